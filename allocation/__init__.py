@@ -1,0 +1,1 @@
+"""The assignment problem as matrices: objective, heuristics, exact solver and instance files."""

@@ -1,0 +1,195 @@
+"""Choose an allocator by name and run it."""
+
+import copy
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from allocation.greedy import greedy_plan
+from allocation.problem import HELD, AllocationProblem, Plan
+from allocation.result import PROOF_TOLERANCE, Allocation
+from solvers.driver import Improvement, check_budget, generator
+from solvers.errors import SettingError, SolverError
+from solvers.plugins import installed, is_plugin, load_plugin
+from solvers.problem import Array
+from solvers.protocol import Method, Settings
+from solvers.registry import SOLVERS, find_method
+
+ALLOCATORS = {
+    **{name: entry.summary for name, entry in SOLVERS.items()},
+    "greedy": "Takes the best single shot, again and again",
+    "exact": "The proven optimum, by column generation on HiGHS",
+}
+"""The bundled allocators, with a line about each. A scenario file may name only these."""
+
+PRESETS = ("paper", "tuned")
+
+PlanFunction = Callable[[AllocationProblem, np.random.Generator], Any]
+"""The simplest plug-in: it returns a target index, or ``HELD``, for each missile."""
+
+
+class Run(Protocol):
+    """An allocator at work on one problem, which a window can step."""
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget is spent."""
+
+    @property
+    def generation(self) -> int:
+        """The count of finished generations."""
+
+    @property
+    def angles(self) -> Array | None:
+        """The (population, missiles) Q-bit angles in radians, if the allocator has any."""
+
+    def step(self) -> None:
+        """Run one generation."""
+
+    def result(self) -> Allocation:
+        """Return the best plan so far."""
+
+
+@dataclass(frozen=True)
+class Allocator:
+    """An allocator with its preset, overrides and budget. It holds no state, so it can be shared.
+
+    ``name`` is a bundled name, ``file.py:name``, ``module:name`` or an entry point. From Python it may
+    also be a ``Method`` or a function ``(problem, rng) -> plan``. With no budget, the size sets one.
+    """
+
+    name: str | Method | PlanFunction = "adcqga"
+    preset: str = "tuned"
+    settings: Mapping[str, object] = field(default_factory=dict)
+    evaluations: int | None = None
+    time_limit: float | None = None
+
+    @property
+    def label(self) -> str:
+        """The name to show."""
+        return self.name if isinstance(self.name, str) else getattr(self.name, "__name__", "custom")
+
+    def parameters(self) -> dict[str, object]:
+        """Return every setting in force. This loads the allocator, and refuses a bad name or setting."""
+        method = self._resolve()
+        if not isinstance(method, Method):
+            return {}
+        from allocation.heuristic import configure
+
+        parameters, additions = configure(method, self.preset, self.settings)
+        return {**parameters.model_dump(), **additions.model_dump()}
+
+    def start(self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None) -> Run:
+        """Begin a run. ``warm`` is an earlier plan: it seeds the search and stands unless bettered.
+
+        It need not keep this problem's limits, and a search that has one takes a smaller default budget.
+        """
+        method = self._resolve()
+        if not isinstance(method, Method):
+            return _SingleStep(lambda: self._call(method, problem, seed), warm)
+        from allocation.heuristic import HeuristicRun, configure
+
+        parameters, additions = configure(method, self.preset, self.settings)
+        if not problem.shots:
+            return _SingleStep(lambda: Allocation(problem, greedy_plan(problem)), None)
+        return HeuristicRun(
+            problem,
+            method,
+            parameters,
+            additions,
+            seed=seed,
+            evaluations=self.evaluations,
+            time_limit=self.time_limit,
+            warm=warm,
+        )
+
+    def solve(self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None) -> Allocation:
+        """Run to the end of the budget. Only ``exact`` adds a bound; ``certify`` adds one to any result."""
+        run = self.start(problem, seed, warm)
+        while not run.done:
+            run.step()
+        return run.result()
+
+    def _resolve(self) -> Method | PlanFunction | str:
+        check_budget(self.evaluations, self.time_limit)
+        found: Any = self.name
+        if isinstance(found, str) and found not in ALLOCATORS:
+            if not is_plugin(found):
+                raise SettingError.unknown("allocator", found, [*ALLOCATORS, *installed()])
+            found = load_plugin(found)
+            if not (isinstance(found, Method) or callable(found)):
+                raise SettingError(f"plug-in '{self.label}' must be a function (problem, rng) or a Method")
+        elif isinstance(found, str) and found in SOLVERS:
+            found = find_method(found)
+        if not isinstance(found, Method):
+            if self.preset not in PRESETS:
+                raise SettingError.unknown("preset", self.preset, PRESETS)
+            Settings().updated(self.settings)
+        return found
+
+    def _call(self, method: PlanFunction | str, problem: AllocationProblem, seed: int) -> Allocation:
+        rng = generator(seed)
+        if method == "exact":
+            from allocation.exact import solve_exact
+
+            return solve_exact(problem, time_limit=self.time_limit)
+        began = time.perf_counter()
+        plan = greedy_plan(problem) if isinstance(method, str) else self._ask_plugin(method, problem, rng)
+        seconds = time.perf_counter() - began
+        found = Improvement(1, problem.objective(plan), len(problem.broken_limits(plan)), seconds)
+        return Allocation(problem, plan, evaluations=1, seconds=seconds, history=(found,))
+
+    def _ask_plugin(
+        self, function: PlanFunction, problem: AllocationProblem, rng: np.random.Generator
+    ) -> Plan:
+        try:
+            # A copy, so that nothing the plug-in does can change what its plan is scored against.
+            plan = np.asarray(function(copy.deepcopy(problem), rng))
+        except (Exception, SystemExit) as error:
+            raise SolverError(f"allocator '{self.label}' raised {type(error).__name__}: {error}") from error
+        valid = np.arange(HELD, len(problem.value))
+        if (
+            plan.shape != (problem.missiles,)
+            or plan.dtype.kind not in "iuf"
+            or not np.isin(plan, valid).all()
+        ):
+            raise SolverError(
+                f"allocator '{self.label}' must return {problem.missiles} target indices, one per missile, "
+                f"each from 0 to {len(problem.value) - 1}, or {HELD} to hold the missile"
+            )
+        return plan.astype(np.int64)
+
+
+class _SingleStep:
+    """The run of an allocator that gives its whole answer at once."""
+
+    angles = None
+
+    def __init__(self, answer: Callable[[], Allocation], warm: Plan | None) -> None:
+        self._answer = answer
+        self._warm = warm
+        self._result: Allocation | None = None
+
+    @property
+    def done(self) -> bool:
+        return self._result is not None
+
+    @property
+    def generation(self) -> int:
+        return int(self.done)
+
+    def step(self) -> None:
+        self.result()
+
+    def result(self) -> Allocation:
+        if self._result is None:
+            self._result = found = self._answer()
+            if self._warm is not None:
+                kept = replace(found, plan=self._warm)
+                bettered = found.feasible and found.objective < kept.objective * (1 - PROOF_TOLERANCE)
+                if kept.feasible and not bettered:
+                    self._result = kept
+        return self._result

@@ -1,0 +1,172 @@
+"""The assignment problem of Kong's Eq. 19, as matrices."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solvers.problem import Array, Indices
+from userfiles.errors import InputError
+
+Plan = NDArray[np.int64]
+"""The target index of each missile, or ``HELD``. Missiles are numbered shooter by shooter."""
+
+HELD = -1
+"""The entry of a plan for a missile that stays on the rail."""
+
+
+@dataclass(frozen=True, eq=False)
+class AllocationProblem:
+    """Give missiles to targets so that the least expected value survives. Make one with ``build``.
+
+    ``min_shots`` and ``max_shots`` are the limits as asked, and ``salvo`` caps the missiles spent in all.
+    They cannot always hold together, so a plan is held to ``floor``, ``ceiling`` and ``shots``.
+    """
+
+    kill_probability: Array
+    value: Array
+    stock: Indices
+    min_shots: Indices
+    max_shots: Indices
+    shooters: tuple[str, ...]
+    targets: tuple[str, ...]
+    salvo: int | None = None
+
+    @classmethod
+    def build(
+        cls,
+        kill_probability: ArrayLike,
+        value: ArrayLike,
+        stock: ArrayLike = 1,
+        *,
+        min_shots: ArrayLike = 0,
+        max_shots: ArrayLike | None = None,
+        shooters: tuple[str, ...] | None = None,
+        targets: tuple[str, ...] | None = None,
+        salvo: int | None = None,
+    ) -> "AllocationProblem":
+        """Check and copy a (shooters, targets) matrix with its values, stocks and limits.
+
+        A stock or a limit is one number for all, or one each. ``max_shots=None`` means no limit.
+        """
+        probability, values = _numbers("kill_probability", kill_probability), _numbers("value", value)
+        if probability.ndim != 2 or values.shape != probability.shape[1:]:
+            raise InputError(
+                "kill_probability needs a row per shooter and a column per target value, "
+                f"but has shape {probability.shape} for {values.size} values"
+            )
+        if ((probability < 0) | (probability > 1)).any():
+            raise InputError("every kill probability must lie between 0 and 1")
+        if (values < 0).any():
+            raise InputError("every target value must be 0 or more")
+        rows, columns = probability.shape
+        stocks = _counts("stock", stock, rows)
+        least = _counts("min_shots", min_shots, columns)
+        unlimited = np.maximum(least, stocks.sum())
+        most = _counts("max_shots", unlimited if max_shots is None else max_shots, columns)
+        if (least > most).any():
+            raise InputError("min_shots must not be above max_shots")
+        if salvo is not None and salvo < 0:
+            raise InputError(f"salvo must be 0 or more, not {salvo}")
+        names = _names("shooters", shooters, "W", rows), _names("targets", targets, "T", columns)
+        for array in (probability, values, stocks, least, most):
+            array.flags.writeable = False
+        return cls(probability, values, stocks, least, most, *names, salvo)
+
+    @cached_property
+    def missile_shooter(self) -> Indices:
+        """The shooter index of each missile."""
+        return np.repeat(np.arange(len(self.stock), dtype=np.int64), self.stock)
+
+    @property
+    def missiles(self) -> int:
+        """The number of missiles (Z), which is the length of a plan."""
+        return len(self.missile_shooter)
+
+    @cached_property
+    def shots(self) -> int:
+        """How many missiles a plan assigns: all that the limits and the salvo have room for."""
+        room = min(self.missiles, int(self.max_shots.sum()))
+        return room if self.salvo is None else min(room, self.salvo)
+
+    @cached_property
+    def floor(self) -> Indices:
+        """The fewest missiles each target may get: none if there are too few to meet every minimum."""
+        return np.zeros_like(self.min_shots) if self._too_few else self.min_shots
+
+    @cached_property
+    def ceiling(self) -> Indices:
+        """The most missiles each target may get: its minimum if there are too few to meet them all."""
+        return self.min_shots if self._too_few else self.max_shots
+
+    @property
+    def _too_few(self) -> bool:
+        return self.shots < self.min_shots.sum()
+
+    def survival(self, plan: Plan) -> Array:
+        """Return the chance that each target survives ``plan``."""
+        fired = plan != HELD
+        chance = np.ones(len(self.value))
+        miss = 1.0 - self.kill_probability[self.missile_shooter[fired], plan[fired]]
+        np.multiply.at(chance, plan[fired], miss)
+        return chance
+
+    def objective(self, plan: Plan) -> float:
+        """Return the expected value that survives ``plan`` (Eq. 19)."""
+        return float((self.value * self.survival(plan)).sum())
+
+    def broken_limits(self, plan: Plan) -> list[str]:
+        """Describe each limit that ``plan`` breaks. A feasible plan breaks none."""
+        load = np.bincount(plan[plan != HELD], minlength=len(self.value))
+        broken = [
+            f"{self.targets[t]} gets {load[t]}, but needs at least {self.floor[t]}"
+            for t in np.flatnonzero(load < self.floor)
+        ] + [
+            f"{self.targets[t]} gets {load[t]}, but may get at most {self.ceiling[t]}"
+            for t in np.flatnonzero(load > self.ceiling)
+        ]
+        if load.sum() != self.shots:
+            broken.append(f"the plan assigns {load.sum()} of the missiles, but must assign {self.shots}")
+        return broken
+
+    def pairs(self, plan: Plan) -> list[tuple[str, str]]:
+        """Return the (shooter, target) names of each assigned missile."""
+        return [
+            (self.shooters[shooter], self.targets[target])
+            for shooter, target in zip(self.missile_shooter.tolist(), plan.tolist(), strict=True)
+            if target != HELD
+        ]
+
+    def plan_from_counts(self, counts: Indices) -> Plan:
+        """Turn a (shooters, targets) table of missile counts, within the stocks, into a plan."""
+        plan = np.full(self.missiles, HELD, dtype=np.int64)
+        for first, row in zip(np.cumsum(self.stock) - self.stock, counts, strict=True):
+            chosen = np.repeat(np.arange(len(row)), row)
+            plan[first : first + len(chosen)] = chosen
+        return plan
+
+
+def _numbers(name: str, given: ArrayLike) -> Array:
+    try:
+        numbers = np.array(given, dtype=float, order="C")
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers, in rows of equal length") from None
+    if not np.isfinite(numbers).all():
+        raise InputError(f"{name} must hold finite numbers")
+    return numbers
+
+
+def _counts(name: str, given: ArrayLike, size: int) -> Indices:
+    numbers = _numbers(name, given)
+    if numbers.shape not in ((), (size,)) or ((numbers < 0) | (numbers > 1e9) | (numbers % 1 != 0)).any():
+        raise InputError(f"{name} must be one whole number of 0 or more, or {size} of them")
+    return np.broadcast_to(numbers, size).astype(np.int64)
+
+
+def _names(kind: str, given: tuple[str, ...] | None, prefix: str, size: int) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{prefix}{number}" for number in range(1, size + 1))
+    if len(given) != size or len(set(given)) != size:
+        raise InputError(f"{kind} needs {size} different names")
+    return tuple(given)

@@ -1,0 +1,67 @@
+"""A plan with its score, and with what is known of its distance from the optimum."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from allocation.problem import AllocationProblem, Plan
+from solvers.driver import Improvement
+
+PROOF_TOLERANCE = 1e-9
+"""A plan this near a valid bound, as a fraction of the bound, is optimal up to rounding."""
+
+
+def relative_gap(objective: float, lower_bound: float) -> float:
+    """Return how far ``objective`` lies above the bound, as a fraction of the bound."""
+    if objective <= lower_bound:
+        return 0.0
+    return (objective - lower_bound) / lower_bound if lower_bound > 0 else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """An allocator's answer. Score and feasibility are always worked out here, from the plan.
+
+    ``seconds`` is the search alone. ``moves`` counts the exchanges that local search priced, which are
+    not evaluations. ``history`` has an entry for each time the best plan improved.
+    """
+
+    problem: AllocationProblem
+    plan: Plan
+    evaluations: int = 0
+    moves: int = 0
+    seconds: float = 0.0
+    history: tuple[Improvement, ...] = ()
+    lower_bound: float | None = None
+
+    @cached_property
+    def objective(self) -> float:
+        """The expected value that survives the plan (Eq. 19)."""
+        return self.problem.objective(self.plan)
+
+    @cached_property
+    def broken_limits(self) -> list[str]:
+        """A line for each limit that the plan breaks."""
+        return self.problem.broken_limits(self.plan)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan keeps every limit."""
+        return not self.broken_limits
+
+    @property
+    def assignment(self) -> list[dict[str, str]]:
+        """A ``{shooter, target}`` for each assigned missile."""
+        return [{"shooter": shooter, "target": target} for shooter, target in self.problem.pairs(self.plan)]
+
+    @property
+    def gap(self) -> float | None:
+        """The fraction by which the plan exceeds the bound; None without a bound or a feasible plan."""
+        if self.lower_bound is None or not self.feasible:
+            return None
+        return relative_gap(self.objective, self.lower_bound)
+
+    @property
+    def proven_optimal(self) -> bool:
+        """Whether the bound proves that no plan is better."""
+        return self.gap is not None and self.gap <= PROOF_TOLERANCE

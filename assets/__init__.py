@@ -1,0 +1,1 @@
+"""The bundled font, icons and theme, with their licences."""

@@ -1,0 +1,1 @@
+"""Scenarios, threat factors, motion, the engagement over time and recordings. Draws nothing."""

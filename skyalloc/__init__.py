@@ -1,0 +1,1 @@
+"""Teach and study target allocation."""

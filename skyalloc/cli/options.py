@@ -1,0 +1,36 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+from userfiles.errors import InputError
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+AllocatorName = Annotated[
+    str | None,
+    typer.Option(
+        "--allocator", help="A name from 'skyalloc list', or your own as file.py:name or module:name."
+    ),
+]
+Preset = Annotated[
+    str | None, typer.Option(help="'tuned' (the default), or 'paper' for the method as printed.")
+]
+Evaluations = Annotated[int | None, typer.Option(min=1, help="The budget, in evaluations of the objective.")]
+TimeLimit = Annotated[float | None, typer.Option(help="Stop the search after this many seconds.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change one parameter. May be repeated."),
+]
+
+
+def parse_settings(pairs: list[str] | None) -> dict[str, object]:
+    """Split each ``KEY=VALUE``. The parameter classes convert the text."""
+    settings: dict[str, object] = {}
+    for pair in pairs or ():
+        key, separator, value = pair.partition("=")
+        if not separator or not key.strip():
+            raise InputError(f"--set needs KEY=VALUE, not '{pair}'")
+        settings[key.strip().lower().replace("-", "_")] = value.strip()
+    return settings

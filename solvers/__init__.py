@@ -1,0 +1,1 @@
+"""General optimisers and their benchmark problems. Nothing here knows of aircraft."""

@@ -1,0 +1,158 @@
+"""The one loop that runs every solver: it counts evaluations, keeps the best and stops."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.errors import SettingError, SolverError
+from solvers.problem import Array, Problem, Scored, ranking
+from solvers.protocol import Method, Parameters, Task
+
+
+class Improvement(NamedTuple):
+    """The best point's scores at the moment it was found."""
+
+    evaluations: int
+    objective: float
+    violation: float
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The best point of a search. If every point gave NaN, ``objective`` is NaN and it is infeasible."""
+
+    x: Array
+    objective: float
+    violation: float
+    evaluations: int
+    generations: int
+    seconds: float
+    history: tuple[Improvement, ...]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether ``x`` keeps every constraint."""
+        return self.violation == 0
+
+
+def check_budget(evaluations: int | None, time_limit: float | None) -> None:
+    """Refuse a budget that allows no work."""
+    if evaluations is not None and evaluations < 1:
+        raise SettingError(f"evaluations must be at least 1, not {evaluations}")
+    if time_limit is not None and not time_limit > 0:
+        raise SettingError(f"the time limit must be above 0 seconds, not {time_limit}")
+
+
+def generator(seed: int) -> np.random.Generator:
+    """Return the random stream of a seed."""
+    if seed < 0:
+        raise SettingError(f"the seed must be 0 or more, not {seed}")
+    return np.random.default_rng(seed)
+
+
+class Search:
+    """One run of a solver on a problem, which can be stepped or run to its end.
+
+    ``start`` is scored first and stands unless bettered. ``time_limit`` counts the seconds spent in
+    steps and is checked between them, so a run that it ends does not repeat exactly.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: Method,
+        parameters: Parameters,
+        *,
+        seed: int,
+        evaluations: int,
+        time_limit: float | None = None,
+        start: Array | None = None,
+    ) -> None:
+        check_budget(evaluations, time_limit)
+        self.problem = problem
+        self.evaluations = 0
+        self.seconds = 0.0
+        self._budget = evaluations
+        self._time_limit = time_limit or math.inf
+        self._generation_limit = parameters.generations or math.inf
+        self._batches = 0
+        self._history: list[Improvement] = []
+        self._best = problem.lower
+        began = time.perf_counter()
+        if start is not None:
+            start = self._evaluate(start[None, :], began).x[0]
+        integer = np.zeros(len(problem.lower), bool) if problem.integer is None else problem.integer
+        task = Task(
+            *problem.box, integer, evaluations, problem.categorical, problem.equality_tolerance, start
+        )
+        self.solver = method.build(task, parameters, generator(seed))
+        self.seconds += time.perf_counter() - began
+
+    @property
+    def generation(self) -> int:
+        """The count of finished generations."""
+        return getattr(self.solver, "generation", self._batches)
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget of evaluations, generations or time is spent."""
+        return self.evaluations > 0 and (
+            self.evaluations >= self._budget
+            or self.seconds >= self._time_limit
+            or self.generation >= self._generation_limit
+        )
+
+    def step(self) -> None:
+        """Run one generation, or what the budget leaves of it."""
+        generation = self.generation
+        while not self.done and self.generation == generation:
+            began = time.perf_counter()
+            points = self._ask()
+            scored = self._evaluate(points[: self._budget - self.evaluations], began)
+            if len(scored.x) == len(points):
+                self.solver.tell(scored)
+                self._batches += 1
+            self.seconds += time.perf_counter() - began
+
+    def run(self) -> Result:
+        """Spend the rest of the budget."""
+        while not self.done:
+            self.step()
+        return self.result()
+
+    def result(self) -> Result:
+        """Return the best point so far, taking the first step if nothing has been scored yet."""
+        if not self._history:
+            self.step()
+        _, objective, violation, _ = self._history[-1]
+        if math.isinf(violation) and math.isinf(objective):
+            objective = math.nan
+        history = tuple(self._history)
+        return Result(
+            self._best.copy(), objective, violation, self.evaluations, self.generation, self.seconds, history
+        )
+
+    def _ask(self) -> Array:
+        points = np.asarray(self.solver.ask(), dtype=float)
+        size = len(self._best)
+        if points.ndim != 2 or points.shape[1] != size or not len(points):
+            raise SolverError(f"ask() must return a (P, {size}) array with P >= 1, not {points.shape}")
+        if np.isnan(points).any():
+            raise SolverError("ask() returned a point with NaN in it")
+        return points
+
+    def _evaluate(self, points: Array, began: float) -> Scored:
+        scored = self.problem.score(points)
+        first = int(ranking(scored.objective, scored.violation)[0])
+        objective, violation = float(scored.objective[first]), float(scored.violation[first])
+        best = self._history[-1] if self._history else None
+        if best is None or (violation, objective) < (best.violation, best.objective):
+            self._best = scored.x[first].copy()
+            seconds = self.seconds + time.perf_counter() - began
+            self._history.append(Improvement(self.evaluations + first + 1, objective, violation, seconds))
+        self.evaluations += len(points)
+        return scored

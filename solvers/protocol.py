@@ -1,0 +1,123 @@
+"""What a solver is: the ask/tell protocol, its parameters and its presets."""
+
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from solvers.errors import SettingError
+from solvers.problem import Array, Mask, Scored
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """All that a solver is told: the box to search, and the budget for its schedules.
+
+    ``start`` is a point worth starting from. The driver has scored it already.
+    """
+
+    lower: Array
+    upper: Array
+    integer: Mask
+    evaluations: int
+    categorical: bool = False
+    equality_tolerance: float = 1e-4
+    start: Array | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of variables."""
+        return len(self.lower)
+
+
+class Solver(Protocol):
+    """Proposes points and learns from their scores.
+
+    Two attributes are optional: ``generation``, the count of finished generations where one takes
+    several batches, and ``angles``, a (population, n) array of Q-bit angles for the window to draw.
+    """
+
+    def ask(self) -> Array:
+        """Return the next (P, n) batch of points inside the task's box."""
+
+    def tell(self, scored: Scored) -> None:
+        """Take the scores of the whole last batch."""
+
+
+Stages = Generator[Array, Scored, None]
+
+
+class StagedSolver:
+    """Ask and tell for a method written as one loop, with ``scored = yield points`` for each evaluation."""
+
+    generation = 0
+    _running: Stages | None = None
+    _points: Array
+
+    def stages(self) -> Stages:
+        """Yield batches without end: the driver decides when to stop."""
+        raise NotImplementedError
+
+    def ask(self) -> Array:
+        if self._running is None:
+            self._running = self.stages()
+            self._points = next(self._running)
+        return self._points
+
+    def tell(self, scored: Scored) -> None:
+        if self._running is None:
+            raise RuntimeError("tell() needs an ask() before it")
+        self._points = self._running.send(scored)
+
+
+class Settings(BaseModel):
+    """Frozen values that check themselves and refuse unknown names."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def updated(self, changes: Mapping[str, object]) -> Self:
+        """Return a copy with ``changes``, whose values may be text as typed after ``--set``."""
+        known = type(self).model_fields
+        for key in changes:
+            if key not in known:
+                raise SettingError.unknown("setting", key, known)
+        try:
+            return self.model_validate({**self.model_dump(), **changes})
+        except ValidationError as error:
+            causes = (
+                f"setting {fault['loc'][0]}={fault['input']}: {fault['msg']}"
+                if fault["loc"]
+                else fault["msg"]
+                for fault in error.errors()
+            )
+            raise SettingError("; ".join(causes)) from None
+
+
+class Parameters(Settings):
+    """The base of every solver's parameter class."""
+
+    generations: int | None = Field(None, ge=1, description="Stop after this many generations")
+
+
+@dataclass(frozen=True)
+class Method:
+    """A solver with its presets.
+
+    ``build(task, parameters, rng)`` makes the solver. ``categorical_presets`` replace the presets of
+    the same name on problems whose variables are labels, such as allocation.
+    """
+
+    build: Callable[[Task, Any, np.random.Generator], Solver]
+    presets: Mapping[str, Parameters] = field(
+        default_factory=lambda: {"paper": Parameters(), "tuned": Parameters()}
+    )
+    categorical_presets: Mapping[str, Parameters] = field(default_factory=dict)
+
+    def preset(self, name: str, *, categorical: bool = False) -> Parameters:
+        """Return the parameters of a preset."""
+        presets = {**self.presets, **self.categorical_presets} if categorical else self.presets
+        if name not in presets:
+            raise SettingError.unknown("preset", name, presets)
+        return presets[name]

@@ -1,0 +1,28 @@
+"""Run a named solver on a problem."""
+
+from collections.abc import Mapping
+
+from solvers.driver import Result, Search
+from solvers.problem import Problem
+from solvers.protocol import Method
+from solvers.registry import find_method
+
+DEFAULT_EVALUATIONS = 50_000
+
+
+def solve(
+    problem: Problem,
+    solver: str | Method = "adcqga",
+    *,
+    preset: str = "tuned",
+    settings: Mapping[str, object] | None = None,
+    seed: int = 0,
+    evaluations: int = DEFAULT_EVALUATIONS,
+    time_limit: float | None = None,
+) -> Result:
+    """Return the best point found. ``settings`` override single parameters of the preset."""
+    method = find_method(solver) if isinstance(solver, str) else solver
+    parameters = method.preset(preset, categorical=problem.categorical).updated(settings or {})
+    return Search(
+        problem, method, parameters, seed=seed, evaluations=evaluations, time_limit=time_limit
+    ).run()
