@@ -3,14 +3,14 @@
 import copy
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
 
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.result import PROOF_TOLERANCE, Allocation
+from allocation.result import Allocation
 from solvers.driver import Improvement, check_budget, generator
 from solvers.errors import SettingError, SolverError
 from solvers.plugins import installed, is_plugin, load_plugin
@@ -186,10 +186,5 @@ class _SingleStep:
 
     def result(self) -> Allocation:
         if self._result is None:
-            self._result = found = self._answer()
-            if self._warm is not None:
-                kept = replace(found, plan=self._warm)
-                bettered = found.feasible and found.objective < kept.objective * (1 - PROOF_TOLERANCE)
-                if kept.feasible and not bettered:
-                    self._result = kept
+            self._result = self._answer().unless_no_better_than(self._warm)
         return self._result

@@ -1,7 +1,7 @@
 """A plan with its score, and with what is known of its distance from the optimum."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from allocation.problem import AllocationProblem, Plan
@@ -65,3 +65,11 @@ class Allocation:
     def proven_optimal(self) -> bool:
         """Whether the bound proves that no plan is better."""
         return self.gap is not None and self.gap <= PROOF_TOLERANCE
+
+    def unless_no_better_than(self, earlier: Plan | None) -> "Allocation":
+        """Put a feasible earlier plan back if this one gains only rounding on it, so lines hold still."""
+        if earlier is None:
+            return self
+        kept = replace(self, plan=earlier)
+        bettered = self.feasible and self.objective < kept.objective * (1 - PROOF_TOLERANCE / 10)
+        return self if bettered or not kept.feasible else kept

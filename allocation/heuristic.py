@@ -1,0 +1,130 @@
+"""Run any general solver as an allocator, with one integer gene per missile (Kong's Eq. 25)."""
+
+import math
+import time
+from collections.abc import Mapping
+
+import numpy as np
+from pydantic import Field
+
+from allocation.encoding import genes_of, plan_of, score_all, tables_of
+from allocation.exchange import descend
+from allocation.problem import AllocationProblem, Plan
+from allocation.repair import repair_all
+from allocation.result import Allocation
+from solvers.driver import Search
+from solvers.errors import SettingError
+from solvers.problem import Array, Problem
+from solvers.protocol import Method, Parameters, Settings
+
+_WARM_SHARE = 10
+_UNLIMITED = 10**12
+
+
+class Additions(Settings):
+    """What the ``tuned`` preset adds around every solver."""
+
+    repair: bool = Field(True, description="Move missiles until a plan keeps its limits, before scoring it")
+    polish: bool = Field(True, description="Improve feasible plans by moves, swaps and cyclic exchanges")
+    polish_share: float = Field(0.5, gt=0, le=1, description="The share of each batch polished, best first")
+
+
+def configure(method: Method, preset: str, settings: Mapping[str, object]) -> tuple[Parameters, Additions]:
+    """Deal ``settings`` out to the solver's preset and to the additions."""
+    parameters = method.preset(preset, categorical=True)
+    additions = Additions(repair=False, polish=False) if preset == "paper" else Additions()
+    known = [*type(parameters).model_fields, *Additions.model_fields]
+    for key in settings:
+        if key not in known:
+            raise SettingError.unknown("setting", key, known)
+    return (
+        parameters.updated({key: settings[key] for key in settings if key not in Additions.model_fields}),
+        additions.updated({key: settings[key] for key in settings if key in Additions.model_fields}),
+    )
+
+
+def default_evaluations(problem: AllocationProblem) -> int:
+    """Return the budget of a cold search. It depends on size alone, so it is equal for all allocators."""
+    return min(2000 + 20 * problem.missiles, 6000)
+
+
+class HeuristicRun:
+    """A solver at work on an allocation problem that has at least one shot to assign."""
+
+    def __init__(
+        self,
+        problem: AllocationProblem,
+        method: Method,
+        parameters: Parameters,
+        additions: Additions,
+        *,
+        seed: int,
+        evaluations: int | None,
+        time_limit: float | None,
+        warm: Plan | None,
+    ) -> None:
+        self._problem, self._additions, self._warm = problem, additions, warm
+        self._tables = tables_of(problem)
+        self._moves = 0
+        self._time_limit = time_limit or math.inf
+        self._deadline = time.perf_counter() + self._time_limit
+        if evaluations is None and (time_limit or parameters.generations):
+            evaluations = _UNLIMITED
+        if evaluations is None:
+            evaluations = default_evaluations(problem) // (1 if warm is None else _WARM_SHARE)
+        size = problem.missiles
+        genes = Problem(
+            self._objective,
+            np.zeros(size),
+            np.full(size, len(self._tables.value) - 1.0),
+            inequalities=lambda _: self._scores[1],
+            integer=np.ones(size, dtype=bool),
+            categorical=True,
+            improve=self._improve if additions.repair or additions.polish else None,
+        )
+        start = None if warm is None else genes_of(problem, warm).astype(float)
+        self._search = Search(
+            genes, method, parameters, seed=seed, evaluations=evaluations, time_limit=time_limit, start=start
+        )
+
+    @property
+    def done(self) -> bool:
+        return self._search.done
+
+    @property
+    def generation(self) -> int:
+        return self._search.generation
+
+    @property
+    def angles(self) -> Array | None:
+        angles = getattr(self._search.solver, "angles", None)
+        return None if angles is None else np.array(angles)
+
+    def step(self) -> None:
+        self._deadline = time.perf_counter() + self._time_limit - self._search.seconds
+        self._search.step()
+
+    def result(self) -> Allocation:
+        best = self._search.result()
+        plan = plan_of(self._problem, best.x)
+        found = Allocation(self._problem, plan, best.evaluations, self._moves, best.seconds, best.history)
+        return found.unless_no_better_than(self._warm)
+
+    def _objective(self, x: Array) -> Array:
+        # One pass gives both scores, and a Problem asks for the constraints right after the objective.
+        self._scores = score_all(self._tables, x.astype(np.int64, order="C"))
+        return self._scores[0]
+
+    def _improve(self, x: Array) -> Array:
+        batch = x.astype(np.int64, order="C")
+        if self._additions.repair:
+            self._moves += repair_all(self._tables, batch)
+        if self._additions.polish:
+            objective, astray = score_all(self._tables, batch)
+            self._moves += batch.size
+            chosen = np.lexsort((objective, astray))[: math.ceil(self._additions.polish_share * len(batch))]
+            for row in chosen[astray[chosen] == 0].tolist():
+                self._moves += descend(self._tables, batch[row])
+                if time.perf_counter() > self._deadline:
+                    break
+        return batch.astype(float)

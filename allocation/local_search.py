@@ -1,0 +1,20 @@
+"""Repair or polish a single plan."""
+
+from allocation.encoding import genes_of, plan_of, tables_of
+from allocation.exchange import descend
+from allocation.problem import AllocationProblem, Plan
+from allocation.repair import repair_all
+
+
+def repair(problem: AllocationProblem, plan: Plan) -> Plan:
+    """Return a plan that keeps every limit and differs little from ``plan``."""
+    genes = genes_of(problem, plan)
+    repair_all(tables_of(problem), genes.reshape(1, -1))
+    return plan_of(problem, genes)
+
+
+def polish(problem: AllocationProblem, plan: Plan) -> Plan:
+    """Repair ``plan``, then improve it by moves, swaps and longer exchanges."""
+    genes = genes_of(problem, repair(problem, plan))
+    descend(tables_of(problem), genes)
+    return plan_of(problem, genes)
