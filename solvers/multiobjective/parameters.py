@@ -1,0 +1,39 @@
+"""QICCA's parameters and presets."""
+
+from collections.abc import Mapping
+
+from pydantic import Field
+
+from solvers.errors import SettingError
+from solvers.protocol import Settings
+
+
+class QiccaParameters(Settings):
+    """The defaults are the paper's, and ours where it gives no value."""
+
+    population: int = Field(300, ge=1, le=5000, description="N: antibodies in each of the two populations")
+    clones: int = Field(6, ge=1, le=100, description="q: clones of each antibody")
+    step_ratio: float = Field(0.1, ge=0, le=1, description="k of Eq. 11: smallest step over largest")
+    final_step: float = Field(0.01, gt=0, le=1, description="b of Eq. 11: the largest angle at the end")
+    threshold: float = Field(0.01, ge=0, description="theta: the U-measure gap that starts competition")
+    offspring: int = Field(30, ge=1, le=5000, description="k of Algorithm 2: points bred by cooperation")
+    coevolution: bool = Field(True, description="Let the two populations compete and cooperate")
+    archive: int = Field(0, ge=0, le=5000, description="Addition: keep a front of this size from all points")
+    exchange: float = Field(0, ge=0, le=1, description="Addition: share of clones that swap in variables")
+    mixed_steps: bool = Field(False, description="Addition: draw steps of every size at every stage")
+    predict: bool = Field(False, description="Addition: after a change, also try repeating the last move")
+
+
+PRESETS = {
+    "paper": QiccaParameters(),
+    "tuned": QiccaParameters(
+        population=20, clones=2, offspring=20, archive=100, exchange=0.7, mixed_steps=True, predict=True
+    ),
+}
+
+
+def configure(preset: str = "tuned", settings: Mapping[str, object] | None = None) -> QiccaParameters:
+    """Return a preset with ``settings`` in place of single parameters."""
+    if preset not in PRESETS:
+        raise SettingError.unknown("preset", preset, PRESETS)
+    return PRESETS[preset].updated(settings or {})
