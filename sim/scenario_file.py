@@ -1,0 +1,89 @@
+"""Find, load and save scenario files."""
+
+import re
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from sim.scenario import Scenario
+from userfiles.atomic import write_text
+from userfiles.documents import build_model, load_model, parse_model
+from userfiles.errors import Fault, InputError, suggestion
+
+MAX_FILE_BYTES = 4 * 2**20
+MAX_FILE_VALUES = 200_000
+
+_LEADING_KEYS = ("version", "id", "x_km", "y_km")
+
+
+def bundled_scenarios() -> dict[str, Path]:
+    """Return the file of each bundled scenario, by name."""
+    folder = Path(str(resources.files("scenarios")))
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def scenario_path(source: str | Path) -> Path:
+    """Return the file that a path or a bundled name stands for. A file of that name comes first."""
+    path, bundled = Path(source), bundled_scenarios()
+    name = str(source).lower().removesuffix(".yaml")
+    if name in bundled and not path.is_file():
+        # With an ending it is a path, and a missing file must not quietly become another scenario.
+        if not path.suffix:
+            return bundled[name]
+    elif path.exists():
+        return path
+    raise InputError(Fault(f"no such file or bundled scenario{suggestion(name, bundled)}", str(source)))
+
+
+def load_scenario(source: str | Path) -> Scenario:
+    """Read a scenario from a YAML or JSON file, or by its bundled name."""
+    return load_model(scenario_path(source), Scenario, limit=MAX_FILE_BYTES, max_values=MAX_FILE_VALUES)
+
+
+def parse_scenario(text: str, file: str | None = None) -> Scenario:
+    """Read a scenario from YAML or JSON text."""
+    return parse_model(text, Scenario, file, max_values=MAX_FILE_VALUES)
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """Return YAML that loads back equal, with a line to a fighter and without the defaults."""
+    # Validated again, because model_copy can make a scenario that no file may hold.
+    checked = build_model(scenario.model_dump(exclude_defaults=True, warnings=False), Scenario)
+    data = {"version": checked.version} | checked.model_dump(exclude_defaults=True)
+    return yaml.dump(data, Dumper=_Dumper, allow_unicode=True, width=100_000)
+
+
+def save_scenario(scenario: Scenario, path: str | Path) -> None:
+    """Write the scenario as YAML, whole or not at all."""
+    write_text(path, dump_scenario(scenario))
+
+
+class _Dumper(yaml.SafeDumper):
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def mapping(self, data: dict[str, Any]) -> yaml.Node:
+        keys = [key for key in _LEADING_KEYS if key in data] + [k for k in data if k not in _LEADING_KEYS]
+        one_line = not {"fighters", "version"} & data.keys()
+        return self.represent_mapping("tag:yaml.org,2002:map", [(key, data[key]) for key in keys], one_line)
+
+    def sequence(self, data: tuple[Any, ...]) -> yaml.Node:
+        one_line = not any(isinstance(item, dict) for item in data)
+        return self.represent_sequence("tag:yaml.org,2002:seq", data, one_line)
+
+    def number(self, data: float) -> yaml.Node:
+        whole = data.is_integer() and abs(data) < 1e15
+        return self.represent_int(int(data)) if whole else self.represent_float(data)
+
+    def text(self, data: str) -> yaml.Node:
+        # YAML takes U+2028 and U+2029 for line breaks, which only double quotes carry unchanged.
+        style = '"' if re.search("[\u2028\u2029]", data) else "|" if "\n" in data else None
+        return self.represent_scalar("tag:yaml.org,2002:str", data, style)
+
+
+_Dumper.add_representer(dict, _Dumper.mapping)
+_Dumper.add_representer(tuple, _Dumper.sequence)
+_Dumper.add_representer(float, _Dumper.number)
+_Dumper.add_representer(str, _Dumper.text)
