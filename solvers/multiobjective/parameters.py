@@ -27,7 +27,7 @@ class QiccaParameters(Settings):
 PRESETS = {
     "paper": QiccaParameters(),
     "tuned": QiccaParameters(
-        population=20, clones=2, offspring=20, archive=100, exchange=0.7, mixed_steps=True, predict=True
+        population=10, clones=2, offspring=20, archive=100, exchange=0.7, mixed_steps=True, predict=True
     ),
 }
 

@@ -3,12 +3,17 @@
 from collections.abc import Callable
 
 from solvers.errors import SettingError
-from solvers.problems import cec2006, design
+from solvers.problems import cec2006, design, functions, knapsack
 from solvers.problems.benchmark import Benchmark
 
 __all__ = ["PROBLEMS", "Benchmark", "find_problem"]
 
-_BUILDERS: dict[str, Callable[[], Benchmark]] = {**cec2006.BENCHMARKS, **design.BENCHMARKS}
+_BUILDERS: dict[str, Callable[[], Benchmark]] = {
+    **cec2006.BENCHMARKS,
+    **design.BENCHMARKS,
+    **functions.BENCHMARKS,
+    **knapsack.BENCHMARKS,
+}
 
 PROBLEMS = tuple(_BUILDERS)
 """The names of the single-objective problems."""

@@ -1,0 +1,151 @@
+"""``skyalloc optimize``: run a solver on a bundled test problem."""
+
+from typing import Annotated
+
+import typer
+
+from skyalloc.cli import options
+from skyalloc.cli.output import print_json, print_table
+from solvers.errors import SettingError
+
+
+def command(
+    problem: Annotated[str, typer.Argument(help="A problem from 'skyalloc list', such as g09 or fda1.")],
+    solver: Annotated[
+        str | None, typer.Option(help="A name or file.py:name. The default is adcqga, or qicca for fda1-5.")
+    ] = None,
+    preset: options.Preset = None,
+    seed: options.Seed = 0,
+    evaluations: options.Evaluations = None,
+    time_limit: options.TimeLimit = None,
+    moments: Annotated[
+        int | None, typer.Option(min=1, help="For fda1-5: how many moments share the budget (10).")
+    ] = None,
+    changes: options.Set = None,
+    json: options.Json = False,
+) -> None:
+    """Run a solver on a test problem. Exit 1 if it finds no feasible point."""
+    from solvers.multiobjective.fda import FDA
+    from solvers.problems import PROBLEMS
+    from solvers.solve import DEFAULT_EVALUATIONS
+
+    name, settings = problem.lower(), options.parse_settings(changes)
+    preset, evaluations = preset or "tuned", evaluations or DEFAULT_EVALUATIONS
+    if name in FDA:
+        if solver not in (None, "qicca"):
+            raise SettingError(f"{name} has several objectives, so its solver is qicca, not '{solver}'")
+        if time_limit is not None:
+            raise SettingError(f"{name} changes by the count of evaluations, so it takes no --time-limit")
+        _track(name, preset, settings, seed, evaluations, moments, json)
+    elif name not in PROBLEMS:
+        raise SettingError.unknown("problem", problem, [*PROBLEMS, *FDA])
+    elif solver == "qicca" or moments is not None:
+        raise SettingError(f"qicca and --moments are for {', '.join(FDA)}; {name} has one fixed objective")
+    else:
+        _solve(name, solver or "adcqga", preset, settings, seed, evaluations, time_limit, json)
+
+
+def _solve(
+    name: str,
+    solver: str,
+    preset: str,
+    settings: dict[str, object],
+    seed: int,
+    evaluations: int,
+    time_limit: float | None,
+    json: bool,
+) -> None:
+    from solvers.problems import find_problem
+    from solvers.solve import solve
+
+    benchmark = find_problem(name)
+    result = solve(
+        benchmark.problem,
+        solver,
+        preset=preset,
+        settings=settings,
+        seed=seed,
+        evaluations=evaluations,
+        time_limit=time_limit,
+    )
+    best = benchmark.best_known
+    if json:
+        print_json(
+            {
+                "problem": name,
+                "solver": solver,
+                "preset": preset,
+                "seed": seed,
+                "objective": result.objective,
+                "violation": result.violation,
+                "feasible": result.feasible,
+                "x": result.x.tolist(),
+                "evaluations": result.evaluations,
+                "seconds": result.seconds,
+                "best_known": best,
+                "success": None if best is None else benchmark.succeeds(result.objective, result.feasible),
+            }
+        )
+    else:
+        rows = [("feasible", "yes" if result.feasible else f"NO: the violation is {result.violation:.3g}")]
+        if best is not None:
+            distance = f" (this run: {result.objective - best:+.2g})" if result.feasible else ""
+            rows.append(("best known", f"{best:.10g}{distance}"))
+        rows.append(("evaluations", f"{result.evaluations:,} in {result.seconds:.2f} s"))
+        rows.append(("x", " ".join(f"{value:.10g}" for value in result.x)))
+        title = f"{name} by {solver} ({preset}), seed {seed}"
+        print_table(title, ("objective", f"{result.objective:.10g}"), rows)
+    if not result.feasible:
+        raise typer.Exit(1)
+
+
+def _track(
+    name: str,
+    preset: str,
+    settings: dict[str, object],
+    seed: int,
+    evaluations: int,
+    moments: int | None,
+    json: bool,
+) -> None:
+    from solvers.multiobjective.tracking import DEFAULT_MOMENTS, track
+
+    run = track(
+        name,
+        preset=preset,
+        settings=settings,
+        seed=seed,
+        evaluations=evaluations,
+        moments=moments or DEFAULT_MOMENTS,
+    )
+    means = {metric: run.mean(metric) for metric in run.moments[0].scores}
+    if json:
+        print_json(
+            {
+                "problem": name,
+                "solver": "qicca",
+                "preset": preset,
+                "seed": seed,
+                "objective": run.igd,
+                "violation": 0.0,
+                "feasible": True,
+                "x": run.moments[-1].front.x.tolist(),
+                "evaluations": run.evaluations,
+                "seconds": run.seconds,
+                **means,
+                "moments": [
+                    {"time": each.time, **each.scores, "front": each.front.objectives.tolist()}
+                    for each in run.moments
+                ],
+            }
+        )
+        return
+    rows = [(f"{each.time:.1f}", len(each.front.x), each.scores) for each in run.moments]
+    print_table(
+        f"{name} by qicca ({preset}), seed {seed}: {run.evaluations:,} evaluations in {run.seconds:.2f} s",
+        ("t", "points", "IGD", "GD", "S", "MS", "hypervolume"),
+        [
+            (when, points, *(f"{score:.4g}" for score in scores.values()))
+            for when, points, scores in [*rows, ("mean", "", means)]
+        ],
+    )
