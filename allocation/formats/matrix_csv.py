@@ -1,0 +1,161 @@
+"""Read a matrix from a table: a row per shooter and a column per target, or the other way round."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.formats.matrix import Matrix
+from allocation.formats.rules import NO_LIMIT, QUANTITY_WORDS, Findings, Quantity
+from userfiles.csv_reader import Row, Table, is_number, keyword
+
+_CORNER_WORDS = {"shooter", "shooters", "weapon", "weapons", "fighter", "target", "targets", "id", "name"}
+_TOTAL_WORDS = {"total", "totals", "sum"}
+_PER_TARGET = ("value", "min_shots", "max_shots")
+
+
+class _Label(NamedTuple):
+    """A row's or a column's name, if it has one, with its place in the grid and its line."""
+
+    name: str | None
+    place: int
+    line: int
+
+    @property
+    def quantity(self) -> Quantity | None:
+        return QUANTITY_WORDS.get(keyword(self.name or ""))
+
+
+def parse_matrix(table: Table, findings: Findings) -> Matrix:
+    """Read the matrix, noting its faults. A ``value`` column, not row, means that the rows are targets."""
+    rows, columns, grid = _layout(table, findings)
+    turned = any(label.quantity == "value" for label in columns)
+    shooters, per_target = _split(columns if turned else rows, _PER_TARGET, "shooter", findings)
+    targets, per_shooter = _split(rows if turned else columns, ("missiles",), "target", findings)
+    findings.check_size(len(shooters), len(targets))
+
+    def read(quantity: Quantity, shooter: _Label, target: _Label) -> float:
+        row, column = (target, shooter) if turned else (shooter, target)
+        cells = grid[row.place]
+        if cells is None:
+            return np.nan
+        if not cells[column.place] and quantity in NO_LIMIT:
+            return NO_LIMIT[quantity]
+        key = f"column {column.name or column.place + 1}"
+        return findings.number(quantity, table.number, cells[column.place], row.line, key)
+
+    matrix = Matrix(
+        np.array([[read("probability", shooter, target) for target in targets] for shooter in shooters]),
+        _names(shooters),
+        _names(targets),
+    )
+    for quantity, label in per_target.items():
+        matrix.numbers[quantity] = np.array([read(quantity, label, target) for target in targets])
+        matrix.lines[quantity] = label.line
+    for quantity, label in per_shooter.items():
+        matrix.numbers[quantity] = np.array([read(quantity, shooter, label) for shooter in shooters])
+    return matrix
+
+
+def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label], list[list[str] | None]]:
+    """Return the labels of the rows and of the columns, and the cells. A ragged row's cells are None."""
+    body = table.body()
+    header = body.pop(0) if _is_header(body[0]) else None
+    if not body:
+        raise findings.refusal("found no row of kill probabilities", table.rows[-1].line)
+    widths = [_filled_width(row) for row in body]
+    width = max(widths, key=widths.count) if len(widths) < 3 else int(np.bincount(widths).argmax())
+    labelled = _has_row_labels(header, body)
+    if header is not None:
+        if {"shooter", "target"} <= set(map(keyword, header.cells)):
+            raise findings.refusal("this is a list of pairs; a matrix has a column per target", header.line)
+        # R and people at a keyboard leave out the corner above the row labels.
+        if labelled and not _is_corner(header.cells[0]) and _filled_width(header) == width - 1:
+            header = Row(header.line, ["", *header.cells])
+        width = _filled_width(header)
+    grid: list[list[str] | None] = []
+    for row, filled in zip(body, widths, strict=True):
+        summary = labelled and keyword(row.cells[0]) in {*QUANTITY_WORDS, *_TOTAL_WORDS}
+        if filled > width or (len(row.cells) < width and not summary):
+            findings.add(_ragged(filled, width, row is body[-1], table.separator), row.line)
+            grid.append(None)
+        else:
+            grid.append(row.cells + [""] * (width - len(row.cells)))
+    rows = [_Label(row.cells[0] if labelled else None, place, row.line) for place, row in enumerate(body)]
+    columns = [
+        _Label(header.cells[place] if header else None, place, (header or body[0]).line)
+        for place in range(labelled, width)
+    ]
+    return rows, columns, grid
+
+
+def _ragged(filled: int, width: int, last: bool, separator: str) -> str:
+    cause = f"the row has {filled} cells, but the matrix is {width} wide"
+    if filled < width:
+        return f"{cause}; the file may be cut off" if last else cause
+    return f"{cause}; decimal commas need semicolons between the cells" if separator == "," else cause
+
+
+def _filled_width(row: Row) -> int:
+    return max(place for place, cell in enumerate(row.cells) if cell) + 1
+
+
+def _is_corner(cell: str) -> bool:
+    return not cell or not _CORNER_WORDS.isdisjoint(keyword(cell).split("_"))
+
+
+def _is_name(cell: str) -> bool:
+    """Return whether a cell is text, and not a number that went wrong."""
+    failed = cell.startswith("#") or keyword(cell) in ("", "nan", "na", "n_a", "inf", "null", "none")
+    return not failed and not is_number(cell)
+
+
+def _is_header(row: Row) -> bool:
+    """Return whether a row names the columns. Names that are numbers need a corner that is blank or says so."""
+    first, rest = row.cells[0], row.cells[1:]
+    if not rest or keyword(first) in QUANTITY_WORDS:
+        return _is_name(first) and not any(map(is_number, rest))
+    whole = all(cell.isdecimal() or not is_number(cell) for cell in rest)
+    if whole and _is_corner(first) and not any(map(str.isdecimal, first)):
+        return True
+    # No probability is a whole number above 1, so rising ones after a word are ids.
+    ids = {cell for cell in rest if cell.isdecimal()}
+    if (
+        whole
+        and _is_name(first)
+        and len(ids) > 2
+        and len(ids) == len(rest)
+        and min(ids, key=len) in ("0", "1")
+    ):
+        return True
+    return whole and any(map(_is_name, rest))
+
+
+def _has_row_labels(header: Row | None, body: list[Row]) -> bool:
+    firsts = [row.cells[0] for row in body]
+    if header is not None and _is_corner(header.cells[0]) and not any(map(str.isdecimal, header.cells[0])):
+        return True
+    named = sum(map(_is_name, firsts))
+    return 2 * named > len(firsts) or any(keyword(first) in QUANTITY_WORDS for first in firsts)
+
+
+def _split(
+    labels: list[_Label], allowed: tuple[str, ...], kind: str, findings: Findings
+) -> tuple[list[_Label], dict[Quantity, _Label]]:
+    """Part the shooters, or the targets, from the labels such as ``value`` that stand among them."""
+    named, special = [], {}
+    for label in labels:
+        if label.quantity is None:
+            if keyword(label.name or "") not in _TOTAL_WORDS:
+                named.append(label)
+        elif label.quantity not in allowed:
+            findings.add(f"'{label.name}' stands among the {kind}s, but needs a number for each", label.line)
+        elif label.quantity in special:
+            findings.add(f"'{label.name}' is given twice", label.line)
+        else:
+            special[label.quantity] = label
+    findings.check_names(kind, [(label.line, label.name) for label in named if label.name is not None])
+    return named, special
+
+
+def _names(labels: list[_Label]) -> tuple[str, ...] | None:
+    return None if labels[0].name is None else tuple(label.name or "" for label in labels)

@@ -1,0 +1,134 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
+
+from allocation.exact import certify, exact_front, solve_exact
+from allocation.greedy import greedy_plan
+from allocation.problem import HELD, AllocationProblem
+from allocation.result import Allocation
+from solvers.errors import SettingError
+
+
+def brute_force(problem):
+    """Score every plan there is, with nothing from the solver."""
+    targets = len(problem.value)
+    plans = np.array(list(itertools.product(range(HELD, targets), repeat=problem.missiles)), dtype=int)
+    aimed = plans[:, :, None] == np.arange(targets)
+    load = aimed.sum(axis=1)
+    keeps = ((problem.floor <= load) & (load <= problem.ceiling)).all(axis=1) & (
+        load.sum(axis=1) == problem.shots
+    )
+    miss = 1 - problem.kill_probability[problem.missile_shooter]
+    return (np.where(aimed[keeps], miss, 1.0).prod(axis=1) @ problem.value).min()
+
+
+@st.composite
+def problems(draw):
+    def several(strategy, size):
+        return draw(st.lists(strategy, min_size=size, max_size=size))
+
+    stock = draw(st.lists(st.integers(0, 3), min_size=1, max_size=5).filter(lambda s: sum(s) <= 6))
+    targets = draw(st.integers(1, 4))
+    chance = st.sampled_from([0.0, 1.0, 0.5, 1e-12, 1 - 1e-12]) | st.floats(0.01, 0.99)
+    worth = st.floats(0.1, 10) | st.sampled_from([0.0, 1.0, 1e-9, 1e9])
+    least = np.array(several(st.integers(0, 2), targets)) * draw(st.booleans())
+    return AllocationProblem.build(
+        [several(chance, targets) for _ in stock],
+        np.array(several(worth, targets)) * draw(st.sampled_from([1.0, 1e-150, 1e150])),
+        stock,
+        min_shots=least,
+        max_shots=least + several(st.integers(0, 3), targets) if draw(st.booleans()) else None,
+        salvo=draw(st.none() | st.integers(0, 6)),
+    )
+
+
+def random_problem(seed, shooters, targets, stock, **limits):
+    rng = np.random.default_rng(seed)
+    return AllocationProblem.build(
+        rng.random((shooters, targets)), rng.uniform(1, 10, targets), stock, **limits
+    )
+
+
+def assert_proves(result, optimum):
+    assert result.feasible
+    assert result.proven_optimal
+    assert result.objective == pytest.approx(optimum, rel=1e-9, abs=0)
+    assert result.lower_bound <= optimum * (1 + 2e-12)
+
+
+@settings(max_examples=400)
+@given(problems())
+def test_equals_brute_force(problem):
+    assert_proves(solve_exact(problem), brute_force(problem))
+
+
+@pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0)])
+def test_empty_problems(shape):
+    problem = AllocationProblem.build(np.zeros(shape), np.ones(shape[1]), min_shots=1, max_shots=2)
+    assert_proves(solve_exact(problem), shape[1])
+
+
+def test_one_shot_each_equals_the_hungarian_method():
+    problem = random_problem(1, 30, 45, 1, max_shots=1)
+    gain = problem.kill_probability * problem.value
+    optimum = problem.value.sum() - gain[linear_sum_assignment(gain, maximize=True)].sum()
+    assert_proves(solve_exact(problem), optimum)
+
+
+def test_identical_shooters_spread_evenly():
+    problem = AllocationProblem.build(np.full((40, 8), 0.1), np.ones(8), 5)
+    assert_proves(solve_exact(problem), 8 * 0.9**25)
+
+
+def test_front_is_the_optimum_at_every_salvo():
+    problem = random_problem(2, 3, 4, 2, min_shots=1, max_shots=2)
+    front = exact_front(problem)
+    assert [len(point.assignment) for point in front] == list(range(7))
+    for salvo, point in enumerate(front):
+        assert_proves(point, brute_force(replace(problem, salvo=salvo)))
+
+
+@pytest.mark.parametrize("time_limit", [1e-9, 0.01, 0.05])
+def test_time_limit_gives_a_feasible_plan_and_a_valid_bound(time_limit):
+    problem = random_problem(3, 20, 40, 3)
+    result = solve_exact(problem, time_limit=time_limit)
+    assert result.feasible
+    assert 0 <= result.lower_bound <= solve_exact(problem).objective * (1 + 2e-12)
+
+
+def test_no_time_gives_no_proof():
+    assert not solve_exact(random_problem(3, 20, 40, 3), time_limit=1e-9).proven_optimal
+
+
+@pytest.mark.parametrize("time_limit", [0, -1, float("nan")])
+def test_refuses_a_time_limit_that_allows_no_work(time_limit):
+    with pytest.raises(SettingError):
+        solve_exact(random_problem(0, 2, 2, 1), time_limit=time_limit)
+
+
+def test_certify_keeps_the_plan_and_adds_the_optimum():
+    problem = random_problem(4, 3, 4, 2, min_shots=1, max_shots=2)
+    poor = Allocation(problem, np.array([0, 0, 1, 1, 2, 3]), evaluations=7, seconds=1.5)
+    result = certify(poor)
+    assert result.lower_bound == pytest.approx(brute_force(problem), rel=1e-10)
+    assert result.gap > 0.01
+    assert not result.proven_optimal
+    assert (result.plan.tolist(), result.evaluations, result.seconds) == ([0, 0, 1, 1, 2, 3], 7, 1.5)
+
+
+def test_an_infeasible_plan_does_not_lower_the_bound():
+    problem = AllocationProblem.build([[0.9, 0.0], [0.9, 0.0]], [1, 1], min_shots=1)
+    result = certify(Allocation(problem, np.array([0, 0])))
+    assert result.objective < result.lower_bound == pytest.approx(1.1)
+    assert result.gap is None
+
+
+def test_prints_nothing(capfd):
+    problem = random_problem(5, 10, 20, 3)
+    certify(Allocation(problem, greedy_plan(problem)))
+    assert capfd.readouterr() == ("", "")
