@@ -43,6 +43,12 @@ class Event(NamedTuple):
     missile: int
     kill_probability: float
 
+    @classmethod
+    def of(cls, kind: EventKind, missile: Missile, tick: int, time_s: float) -> "Event":
+        """Return the event in which ``kind`` happens to ``missile``."""
+        who = missile.side, missile.shooter, missile.target
+        return cls(tick, time_s, kind, *who, missile.number, missile.kill_probability)
+
     def __str__(self) -> str:
         return {
             "launch": f"{self.shooter} fires at {self.target} ({self.kill_probability:.0%})",
@@ -73,6 +79,11 @@ class Frame:
     allocator: str = ""
     preset: str = ""
     outcome: Outcome | None = None
+
+    @property
+    def fleets(self) -> dict[SideName, Fleet]:
+        """Blue and red, by name."""
+        return {"blue": self.blue, "red": self.red}
 
     @property
     def finished(self) -> bool:

@@ -17,6 +17,8 @@ SideName = Literal["blue", "red"]
 Behaviour = Literal["pursue", "straight", "patrol"]
 FiringRule = Literal["all", "wait"]
 
+OPPONENT: Mapping[SideName, SideName] = {"blue": "red", "red": "blue"}
+
 
 def _printable(text: str) -> str:
     if any(unicodedata.category(letter) == "Cc" and letter not in "\n\t" for letter in text):
@@ -193,6 +195,11 @@ class Scenario(Document):
         yield from rules.unique_ids(given)
         yield from rules.clock(_with_defaults(cls, given))
         yield from rules.airspace(given)
+
+    @property
+    def sides(self) -> dict[SideName, Side]:
+        """Blue and red, by name."""
+        return {"blue": self.blue, "red": self.red}
 
     @property
     def ticks(self) -> int:

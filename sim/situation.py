@@ -7,8 +7,8 @@ import numpy as np
 
 from allocation.problem import AllocationProblem
 from sim.fleet import Fleet
-from sim.frame import Missile
-from sim.scenario import Limits, Scenario
+from sim.frame import Frame, Missile
+from sim.scenario import Limits, Scenario, ThreatConstants
 from sim.threat import threat_matrix
 from solvers.problem import Array
 
@@ -18,6 +18,13 @@ def opening_problem(scenario: Scenario) -> AllocationProblem:
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
     outgoing, incoming = threat_matrix(blue, red, scenario.threat), threat_matrix(red, blue, scenario.threat)
     return situation_problem(blue, red, outgoing, incoming, scenario.limits)
+
+
+def frame_problem(frame: Frame, limits: Limits, threat: ThreatConstants | None = None) -> AllocationProblem:
+    """Return blue's problem as the frame leaves it, under the frame's threat constants or others."""
+    blue, red, threat = frame.blue, frame.red, threat or frame.threat
+    outgoing, incoming = threat_matrix(blue, red, threat), threat_matrix(red, blue, threat)
+    return situation_problem(blue, red, outgoing, incoming, limits, frame.missiles)
 
 
 def situation_problem(

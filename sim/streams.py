@@ -1,0 +1,25 @@
+"""The random streams of an engagement. Combat and search share nothing, and both follow from one seed."""
+
+import numpy as np
+
+from sim.scenario import SideName
+
+_SEARCH, _COMBAT = 1, 2
+_SIDES = {"blue": 1, "red": 2}
+
+
+def search_seed(seed: int, side: SideName, tick: int) -> int:
+    """Return the seed of one tick's search. Blue's opening plan is the one ``allocate`` gives for ``seed``."""
+    if side == "blue" and tick == 0:
+        return seed
+    return int(np.random.SeedSequence(seed, spawn_key=(_SEARCH, _SIDES[side], tick)).generate_state(1)[0])
+
+
+def luck(seed: int, side: SideName, target: int, shot: int) -> float:
+    """Return the draw, from 0 to 1, that decides a side's ``shot``-th missile at a target.
+
+    It belongs to the target, not to the order of launches, so two allocators meet the same luck however
+    their plans differ. The missile hits if the draw is under its kill probability.
+    """
+    sequence = np.random.SeedSequence(seed, spawn_key=(_COMBAT, _SIDES[side], target, shot))
+    return float(np.random.default_rng(sequence).random())

@@ -1,0 +1,24 @@
+"""The ``schema`` command."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skyalloc.cli.output import note
+
+
+def command(
+    out: Annotated[Path | None, typer.Option(help="Write this file instead of printing.")] = None,
+) -> None:
+    """Print the JSON Schema of scenario files, for an editor."""
+    from sim.scenario_schema import scenario_schema
+    from userfiles.atomic import write_text
+
+    text = json.dumps(scenario_schema(), indent=2)
+    if out is None:
+        print(text)
+    else:
+        write_text(out, f"{text}\n")
+        note(f"Wrote {out}")
