@@ -9,7 +9,7 @@ _SIDES = {"blue": 1, "red": 2}
 
 
 def search_seed(seed: int, side: SideName, tick: int) -> int:
-    """Return the seed of one tick's search. Blue's opening plan is the one ``allocate`` gives for ``seed``."""
+    """Return the seed of one tick's search. Blue's opening plan is the one ``allocate`` gives."""
     if side == "blue" and tick == 0:
         return seed
     return int(np.random.SeedSequence(seed, spawn_key=(_SEARCH, _SIDES[side], tick)).generate_state(1)[0])
