@@ -1,0 +1,1 @@
+"""Run many allocators on many instances and seeds, and say which is better and how sure that is."""

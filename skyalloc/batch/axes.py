@@ -1,0 +1,125 @@
+"""The look that all figures of a report share, and how one becomes SVG."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+
+from skyalloc.batch.kinds import Kind
+from solvers.problem import Array
+
+WIDTH_INCHES = 8.6
+INK = "#1d2530"
+FAINT = "#d3d8df"
+WARNING = "#b3261e"
+
+# Paul Tol's and Okabe and Ito's colours, which stay apart for colour-blind readers.
+_COLOURS = (
+    *("#0072b2", "#d55e00", "#009e73", "#aa3377", "#e69f00", "#332288"),
+    *("#56b4e9", "#882255", "#999933", "#ee7799", "#44aa99", "#555555"),
+)
+_DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)))
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.edgecolor": "#8a939f",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "grid.color": "#eceef2",
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    # Text stays text, so the reader's own fonts draw names in any script.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "skyalloc",
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw in one style, whatever the user's own matplotlib settings are."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+def svg_of(figure: Figure) -> str:
+    """Return a figure as SVG that is the same each time."""
+    text = io.StringIO()
+    figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+    return text.getvalue()
+
+
+def colour(place: int) -> str:
+    """Return the colour of the contender in this place of the ranking."""
+    return _COLOURS[place % len(_COLOURS)]
+
+
+def line(place: int) -> dict[str, Any]:
+    """Return a contender's line style. Dashes keep equal curves visible, and survive printing in grey."""
+    return {"color": colour(place), "linestyle": _DASHES[place % len(_DASHES)], "linewidth": 1.7}
+
+
+def wrapped(label: str, width: int = 36) -> str:
+    """Fit a name into two lines."""
+    return textwrap.fill(label, width, max_lines=2, placeholder="…")
+
+
+def score_axis(axis: Axis, kind: Kind, scores: Array) -> float:
+    """Scale an axis for ``scores``: linear near 0 and logarithmic beyond. Return its upper end."""
+    axes: Any = axis.axes
+    set_scale, set_limits = (
+        (axes.set_xscale, axes.set_xlim) if axis is axes.xaxis else (axes.set_yscale, axes.set_ylim)
+    )
+    positive = scores[np.isfinite(scores) & (scores > 0)]
+    largest = float(positive.max()) if len(positive) else 0.0
+    if math.isinf(kind.resolution):
+        top = max(largest, 1.0) * 1.05
+        set_limits(-0.03 * top, top)
+        axis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        return top
+    smallest = max(kind.resolution, float(positive.min()) if len(positive) else 0.0)
+    low = math.floor(math.log10(smallest) + 1e-9)
+    high = max(low + 1, math.ceil(math.log10(min(max(largest, smallest), 1e100))))
+    stride = math.ceil((high - low) / 7)
+    high += (low - high) % stride
+    set_scale("symlog", linthresh=10.0**low, linscale=0.8 * stride)
+    set_limits(-0.15 * 10.0**low, 10.0**high)
+    _ticks(axis, [0.0, *(10.0**power for power in range(low, high + 1, stride))], kind.show)
+    return 10.0**high
+
+
+def decade_ticks(axis: Axis, most: int = 6) -> None:
+    """Label a logarithmic axis, whose limits are set, in plain numbers."""
+    low, high = np.log10(axis.get_view_interval())
+    powers = range(math.ceil(low - 1e-9), math.floor(high + 1e-9) + 1)
+    _ticks(axis, [10.0**power for power in powers[:: math.ceil(len(powers) / most)]], _short)
+
+
+def _short(value: float) -> str:
+    for size, letter in ((1e6, "M"), (1e3, "k")):
+        if value >= size:
+            return f"{value / size:g}{letter}"
+    return f"{value:.6f}".rstrip("0").rstrip(".")
+
+
+def _ticks(axis: Axis, places: list[float], show: Callable[[float], str]) -> None:
+    axis.set_major_locator(FixedLocator(places))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: show(value)))

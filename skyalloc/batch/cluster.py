@@ -1,0 +1,102 @@
+"""Run jobs on a Dask cluster. Each worker thread waits on a sandbox, as a local one does."""
+
+import itertools
+import logging
+import secrets
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+
+from skyalloc.batch.environment import describe_environment
+from skyalloc.batch.sandbox import Job, Reply, Sandboxes
+from solvers.errors import SolverError
+from userfiles.errors import InputError
+
+_CONNECT_SECONDS = 10
+_QUEUED_PER_THREAD = 4
+
+_sandboxes: dict[str, Sandboxes] = {}
+"""On a Dask worker: the sandboxes of each batch that is using it."""
+
+
+class ClusterWorkers:
+    """The workers of a running scheduler. Dask gives the jobs of one that dies to the others."""
+
+    def __init__(self, address: str, notify: Callable[[str], None]) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install Skyalloc with its 'cluster' extra") from None
+        # Dask logs a traceback for each fault that is also raised to us, and we say it in one line.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        self._address = address
+        self._batch = secrets.token_hex(8)
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except ValueError as error:
+            raise InputError(f"--scheduler needs an address such as tcp://HOST:8786: {error}") from None
+        except OSError:
+            raise ConnectionError(f"no Dask scheduler answers at {address}") from None
+        if not self._client.nthreads():
+            notify(f"Waiting for a worker to join {address}")
+
+    def environments(self) -> list[dict[str, str]]:
+        """Describe the software of each worker, and refuse one with another version of Skyalloc."""
+        self._client.wait_for_workers(1)
+        ours = describe_environment()["skyalloc"]
+        found = self._client.run(describe_environment, on_error="return")
+        for worker, environment in list(found.items()):
+            if isinstance(environment, OSError):  # it has just left
+                del found[worker]
+            elif not isinstance(environment, dict) or environment["skyalloc"] != ours:
+                raise InputError(f"the Dask worker at {worker} needs Skyalloc {ours} installed")
+        return list(found.values())
+
+    def run(self, jobs: Iterable[Job]) -> Generator[Reply, None, None]:
+        """Yield each reply as it comes. Only a few jobs for each thread are submitted at a time."""
+        from distributed import KilledWorker, as_completed
+
+        waiting = iter(jobs)
+        futures = as_completed(loop=self._client.loop)
+        room = 0
+        try:
+            for finished in itertools.count():
+                if finished % 50 == 0:  # workers may join or leave
+                    room = _QUEUED_PER_THREAD * max(1, sum(self._client.nthreads().values()))
+                for job in itertools.islice(waiting, max(0, room - futures.count())):
+                    # A closure hides the job from Dask, which would look for tasks inside its tuples.
+                    futures.add(self._client.submit(_bind(self._batch, job), pure=False))
+                if futures.is_empty():
+                    return
+                yield next(futures).result()
+        except KilledWorker:
+            raise SolverError("one run lost several Dask workers in turn; the same command resumes") from None
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise ConnectionError(
+                f"lost the Dask scheduler at {self._address}; the same command resumes"
+            ) from None
+
+    def close(self) -> None:
+        """End this batch's sandboxes on every worker, and leave the cluster running."""
+        if self._client.status == "running":
+            with suppress(OSError, CancelledError):
+                self._client.run(_close_sandboxes, self._batch, on_error="ignore")
+        self._client.close()
+
+
+def _bind(batch: str, job: Job) -> Callable[[], Reply]:
+    def skyalloc_job() -> Reply:
+        return _call(batch, job)
+
+    return skyalloc_job
+
+
+def _call(batch: str, job: Job) -> Reply:
+    return _sandboxes.setdefault(batch, Sandboxes()).call(job)
+
+
+def _close_sandboxes(batch: str) -> None:
+    # The closed entry stays, so that a job still queued on this worker starts no new process.
+    _sandboxes.setdefault(batch, Sandboxes()).close()

@@ -1,0 +1,196 @@
+"""The figures of a report. Their size does not grow with the number of runs."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from skyalloc.batch import axes as look
+from skyalloc.batch.kinds import percent, share
+from skyalloc.batch.ranking import Standing
+from skyalloc.batch.results import OUTCOMES, Results
+from skyalloc.batch.statistics import quantiles
+from solvers.problem import Array
+
+_CURVES = 12
+_CURVES_IN_ONE_PANEL = 4
+_DOTS = 150
+_OUTCOME_COLOURS = ("#0072b2", "#8a939f", "#b98500", "#d55e00", "#882255", "#1d2530")
+
+
+class Picture(NamedTuple):
+    """A figure as SVG, with the caption that explains it."""
+
+    name: str
+    caption: str
+    svg: str
+
+
+def draw_figures(results: Results, standings: list[Standing]) -> dict[str, Picture]:
+    """Return each figure that suits the kind of study, by name."""
+    with look.house_style():
+        return {picture.name: picture for picture in _pictures(results, standings)}
+
+
+def _pictures(results: Results, standings: list[Standing]) -> Iterator[Picture]:
+    yield _distribution(results, standings)
+    if results.design.kind == "engagement":
+        yield _outcomes(results, standings)
+    if results.kind.hit:
+        cut = f" The best {_CURVES} are shown." if len(standings) > _CURVES else ""
+        for draw in (_convergence, _time_to_target):
+            picture = draw(results, standings[:_CURVES])
+            yield picture._replace(caption=picture.caption + cut)
+
+
+def _rows(standings: list[Standing], margin_inches: float) -> tuple[Figure, Axes]:
+    """Start a figure with a row for each contender, the best at the top."""
+    figure = Figure((look.WIDTH_INCHES, margin_inches + 0.38 * len(standings)))
+    axes = figure.add_subplot()
+    axes.set_yticks(range(len(standings)), [look.wrapped(standing.label) for standing in standings])
+    axes.set_ylim(len(standings) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(False, axis="y")
+    axes.spines["left"].set_visible(False)
+    return figure, axes
+
+
+def _score_label(results: Results) -> str:
+    score = results.kind.score
+    return f"{score[0].upper()}{score[1:]} (lower is better)"
+
+
+def _distribution(results: Results, standings: list[Standing]) -> Picture:
+    figure, axes = _rows(standings, 0.7)
+    top = look.score_axis(axes.xaxis, results.kind, results.score)
+    rng = np.random.default_rng(0)
+    for place, standing in enumerate(standings):
+        scores, colour = np.sort(results.score[standing.contender], axis=None), look.colour(place)
+        dots = scores[np.linspace(0, len(scores) - 1, min(_DOTS, len(scores))).round().astype(int)]
+        dots = dots[np.isfinite(dots)]
+        axes.plot(
+            dots, place + rng.uniform(-0.2, 0.2, len(dots)), "o", color=colour, ms=3.5, alpha=0.55, mew=0
+        )
+        low, high = np.minimum(quantiles(scores, (0.25, 0.75)), top)
+        axes.barh(place, high - low, 0.6, low, color=colour, alpha=0.18)
+        if math.isfinite(standing.median):
+            axes.vlines(standing.median, place - 0.33, place + 0.33, color=look.INK, linewidth=1.6, zorder=3)
+        if lost := np.isinf(scores).mean():
+            axes.text(
+                1.01,
+                place,
+                f"{share(lost)} at ∞",
+                transform=axes.get_yaxis_transform(),
+                va="center",
+                color=look.WARNING,
+            )
+    axes.set_xlabel(_score_label(results))
+    dot = (
+        "Each dot is a run" if results.score[0].size <= _DOTS else "The dots are runs, evenly spaced by rank"
+    )
+    caption = f"{dot}. The bar is the median, and the box holds the middle half of the runs."
+    if math.isfinite(results.kind.resolution):
+        caption += " The scale is linear up to the first mark after 0, and logarithmic beyond."
+    if not results.feasible.all():
+        caption += " Failed and infeasible runs lie at ∞."
+    return Picture("distribution", caption, look.svg_of(figure))
+
+
+def _outcomes(results: Results, standings: list[Standing]) -> Picture:
+    figure, axes = _rows(standings, 1.0)
+    left = np.zeros(len(standings))
+    for outcome, colour in zip(OUTCOMES, _OUTCOME_COLOURS, strict=True):
+        shares = np.array([results.outcomes[s.contender][outcome] for s in standings]) / results.score[0].size
+        if shares.any():
+            bars = axes.barh(range(len(standings)), shares, 0.68, left, color=colour, label=outcome)
+            labels = [share(part) if part >= 0.06 else "" for part in shares]
+            axes.bar_label(bars, labels, label_type="center", color="white")
+            left += shares
+    axes.set(xlim=(0, 1), xlabel="Share of engagements")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    figure.legend(loc="outside upper center", ncols=len(OUTCOMES))
+    caption = (
+        "Blue wins if red has no fighter left, and loses if it has none itself. In a draw neither side has "
+        "any. An undecided engagement runs out of time or missiles."
+    )
+    return Picture("outcomes", caption, look.svg_of(figure))
+
+
+def _convergence(results: Results, standings: list[Standing]) -> Picture:
+    checkpoints = results.checkpoints()
+    bands = np.array([results.progress(standing.contender, checkpoints) for standing in standings])
+    together = len(standings) <= _CURVES_IN_ONE_PANEL
+    rows, columns = (1, 1) if together else (math.ceil(len(standings) / 3), 3)
+    figure = Figure((look.WIDTH_INCHES, 3.8 if together else 0.5 + 1.8 * rows))
+    grid = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
+    top = look.score_axis(grid[0].yaxis, results.kind, bands)
+    grid[0].set(xscale="log", xlim=(1, max(10, checkpoints[-1])))
+    look.decade_ticks(grid[0].xaxis, 7 if together else 5)
+    medians = np.where(np.isfinite(bands[:, 1]), bands[:, 1], np.nan)
+    curves = []
+    for place, standing in enumerate(standings):
+        axes, style = grid[0 if together else place], look.line(place)
+        low, _, high = np.minimum(bands[place], top)
+        axes.fill_between(checkpoints, low, high, step="post", color=style["color"], alpha=0.16, linewidth=0)
+        if not together:
+            axes.step(checkpoints, medians.T, where="post", color=look.FAINT, linewidth=0.8)
+            axes.set_title(look.wrapped(standing.label, 30), loc="left")
+            style["linestyle"] = "-"
+            if np.isnan(medians[place]).all():
+                axes.text(
+                    0.04, 0.12, "median run has no result", transform=axes.transAxes, color=look.WARNING
+                )
+        curves += axes.step(checkpoints, medians[place], where="post", **style)
+    if together:
+        labels = [look.wrapped(standing.label, 24) for standing in standings]
+        figure.legend(curves, labels, loc="outside upper center", ncols=len(labels))
+    else:
+        for spare in range(len(standings), len(grid)):
+            grid[spare].set_visible(False)
+            grid[spare - columns].tick_params(labelbottom=True)
+    figure.supxlabel("Evaluations", fontsize=9)
+    figure.supylabel(_score_label(results), fontsize=9)
+    caption = (
+        "The best gap so far: the line is the median run, and the band holds the middle half of the runs. "
+        "A line starts once half of the runs have a feasible result, and a run that has ended keeps its "
+        "last gap." + ("" if together else " Grey lines are the other panels' medians.")
+    )
+    return Picture("convergence", caption, look.svg_of(figure))
+
+
+def _time_to_target(results: Results, standings: list[Standing]) -> Picture:
+    columns = min(len(standings), 4)
+    figure = Figure((look.WIDTH_INCHES, 3.2 + 0.3 * math.ceil(len(standings) / columns)))
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, measure, least in zip(panels, ("evaluations", "seconds"), (1.0, 1e-5), strict=True):
+        reached = np.maximum(results.measures[f"target_{measure}"], least)
+        end = max(10 * least, float(np.nan_to_num(results.measures[measure]).max())) * 1.2
+        start = 10.0 ** math.floor(math.log10(np.nan_to_num(reached, nan=np.inf).min(initial=end / 10)))
+        curves = []
+        for place, standing in enumerate(standings):
+            times, shares = _ecdf(reached[standing.contender], start, end)
+            curves += axes.step(times, shares, where="post", **look.line(place))
+        axes.set(xscale="log", xlim=(start / 1.2, end), ylim=(-0.03, 1.03), xlabel=measure.title())
+        look.decade_ticks(axes.xaxis)
+    panels[0].set_ylabel("Runs that have reached the target")
+    panels[0].yaxis.set_major_formatter(PercentFormatter(1))
+    labels = [look.wrapped(standing.label, 24) for standing in standings]
+    figure.legend(curves, labels, loc="outside upper center", ncols=columns, handlelength=2.6)
+    allocation = results.design.kind == "allocation"
+    target = f"a gap of {percent(results.design.target_gap)}" if allocation else "success"
+    caption = (
+        f"The share of all runs that have reached {target}. Higher and further left is better, and a "
+        "curve that stays under 100% has runs that never got there."
+    )
+    return Picture("time-to-target", caption, look.svg_of(figure))
+
+
+def _ecdf(reached: Array, start: float, end: float) -> tuple[Array, Array]:
+    """Return the steps of a distribution in which NaN, a run that never arrives, still counts."""
+    times = np.geomspace(start, end, 200)
+    shares = np.searchsorted(np.sort(reached, axis=None), times, side="right") / reached.size
+    return np.append(start / 1.2, times), np.append(0.0, shares)

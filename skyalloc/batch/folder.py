@@ -1,0 +1,105 @@
+"""The folder that holds one study's results, and only that study's."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from skyalloc.batch.journal import Journal
+from skyalloc.batch.kinds import KINDS
+from skyalloc.batch.records import FORMAT_VERSION, Design, Reference, RunRecord
+from userfiles.atomic import write_text
+from userfiles.errors import Fault, InputError
+
+_DESIGN = "study.json"
+_LOCK = ".lock"
+_LITTER = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".*.partial.json")
+
+
+@dataclass
+class Folder:
+    """An open batch folder."""
+
+    path: Path
+    design: Design
+    references: Journal[Reference]
+    runs: Journal[RunRecord]
+
+    def note_environments(self, environments: list[dict[str, str]]) -> None:
+        """Record the software that is about to make runs, beside any that made earlier ones."""
+        known = list(self.design.environments)
+        for environment in environments:
+            if environment not in known:
+                known.append(environment)
+        if len(known) > len(self.design.environments):
+            self.design = self.design.model_copy(update={"environments": tuple(known)})
+            _write_design(self.path, self.design)
+
+
+@contextmanager
+def open_folder(path: Path, design: Design) -> Iterator[Folder]:
+    """Make a folder for ``design`` or reopen its own, and keep other commands out of it meanwhile."""
+    _stored_design(path, design)  # refuse before leaving so much as a lock file
+    path.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        stack.enter_context(_locked(path))
+        if stored := _stored_design(path, design):
+            design = design.model_copy(update={"environments": stored.environments})
+        else:
+            _write_design(path, design)
+        referenced = len(design.instances) if KINDS[design.kind].hit else 0
+        references = Journal(path / "references.jsonl", Reference, referenced)
+        stack.enter_context(closing(references))
+        runs = stack.enter_context(closing(Journal(path / "runs.jsonl", RunRecord, design.runs)))
+        yield Folder(path, design, references, runs)
+
+
+def _write_design(path: Path, design: Design) -> None:
+    write_text(path / _DESIGN, design.model_dump_json(indent=2) + "\n")
+
+
+def _stored_design(path: Path, design: Design) -> Design | None:
+    """Return the folder's design if it is this study's, or None if the folder is free."""
+
+    def refuse(cause: str) -> InputError:
+        return InputError(Fault(f"{cause}; choose another folder with --out", str(path)))
+
+    if not path.exists():
+        return None
+    if not path.is_dir():
+        raise refuse("this is a file")
+    if all(any(item.match(pattern) for pattern in _LITTER) for item in path.iterdir()):
+        return None
+    try:
+        content = json.loads((path / _DESIGN).read_bytes())
+        if content["format"] == design.format and content["version"] > FORMAT_VERSION:
+            stored = None
+        else:
+            stored = Design.model_validate(content)
+    except (FileNotFoundError, IsADirectoryError, ValueError, KeyError, TypeError):
+        raise refuse(f"this folder is not empty, and has no {_DESIGN} of a batch") from None
+    if stored is None:
+        raise refuse(f"a newer Skyalloc wrote this folder, in format version {content['version']}")
+    if differences := design.differences(stored):
+        raise refuse(f"this folder holds a different study (it differs in: {', '.join(differences)})")
+    return stored
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Hold a lock that the operating system releases when the process ends, however it ends."""
+    with (path / _LOCK).open("ab") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise InputError(Fault("another batch is running in this folder", str(path))) from None
+        yield

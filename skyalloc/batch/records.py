@@ -1,0 +1,133 @@
+"""What a batch folder stores: the design of the study, a reference for each instance, and the runs."""
+
+import hashlib
+import json
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from skyalloc.batch.journal import Entry
+from skyalloc.batch.kinds import KindName
+
+FORMAT_VERSION = 1
+
+CHECKPOINTS_PER_DECADE = 10
+"""A run's progress is kept at 10 ** (k / 10) evaluations, which bounds the size of its record."""
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Instance(_Stored):
+    """``source`` is where it came from, and ``evaluations`` is the budget of every run on it."""
+
+    name: str
+    source: str
+    description: str
+    sha256: str | None = None
+    evaluations: int | None = None
+
+
+class Contender(_Stored):
+    """One allocator with one preset and one choice of settings.
+
+    ``settings`` are the changes that the study asks for, and ``parameters`` is every value in force.
+    ``sha256`` is the hash of a plug-in's source file.
+    """
+
+    label: str
+    name: str
+    preset: str
+    settings: dict[str, Any]
+    parameters: dict[str, Any]
+    sha256: str | None = None
+
+
+class Design(_Stored):
+    """Everything that decides the results of a study. It is the folder's ``study.json``."""
+
+    format: Literal["skyalloc-batch"] = "skyalloc-batch"
+    version: int = FORMAT_VERSION
+    name: str
+    description: str
+    skyalloc: str
+    kind: KindName
+    first_seed: int
+    seeds: int
+    time_limit: float | None
+    timeout: float
+    bound_time_limit: float
+    target_gap: float
+    instances: tuple[Instance, ...]
+    contenders: tuple[Contender, ...]
+    environments: tuple[dict[str, str], ...] = ()
+
+    @property
+    def runs(self) -> int:
+        """The number of runs in the study."""
+        return len(self.instances) * self.seeds * len(self.contenders)
+
+    def number(self, instance: int, repeat: int, contender: int) -> int:
+        """Return a run's number. Contenders take turns, so a busy spell slows them all alike."""
+        return (instance * self.seeds + repeat) * len(self.contenders) + contender
+
+    def place(self, number: int) -> tuple[int, int, int]:
+        """Return the instance, repeat and contender of a run."""
+        rest, contender = divmod(number, len(self.contenders))
+        return *divmod(rest, self.seeds), contender
+
+    def differences(self, other: Self) -> list[str]:
+        """Name the parts in which two studies differ. Titles and the places of files do not count."""
+        ours, theirs = self._identity(), other._identity()
+        return [key for key in ours if ours[key] != theirs[key]]
+
+    def fingerprint(self) -> str:
+        """Return a short text that differs between different studies."""
+        return hashlib.sha256(json.dumps(self._identity(), sort_keys=True).encode()).hexdigest()[:8]
+
+    def _identity(self) -> dict[str, Any]:
+        limits = {"kind", "first_seed", "seeds", "time_limit", "timeout", "bound_time_limit", "target_gap"}
+        return {
+            **self.model_dump(include=limits),
+            "Skyalloc version": self.skyalloc,
+            "instances": [(instance.name, instance.sha256) for instance in self.instances],
+            "evaluations": sorted({instance.evaluations or 0 for instance in self.instances}),
+            "allocators": [
+                (item.label, item.preset, item.parameters, item.sha256) for item in self.contenders
+            ],
+        }
+
+
+class Reference(Entry):
+    """What an instance's runs are scored against: a lower bound, or the best known value."""
+
+    value: float
+    proven: bool = False
+
+
+class RunRecord(Entry):
+    """One finished run. A failed one has an ``error`` and nothing else.
+
+    ``trace`` holds (evaluations, gap) as feasible results improve. The two ``target`` fields say when the
+    run first reached the study's target. ``solution`` is the plan or the point.
+    """
+
+    error: str | None = None
+    objective: float | None = None
+    feasible: bool = False
+    gap: float | None = None
+    hit: bool = False
+    evaluations: int | None = None
+    moves: int | None = None
+    seconds: float | None = None
+    target_evaluations: int | None = None
+    target_seconds: float | None = None
+    details: dict[str, int | float | str | None] = {}  # noqa: RUF012
+    trace: tuple[tuple[int, float], ...] = ()
+    solution: tuple[int | float, ...] = ()
+
+    @property
+    def status(self) -> str:
+        """``ok``, ``infeasible`` or ``failed``."""
+        return "failed" if self.error is not None else "ok" if self.feasible else "infeasible"

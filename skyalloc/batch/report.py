@@ -1,0 +1,52 @@
+"""Turn a finished batch folder into ``runs.csv``, one self-contained page, SVG figures and LaTeX tables."""
+
+import base64
+from typing import NamedTuple
+
+import jinja2
+
+from skyalloc.batch.figures import draw_figures
+from skyalloc.batch.folder import Folder
+from skyalloc.batch.kinds import counted
+from skyalloc.batch.latex import latex_table
+from skyalloc.batch.ranking import Ranking, rank_contenders
+from skyalloc.batch.results import Results
+from skyalloc.batch.runs_csv import write_runs_csv
+from skyalloc.batch.statistics import RESAMPLES
+from skyalloc.batch.tables import Table, build_tables
+from skyalloc.batch.verdict import Verdict, reach_verdict
+from userfiles.atomic import write_text
+
+
+class Report(NamedTuple):
+    """What the page says, for the terminal and for programs."""
+
+    verdict: Verdict
+    ranking: Ranking
+    tables: dict[str, Table]
+
+
+def write_report(folder: Folder) -> Report:
+    """Write every output afresh from the stored runs."""
+    write_runs_csv(folder)
+    results = Results(folder)
+    ranking = rank_contenders(results)
+    report = Report(reach_verdict(results, ranking), ranking, build_tables(results, ranking))
+    figures = draw_figures(results, ranking.standings)
+    for figure in figures.values():
+        write_text(folder.path / "figures" / f"{figure.name}.svg", figure.svg)
+    for table in report.tables.values():
+        write_text(folder.path / "tables" / f"{table.name}.tex", latex_table(table))
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("skyalloc.batch"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(counted=counted, base64=lambda text: base64.b64encode(text.encode()).decode())
+    page = templates.get_template("report.html.j2").render(
+        design=folder.design, kind=results.kind, figures=figures, resamples=RESAMPLES, **report._asdict()
+    )
+    write_text(folder.path / "report.html", page)
+    return report

@@ -1,0 +1,87 @@
+"""The stored runs of a finished study as arrays, a few numbers for each run."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from skyalloc.batch.folder import Folder
+from skyalloc.batch.kinds import KINDS
+from skyalloc.batch.records import CHECKPOINTS_PER_DECADE, RunRecord
+from skyalloc.batch.statistics import quantiles
+from solvers.problem import Array
+
+OUTCOMES = ("win", "undecided", "draw", "loss", "infeasible", "failed")
+"""How an engagement ends for blue, best first."""
+
+_MEASURES = ("evaluations", "moves", "seconds", "target_evaluations", "target_seconds")
+_LOSSES = ("red_lost", "blue_lost", "missiles_fired")
+_KEPT_ERRORS = 3
+_TIE_DIGITS = {"allocation": 9, "optimization": 8}
+
+
+class Results:
+    """Each array is (contenders, instances, seeds).
+
+    ``score`` is the gap, or the objective where there is no reference. It and ``objective`` are +inf
+    for a run that failed or is infeasible. ``merit`` is what ranks are taken of: the score, rounded so
+    that the last bits of a sum decide nothing. ``measures`` are NaN where a run has none.
+    """
+
+    def __init__(self, folder: Folder) -> None:
+        self._runs = folder.runs
+        self.design = design = folder.design
+        self.kind = KINDS[design.kind]
+        self.labels = [contender.label for contender in design.contenders]
+        self.references = [folder.references[i] for i in range(len(folder.references))]
+        shape = (len(self.labels), len(design.instances), design.seeds)
+        self.objective, self.score = np.full(shape, np.inf), np.full(shape, np.inf)
+        self.feasible, self.failed, self.hit = np.zeros((3, *shape), dtype=bool)
+        names = (*_MEASURES, *(_LOSSES if design.kind == "engagement" else ()))
+        self.measures = {name: np.full(shape, np.nan) for name in names}
+        self.outcomes: list[Counter[str]] = [Counter() for _ in self.labels]
+        self.errors: list[Counter[str]] = [Counter() for _ in self.labels]
+        for contender in range(len(self.labels)):
+            for instance, repeat, run in self._runs_of(contender):
+                self._add((contender, instance, repeat), run)
+        # Over a bound of 0 every other plan has an infinite gap, but still ranks by its objective.
+        merit = np.where(np.isfinite(self.score), self.score, self.objective)
+        self.merit = merit.round(_TIE_DIGITS.get(design.kind, 12))
+
+    def _runs_of(self, contender: int) -> Iterator[tuple[int, int, RunRecord]]:
+        for instance, repeat in np.ndindex(self.score.shape[1:]):
+            yield instance, repeat, self._runs[self.design.number(instance, repeat, contender)]
+
+    def _add(self, at: tuple[int, int, int], run: RunRecord) -> None:
+        self.feasible[at], self.failed[at], self.hit[at] = run.feasible, run.error is not None, run.hit
+        if run.feasible:
+            self.objective[at] = run.objective
+            self.score[at] = run.objective if run.gap is None else run.gap
+        for name, values in self.measures.items():
+            values[at] = getattr(run, name) if name in _MEASURES else run.details.get(name)
+        self.outcomes[at[0]][str(run.details.get("outcome")) if run.feasible else run.status] += 1
+        errors = self.errors[at[0]]
+        if run.error is not None:
+            errors[run.error if run.error in errors or len(errors) < _KEPT_ERRORS else "other causes"] += 1
+
+    def typical(self, measure: str, contender: int) -> float | None:
+        """Return the median of a measure over the runs that have it."""
+        values = self.measures[measure][contender]
+        values = values[~np.isnan(values)]
+        return float(np.median(values)) if len(values) else None
+
+    def checkpoints(self) -> Array:
+        """Return the counts of evaluations at which progress is known, up to the largest spent."""
+        most = max(2.0, np.nan_to_num(self.measures["evaluations"]).max())
+        steps = np.arange(math.ceil(CHECKPOINTS_PER_DECADE * math.log10(most)))
+        return np.unique(np.append(np.floor(10 ** (steps / CHECKPOINTS_PER_DECADE)), most))
+
+    def progress(self, contender: int, checkpoints: Array) -> Array:
+        """Return the lower quartile, median and upper quartile of the gap at each checkpoint."""
+        gaps = np.full((self.score[contender].size, len(checkpoints)), np.inf, dtype=np.float32)
+        with np.errstate(over="ignore"):
+            for row, (_, _, run) in zip(gaps, self._runs_of(contender), strict=True):
+                for evaluations, gap in run.trace:
+                    row[np.searchsorted(checkpoints, evaluations) :] = gap
+        return np.array([quantiles(column, (0.25, 0.5, 0.75)) for column in gaps.T], dtype=float).T

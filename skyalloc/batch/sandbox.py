@@ -1,0 +1,138 @@
+"""Call functions in processes of their own, so that one that hangs or crashes takes nothing with it.
+
+These are plain subprocesses, because a Dask worker may not start ``multiprocessing`` children and a
+process pool cannot end one task without ending the others. The other end is ``worker``.
+"""
+
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from solvers.errors import SolverError
+
+REPLY = b"reply "
+
+# One thread each keeps sums in one order, and keeps workers from competing for the cores.
+_ENVIRONMENT = {
+    "PYTHONHASHSEED": "0",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
+
+
+class Job(NamedTuple):
+    """A call whose result is JSON. It is ended if it shows no progress for ``timeout`` seconds."""
+
+    number: int
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    timeout: float
+
+
+class Reply(NamedTuple):
+    """What a job returned, or why it did not."""
+
+    number: int
+    value: Any = None
+    error: str | None = None
+
+
+class Sandboxes:
+    """Processes that are started as threads need them, and kept for the next job."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._all: set[_Process] = set()
+        self._idle: list[_Process] = []
+        self._closed = False
+
+    def call(self, job: Job) -> Reply:
+        """Run a job. A process that dies may have been killed from outside, so a new one tries again."""
+        request = pickle.dumps(job)
+        for fresh in (False, True):
+            process = self._take(fresh)
+            answer = process.exchange(request)
+            if answer.startswith(REPLY):
+                with self._lock:
+                    self._idle.append(process)
+                return Reply(job.number, *json.loads(answer.removeprefix(REPLY)))
+            status = process.finish()
+            with self._lock:
+                self._all.discard(process)
+                if self._closed:
+                    raise InterruptedError("the batch was stopped")
+            if answer.startswith(b"Timeout"):
+                return Reply(job.number, error=f"timed out: no progress for {job.timeout:g} s")
+        if not process.started:
+            raise SolverError(f"a worker process could not start (exit status {status})")
+        return Reply(job.number, error=f"its process died with exit status {status}")
+
+    def close(self) -> None:
+        """End every process now, busy or not."""
+        with self._lock:
+            self._closed = True
+            for process in self._all:
+                process.kill()
+            while self._idle:
+                self._idle.pop().finish()
+
+    def _take(self, fresh: bool) -> "_Process":
+        with self._lock:
+            if self._closed:
+                raise InterruptedError("the batch was stopped")
+            if self._idle and not fresh:
+                return self._idle.pop()
+            process = _Process()
+            self._all.add(process)
+            return process
+
+
+class _Process:
+    def __init__(self) -> None:
+        self.started = False
+        # A group of its own keeps Ctrl-C from reaching it, which would look like a failed run.
+        self._popen = subprocess.Popen(
+            [sys.executable, "-P", "-m", "skyalloc.batch.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **_ENVIRONMENT, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        assert self._popen.stdin and self._popen.stdout
+        self._requests, self._answers = self._popen.stdin, self._popen.stdout
+
+    def exchange(self, request: bytes) -> bytes:
+        """Send a request and wait for a line. It is empty if the process died."""
+        try:
+            # Python's own start-up files may print before the worker says that it is ready.
+            self.started = self.started or any(line.endswith(REPLY + b"\n") for line in self._answers)
+            pickle.dump(request, self._requests)
+            self._requests.flush()
+        except OSError:
+            return b""
+        line = self._answers.readline()
+        return line if line.endswith(b"\n") else b""
+
+    def kill(self) -> None:
+        with suppress(OSError):
+            if sys.platform == "win32":
+                self._popen.kill()
+            elif self._popen.returncode is None:
+                os.killpg(self._popen.pid, signal.SIGKILL)
+
+    def finish(self) -> int:
+        """Kill the process, release its pipes and return its exit status."""
+        self.kill()
+        with suppress(OSError), self._answers:
+            self._requests.close()
+        return self._popen.wait()

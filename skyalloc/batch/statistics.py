@@ -1,0 +1,112 @@
+"""Rank tests, effect sizes and bootstrap intervals.
+
+Every sample is a (strata, runs) array in which lower is better. A run without a result is +inf, so it
+ranks worst and is never left out.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import norm, rankdata
+
+from solvers.problem import Array
+
+ALPHA = 0.05
+RESAMPLES = 2000
+
+_EXACT_RUNS = 50
+_EXACT_PAIRS = 10_000
+_RESAMPLED_AT_ONCE = 200_000
+
+
+class RankTest(NamedTuple):
+    """A two-sided p-value, and Vargha and Delaney's A: how often the first sample wins, with ties as half."""
+
+    p_value: float
+    effect: float
+
+
+def wins(first: Array, second: Array) -> Array:
+    """Return Vargha and Delaney's A in each stratum."""
+    runs = first.shape[1]
+    ranks = rankdata(np.hstack((first, second)), axis=1)
+    return (ranks[:, runs:].sum(axis=1) - runs * (runs + 1) / 2) / runs**2
+
+
+def rank_test(first: Array, second: Array) -> RankTest:
+    """Compare two samples of one shape by van Elteren's test, which ranks within each stratum.
+
+    With one stratum this is the Mann-Whitney test, and with one run in each it is the sign test. Small
+    samples get the exact permutation distribution, because most runs of a good allocator tie at the
+    optimum and the normal approximation then finds differences that are not there.
+    """
+    runs = first.shape[1]
+    effect = float(wins(first, second).mean())
+    ranks = rankdata(np.hstack((first, second)), axis=1)
+    ranks = ranks[np.ptp(ranks, axis=1) > 0]
+    if not len(ranks):
+        return RankTest(1.0, effect)
+    excess = abs(ranks[:, :runs].sum() - ranks.sum() / 2)
+    if runs <= _EXACT_RUNS and len(ranks) * runs**2 <= _EXACT_PAIRS:
+        tail = _exact_tail(ranks, excess)
+    else:
+        variance = runs / 2 * ranks.var(axis=1, ddof=1).sum()
+        tail = norm.sf((excess - 0.5) / math.sqrt(variance))
+    return RankTest(min(1.0, 2 * float(tail)), effect)
+
+
+def _exact_tail(ranks: Array, excess: float) -> float:
+    """Return the chance that a random half of each stratum has a rank sum this far above its mean."""
+    runs = ranks.shape[1] // 2
+    total = np.ones(1)
+    # Doubling makes the ranks of ties whole, so that sums can index an array.
+    for doubled in np.rint(2 * ranks).astype(int):
+        ways = np.zeros((runs + 1, np.sort(doubled)[runs:].sum() + 1))
+        ways[0, 0] = 1.0
+        for rank in doubled:
+            ways[1:, rank:] += ways[:-1, :-rank]
+        total = np.convolve(total, np.trim_zeros(ways[runs]) / ways[runs].sum())
+    # The halves are equal, so the distribution is symmetric about the middle of the array.
+    return float(total[len(total) // 2 + round(2 * excess) :].sum())
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Adjust p-values by Holm's method, so that the chance of any false finding stays under the level."""
+    raw = np.array(p_values, dtype=float)
+    order = np.argsort(raw, kind="stable")
+    adjusted = np.empty_like(raw)
+    adjusted[order] = np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1))
+    return np.minimum(adjusted, 1.0).tolist()
+
+
+def effect_size(effect: float) -> str:
+    """Name an A by the thresholds of Vargha and Delaney (2000)."""
+    distance = round(max(effect, 1 - effect), 9)
+    sizes = ((0.71, "large"), (0.64, "medium"), (0.56, "small"))
+    return next((word for least, word in sizes if distance >= least), "negligible")
+
+
+def bootstrap(sample: Array, statistic: Callable[..., Array] = np.median) -> tuple[float, float] | None:
+    """Return the 95% percentile interval of a statistic of all runs, resampling within each stratum.
+
+    One run in each stratum shows nothing of the spread, and gives None.
+    """
+    strata, runs = sample.shape
+    if runs < 2:
+        return None
+    rng = np.random.default_rng(0)
+    rows = np.arange(strata)[:, None]
+    block = max(1, _RESAMPLED_AT_ONCE // sample.size)
+    estimates = []
+    for done in range(0, RESAMPLES, block):
+        picks = rng.integers(runs, size=(min(block, RESAMPLES - done), strata, runs))
+        estimates.append(statistic(sample[rows, picks].reshape(len(picks), -1), axis=1))
+    low, high = quantiles(np.concatenate(estimates), (ALPHA / 2, 1 - ALPHA / 2))
+    return float(low), float(high)
+
+
+def quantiles(values: Array, shares: Sequence[float]) -> Array:
+    """Return quantiles along the first axis. They are order statistics, so infinities are safe."""
+    return np.quantile(values, shares, axis=0, method="inverted_cdf")

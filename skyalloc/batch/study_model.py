@@ -1,0 +1,184 @@
+"""A study: which contenders run on which instances, how often and on what budget."""
+
+import copy
+import math
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, StringConstraints
+
+from allocation.allocator import ALLOCATORS
+from sim.generate import FORMATIONS
+from sim.scenario import Count, Title
+from sim.scenario_rules import MAX_FIGHTERS
+from solvers.plugins import is_plugin
+from userfiles.causes import Location, locate
+from userfiles.documents import Conflict, Document, build_model, entries, format_version, number
+from userfiles.errors import Fault, suggestion
+from userfiles.yaml_tree import fold_key
+
+VERSION = 1
+MAX_RUNS = 1_000_000
+MAX_INSTANCES = 10_000
+MAX_CONTENDERS = 100
+
+_BUNDLED = (*ALLOCATORS, "qicca")
+
+
+def _contender_name(name: str) -> str:
+    if name.lower() in _BUNDLED:
+        return name.lower()
+    if not is_plugin(name):
+        hint = suggestion(name.lower()[:40], _BUNDLED) or f"; choose from {', '.join(_BUNDLED)}"
+        raise ValueError(f"unknown allocator {name[:40]!r}{hint} (name your own as file.py:name)")
+    return name
+
+
+def _formation(name: str) -> str:
+    if name.lower() not in FORMATIONS:
+        raise ValueError(f"must be one of {', '.join(FORMATIONS)}, not {name[:40]!r}")
+    return name.lower()
+
+
+def _setting(value: Any) -> str | None:
+    """Keep a value as the text that ``--set`` would take, with one spelling for each number."""
+    if isinstance(value, list | dict):
+        raise ValueError("must be one value; list several under 'sweep'")
+    if value is None or (found := number(str(value))) is None:
+        return value if value is None else str(value).strip()
+    return str(int(found)) if found.is_integer() else repr(found)
+
+
+def _setting_names(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return {} if value is None else value
+    folded = {fold_key(str(key)): item for key, item in value.items()}
+    if len(folded) < len(value):
+        raise ValueError("names one setting twice")
+    return folded
+
+
+def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if len(set(values)) < len(values):
+        raise ValueError("lists one value twice")
+    return values
+
+
+def _printable(text: str) -> str:
+    if any(unicodedata.category(letter) == "Cc" for letter in text):
+        raise ValueError("must not hold control characters; in double quotes, write paths with /")
+    return text
+
+
+_one_or_more = BeforeValidator(lambda value: [value] if isinstance(value, str | dict) else value)
+_by_name = BeforeValidator(lambda value: {"name": value} if isinstance(value, str) else value)
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1), AfterValidator(_printable)]
+Setting = Annotated[str | None, BeforeValidator(_setting)]
+Sweep = Annotated[tuple[Setting, ...], Field(min_length=1), _one_or_more, AfterValidator(_distinct)]
+Preset = Literal["paper", "tuned"]
+Seconds = Annotated[float, Field(gt=0, le=1_000_000)]
+Seed = Annotated[int, Field(ge=0, le=10**15)]
+
+
+class _Varied(Document):
+    """Settings to change, and settings to try at several values."""
+
+    set: Annotated[dict[str, Setting], BeforeValidator(_setting_names)] = {}  # noqa: RUF012
+    sweep: Annotated[dict[str, Sweep], BeforeValidator(_setting_names)] = {}  # noqa: RUF012
+
+    @classmethod
+    def conflicts(cls, given: Mapping[str, Any]) -> Iterable[Conflict]:
+        for key in entries(given.get("set")).keys() & entries(given.get("sweep")).keys():
+            yield ("sweep", key), "is also under 'set'; keep one"
+
+
+class AllocatorEntry(_Varied):
+    """One allocator or solver. What it does not set comes from the study."""
+
+    name: Annotated[Name, AfterValidator(_contender_name)]
+    label: Title = ""
+    preset: Preset | None = None
+
+
+class Family(Document):
+    """``count`` generated scenarios of one size and formation, from consecutive seeds."""
+
+    blue: int = Field(ge=1, le=MAX_FIGHTERS)
+    red: int = Field(ge=1, le=MAX_FIGHTERS)
+    formation: Annotated[Name, AfterValidator(_formation)] = "line"
+    count: int = Field(1, ge=1, le=MAX_INSTANCES)
+    first_seed: Seed = 0
+    missiles: Count = 4
+    red_missiles: Count = 0
+
+
+class Study(_Varied):
+    """Every allocator runs on every instance with every seed."""
+
+    version: Annotated[int, format_version(VERSION)] = VERSION
+    name: Title = ""
+    description: Annotated[str, StringConstraints(max_length=5000)] = ""
+    kind: Literal["allocation", "engagement"] | None = None
+    instances: Annotated[tuple[Name, ...], Field(max_length=MAX_INSTANCES), _one_or_more] = ()
+    generate: Annotated[tuple[Family, ...], Field(max_length=MAX_INSTANCES), _one_or_more] = ()
+    allocators: Annotated[
+        tuple[Annotated[AllocatorEntry, _by_name], ...], Field(max_length=MAX_CONTENDERS), _one_or_more
+    ] = ()
+    presets: Annotated[tuple[Preset, ...], Field(min_length=1), _one_or_more, AfterValidator(_distinct)] = (
+        "tuned",
+    )
+    seeds: int = Field(10, ge=1, le=MAX_RUNS)
+    first_seed: Seed = 0
+    evaluations: Annotated[int, Field(ge=1, le=10**12)] | None = None
+    time_limit_s: Seconds | None = None
+    timeout_s: Seconds = 60.0
+    bound_time_limit_s: Seconds = 60.0
+    target_gap: float = Field(0.01, ge=0)
+
+    _file: str | None = PrivateAttr(None)
+    _tree: dict[str, Any] = PrivateAttr({})
+
+    @classmethod
+    def conflicts(cls, given: Mapping[str, Any]) -> Iterable[Conflict]:
+        yield from super().conflicts(given)
+        if not given.keys() & {"instances", "generate"}:
+            yield ("instances",), "is required, unless there is 'generate'"
+
+    def placed(self, file: str | None, tree: dict[str, Any]) -> "Study":
+        """Return a copy that can give the file and line of a fault that is found later."""
+        study = self.model_copy()
+        study._file, study._tree = file, tree
+        return study
+
+    def overridden(self, flags: Mapping[str, Any]) -> "Study":
+        """Return the study with some keys replaced. Settings are replaced one by one."""
+        changed = entries(flags.get("set")).keys() | entries(flags.get("sweep")).keys()
+        data = self.model_dump(exclude_unset=True) | dict(flags)
+        for key in ("set", "sweep"):
+            kept = {name: value for name, value in getattr(self, key).items() if name not in changed}
+            data[key] = kept | flags.get(key, {})
+        tree = copy.copy(self._tree)
+        for key in [key for key in tree if fold_key(key) in flags]:
+            del tree[key]
+        return build_model(data, Study).placed(self._file, tree)
+
+    def fault(self, location: Location, cause: str) -> Fault:
+        """Return a fault at a key of the study's file, or with no place if a flag gave the key."""
+        if location[0] not in entries(self._tree):
+            return Fault(cause)
+        return Fault(cause, self._file, *locate(self._tree, location))
+
+    def size_faults(self, instances: int, contenders: int) -> list[Fault]:
+        """Check the counts against the limits of a study."""
+        sizes: tuple[tuple[Location, str, int, int], ...] = (
+            (("generate" if self.generate else "instances",), "instances", instances, MAX_INSTANCES),
+            (("allocators",), "allocators, with presets and sweeps", contenders, MAX_CONTENDERS),
+            (("seeds",), "runs", math.prod((instances, contenders, self.seeds)), MAX_RUNS),
+        )
+        return [
+            self.fault(location, f"the study has {count:,} {noun}, over the limit of {most:,}")
+            for location, noun, count, most in sizes
+            if count > most
+        ]

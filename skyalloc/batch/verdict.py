@@ -1,0 +1,136 @@
+"""Say in plain words which contender is better, by how much, and how sure that is."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from skyalloc.batch.kinds import counted, number, share
+from skyalloc.batch.ranking import Comparison, Ranking, Standing
+from skyalloc.batch.results import Results
+from skyalloc.batch.statistics import effect_size
+
+_NAMED = 4
+_FEW_RUNS = 10
+
+
+class Verdict(NamedTuple):
+    """One sentence, the evidence for it, and what to bear in mind."""
+
+    headline: str
+    evidence: list[str]
+    cautions: list[str]
+
+
+def reach_verdict(results: Results, ranking: Ranking) -> Verdict:
+    """Claim no more than the corrected tests show."""
+    if not results.feasible.any():
+        return Verdict("No run gave a feasible result.", [], list(_cautions(results, ranking)))
+    return Verdict(
+        _headline(results, ranking), list(_evidence(results, ranking)), list(_cautions(results, ranking))
+    )
+
+
+def show_p(p_value: float) -> str:
+    """Format a p-value, with enough digits to show which side of the level it is on."""
+    return "< 0.001" if p_value < 0.001 else f"{math.floor(p_value * 1000 + 1e-6) / 1000:.3f}"
+
+
+def _listed(names: Sequence[str], word: str = "and") -> str:
+    if len(names) > _NAMED + 1:
+        names = [*names[:_NAMED], f"{len(names) - _NAMED} others"]
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {word} {names[-1]}"
+
+
+def _headline(results: Results, ranking: Ranking) -> str:
+    kind, instances = results.kind, results.design.instances
+    leader, *others = (standing.label for standing in ranking.standings)
+    where = (
+        f"on {instances[0].name}" if len(instances) == 1 else f"on these {len(instances)} {kind.instance}s"
+    )
+    if not others:
+        return f"Only {leader} ran {where}, so there is nothing to compare it with."
+    if not any(pair.significant for pair in ranking.comparisons):
+        if len(others) == 1:
+            return f"The difference between {leader} and {others[0]} is not significant {where}."
+        return f"The differences between the {len(others) + 1} {kind.contender}s are not significant {where}."
+    level = [other for other in others if not ranking.beats(leader, other)]
+    if not level:
+        beaten = others[0] if len(others) == 1 else f"every other {kind.contender}"
+        return f"{leader} is significantly better than {beaten} {where}."
+    if stronger := [other for other in level if ranking.beats(other, leader)]:
+        return f"{leader} ranks first {where}, but loses head to head against {_listed(stronger)}."
+    if all(round(ranking.between(leader, other).effect, 9) == 0.5 for other in level):
+        return f"{_listed([leader, *level])} share first place {where}."
+    return f"{leader} ranks first {where}, but its lead over {_listed(level)} is not significant."
+
+
+def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
+    leader, *others = ranking.standings
+    yield _scores(results, leader)
+    beaten = [other for other in others if ranking.beats(leader.label, other.label)]
+    level = [other for other in others if other not in beaten]
+    for rival in (*level[:1], *beaten[:1]):
+        yield f"{_scores(results, rival)} {_contest(ranking.between(leader.label, rival.label))}"
+    if level and beaten[1:]:
+        yield f"{leader.label} is also significantly better than {_listed([s.label for s in beaten[1:]])}."
+
+
+def _scores(results: Results, standing: Standing) -> str:
+    kind = results.kind
+    if standing.feasible <= 0.5:
+        return f"{standing.label} gives a feasible result in {share(standing.feasible)} of its runs."
+    text = f"{standing.label} has a median {kind.score} of {kind.show(standing.median)}"
+    if standing.interval:
+        low, high = map(kind.show, standing.interval)
+        text += f" (95% interval {low} to {high})" if low != high else ""
+    if results.design.kind == "engagement":
+        wins = results.outcomes[standing.contender]["win"] / results.score[0].size
+        return f"{text} and wins {share(wins)} of its engagements."
+    if kind.hit:
+        reaches = "finds a proven optimum" if results.design.kind == "allocation" else "succeeds"
+        return f"{text} and {reaches} in {share(standing.hit)} of its runs."
+    return f"{text}."
+
+
+def _contest(pair: Comparison) -> str:
+    p_value = "p " + show_p(pair.p_holm) if pair.p_holm < 0.001 else f"p = {show_p(pair.p_holm)}"
+    if round(pair.effect, 9) == 0.5:
+        return "Run against run, the two are level: the difference is not significant."
+    finding = f"a {effect_size(pair.effect)} effect" if pair.significant else "which is not significant"
+    return (
+        f"Run against run, {pair.better} wins {share(pair.effect)} of the time with ties as half, "
+        f"{finding} ({p_value})."
+    )
+
+
+def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
+    design, runs = results.design, results.score[0].size
+    failed = [f"{s.label} ({s.failed:,} of {runs:,})" for s in ranking.standings if s.failed]
+    broken = (~results.feasible & ~results.failed).sum(axis=(1, 2))
+    infeasible = [
+        f"{s.label} ({broken[s.contender]:,} of {runs:,})" for s in ranking.standings if broken[s.contender]
+    ]
+    if failed:
+        yield f"Runs failed for {_listed(failed)}. They rank worst."
+    if infeasible:
+        yield f"Runs ended infeasible for {_listed(infeasible)}. They rank worst."
+    if runs < _FEW_RUNS and not all(pair.significant for pair in ranking.comparisons):
+        yield f"With {counted(runs, 'run')} each, even a large difference can go undetected. Use more seeds."
+    unproven = sum(not reference.proven for reference in results.references)
+    if design.kind == "allocation" and unproven:
+        yield (
+            f"The optimum was not proven in time on {counted(unproven, 'instance')}. "
+            "There a gap overstates the distance to it, and no run can count as optimal."
+        )
+    if any(contender.parameters.get("generations") for contender in design.contenders):
+        spent = [results.typical("evaluations", index) or 0 for index in range(len(results.labels))]
+        searches = [count for count in spent if count > 1]
+        if searches and min(searches) < max(searches):
+            yield (
+                "A limit on generations makes the budgets unequal: the median run takes from "
+                f"{number(min(searches))} to {number(max(searches))} evaluations."
+            )
+    if design.time_limit:
+        yield "Runs that a time limit ends depend on the computer's speed, and do not repeat exactly."
+    if len(design.environments) > 1:
+        yield "The runs were made with more than one set of software versions."
