@@ -6,7 +6,7 @@ from solvers.problem import Array
 
 
 def rotation_angles(
-    count: int, progress: float | Array, step_ratio: float, final_step: float, rng: np.random.Generator
+    count: int, progress: float, step_ratio: float, final_step: float, rng: np.random.Generator
 ) -> Array:
     """Draw step sizes (Eq. 11), each with a direction of -1, 0 or 1 (Eq. 10). ``progress`` runs 0 to 1."""
     largest = final_step**progress

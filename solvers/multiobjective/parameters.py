@@ -20,14 +20,20 @@ class QiccaParameters(Settings):
     coevolution: bool = Field(True, description="Let the two populations compete and cooperate")
     archive: int = Field(0, ge=0, le=5000, description="Addition: keep a front of this size from all points")
     exchange: float = Field(0, ge=0, le=1, description="Addition: share of clones that swap in variables")
-    mixed_steps: bool = Field(False, description="Addition: draw steps of every size at every stage")
     predict: bool = Field(False, description="Addition: after a change, also try repeating the last move")
 
 
 PRESETS = {
     "paper": QiccaParameters(),
     "tuned": QiccaParameters(
-        population=10, clones=2, offspring=20, archive=100, exchange=0.7, mixed_steps=True, predict=True
+        population=10,
+        clones=2,
+        final_step=0.05,
+        threshold=0.1,
+        offspring=20,
+        archive=100,
+        exchange=0.9,
+        predict=True,
     ),
 }
 

@@ -114,7 +114,7 @@ class _Moment:
         if parameters.exchange:
             chosen = rng.random(count) < parameters.exchange
             clones[chosen] = exchange(clones[chosen], self.front().x, rng)
-        progress = rng.random(count) if parameters.mixed_steps else 1 - self.left / self._budget
+        progress = 1 - self.left / self._budget
         angles = rotation_angles(count, progress, parameters.step_ratio, parameters.final_step, rng)
         rows = np.flatnonzero(angles)
         bits = rng.integers(len(lower), size=len(rows))
