@@ -4,13 +4,11 @@ An extra shot never raises the objective, so stocks and the salvo are upper limi
 never negative, and a plan is topped up afterwards.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from allocation.exact.budget import Budget
-from allocation.exact.pricing import Counts, search_targets
+from allocation.exact.pricing import Counts
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.problem import Array, Indices
@@ -18,8 +16,7 @@ from solvers.problem import Array, Indices
 SCALE = 1e6
 """What the first plan costs in the model's units. HiGHS's absolute tolerances are then rounding errors."""
 
-_WORK_PER_CELL = 8
-_WORK_PER_CALL = 20_000
+_MOST_CELLS = 16_000_000
 
 
 class Columns(NamedTuple):
@@ -37,11 +34,15 @@ class Columns(NamedTuple):
         """Return these columns followed by ``other``."""
         return Columns(*map(np.concatenate, zip(self, other, strict=True)))
 
-    def identities(self) -> list[tuple[int, bytes]]:
-        """Return a key for each column, equal for equal sets of shots at one target."""
-        return list(zip(self.target.tolist(), map(bytes, self.counts), strict=True))
+    def priced_cost(self, prices: Array) -> Array:
+        """Return what survives each set plus what its missiles cost. The last price is the salvo's."""
+        return self.cost + np.einsum("ij,j->i", self.counts, prices[:-1] + prices[-1])
 
-    def unseen(self, seen: set[tuple[int, bytes]]) -> "Columns":
+    def identities(self) -> list[int]:
+        """Return a hash of each column. A clash could only leave a column out of the LP, not spoil a bound."""
+        return list(map(hash, zip(self.target.tolist(), map(bytes, self.counts), strict=True)))
+
+    def unseen(self, seen: set[int]) -> "Columns":
         """Return the columns that are not in ``seen``, and add them to it."""
         identities = self.identities()
         fresh = np.array([identity not in seen for identity in identities], dtype=bool)
@@ -49,27 +50,11 @@ class Columns(NamedTuple):
         return self.select(fresh)
 
 
-class Branch(NamedTuple):
-    """A decision that a target gets from ``least`` to ``most`` of one shooter's missiles."""
-
-    target: int
-    shooter: int
-    least: int
-    most: int
-
-
-class Priced(NamedTuple):
-    """A bound on each target's cheapest set, the sets found, and whether every search ran to its end."""
-
-    cheapest: Array
-    columns: Columns
-    complete: bool
-
-
 class Model:
     """A problem's arrays with a row per target, in units where ``objective`` costs ``SCALE``.
 
     Shooters with the same probabilities are pooled into one, since swapping them changes nothing.
+    ``room`` is how many columns may be held at once, which bounds memory.
     """
 
     def __init__(self, problem: AllocationProblem, objective: float) -> None:
@@ -85,7 +70,8 @@ class Model:
             self.value = np.minimum(problem.value / objective * SCALE, 1e300)
         self.floor = problem.floor
         self.ceiling = np.minimum(problem.ceiling, problem.shots - self.floor.sum() + self.floor)
-        self.salvo_binds = problem.shots < min(problem.missiles, self.ceiling.sum())
+        self.salvo_binds = problem.shots < min(problem.missiles, int(self.ceiling.sum()))
+        self.room = _MOST_CELLS // len(self.stock)
 
     def columns(self, target: Indices, counts: Counts) -> Columns:
         """Work out what each set of shots costs."""
@@ -127,65 +113,3 @@ class Model:
             )
             plan[held] = greedy_plan(rest)
         return plan
-
-    def charge(self, prices: Array) -> float:
-        """Return what all stocks and the salvo are worth at ``prices``, whose last entry is the salvo's."""
-        return float(prices[:-1] @ self.stock + prices[-1] * self.problem.shots)
-
-
-@dataclass
-class Region:
-    """The sets of shots that keep some branching decisions."""
-
-    model: Model
-    branches: tuple[Branch, ...]
-
-    def __post_init__(self) -> None:
-        model = self.model
-        self.least = np.zeros(model.miss.shape, np.int32)
-        self.most = np.minimum(model.stock, model.ceiling[:, None]).astype(np.int32)
-        for target, shooter, least, most in self.branches:
-            self.least[target, shooter] = max(self.least[target, shooter], least)
-            self.most[target, shooter] = min(self.most[target, shooter], most)
-        forced = self.least.sum(axis=1)
-        self._value = model.columns(np.arange(len(forced)), self.least).cost
-        self._copies = np.minimum(self.most - self.least, model.stock - self.least.sum(axis=0)).astype(
-            np.int32
-        )
-        self._loads = np.maximum(model.floor - forced, 0), model.ceiling - forced
-
-    def holds(self, columns: Columns) -> np.ndarray:
-        """Return a mask of the columns that keep the decisions."""
-        keep = np.ones(len(columns.target), dtype=bool)
-        for target, shooter, least, most in self.branches:
-            rows = np.flatnonzero(columns.target == target)
-            taken = columns.counts[rows, shooter]
-            keep[rows] &= (least <= taken) & (taken <= most)
-        return keep
-
-    def search(
-        self, prices: Array, limit: Array, budget: Budget, steps: int, slack: float = 0.0, room: int = 0
-    ) -> Priced:
-        """Find each target's cheapest set under ``limit``, or with ``slack`` up to ``room`` sets in all."""
-        model, price = self.model, prices[:-1] + prices[-1]
-        targets, shooters = model.miss.shape
-        prepaid = self.least @ price
-        found, target = np.empty((room or targets, shooters), np.int32), np.empty(room or targets, np.int64)
-        cheapest = np.full(targets, -np.inf)
-        sets, taken, complete = search_targets(
-            self._value,
-            model.miss,
-            model.strength,
-            price,
-            self._copies,
-            *self._loads,
-            limit - prepaid,
-            slack,
-            max(steps // targets, 1),
-            found,
-            target,
-            cheapest,
-        )
-        budget.work -= taken + _WORK_PER_CELL * (targets + sets) * shooters + _WORK_PER_CALL
-        columns = model.columns(target[:sets], found[:sets] + self.least[target[:sets]])
-        return Priced(cheapest + prepaid, columns, complete)

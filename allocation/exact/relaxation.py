@@ -1,70 +1,47 @@
-"""Bound a region by column generation.
-
-The bound is Lagrangian: at any prices, no plan costs less than the sum of each target's cheapest priced
-set, less the worth of all the missiles. HiGHS only suggests prices, so its tolerances cannot spoil it.
-"""
-
-from typing import NamedTuple
-
-import numpy as np
+"""Bound a region by column generation: price at the LP's duals, add the sets found, and solve again."""
 
 from allocation.exact.budget import Budget
 from allocation.exact.master import Master, Relaxed
-from allocation.exact.model import SCALE, Region
+from allocation.exact.model import SCALE
+from allocation.exact.region import FIRST_STEPS, Priced, Region
 from solvers.problem import Array
 
 _SMOOTHING = 0.7
-_WORTH_ADDING = 3e-7
-FIRST_STEPS, MOST_STEPS = 500_000, 32_000_000
+_WORTH_ADDING = 1e-8
+_MOST_STEPS = 64 * FIRST_STEPS
 _DEAREST_STAND_IN = 1e6 * SCALE
-
-
-class Bound(NamedTuple):
-    """A bound, the prices that give it, and each target's cheapest set at those prices."""
-
-    value: float
-    prices: Array
-    cheapest: Array
 
 
 def relax(
     master: Master, region: Region, prices: Array, cutoff: float, budget: Budget
-) -> tuple[Bound, Relaxed | None]:
-    """Raise the bound from ``prices`` until it meets the LP, reaches ``cutoff``, or the budget ends."""
-    model, steps = region.model, FIRST_STEPS
+) -> tuple[Priced, Relaxed | None]:
+    """Raise the bound from ``prices`` until it meets the LP, reaches ``cutoff``, or the budget ends.
+
+    Return the best bound, and the last LP that was solved.
+    """
     master.restrict(region)
-    best = Bound(-np.inf, prices, np.zeros(len(model.value)))
-    relaxed: Relaxed | None = None
-    smoothing = 1.0
-    while not budget.spent:
-        trial = prices if relaxed is None else smoothing * best.prices + (1 - smoothing) * relaxed.prices
-        cheapest, columns, complete = region.search(
-            trial, np.full(len(model.value), master.penalty), budget, steps
+    steps, smoothing = FIRST_STEPS, _SMOOTHING
+    best = region.priced(prices, master.penalty, steps, budget)
+    master.add(best.columns)
+    relaxed = master.solve() if best.bound < cutoff else None
+    while relaxed is not None and not budget.spent:
+        # Duals jump about, so pricing is done part of the way from the best prices so far (Wentges).
+        priced = region.priced(
+            smoothing * best.prices + (1 - smoothing) * relaxed.prices, master.penalty, steps, budget
         )
-        value = float(cheapest.sum()) - model.charge(trial)
-        if value > best.value:
-            best = Bound(value, trial, cheapest)
-        if best.value >= cutoff:
+        best = max(best, priced, key=lambda each: each.bound)
+        if best.bound >= cutoff:
             break
-        if relaxed is not None:
-            price = relaxed.prices[:-1] + relaxed.prices[-1]
-            saving = relaxed.worth[columns.target] - columns.cost - columns.counts @ price
-            columns = columns.select(saving > _WORTH_ADDING * master.penalty / SCALE)
-        if master.add(columns) or relaxed is None:
-            pass
+        saving = relaxed.worth[priced.columns.target] - priced.columns.priced_cost(relaxed.prices)
+        if master.add(priced.columns.select(saving > _WORTH_ADDING)):
+            relaxed = master.solve() or (relaxed if budget.spent else None)
         elif smoothing:
             smoothing = 0.0
-            continue
-        elif not complete and steps < MOST_STEPS:
+        elif not priced.complete and steps < _MOST_STEPS:
             steps *= 8
-            continue
-        elif relaxed.unserved > 1e-7 and master.penalty < _DEAREST_STAND_IN:
+        elif not relaxed.served and master.penalty < _DEAREST_STAND_IN:
             master.set_penalty(master.penalty * 10)
+            relaxed = master.solve()
         else:
             break
-        solved = master.solve()
-        if solved is None:
-            break
-        relaxed, smoothing = solved, _SMOOTHING if smoothing else 0.0
-    master.set_penalty(2 * SCALE)
     return best, relaxed

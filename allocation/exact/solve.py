@@ -1,17 +1,19 @@
 """Solve a problem to proof, bound another allocator's plan, or trace the optimum against missiles spent."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from functools import cache
 
 from allocation.exact.budget import Budget
+from allocation.exact.incumbent import Incumbent
 from allocation.exact.tree import Tree
-from allocation.greedy import greedy_plan
+from allocation.local_search import polish
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from solvers.driver import Improvement, check_budget
+from solvers.driver import check_budget
 
 _CERTIFY_WORK = 3e8
-_ROUNDING = 1e-12
 
 
 def solve_exact(problem: AllocationProblem, *, time_limit: float | None = None) -> Allocation:
@@ -40,19 +42,37 @@ def exact_front(problem: AllocationProblem, *, time_limit: float | None = None) 
 
 
 def _solve(problem: AllocationProblem, time_limit: float | None, work: float) -> Allocation:
+    """Search in a thread of its own, so that Ctrl-C is seen while HiGHS runs.
+
+    HiGHS also fixes its thread count per thread, so the caller's own use of it cannot clash with ours.
+    """
     check_budget(None, time_limit)
+    _load_kernels()
     budget = Budget(math.inf if time_limit is None else time_limit, work)
-    plan = greedy_plan(problem)
-    objective = problem.objective(plan)
-    bound = 0.0 if problem.shots else objective
-    while bound < objective:
-        tree = Tree(problem, plan, budget)
-        tree.search()
-        plan, objective, bound = tree.plan, tree.objective, max(bound, tree.lower_bound)
-        if not tree.outgrown:
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            search = pool.submit(_search, problem, budget)
+            # On Windows a wait with no timeout cannot be interrupted.
+            while not wait([search], timeout=0.2).done:
+                pass
+        finally:
+            budget.cancel()
+    return search.result()
+
+
+def _search(problem: AllocationProblem, budget: Budget) -> Allocation:
+    best = Incumbent(problem, budget)
+    bound = 0.0 if problem.shots else best.objective
+    while bound < best.objective:
+        tree = Tree(best, budget)
+        bound = max(bound, tree.search())
+        if not tree.outgrown or budget.spent:
             break
-    if bound >= objective * (1 - _ROUNDING):
-        bound = objective
-    seconds = budget.elapsed
-    found = Improvement(1, objective, 0, seconds)
-    return Allocation(problem, plan, evaluations=1, seconds=seconds, history=(found,), lower_bound=bound)
+    return best.allocation(bound)
+
+
+@cache
+def _load_kernels() -> None:
+    """Compile the kernels, or load them from the cache, before any clock starts."""
+    problem = AllocationProblem.build([[0.5, 0.6], [0.7, 0.8]], [1.0, 2.0])
+    polish(problem, _search(problem, Budget()).plan)

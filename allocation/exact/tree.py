@@ -8,43 +8,40 @@ import numpy as np
 
 from allocation.exact.ascent import ascend
 from allocation.exact.budget import Budget
-from allocation.exact.master import Master, best_partition
-from allocation.exact.model import SCALE, Branch, Model, Region
-from allocation.exact.pricing import Counts
-from allocation.exact.relaxation import MOST_STEPS, Bound, relax
-from allocation.problem import AllocationProblem, Plan
+from allocation.exact.core import list_core
+from allocation.exact.incumbent import Incumbent
+from allocation.exact.master import Master, Relaxed
+from allocation.exact.model import SCALE, Model
+from allocation.exact.region import Branch, Priced, Region
+from allocation.exact.relaxation import relax
 from solvers.problem import Array
 
 _CLOSED = 1e-10
-_ROOM = 5000
+_WHOLE = 1e-6
+_ROOT_CORES = (1500, 4500, 13_500, 40_000)
+_NODE_CORE = 3000
+_NARROWINGS = 8
+_MOST_OPEN = 10_000
 
 
 class _Node(NamedTuple):
-    bound: float
+    rank: float
     order: int
+    bound: float
     branches: tuple[Branch, ...]
     prices: Array
 
 
 class Tree:
-    """One search, which starts from a feasible plan that leaves some value."""
+    """One search, which improves ``best``: a feasible plan that leaves some value."""
 
-    def __init__(self, problem: AllocationProblem, plan: Plan, budget: Budget) -> None:
-        self.plan, self.objective = plan, problem.objective(plan)
-        self._model = model = Model(problem, self.objective)
-        self._budget = budget
+    def __init__(self, best: Incumbent, budget: Budget) -> None:
+        self._best, self._budget = best, budget
+        self._model = model = Model(best.problem, best.objective)
         self._master = Master(model, budget)
-        start, columns = ascend(Region(model, ()), model.plan_columns(plan), budget)
-        self._master.add(columns)
         self._order = itertools.count(0, -1)
-        self._open = [_Node(max(start.value, 0.0), next(self._order), (), start.prices)]
+        self._open: list[_Node] = []
         self._closed_bound = np.inf
-
-    @property
-    def lower_bound(self) -> float:
-        """What no plan can beat."""
-        bound = min([self._closed_bound, *(node.bound for node in self._open[:1])])
-        return min(bound / SCALE * self._model.objective, self.objective)
 
     @property
     def outgrown(self) -> bool:
@@ -53,64 +50,85 @@ class Tree:
 
     @property
     def _cost(self) -> float:
-        return self.objective / self._model.objective * SCALE
+        return self._best.objective / self._model.objective * SCALE
 
     @property
     def _cutoff(self) -> float:
         return self._cost * (1 - _CLOSED)
 
-    def search(self) -> None:
-        """Take the region with the lowest bound and follow it down to a leaf, again and again."""
+    def search(self) -> float:
+        """Take the region with the lowest bound and follow it to a leaf, again and again. Return the bound."""
+        model = self._model
+        start, columns = ascend(Region(model), model.plan_columns(self._best.plan), self._budget)
+        self._master.add(columns)
+        self._open.append(self._node(start.bound, (), start.prices))
         while self._open and not self._budget.spent and not self.outgrown:
             node: _Node | None = heapq.heappop(self._open)
             while node is not None:
                 node = self._visit(node)
+        bound = min([self._closed_bound, *(node.bound for node in self._open)])
+        return float(bound / SCALE * model.objective)
+
+    def _node(self, bound: float, branches: tuple[Branch, ...], prices: Array) -> _Node:
+        # In a full queue the newest goes first, which is depth first and so stops the queue growing.
+        rank = bound if len(self._open) < _MOST_OPEN else -np.inf
+        return _Node(rank, next(self._order), bound, branches, prices)
 
     def _visit(self, node: _Node) -> _Node | None:
         """Close a region, or split it and return the half to visit next."""
-        if node.bound >= self._cutoff:
-            return self._close(node.bound)
-        region = Region(self._model, node.branches)
-        priced, relaxed = relax(self._master, region, node.prices, self._cutoff, self._budget)
-        bound = max(node.bound, priced.value)
-        if relaxed is not None and bound < self._cutoff:
-            self._offer(np.floor(relaxed.flow + 1e-6).astype(np.int32))
-        if relaxed is None or bound >= self._cutoff or self._budget.spent or self.outgrown:
-            return self._close(bound)
-        bound = max(bound, self._enumerate(region, priced))
-        fraction = np.abs(relaxed.flow - np.rint(relaxed.flow))
-        if bound >= self._cutoff or fraction.max() < 1e-6:
-            return self._close(bound)
-        target, shooter = np.unravel_index(np.argmax(fraction * priced.cheapest[:, None]), fraction.shape)
-        below = int(relaxed.flow[target, shooter])
-        fewer, more = (
-            _Node(
-                bound,
-                next(self._order),
-                (*node.branches, Branch(int(target), int(shooter), *span)),
-                priced.prices,
-            )
-            for span in ((0, below), (below + 1, int(region.most[target, shooter])))
-        )
-        heapq.heappush(self._open, fewer)
-        return more
-
-    def _close(self, bound: float) -> None:
+        bound = node.bound
+        if self._worth_searching(bound):
+            region = Region(self._model, node.branches)
+            priced, relaxed = relax(self._master, region, node.prices, self._cutoff, self._budget)
+            bound = max(bound, priced.bound)
+            if relaxed is not None and bound < self._cutoff:
+                self._best.offer(self._model.completed_plan(np.floor(relaxed.flow + _WHOLE).astype(np.int32)))
+                bound = self._search_cores(region, priced, bound)
+                if self._worth_searching(bound) and (halves := self._halves(priced, relaxed)):
+                    fewer, more = (
+                        self._node(bound, (*node.branches, half), priced.prices) for half in halves
+                    )
+                    heapq.heappush(self._open, fewer)
+                    return more
+        # A region that is given up keeps its bound, so that no proof is claimed over it.
         self._closed_bound = min(self._closed_bound, bound)
+        return None
 
-    def _enumerate(self, region: Region, priced: Bound) -> float:
-        slack = self._cost - priced.value
-        _, columns, complete = region.search(
-            priced.prices, priced.cheapest + slack, self._budget, MOST_STEPS, slack, _ROOM
-        )
-        if not complete:
-            return -np.inf
-        counts, bound = best_partition(self._model, columns, self._cost, self._budget, 100000)
-        if counts is not None:
-            self._offer(counts)
+    def _worth_searching(self, bound: float) -> bool:
+        return bound < self._cutoff and not self._budget.spent and not self.outgrown
+
+    def _search_cores(self, region: Region, priced: Priced, bound: float) -> float:
+        """Solve ever wider cores: a narrow one finds a good plan, which narrows the one that proves it."""
+        sizes, tries = ((_NODE_CORE,), 1) if region.branches else (_ROOT_CORES, _NARROWINGS)
+        for narrowing in range(tries):
+            if not self._worth_searching(bound):
+                return bound
+            slack = (self._cost - priced.bound) / 3**narrowing
+            if widest := list_core(region, priced, slack, sizes[-1], self._budget):
+                break
+        else:
+            return bound
+        for size in sizes:
+            core = widest.within(self._cost - priced.bound, size)
+            counts, proven, finished = core.solve(self._cost, self._budget)
+            bound = max(bound, proven)
+            if counts is not None:
+                self._best.offer(self._model.completed_plan(counts))
+            if not finished or len(core.excess) < size or not self._worth_searching(bound):
+                break
         return bound
 
-    def _offer(self, counts: Counts) -> None:
-        plan = self._model.completed_plan(counts)
-        if plan is not None and (objective := self._model.problem.objective(plan)) < self.objective:
-            self.plan, self.objective = plan, objective
+    def _halves(self, priced: Priced, relaxed: Relaxed) -> tuple[Branch, Branch] | None:
+        """Split on a fractional count of shots, at a target with much at stake.
+
+        Survival is convex in the counts, so if all are whole they make a plan that is as good as the LP.
+        """
+        fraction = np.abs(relaxed.flow - np.rint(relaxed.flow))
+        if fraction.max() < _WHOLE or not relaxed.served:
+            return None
+        stake = (fraction >= _WHOLE) * fraction * (priced.cheapest[:, None] + 1)
+        target, shooter = map(int, np.unravel_index(stake.argmax(), stake.shape))
+        below = int(relaxed.flow[target, shooter])
+        return Branch(target, shooter, 0, below), Branch(
+            target, shooter, below + 1, self._model.problem.shots
+        )

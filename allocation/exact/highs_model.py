@@ -1,0 +1,44 @@
+"""The set-partitioning rows and columns, as HiGHS takes them."""
+
+import highspy
+import numpy as np
+
+from allocation.exact.model import Columns, Model
+
+
+def partitioning(model: Model) -> highspy.Highs:
+    """Return a silent model with no columns, and a row for each target, each shooter and the salvo."""
+    highs = highspy.Highs()
+    # Presolve finds nothing to remove here, and takes several times as long as the solve.
+    configure(highs, output_flag=False, threads=1, presolve="off")
+    ones = np.ones(len(model.value))
+    upper = np.concatenate([ones, model.stock, [model.problem.shots if model.salvo_binds else np.inf]])
+    lower = np.concatenate([ones, np.full(len(model.stock) + 1, -np.inf)])
+    highs.addRows(len(upper), lower, upper, 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
+    return highs
+
+
+def configure(highs: highspy.Highs, **options: float | str) -> None:
+    """Set options. A release of HiGHS that lacks one ignores it."""
+    for name, setting in options.items():
+        highs.setOptionValue(name, setting)
+
+
+def add_columns(highs: highspy.Highs, model: Model, columns: Columns) -> None:
+    """Add each column with its target's row, its shooters' rows and the salvo's."""
+    count = len(columns.target)
+    load = columns.counts.sum(axis=1, dtype=np.int32) * model.salvo_binds
+    block = np.column_stack([np.ones(count, np.int32), columns.counts, load])
+    column, place = np.nonzero(block)
+    row = np.where(place == 0, columns.target[column], place + len(model.value) - 1)
+    starts = np.searchsorted(column, np.arange(count))
+    highs.addCols(
+        count,
+        columns.cost,
+        np.zeros(count),
+        np.full(count, np.inf),
+        len(row),
+        starts.astype(np.int32),
+        row.astype(np.int32),
+        block[column, place].astype(float),
+    )
