@@ -1,0 +1,93 @@
+"""Export from the window: ask for a file, then show progress while a worker writes it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from pygame import Rect, Surface
+
+from sim.frame import Frame
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.dialogs.basic import Dialog, button_row
+from skyalloc.viewer.dialogs.files import SaveDialog
+from skyalloc.viewer.export.clip import Shot, picture_of
+from skyalloc.viewer.export.formats import RECORDING, export_steps
+from skyalloc.viewer.playback.worker import Job
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.wording import clock
+from userfiles.atomic import replacing
+from userfiles.errors import InputError
+
+_BATCH = 8
+
+
+def ask_export(desk: Desk, window: Surface) -> None:
+    """Pause, and ask what to export. ``window`` is the picture that a PNG saves."""
+    session = desk.session
+    session.pause()
+    run = f"the run up to {clock(session.timeline[len(session.timeline)].time_s)}"
+    formats = {
+        ".png": "A picture of the window as it is now",
+        ".gif": f"A looping clip of {run}, at {session.speed}× real time",
+        ".mp4": f"A video of {run}, at {session.speed}× real time. It needs ffmpeg",
+        ".csv": f"A table of the fighters, missiles and events of {run}",
+        ".acmi": f"A flight-sim replay of {run}, for Tacview",
+        RECORDING: f"A recording of {run}, to open here or with 'skyalloc replay'",
+    }
+
+    def write(path: Path) -> None:
+        if path.suffix.lower() == ".png":
+            with replacing(path) as scratch:
+                picture_of(window).save(scratch)
+            desk.notify(f"Saved {path.name}")
+        elif not len(session.timeline):
+            raise InputError("The run has not started yet.")
+        else:
+            desk.dialogs.open(ExportProgress(desk, path))
+
+    desk.dialogs.open(SaveDialog(desk.dialogs, "Export", desk.folder / f"{desk.stem}.png", formats, write))
+
+
+class ExportProgress(Dialog):
+    """Feeds the frames to a worker of its own, and shows how far it has got. Closing it cancels."""
+
+    def __init__(self, desk: Desk, path: Path) -> None:
+        session = desk.session
+        self._desk, self._path, self._share = desk, path, 0.0
+        self._frames: Iterator[Frame] = iter(session.timeline)
+        self._job: Job[float] = Job(desk.exporter)
+        size = (1280, 720) if path.suffix.lower() == ".mp4" else Shot.size
+        shot = Shot(size, session.speed, layers=replace(desk.layers))
+        self._job.start(export_steps, session.scenario, len(session.timeline), path, shot, session.seed)
+
+    def draw(self, ui: Ui) -> None:
+        column = self.card(ui, f"Writing {self._path.name}", 460, 156)
+        bar = column.take(8)
+        ui.box(bar, theme.CONTROL, radius=4)
+        ui.box(Rect(bar.topleft, (round(bar.width * self._share), bar.height)), theme.BLUE, radius=4)
+        button_row(ui, column.take_last(32), {"Cancel": self.close})
+        going_on = False
+        with self._desk.dialogs.reporting(
+            "Nothing was exported", "The run is still here, and no file has changed."
+        ):
+            going_on = self._advance()
+        if not going_on:
+            self.close()
+
+    def accept(self) -> None:
+        """Do nothing, since Enter should not cancel."""
+
+    def close(self) -> None:
+        super().close()
+        self._desk.exporter.close()
+
+    def _advance(self) -> bool:
+        if (share := self._job.collect()) is not None:
+            self._share = share
+            if share == 1:
+                self._desk.notify(f"Saved {self._path.name}")
+                return False
+            self._job.advance(list(islice(self._frames, _BATCH)))
+        return True

@@ -1,0 +1,70 @@
+"""The overlay that lists the keys."""
+
+from skyalloc.viewer.dialogs.basic import Dialog, button_row
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import heading
+from skyalloc.viewer.ui.widgets import Ui
+
+_COLUMNS = (
+    {
+        "Time": (
+            ("Space", "Play or pause"),
+            ("←  →", "One tick back or on"),
+            ("Home  End", "The start, or the newest tick"),
+            ("[  ]", "Slower or faster"),
+            ("R", "Run again from the start"),
+        ),
+        "Map": (
+            ("Drag", "Pan"),
+            ("Wheel  +  −", "Zoom"),
+            ("F", "Keep every fighter in view"),
+            ("L  T  G  A", "Labels, trails, rings, plan"),
+            ("C  D", "Radar coverage, threat field"),
+        ),
+        "Search and Practise": (
+            ("N", "One generation"),
+            ("Click, click", "Aim a blue missile at a red"),
+            ("Right click", "Take a missile back"),
+            ("H", "Hint"),
+        ),
+    },
+    {
+        "Window": (
+            ("1 to 7", "Switch view"),
+            ("Ctrl+O", "Open"),
+            ("Ctrl+E", "Export"),
+            ("Ctrl +  −  0", "UI scale: up, down, automatic"),
+            ("F1  ?", "This help"),
+            ("Esc", "Close a dialog, or deselect"),
+            ("Ctrl+Q", "Quit"),
+        ),
+        "Edit": (
+            ("Drag", "Move a fighter or a point"),
+            ("Drag the knob", "Turn a fighter"),
+            ("Delete", "Delete what is selected"),
+            ("Enter", "Finish a route or an outline"),
+            ("Ctrl+Z  Ctrl+Y", "Undo, redo"),
+            ("Ctrl+S", "Save"),
+            ("Ctrl+Shift+S", "Save as"),
+        ),
+    },
+)
+
+
+class HelpDialog(Dialog):
+    """Every key, by the part of the window it acts on."""
+
+    def draw(self, ui: Ui) -> None:
+        column = self.card(ui, "Keys and mouse", 800, 520)
+        footer = column.take_last(32)
+        note = "Every key has a button too. On macOS, Cmd does what Ctrl does."
+        ui.text(note, cells(footer, 4, 1)[0], theme.MUTED, theme.SMALL)
+        button_row(ui, footer, {"Close": self.close})
+        for half, sections in zip(map(Column, cells(column.rest, 1, 1, gap=32)), _COLUMNS, strict=True):
+            for title, rows in sections.items():
+                heading(ui, half, title)
+                for keys, effect in rows:
+                    left, right = cells(half.take(22, 0), 3, 5)
+                    ui.text(keys, left, theme.BLUE)
+                    ui.text(effect, right)

@@ -1,0 +1,126 @@
+"""Start pygame, and run the window's loop on the main thread."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pygame
+
+from sim.summary import Summary
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.export.clip import picture_of
+from skyalloc.viewer.map.symbols import symbol
+from skyalloc.viewer.playback.worker import ProcessWorker, Worker
+from skyalloc.viewer.window import Window
+from userfiles.atomic import replacing
+
+FRAME_RATE = 60
+UNSEEN_DRIVERS = ("dummy", "offscreen")
+_SIZE = (1280, 720)
+_LONGEST_STEP_SECONDS = 0.1
+
+
+@contextmanager
+def video(driver: str | None = None) -> Iterator[None]:
+    """Start SDL's video, with another ``driver`` than the user's if one is named. Sound is never started."""
+    # Without this SDL turns Ctrl-C and SIGTERM into a request to close, which unsaved work could refuse.
+    settings = {"SDL_NO_SIGNAL_HANDLERS": "1"} | ({"SDL_VIDEODRIVER": driver} if driver else {})
+    before = {name: os.environ.get(name) for name in settings}
+    os.environ.update(settings)
+    try:
+        pygame.display.init()
+    except pygame.error as error:
+        raise OSError(f"cannot open a window: {error}") from None
+    finally:
+        for name, value in before.items():
+            os.environ.update({name: value}) if value is not None else os.environ.pop(name)
+    pygame.font.init()
+    try:
+        yield
+    finally:
+        pygame.display.quit()
+
+
+def usable_driver(*, unseen: bool) -> bool:
+    """Tell whether SDL finds a screen. When there is none it falls back on an ``unseen`` driver."""
+    try:
+        with video():
+            return unseen or pygame.display.get_driver() not in UNSEEN_DRIVERS
+    except OSError:
+        return False
+
+
+def open_surface(size: tuple[int, int] | None = None) -> pygame.Surface:
+    """Open the window, at a size that suits the screen unless one is given."""
+    if size is None:
+        width, height = pygame.display.get_desktop_sizes()[0]
+        grow = max(1.0, min(0.8 * width / _SIZE[0], 0.8 * height / _SIZE[1]))
+        size = min(round(_SIZE[0] * grow), width), min(round(_SIZE[1] * grow), height)
+    pygame.display.set_icon(symbol("blue", 45, 26))
+    pygame.display.set_caption("Skyalloc")
+    return pygame.display.set_mode(size, pygame.RESIZABLE)
+
+
+def run_window(prepare: Callable[[Desk], object], *, close_unseen: bool = True) -> Summary:
+    """Show what ``prepare`` puts on the desk until the window is closed, and sum up the run on show.
+
+    With a driver that nobody can see or close, the run is played flat out and the window closes itself.
+    """
+    with video():
+        unseen = pygame.display.get_driver() in UNSEEN_DRIVERS
+        window = Window(open_surface(_SIZE if unseen else None), ProcessWorker)
+        desk = window.desk
+        try:
+            prepare(desk)
+            if unseen and close_unseen:
+                _play_through(window, desk.session.scenario.ticks)
+            else:
+                _loop(window)
+        finally:
+            desk.close()
+        return desk.session.timeline.summary()
+
+
+def save_window(prepare: Callable[[Desk], object], at: float, path: Path) -> Summary:
+    """Save the whole window as it is ``at`` seconds into the run, or at its end if that is sooner."""
+    with video("dummy"):
+        window = Window(open_surface(_SIZE), Worker)
+        desk = window.desk
+        try:
+            prepare(desk)
+            scenario = desk.session.scenario
+            _play_through(window, int(min(round(at / scenario.tick_s, 6), scenario.ticks)))
+            window.frame((), 0.0)
+            with replacing(path) as scratch:
+                picture_of(window.surface).save(scratch, "PNG")
+        finally:
+            desk.close()
+        return desk.session.timeline.summary()
+
+
+def _play_through(window: Window, tick: int) -> None:
+    """Run on to a tick with nobody watching, so that a failure ends the program and not just the run."""
+    desk, session = window.desk, window.desk.session
+    desk.view, desk.dialogs.attended = "Watch", False
+    session.seek(tick)
+    while session.waiting and not window.closed:
+        window.frame(pygame.event.get(), 0.0)
+        time.sleep(0.005)
+
+
+def _loop(window: Window) -> None:
+    clock, caption = pygame.Clock(), ""
+    pygame.key.set_repeat(400, 50)
+    while not window.closed:
+        seconds = min(clock.tick(FRAME_RATE) / 1000, _LONGEST_STEP_SECONDS)
+        events = pygame.event.get()
+        # Only the last of a row of moves matters, and each may cost an edit of the scenario.
+        moves = [event.type == pygame.MOUSEMOTION for event in events]
+        events = [e for e, *pair in zip(events, moves, [*moves[1:], False], strict=False) if not all(pair)]
+        window.surface = pygame.display.get_surface() or window.surface
+        window.frame(events, seconds)
+        pygame.display.flip()
+        if caption != (caption := f"{window.desk.draft.scenario.name} – Skyalloc"):
+            pygame.display.set_caption(caption)

@@ -1,0 +1,131 @@
+"""The editor's fields, for a fighter, a side, a zone or the whole scenario."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import get_args
+
+from pygame import Rect
+
+from allocation.allocator import ALLOCATORS, PRESETS
+from sim.scenario import TRAIT_DEFAULTS, Behaviour, FiringRule
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.dialogs.basic import Dialog, button_row
+from skyalloc.viewer.editor import edits
+from skyalloc.viewer.editor.edits import Address, is_fighter, part
+from skyalloc.viewer.editor.tools import Tools
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import paragraph
+from skyalloc.viewer.ui.widgets import Ui
+
+_TRAITS = {
+    "heading_deg": "Heading, °",
+    "speed_mps": "Speed, m/s",
+    "missiles": "Missiles",
+    "missile_range_km": "Missile range, km",
+    "radar_range_km": "Radar range, km",
+    "missile_speed_mps": "Missile, m/s",
+    "turn_rate_dps": "Turn rate, °/s",
+    "launch_interval_s": "Launch every, s",
+    "behaviour": "Behaviour",
+}
+_FIGHTER = {"id": "Id", "x_km": "East, km", "y_km": "North, km", **_TRAITS}
+_SIDE = {"allocator": "Allocator", "preset": "Preset", "firing_rule": "Firing rule", **_TRAITS}
+_SCENARIO: dict[Address, str] = {
+    ("duration_s",): "Duration, s",
+    ("limits", "min_per_target"): "Least per target",
+    ("limits", "max_per_target"): "Most per target",
+    ("threat", "w1"): "Weight w₁",
+    ("threat", "lambda1"): "Angle λ₁",
+    ("threat", "lambda2"): "Angle λ₂",
+    ("tick_s",): "Tick, s",
+}
+_CHOICES = {
+    "allocator": ALLOCATORS,
+    "preset": dict.fromkeys(PRESETS, ""),
+    "firing_rule": dict.fromkeys(get_args(FiringRule), ""),
+    "behaviour": dict.fromkeys(get_args(Behaviour), ""),
+}
+
+
+class LessonDialog(Dialog):
+    """Edits the text that is shown beside the map."""
+
+    def __init__(self, text: str, tools: Tools) -> None:
+        self.text = text
+        self._tools = tools
+
+    def draw(self, ui: Ui) -> None:
+        column = self.card(ui, "Lesson text", 720, 440)
+        button_row(ui, column.take_last(32, 14), {"Keep": self.accept, "Cancel": self.close})
+        ui.entry("lesson", column.rest, self.text, partial(setattr, self, "text"), lines=True)
+
+    def accept(self) -> None:
+        self.closed = self._tools.apply(partial(edits.put, ("lesson",), self.text))
+
+
+class Forms:
+    """Draws the fields of whatever is selected. With nothing selected, those are the scenario's."""
+
+    def __init__(self, desk: Desk, tools: Tools) -> None:
+        self._desk = desk
+        self._tools = tools
+
+    def draw(self, ui: Ui, column: Column) -> None:
+        """Fill the column."""
+        tools, chosen = self._tools, self._tools.selected
+        if chosen is None:
+            self._field(ui, column.take(44), ("name",), "Name")
+            self._grid(ui, column, list(_SCENARIO.items()))
+            dialog = LessonDialog(self._desk.draft.scenario.lesson, tools)
+            ui.button(
+                "edit.lesson", column.take(28), "Lesson text…", partial(self._desk.dialogs.open, dialog)
+            )
+            return
+        if chosen in (("blue",), ("red",)):
+            self._grid(ui, column, [((*chosen, key), label) for key, label in _SIDE.items()])
+            paragraph(
+                ui, column, "These hold for each fighter that has no value of its own.", style=theme.SMALL
+            )
+            return
+        if is_fighter(chosen):
+            self._grid(ui, column, [((*chosen, key), label) for key, label in _FIGHTER.items()])
+        elif chosen[0] == "zones":
+            self._field(ui, column.take(44), (*chosen, "name"), "Name of the zone")
+        else:
+            paragraph(ui, column, "Fighters stay inside the arena. Drag its corners to reshape it.")
+        delete, route = cells(column.take(28), 1, 1)
+        ui.button("edit.delete", delete, "Delete", tools.delete)
+        if is_fighter(chosen):
+            clear = partial(tools.apply, partial(edits.put, (*chosen, "waypoints_km"), None))
+            routed = bool(part(self._desk.draft.scenario, chosen).waypoints_km)
+            ui.button("edit.unroute", route, "Clear the route", clear, enabled=routed)
+
+    def _grid(self, ui: Ui, column: Column, fields: Sequence[tuple[Address, str]]) -> None:
+        for first in range(0, len(fields), 3):
+            for cell, (address, label) in zip(cells(column.take(44), 1, 1, 1), fields[first:], strict=False):
+                self._field(ui, cell, address, label)
+        column.take(0, 4)
+
+    def _field(self, ui: Ui, cell: Rect, address: Address, label: str) -> None:
+        scenario, key = self._desk.draft.scenario, str(address[-1])
+        own = value = part(scenario, address)
+        tip = type(part(scenario, address[:-1])).model_fields[key].description or ""
+        if key in _TRAITS and is_fighter(address[:-1]):
+            value = part(scenario, address[:1]).trait(part(scenario, address[:-1]), key)
+            tip += " Taken from its side." if own is None else " Clear the field to take its side's value."
+        elif value is None:
+            value = TRAIT_DEFAULTS.get(key, "")
+        rows = Column(cell)
+        ui.text(label, rows.take(15, 1), theme.MUTED, theme.SMALL)
+
+        def commit(text: str) -> None:
+            blank = key in _TRAITS and not text.strip()
+            self._tools.apply(partial(edits.put, address, None if blank else text))
+
+        if key in _CHOICES:
+            self._desk.dialogs.dropdown(ui, f"field.{key}", rows.rest, value, _CHOICES[key], commit)
+        else:
+            ui.entry(
+                f"field.{key}", rows.rest, value if isinstance(value, str) else f"{value:.10g}", commit, tip
+            )

@@ -1,0 +1,1 @@
+"""Pictures, clips and tables made from the frames of an engagement."""

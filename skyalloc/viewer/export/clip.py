@@ -1,0 +1,101 @@
+"""The pictures of a clip: the map under a caption with the clock and the score."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+import pygame
+from PIL import Image
+from pygame import Rect, Surface
+
+from sim.summary import ending
+from skyalloc.viewer.map.camera import Camera
+from skyalloc.viewer.map.drawing import draw_scene
+from skyalloc.viewer.map.scene import Layers, Scene
+from skyalloc.viewer.playback.jobs import optimum
+from skyalloc.viewer.playback.timeline import Timeline, positions
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.painter import Painter
+from skyalloc.viewer.ui.wording import amount, clock
+from skyalloc.viewer.views.controls import optimum_figure
+from userfiles.errors import InputError
+
+
+@dataclass(frozen=True)
+class Shot:
+    """What to film. ``speed`` is simulated seconds to a second of the clip."""
+
+    size: tuple[int, int] = (960, 540)
+    speed: float = 10.0
+    start_s: float = 0.0
+    end_s: float | None = None
+    layers: Layers = field(default_factory=Layers)
+
+
+def picture_of(surface: Surface) -> Image.Image:
+    """Return a surface as a Pillow image."""
+    return Image.frombytes("RGB", surface.size, pygame.image.tobytes(surface, "RGB"))
+
+
+class Clip:
+    """Films a timeline with a camera that stands still and holds the whole run."""
+
+    def __init__(self, timeline: Timeline, shot: Shot) -> None:
+        pygame.font.init()
+        self._timeline, self._shot = timeline, shot
+        self._painter = Painter(Surface(shot.size), min(shot.size[0] / 860, shot.size[1] / 480))
+        self._optimum = lru_cache(maxsize=1)(optimum)
+        last = len(timeline) - 1
+        self.end_s = min(timeline[last].time_s, np.inf if shot.end_s is None else shot.end_s)
+        if shot.start_s > self.end_s:
+            raise InputError(
+                f"there is nothing to show from {shot.start_s:g} s: the end is at {self.end_s:g} s"
+            )
+        rect = self._painter.rect
+        self._camera = Camera(Rect(0, 52, rect.width, rect.height - 52))
+        self._camera.frame(np.vstack([positions(timeline[last * n // 8]) for n in range(9)]))
+
+    def count(self, rate: int) -> int:
+        """Return how many pictures make the clip last as long as its speed says."""
+        return max(1, round((self.end_s - self._shot.start_s) / self._shot.speed * rate))
+
+    def pictures(self, rate: int) -> Iterator[Image.Image]:
+        """Yield ``rate`` pictures for each second. The last always shows the end."""
+        times = self._shot.start_s + np.arange(self.count(rate) - 1) * self._shot.speed / rate
+        for time_s in (*times.tolist(), self.end_s):
+            yield self.picture(time_s, f"{self._shot.speed:g}× real time")
+
+    def picture(self, time_s: float, note: str = "") -> Image.Image:
+        """Draw one moment."""
+        painter, timeline = self._painter, self._timeline
+        scene = Scene.at(timeline, min(round(time_s / timeline.scenario.tick_s, 6), len(timeline) - 1))
+        draw_scene(painter, self._camera, scene, self._shot.layers)
+        band = Rect(0, 0, painter.rect.width, 52)
+        painter.box(band, theme.PANEL)
+        frame = scene.frame
+        plan, state = frame.allocation, ending(frame.outcome) if frame.finished else note
+        entries = [
+            (
+                " · ".join(filter(None, (f"{frame.allocator} {frame.preset}", state))),
+                timeline.scenario.name,
+                theme.TEXT,
+            ),
+            ("Time", clock(scene.time_s), theme.TEXT),
+            *(
+                (side.title(), f"{f.alive.sum()}/{len(f)}", theme.SIDES[side])
+                for side, f in frame.fleets.items()
+            ),
+            ("Threat left", amount(plan.objective), theme.TEXT)
+            if plan.feasible
+            else ("Plan", "infeasible", theme.RED),
+            optimum_figure(self._optimum(plan.problem)),
+        ]
+        for cell, (name, value, colour) in zip(
+            cells(band.inflate(-28, -14), 11, 2.3, 2.6, 3, 3.2, 3.4), entries, strict=True
+        ):
+            lines = Column(cell)
+            painter.text(name, lines.take(15, 1), theme.MUTED, theme.SMALL)
+            painter.text(value, lines.rest, colour, theme.TITLE)
+        return picture_of(painter.surface)

@@ -1,0 +1,70 @@
+"""Write an engagement in the format that a file's ending names."""
+
+from contextlib import closing
+from pathlib import Path
+
+from sim.export_acmi import write_acmi
+from sim.export_csv import write_csv
+from sim.frame import Frame
+from sim.recording import Recorder, Recording
+from sim.scenario import Scenario
+from skyalloc.viewer.export.clip import Clip, Shot
+from skyalloc.viewer.export.gif import write_gif
+from skyalloc.viewer.export.mp4 import find_ffmpeg, write_mp4
+from skyalloc.viewer.playback.spool import Spool
+from skyalloc.viewer.playback.timeline import Timeline
+from skyalloc.viewer.playback.worker import Steps
+from userfiles.atomic import replacing
+from userfiles.errors import Fault, InputError
+
+RECORDING = ".skyrec"
+_RATES = {".gif": 10, ".mp4": 30}
+_ENDINGS = (".png", ".gif", ".mp4", ".csv", ".acmi", RECORDING)
+
+
+def export(frames: Spool | Recording, path: Path, shot: Shot, seed: int | None) -> Steps[float]:
+    """Write the file whole or not at all, yielding the share that is done. A PNG shows ``shot.start_s``."""
+    kind = path.suffix.lower()
+    if kind not in _ENDINGS:
+        raise InputError(
+            Fault(f"the ending chooses the format, so it must be one of {', '.join(_ENDINGS)}", str(path))
+        )
+    if kind in (".csv", ".acmi"):
+        (write_csv if kind == ".csv" else write_acmi)(frames, path)
+        return
+    if kind == ".mp4":
+        find_ffmpeg()
+    with replacing(path) as scratch:
+        if kind == RECORDING:
+            with Recorder(scratch, frames.scenario, seed) as recorder:
+                yield from (frame.tick / len(frames) for frame in recorder.tee(frames))
+            return
+        timeline = Timeline(frames)
+        for frame in frames:
+            timeline.admit(frame)
+        clip = Clip(timeline, shot)
+        if kind == ".png":
+            clip.picture(shot.start_s).save(scratch)
+            return
+        rate = _RATES[kind]
+        pictures = clip.pictures(rate)
+        steps = (
+            write_gif(pictures, scratch, rate)
+            if kind == ".gif"
+            else write_mp4(pictures, scratch, rate, shot.size)
+        )
+        with closing(steps):
+            yield from (done / clip.count(rate) for done, _ in enumerate(steps))
+
+
+def export_steps(scenario: Scenario, count: int, path: Path, shot: Shot, seed: int) -> Steps[float]:
+    """Take ``count`` frames from the window, a batch to a message, then export them. The last share is 1."""
+    spool = Spool(scenario)
+    while len(spool) < count:
+        batch: list[Frame] = yield 0.0
+        for frame in batch:
+            spool.append(frame)
+    with closing(export(spool, path, shot, seed)) as steps:
+        for share in steps:  # noqa: UP028 (messages must not be passed on)
+            yield share
+    yield 1.0

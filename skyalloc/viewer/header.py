@@ -1,0 +1,61 @@
+"""The bar over the map: the scenario's name, the tabs and the file buttons."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from pygame import Rect
+
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.map.symbols import draw_fighter
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column
+from skyalloc.viewer.ui.widgets import Action, Ui
+from skyalloc.viewer.views.view import View
+
+_BUTTONS = (
+    ("?", 32, "f1", "Keys and mouse (F1)"),
+    ("Aa", 38, "scale", "The size of text and controls"),
+    ("Export", 66, "ctrl+e", "Save a picture, a clip, a table or a recording (Ctrl+E)"),
+    ("Open", 58, "ctrl+o", "Open a scenario, a lesson or a recording (Ctrl+O)"),
+)
+
+
+def draw_header(
+    ui: Ui,
+    rect: Rect,
+    desk: Desk,
+    views: Sequence[type[View]],
+    show: Callable[[str], object],
+    actions: Mapping[str, Action],
+) -> None:
+    """Draw the bar. ``actions`` are the window's, by their shortcuts."""
+    right = rect.right - 12
+    for text, width, key, tip in _BUTTONS:
+        ui.button(f"header.{text}", Rect(right - width, rect.top + 9, width, 30), text, actions[key], tip=tip)
+        right -= width + 6
+    widths = [ui.measure(view.title)[0] + 24 for view in views]
+    first = left = min(rect.centerx - sum(widths) // 2, right - sum(widths) - 24)
+    for number, (view, width) in enumerate(zip(views, widths, strict=True), 1):
+        place, tip = Rect(left, rect.top + 9, width - 2, 30), f"{view.tip} ({number})"
+        action = partial(show, view.title)
+        ui.button(
+            f"tab.{view.title}",
+            place,
+            view.title,
+            action,
+            selected=view.title == desk.view,
+            tip=tip,
+            kind="tab",
+        )
+        left += width
+    draw_fighter(ui, "blue", (rect.left + 24, rect.centery), 45, 13)
+    lines, name = Column(Rect(rect.left + 46, rect.top + 7, first - 56, 36)), desk.draft.scenario.name
+    ui.area("title", lines.rest.copy(), name if ui.measure(name, theme.STRONG)[0] > lines.rest.width else "")
+    ui.text(name, lines.take(19, 0), style=theme.STRONG)
+    states = {
+        "replay": not desk.session.live,
+        "recording": desk.tape is not None,
+        "not saved": desk.draft.unsaved,
+    }
+    notes = [f"seed {desk.session.seed}", *(state for state, holds in states.items() if holds)]
+    ui.text(" · ".join(["Skyalloc", *notes]), lines.take(15), theme.MUTED, theme.SMALL)

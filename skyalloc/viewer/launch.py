@@ -1,0 +1,110 @@
+"""The ways into the window. Importing this does not import pygame."""
+
+import math
+import os
+import sys
+from collections.abc import Callable
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from allocation.allocator import Allocator
+from sim.recording import Recording
+from sim.scenario import Scenario
+from sim.summary import Summary
+from userfiles.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from skyalloc.viewer.desk import Desk
+
+
+def check_pygame() -> None:
+    """Refuse to go on if the original pygame has been installed over pygame-ce, or under it."""
+    try:
+        metadata.version("pygame")
+    except metadata.PackageNotFoundError:
+        return
+    pip = f'"{sys.executable}" -m pip' if " " in sys.executable else f"{sys.executable} -m pip"
+    raise OSError(
+        "pygame is installed beside pygame-ce, and the two overwrite each other's files. "
+        f"To mend it, run: {pip} uninstall -y pygame pygame-ce, and then: {pip} install pygame-ce"
+    )
+
+
+def display_available() -> bool:
+    """Tell whether a window can be opened. A video driver that the user names counts, even an unseen one."""
+    chosen = os.environ.get("SDL_VIDEODRIVER")
+    has_desktop = sys.platform in ("win32", "darwin") or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))
+    )
+    if not chosen and not has_desktop:
+        return False
+    check_pygame()
+    from skyalloc.viewer.display import usable_driver
+
+    return usable_driver(unseen=bool(chosen))
+
+
+def play(
+    scenario: Scenario,
+    *,
+    allocator: Allocator | None = None,
+    seed: int = 0,
+    record: str | Path | None = None,
+    path: str | Path | None = None,
+    screenshot: str | Path | None = None,
+    at: float | None = None,
+) -> Summary:
+    """Run a scenario in the window until that is closed. ``path`` is the scenario's file.
+
+    With ``screenshot``, save the window ``at`` seconds into the run instead, which needs no display.
+    """
+
+    def prepare(desk: "Desk") -> None:
+        desk.load(scenario, None if path is None else Path(path), allocator, seed)
+        if record is not None:
+            desk.record(Path(record))
+
+    return _open(prepare, screenshot, at)
+
+
+def save_screenshot(
+    scenario: Scenario,
+    *,
+    allocator: Allocator | None = None,
+    seed: int = 0,
+    at: float | None,
+    path: str | Path,
+) -> Summary:
+    """Save the whole window as a PNG, ``at`` seconds into the run."""
+    return play(scenario, allocator=allocator, seed=seed, screenshot=path, at=at)
+
+
+def replay(recording: Recording, *, screenshot: str | Path | None = None, at: float | None = None) -> Summary:
+    """Show a recording in the window, or save a screenshot of it."""
+    return _open(lambda desk: desk.replay(recording), screenshot, at)
+
+
+def edit(scenario: Scenario | None = None, path: Path | None = None) -> None:
+    """Open the editor on a scenario, or on a new one."""
+    check_pygame()
+    from skyalloc.viewer.display import run_window
+
+    def prepare(desk: "Desk") -> None:
+        desk.view = "Edit"
+        desk.start_new(path) if scenario is None else desk.load(scenario, path)
+
+    run_window(prepare, close_unseen=False)
+
+
+def _open(prepare: Callable[["Desk"], object], screenshot: str | Path | None, at: float | None) -> Summary:
+    check_pygame()
+    from skyalloc.viewer.display import run_window, save_window
+
+    if screenshot is None:
+        return run_window(prepare)
+    if Path(screenshot).suffix.lower() != ".png":
+        raise InputError(Fault("a screenshot's name must end in .png", str(screenshot)))
+    if at is not None and not 0 <= at <= math.inf:
+        raise InputError(f"--at must be 0 seconds or more, not {at:g}")
+    return save_window(prepare, at or 0.0, Path(screenshot))

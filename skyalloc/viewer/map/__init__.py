@@ -1,0 +1,1 @@
+"""The map: its camera, and the layers drawn on it."""

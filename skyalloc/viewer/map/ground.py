@@ -1,0 +1,137 @@
+"""What lies under the fighters: grid, airspace, missile ranges, radar coverage and the threat field."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+import pygame
+import shapely
+from pygame import Rect, Surface
+
+from sim.coverage import radar_coverage
+from sim.fleet import Fleet
+from sim.frame import Frame
+from sim.scenario import SideName, ThreatConstants
+from sim.threat import threat_matrix
+from skyalloc.viewer.map.camera import Camera
+from skyalloc.viewer.map.scene import Scene
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.chart import round_step
+from skyalloc.viewer.ui.painter import Painter
+from solvers.problem import Array
+
+_FIELD_PAIRS = 120_000
+_SINGLE_RINGS = 3
+"""A side with more armed fighters than this shows only the outline of all their missile ranges."""
+
+
+def grid_step(camera: Camera) -> float:
+    """Return the kilometres between the lines of the grid."""
+    return round_step(60 / camera.zoom)
+
+
+def draw_grid(painter: Painter, camera: Camera) -> None:
+    """Draw the grid."""
+    rect, step = camera.rect, grid_step(camera)
+    low, high = camera.to_world([rect.bottomleft, rect.topright]) / step
+    for line in range(math.ceil(low[0]), math.floor(high[0]) + 1):
+        painter.box(Rect(camera.to_screen((line * step, 0))[0], rect.top, 1, rect.height), theme.GRID)
+    for line in range(math.ceil(low[1]), math.floor(high[1]) + 1):
+        painter.box(Rect(rect.left, camera.to_screen((0, line * step))[1], rect.width, 1), theme.GRID)
+
+
+def draw_airspace(painter: Painter, camera: Camera, scene: Scene) -> None:
+    """Draw the edge of the arena and the keep-out zones."""
+    if scene.scenario.arena_km:
+        painter.path(theme.mix(theme.MUTED, 0.45), camera.to_screen(scene.scenario.arena_km), 2, closed=True)
+    for zone in scene.scenario.zones:
+        outline = camera.to_screen(zone.points_km)
+        painter.polygon(theme.mix(theme.MUTED, 0.14), outline)
+        painter.path(theme.mix(theme.MUTED, 0.55), outline, closed=True)
+
+
+def draw_rings(painter: Painter, camera: Camera, scene: Scene) -> None:
+    """Draw how far each side's missiles reach."""
+    for side, fleet in scene.frame.fleets.items():
+        colour = theme.mix(theme.SIDES[side], 0.32)
+        if fleet.armed.sum() > _SINGLE_RINGS:
+            for ring in _reach(scene.frame, side):
+                painter.path(colour, camera.to_screen(ring))
+        else:
+            for row in np.flatnonzero(fleet.armed):
+                centre = scene.position_km[scene.index[fleet.ids[row]]]
+                painter.path(colour, camera.to_screen(circle(centre, fleet.missile_range_km[row])))
+
+
+def circle(centre_km: Array, radius_km: float) -> Array:
+    """Return a closed ring of points."""
+    turn = np.linspace(0, 2 * np.pi, 129)
+    return centre_km + radius_km * np.column_stack([np.cos(turn), np.sin(turn)])
+
+
+def draw_radar(painter: Painter, camera: Camera, frame: Frame) -> None:
+    """Tint the ground that each side's radars cover."""
+    area = painter.pixels(camera.rect)
+    for side in frame.fleets:
+        colour, rings = theme.SIDES[side], _coverage(frame, side)
+        tint = Painter(Surface(area.size), painter.scale)
+        for ring, is_hole in rings:
+            shade = (0, 0, 0) if is_hole else theme.mix(colour, 0.1, (0, 0, 0))
+            tint.polygon(shade, camera.to_screen(ring) - camera.rect.topleft)
+        painter.surface.blit(tint.surface, area, special_flags=pygame.BLEND_RGB_ADD)
+        for ring, _ in rings:
+            painter.path(theme.mix(colour, 0.5), camera.to_screen(ring))
+
+
+def draw_field(painter: Painter, camera: Camera, scene: Scene) -> float:
+    """Shade each place by red's total threat to a blue fighter there. Return the threat at the brightest."""
+    area = painter.pixels(camera.rect)
+    # Whole steps of a few points, so that a camera that creeps does not ask for a new field on each frame.
+    step = round_step(2 / camera.zoom)
+    corners = np.round(camera.to_world([camera.rect.topleft, camera.rect.bottomright]) / step) * step
+    image, peak = _field(scene.frame, scene.threat, tuple(corners.ravel()), area.size)
+    painter.surface.blit(image, area)
+    return peak
+
+
+@lru_cache(maxsize=1)
+def _field(
+    frame: Frame, constants: ThreatConstants, corners: tuple[float, ...], size: tuple[int, int]
+) -> tuple[Surface, float]:
+    left, top, right, bottom = corners
+    probes = min(max(_FIELD_PAIRS // len(frame.red), 200), 7000)
+    columns = max(2, round(math.sqrt(probes * size[0] / size[1])))
+    rows = max(2, probes // columns)
+    east, north = np.meshgrid(
+        np.linspace(left, right, columns), np.linspace(top, bottom, rows), indexing="ij"
+    )
+    ones = np.ones(east.size)
+    places, speed = np.column_stack([east.ravel(), north.ravel()]), frame.blue.speed_mps.mean() * ones
+    probe = Fleet((), places, ones, speed, ones, ones, ones.astype(np.int64), ones.astype(bool))
+    threat = threat_matrix(frame.red, probe, constants)[frame.red.alive].sum(axis=0).reshape(east.shape)
+    share = (threat - threat.min()) / max(np.ptp(threat), 1e-9)
+    shades = theme.MAP + share[..., None] * np.subtract(theme.mix(theme.RED, 0.5), theme.MAP)
+    small = Surface(east.shape)
+    pygame.surfarray.blit_array(small, shades.astype(np.uint8))
+    return pygame.transform.smoothscale(small, size), float(threat.max())
+
+
+@lru_cache(maxsize=2)
+def _reach(frame: Frame, side: SideName) -> list[Array]:
+    fleet = frame.fleets[side]
+    centres, radii = shapely.points(fleet.position_km[fleet.armed]), fleet.missile_range_km[fleet.armed]
+    discs = shapely.buffer(centres, radii, quad_segs=24 if len(radii) < 30 else 8)
+    return [ring for ring, _ in _rings(shapely.union_all(discs))]
+
+
+@lru_cache(maxsize=2)
+def _coverage(frame: Frame, side: SideName) -> list[tuple[Array, bool]]:
+    return list(_rings(radar_coverage(frame.fleets[side])))
+
+
+def _rings(shape: shapely.Geometry) -> Iterator[tuple[Array, bool]]:
+    """Yield each ring of a shape's polygons, and whether it is a hole."""
+    for part in shapely.get_parts(shape):
+        for index, ring in enumerate(shapely.get_rings(part)):
+            yield shapely.get_coordinates(ring), index > 0

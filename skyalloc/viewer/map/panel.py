@@ -1,0 +1,135 @@
+"""The map in the window: its switches, its zoom buttons and what the pointer does on it."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from pygame import Rect
+
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.map.drawing import draw_ranges, draw_scene
+from skyalloc.viewer.map.scene import Scene
+from skyalloc.viewer.playback.timeline import positions
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column
+from skyalloc.viewer.ui.parts import paragraph
+from skyalloc.viewer.ui.widgets import Action, Position, Ui
+from skyalloc.viewer.ui.wording import counted
+from skyalloc.viewer.views.view import View
+
+_SWITCHES = (
+    ("labels", "Labels", "l", "Fighters' ids"),
+    ("trails", "Trails", "t", "The last minute of flight"),
+    ("rings", "Rings", "g", "Missile range. Point at a fighter to see its own, and its radar range"),
+    ("plan", "Plan", "a", "A line for each missile that is planned"),
+    ("radar", "Radar", "c", "The ground that each side's radars cover"),
+    ("field", "Threat field", "d", "Red's threat to a blue fighter at each place"),
+)
+_ZOOM_STEP = 1.25
+_SLOP = 4
+"""A press that moves less far than this is a click."""
+
+
+class MapPanel:
+    """A drag pans unless the view takes it, and the wheel zooms about the pointer."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._pressed: Position = (0, 0)
+        self._moved = False
+        self._drag: Callable[[Position], object] | None = None
+
+    def keys(self) -> dict[str, Action]:
+        """Return the map's shortcuts."""
+        camera = self._desk.camera
+        closer, farther = partial(camera.zoom_by, _ZOOM_STEP), partial(camera.zoom_by, 1 / _ZOOM_STEP)
+        zooms = {"+": closer, "-": farther, "f": partial(setattr, camera, "following", True)}
+        return {key: partial(self._switch, name) for name, _, key, _ in _SWITCHES} | zooms
+
+    def draw(self, ui: Ui, rect: Rect, view: View, notice: str) -> None:
+        """Draw the view's scene with the controls over it, and a ``notice`` if there is one."""
+        camera, layers = self._desk.camera, self._desk.layers
+        camera.rect = rect
+        scene = view.scene()
+        if camera.following:
+            start = positions(self._desk.session.timeline.opening)
+            camera.frame(
+                np.vstack([scene.position_km, start] if len(start) == len(scene.ids) else [scene.position_km])
+            )
+        pointed = ui.area(
+            "map",
+            rect,
+            press=partial(self._press, view),
+            drag=self._move,
+            release=partial(self._release, view),
+            context=view.context,
+            wheel=lambda notches: camera.zoom_by(_ZOOM_STEP**notches, ui.pointer),
+        )
+        card = self._notice_card(ui, rect, notice)
+        draw_scene(ui, camera, scene, layers, [*self._declare_buttons(ui, rect), *view.covers(), card])
+        with ui.clipped(rect):
+            if pointed and (row := view.fighter_at(scene, ui.pointer)) is not None:
+                draw_ranges(ui, camera, scene, row)
+                ui.controls["map"].tip = _described(scene, row)
+            view.draw_marks(ui, scene)
+        if notice:
+            ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
+            paragraph(ui, Column(card.inflate(-26, -14)), notice, theme.TEXT)
+
+    def _notice_card(self, ui: Ui, rect: Rect, notice: str) -> Rect:
+        lines = ui.wrap(notice, rect.width - 120)
+        width = max((ui.measure(line)[0] + 30 for line in lines), default=0)
+        return Rect(rect.centerx - width // 2, rect.top + 44, width, 18 * len(lines) + 14 * bool(lines))
+
+    def _declare_buttons(self, ui: Ui, rect: Rect) -> list[Rect]:
+        taken, left, keys = [], rect.left + 10, self.keys()
+        for name, text, key, tip in _SWITCHES:
+            taken.append(Rect(left, rect.top + 10, ui.measure(text, theme.SMALL)[0] + 18, 24))
+            on = getattr(self._desk.layers, name)
+            ui.button(
+                f"layer.{name}",
+                taken[-1],
+                text,
+                keys[key],
+                selected=on,
+                tip=f"{tip} ({key.upper()})",
+                kind="chip",
+            )
+            left = taken[-1].right + 4
+        for offset, width, key, text, tip in (
+            (108, 28, "-", "−", "Zoom out"),
+            (76, 28, "+", "+", "Zoom in"),
+            (44, 34, "f", "Fit", "Keep every fighter in view (F)"),
+        ):
+            taken.append(Rect(rect.right - offset, rect.top + 10, width, 24))
+            on = key == "f" and self._desk.camera.following
+            ui.button(f"zoom.{key}", taken[-1], text, keys[key], selected=on, tip=tip, kind="chip")
+        return taken
+
+    def _switch(self, name: str) -> None:
+        setattr(self._desk.layers, name, not getattr(self._desk.layers, name))
+
+    def _press(self, view: View, pointer: Position) -> None:
+        self._pressed, self._moved, self._drag = pointer, False, view.grab(pointer)
+
+    def _move(self, pointer: Position) -> None:
+        across, down = pointer[0] - self._pressed[0], pointer[1] - self._pressed[1]
+        self._moved = self._moved or abs(across) + abs(down) > _SLOP
+        if self._moved and self._drag is not None:
+            self._drag(pointer)
+        elif self._moved:
+            self._desk.camera.pan(across, down)
+            self._pressed = pointer
+
+    def _release(self, view: View, pointer: Position) -> None:
+        if not self._moved and self._drag is None:
+            view.click(pointer)
+
+
+def _described(scene: Scene, row: int) -> str:
+    _, fleet, index = scene.locate(row)
+    return (
+        f"{fleet.ids[index]}: {fleet.speed_mps[index]:.0f} m/s, heading {fleet.heading_deg[index]:.0f}°\n"
+        f"{counted(int(fleet.missiles[index]), 'missile')}, range {fleet.missile_range_km[index]:g} km; "
+        f"radar {fleet.radar_range_km[index]:g} km"
+    )

@@ -1,0 +1,96 @@
+"""What the map is asked to show."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.result import Allocation
+from sim.fleet import Fleet
+from sim.frame import Event, Frame
+from sim.scenario import Scenario, SideName, ThreatConstants
+from skyalloc.viewer.playback.timeline import Timeline, positions
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.theme import Colour
+from solvers.problem import Array
+
+Shots = Counter[tuple[str, str]]
+"""How many missiles a plan sends from each shooter to each target."""
+
+FLASH_SECONDS = 5.0
+"""How long a hit or a miss stays marked, in simulated time."""
+
+
+def shots_of(allocation: Allocation) -> Shots:
+    """Return a plan by the fighters' ids."""
+    return Counter(allocation.problem.pairs(allocation.plan))
+
+
+class Links(NamedTuple):
+    """Assignment lines that are drawn alike, one for each missile."""
+
+    shots: Shots
+    colour: Colour = theme.mix(theme.BLUE, 0.6)
+    width: float = 1
+    dashed: bool = False
+
+
+@dataclass
+class Layers:
+    """Which parts of the map are switched on."""
+
+    labels: bool = True
+    trails: bool = True
+    rings: bool = True
+    plan: bool = True
+    radar: bool = False
+    field: bool = False
+
+
+@dataclass
+class Scene:
+    """A moment ``share`` of the way from one frame to the ``following``. Fighters are indexed blue first.
+
+    ``marked`` fighters are ringed, ``notes`` follow fighters' labels, and ``callouts`` label any place.
+    """
+
+    scenario: Scenario
+    frame: Frame
+    following: Frame
+    threat: ThreatConstants
+    share: float = 0.0
+    trail: list[Array] = field(default_factory=list)
+    recent: list[Event] = field(default_factory=list)
+    links: list[Links] = field(default_factory=list)
+    marked: tuple[str, ...] = ()
+    notes: dict[str, str] = field(default_factory=dict)
+    callouts: list[tuple[Array, str, Colour]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        now, then = self.frame, self.following
+        self.time_s = now.time_s + (then.time_s - now.time_s) * self.share
+        self.ids = now.blue.ids + now.red.ids
+        self.index = {name: row for row, name in enumerate(self.ids)}
+        self.alive = np.concatenate([now.blue.alive, now.red.alive])
+        self.position_km = positions(now) + (positions(then) - positions(now)) * self.share
+        before, after = (np.concatenate([f.blue.heading_deg, f.red.heading_deg]) for f in (now, then))
+        self.heading_deg = before + ((after - before + 180) % 360 - 180) * self.share
+
+    @classmethod
+    def at(cls, timeline: Timeline, position: float) -> "Scene":
+        """Return the scene at a position in ticks, with blue's plan."""
+        tick, share = int(position), position % 1
+        frame = timeline[tick]
+        since = timeline.events_until(tick - 1 - int(FLASH_SECONDS / timeline.scenario.tick_s))
+        recent = timeline.events[since : timeline.events_until(tick)]
+        following = timeline[tick + 1] if share else frame
+        links = [Links(shots_of(frame.allocation))]
+        return cls(
+            timeline.scenario, frame, following, frame.threat, share, timeline.trail(tick), recent, links
+        )
+
+    def locate(self, row: int) -> tuple[SideName, Fleet, int]:
+        """Return a fighter's side, its fleet and its row there."""
+        blue = len(self.frame.blue)
+        return ("blue", self.frame.blue, row) if row < blue else ("red", self.frame.red, row - blue)

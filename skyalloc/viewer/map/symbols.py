@@ -1,0 +1,74 @@
+"""The fighters' symbols, and labels that keep clear of them and of each other."""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+import pygame
+from pygame import Rect, Surface
+
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.painter import Painter, Point
+from skyalloc.viewer.ui.theme import Colour
+
+# Outlines with the nose at (0, 1). The sides differ in shape as well as in colour.
+_OUTLINES = {
+    "blue": [(0, 1), (0.72, -0.8), (0, -0.38), (-0.72, -0.8)],
+    "red": [(0.09, 1.15), (0.09, 0.52), (0.68, -0.1), (0, -0.8), (-0.68, -0.1), (-0.09, 0.52), (-0.09, 1.15)],
+}
+_OVERSAMPLING = 4
+_SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1))
+
+
+def draw_fighter(painter: Painter, side: str, place: Point, heading_deg: float, radius: float) -> None:
+    """Draw a dart for blue, or a diamond with a nose for red."""
+    painter.stamp(symbol(side, round(heading_deg / 3) * 3 % 360, round(radius * painter.scale)), place)
+
+
+def draw_cross(painter: Painter, colour: Colour, place: Point, radius: float) -> None:
+    """Mark a loss."""
+    x, y = place
+    for lean in (radius, -radius):
+        painter.line(colour, (x - radius, y - lean), (x + radius, y + lean), 2)
+
+
+@lru_cache(maxsize=1024)
+def symbol(side: str, heading_deg: int, pixels: int) -> Surface:
+    """Return a side's symbol, about ``pixels`` from its centre to its nose."""
+    size = 2 * math.ceil(pixels * 1.2) + 2
+    large = Surface((size * _OVERSAMPLING,) * 2, pygame.SRCALPHA)
+    large.fill((*theme.SIDES[side], 0))
+    cosine, sine = math.cos(math.radians(heading_deg)), math.sin(math.radians(heading_deg))
+    outline = np.array(_OUTLINES[side]) @ [[cosine, sine], [sine, -cosine]]
+    pygame.draw.polygon(large, theme.SIDES[side], ((outline * pixels + size / 2) * _OVERSAMPLING).tolist())
+    return pygame.transform.smoothscale(large, (size, size))
+
+
+class Labels:
+    """Places each label beside its point, and leaves out one that has no free place."""
+
+    def __init__(self, painter: Painter, bounds: Rect, taken: Iterable[Rect]) -> None:
+        self._painter = painter
+        self._bounds = bounds
+        self._taken = list(taken)
+
+    def add(
+        self, text: str, place: Point, colour: Colour, clearance: float | None, *, plate: bool = False
+    ) -> None:
+        """Write ``text`` at least ``clearance`` from ``place``, or right on it. ``plate`` backs it."""
+        width, height = self._painter.measure(text, theme.SMALL)
+        width, height = min(width, 180) + (9 if plate else 1), height + (4 if plate else 0)
+        for east, south in _SIDES if clearance else ((0, 0),):
+            reach = clearance or 0
+            corner = (
+                place[0] + east * reach + (east - 1) * width / 2,
+                place[1] + south * reach + (south - 1) * height / 2,
+            )
+            rect = Rect(corner, (width, height))
+            if self._bounds.contains(rect) and rect.collidelist(self._taken) < 0:
+                self._taken.append(rect.inflate(4, 0))
+                if plate:
+                    self._painter.box(rect, theme.CARD, radius=4)
+                self._painter.text(text, rect, colour, theme.SMALL, "centre")
+                return

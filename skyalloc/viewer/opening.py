@@ -1,0 +1,54 @@
+"""Open a scenario or a recording in the window. A file that is refused leaves everything as it was."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from sim.recording import Recording, open_recording
+from sim.scenario import Scenario
+from sim.scenario_file import bundled_scenarios, load_scenario
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.dialogs.files import OpenDialog
+from skyalloc.viewer.editor import saving
+
+_SCENARIO_ENDINGS = (".yaml", ".yml", ".json")
+_GZIP_MARK = b"\x1f\x8b"
+
+
+def ask_open(desk: Desk) -> None:
+    """Show the picker."""
+
+    def offered(path: Path) -> bool:
+        return path.suffix.lower() in _SCENARIO_ENDINGS or _is_recording(path)
+
+    desk.dialogs.open(OpenDialog(desk.folder, offered, bundled_scenarios(), partial(open_file, desk)))
+
+
+def open_file(desk: Desk, path: Path) -> None:
+    """Read a file, and put it on show once any unsaved work is dealt with."""
+
+    def attempt(then: Callable[[Scenario | Recording], object]) -> None:
+        with desk.dialogs.reporting(
+            f"{path.name or path} cannot be opened", "Nothing in the window has changed."
+        ):
+            then(open_recording(path) if _is_recording(path) else load_scenario(path))
+
+    def show(found: Scenario | Recording) -> None:
+        desk.replay(found) if isinstance(found, Recording) else desk.load(found, path)
+
+    if desk.draft.unsaved:
+        # It is read again after the question, since the answer may be to save over this very file.
+        attempt(lambda _: saving.unless_unsaved(desk, partial(attempt, show)))
+    else:
+        attempt(show)
+
+
+def _is_recording(path: Path) -> bool:
+    """Tell by the content, since a recording may have any ending."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(2) == _GZIP_MARK
+    except OSError:
+        return False

@@ -1,0 +1,1 @@
+"""Where frames come from, where they are kept and which is on show. Draws nothing."""

@@ -1,0 +1,168 @@
+"""One run in the window: the moment on show, how time moves, and what the user has changed."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from allocation.allocator import Allocator
+from allocation.problem import AllocationProblem
+from sim.frame import Frame
+from sim.scenario import ThreatConstants
+from sim.situation import frame_problem
+from skyalloc.viewer.playback.feeds import LiveFeed, RecordedFeed
+
+SPEEDS = (1, 2, 5, 10, 20, 50)
+"""Simulated seconds to a real one."""
+
+_LEAD_SECONDS = 0.15
+
+
+class Session:
+    """``position`` counts ticks, and lies between two of them only while playing."""
+
+    def __init__(self, feed: LiveFeed | RecordedFeed, allocator: Allocator, seed: int) -> None:
+        self.feed = feed
+        self.timeline = feed.timeline
+        self.scenario = feed.timeline.scenario
+        self.seed = seed
+        self.position = 0.0
+        self.playing = False
+        self.speed = 5
+        self.stalled = False
+        self.changes: dict[int, dict[str, Any]] = {0: {"allocator": allocator}}
+        self._goal: int | None = 0
+        self._problem: tuple[object, AllocationProblem] | None = None
+
+    @property
+    def live(self) -> bool:
+        """Whether the run is simulated here, so that a change alters what happens next."""
+        return isinstance(self.feed, LiveFeed)
+
+    @property
+    def tick(self) -> int:
+        """The tick on show."""
+        return int(self.position)
+
+    @property
+    def frame(self) -> Frame:
+        """The frame on show."""
+        return self.timeline[self.tick]
+
+    @property
+    def at_end(self) -> bool:
+        """Whether the last frame is on show."""
+        return self.feed.complete and self.tick >= len(self.timeline) - 1
+
+    @property
+    def waiting(self) -> bool:
+        """Whether the moment that is wanted has yet to be worked out."""
+        held_up = self.playing and self.position >= len(self.timeline) - 1
+        return not self.stalled and (held_up or self._goal is not None)
+
+    def update(self, seconds: float) -> None:
+        """Take in new frames and move the clock on. After an error it waits for the user to act."""
+        if self.stalled:
+            return
+        try:
+            self.feed.supply(self._goal if self._goal is not None else self.tick + self._lead, self.changes)
+        except Exception:
+            self.pause()
+            self.stalled = True
+            raise
+        newest = len(self.timeline) - 1
+        if self._goal is not None:
+            self.position = max(0, min(self._goal, newest))
+            if newest >= self._goal or self.feed.complete:
+                self._goal = None
+        elif self.playing:
+            self.position = max(0, min(self.position + seconds * self.speed / self.scenario.tick_s, newest))
+        if self.at_end:
+            self.playing = False
+
+    def play(self) -> None:
+        """Play on, or from the start if the end is on show."""
+        if self.at_end:
+            self.position = 0
+        self.playing, self.stalled = True, False
+
+    def pause(self) -> None:
+        """Stop on a whole tick."""
+        self.playing, self.position, self._goal = False, self.tick, None
+
+    def seek(self, tick: int) -> None:
+        """Pause and go to a tick, running the engagement on to it if need be."""
+        self.playing, self.stalled, self._goal = False, False, max(0, tick)
+        self.position = max(0, min(tick, len(self.timeline) - 1))
+
+    def step(self, ticks: int) -> None:
+        """Go back or on."""
+        self.seek((self.tick if self._goal is None else self._goal) + ticks)
+
+    def shift_speed(self, notches: int) -> None:
+        """Go faster or slower."""
+        self.speed = SPEEDS[min(max(SPEEDS.index(self.speed) + notches, 0), len(SPEEDS) - 1)]
+
+    @property
+    def allocator(self) -> Allocator:
+        """The allocator in force from the moment on show."""
+        ticks = (tick for tick in self.changes if tick <= self._horizon and "allocator" in self.changes[tick])
+        return self.changes[max(ticks)]["allocator"]
+
+    @property
+    def threat(self) -> ThreatConstants:
+        """The threat constants in force from the moment on show."""
+        return self._coming("threat", self.frame.threat)
+
+    @property
+    def salvo(self) -> int | None:
+        """How many more missiles blue may spend, if that is capped."""
+        cap = self.frame.allocation.problem.salvo
+        fired = sum(event.kind == "launch" and event.side == "blue" for event in self.frame.events)
+        return self._coming("salvo", None if cap is None else max(cap - fired, 0))
+
+    @property
+    def replanned(self) -> bool:
+        """Whether the user has changed something since the frame on show was planned."""
+        return not self.playing and bool(len(self.timeline)) and self._horizon in self.changes
+
+    def problem(self, *, capped: bool = True) -> AllocationProblem:
+        """Return blue's problem at the moment on show. It is the same object for as long as it holds."""
+        key = self.tick, self.threat, self.salvo if capped else None
+        if self._problem is None or self._problem[0] != key:
+            problem = frame_problem(self.frame, self.scenario.limits, self.threat)
+            self._problem = key, replace(problem, salvo=key[2])
+        return self._problem[1]
+
+    def change(self, name: str, value: object) -> None:
+        """Set the ``allocator``, ``threat`` or ``salvo`` from the moment on show, dropping what follows."""
+        horizon = self._horizon
+        self.changes = {tick: made for tick, made in self.changes.items() if tick <= horizon}
+        self.changes[horizon] = {**self.changes.get(horizon, {}), name: value}
+        if isinstance(self.feed, LiveFeed) and not self._following:
+            self.feed.cut(horizon)
+        self.stalled = False
+
+    @property
+    def _lead(self) -> int:
+        """How many ticks to work out ahead of the one on show."""
+        return 1 + math.ceil(_LEAD_SECONDS * self.speed / self.scenario.tick_s) if self.playing else 0
+
+    @property
+    def _following(self) -> bool:
+        """Whether play is close behind the worker, so that a change need not wind anything back."""
+        if not isinstance(self.feed, LiveFeed) or not len(self.timeline) or self.feed.complete:
+            return False
+        return self.playing and self.tick <= self.feed.asked <= self.tick + self._lead
+
+    @property
+    def _horizon(self) -> int:
+        """The first tick that a change made now would hold for."""
+        if isinstance(self.feed, LiveFeed) and self._following:
+            return max(self.feed.asked + 1, len(self.timeline))
+        return min(self.tick + 1, len(self.timeline))
+
+    def _coming(self, name: str, present: Any) -> Any:
+        for tick in range(self._horizon, min(self.tick, self._horizon - 1), -1):
+            if name in self.changes.get(tick, {}):
+                return self.changes[tick][name]
+        return present

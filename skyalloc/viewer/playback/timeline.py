@@ -1,0 +1,103 @@
+"""The frames that have been reached so far, with their events."""
+
+from bisect import bisect_right
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from allocation.problem import HELD
+from allocation.result import Allocation
+from sim.fleet import Fleet
+from sim.frame import Event, Frame
+from sim.recording import Recording
+from sim.scenario import Scenario
+from sim.situation import opening_problem
+from sim.summary import Summary, summarise
+from skyalloc.viewer.playback.spool import Spool
+from solvers.problem import Array
+
+_CACHED_FRAMES = 8
+_TRAIL_SECONDS = 60
+_TRAIL_POINTS = 12
+
+
+def opening_frame(scenario: Scenario) -> Frame:
+    """Return the opening position with no plan, to show until a solver has made one."""
+    problem = opening_problem(scenario)
+    blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
+    holding = Allocation(problem, np.full(problem.missiles, HELD, dtype=np.int64))
+    return Frame(0, 0.0, blue, red, (), (), scenario.threat, holding)
+
+
+def positions(frame: Frame) -> Array:
+    """Return where every fighter is, blue first."""
+    return np.vstack([frame.blue.position_km, frame.red.position_km])
+
+
+class Timeline:
+    """Reads frames from a spool or a recording, and keeps only a few of them in memory."""
+
+    def __init__(self, frames: Spool | Recording) -> None:
+        self.frames = frames
+        self.scenario = frames.scenario
+        self.opening = opening_frame(self.scenario)
+        self.events: list[Event] = []
+        self.finished = False
+        self._feasible: list[bool] = []
+        self._cache: OrderedDict[int, Frame] = OrderedDict()
+        self._positions = lru_cache(maxsize=20 * _TRAIL_POINTS)(lambda tick: positions(self._read(tick)))
+
+    def __len__(self) -> int:
+        return len(self._feasible)
+
+    def __iter__(self) -> Iterator[Frame]:
+        return (self._read(tick) for tick in range(len(self)))
+
+    def __getitem__(self, tick: int) -> Frame:
+        """Return a frame, or the newest one if ``tick`` has not been reached."""
+        if not len(self):
+            return self.opening
+        tick = min(tick, len(self) - 1)
+        return self._keep(tick, self._read(tick))
+
+    def admit(self, frame: Frame) -> None:
+        """Take note of the next of ``frames``."""
+        self._keep(len(self), frame)
+        self._feasible.append(frame.allocation.feasible)
+        self.events += frame.events
+        self.finished = frame.finished
+
+    def truncate(self, count: int) -> None:
+        """Forget all but the first ``count`` frames."""
+        del self._feasible[count:], self.events[self.events_until(count - 1) :]
+        self._cache = OrderedDict((tick, frame) for tick, frame in self._cache.items() if tick < count)
+        self._positions.cache_clear()
+        self.finished = False
+
+    def events_until(self, tick: int) -> int:
+        """Count the events up to and including ``tick``."""
+        return bisect_right(self.events, tick, key=lambda event: event.tick)
+
+    def trail(self, tick: int) -> list[Array]:
+        """Return the fighters' positions at some of the ticks before ``tick``, oldest first."""
+        stride = max(1, round(_TRAIL_SECONDS / _TRAIL_POINTS / self.scenario.tick_s))
+        newest = min(tick, len(self) - 1) // stride
+        return [self._positions(n * stride) for n in range(max(0, newest - _TRAIL_POINTS), newest + 1)]
+
+    def summary(self) -> Summary:
+        """Sum up the run as far as it has gone."""
+        last = summarise([self[len(self)]])
+        return replace(last, events=tuple(self.events), infeasible_plans=self._feasible.count(False))
+
+    def _read(self, tick: int) -> Frame:
+        return self._cache.get(tick) or self.frames[tick]
+
+    def _keep(self, tick: int, frame: Frame) -> Frame:
+        self._cache[tick] = frame
+        self._cache.move_to_end(tick)
+        if len(self._cache) > _CACHED_FRAMES:
+            self._cache.popitem(last=False)
+        return frame

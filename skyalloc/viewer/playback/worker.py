@@ -1,0 +1,153 @@
+"""Run slow work in another process, so that compiling or solving never holds up the window.
+
+A job is a generator that lives in the worker and is advanced one step at a time. A thread would not
+do: numba's compiler and the solvers' Python loops hold the interpreter lock, and HiGHS cannot be
+stopped when the window closes.
+"""
+
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, Generic, TypeVar
+
+from skyalloc.viewer.ui.wording import EXPECTED_ERRORS
+from solvers.errors import SolverError
+
+Result = TypeVar("Result")
+Steps = Generator[Result, Any, None]
+_Request = tuple[int, Callable[..., Steps[Any]] | None, Any]
+"""A job's number with its function and arguments to start it, or with None and a message to go on."""
+
+_GRACE_SECONDS = 0.3
+_numbers = itertools.count()
+
+
+class Worker:
+    """Runs jobs at once, in this process. Screenshots and clips use it, since nobody is waiting."""
+
+    def __init__(self) -> None:
+        self._jobs: dict[int, Steps[Any]] = {}
+
+    def submit(self, request: _Request) -> Future[Any]:
+        """Ask for one step of a job."""
+        future: Future[Any] = Future()
+        future.set_result(self.step(request))
+        return future
+
+    def step(self, request: _Request) -> Any:
+        """Return a job's next result, or the error that ended it."""
+        number, function, payload = request
+        try:
+            if function is not None:
+                self._jobs[number], payload = function(*payload), None
+            return self._jobs[number].send(payload)
+        except EXPECTED_ERRORS as error:
+            return error
+        except (Exception, SystemExit) as error:  # a plug-in may raise anything
+            return SolverError(f"{type(error).__name__}: {error}")
+
+    def close(self) -> None:
+        """End every job."""
+        self._jobs.clear()
+
+
+class ProcessWorker(Worker):
+    """Runs jobs in a process of its own, which starts with the first job and ends with the window."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._courier = ThreadPoolExecutor(1)
+        self._process: Any = None
+
+    def submit(self, request: _Request) -> Future[Any]:
+        if self._process is None or (request[1] is not None and not self._process.is_alive()):
+            self._spawn()
+        return self._courier.submit(_exchange, self._pipe, request)
+
+    def close(self) -> None:
+        if self._process is not None:
+            self._courier.submit(_exchange, self._pipe, None)
+            self._process.join(_GRACE_SECONDS)
+            self._process.kill()
+            self._process.join()
+            self._courier.shutdown()
+            self._pipe.close()
+            self._process, self._courier = None, ThreadPoolExecutor(1)
+
+    def _spawn(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        # The child inherits this, so Ctrl-C cannot catch it in the middle of its imports.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            process.start()
+            self._process = process
+        finally:
+            signal.signal(signal.SIGINT, handler)
+            theirs.close()
+
+
+def _exchange(pipe: Any, message: object) -> Any:
+    try:
+        pipe.send(message)
+        return pipe.recv()
+    except (EOFError, OSError):
+        return SolverError("the solver's process ended unexpectedly")
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(5)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    worker = Worker()
+    with suppress(EOFError, OSError):
+        while (message := pipe.recv()) is not None:
+            pipe.send(worker.step(message))
+    worker.close()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        wait([parent.sentinel])
+        os._exit(1)
+
+
+class Job(Generic[Result]):
+    """One slot for a generator on a worker. Starting another there drops the one before."""
+
+    def __init__(self, worker: Worker) -> None:
+        self._worker = worker
+        self._number = next(_numbers)
+        self._future: Future[Any] | None = None
+
+    @property
+    def busy(self) -> bool:
+        """Whether a step's result has yet to be collected."""
+        return self._future is not None
+
+    def start(self, function: Callable[..., Steps[Result]], *arguments: Any) -> None:
+        """Begin ``function(*arguments)`` and ask for its first step."""
+        if self._future is not None:
+            self._future.cancel()
+        self._future = self._worker.submit((self._number, function, arguments))
+
+    def advance(self, message: object = None) -> None:
+        """Ask for the next step, sending the generator ``message``."""
+        self._future = self._worker.submit((self._number, None, message))
+
+    def collect(self) -> Result | None:
+        """Return the step's result if it has come, or raise the error that ended the job."""
+        if self._future is None or not self._future.done():
+            return None
+        result, self._future = self._future.result(), None
+        if isinstance(result, Exception):
+            raise result
+        return result

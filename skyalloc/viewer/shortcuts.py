@@ -1,0 +1,22 @@
+"""Name key presses, so that shortcuts can be looked up in tables."""
+
+import pygame
+from pygame import Event
+
+_BY_KEY = {
+    pygame.K_EQUALS: "+",
+    pygame.K_PLUS: "+",
+    pygame.K_KP_PLUS: "+",
+    pygame.K_KP_MINUS: "-",
+    pygame.K_KP_ENTER: "return",
+}
+
+
+def shortcut(event: Event) -> str:
+    """Return a name such as ``space``, ``]`` or ``ctrl+shift+s``. Cmd counts as Ctrl."""
+    modifiers, typed = getattr(event, "mod", 0), getattr(event, "unicode", "")
+    name = _BY_KEY.get(event.key) or pygame.key.name(event.key)
+    # Windows reports AltGr, which types brackets on many keyboards, as Ctrl with Alt.
+    if modifiers & (pygame.KMOD_CTRL | pygame.KMOD_META) and not modifiers & pygame.KMOD_ALT:
+        return f"ctrl+shift+{name}" if modifiers & pygame.KMOD_SHIFT and name.isalpha() else f"ctrl+{name}"
+    return typed if typed and typed in "?[]+-1234567" else name

@@ -1,0 +1,92 @@
+"""The bar under the map: play, step, speed, the clock, and a timeline marked with launches and hits."""
+
+import math
+from functools import partial
+
+import numpy as np
+from pygame import Rect
+
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.playback.session import SPEEDS, Session
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import cells
+from skyalloc.viewer.ui.widgets import Action, Position, Ui
+from skyalloc.viewer.ui.wording import clock
+
+_SPAN_SECONDS = 120
+_DIAMOND = ((0, -4), (4, 0), (0, 4), (-4, 0))
+
+
+def transport_keys(desk: Desk, toggle: Action) -> dict[str, Action]:
+    """Return the shortcuts that move time."""
+    session = desk.session
+    return {
+        "space": toggle,
+        "left": partial(session.step, -1),
+        "right": partial(session.step, 1),
+        "home": partial(session.seek, 0),
+        "end": partial(session.seek, len(session.timeline) - 1),
+        "[": partial(session.shift_speed, -1),
+        "]": partial(session.shift_speed, 1),
+        "r": partial(desk.restart, session.seed),
+    }
+
+
+def draw_transport(ui: Ui, rect: Rect, desk: Desk, toggle: Action) -> None:
+    """Draw the bar."""
+    session, keys, row = desk.session, transport_keys(desk, toggle), rect.inflate(-24, -20)
+    again, back, play, on, time, track, end, speed = cells(row, 34, 34, 48, 34, 66, row.width - 374, 48, 68)
+    ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)")
+    ui.button("back", back, "◂❙", keys["left"], tip="One tick back (←)")
+    ui.button(
+        "play", play, "❚❚" if session.playing else "▶", toggle, kind="primary", tip="Play or pause (Space)"
+    )
+    ui.button("on", on, "❙▸", keys["right"], tip="One tick on (→)")
+    now = clock(session.position * session.scenario.tick_s)
+    ui.text(now, time, style=theme.TITLE if len(now) < 6 else theme.SMALL, align="centre")
+    _draw_timeline(ui, track.inflate(-12, 0), session)
+    ui.text(clock(_span(session) * session.scenario.tick_s), end, theme.MUTED, theme.SMALL)
+    speeds = {f"{each}×": "real time" if each == 1 else "" for each in SPEEDS}
+    pick = lambda name: setattr(session, "speed", int(name[:-1]))  # noqa: E731
+    desk.dialogs.dropdown(ui, "speed", speed, f"{session.speed}×", speeds, pick)
+
+
+def _span(session: Session) -> int:
+    """Return the ticks that the timeline stands for. It grows in steps while the end is unknown."""
+    if not session.live or session.feed.complete:
+        return max(1, len(session.timeline.frames) - 1)
+    stretch = _SPAN_SECONDS / session.scenario.tick_s
+    return max(
+        1,
+        min(session.scenario.ticks, round(stretch * math.ceil(1.1 * (len(session.timeline) + 1) / stretch))),
+    )
+
+
+def _draw_timeline(ui: Ui, rect: Rect, session: Session) -> None:
+    span, timeline = _span(session), session.timeline
+
+    def place(tick: float) -> int:
+        return rect.left + round(rect.width * min(max(tick / span, 0), 1))
+
+    def tick_at(pointer: Position) -> int:
+        return round(span * min(max((pointer[0] - rect.left) / rect.width, 0), 1))
+
+    def scrub(pointer: Position) -> None:
+        session.seek(tick_at(pointer))
+
+    tip = f"{clock(tick_at(ui.pointer) * session.scenario.tick_s)}    ❙ launch    ◆ hit"
+    ui.area("timeline", rect.inflate(12, 12), tip, press=scrub, drag=scrub)
+    for tick, colour in (
+        (span, theme.CARD),
+        (len(timeline) - 1, theme.BORDER),
+        (session.position, theme.ACCENT),
+    ):
+        ui.box(Rect(rect.left, rect.centery - 2, place(tick) - rect.left, 5), colour, radius=2)
+    # A set, so that a long run draws no more marks than the bar has points.
+    marks = {(e.kind, e.side, rect.left + rect.width * e.tick // span) for e in timeline.events}
+    for kind, side, x in sorted(marks):
+        if kind == "launch":
+            ui.box(Rect(x, rect.centery + (6 if side == "blue" else 9), 1, 8), theme.SIDES[side])
+        elif kind == "hit":
+            ui.polygon(theme.SIDES[side], np.add(_DIAMOND, (x, rect.centery - 11)))
+    ui.circle(theme.TEXT, (place(session.position), rect.centery), 7)

@@ -1,0 +1,164 @@
+"""Draw shapes and text on a surface, in points."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+
+import numpy as np
+import pygame
+from pygame import Rect, Surface
+
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.theme import BODY, Colour, Style
+from solvers.problem import Array
+
+Point = Sequence[float] | Array
+
+_LONGEST_LINE = 400
+"""No line of text in the window holds more letters than this, so the rest need not be measured."""
+
+
+class Painter:
+    """A surface with a UI scale. Text is always drawn as given, never read as markup."""
+
+    def __init__(self, surface: Surface, scale: float = 1.0) -> None:
+        self.surface = surface
+        self.scale = scale
+        self.rect = Rect(0, 0, round(surface.width / scale), round(surface.height / scale))
+
+    def pixels(self, rect: Rect) -> Rect:
+        """Return the pixels that ``rect`` covers. Rectangles that touch still do."""
+        left, top, right, bottom = (round(edge * self.scale) for edge in (*rect.topleft, *rect.bottomright))
+        return Rect(left, top, right - left, bottom - top)
+
+    @contextmanager
+    def clipped(self, rect: Rect) -> Iterator[None]:
+        """Keep drawing inside ``rect``."""
+        before = self.surface.get_clip()
+        self.surface.set_clip(self.pixels(rect).clip(before))
+        try:
+            yield
+        finally:
+            self.surface.set_clip(before)
+
+    def box(self, rect: Rect, fill: Colour | None, border: Colour | None = None, radius: int = 0) -> None:
+        """Draw a rectangle."""
+        area, corner = self.pixels(rect), round(radius * self.scale)
+        if fill is not None:
+            pygame.draw.rect(self.surface, fill, area, 0, corner)
+        if border is not None:
+            pygame.draw.rect(self.surface, border, area, self._width(1), corner)
+
+    def line(self, colour: Colour, start: Point, end: Point, width: float = 1) -> None:
+        """Draw a smooth line."""
+        scale, thickness = self.scale, self._width(width)
+        ends = (start[0] * scale, start[1] * scale), (end[0] * scale, end[1] * scale)
+        if visible := pygame.FRect(self.surface.get_clip()).inflate(8, 8).clipline(*ends):
+            pygame.draw.aaline(self.surface, colour, visible[0], visible[1], thickness)
+
+    def dashes(self, colour: Colour, start: Point, end: Point, width: float = 1) -> None:
+        """Draw a dashed line."""
+        if visible := pygame.FRect(self.rect).clipline(*map(float, (*start, *end))):
+            first, last = pygame.Vector2(visible[0]), pygame.Vector2(visible[1])
+            count = max(1, round(first.distance_to(last) / 11))
+            for dash in range(count):
+                self.line(
+                    colour, *(tuple(first.lerp(last, (dash + t) / count)) for t in (0, 0.55)), width=width
+                )
+
+    def path(self, colour: Colour, points: Array, width: float = 1, *, closed: bool = False) -> None:
+        """Draw a smooth line through an (n, 2) array of points."""
+        if len(points) < 2:
+            return
+        if self._width(width) == 1:
+            pygame.draw.aalines(self.surface, colour, closed, (points * self.scale).tolist())
+            return
+        corners = points.tolist()
+        for start, end in zip(corners, corners[1:] + corners[: int(closed)], strict=False):
+            self.line(colour, start, end, width)
+
+    def polygon(self, colour: Colour | tuple[int, int, int, int], points: Array) -> None:
+        """Fill an outline."""
+        pygame.draw.polygon(self.surface, colour, np.clip(points * self.scale, -1e6, 1e6).tolist())
+
+    def circle(self, colour: Colour, centre: Point, radius: float, width: float = 0) -> None:
+        """Draw a smooth ring, or a disc if ``width`` is 0."""
+        middle = centre[0] * self.scale, centre[1] * self.scale
+        thickness = self._width(width) if width else 0
+        pygame.draw.aacircle(self.surface, colour, middle, max(1.0, radius * self.scale), thickness)
+
+    def stamp(self, image: Surface, centre: Point) -> None:
+        """Copy an image that is already at this scale."""
+        corner = centre[0] * self.scale - image.width / 2, centre[1] * self.scale - image.height / 2
+        self.surface.blit(image, (round(corner[0]), round(corner[1])))
+
+    def measure(self, text: str, style: Style = BODY) -> tuple[int, int]:
+        """Return the width and height of one line."""
+        width, height = _size(text, round(style.size * self.scale), style.bold)
+        return int(width / self.scale) + 1, int(height / self.scale)
+
+    def text(
+        self, text: str, rect: Rect, colour: Colour = theme.TEXT, style: Style = BODY, align: str = "left"
+    ) -> Rect:
+        """Write one line in ``rect``, shortened with an ellipsis if need be. Return the space it took."""
+        pixels, area = round(style.size * self.scale), self.pixels(rect)
+        image = _rendered(_shortened(text, area.width, pixels, style.bold), pixels, style.bold, colour)
+        anchor = {"left": "midleft", "centre": "center", "right": "midright"}[align]
+        place = image.get_rect(**{anchor: getattr(area, anchor)})
+        self.surface.blit(image, place)
+        return Rect([round(length / self.scale) for length in place])
+
+    def wrap(self, text: str, width: int, style: Style = BODY) -> tuple[str, ...]:
+        """Break text into lines no wider than ``width``."""
+        return _wrapped(text, int(width * self.scale) - 1, round(style.size * self.scale), style.bold)
+
+    def _width(self, points: float) -> int:
+        return max(1, int(points * self.scale + 0.25))
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_LINE])
+
+
+@lru_cache(maxsize=8192)
+def _size(text: str, pixels: int, bold: bool) -> tuple[int, int]:
+    return theme.font_for(text, pixels, bold).size(_printable(text))
+
+
+def _fitting(text: str, width: int, pixels: int, bold: bool, ending: str = "") -> int:
+    """Return how many letters of ``text`` fit before ``ending``."""
+    low, high = 0, min(len(text), _LONGEST_LINE)
+    while low < high:
+        middle = (low + high + 1) // 2
+        if _size(text[:middle] + ending, pixels, bold)[0] <= width:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@lru_cache(maxsize=4096)
+def _shortened(text: str, width: int, pixels: int, bold: bool) -> str:
+    if _size(text, pixels, bold)[0] <= width:
+        return text
+    return text[: _fitting(text, width, pixels, bold, "…")].rstrip() + "…"
+
+
+@lru_cache(maxsize=2048)
+def _rendered(text: str, pixels: int, bold: bool, colour: Colour) -> Surface:
+    if not _size(text, pixels, bold)[0]:  # SDL_ttf refuses text that has no width, such as a lone accent
+        return Surface((0, 0))
+    return theme.font_for(text, pixels, bold).render(_printable(text), True, colour)
+
+
+@lru_cache(maxsize=256)
+def _wrapped(text: str, width: int, pixels: int, bold: bool) -> tuple[str, ...]:
+    lines = []
+    for rest in text.strip().splitlines():
+        while (count := max(1, _fitting(rest, width, pixels, bold))) < len(rest):
+            space = rest.rfind(" ", 1, count + 1)
+            cut = space if space > 0 else count
+            lines.append(rest[:cut])
+            rest = rest[cut:].lstrip()
+        lines.append(rest)
+    return tuple(lines)

@@ -1,0 +1,123 @@
+"""Colours, type and the pygame_gui theme."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import numpy as np
+import pygame
+from numpy.typing import NDArray
+
+from solvers.problem import Array
+
+Colour = tuple[int, int, int]
+
+MAP = (14, 20, 30)
+PANEL = (22, 29, 41)
+CARD = (30, 39, 54)
+CONTROL = (41, 52, 70)
+BORDER = (48, 60, 80)
+GRID = (24, 33, 46)
+TEXT = (228, 234, 242)
+MUTED = (148, 162, 182)
+FAINT = (96, 110, 132)
+ACCENT = (38, 104, 164)
+
+# The sides and the series follow Okabe and Ito's palette, which stays distinct for colour-blind eyes.
+BLUE = (86, 180, 233)
+RED = (245, 121, 72)
+GOOD = (72, 207, 164)
+GOLD = (240, 214, 96)
+PINK = (222, 140, 190)
+SIDES = {"blue": BLUE, "red": RED}
+SERIES = (BLUE, GOLD, PINK, (160, 150, 255), TEXT, (230, 159, 0))
+
+_HEAT = np.array([(24, 32, 50), (50, 62, 120), (46, 112, 142), (52, 165, 132), (226, 220, 92)])
+
+
+class Style(NamedTuple):
+    """A size of type, in points, and its weight."""
+
+    size: int
+    bold: bool = False
+
+
+SMALL = Style(11)
+BODY = Style(13)
+STRONG = Style(13, bold=True)
+CAPTION = Style(10, bold=True)
+TITLE = Style(16, bold=True)
+FIGURE = Style(19, bold=True)
+
+
+def mix(colour: Colour, share: float, ground: Colour = MAP) -> Colour:
+    """Return ``colour`` as it looks at opacity ``share`` over ``ground``."""
+    red, green, blue = (
+        round(under + (over - under) * share) for over, under in zip(colour, ground, strict=True)
+    )
+    return red, green, blue
+
+
+def heat(values: Array) -> NDArray[np.uint8]:
+    """Map values from 0 to 1 to RGB on a ramp whose lightness rises steadily."""
+    stops = np.linspace(0, 1, len(_HEAT))
+    return np.stack([np.interp(values, stops, channel) for channel in _HEAT.T], axis=-1).astype(np.uint8)
+
+
+def font_for(text: str, pixels: int, bold: bool) -> pygame.Font:
+    """Return the bundled font, or one of pygame_gui's for the East Asian scripts that it lacks."""
+    weight = "Bold" if bold else "Regular"
+    if not text.isascii():
+        if any("\uac00" <= letter <= "\ud7af" for letter in text):
+            return _font(str(files("pygame_gui.data") / f"NotoSansKR-{weight}.ttf"), pixels)
+        if any("\u3000" <= letter <= "\u9fff" for letter in text):
+            return _font(str(files("pygame_gui.data") / f"NotoSansSC-{weight}.otf"), pixels)
+    return _font(_bundled(bold), pixels)
+
+
+@cache
+def _bundled(bold: bool) -> str:
+    return str(files("assets") / "fonts" / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"))
+
+
+@cache
+def _font(path: str, pixels: int) -> pygame.Font:
+    return pygame.Font(path, pixels)
+
+
+def widget_theme(scale: float) -> dict[str, Any]:
+    """Return the pygame_gui theme at a UI scale."""
+
+    def font(style: Style) -> dict[str, str]:
+        return {"name": "dejavu", "size": str(round(style.size * scale)), "regular_path": _bundled(False)}
+
+    def colours(**named: Colour) -> dict[str, str]:
+        return {name: "#{:02x}{:02x}{:02x}".format(*colour) for name, colour in named.items()}
+
+    def button(ground: Colour, text: Colour = TEXT, selected: Colour = ACCENT) -> dict[str, str]:
+        grounds = {"normal": ground, "hovered": mix(TEXT, 0.1, ground), "active": selected}
+        grounds |= {"selected": selected, "disabled": mix(ground, 0.4, PANEL)}
+        texts = dict.fromkeys(grounds, TEXT) | {"normal": text, "disabled": FAINT}
+        return colours(
+            **{f"{state}_bg": colour for state, colour in grounds.items()},
+            **{f"{state}_text": colour for state, colour in texts.items()},
+        )
+
+    shape = {"shape": "rounded_rectangle", "shape_corner_radius": str(round(5 * scale)), "shadow_width": "0"}
+    flat = {**shape, "border_width": "0", "text_horiz_alignment_padding": "0"}
+    field = {
+        "colours": colours(
+            dark_bg=MAP, normal_border=BORDER, normal_text=TEXT, selected_bg=ACCENT, selected_text=TEXT
+        ),
+        "font": font(BODY),
+        "misc": {**shape, "border_width": "1", "padding": f"{round(5 * scale)},1"},
+    }
+    return {
+        "button": {"colours": button(CONTROL), "font": font(BODY), "misc": flat},
+        "@primary": {"colours": button(ACCENT)},
+        "@tab": {"colours": button(PANEL, MUTED)},
+        "@chip": {"colours": button(CARD, MUTED, mix(ACCENT, 0.65, CARD)), "font": font(SMALL)},
+        "text_entry_line": field,
+        "text_entry_box": field,
+        "text_box": field,
+    }

@@ -1,0 +1,47 @@
+"""Numbers and errors as the window words them."""
+
+import math
+import re
+
+from solvers.errors import SettingError, SolverError
+from userfiles.errors import InputError
+
+EXPECTED_ERRORS = (InputError, SettingError, SolverError, OSError)
+"""The errors that come from a file, a setting, a plug-in or the disk. The window shows them and goes on."""
+
+
+def clock(seconds: float) -> str:
+    """Return minutes and seconds, as in 2:05."""
+    minutes, rest = divmod(int(seconds + 1e-6), 60)
+    return f"{minutes}:{rest:02d}"
+
+
+def amount(value: float) -> str:
+    """Return a threat to about four digits."""
+    return f"{value:.3f}" if value < 10 else f"{value:.2f}" if value < 100 else f"{value:,.1f}"
+
+
+def percent(fraction: float) -> str:
+    """Return a gap, never rounding one that exists down to none."""
+    if math.isinf(fraction):
+        return "∞"
+    if 0 < fraction < 1e-4:
+        return "<0.01%"
+    return f"{fraction:.2%}" if fraction < 0.1 else f"{fraction:.1%}" if fraction < 10 else f"{fraction:,.0%}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, as in 1 missile or 2 missiles."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def cause(error: Exception) -> str:
+    """Return what went wrong, without an error number."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def reflowed(text: str) -> str:
+    """Join the lines that a file's author broke by hand, keeping paragraphs and the items of lists."""
+    return re.sub(r"(?<=\S)\n(?![\n\-*•]|\d+[.)] )", " ", text.strip())

@@ -1,0 +1,146 @@
+"""Edit: build a scenario on the map, with the plan following each change."""
+
+from collections.abc import Callable
+from functools import partial
+
+from pygame import Rect
+
+from sim.scenario import Scenario
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.editor import saving
+from skyalloc.viewer.editor.edits import Address, is_fighter, part
+from skyalloc.viewer.editor.forms import Forms
+from skyalloc.viewer.editor.tools import TOOLS, Tools
+from skyalloc.viewer.map.drawing import draw_ranges
+from skyalloc.viewer.map.scene import Links, Scene, shots_of
+from skyalloc.viewer.playback.jobs import Judged, plan_and_judge
+from skyalloc.viewer.playback.timeline import opening_frame
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import heading
+from skyalloc.viewer.ui.widgets import Action, Position, Ui
+from skyalloc.viewer.views.controls import draw_score
+from skyalloc.viewer.views.view import View
+
+
+class EditView(View):
+    title = "Edit"
+    tip = "Change this scenario, or build your own"
+    freezes = True
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.tools = Tools(desk)
+        self.judged: Judged | None = None
+        self._forms = Forms(desk, self.tools)
+        self._scenario: Scenario = self.session.scenario
+        self._frame = self.session.timeline.opening
+
+    def update(self, seconds: float) -> None:
+        desk = self.desk
+        if self._scenario is not desk.draft.scenario:
+            self._scenario = desk.draft.scenario
+            self._frame = opening_frame(self._scenario)
+            self.tools.forget_missing()
+        question = self._frame.allocation.problem, desk.draft_allocator(), self.session.seed
+        with desk.dialogs.reporting("The plan could not be made"):
+            desk.verdicts.answer((self, question), plan_and_judge, *question)
+        if desk.verdicts.key is not None and desk.verdicts.key[0] is self:
+            self.judged = desk.verdicts.result
+
+    def scene(self) -> Scene:
+        scene = Scene(self._scenario, self._frame, self._frame, self._scenario.threat)
+        scene.links = [Links(shots_of(self.judged.plan))] if self.judged else []
+        if self.tools.selected is not None and is_fighter(self.tools.selected):
+            scene.marked = (part(self.desk.draft.scenario, self.tools.selected).id,)
+        return scene
+
+    def keys(self) -> dict[str, Action]:
+        tools = self.tools
+        return {
+            "ctrl+z": partial(self._travel, self.desk.draft.undo),
+            "ctrl+y": partial(self._travel, self.desk.draft.redo),
+            "ctrl+shift+z": partial(self._travel, self.desk.draft.redo),
+            "delete": tools.delete,
+            "backspace": tools.delete,
+            "return": tools.finish,
+            "escape": partial(self._select, None),
+        }
+
+    def grab(self, pointer: Position) -> Callable[[Position], object] | None:
+        self.desk.camera.following = False
+        return self.tools.grab(pointer, self._address_at(pointer))
+
+    def click(self, pointer: Position) -> None:
+        self.tools.click(pointer)
+
+    def context(self, pointer: Position) -> None:
+        self.tools.context(pointer, self._address_at(pointer))
+
+    def draw_marks(self, ui: Ui, scene: Scene) -> None:
+        for name in scene.marked:
+            draw_ranges(ui, self.desk.camera, scene, scene.index[name])
+        self.tools.draw(ui)
+
+    def draw_side(self, ui: Ui, column: Column) -> None:
+        tools, names = self.tools, list(TOOLS)
+        draw_score(ui, column, *(self.judged or (None, None)))
+        heading(ui, column, "Tools")
+        for row in (names[:3], names[3:]):
+            for name, cell in zip(row, cells(column.take(28), 1, 1, 1), strict=True):
+                ui.button(f"tool.{name}", cell, name, partial(tools.take, name), selected=name == tools.tool)
+        heading(ui, column, "Values")
+        pages: dict[str, Address | None] = {"Scenario": None, "Blue": ("blue",), "Red": ("red",)}
+        *tabs, last = cells(column.take(26, 8), 1, 1, 1, 1, gap=4)
+        for (name, address), cell in zip(pages.items(), tabs, strict=True):
+            action = partial(self._select, address)
+            ui.button(f"page.{name}", cell, name, action, selected=address == tools.selected, kind="chip")
+        if tools.selected is not None and tools.selected not in pages.values():
+            name = (
+                "Fighter"
+                if is_fighter(tools.selected)
+                else "Zone"
+                if tools.selected[0] == "zones"
+                else "Arena"
+            )
+            ui.button("page.selected", last, name, lambda: None, selected=True, kind="chip")
+        self._forms.draw(ui, column)
+
+    def draw_footer(self, ui: Ui, rect: Rect, play: Action) -> None:
+        """Draw the bar that takes the timeline's place."""
+        desk, draft = self.desk, self.desk.draft
+        row = rect.inflate(-24, -20)
+        undo, redo, advice, new, save, save_as, run = cells(row, 64, 64, row.width - 480, 64, 64, 88, 100)
+        ui.button(
+            "undo", undo, "Undo", partial(self._travel, draft.undo), enabled=bool(draft.past), tip="Ctrl+Z"
+        )
+        ui.button(
+            "redo", redo, "Redo", partial(self._travel, draft.redo), enabled=bool(draft.future), tip="Ctrl+Y"
+        )
+        ui.text(TOOLS[self.tools.tool], advice.inflate(-16, 0), theme.MUTED, theme.Style(12))
+        ui.button(
+            "new",
+            new,
+            "New",
+            partial(saving.unless_unsaved, desk, desk.start_new),
+            tip="Start a new scenario",
+        )
+        ui.button("save", save, "Save", partial(saving.save, desk), tip="Ctrl+S")
+        ui.button("save.as", save_as, "Save as…", partial(saving.save_as, desk), tip="Ctrl+Shift+S")
+        ui.button("play.draft", run, "▶  Play it", play, kind="primary", tip="Space")
+
+    def _select(self, address: Address | None) -> None:
+        self.tools.take("Select")
+        self.tools.selected = address
+
+    def _travel(self, through_history: Action) -> None:
+        through_history()
+        self.tools.forget_missing()
+
+    def _address_at(self, pointer: Position) -> Address | None:
+        self.update(0)
+        scene = self.scene()
+        if (row := self.fighter_at(scene, pointer)) is None:
+            return None
+        side, _, index = scene.locate(row)
+        return side, "fighters", index

@@ -1,0 +1,223 @@
+"""Explain: how the threat between one blue and one red fighter comes about."""
+
+from functools import lru_cache, partial
+from itertools import compress
+
+import numpy as np
+from pygame import Rect
+
+from sim.fleet import Fleet
+from sim.frame import Frame
+from sim.scenario import OPPONENT, Limits, SideName, ThreatConstants
+from sim.situation import frame_problem
+from sim.threat import ThreatFactors, angle_factor, distance_factor, speed_factor, threat_factors
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.map.drawing import draw_ranges
+from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import paragraph
+from skyalloc.viewer.ui.widgets import Position, Ui
+from skyalloc.viewer.ui.wording import amount, counted
+from skyalloc.viewer.views.controls import draw_weights, drawer_title
+from skyalloc.viewer.views.matrix import Matrix, draw_ramp
+from skyalloc.viewer.views.view import View
+from solvers.problem import Array
+
+_DISTANCE, _ANGLE, _SPEED = theme.GOLD, theme.PINK, theme.GOOD
+_DIRECTIONS: dict[SideName, tuple[str, str]] = {
+    "blue": ("Blue on red", "Chance that a blue missile kills"),
+    "red": ("Red on blue", "Threat of each red to each blue"),
+}
+
+
+@lru_cache(maxsize=1)
+def _working(
+    frame: Frame, side: SideName, threat: ThreatConstants, limits: Limits
+) -> tuple[ThreatFactors, Matrix]:
+    factors = threat_factors(frame.fleets[side], frame.fleets[OPPONENT[side]], threat)
+    problem = frame_problem(frame, limits, threat)
+    values = (factors.threat if side == "blue" else factors.threat.T)[frame.blue.alive][:, frame.red.alive]
+    return factors, Matrix(problem.shooters, problem.targets, values, problem.value)
+
+
+class ExplainView(View):
+    title = "Explain"
+    tip = "Why each missile goes where it does"
+    has_drawer = True
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.chosen: dict[SideName, str] = {}
+        self.attacker: SideName = "blue"
+        self._shots = Shots()
+
+    def update(self, seconds: float) -> None:
+        """Keep a living pair chosen: the user's, or else one that the plan joins."""
+        self._shots = shots_of(self.desk.verdict()[0])
+        for place, (side, fleet) in enumerate(self.session.frame.fleets.items()):
+            living = list(compress(fleet.ids, fleet.alive))
+            if self.chosen.get(side) not in living:
+                partner = self.chosen.get(OPPONENT[side])
+                planned = sorted(self._shots, key=lambda pair: partner not in pair)
+                self.chosen[side] = next(
+                    (p[place] for p in planned if p[place] in living), (living or fleet.ids)[0]
+                )
+
+    def scene(self) -> Scene:
+        scene = super().scene()
+        scene.links = [Links(self._shots, theme.mix(theme.BLUE, 0.35))]
+        scene.marked = self.chosen["blue"], self.chosen["red"]
+        factors, pair = self._factors()
+        start, end = (scene.position_km[scene.index[name]] for name in self._names())
+        scene.callouts = [
+            ((start + end) / 2, f"{factors.distance_km[pair]:.1f} km", _DISTANCE),
+            (self.desk.camera.to_world(self._arc(scene)[8]), f"{factors.angle_deg[pair]:.0f}°", _ANGLE),
+        ]
+        for fleet, row in zip(self._fleets(), pair, strict=True):
+            scene.notes[fleet.ids[row]] = f"  {fleet.speed_mps[row]:.0f} m/s"
+        return scene
+
+    def click(self, pointer: Position) -> None:
+        scene = super().scene()
+        if (row := self.fighter_at(scene, pointer)) is not None:
+            self.chosen[scene.locate(row)[0]] = scene.ids[row]
+
+    def draw_marks(self, ui: Ui, scene: Scene) -> None:
+        rows = [scene.index[name] for name in self._names()]
+        (start, end), arc = self.desk.camera.to_screen(scene.position_km[rows]), self._arc(scene)
+        draw_ranges(ui, self.desk.camera, scene, rows[0])
+        inset = (end - start) * min(16 / max(float(np.hypot(*(end - start))), 1), 0.5)
+        ui.line(_DISTANCE, start + inset, end - inset, 2)
+        ui.dashes(_ANGLE, start + (arc[0] - start) * 0.35, start + (arc[0] - start) * 1.5)
+        ui.path(_ANGLE, arc, 2)
+
+    def draw_side(self, ui: Ui, column: Column) -> None:
+        for side, cell in zip(_DIRECTIONS, cells(column.take(28, 8), 1, 1), strict=True):
+            action = partial(setattr, self, "attacker", side)
+            ui.button(f"attacker.{side}", cell, _DIRECTIONS[side][0], action, selected=side == self.attacker)
+        weights = Column(column.take_last(88, 2))
+        draw_weights(ui, weights, self.desk)
+        factors, pair = self._factors()
+        verdict = Column(column.take_last(106, 0))
+        self._draw_curves(ui, column, factors, pair)
+        self._draw_result(ui, verdict, factors, pair)
+
+    def draw_drawer(self, ui: Ui, column: Column) -> None:
+        draw_ramp(ui, drawer_title(ui, column, _DIRECTIONS[self.attacker][1]))
+        chosen = self.chosen["blue"], self.chosen["red"]
+        self._matrix().draw(ui, column.rest, self._shots, chosen, self._choose, self._choose)
+
+    def _choose(self, blue: str, red: str) -> None:
+        self.chosen = {"blue": blue, "red": red}
+
+    def _names(self) -> tuple[str, str]:
+        return self.chosen[self.attacker], self.chosen[OPPONENT[self.attacker]]
+
+    def _fleets(self) -> tuple[Fleet, Fleet]:
+        fleets = self.session.frame.fleets
+        return fleets[self.attacker], fleets[OPPONENT[self.attacker]]
+
+    def _working(self) -> tuple[ThreatFactors, Matrix]:
+        return _working(self.session.frame, self.attacker, self.session.threat, self.session.scenario.limits)
+
+    def _matrix(self) -> Matrix:
+        return self._working()[1]
+
+    def _factors(self) -> tuple[ThreatFactors, tuple[int, int]]:
+        """Return the working for all pairs, and the index of the chosen one."""
+        (own, other), (attacker, target) = self._fleets(), self._names()
+        return self._working()[0], (own.ids.index(attacker), other.ids.index(target))
+
+    def _arc(self, scene: Scene) -> Array:
+        """Return the screen points of an arc from the attacker's nose to its line of sight."""
+        rows = [scene.index[name] for name in self._names()]
+        heading = np.radians(scene.heading_deg[rows[0]])
+        bearing = np.arctan2(*np.diff(scene.position_km[rows], axis=0)[0])
+        sweep = heading + np.linspace(0, (bearing - heading + np.pi) % (2 * np.pi) - np.pi, 17)
+        centre = self.desk.camera.to_screen(scene.position_km[rows[0]])
+        return centre + 46 * np.column_stack([np.sin(sweep), -np.cos(sweep)])
+
+    def _draw_curves(self, ui: Ui, column: Column, factors: ThreatFactors, pair: tuple[int, int]) -> None:
+        (own, other), threat = self._fleets(), self.session.threat
+        reach, radar = own.missile_range_km[pair[0]], own.radar_range_km[pair[0]]
+        distance, angle = factors.distance_km[pair], factors.angle_deg[pair]
+        speed, rival = own.speed_mps[pair[0]], other.speed_mps[pair[1]]
+        height = (column.rest.height - 18) // 3
+        for name, colour, value, unit, most, curve in (
+            (
+                "Distance",
+                _DISTANCE,
+                distance,
+                " km",
+                max(1.25 * radar, distance, 1),
+                lambda x: distance_factor(x, reach, radar),
+            ),
+            ("Angle off nose", _ANGLE, angle, "°", 180, lambda x: angle_factor(x, threat)),
+            (
+                "Target's speed",
+                _SPEED,
+                rival,
+                " m/s",
+                max(2 * speed, rival, 1),
+                lambda x: speed_factor(speed, x),
+            ),
+        ):
+            card = column.take(height)
+            ui.box(card, theme.CARD, radius=6)
+            words = Column(Rect(card.left + 10, card.centery - 28, 104, 56))
+            ui.text(name, words.take(15, 0), theme.MUTED, theme.SMALL)
+            ui.text(f"{value:.{int(unit == ' km')}f}{unit}", words.take(17, 0))
+            ui.text(f"{curve(value):.3f}", words.take(24), colour, theme.FIGURE)
+            plot = Rect(card.left + 130, card.top + 10, card.width - 142, card.height - 29)
+            across = np.append(np.linspace(0, most, 90), value)
+            points = plot.bottomleft + np.column_stack([across / most, -curve(across)]) * plot.size
+            for level, text in ((plot.top, "1"), (plot.bottom, "0")):
+                ui.box(Rect(plot.left, level, plot.width, 1), theme.BORDER)
+                ui.text(text, Rect(plot.left - 13, level - 7, 10, 14), theme.FAINT, theme.SMALL)
+            ui.text(
+                f"{most:.0f}{unit}",
+                Rect(plot.left, plot.bottom + 3, plot.width, 14),
+                theme.FAINT,
+                theme.SMALL,
+                "right",
+            )
+            ui.path(theme.mix(colour, 0.75, theme.CARD), points[:-1], 1.5)
+            ui.line(theme.MUTED, points[-1], (points[-1, 0], plot.bottom))
+            ui.circle(theme.TEXT, points[-1], 4)
+
+    def _draw_result(self, ui: Ui, column: Column, factors: ThreatFactors, pair: tuple[int, int]) -> None:
+        threat, (attacker, target) = self.session.threat, self._names()
+        card = column.take(54, 6)
+        ui.box(card, theme.CARD, radius=6)
+        inner = Column(card.inflate(-20, -10))
+        subject = f"{attacker}'s {'chance to kill' if self.attacker == 'blue' else 'threat to'} {target}"
+        ui.text(subject, inner.take(16, 2), theme.MUTED, theme.SMALL)
+        line = inner.rest
+        for words, colour, style in (
+            (f"{threat.w1:.2f} × ", theme.TEXT, theme.Style(12)),
+            (f"{factors.distance_factor[pair]:.3f}", _DISTANCE, theme.Style(12)),
+            (" × ", theme.TEXT, theme.Style(12)),
+            (f"{factors.angle_factor[pair]:.3f}", _ANGLE, theme.Style(12)),
+            (f" + {threat.w2:.2f} × ", theme.TEXT, theme.Style(12)),
+            (f"{factors.speed_factor[pair]:.3f}", _SPEED, theme.Style(12)),
+            (" = ", theme.TEXT, theme.Style(12)),
+            (f"{factors.threat[pair]:.3f}", theme.TEXT, theme.TITLE),
+        ):
+            right = ui.text(words, line, colour, style).right
+            line = Rect(right, line.top, line.right - right, line.height)
+        with ui.clipped(column.rest):
+            paragraph(ui, column, self._reason(), style=theme.SMALL)
+
+    def _reason(self) -> str:
+        matrix, (blue, red) = self._matrix(), (self.chosen["blue"], self.chosen["red"])
+        if blue not in matrix.blue or red not in matrix.red:
+            return "One side has no fighters left."
+        row, column = matrix.blue.index(blue), matrix.red.index(red)
+        worth = f"{red}'s value is {amount(matrix.worth[column])}"
+        if self.attacker == "red":
+            return f"{worth}: its threat to all living blue fighters, discounted by missiles flying at it."
+        removed = amount(matrix.worth[column] * matrix.values[row, column])
+        planned = counted(self._shots[blue, red], "missile")
+        gain = f"a first shot from {blue} would remove {removed} on average"
+        return f"{worth}, so {gain}. The plan sends {planned} this way."

@@ -1,0 +1,138 @@
+"""A heat map with a row per blue fighter and a column per red one, and a plan marked on it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pygame
+from pygame import Rect, Surface
+
+from skyalloc.viewer.map.scene import Shots
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.theme import SMALL
+from skyalloc.viewer.ui.widgets import Position, Ui
+from solvers.problem import Array
+
+PairAction = Callable[[str, str], object]
+
+
+def draw_ramp(ui: Ui, row: Rect) -> None:
+    """Draw the key of the heat map's colours and marks at the right of ``row``."""
+    ramp = Rect(row.right - 92, row.centery - 4, 80, 8)
+    strip = pygame.surfarray.make_surface(theme.heat(np.linspace(0, 1, 64)[:, None]))
+    ui.surface.blit(pygame.transform.scale(strip, ui.pixels(ramp).size), ui.pixels(ramp))
+    ui.text("0", Rect(ramp.left - 12, row.top, 10, row.height), theme.MUTED, SMALL)
+    ui.text("1", Rect(ramp.right + 2, row.top, 10, row.height), theme.MUTED, SMALL, "right")
+    used = ui.text("planned", Rect(ramp.left - 90, row.top, 64, row.height), theme.MUTED, SMALL, "right")
+    ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), None, theme.TEXT)
+
+
+@dataclass
+class Matrix:
+    """``values`` lie between 0 and 1, and ``worth`` is each red fighter's value."""
+
+    blue: tuple[str, ...]
+    red: tuple[str, ...]
+    values: Array
+    worth: Array
+
+    @cached_property
+    def _image(self) -> Surface:
+        return pygame.surfarray.make_surface(theme.heat(self.values.T))
+
+    def draw(
+        self,
+        ui: Ui,
+        rect: Rect,
+        shots: Shots,
+        chosen: tuple[str, ...],
+        click: PairAction,
+        context: PairAction,
+    ) -> None:
+        """Draw the map, with the fighters named in ``chosen`` picked out."""
+        if not self.values.size:
+            ui.text("One side has no fighters left.", rect, theme.MUTED, align="centre")
+            return
+        gutter = min(max(ui.measure(name, SMALL)[0] for name in (*self.blue, "Value")) + 10, 110)
+        rows, columns = self.values.shape
+        width, height = min(rect.width - gutter, columns * 120), min(rect.height - 36, rows * 44)
+        self._grid = grid = Rect(rect.left + gutter, rect.top + 17, width, height)
+        ui.surface.blit(pygame.transform.scale(self._image, ui.pixels(grid).size), ui.pixels(grid))
+        self._draw_names(ui, rect, chosen)
+        if width / columns >= 34 and height / rows >= 15:
+            self._draw_values(ui)
+        row_of, column_of = ({name: n for n, name in enumerate(names)} for names in (self.blue, self.red))
+        for (shooter, target), count in shots.items():
+            if shooter in row_of and target in column_of:
+                self._mark(ui, self._cell(row_of[shooter], column_of[target]), count)
+        if len(chosen) == 2 and chosen[0] in row_of and chosen[1] in column_of:
+            for spread in (2, 4):
+                ui.box(
+                    self._cell(row_of[chosen[0]], column_of[chosen[1]]).inflate(spread, spread),
+                    None,
+                    theme.PINK,
+                )
+        row, column = self._under(ui.pointer)
+        tip = f"{self.blue[row]} and {self.red[column]}: {self.values[row, column]:.3f}"
+        ui.area("matrix", grid, tip, press=self._on_pair(click), context=self._on_pair(context))
+
+    def _cell(self, row: int, column: int) -> Rect:
+        grid, (rows, columns) = self._grid, self.values.shape
+        left, right = (grid.left + round(grid.width * n / columns) for n in (column, column + 1))
+        top, bottom = (grid.top + round(grid.height * n / rows) for n in (row, row + 1))
+        return Rect(left, top, max(right - left, 1), max(bottom - top, 1))
+
+    def _under(self, pointer: Position) -> tuple[int, int]:
+        share = (np.subtract(pointer, self._grid.topleft) / self._grid.size)[::-1]
+        row, column = np.clip(share * self.values.shape, 0, np.subtract(self.values.shape, 1)).astype(int)
+        return row, column
+
+    def _on_pair(self, action: PairAction) -> Callable[[Position], object]:
+        return lambda pointer: action(self.blue[self._under(pointer)[0]], self.red[self._under(pointer)[1]])
+
+    def _draw_names(self, ui: Ui, rect: Rect, chosen: tuple[str, ...]) -> None:
+        """Name every row and column if there is room, and otherwise every few."""
+        grid = self._grid
+        for row in range(0, len(self.blue), math.ceil(15 * len(self.blue) / grid.height)):
+            name = self.blue[row]
+            place = Rect(rect.left, self._cell(row, 0).centery - 7, grid.left - rect.left - 6, 14)
+            ui.text(name, place, theme.TEXT if name in chosen else theme.BLUE, SMALL, "right")
+        need = min(max(ui.measure(name, SMALL)[0] for name in (*self.red, f"{self.worth.max():.2f}")), 70) + 5
+        stride = math.ceil(need * len(self.red) / grid.width)
+        for column in range(stride // 2, len(self.red) - (stride - 1) // 2, stride):
+            name, place = self.red[column], Rect(0, rect.top, grid.width * stride // len(self.red) - 2, 15)
+            place.centerx = self._cell(0, column).centerx
+            ui.text(name, place, theme.TEXT if name in chosen else theme.RED, SMALL, "centre")
+            if stride == 1:
+                place.top = grid.bottom + 3
+                ui.text(f"{self.worth[column]:.2f}", place, theme.TEXT, SMALL, "centre")
+        ui.text(
+            "Value",
+            Rect(rect.left, grid.bottom + 5, grid.left - rect.left - 6, 14).move(0, -2 * (stride == 1)),
+            theme.MUTED,
+            SMALL,
+            "right",
+        )
+        if stride > 1:
+            for column, share in enumerate((self.worth / max(self.worth.max(), 1e-12)).tolist()):
+                cell, height = self._cell(0, column), max(1, round(15 * share))
+                ui.box(Rect(cell.left, grid.bottom + 19 - height, max(1, cell.width - 1), height), theme.RED)
+
+    def _draw_values(self, ui: Ui) -> None:
+        for (row, column), value in np.ndenumerate(self.values):
+            cell = self._cell(row, column)
+            ui.box(Rect(cell.topleft, (cell.width, 1)), theme.PANEL)
+            ui.box(Rect(cell.topleft, (1, cell.height)), theme.PANEL)
+            ui.text(f"{value:.2f}", cell, theme.MAP if value > 0.62 else theme.TEXT, SMALL, "centre")
+
+    def _mark(self, ui: Ui, cell: Rect, count: int) -> None:
+        """Frame a planned cell, with a pip for each missile if it has more than one."""
+        if min(cell.size) < 9:
+            ui.box(cell, theme.TEXT)
+            return
+        for inset, colour in ((0, theme.TEXT), (-2, theme.TEXT), (-4, theme.MAP)):
+            ui.box(cell.inflate(inset, inset), None, colour)
+        for pip in range(min(count, (cell.height - 6) // 5) if count > 1 else 0):
+            ui.box(Rect(cell.right - 8, cell.top + 3 + 5 * pip, 5, 5), theme.TEXT, theme.MAP)

@@ -1,0 +1,73 @@
+"""What the window asks of a view."""
+
+from collections.abc import Callable
+
+import numpy as np
+from pygame import Rect
+
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.map.scene import Scene
+from skyalloc.viewer.ui.layout import Column
+from skyalloc.viewer.ui.widgets import Action, Position, Ui
+
+_REACH = 16
+
+
+class View:
+    """A tab: a side panel, its marks on the map and perhaps a drawer. It lasts as long as its run."""
+
+    title = ""
+    tip = ""
+    has_drawer = False
+    freezes = False
+    """Whether it works on one frozen moment, so that playing leaves it."""
+
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+        self.session = desk.session
+
+    def enter(self) -> None:
+        """Get ready to be shown."""
+
+    def update(self, seconds: float) -> None:
+        """Ask the workers for what is missing, and take in what has come."""
+
+    def scene(self) -> Scene:
+        """Return what the map shows."""
+        scene = Scene.at(self.session.timeline, self.session.position)
+        scene.threat = self.session.threat
+        return scene
+
+    def draw_side(self, ui: Ui, column: Column) -> None:
+        """Draw the side panel."""
+        raise NotImplementedError
+
+    def draw_drawer(self, ui: Ui, column: Column) -> None:
+        """Draw the panel under the map."""
+
+    def draw_marks(self, ui: Ui, scene: Scene) -> None:
+        """Draw over the map."""
+
+    def covers(self) -> list[Rect]:
+        """Return the parts of the map that ``draw_marks`` hides."""
+        return []
+
+    def keys(self) -> dict[str, Action]:
+        """Return this view's shortcuts, by names such as ``n`` and ``ctrl+s``."""
+        return {}
+
+    def grab(self, pointer: Position) -> Callable[[Position], object] | None:
+        """Take a press on the map, and return what a drag then does. None leaves the drag to pan."""
+        return None
+
+    def click(self, pointer: Position) -> None:
+        """Take a click on the map."""
+
+    def context(self, pointer: Position) -> None:
+        """Take a right click on the map."""
+
+    def fighter_at(self, scene: Scene, pointer: Position) -> int | None:
+        """Return the row of the living fighter under the pointer."""
+        distance = np.hypot(*(self.desk.camera.to_screen(scene.position_km) - pointer).T)
+        distance[~scene.alive] = np.inf
+        return int(distance.argmin()) if distance.min() <= _REACH else None

@@ -1,0 +1,225 @@
+"""The window's contents: lays out the views, and hands each event to whatever it is meant for."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+import pygame
+from pygame import Event, Rect, Surface
+
+from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.dialogs.basic import Dialog, Menu
+from skyalloc.viewer.dialogs.exporting import ask_export
+from skyalloc.viewer.dialogs.help import HelpDialog
+from skyalloc.viewer.editor import saving
+from skyalloc.viewer.header import draw_header
+from skyalloc.viewer.map.panel import MapPanel
+from skyalloc.viewer.opening import ask_open, open_file
+from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.shortcuts import shortcut
+from skyalloc.viewer.transport import draw_transport, transport_keys
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, Layout, fitted_scale
+from skyalloc.viewer.ui.parts import tooltip
+from skyalloc.viewer.ui.widgets import Action, Ui
+from skyalloc.viewer.ui.wording import clock
+from skyalloc.viewer.views.edit import EditView
+from skyalloc.viewer.views.explain import ExplainView
+from skyalloc.viewer.views.practise import PractiseView
+from skyalloc.viewer.views.race import RaceView
+from skyalloc.viewer.views.search import SearchView
+from skyalloc.viewer.views.tradeoff import TradeOffView
+from skyalloc.viewer.views.view import View
+from skyalloc.viewer.views.watch import WatchView
+
+VIEWS = {
+    view.title: view
+    for view in (WatchView, ExplainView, SearchView, RaceView, TradeOffView, PractiseView, EditView)
+}
+_SCALES = (0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
+_TIP_SECONDS = 0.45
+_PATIENCE_SECONDS = 0.6
+
+
+class Window:
+    """Give ``desk`` a run, then call ``frame`` again and again until ``closed``."""
+
+    def __init__(self, surface: Surface, make_worker: Callable[[], Worker]) -> None:
+        self.desk = Desk(make_worker)
+        self.surface = surface
+        self.scale: float | None = None
+        self.closed = False
+        self.ui = Ui(surface, fitted_scale(surface.size, None))
+        self.overlay = Ui(surface, self.ui.scale)
+        self._map = MapPanel(self.desk)
+        self._views: dict[str, View] = {}
+        self._entered: View | None = None
+        self._dialog: Dialog | None = None
+        self._size = surface.size
+        self._still = self._waited = 0.0
+
+    @property
+    def view(self) -> View:
+        """The view on show. Each is made when it is first wanted in a run."""
+        title = self.desk.view
+        if title not in self._views or self._views[title].session is not self.desk.session:
+            self._views = {
+                key: view for key, view in self._views.items() if view.session is self.desk.session
+            }
+            self._views[title] = VIEWS[title](self.desk)
+        return self._views[title]
+
+    def show(self, title: str) -> None:
+        """Switch view. Leaving the editor with changes starts a run of the edited scenario."""
+        desk = self.desk
+        if title != "Edit" and desk.draft.scenario != desk.session.scenario:
+            desk.run(desk.draft.scenario, desk.draft_allocator(), desk.session.seed)
+            desk.camera.following = True
+        desk.view = title
+
+    def frame(self, events: Iterable[Event], seconds: float) -> None:
+        """Take the events, move on by ``seconds`` and draw."""
+        for event in events:
+            self._handle(event)
+        view, session = self.view, self.desk.session
+        if view is not self._entered:
+            self._entered = view
+            if view.freezes and session.playing:
+                session.pause()
+            view.enter()
+        self.desk.update(seconds)
+        view.update(seconds)
+        self._still += seconds
+        self._waited = self._waited + seconds if session.waiting else 0.0
+        self._draw(view, seconds)
+
+    def _toggle_play(self) -> None:
+        if self.view.freezes:
+            self.show("Watch")
+        session = self.desk.session
+        session.pause() if session.playing else session.play()
+
+    def _actions(self) -> dict[str, Action]:
+        desk = self.desk
+        show_help = partial(desk.dialogs.open, HelpDialog())
+        return {
+            **{str(number): partial(self.show, title) for number, title in enumerate(VIEWS, 1)},
+            "f1": show_help,
+            "?": show_help,
+            "space": self._toggle_play,
+            "scale": self._ask_scale,
+            "ctrl+o": partial(ask_open, desk),
+            "ctrl+e": lambda: ask_export(desk, self._picture()),
+            "ctrl+s": partial(saving.save, desk),
+            "ctrl+shift+s": partial(saving.save_as, desk),
+            "ctrl+q": self._quit,
+            "ctrl++": partial(self._step_scale, 1),
+            "ctrl+-": partial(self._step_scale, -1),
+            "ctrl+0": partial(setattr, self, "scale", None),
+        }
+
+    def _handle(self, event: Event) -> None:
+        dialog = self.desk.dialogs.top
+        if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.KEYDOWN):
+            self._still = 0.0
+        # The controls of a dialog that has just closed or opened are not yet up to date.
+        typing = dialog is self._dialog and (self.overlay if dialog else self.ui).handle(event)
+        if event.type == pygame.QUIT:
+            self._quit()
+        elif event.type == pygame.DROPFILE:
+            open_file(self.desk, Path(event.file))
+        elif event.type == pygame.KEYDOWN and not typing:
+            if dialog is not None:
+                keys: dict[str, Action] = {
+                    "escape": dialog.close,
+                    "return": dialog.accept,
+                    "ctrl+q": self._quit,
+                }
+                keys |= {"f1": dialog.close, "?": dialog.close} if isinstance(dialog, HelpDialog) else {}
+            else:
+                keys = {} if isinstance(self.view, EditView) else transport_keys(self.desk, self._toggle_play)
+                keys |= self._actions() | self._map.keys() | self.view.keys()
+            if action := keys.get(shortcut(event)):
+                action()
+
+    def _quit(self) -> None:
+        saving.unless_unsaved(self.desk, partial(setattr, self, "closed", True))
+
+    def _step_scale(self, direction: int) -> None:
+        beyond = [scale for scale in _SCALES if (scale - self.ui.scale) * direction > 0.01]
+        if beyond:
+            self._set_scale(beyond[0] if direction > 0 else beyond[-1])
+
+    def _set_scale(self, scale: float | None) -> None:
+        self.scale = scale
+        if scale is not None and fitted_scale(self.surface.size, scale) < scale:
+            self.desk.notify(f"Make the window larger to reach {scale:.0%}.")
+
+    def _ask_scale(self) -> None:
+        scales: dict[str, float | None] = {"Automatic": None, **{f"{scale:.0%}": scale for scale in _SCALES}}
+        notes = {
+            name: "needs a larger window" if scale and fitted_scale(self.surface.size, scale) < scale else ""
+            for name, scale in scales.items()
+        }
+        current = next(name for name, scale in scales.items() if scale == self.scale)
+        anchor = self.ui.controls["header.Aa"].rect
+        self.desk.dialogs.open(Menu(anchor, notes, current, lambda name: self._set_scale(scales[name])))
+
+    def _picture(self) -> Surface:
+        """Return the window as it looks with no pointer on it."""
+        self.ui.pointer = -1, -1
+        self._draw(self.view, 0.0)
+        return self.surface.copy()
+
+    def _notice(self) -> str:
+        session = self.desk.session
+        if self.desk.toast or self._waited < _PATIENCE_SECONDS or isinstance(self.view, EditView):
+            return self.desk.toast
+        if not len(session.timeline):
+            return (
+                "Preparing the solver. The first run on a computer compiles it, which takes a little while."
+            )
+        return f"Working out what follows {clock(session.frame.time_s)}…"
+
+    def _draw(self, view: View, seconds: float) -> None:
+        scale, dialog = fitted_scale(self.surface.size, self.scale), self.desk.dialogs.top
+        if (self.surface, self._size, self.ui.scale) != (self.ui.surface, self.surface.size, scale):
+            self._size = self.surface.size
+            self.ui, self.overlay = Ui(self.surface, scale), Ui(self.surface, scale)
+        if dialog is not self._dialog:
+            pointer = (self.overlay if self._dialog else self.ui).pointer
+            self.ui.pointer, self.overlay.pointer = (-1, -1) if dialog else pointer, pointer
+            self.overlay.begin()
+            self.overlay.finish(0.0)
+            self._dialog = dialog
+        self._draw_view(self.ui, view)
+        self.ui.finish(seconds)
+        layer = self.ui
+        if dialog is not None:
+            layer = self.overlay
+            if dialog.dims:
+                self.surface.fill((110, 110, 110), special_flags=pygame.BLEND_RGB_MULT)
+            layer.begin()
+            dialog.draw(layer)
+            layer.finish(seconds)
+        if self._still > _TIP_SECONDS and (control := layer.pointed_at()) is not None and control.tip:
+            tooltip(layer, layer.pointer, control.tip)
+
+    def _draw_view(self, ui: Ui, view: View) -> None:
+        ui.begin()
+        layout = Layout.of(ui.rect, drawer=view.has_drawer)
+        for panel in (layout.header, layout.drawer, layout.side, layout.footer):
+            ui.box(panel, theme.PANEL)
+        self._map.draw(ui, layout.map, view, self._notice())
+        draw_header(ui, layout.header, self.desk, list(VIEWS.values()), self.show, self._actions())
+        view.draw_side(ui, Column(layout.side.inflate(-28, -24)))
+        if view.has_drawer:
+            view.draw_drawer(ui, Column(layout.drawer.inflate(-28, -16)))
+            ui.box(Rect(layout.drawer.topleft, (layout.drawer.width, 1)), theme.BORDER)
+        if isinstance(view, EditView):
+            view.draw_footer(ui, layout.footer, self._toggle_play)
+        else:
+            draw_transport(ui, layout.footer, self.desk, self._toggle_play)
+        for top in (layout.header.bottom - 1, layout.footer.top):
+            ui.box(Rect(0, top, ui.rect.width, 1), theme.BORDER)
+        ui.box(Rect(layout.side.topleft, (1, layout.side.height)), theme.BORDER)
