@@ -13,7 +13,8 @@ from allocation.exact.region import FIRST_STEPS, Priced, Region
 
 _FIRST_RATE, _LAST_RATE = 0.3, 0.003
 _MOMENTUM = 0.5
-_ROUNDS = 200
+_ROUNDS = 70
+_BISECTIONS = 9
 _SHARE_OF_BUDGET = 0.6
 
 
@@ -24,14 +25,11 @@ def ascend(region: Region, start: Columns, budget: Budget) -> tuple[Priced, Colu
     """
     model = region.model
     supply = np.append(model.stock, model.problem.shots)
-    row, shooter = np.nonzero(start.counts)
-    last_gain = start.cost[row] * (1 / np.maximum(model.miss[row, shooter], 0.01) - 1)
-    prices = np.full(len(supply), max(float(np.median(last_gain)), SCALE * 1e-6))
-    prices[-1] *= model.salvo_binds
-    best = priced = region.priced(prices, FIRST_PENALTY, FIRST_STEPS, budget)
+    best = priced = _one_price(region, budget)
+    prices = priced.prices
     picked, seen = start, set(start.identities())
     drift, progress = np.zeros(len(supply)), 0.0
-    rounds = min(10 + 3 * len(model.stock), _ROUNDS)
+    rounds = min(2 * len(model.stock), _ROUNDS)
     while progress < 1 and not budget.spent:
         used = priced.columns.counts.sum(axis=0)
         excess = np.append(used, used.sum()) / np.maximum(supply, 1) - 1
@@ -44,3 +42,18 @@ def ascend(region: Region, start: Columns, budget: Budget) -> tuple[Priced, Colu
         # On a short budget the steps shrink sooner, as a bound is poor until they are small.
         progress = max(progress + 1 / rounds, budget.share_used / _SHARE_OF_BUDGET)
     return best, picked
+
+
+def _one_price(region: Region, budget: Budget) -> Priced:
+    """Bisect for a price, the same for all missiles, at which the targets ask for as many as there are."""
+    model, shots = region.model, region.model.problem.shots
+    unit = np.append(np.ones(len(model.stock)), model.salvo_binds) * SCALE / shots
+    low, high, tried = -9.0, 4.0, []
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        tried.append(region.priced(unit * np.exp(middle), FIRST_PENALTY, FIRST_STEPS, budget))
+        asked = tried[-1].columns.counts.sum()
+        if asked == shots or budget.spent:
+            break
+        low, high = (middle, high) if asked > shots else (low, middle)
+    return max(tried, key=lambda each: each.bound)

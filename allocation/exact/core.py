@@ -15,13 +15,12 @@ from allocation.exact.highs_model import add_columns, configure, partitioning
 from allocation.exact.model import Columns, Model
 from allocation.exact.pricing import Counts
 from allocation.exact.region import Priced, Region
-from solvers.problem import Array
 
 _LISTING_STEPS = 4_000_000
 _MOST_NODES = 5000
 _WORK_PER_COLUMN = 3000
 _Status = highspy.HighsModelStatus
-_STOPPED = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+_TRUSTED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
 _NO_HEURISTICS = {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 }
@@ -36,66 +35,65 @@ class Partition(NamedTuple):
 
 
 class Core(NamedTuple):
-    """Every column whose ``excess`` over its target's cheapest is under ``slack``, least excess first."""
+    """Every column within ``slack`` of its target's cheapest, at prices whose bound is ``base``."""
 
     model: Model
     columns: Columns
-    excess: Array
     slack: float
     base: float
 
-    def within(self, slack: float, size: int) -> "Core":
-        """Narrow the core to ``slack``, and then to its first ``size`` columns."""
-        size = min(size, int(np.searchsorted(self.excess, slack)))
-        slack = min(slack, self.slack, *self.excess[size : size + 1])
-        return Core(self.model, self.columns.select(np.arange(size)), self.excess[:size], slack, self.base)
-
-    def solve(self, cutoff: float, budget: Budget) -> Partition:
-        """Look for the best plan that costs less than ``cutoff``."""
-        count, outside = len(self.excess), min(self.base + self.slack, cutoff)
+    def solve(self, start: Columns, budget: Budget) -> Partition:
+        """Look for a better plan than the one whose columns are ``start``."""
+        size = len(self.columns.target)
         # The root's cuts cannot be metered, so they are paid for first; they grow faster than the columns.
-        root_work = _WORK_PER_COLUMN * (count + 500) * (1 + count / 20_000)
+        root_work = _WORK_PER_COLUMN * (size + 500) * (1 + size / 20_000)
         if root_work > budget.work_left or budget.spent:
             return Partition(None, self.base, False)
-        if len(np.unique(self.columns.target)) < len(self.model.value):
-            return Partition(None, outside, True)
         budget.charge(root_work)
-        highs = partitioning(self.model)
-        add_columns(highs, self.model, self.columns)
-        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+        columns = start.joined(self.columns.unseen(set(start.identities())))
+        highs = _binary_program(self.model, columns)
         node_work = root_work / 20
-        configure(
-            highs,
-            mip_rel_gap=0.0,
-            mip_abs_gap=0.0,
-            mip_detect_symmetry=False,
-            objective_bound=cutoff,
-            time_limit=budget.seconds_left,
-            mip_max_nodes=int(min(budget.work_left / node_work + 1, _MOST_NODES)),
-            **_NO_HEURISTICS,
-        )
+        nodes = int(min(budget.work_left / node_work + 1, _MOST_NODES))
+        configure(highs, time_limit=budget.seconds_left, mip_max_nodes=nodes)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         budget.charge(node_work * max(info.mip_node_count - 1, 0))
-        if status == _Status.kInfeasible:
-            return Partition(None, outside, True)
-        if status != _Status.kOptimal and status not in _STOPPED:
+        if status not in _TRUSTED or info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Partition(None, self.base, False)
-        counts = None
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            chosen = self.columns.select(np.array(highs.getSolution().col_value) > 0.5)
-            counts = np.zeros(self.model.miss.shape, np.int32)
-            counts[chosen.target] = chosen.counts
-        bound = info.mip_dual_bound if status == _Status.kOptimal or info.mip_node_count > 0 else self.base
-        return Partition(counts, min(bound, outside), status == _Status.kOptimal)
+        chosen = columns.select(np.array(highs.getSolution().col_value) > 0.5)
+        counts = np.zeros(self.model.miss.shape, np.int32)
+        counts[chosen.target] = chosen.counts
+        bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else self.base
+        return Partition(counts, min(bound, self.base + self.slack), status == _Status.kOptimal)
 
 
-def list_core(region: Region, priced: Priced, slack: float, room: int, budget: Budget) -> Core | None:
-    """List the sets within ``slack`` of the cheapest. Return None if there are more than ``room``."""
-    columns = region.listed(priced, slack, min(room, region.model.room), _LISTING_STEPS, budget)
-    if columns is None:
-        return None
-    excess = columns.priced_cost(priced.prices) - priced.cheapest[columns.target]
-    order = np.argsort(excess, kind="stable")
-    return Core(region.model, columns.select(order), excess[order], slack, priced.bound)
+def _binary_program(model: Model, columns: Columns) -> highspy.Highs:
+    """Return the MILP over ``columns``, with the first one of each target as its starting plan."""
+    highs, count = partitioning(model), len(columns.target)
+    add_columns(highs, model, columns)
+    every = np.arange(count, dtype=np.int32)
+    highs.changeColsBounds(count, every, np.zeros(count), np.ones(count))
+    highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
+    highs.setSolution(count, every, (every < len(model.value)).astype(float))
+    configure(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, mip_detect_symmetry=False, **_NO_HEURISTICS)
+    return highs
+
+
+def list_core(
+    region: Region, priced: Priced, slack: float, size: int, narrowings: int, budget: Budget
+) -> Core | None:
+    """List the core, narrowed to ``size`` columns if ``narrowings`` allows. Return None if it is too wide."""
+    room = min(4 * size if narrowings else size, region.model.room)
+    for _ in range(narrowings + 1):
+        if budget.spent:
+            break
+        columns = region.listed(priced, slack, room, _LISTING_STEPS, budget)
+        if columns is not None:
+            if len(columns.target) > size:
+                excess = columns.priced_cost(priced.prices) - priced.cheapest[columns.target]
+                slack = float(np.partition(excess, size)[size])
+                columns = columns.select(excess < slack)
+            return Core(region.model, columns, slack, priced.bound)
+        slack /= 3
+    return None

@@ -17,6 +17,7 @@ FIRST_PENALTY = 2 * SCALE
 _DUAL, _PRIMAL = 1, 4
 _ITERATIONS_PER_SLICE = 2000
 _MOST_SLICES = 500
+_WORK_PER_RUN = 50_000
 
 
 class Relaxed(NamedTuple):
@@ -90,7 +91,8 @@ class Master:
     def _run(self) -> bool:
         """Run the simplex in slices, between which the budget is checked."""
         highs, budget = self._highs, self._budget
-        per_iteration = 2 * highs.getNumRow() + highs.getNumNz() // 8 + 100
+        entries = highs.getNumNz()
+        per_iteration = entries // 6 + highs.getNumRow() * (2 + 2 * entries // highs.getNumCol())
         for _ in range(_MOST_SLICES):
             if budget.spent:
                 break
@@ -100,7 +102,9 @@ class Master:
                 simplex_iteration_limit=int(min(budget.work_left / per_iteration + 1, _ITERATIONS_PER_SLICE)),
             )
             highs.run()
-            budget.charge(per_iteration * (max(highs.getInfo().simplex_iteration_count, 0) + 100))
+            budget.charge(
+                per_iteration * (max(highs.getInfo().simplex_iteration_count, 0) + 30) + _WORK_PER_RUN
+            )
             if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
                 return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return False

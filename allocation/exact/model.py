@@ -39,7 +39,7 @@ class Columns(NamedTuple):
         return self.cost + np.einsum("ij,j->i", self.counts, prices[:-1] + prices[-1])
 
     def identities(self) -> list[int]:
-        """Return a hash of each column. A clash could only leave a column out of the LP, not spoil a bound."""
+        """Return a hash of each column. In 64 bits, a clash is too rare to matter."""
         return list(map(hash, zip(self.target.tolist(), map(bytes, self.counts), strict=True)))
 
     def unseen(self, seen: set[int]) -> "Columns":

@@ -8,7 +8,6 @@ from functools import cache
 from allocation.exact.budget import Budget
 from allocation.exact.incumbent import Incumbent
 from allocation.exact.tree import Tree
-from allocation.local_search import polish
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
 from solvers.driver import check_budget
@@ -63,6 +62,8 @@ def _solve(problem: AllocationProblem, time_limit: float | None, work: float) ->
 def _search(problem: AllocationProblem, budget: Budget) -> Allocation:
     best = Incumbent(problem, budget)
     bound = 0.0 if problem.shots else best.objective
+    if bound < best.objective:
+        best.offer(best.plan)
     while bound < best.objective:
         tree = Tree(best, budget)
         bound = max(bound, tree.search())
@@ -75,4 +76,4 @@ def _search(problem: AllocationProblem, budget: Budget) -> Allocation:
 def _load_kernels() -> None:
     """Compile the kernels, or load them from the cache, before any clock starts."""
     problem = AllocationProblem.build([[0.5, 0.6], [0.7, 0.8]], [1.0, 2.0])
-    polish(problem, _search(problem, Budget()).plan)
+    _search(problem, Budget())

@@ -19,8 +19,8 @@ from solvers.problem import Array
 _CLOSED = 1e-10
 _WHOLE = 1e-6
 _ROOT_CORES = (1500, 4500, 13_500, 40_000)
-_NODE_CORE = 3000
-_NARROWINGS = 8
+_NODE_CORE = 4500
+_NARROWINGS = 6
 _MOST_OPEN = 10_000
 
 
@@ -57,7 +57,7 @@ class Tree:
         return self._cost * (1 - _CLOSED)
 
     def search(self) -> float:
-        """Take the region with the lowest bound and follow it to a leaf, again and again. Return the bound."""
+        """Follow the region with the lowest bound to a leaf, again and again. Return the bound."""
         model = self._model
         start, columns = ascend(Region(model), model.plan_columns(self._best.plan), self._budget)
         self._master.add(columns)
@@ -99,22 +99,19 @@ class Tree:
 
     def _search_cores(self, region: Region, priced: Priced, bound: float) -> float:
         """Solve ever wider cores: a narrow one finds a good plan, which narrows the one that proves it."""
-        sizes, tries = ((_NODE_CORE,), 1) if region.branches else (_ROOT_CORES, _NARROWINGS)
-        for narrowing in range(tries):
-            if not self._worth_searching(bound):
-                return bound
-            slack = (self._cost - priced.bound) / 3**narrowing
-            if widest := list_core(region, priced, slack, sizes[-1], self._budget):
-                break
-        else:
-            return bound
+        sizes, narrowings = ((_NODE_CORE,), 0) if region.branches else (_ROOT_CORES, _NARROWINGS)
         for size in sizes:
-            core = widest.within(self._cost - priced.bound, size)
-            counts, proven, finished = core.solve(self._cost, self._budget)
+            if not self._worth_searching(bound):
+                break
+            gap = self._cost - priced.bound
+            core = list_core(region, priced, gap, size, narrowings, self._budget)
+            if core is None:
+                continue
+            counts, proven, finished = core.solve(self._model.plan_columns(self._best.plan), self._budget)
             bound = max(bound, proven)
             if counts is not None:
                 self._best.offer(self._model.completed_plan(counts))
-            if not finished or len(core.excess) < size or not self._worth_searching(bound):
+            if not finished or core.slack >= gap:
                 break
         return bound
 
