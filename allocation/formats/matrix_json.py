@@ -8,7 +8,7 @@ from allocation.formats.matrix import Matrix
 from allocation.formats.rules import NO_LIMIT, QUANTITY_WORDS, Findings, Quantity
 from allocation.formats.tree import read_number
 from solvers.problem import Array
-from userfiles.causes import unknown_key
+from userfiles.errors import suggestion
 from userfiles.yaml_tree import LinedDict, LinedList, fold_key
 
 _KEYS: dict[str, str] = {
@@ -66,7 +66,8 @@ def _entries(tree: Any, findings: Findings) -> dict[str, _Entry]:
     for key, given in tree.items():
         known, line = _KEYS.get(fold_key(key)), tree.lines[key]
         if known is None and not key.lower().startswith("x-"):
-            findings.add(unknown_key(fold_key(key), tuple(dict.fromkeys(_KEYS.values()))), line, key)
+            keys = f"; the keys are {', '.join(dict.fromkeys(_KEYS.values()))}"
+            findings.add(f"unknown key{suggestion(fold_key(key)[:40], _KEYS) or keys}", line, repr(key[:40])[1:-1])
         elif known in entries:
             findings.add(f"is given twice, also as '{entries[known].key}'", line, key)
         elif known is not None and given is not None:
