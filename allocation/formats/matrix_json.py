@@ -67,7 +67,9 @@ def _entries(tree: Any, findings: Findings) -> dict[str, _Entry]:
         known, line = _KEYS.get(fold_key(key)), tree.lines[key]
         if known is None and not key.lower().startswith("x-"):
             keys = f"; the keys are {', '.join(dict.fromkeys(_KEYS.values()))}"
-            findings.add(f"unknown key{suggestion(fold_key(key)[:40], _KEYS) or keys}", line, repr(key[:40])[1:-1])
+            findings.add(
+                f"unknown key{suggestion(fold_key(key)[:40], _KEYS) or keys}", line, repr(key[:40])[1:-1]
+            )
         elif known in entries:
             findings.add(f"is given twice, also as '{entries[known].key}'", line, key)
         elif known is not None and given is not None:
