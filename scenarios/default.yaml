@@ -5,7 +5,7 @@ lesson: >-
   is planned but not yet fired. Watch the plan change as red closes, and again after
   each miss. R9 and R10 are faster than the rest, and they shoot back.
 duration_s: 300
-arena_km: [[-110, -40], [110, -40], [110, 115], [-110, 115]]
+arena_km: [[-95, -22], [95, -22], [95, 104], [-95, 104]]
 zones:
 - {name: Keep out, points_km: [[-10, 56], [8, 52], [15, 62], [4, 72], [-11, 68]]}
 blue:

@@ -7,7 +7,7 @@ import shapely
 
 from sim.fleet import Mask
 from sim.scenario import Scenario
-from solvers.problem import Array
+from solvers.problem import Array, Indices
 
 _WITHOUT_END_KM = 1e10
 """Further than any fighter can fly in the longest engagement."""
@@ -28,10 +28,10 @@ class Airspace:
     def __init__(self, free: shapely.Geometry, margin_km: float) -> None:
         self._free = free
         self._edge = free.boundary
-        inner = free.buffer(-margin_km, join_style="mitre", mitre_limit=2)
+        inner = free.buffer(-margin_km, quad_segs=2)
         # Growing the inner region back leaves out the gaps that are too narrow to turn in.
-        self._passable = inner.buffer(0.9 * margin_km, join_style="mitre").intersection(free)
-        self._inner = shapely.maximum_inscribed_circle(free).interpolate(0) if inner.is_empty else inner
+        self._passable = inner.buffer(0.8 * margin_km, quad_segs=2)
+        self._inner = free.representative_point() if inner.is_empty else inner
         self._margin_km = margin_km
         shapely.prepare([self._free, self._passable, self._inner])
 
@@ -64,34 +64,67 @@ class Airspace:
         if not len(blocked):
             return aims
         origins, ends = self.nearest_inside(starts[blocked]), self.nearest_inside(goals[blocked])
-        corners, between = self._roadmap
         for index, start, end in zip(blocked, origins, ends, strict=True):
-            aims[index] = end
-            if not len(corners) or self._passable.covers(shapely.LineString([start, end])):
-                continue
-            first_leg = self._legs(start, corners)
-            # A corner already reached would otherwise tie with the next one.
-            first_leg[first_leg < self._margin_km / 2] = np.inf
-            length = first_leg + (between + self._legs(end, corners)).min(axis=1)
-            if np.isfinite(length.min()):
-                aims[index] = corners[length.argmin()]
+            clear = self._passable.covers(shapely.LineString([start, end]))
+            aims[index] = end if clear else self._roadmap.first_corner(start, end)
         return aims
 
     @cached_property
-    def _roadmap(self) -> tuple[Array, Array]:
-        """The inner region's corners, and the shortest distance between each two (a visibility graph)."""
-        outline = self._inner.simplify(self._margin_km / 4)
-        corners = np.unique(shapely.get_coordinates(outline), axis=0)
-        corners = corners[np.abs(corners).max(axis=1) < _WITHOUT_END_KM / 2]
-        between = np.array([self._legs(corner, corners) for corner in corners]).reshape(2 * [len(corners)])
-        np.fill_diagonal(between, 0.0)
-        for via in range(len(corners)):
-            np.minimum(between, between[:, via, None] + between[via], out=between)
-        return corners, between
+    def _roadmap(self) -> "_Roadmap":
+        return _Roadmap(self._inner.simplify(self._margin_km / 4), self._passable, self._margin_km / 2)
 
-    def _legs(self, point: Array, corners: Array) -> Array:
-        seen = shapely.covers(self._passable, _segments(np.broadcast_to(point, corners.shape), corners))
-        return np.where(seen, np.linalg.norm(corners - point, axis=1), np.inf)
+
+class _Roadmap:
+    """A visibility graph. A shortest way bends only at corners that jut out, and grazes each of them."""
+
+    def __init__(self, region: shapely.Geometry, passable: shapely.Geometry, reached_km: float) -> None:
+        from scipy.sparse.csgraph import shortest_path
+
+        self._passable, self._reached_km = passable, reached_km
+        rings = [
+            shapely.get_coordinates(ring)[:-1]
+            for ring in shapely.get_rings(shapely.get_parts(region.normalize()))
+        ]
+        corners, before, after = (
+            np.concatenate([np.empty((0, 2)), *(np.roll(ring, shift, axis=0) for ring in rings)])
+            for shift in (0, 1, -1)
+        )
+        # A normalised polygon lies to the right of its rings, so a left turn goes round an obstacle.
+        jutting = _cross(corners - before, after - corners) > 0
+        self._corners = corners[jutting]
+        self._sides = (before - corners)[jutting], (after - corners)[jutting]
+        count = len(self._corners)
+        grazing = np.array([self._grazed(corner) for corner in self._corners], bool).reshape(count, count)
+        first, second = np.nonzero(np.triu(grazing & grazing.T, 1))
+        legs = np.full((count, count), np.inf)
+        legs[first, second] = self._lengths(self._corners[first], self._corners[second])
+        self._between = shortest_path(legs, directed=False) if count else legs
+
+    def first_corner(self, start: Array, end: Array) -> Array:
+        """Return the corner to head for on the shortest way, or ``end`` if there is no way."""
+        (near, outward), (far, inward) = self._legs(start), self._legs(end)
+        # A corner already reached would otherwise tie with the next one.
+        outward[outward < self._reached_km] = np.inf
+        length = outward + (self._between[np.ix_(near, far)] + inward).min(axis=1, initial=np.inf)
+        return self._corners[near[length.argmin()]] if np.isfinite(length).any() else end
+
+    def _legs(self, point: Array) -> tuple[Indices, Array]:
+        # Seen from close by, a corner of the simplified outline may not look grazed.
+        close = np.linalg.norm(self._corners - point, axis=1) < 8 * self._reached_km
+        which = np.flatnonzero(self._grazed(point) | close)
+        return which, self._lengths(np.broadcast_to(point, (len(which), 2)), self._corners[which])
+
+    def _grazed(self, point: Array) -> Mask:
+        sight = point - self._corners
+        return _cross(sight, self._sides[0]) * _cross(sight, self._sides[1]) >= 0
+
+    def _lengths(self, starts: Array, ends: Array) -> Array:
+        seen = shapely.covers(self._passable, _segments(starts, ends))
+        return np.where(seen, np.linalg.norm(ends - starts, axis=1), np.inf)
+
+
+def _cross(first: Array, second: Array) -> Array:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
 
 
 def _segments(starts: Array, ends: Array) -> Array:

@@ -39,10 +39,12 @@ def _lines(recording: Playback) -> Iterator[str]:
         for number, place, description in _objects(frame, numbers):
             present.add(number)
             yield f"{number:x},T={place}" + ("" if number in shown else f",{description}")
+        shown |= present
         for event in frame.events:
             pair = f"{numbers[event.shooter]:x}|{numbers[event.target]:x}"
             yield f"0,Event=Message|{pair}|{_escaped(str(event)).replace('|', '/')}"
             if event.kind == "hit":
+                present.remove(numbers[event.target])
                 yield f"0,Event=Destroyed|{numbers[event.target]:x}|"
         yield from (f"-{number:x}" for number in sorted(shown - present))
         shown = present

@@ -99,6 +99,6 @@ class FireControl:
         assigned = self._target != HELD
         planned[self._owner[assigned], self._target[assigned]] = True
         planned &= enemy.alive
-        wanted = np.where(planned.any(axis=1)[:, None], planned, enemy.alive)
+        wanted = np.where(planned.any(axis=1, keepdims=True), planned, enemy.alive)
         nearest = np.where(wanted, distance_km, np.inf).argmin(axis=1)
         return np.where(own.armed & enemy.alive.any(), nearest, NO_QUARRY)

@@ -5,7 +5,7 @@ fleets and would be nine tenths of the file. So are timings, so that one seed gi
 """
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -15,11 +15,16 @@ from allocation.result import Allocation
 from sim.fleet import Fleet
 from sim.frame import Event, Frame, Missile, Outcome
 from sim.scenario import OPPONENT, Count, SideName, ThreatConstants, Title
-from sim.scenario_rules import MAX_MISSILES, MAX_TICKS
+from sim.scenario_rules import MAX_FIGHTERS, MAX_MISSILES, MAX_TICKS
 from sim.threat import threat_matrix
 from solvers.driver import Improvement
 
-_Index = Annotated[int, Field(ge=HELD, le=MAX_MISSILES)]
+_Item = TypeVar("_Item")
+_Each = Annotated[list[_Item], Field(max_length=MAX_FIGHTERS)]
+"""An entry per fighter. Every list has a limit, or a false record could fill memory with its faults."""
+_Many = Annotated[tuple[_Item, ...], Field(max_length=4 * MAX_MISSILES)]
+_Index = Annotated[int, Field(ge=HELD, le=MAX_FIGHTERS)]
+_Coordinate = Annotated[float, Field(ge=-1e10, le=1e10)]
 
 
 class _Record(BaseModel):
@@ -27,25 +32,25 @@ class _Record(BaseModel):
 
 
 class _FleetRecord(_Record):
-    position_km: list[tuple[float, float]]
-    heading_deg: list[float]
-    missiles: list[Count]
-    alive: list[bool]
+    position_km: _Each[tuple[_Coordinate, _Coordinate]]
+    heading_deg: _Each[float]
+    missiles: _Each[Count]
+    alive: _Each[bool]
 
 
 class _PlanRecord(_Record):
-    shooters: list[Count]
-    targets: list[Count]
-    value: list[float]
-    stock: list[Count]
-    min_shots: list[Count]
-    max_shots: list[Count]
+    shooters: _Each[Count]
+    targets: _Each[Count]
+    value: _Each[float]
+    stock: _Each[Count]
+    min_shots: _Each[Count]
+    max_shots: _Each[Count]
     salvo: int | None
-    plan: list[_Index]
+    plan: _Many[_Index]
     evaluations: int
     moves: int
     lower_bound: float | None
-    history: list[tuple[int, float, float]]
+    history: _Many[tuple[int, float, float]]
 
 
 class _FrameRecord(_Record):
@@ -53,8 +58,8 @@ class _FrameRecord(_Record):
     time_s: Annotated[float, Field(ge=0)]
     blue: _FleetRecord
     red: _FleetRecord
-    missiles: tuple[Missile, ...]
-    events: tuple[Event, ...]
+    missiles: _Many[Missile]
+    events: _Many[Event]
     threat: ThreatConstants
     allocation: _PlanRecord
     red_allocation: _PlanRecord | None
@@ -129,7 +134,7 @@ def _plan_record(allocation: Allocation, own: Fleet, enemy: Fleet) -> dict[str, 
         "lower_bound": allocation.lower_bound,
         "history": [
             (int(step.evaluations), float(step.objective), float(step.violation))
-            for step in allocation.history
+            for step in allocation.history[-MAX_MISSILES:]
             if np.isfinite(step.objective + step.violation)
         ],
     }

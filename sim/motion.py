@@ -15,6 +15,8 @@ NO_QUARRY = -1
 _BERTH_KM = 0.5
 """The room that a fighter tries to leave between itself and an edge."""
 _ROUNDING_KM = 1e-6
+_TURNED_BACK_DEG = 100.0
+"""A fighter forced this far off its course takes its heading as the new one. Less, and it turns back."""
 
 
 class Pilots:
@@ -27,6 +29,7 @@ class Pilots:
         # More than half a circle in one tick would be a smaller turn the other way.
         self._most_turn = np.minimum(turn_rate * tick_s, 180.0)
         self._radius_km = self._step_km / np.radians(self._most_turn)
+        self._course_deg = np.array(side.traits("heading_deg"), float)
         behaviour = np.array(side.traits("behaviour"))
         self._pursues, self._patrols = behaviour == "pursue", behaviour == "patrol"
         self._airspace = None if free is None else Airspace(free, self._radius_km.max() + 2 * _BERTH_KM)
@@ -48,13 +51,15 @@ class Pilots:
                 goals[astray] = self._airspace.nearest_inside(fleet.position_km[astray])
             steered |= astray
         east, north = (goals - fleet.position_km).T
-        wanted = (np.degrees(np.arctan2(east, north)) - fleet.heading_deg + 180) % 360 - 180
-        steered &= fleet.alive & ((east != 0) | (north != 0))
-        turn = np.where(steered, np.clip(wanted, -self._most_turn, self._most_turn), 0.0)
+        steered &= (east != 0) | (north != 0)
+        bearing = np.where(steered, np.degrees(np.arctan2(east, north)), self._course_deg)
+        wanted = (bearing - fleet.heading_deg + 180) % 360 - 180
+        turn = np.where(fleet.alive, np.clip(wanted, -self._most_turn, self._most_turn), 0.0)
         if self._airspace is not None and len(which := np.flatnonzero(moving & inside)):
             turn[which] = self._safe_turns(self._airspace, fleet, which, turn[which])
         step = np.where(moving, self._step_km, 0.0)
         position, heading = _along_arc(fleet.position_km, fleet.heading_deg, step, turn)
+        self._course_deg = np.where(steered | (np.abs(wanted) > _TURNED_BACK_DEG), heading, self._course_deg)
         return replace(fleet, position_km=position, heading_deg=heading)
 
     def _reachable(self, points: Array) -> Array:

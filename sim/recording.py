@@ -31,7 +31,7 @@ from userfiles.errors import Fault, InputError
 FORMAT = "skyalloc-recording"
 VERSION = 1
 MAX_RECORD_BYTES = 16 * 2**20
-"""The most that one line may unpack to. The largest scenario's frames are under a third of this."""
+"""The most that one line may unpack to."""
 
 _END = b'{"end":true}\n'
 _CHUNK = 2**14
@@ -178,6 +178,8 @@ class Recording(Sequence[Frame]):
             raise InputError(Fault(cause, str(self.path)))
         try:
             return build_model(data, _Header)
+        except RecursionError:
+            raise InputError(Fault("the recording's scenario is nested too deeply", str(self.path))) from None
         except InputError as error:
             raise InputError(*(Fault(f.cause, str(self.path), key=f.key) for f in error.faults)) from None
 

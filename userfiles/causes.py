@@ -1,7 +1,6 @@
 """Put pydantic's errors in plain words, and find the line and key that each is about."""
 
 import re
-from functools import lru_cache
 from typing import Any
 
 from pydantic_core import ErrorDetails
@@ -49,6 +48,8 @@ _PLAIN = {
 def cause_of(error: ErrorDetails) -> str:
     """Say what is wrong with the value."""
     kind, given, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "unknown_key":
+        return unknown_key(fold_key(str(error["loc"][-1])), context["known"])
     if kind == "too_short" and context["min_length"] == 1:
         return "needs at least one entry"
     if kind in _PLAIN:
@@ -67,7 +68,6 @@ def cause_of(error: ErrorDetails) -> str:
     return f"must be {needs}, not {_shown(given)}{hint}"
 
 
-@lru_cache(maxsize=256)
 def unknown_key(key: str, known: tuple[str, ...]) -> str:
     """Say that ``key`` is unknown, with the likeliest reason."""
     if key.isdigit():

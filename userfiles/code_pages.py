@@ -82,13 +82,14 @@ def _greek(words: list[str]) -> bool:
     return accented and _alphabet("ΐά-ώ", "αεηιουωάέήίόύώ", "ς.")(words)
 
 
-def _ideographs(letters: str, common: str, page: str, last_lead: int) -> Callable[[list[str]], bool]:
-    """The East Asian pages put their everyday characters first, up to the lead byte ``last_lead``."""
+def _ideographs(letters: str, core: str, last_lead: int) -> Callable[[list[str]], bool]:
+    """Each East Asian page has a ``core`` set whose everyday characters end at the byte ``last_lead``."""
 
     def reads(words: list[str]) -> bool:
         text = re.sub("[A-Za-z]", "", "".join(words))
-        everyday = all(letter.encode(common, "replace")[0] in range(0x81, last_lead + 1) for letter in text)
-        return len(text.encode(page)) > 2 and everyday and re.fullmatch(f"[{letters}]+", text) is not None
+        codes = [letter.encode(core, "replace") for letter in text]
+        everyday = all(len(code) == 2 and code[0] <= last_lead for code in codes)
+        return everyday and re.fullmatch(f"[{letters}]{{2,}}", text) is not None
 
     return reads
 
@@ -99,7 +100,7 @@ _PAGES: dict[str, Callable[[list[str]], bool]] = {
     "cp1254": _latin(_TURKISH),
     "cp1251": _alphabet("а-яёєіїґў", "аеёиоуыэюяєії", "^[ъыь]|[аеиоуыэюя][ъыь]|[бвгджзклмнпрстфхцчшщ]й"),
     "cp1253": _greek,
-    "cp932": _ideographs("ぁ-ー一-鿿", "shift_jis", "cp932", 0x98),
-    "cp936": _ideographs("一-鿿", "gb2312", "cp936", 0xD7),
-    "cp949": _ideographs("가-힣", "euc_kr", "cp949", 0xC8),
+    "cp932": _ideographs("ぁ-ー一-鿿", "shift_jis", 0x98),
+    "cp936": _ideographs("一-鿿", "gb2312", 0xD7),
+    "cp949": _ideographs("가-힣", "euc_kr", 0xC8),
 }

@@ -15,22 +15,22 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
-from pydantic_core import InitErrorDetails, PydanticCustomError
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from userfiles.causes import Location, cause_of, locate, unknown_key
+from userfiles.causes import Location, cause_of, locate
 from userfiles.errors import Fault, InputError
 from userfiles.text import MAX_BYTES, read_text
 from userfiles.yaml_tree import MAX_VALUES, fold_key, parse_tree
 
 MAX_FAULTS = 100
-"""The most faults listed for one file. The rest are counted."""
+"""The most faults listed for one file."""
 
 Conflict = tuple[Location, str]
 """Where a rule that spans several keys is broken, and how."""
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_DECIMAL = re.compile(r"[-+]?(\d++\.?+\d*+|\.\d++)([eE][-+]?\d+)?", re.ASCII)
 
 
 class Document(BaseModel):
@@ -53,18 +53,17 @@ class Document(BaseModel):
             return handler(data)
         given, found = _match_keys(cls, data)
         overlong = dict(_overlong(cls, given))
-        found += [((key,), cause) for key, cause in overlong.items()]
+        found += [_error((key,), cause) for key, cause in overlong.items()]
         # The items of an overlong list are left unread, so that the refusal is quick.
         given = {key: None if key in overlong else value for key, value in given.items()}
-        found += cls.conflicts(given)
+        found += [_error(*conflict) for conflict in cls.conflicts(given)]
         try:
             model = handler(given)
         except ValidationError as error:
             details = error.errors(include_url=False)
-            shown = [each for each in details if not (each["loc"] and each["loc"][0] in overlong)]
-            found += [(each["loc"], cause_of(each)) for each in shown]
+            found += [_again(each) for each in details if not (each["loc"] and each["loc"][0] in overlong)]
         if found:
-            raise ValidationError.from_exception_data(cls.__name__, [_detail(*each) for each in found])
+            raise ValidationError.from_exception_data(cls.__name__, found[: MAX_FAULTS + 1])
         return model
 
 
@@ -130,25 +129,39 @@ def _validate(tree: Any, model: type[Model], file: str | None, faults: list[Faul
         faults += [Fault(cause_of(each), file, *locate(tree, each["loc"])) for each in details]
     if not faults:
         return result
-    faults = sorted(dict.fromkeys(faults), key=lambda fault: fault.line or 0)
+    listed = sorted(dict.fromkeys(faults), key=lambda fault: fault.line or 0)[:MAX_FAULTS]
     if len(faults) > MAX_FAULTS:
-        faults[MAX_FAULTS:] = [Fault(f"and {len(faults) - MAX_FAULTS:,} more faults", file)]
-    raise InputError(*faults)
+        listed.append(Fault("has more faults than these", file))
+    raise InputError(*listed)
 
 
-def _detail(location: Location, cause: str) -> InitErrorDetails:
+def _error(location: Location, cause: str) -> InitErrorDetails:
     return {"type": PydanticCustomError("fault", "{cause}", {"cause": cause}), "loc": location, "input": None}
 
 
-def _match_keys(model: type[BaseModel], data: dict[Any, Any]) -> tuple[dict[str, Any], list[Conflict]]:
+def _unknown(location: Location, known: tuple[str, ...]) -> InitErrorDetails:
+    """The search for the nearest key is slow, so it waits until the fault is sure to be listed."""
+    kind = PydanticCustomError("unknown_key", "unknown key", {"known": known})
+    return {"type": kind, "loc": location, "input": None}
+
+
+def _again(error: ErrorDetails) -> InitErrorDetails:
+    if error["type"] == "unknown_key":
+        return _unknown(error["loc"], error["ctx"]["known"])
+    return _error(error["loc"], cause_of(error))
+
+
+def _match_keys(
+    model: type[BaseModel], data: dict[Any, Any]
+) -> tuple[dict[str, Any], list[InitErrorDetails]]:
     fields = _fields(model)
     given: dict[str, Any] = {}
     seen: dict[str, str] = {}
-    found: list[Conflict] = []
+    found: list[InitErrorDetails] = []
     for written, value in data.items():
         key = fold_key(str(written))
         if key in seen:
-            found.append(((written,), f"is given twice, also as '{seen[key]}'"))
+            found.append(_error((written,), f"is given twice, also as '{seen[key]}'"))
         elif key in fields:
             seen[key] = written
             name, leaves, may_be_blank = fields[key]
@@ -156,8 +169,8 @@ def _match_keys(model: type[BaseModel], data: dict[Any, Any]) -> tuple[dict[str,
                 given[name] = _typed(value, leaves)
         elif model.model_config.get("extra") != "forbid":
             given[written] = value
-        elif not str(written).lower().startswith("x-") or key.removeprefix("x_") == "km":
-            found.append(((str(written),), unknown_key(key, tuple(fields))))
+        elif not str(written).lower().startswith("x-") and len(found) <= MAX_FAULTS:
+            found.append(_unknown((str(written),), tuple(fields)))
     return given, found
 
 

@@ -86,6 +86,16 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str, file: str | None) -> F
     return Fault(cause, file, index + 1)
 
 
+def _merge(mapping: LinedDict, sources: list[LinedDict]) -> None:
+    """The mapping's own keys win over merged ones, and an earlier source over a later, in any case."""
+    taken = set(map(fold_key, mapping))
+    for source in sources:
+        for key in source:
+            if fold_key(key) not in taken:
+                mapping[key], mapping.lines[key] = source[key], source.lines[key]
+        taken.update(map(fold_key, source))
+
+
 class _Builder:
     """Builds one document, counting values as if every alias were written out."""
 
@@ -175,11 +185,8 @@ class _Builder:
                 self.faults.append(Fault(cause, self._file, line, key))
             else:
                 mapping[key], mapping.lines[key] = value, line
-        for source in merged:
-            own = {fold_key(key) for key in mapping}
-            for key in source:
-                if fold_key(key) not in own:
-                    mapping[key], mapping.lines[key] = source[key], source.lines[key]
+        if merged:
+            _merge(mapping, merged)
         return mapping
 
     def _refusal(self, cause: str, event: Any) -> InputError:
