@@ -12,7 +12,7 @@ from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.driver import Improvement, check_budget, generator
-from solvers.errors import SettingError, SolverError
+from solvers.errors import SettingError, SolverError, blamed
 from solvers.plugins import installed, is_plugin, load_plugin
 from solvers.problem import Array
 from solvers.protocol import Method, Settings
@@ -74,13 +74,12 @@ class Allocator:
 
     def parameters(self) -> dict[str, object]:
         """Return every setting in force. This loads the allocator, and refuses a bad name or setting."""
-        method = self._resolve()
-        if not isinstance(method, Method):
-            return {}
-        from allocation.heuristic import configure
+        return {key: value for group in self._groups() for key, value in group.model_dump().items()}
 
-        parameters, additions = configure(method, self.preset, self.settings)
-        return {**parameters.model_dump(), **additions.model_dump()}
+    def meanings(self) -> dict[str, str]:
+        """Return a line about each setting."""
+        fields = (item for group in self._groups() for item in type(group).model_fields.items())
+        return {key: about.description or "" for key, about in fields}
 
     def start(self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None) -> Run:
         """Begin a run. ``warm`` is an earlier plan: it seeds the search and stands unless bettered.
@@ -90,11 +89,15 @@ class Allocator:
         method = self._resolve()
         if not isinstance(method, Method):
             return _SingleStep(lambda: self._call(method, problem, seed), warm)
-        from allocation.heuristic import HeuristicRun, configure
+        from allocation.heuristic import HeuristicRun, configure, prepare
 
         parameters, additions = configure(method, self.preset, self.settings)
         if not problem.shots:
             return _SingleStep(lambda: Allocation(problem, greedy_plan(problem)), None)
+        if isinstance(self.name, str) and self.name in SOLVERS:
+            prepare(method, parameters, additions)
+        else:  # a user's solver is never run on a problem that the user did not ask for
+            prepare(find_method("random"), find_method("random").preset("tuned"), additions)
         return HeuristicRun(
             problem,
             method,
@@ -112,6 +115,14 @@ class Allocator:
         while not run.done:
             run.step()
         return run.result()
+
+    def _groups(self) -> tuple[Settings, ...]:
+        method = self._resolve()
+        if not isinstance(method, Method):
+            return ()
+        from allocation.heuristic import configure
+
+        return configure(method, self.preset, self.settings)
 
     def _resolve(self) -> Method | PlanFunction | str:
         check_budget(self.evaluations, self.time_limit)
@@ -145,11 +156,8 @@ class Allocator:
     def _ask_plugin(
         self, function: PlanFunction, problem: AllocationProblem, rng: np.random.Generator
     ) -> Plan:
-        try:
-            # A copy, so that nothing the plug-in does can change what its plan is scored against.
-            plan = np.asarray(function(copy.deepcopy(problem), rng))
-        except (Exception, SystemExit) as error:
-            raise SolverError(f"allocator '{self.label}' raised {type(error).__name__}: {error}") from error
+        # A copy, so that nothing the plug-in does can change what its plan is scored against.
+        plan = blamed(f"allocator '{self.label}'", lambda: np.asarray(function(copy.deepcopy(problem), rng)))
         valid = np.arange(HELD, len(problem.value))
         if (
             plan.shape != (problem.missiles,)

@@ -14,11 +14,13 @@ from allocation.repair import repair_all
 from allocation.result import Allocation
 from solvers.driver import Search
 from solvers.errors import SettingError
-from solvers.problem import Array, Problem
+from solvers.problem import Array, Indices, Problem
 from solvers.protocol import Method, Parameters, Settings
 
 _WARM_SHARE = 10
+_REMEMBERED = 100_000
 _UNLIMITED = 10**12
+_prepared: set[object] = set()
 
 
 class Additions(Settings):
@@ -27,6 +29,7 @@ class Additions(Settings):
     repair: bool = Field(True, description="Move missiles until a plan keeps its limits, before scoring it")
     polish: bool = Field(True, description="Improve feasible plans by moves, swaps and cyclic exchanges")
     polish_share: float = Field(0.5, gt=0, le=1, description="The share of each batch polished, best first")
+    polish_effort: int = Field(50_000, ge=1, description="Moves that polishing may price, per evaluation")
 
 
 def configure(method: Method, preset: str, settings: Mapping[str, object]) -> tuple[Parameters, Additions]:
@@ -45,7 +48,19 @@ def configure(method: Method, preset: str, settings: Mapping[str, object]) -> tu
 
 def default_evaluations(problem: AllocationProblem) -> int:
     """Return the budget of a cold search. It depends on size alone, so it is equal for all allocators."""
-    return min(2000 + 20 * problem.missiles, 6000)
+    return 2000
+
+
+def prepare(method: Method, parameters: Parameters, additions: Additions) -> None:
+    """Compile or load the loops that a run needs, once, so that no run's seconds include that work."""
+    if (method.build, parameters, additions) in _prepared:
+        return
+    small = AllocationProblem.build(np.linspace(0.1, 0.9, 12).reshape(3, 4), np.ones(4), 2, max_shots=2)
+    brief = parameters.updated({"generations": 3})
+    run = HeuristicRun(small, method, brief, additions, seed=0, evaluations=2000, time_limit=None, warm=None)
+    while not run.done:
+        run.step()
+    _prepared.add((method.build, parameters, additions))
 
 
 class HeuristicRun:
@@ -65,7 +80,8 @@ class HeuristicRun:
     ) -> None:
         self._problem, self._additions, self._warm = problem, additions, warm
         self._tables = tables_of(problem)
-        self._moves = 0
+        self._moves = self._credit = 0
+        self._settled: set[float] = set()  # the objectives of local optima, which need no second polish
         self._time_limit = time_limit or math.inf
         self._deadline = time.perf_counter() + self._time_limit
         if evaluations is None and (time_limit or parameters.generations):
@@ -120,11 +136,26 @@ class HeuristicRun:
         if self._additions.repair:
             self._moves += repair_all(self._tables, batch)
         if self._additions.polish:
-            objective, astray = score_all(self._tables, batch)
-            self._moves += batch.size
-            chosen = np.lexsort((objective, astray))[: math.ceil(self._additions.polish_share * len(batch))]
-            for row in chosen[astray[chosen] == 0].tolist():
-                self._moves += descend(self._tables, batch[row])
-                if time.perf_counter() > self._deadline:
-                    break
+            self._polish(batch)
         return batch.astype(float)
+
+    def _polish(self, batch: Indices) -> None:
+        """Polish the batch's best plans while credit lasts, so a large problem polishes few of them."""
+        self._credit += self._additions.polish_effort * len(batch)
+        if self._credit <= 0:
+            return
+        objective, astray = score_all(self._tables, batch)
+        self._moves += batch.size
+        chosen = np.lexsort((objective, astray))[: math.ceil(self._additions.polish_share * len(batch))]
+        polished = []
+        for row in chosen[astray[chosen] == 0].tolist():
+            if objective[row] in self._settled:
+                continue
+            moves = descend(self._tables, batch[row])
+            self._moves += moves
+            self._credit -= moves
+            polished.append(row)
+            if self._credit <= 0 or time.perf_counter() > self._deadline:
+                break
+        if len(self._settled) < _REMEMBERED:
+            self._settled.update(score_all(self._tables, batch[polished])[0].tolist())

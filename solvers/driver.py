@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.errors import SettingError, SolverError
+from solvers.errors import SettingError, SolverError, blamed
 from solvers.problem import Array, Problem, Scored, ranking
 from solvers.protocol import Method, Parameters, Task
 
 
 class Improvement(NamedTuple):
-    """The best point's scores at the moment it was found."""
+    """The best point's scores at the end of the batch that found it."""
 
     evaluations: int
     objective: float
@@ -89,7 +89,7 @@ class Search:
         task = Task(
             *problem.box, integer, evaluations, problem.categorical, problem.equality_tolerance, start
         )
-        self.solver = method.build(task, parameters, generator(seed))
+        self.solver = blamed("the solver", method.build, task, parameters, generator(seed))
         self.seconds += time.perf_counter() - began
 
     @property
@@ -114,7 +114,7 @@ class Search:
             points = self._ask()
             scored = self._evaluate(points[: self._budget - self.evaluations], began)
             if len(scored.x) == len(points):
-                self.solver.tell(scored)
+                blamed("the solver", lambda batch: self.solver.tell(batch), scored)
                 self._batches += 1
             self.seconds += time.perf_counter() - began
 
@@ -137,7 +137,7 @@ class Search:
         )
 
     def _ask(self) -> Array:
-        points = np.asarray(self.solver.ask(), dtype=float)
+        points = blamed("the solver", lambda: np.asarray(self.solver.ask(), dtype=float))
         size = len(self._best)
         if points.ndim != 2 or points.shape[1] != size or not len(points):
             raise SolverError(f"ask() must return a (P, {size}) array with P >= 1, not {points.shape}")
@@ -147,12 +147,12 @@ class Search:
 
     def _evaluate(self, points: Array, began: float) -> Scored:
         scored = self.problem.score(points)
+        self.evaluations += len(points)
         first = int(ranking(scored.objective, scored.violation)[0])
         objective, violation = float(scored.objective[first]), float(scored.violation[first])
         best = self._history[-1] if self._history else None
         if best is None or (violation, objective) < (best.violation, best.objective):
             self._best = scored.x[first].copy()
             seconds = self.seconds + time.perf_counter() - began
-            self._history.append(Improvement(self.evaluations + first + 1, objective, violation, seconds))
-        self.evaluations += len(points)
+            self._history.append(Improvement(self.evaluations, objective, violation, seconds))
         return scored

@@ -1,7 +1,12 @@
 """What can go wrong in naming, configuring or running a solver."""
 
 import difflib
-from collections.abc import Iterable
+import traceback
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TypeVar
+
+Answer = TypeVar("Answer")
 
 
 class SettingError(ValueError):
@@ -18,3 +23,15 @@ class SettingError(ValueError):
 
 class SolverError(RuntimeError):
     """A solver or plug-in broke its contract while running."""
+
+
+def blamed(who: str, call: Callable[..., Answer], *arguments: object) -> Answer:
+    """Return ``call(*arguments)``. What it raises becomes a ``SolverError`` that says who and where."""
+    try:
+        return call(*arguments)
+    except (SettingError, SolverError):
+        raise
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(place.filename).name}:{place.lineno}"
+        raise SolverError(f"{who} raised {type(error).__name__}: {error} ({where})") from error

@@ -22,13 +22,18 @@ def is_plugin(name: str) -> bool:
     return ":" in name or name in installed()
 
 
-def load_plugin(name: str) -> object:
-    """Import and return the object that ``name`` stands for."""
+def load_plugin(name: str, content: bytes | None = None) -> object:
+    """Import and return the object that ``name`` stands for.
+
+    ``content`` stands in for the file of ``file.py:name``, on a worker that shares no disk with the user.
+    """
     source, _, attribute = name.rpartition(":")
     try:
         if not source:
             return installed()[name].load()
-        module = _import_file(Path(source)) if source.endswith(".py") else importlib.import_module(source)
+        module = (
+            _import_file(Path(source), content) if source.endswith(".py") else importlib.import_module(source)
+        )
     except (Exception, SystemExit) as error:
         raise SettingError(f"cannot load plug-in '{name}': {type(error).__name__}: {error}") from error
     if not hasattr(module, attribute):
@@ -37,9 +42,9 @@ def load_plugin(name: str) -> object:
     return getattr(module, attribute)
 
 
-def _import_file(path: Path) -> ModuleType:
+def _import_file(path: Path, content: bytes | None) -> ModuleType:
     # The name follows the content too, so an edited file is loaded afresh in a long-lived process.
-    source = path.read_bytes()
+    source = path.read_bytes() if content is None else content
     name = "skyalloc_plugin_" + hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:16]
     if name not in sys.modules:
         module = ModuleType(name)
