@@ -1,21 +1,36 @@
 """The ``skyalloc`` program: its commands, and how errors become one line and an exit status."""
 
 import importlib
+import io
 import pkgutil
 import sys
+from typing import Annotated, NoReturn
 
 import typer
 
+from skyalloc import __version__
 from skyalloc.cli import commands
 from skyalloc.cli.output import note
 from solvers.errors import SettingError, SolverError
 from userfiles.errors import InputError
 
+_INTERRUPTED = 130
+
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
-@app.callback()
-def _program() -> None:
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"skyalloc {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """Teach and study target allocation. With no arguments, play the default scenario in a window."""
 
 
@@ -25,11 +40,30 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the program and exit: 0 done, 1 no feasible result or a failed run, 2 bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the console's code page lacks
+    given = (sys.argv[1:] if arguments is None else arguments) or ["run"]
     try:
-        app((sys.argv[1:] if arguments is None else arguments) or ["run"], prog_name="skyalloc")
+        try:
+            app(given, prog_name="skyalloc")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as stop:
+        # Typer turns Ctrl-C into this status, and says nothing.
+        if stop.code == _INTERRUPTED and given[0] != "batch":
+            note("Interrupted.")
+        raise
     except (InputError, SettingError) as error:
-        note(f"error: {error}")
-        sys.exit(2)
-    except (SolverError, OSError) as error:
-        note(f"error: {error}")
-        sys.exit(1)
+        _fail(str(error), 2)
+    except SolverError as error:
+        _fail(str(error), 1)
+    except OSError as error:
+        _fail(": ".join(str(part) for part in (error.filename, error.strerror or error) if part), 1)
+    except MemoryError:
+        _fail("out of memory", 1)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    for line in message.splitlines():
+        note(f"error: {line}")
+    sys.exit(status)

@@ -1,11 +1,14 @@
 """Options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from userfiles.errors import InputError
 
+ScenarioFile = Annotated[str, typer.Argument(help="A scenario file, or a name from 'skyalloc list'.")]
+Values = Annotated[Path | None, typer.Option(help="A file of target values, for a matrix that has none.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 AllocatorName = Annotated[

@@ -4,6 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, redirect_stdout
 
 from rich.console import Console
 from rich.table import Table
@@ -42,3 +43,8 @@ def _finite(value: object) -> object:
     if isinstance(value, list | tuple):
         return [_finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def chatter_to_stderr() -> AbstractContextManager[object]:
+    """Send what a user's plug-in prints to standard error, so that it cannot spoil our output."""
+    return redirect_stdout(sys.stderr)

@@ -1,0 +1,55 @@
+"""``skyalloc list``: everything that can be named on the command line."""
+
+from typing import Annotated
+
+import typer
+
+from allocation.allocator import ALLOCATORS, Allocator
+from sim.scenario_file import bundled_scenarios, load_scenario
+from skyalloc.cli import options
+from skyalloc.cli.output import print_json, print_table
+from solvers.plugins import installed
+
+
+def command(
+    settings_of: Annotated[
+        str | None,
+        typer.Option("--settings", metavar="ALLOCATOR", help="Show what --set can change instead."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the bundled scenarios, allocators, studies and optimisation problems."""
+    if settings_of is not None:
+        _show_settings(settings_of, as_json)
+        return
+    from skyalloc.batch.study import bundled_studies, load_study
+    from solvers.multiobjective.fda import FDA
+    from solvers.problems import PROBLEMS, find_problem
+
+    groups = {
+        "scenarios": {name: load_scenario(path).name for name, path in bundled_scenarios().items()},
+        "allocators": ALLOCATORS | {name: f"Plug-in: {entry.value}" for name, entry in installed().items()},
+        "studies": {name: load_study(path).name for name, path in bundled_studies().items()},
+        "problems": {name: find_problem(name).summary for name in PROBLEMS}
+        | {name: problem.summary for name, problem in FDA.items()},
+    }
+    if as_json:
+        print_json(dict(groups))
+        return
+    for title, entries in groups.items():
+        print_table("", (title.capitalize(), ""), entries.items())
+        print()
+
+
+def _show_settings(name: str, as_json: bool) -> None:
+    paper, tuned = Allocator(name, "paper"), Allocator(name, "tuned")
+    printed, default, meanings = paper.parameters(), tuned.parameters(), tuned.meanings()
+    if as_json:
+        print_json({"paper": printed, "tuned": default})
+        return
+    rows = ((key, _shown(printed[key]), _shown(value), meanings[key]) for key, value in default.items())
+    print_table(f"{name} as an allocator", ("Setting", "paper", "tuned", "Meaning"), rows)
+
+
+def _shown(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value).lower()
