@@ -25,19 +25,29 @@ _GROWTH, _DECAY = 2.0, 0.6
 
 
 class HrcqeaParameters(PopulationParameters):
-    population: int = Field(10, ge=2, le=LARGEST_POPULATION, description="Particles, N")
-    fine_searches: int | None = Field(None, ge=1, description="m1 a generation; 1.5 n if not set (Eq. 29)")
-    coarse_searches: int | None = Field(None, ge=0, description="m2 a generation; 0.5 n if not set (Eq. 29)")
-    multiple_period: int = Field(5, ge=1, description="Generations between multiple-gene mutations, kappa")
-    crossover_period: int = Field(500, ge=1, description="Generations between crossovers, tau")
-    crossovers: int = Field(10, ge=0, description="Crossovers of each particle when they are due, m")
-    learning: float = Field(math.pi, ge=0, description="Learning factor of the rotation angle, c2")
-    patience: int = Field(1, ge=0, description="Failures in a row before alpha shrinks, lambda")
-    uniforms: int = Field(12, ge=1, le=1000, description="Uniform numbers summed in a step, delta")
-    step_control: bool = Field(False, description="Let alpha follow the success of fine searches")
-    whole_steps: bool = Field(False, description="Always move a mutated whole number to another value")
-    differences: int = Field(0, ge=0, description="Moves a generation by differences between particles")
-    drift: bool = Field(False, description="Accept a trial that is as good as its parent")
+    population: int = Field(default=10, ge=2, le=LARGEST_POPULATION, description="Particles, N")
+    fine_searches: int | None = Field(
+        default=None, ge=1, description="m1 a generation; 1.5 n if not set (Eq. 29)"
+    )
+    coarse_searches: int | None = Field(
+        default=None, ge=0, description="m2 a generation; 0.5 n if not set (Eq. 29)"
+    )
+    multiple_period: int = Field(
+        default=5, ge=1, description="Generations between multiple-gene mutations, kappa"
+    )
+    crossover_period: int = Field(default=500, ge=1, description="Generations between crossovers, tau")
+    crossovers: int = Field(default=10, ge=0, description="Crossovers of each particle when they are due, m")
+    learning: float = Field(default=math.pi, ge=0, description="Learning factor of the rotation angle, c2")
+    patience: int = Field(default=1, ge=0, description="Failures in a row before alpha shrinks, lambda")
+    uniforms: int = Field(default=12, ge=1, le=1000, description="Uniform numbers summed in a step, delta")
+    step_control: bool = Field(default=False, description="Let alpha follow the success of fine searches")
+    whole_steps: bool = Field(
+        default=False, description="Always move a mutated whole number to another value"
+    )
+    differences: int = Field(
+        default=0, ge=0, description="Moves a generation by differences between particles"
+    )
+    drift: bool = Field(default=False, description="Accept a trial that is as good as its parent")
 
 
 class Hrcqea(PopulationSolver):
@@ -60,7 +70,7 @@ class Hrcqea(PopulationSolver):
         parameters, size = self._parameters, self.task.size
         fine = parameters.fine_searches or math.ceil(1.5 * size)  # Eq. 29
         coarse = math.ceil(0.5 * size) if parameters.coarse_searches is None else parameters.coarse_searches
-        guide = GuidedSteps(parameters.population, self.task.categorical, self.rng)
+        guide = GuidedSteps(parameters.population, self.labels, self.rng)
         self._reset_alleles()
         self._swarm = yield from self.populate(self.uniform(parameters.population))
         while True:
@@ -110,7 +120,7 @@ class Hrcqea(PopulationSolver):
         stayed = self.task.integer[genes] & (np.round(moved) == np.round(x))
         lower, count = self.task.lower[genes], np.maximum(self.width[genes], 1.0)
         draw = self.rng.random(x.shape)
-        jump = 1 + np.floor(draw * (count - 1)) if self.task.categorical else np.sign(draw - 0.5)
+        jump = 1 + np.floor(draw * (count - 1)) if self.labels else np.sign(draw - 0.5)
         return np.where(stayed, lower + (x + jump - lower) % count, moved)
 
     def _mutate_several(self) -> Stages:

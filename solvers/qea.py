@@ -20,13 +20,17 @@ from solvers.protocol import Method, Stages, Task
 
 
 class QeaParameters(PopulationParameters):
-    population: int = Field(20, ge=2, le=LARGEST_POPULATION, description="Q-bit strings")
-    bits: int = Field(25, ge=1, le=50, description="Q-bits per real variable")
-    step: float = Field(0.01, gt=0, le=0.5, description="Rotation, as a multiple of pi")
-    mutation: float = Field(0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate")
-    gray: bool = Field(False, description="Read bits as a Gray code, so that neighbours differ in one bit")
-    margin: float = Field(0.0, ge=0, description="Bits that a converged string still flips per observation")
-    drift: bool = Field(False, description="Let a string as good as the best take its place")
+    population: int = Field(default=20, ge=2, le=LARGEST_POPULATION, description="Q-bit strings")
+    bits: int = Field(default=25, ge=1, le=50, description="Q-bits per real variable")
+    step: float = Field(default=0.01, gt=0, le=0.5, description="Rotation, as a multiple of pi")
+    mutation: float = Field(default=0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate")
+    gray: bool = Field(
+        default=False, description="Read bits as a Gray code, so that neighbours differ in one bit"
+    )
+    margin: float = Field(
+        default=0.0, ge=0, description="Bits that a converged string still flips per observation"
+    )
+    drift: bool = Field(default=False, description="Let a string as good as the best take its place")
 
 
 class BinaryCode:

@@ -20,15 +20,19 @@ CONVERGENCE_LIMIT = 1.781
 
 
 class SwarmParameters(PopulationParameters):
-    beta_start: float = Field(1.0, gt=0, lt=CONVERGENCE_LIMIT, description="Beta of Eq. 5 at the start")
-    beta_end: float = Field(0.5, gt=0, lt=CONVERGENCE_LIMIT, description="Beta when the budget is spent")
+    beta_start: float = Field(
+        default=1.0, gt=0, lt=CONVERGENCE_LIMIT, description="Beta of Eq. 5 at the start"
+    )
+    beta_end: float = Field(
+        default=0.5, gt=0, lt=CONVERGENCE_LIMIT, description="Beta when the budget is spent"
+    )
     principal_axes: float = Field(
-        0.0, ge=0, le=1, description="Share of the moves made along the swarm's principal axes"
+        default=0.0, ge=0, le=1, description="Share of the moves made along the swarm's principal axes"
     )
 
 
 class QpsoParameters(SwarmParameters):
-    population: int = Field(20, ge=2, le=LARGEST_POPULATION, description="Particles, N")
+    population: int = Field(default=20, ge=2, le=LARGEST_POPULATION, description="Particles, N")
 
 
 def quantum_move(x: Array, own_best: Array, swarm_best: Array, beta: float, draws: Array) -> Array:
@@ -51,7 +55,7 @@ def fly(
     beta = parameters.beta_start + (parameters.beta_end - parameters.beta_start) * solver.progress
     draws = solver.rng.random((3, *shape))
     # A swarm with no more particles than variables spans too few axes, and labels have none.
-    if count > size and not solver.task.categorical and solver.rng.random() < parameters.principal_axes:
+    if count > size and not solver.labels and solver.rng.random() < parameters.principal_axes:
         centred = own_best - own_best.mean(axis=1, keepdims=True)
         axes = np.linalg.eigh(centred.mT @ centred).eigenvectors
         moved = quantum_move(x @ axes, own_best @ axes, swarm_best @ axes, beta, draws) @ axes.mT
@@ -80,6 +84,8 @@ class Qpso(PopulationSolver):
 
 
 PAPER = QpsoParameters(constraints="penalty")  # Table 1
-TUNED = PAPER.updated({**SHARED_ADDITIONS, "population": 40, "principal_axes": 0.5})
+TUNED = PAPER.updated(
+    {**SHARED_ADDITIONS, "population": 40, "principal_axes": 0.9, "beta_start": 0.9, "beta_end": 0.4}
+)
 
 METHOD = Method(Qpso, {"paper": PAPER, "tuned": TUNED})

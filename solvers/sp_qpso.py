@@ -10,12 +10,13 @@ from solvers.protocol import Method, Stages, Task
 from solvers.qpso import SwarmParameters, fly
 
 _SAMPLES_PER_CELL = 20
+_FEWEST_SAMPLES = 1000
 _LLOYD_ROUNDS = 10
 
 
 class SpQpsoParameters(ComplexParameters, SwarmParameters):
-    iterations: int = Field(10, ge=1, description="QPSO iterations between shuffles")
-    cvt: bool = Field(True, description="Start from a centroidal Voronoi tessellation")
+    iterations: int = Field(default=10, ge=1, description="QPSO iterations between shuffles")
+    cvt: bool = Field(default=True, description="Start from a centroidal Voronoi tessellation")
 
 
 def centroidal_points(count: int, size: int, rng: np.random.Generator) -> Array:
@@ -27,7 +28,7 @@ def centroidal_points(count: int, size: int, rng: np.random.Generator) -> Array:
     from scipy.cluster.vq import vq
     from scipy.stats.qmc import Halton
 
-    samples = Halton(size, rng=rng).random(_SAMPLES_PER_CELL * count)
+    samples = Halton(size, rng=rng).random(max(_SAMPLES_PER_CELL * count, _FEWEST_SAMPLES))
     generators = samples[:count].copy()
     for _ in range(_LLOYD_ROUNDS):
         cell, _ = vq(samples, generators, check_finite=False)
@@ -57,7 +58,9 @@ class SpQpso(ShuffledComplexes):
 
 
 PAPER = SpQpsoParameters(constraints="penalty", points=100)  # Table 1
-TUNED = PAPER.updated({**SHARED_ADDITIONS, "points": 25, "principal_axes": 0.5})
+TUNED = PAPER.updated(
+    {**SHARED_ADDITIONS, "points": 25, "principal_axes": 0.9, "beta_start": 0.9, "beta_end": 0.4}
+)
 # Labels have no geometry for a tessellation or a principal axis to find.
 TUNED_CATEGORICAL = TUNED.updated({"points": 15, "cvt": False, "dimension_check": False})
 

@@ -22,12 +22,20 @@ from solvers.protocol import Stages, Task
 
 
 class ChainParameters(PopulationParameters):
-    population: int = Field(20, ge=2, le=LARGEST_POPULATION, description="Chromosomes, m")
-    step: float = Field(0.015, gt=0, le=0.5, description="Rotation of each angle, as a multiple of pi")
-    mutation: float = Field(0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate, p_m")
-    selection: bool = Field(False, description="Keep a changed chromosome only if it is no worse")
-    differences: bool = Field(False, description="Turn some Q-bits by differences between chromosomes")
-    side_chains: float = Field(1.0, ge=0, le=1, description="Share scored of the chains besides cos theta")
+    population: int = Field(default=20, ge=2, le=LARGEST_POPULATION, description="Chromosomes, m")
+    step: float = Field(
+        default=0.015, gt=0, le=0.5, description="Rotation of each angle, as a multiple of pi"
+    )
+    mutation: float = Field(
+        default=0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate, p_m"
+    )
+    selection: bool = Field(default=False, description="Keep a changed chromosome only if it is no worse")
+    differences: bool = Field(
+        default=False, description="Turn some Q-bits by differences between chromosomes"
+    )
+    side_chains: float = Field(
+        default=1.0, ge=0, le=1, description="Share scored of the chains besides cos theta"
+    )
 
 
 ADDITIONS = {
@@ -78,7 +86,7 @@ class ChainSolver(PopulationSolver):
     def evolve(self) -> Stages:
         parameters = self._parameters
         everyone = np.arange(parameters.population)
-        guide = GuidedSteps(parameters.population, self.task.categorical, self.rng)
+        guide = GuidedSteps(parameters.population, self.labels, self.rng)
         self._colony = self._first_colony()
         members = yield from self._observe(self._colony)  # Steps 2 and 3
         order = self.rule.order(members.scores)

@@ -35,8 +35,8 @@ class FeasibleFirst:
         """Return the objective and the violation by which the rows of a score table are compared."""
         return scores[:, OBJECTIVE], scores[:, VIOLATION]
 
-    def adapt(self, scores: Array, spent: int) -> None:
-        """Learn from the population, ``spent`` evaluations after it was started."""
+    def adapt(self, scores: Array, progress: float) -> None:
+        """Learn from the population. ``progress`` reaches 1 when a rule should have settled."""
 
     def order(self, scores: Array) -> Indices:
         """Return the rows best first."""
@@ -56,7 +56,7 @@ class AdaptivePenalty(FeasibleFirst):
     def keys(self, scores: Array) -> tuple[Array, Array]:
         return _penalised(scores, scores[:, EACH_CONSTRAINT] @ self.coefficients)  # Eq. 6
 
-    def adapt(self, scores: Array, spent: int) -> None:
+    def adapt(self, scores: Array, progress: float) -> None:
         """Eq. 7. A constraint that no point breaks keeps its coefficient, where the equation gives 0."""
         defined = _defined(scores)
         if len(defined):
@@ -83,30 +83,29 @@ class OscillatingPenalty(FeasibleFirst):
     def keys(self, scores: Array) -> tuple[Array, Array]:
         return _penalised(scores, self.price * scores[:, VIOLATION])
 
-    def adapt(self, scores: Array, spent: int) -> None:
+    def adapt(self, scores: Array, progress: float) -> None:
         feasible = scores[self.order(scores)[0], VIOLATION] == 0
         self.price = float(np.clip(self.price * _PRICE_STEP ** (-1 if feasible else 1), *self._limits))
 
 
 class ClosingBand(FeasibleFirst):
-    """Feasible first, with each equality widened to a band that closes over ``horizon`` evaluations.
+    """Feasible first, with each equality widened to a band that closes as the search goes on.
 
     A population cannot move along a surface 1e-4 thick, so it is led onto the surface by degrees.
     """
 
-    def __init__(self, scores: Array, equalities: int, horizon: float) -> None:
+    def __init__(self, scores: Array, equalities: int) -> None:
         self._widest = np.median(scores[:, EACH_CONSTRAINT], axis=0)
         self._widest[: len(self._widest) - equalities] = 0.0
-        self._horizon = horizon
         self.adapt(scores, 0)
 
     def keys(self, scores: Array) -> tuple[Array, Array]:
         violation = np.maximum(scores[:, EACH_CONSTRAINT] - self._band, 0.0).sum(axis=1)
         return scores[:, OBJECTIVE], np.where(np.isinf(scores[:, VIOLATION]), np.inf, violation)
 
-    def adapt(self, scores: Array, spent: int) -> None:
-        self._band = self._widest * max(1 - spent / self._horizon, 0.0) ** 6
-        self.settled = spent >= self._horizon
+    def adapt(self, scores: Array, progress: float) -> None:
+        self._band = self._widest * max(1 - progress, 0.0) ** 6
+        self.settled = progress >= 1
 
 
 def _defined(scores: Array) -> Array:

@@ -15,10 +15,12 @@ LOST_SHARE = 0.01
 
 
 class ComplexParameters(PopulationParameters):
-    complexes: int = Field(2, ge=1, le=100, description="Complexes")
-    points: int | None = Field(None, ge=3, le=2000, description="Points a complex; 2n + 1 if not set")
-    dimension_check: bool = Field(True, description="Probe the directions that the population has lost")
-    resampling: bool = Field(True, description="Redraw each complex from its own normal distribution")
+    complexes: int = Field(default=2, ge=1, le=100, description="Complexes")
+    points: int | None = Field(default=None, ge=3, le=2000, description="Points a complex; 2n + 1 if not set")
+    dimension_check: bool = Field(
+        default=True, description="Probe the directions that the population has lost"
+    )
+    resampling: bool = Field(default=True, description="Redraw each complex from its own normal distribution")
 
 
 def deal(order: Indices, complexes: int) -> Indices:

@@ -23,17 +23,22 @@ Scoring = Generator[Array, Scored, Outcome]
 
 LARGEST_POPULATION = 10_000
 _AGREEMENT = 1e-12
-_HORIZON_PER_VARIABLE = 10_000
+# A rule for constraints settles after this share of the budget, or this many evaluations if that is sooner.
+_SETTLING_SHARE, _SETTLING_PER_VARIABLE = 0.7, 10_000
 
 
 class PopulationParameters(Parameters):
     constraints: Literal["feasibility", "penalty", "shrinking"] = Field(
-        "feasibility",
+        default="feasibility",
         description="Compare points feasible first, by adaptive penalty, or with a shrinking equality band",
     )
-    oscillation: bool = Field(False, description="Let whole-number points cross constraints at a price")
-    write_back: bool = Field(False, description="Go on from the point that was scored, after any repair")
-    restart: bool = Field(False, description="Start afresh when the whole population scores the same")
+    oscillation: bool = Field(
+        default=False, description="Let whole-number points cross constraints at a price"
+    )
+    write_back: bool = Field(
+        default=False, description="Go on from the point that was scored, after any repair"
+    )
+    restart: bool = Field(default=False, description="Start afresh when the whole population scores the same")
 
 
 SHARED_ADDITIONS = {"constraints": "shrinking", "oscillation": True, "write_back": True, "restart": True}
@@ -77,6 +82,8 @@ class PopulationSolver(StagedSolver):
         self.task = task
         self.rng = rng
         self.width = task.upper - task.lower
+        # 0 and 1 are labels too, whether or not the problem says so.
+        self.labels = task.categorical or bool((task.integer & (self.width <= 2)).all())
         self.rule = FeasibleFirst()
         self._shared = parameters
         self._spent = 0
@@ -145,7 +152,8 @@ class PopulationSolver(StagedSolver):
 
     def adapt_rule(self, members: Members) -> None:
         """Let the rule for constraints follow the population."""
-        self.rule.adapt(members.scores, self._spent - self._started_at)
+        by_size = (self._spent - self._started_at) / (_SETTLING_PER_VARIABLE * self.task.size)
+        self.rule.adapt(members.scores, max(self.progress / _SETTLING_SHARE, by_size))
 
     def end_generation(self, members: Members) -> bool:
         """Count a generation, and tell whether it is time to start afresh."""
@@ -163,9 +171,7 @@ class PopulationSolver(StagedSolver):
             penalty.adapt(scores, 0)
             return penalty
         if self._shared.constraints == "shrinking" and equalities:
-            left = max(self.task.evaluations - self._spent, 1)
-            horizon = min(0.7 * left, _HORIZON_PER_VARIABLE * self.task.size)
-            return ClosingBand(scores, equalities, horizon)
+            return ClosingBand(scores, equalities)
         if self._shared.oscillation and constraints and self.task.integer.all():
             return OscillatingPenalty(scores)
         return FeasibleFirst()

@@ -51,7 +51,7 @@ class Knapsack:
         """Return a best choice, by dynamic programming over the capacity."""
         profit = np.zeros(self.capacity + 1, dtype=np.int64)
         takes = np.zeros((len(self.weights), len(profit)), dtype=bool)
-        for item in np.flatnonzero(self.weights <= self.capacity):
+        for item in np.flatnonzero(self.weights <= self.capacity).tolist():
             weight = self.weights[item]
             with_item = profit[: len(profit) - weight] + self.profits[item]
             takes[item, weight:] = with_item > profit[weight:]
