@@ -4,6 +4,7 @@ python benchmarks/peers_constrained.py --seeds 3
 """
 
 import argparse
+import functools
 import statistics
 import time
 from typing import NamedTuple
@@ -38,41 +39,84 @@ def rescore(name, tried, began):
     return PeerRun(objective, feasible, success, len(tried), time.process_time() - began)
 
 
+class Columns(dict):
+    """Stands in for pymoo's Population, whose object per individual takes most of a run."""
+
+    @classmethod
+    def new(cls, **columns):
+        return cls(columns)
+
+    def get(self, *names):
+        return [self[name] for name in names]
+
+
 def recombine_at_once(sigma, random_state):
-    """Stand in for pymoo's double loop, which takes half of a run. The draws and results are the same."""
+    """Stand in for pymoo's double loop, with the same draws."""
     partners = random_state.integers(len(sigma), size=sigma.shape)
     return (sigma + np.take_along_axis(sigma, partners, axis=0)) / 2.0
 
 
-def run_sres(name, seed, evaluations=EVALUATIONS, recombine=recombine_at_once):
-    """SRES with pymoo's defaults (200 offspring, a seventh surviving), on our own problem definition."""
+def start_sres(ours, seed, tried):
+    """Return SRES with pymoo's defaults (200 offspring, 29 survivors) after its first generation."""
     from pymoo.algorithms.soo.nonconvex.sres import SRES
     from pymoo.core.problem import Problem
 
-    began, ours = time.process_time(), find_problem(name).problem
-    tried = []
-
     class Wrapped(Problem):
         def _evaluate(self, x, out):
-            scored = ours.score(x)
+            tried.append(x.copy())
             # SRES ranks by the summed violation alone, so one column says all that it would use.
-            out["F"], out["G"] = scored.objective, scored.violation
-            tried.append(scored.x)
+            _, out["F"], out["G"], _, _ = ours.score(x)
 
-    class Seeded(SRES):
-        def _advance(self, infills=None, **kwargs):
-            # pymoo 0.6.2 leaves the ranking unseeded, so that its runs would not repeat.
-            self.pop = self.survival.do(
-                self.problem, infills, n_survive=self.pop_size, random_state=self.random_state
-            )
-
-    algorithm = Seeded()
+    algorithm = SRES()
     wrapped = Wrapped(n_var=len(ours.lower), n_ieq_constr=1, xl=ours.lower, xu=ours.upper)
-    algorithm.setup(wrapped, seed=seed, termination=("n_eval", evaluations))
-    with patch("pymoo.algorithms.soo.nonconvex.es.es_intermediate_recomb", recombine):
-        while algorithm.evaluator.n_eval + algorithm.n_offsprings <= evaluations:
-            algorithm.next()
-    return rescore(name, np.concatenate(tried), began)
+    algorithm.setup(wrapped, seed=seed, termination=("n_gen", 10**9))
+    # pymoo 0.6.2 leaves the ranking unseeded, so that its runs would not repeat.
+    rank = algorithm.survival.do
+    algorithm.survival.do = lambda *args, **kwargs: rank(
+        *args, **{**kwargs, "random_state": algorithm.random_state}
+    )
+    algorithm.next()
+    return algorithm
+
+
+def sres_points(ours, seed, evaluations):
+    """Return every point that SRES tries, by pymoo's own variation and ranking on plain arrays."""
+    from pymoo.algorithms.soo.nonconvex import es
+    from pymoo.functions import load_function
+
+    tried, rank = [], load_function("stochastic_ranking")
+    algorithm = start_sres(ours, seed, tried)
+    algorithm.pop = Columns(X=algorithm.pop.get("X"), sigma=algorithm.pop.get("sigma"))
+    with patch.multiple(es, Population=Columns, es_intermediate_recomb=recombine_at_once):
+        for _ in range(evaluations // algorithm.n_offsprings):
+            offspring = algorithm._infill()
+            tried.append(offspring["X"])
+            scored = ours.score(offspring["X"])
+            order = rank(
+                scored.objective, scored.violation, algorithm.PF, random_state=algorithm.random_state
+            )
+            algorithm.pop = Columns(
+                {key: rows[order[: algorithm.pop_size]] for key, rows in offspring.items()}
+            )
+    return np.concatenate(tried)[:evaluations]
+
+
+@functools.cache
+def check_shortcut(name):
+    """Stop unless the quick loop tries exactly the points that pymoo's own loop does, for ten generations."""
+    ours, tried = find_problem(name).problem, []
+    algorithm = start_sres(ours, 0, tried)
+    for _ in range(10):
+        algorithm.next()
+    if not np.array_equal(np.concatenate(tried)[:2000], sres_points(ours, 0, 2000)):
+        raise RuntimeError(f"this pymoo's SRES differs from sres_points on {name}")
+
+
+def run_sres(name, seed, evaluations=EVALUATIONS):
+    """pymoo's SRES on our own problem definition. Its time is that of the quick loop, not of pymoo's."""
+    check_shortcut(name)
+    began = time.process_time()
+    return rescore(name, sres_points(find_problem(name).problem, seed, evaluations), began)
 
 
 def run_pygmo(name, seed, evaluations=EVALUATIONS, population=60):

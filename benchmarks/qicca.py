@@ -1,0 +1,181 @@
+"""Measure QICCA against pymoo's D-NSGA-II on FDA1-5, and against the exact front at 5 against 16.
+
+python benchmarks/qicca.py [peer] [tradeoff] [claims] [additions] [--seeds N]
+"""
+
+import argparse
+import itertools
+import time
+from pathlib import Path
+
+import numpy as np
+
+from allocation.exact import exact_front
+from allocation.result import relative_gap
+from allocation.tradeoff import TradeOffTracker, hypervolume_share
+from sim.engagement import Engagement
+from sim.generate import FORMATIONS, generate_scenario
+from sim.scenario_file import load_scenario
+from sim.situation import frame_problem, opening_problem
+from solvers.multiobjective.fda import FDA, MOMENTS_PER_UNIT
+from solvers.multiobjective.problem import Points
+from solvers.multiobjective.tracking import DEFAULT_MOMENTS, Tracking, measure, track
+
+CASES = Path(__file__).parents[1] / "tests" / "cases"
+PAPER_MOMENT = 150 * 2 * 300 * 6
+"""The paper's budget for a moment: generations, populations, antibodies, clones."""
+
+VARIANTS = {
+    "`tuned`": {},
+    "`tuned`, `polish=false`": {"settings": {"polish": False}},
+    "`tuned`, `polish=false`, `repair=false`": {"settings": {"polish": False, "repair": False}},
+    "`paper`": {"preset": "paper"},
+}
+
+
+def table(header, rows):
+    print("|", " | ".join(header), "|")
+    print("| --- " * len(header) + "|")
+    for row in rows:
+        print(
+            "|",
+            " | ".join(f"{cell:.3g}" if isinstance(cell, float) else cell for cell in row),
+            "|",
+            flush=True,
+        )
+    print()
+
+
+def verdict(met):
+    return "met" if met else "MISSED"
+
+
+def run_dnsga2(name, seed, evaluations, version):
+    """Run D-NSGA-II with 100 individuals through the moments that ``track`` uses.
+
+    QICCA is told of each change, so the peer's detection is cut from ten points a generation to one, which
+    is enough here. It also finishes the generation in which a moment's share of the budget runs out.
+    """
+    from pymoo.algorithms.moo.dnsga2 import DNSGA2
+    from pymoo.core.problem import Problem
+
+    class Moving(Problem):
+        def _evaluate(self, x, out):
+            out["F"] = benchmark.objectives(x, when)
+
+    benchmark, moments = FDA[name], []
+    box, objectives = benchmark.at(0), benchmark.front(0, 2).shape[1]
+    algorithm = DNSGA2(version=version, perc_detect_change=0.01)
+    moving = Moving(n_var=len(box.lower), n_obj=objectives, xl=box.lower, xu=box.upper)
+    algorithm.setup(moving, seed=seed, termination=("n_eval", 2 * evaluations))
+    for index in range(DEFAULT_MOMENTS):
+        when = index / MOMENTS_PER_UNIT
+        while algorithm.evaluator.n_eval < evaluations * (index + 1) // DEFAULT_MOMENTS:
+            algorithm.next()
+        x = algorithm.opt.get("X")
+        moments.append(measure(benchmark, when, Points(x, benchmark.objectives(x, when))))
+    return Tracking(tuple(moments), algorithm.evaluator.n_eval, 0.0)
+
+
+def mean_igd(name, arguments, evaluations, **options):
+    runs = (track(name, seed=seed, evaluations=evaluations, **options) for seed in range(arguments.seeds))
+    return np.mean([run.igd for run in runs])
+
+
+def peer(arguments):
+    """Mean IGD. The target: `tuned` is no worse than the better version of D-NSGA-II."""
+
+    def row(evaluations, name):
+        paper, tuned = (mean_igd(name, arguments, evaluations, preset=each) for each in ("paper", "tuned"))
+        peers = [
+            np.mean([run_dnsga2(name, seed, evaluations, version).igd for seed in range(arguments.seeds)])
+            for version in "AB"
+        ]
+        return name, f"{evaluations:,}", paper, tuned, *peers, verdict(tuned <= min(peers))
+
+    header = "Problem", "Evaluations", "`paper`", "`tuned`", "D-NSGA-II A", "D-NSGA-II B", "Target"
+    table(header, itertools.starmap(row, itertools.product(arguments.evaluations, FDA)))
+
+
+def tradeoff(arguments):
+    """Share of the exact front's hypervolume at 5 against 16. The target: 99% for `tuned` on every front."""
+    scenarios = [load_scenario(path) for path in sorted(CASES.glob("line-5v16-*.yaml"))]
+    frames = itertools.islice(Engagement(scenarios[0]), 200)
+    followed = [frame_problem(frame, scenarios[0].limits) for frame in frames]
+    scenarios += [generate_scenario(5, 16, shape, seed) for shape in FORMATIONS for seed in (1, 2)]
+    openings = [[opening_problem(scenario)] for scenario in scenarios]
+    groups = {f"{len(openings)} openings": openings, f"{len(followed)} ticks": [followed]}
+    exact = {problem: exact_front(problem) for run in [*openings, followed] for problem in run}
+
+    def row(group, variant):
+        shares, gaps, counts, seconds = [], [], [], []
+        for problems, seed in itertools.product(groups[group], range(arguments.seeds)):
+            tracker = TradeOffTracker(seed, **VARIANTS[variant])
+            for problem in (each for each in problems if each.shots):
+                began = time.process_time()
+                front = tracker.update(problem)
+                seconds.append(time.process_time() - began)
+                shares.append(hypervolume_share(front, exact[problem]))
+                gaps.append(relative_gap(front[-1].objective, exact[problem][-1].objective))
+                counts.append((front[0].evaluations, front[0].moves))
+        figures = f"{np.mean(shares):.2%}", f"{min(shares):.2%}", f"{np.mean(gaps):.2%}"
+        work = (f"{count:,.0f}" for count in (*np.median(counts, axis=0), 1000 * np.median(seconds)))
+        return group, variant, *figures, *work, verdict(min(shares) >= 0.99) if variant == "`tuned`" else ""
+
+    header = (
+        "Fronts",
+        "QICCA",
+        "Mean",
+        "Worst",
+        "Gap at full salvo",
+        "Evaluations",
+        "Moves",
+        "CPU ms",
+        "Target",
+    )
+    table(header, itertools.starmap(row, itertools.product(groups, VARIANTS)))
+
+
+def claims(arguments):
+    """The paper's metrics at its own budget, over four moments with seed 0."""
+
+    def row(name, preset, evaluations, **settings):
+        run = track(name, preset=preset, settings=settings, evaluations=4 * evaluations, moments=4)
+        label = ", ".join([f"`{preset}`", *(f"`{key}={value}`" for key, value in settings.items())])
+        return name, label, f"{evaluations:,}", *map(run.mean, ("spacing", "spread", "gd", "igd"))
+
+    def rows():
+        for name in FDA:
+            yield row(name, "paper", PAPER_MOMENT)
+            yield row(name, "paper", PAPER_MOMENT, coevolution="false")
+            yield row(name, "tuned", PAPER_MOMENT // 100)
+
+    table(("Problem", "QICCA", "Evaluations a moment", "S", "MS", "GD", "IGD"), rows())
+
+
+def additions(arguments):
+    """Mean IGD of `tuned` at the first budget, with one part switched off."""
+    rows = (
+        (label, *(mean_igd(name, arguments, arguments.evaluations[0], settings=off) for name in FDA))
+        for off in ({}, {"archive": 0}, {"exchange": 0}, {"predict": "false"}, {"coevolution": "false"})
+        for label in ["".join(f"`{key}={value}`" for key, value in off.items()) or "`tuned`"]
+    )
+    table(("Setting", *FDA), rows)
+
+
+def main():
+    parts = {part.__name__: part for part in (peer, tradeoff, claims, additions)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", default=["peer", "tradeoff"], help=f"any of {', '.join(parts)}")
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--evaluations", type=int, nargs="+", default=[50_000], help="budgets of a whole run")
+    arguments = parser.parse_args()
+    if not set(arguments.parts) <= set(parts):
+        parser.error(f"the parts are {', '.join(parts)}")
+    for name in arguments.parts:
+        print(parts[name].__doc__, end="\n\n")
+        parts[name](arguments)
+
+
+if __name__ == "__main__":
+    main()
