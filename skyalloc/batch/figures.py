@@ -134,7 +134,7 @@ def _convergence(results: Results, standings: list[Standing]) -> Picture:
     curves = []
     for place, standing in enumerate(standings):
         axes, style = grid[0 if together else place], look.line(place)
-        low, _, high = np.minimum(bands[place], top)
+        low, _, high = np.where(np.isnan(medians[place]), np.nan, np.minimum(bands[place], top))
         axes.fill_between(checkpoints, low, high, step="post", color=style["color"], alpha=0.16, linewidth=0)
         if not together:
             axes.step(checkpoints, medians.T, where="post", color=look.FAINT, linewidth=0.8)
@@ -156,7 +156,7 @@ def _convergence(results: Results, standings: list[Standing]) -> Picture:
     figure.supylabel(_score_label(results), fontsize=9)
     caption = (
         "The best gap so far: the line is the median run, and the band holds the middle half of the runs. "
-        "A line starts once half of the runs have a feasible result, and a run that has ended keeps its "
+        "A line starts once most runs have a feasible result, and a run that has ended keeps its "
         "last gap." + ("" if together else " Grey lines are the other panels' medians.")
     )
     return Picture("convergence", caption, look.svg_of(figure))

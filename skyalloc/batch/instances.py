@@ -108,7 +108,7 @@ def _load(source: str, study: Study) -> Loaded:
         raise InputError(Fault(f"no such file, folder or bundled name{hint}", source))
     subject, path = load_source(source), scenario_path(source)
     # A file's name may hold bytes that are no text, and it is about to be written into reports.
-    stem, shown = (os.fsencode(text).decode(errors="replace") for text in (path.stem, source))
+    stem, shown = ("".join(c if c.isprintable() else "?" for c in text) for text in (path.stem, source))
     return _of_allocation(stem, shown, path.read_bytes(), subject, study)
 
 

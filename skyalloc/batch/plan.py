@@ -6,6 +6,7 @@ from skyalloc.batch import runs
 from skyalloc.batch.contenders import expand_contenders
 from skyalloc.batch.environment import describe_environment
 from skyalloc.batch.instances import load_instances
+from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.orders import Entrant, Order
 from skyalloc.batch.records import Design
 from skyalloc.batch.sandbox import Job, Sandboxes
@@ -66,7 +67,8 @@ def make_plan(study: Study, sandboxes: Sandboxes) -> Plan:
     if study.evaluations or study.time_limit_s or (generations and all(generations)):
         instances = [each.model_copy(update={"evaluations": study.evaluations}) for each in instances]
     design = Design(
-        name=study.name or (instances[0].name if len(instances) == 1 else "Batch"),
+        name=study.name
+        or (instances[0].name if len(instances) == 1 else f"{KINDS[kind].contender.title()} comparison"),
         description=study.description,
         skyalloc=describe_environment()["skyalloc"],
         kind=kind,

@@ -84,4 +84,5 @@ class Results:
             for row, (_, _, run) in zip(gaps, self._runs_of(contender), strict=True):
                 for evaluations, gap in run.trace:
                     row[np.searchsorted(checkpoints, evaluations) :] = gap
-        return np.array([quantiles(column, (0.25, 0.5, 0.75)) for column in gaps.T], dtype=float).T
+        low, high = np.transpose([quantiles(column, (0.25, 0.75)) for column in gaps.T])
+        return np.array([low, [np.median(column) for column in gaps.T], high], dtype=float)

@@ -6,6 +6,7 @@ ranks worst and is never left out.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,17 +60,23 @@ def rank_test(first: Array, second: Array) -> RankTest:
 
 def _exact_tail(ranks: Array, excess: float) -> float:
     """Return the chance that a random half of each stratum has a rank sum this far above its mean."""
-    runs = ranks.shape[1] // 2
     total = np.ones(1)
     # Doubling makes the ranks of ties whole, so that sums can index an array.
-    for doubled in np.rint(2 * ranks).astype(int):
-        ways = np.zeros((runs + 1, np.sort(doubled)[runs:].sum() + 1))
-        ways[0, 0] = 1.0
-        for rank in doubled:
-            ways[1:, rank:] += ways[:-1, :-rank]
-        total = np.convolve(total, np.trim_zeros(ways[runs]) / ways[runs].sum())
+    for doubled in np.sort(np.rint(2 * ranks).astype(int)).tolist():
+        total = np.convolve(total, _half_sums(tuple(doubled)))
     # The halves are equal, so the distribution is symmetric about the middle of the array.
     return float(total[len(total) // 2 + round(2 * excess) :].sum())
+
+
+@lru_cache(maxsize=256)
+def _half_sums(ranks: tuple[int, ...]) -> Array:
+    """Return the chance of each sum of half of the sorted ``ranks``, from the least sum to the greatest."""
+    half = len(ranks) // 2
+    ways = np.zeros((half + 1, sum(ranks[half:]) + 1))
+    ways[0, 0] = 1.0
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank]
+    return ways[half, sum(ranks[:half]) :] / ways[half].sum()
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -59,6 +59,8 @@ def load_study(source: str | Path) -> Study:
     try:
         study = parse_model(text, Study, file).placed(file, tree)
     except InputError as error:
+        if error.faults[0].key == "version":  # another version may name its files in another way
+            raise
         raise InputError(*sorted((*error.faults, *missing), key=lambda fault: fault.line or 0)) from None
     if faults := missing + oversize_faults(study):
         raise InputError(*faults)
@@ -102,7 +104,11 @@ def _joined(name: str, folder: Path) -> Path:
 
 def _beside(name: str, folder: Path) -> str:
     path = _joined(name, folder)
-    return name if name.lower() in bundled_names() and not path.is_file() else str(path)
+    names = bundled_names()
+    if name.lower() in names and not path.is_file():
+        return name
+    # pathlib drops the "./" that tells a folder from the bundled instance of the same name.
+    return f"./{path}" if str(path).lower() in names else str(path)
 
 
 def _beside_plugin(name: str, folder: Path) -> str:

@@ -60,18 +60,22 @@ def _headline(results: Results, ranking: Ranking) -> str:
     if stronger := [other for other in level if ranking.beats(other, leader)]:
         return f"{leader} ranks first {where}, but loses head to head against {_listed(stronger)}."
     if all(round(ranking.between(leader, other).effect, 9) == 0.5 for other in level):
-        return f"{_listed([leader, *level])} share first place {where}."
+        return f"{_listed([leader, *level])} share first place {where}, with no significant difference."
     return f"{leader} ranks first {where}, but its lead over {_listed(level)} is not significant."
 
 
 def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
     leader, *others = ranking.standings
     yield _scores(results, leader)
+    # Contenders with the very same results, as when all reach the optimum, need no sentence each.
+    same = [s for s in others if (results.merit[s.contender] == results.merit[leader.contender]).all()]
+    if same:
+        yield f"The scores of {_listed([s.label for s in same])} are the same, run for run."
     beaten = [other for other in others if ranking.beats(leader.label, other.label)]
-    level = [other for other in others if other not in beaten]
+    level = [other for other in others if other not in (*beaten, *same)]
     for rival in (*level[:1], *beaten[:1]):
         yield f"{_scores(results, rival)} {_contest(ranking.between(leader.label, rival.label))}"
-    if level and beaten[1:]:
+    if (level or same) and beaten[1:]:
         yield f"{leader.label} is also significantly better than {_listed([s.label for s in beaten[1:]])}."
 
 
@@ -105,22 +109,20 @@ def _contest(pair: Comparison) -> str:
 
 def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
     design, runs = results.design, results.score[0].size
-    failed = [f"{s.label} ({s.failed:,} of {runs:,})" for s in ranking.standings if s.failed]
+    failed = [f"{s.failed:,} of {s.label}" for s in ranking.standings if s.failed]
     broken = (~results.feasible & ~results.failed).sum(axis=(1, 2))
-    infeasible = [
-        f"{s.label} ({broken[s.contender]:,} of {runs:,})" for s in ranking.standings if broken[s.contender]
-    ]
+    infeasible = [f"{broken[s.contender]:,} of {s.label}" for s in ranking.standings if broken[s.contender]]
     if failed:
-        yield f"Runs failed for {_listed(failed)}. They rank worst."
+        yield f"Of {counted(runs, 'run')} each, these failed and rank worst: {_listed(failed)}."
     if infeasible:
-        yield f"Runs ended infeasible for {_listed(infeasible)}. They rank worst."
+        yield f"Of {counted(runs, 'run')} each, these ended infeasible and rank worst: {_listed(infeasible)}."
     if runs < _FEW_RUNS and not all(pair.significant for pair in ranking.comparisons):
         yield f"With {counted(runs, 'run')} each, even a large difference can go undetected. Use more seeds."
     unproven = sum(not reference.proven for reference in results.references)
     if design.kind == "allocation" and unproven:
         yield (
             f"The optimum was not proven in time on {counted(unproven, 'instance')}. "
-            "There a gap overstates the distance to it, and no run can count as optimal."
+            "There the gaps may be too high, and the share of optimal runs too low."
         )
     if any(contender.parameters.get("generations") for contender in design.contenders):
         spent = [results.typical("evaluations", index) or 0 for index in range(len(results.labels))]

@@ -72,7 +72,7 @@ def _call(request: bytes, descriptor: int) -> bytes:
             else f"{type(error).__name__}: {error}"
         )
         line = " ".join(cause.split())[:_ERROR_LENGTH]
-        return json.dumps([None, line.encode(errors="replace").decode()]).encode()
+        return json.dumps([None, "".join(c if c.isprintable() else "?" for c in line)]).encode()
     finally:
         watchdog.stop()
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from skyalloc.batch.study import Study
 
 _FAMILY = re.compile(r"(?P<blue>\d+)v(?P<red>\d+)(?::(?P<formation>[a-z]+))?(?::(?P<count>\d+))?", re.I)
+_PAGE_ONLY = ("Mean rank", "95% interval")
 _INTERRUPTED = 130
 
 
@@ -165,10 +166,12 @@ def _print_summary(finished: "Finished") -> None:
     screen.print(verdict.headline, style="bold")
     for sentence in (*verdict.evidence, *verdict.cautions):
         screen.print(sentence)
-    for name in ("summary", "failures"):
-        if name in tables:
-            screen.print()
-            print_table("", tables[name].header, tables[name].rows)
+    for table in (tables[name] for name in ("summary", "failures") if name in tables):
+        # The page has room for more columns than a terminal does.
+        shown = [index for index, title in enumerate(table.header) if title not in _PAGE_ONLY]
+        header, *rows = ([row[index] for index in shown] for row in (table.header, *table.rows))
+        screen.print()
+        print_table("", header, rows)
     screen.print(f"\nReport: {finished.path / 'report.html'}", soft_wrap=True)
 
 
