@@ -73,7 +73,7 @@ def unknown_key(key: str, known: tuple[str, ...]) -> str:
     if key.isdigit():
         return "unknown key; if it is the end of a number, write decimals with a point, not a comma"
     if ":" in key:
-        return "unknown key; put a space after the colon"
+        return "unknown key; put a plain space after the colon"
     longer = [name for name in known if name.startswith(f"{key}_")]
     hint = suggestion(longer[0] if longer else key[:_SHOWN_CHARACTERS], known)
     return f"unknown key{hint or '; the keys here are ' + ', '.join(known)}"

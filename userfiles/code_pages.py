@@ -4,6 +4,7 @@ Statistical detectors need paragraphs, and a scenario may hold one accented name
 tested for the spelling habits of the page's own script, and no answer is given when several pass.
 """
 
+import locale
 import re
 import unicodedata
 from collections.abc import Callable
@@ -20,9 +21,10 @@ _TURKISH = "âçğıi̇îöşûü"
 def likely_code_page(raw: bytes) -> str | None:
     """Return the code page in which ``raw`` reads as words, or None if that does not single one out."""
     passing = {page: words for page, words in _words(raw).items() if _PAGES[page](_letters(words))}
-    # Western European is by far the commonest, so it wins the ties between Latin pages.
-    if "cp1252" in passing:
-        return "cp1252"
+    # A tie goes to this computer's own page, and then to Western European, which is by far the commonest.
+    for page in (locale.getencoding(), "cp1252"):
+        if page in passing:
+            return page
     return next(iter(passing)) if len({tuple(words) for words in passing.values()}) == 1 else None
 
 

@@ -91,6 +91,10 @@ def _code_page(raw: bytes, file: str, offset: int) -> str:
         return chosen
     line = raw.count(b"\n", 0, offset) + 1
     fix = f"save it as UTF-8, or set {ENCODING_VARIABLE} to its code page"
+    # Text in a code page forms a valid UTF-8 sequence only now and then, by chance.
+    lenient = raw.decode("utf-8", "replace")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * lenient.count("\ufffd"):
+        raise InputError(Fault("is UTF-8 but for a stray byte on this line; retype the line", file, line))
     page = likely_code_page(raw)
     if page is None:
         choices = ", ".join(f"'{word}' in {name}" for name, word in readings(raw).items())

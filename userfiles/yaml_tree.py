@@ -79,8 +79,12 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str, file: str | None) -> F
     cause = f"is not valid YAML: {error.problem}"
     if error.context and error.context_mark:
         cause += f" {error.context} that starts on line {min(error.context_mark.line + 1, len(lines))}"
-    if re.match(r" *[\t\xa0]", lines[index]):
+    if re.match(r" *\t", lines[index]):
         cause += "; indent with plain spaces, not tabs"
+    elif any("\xa0" in line for line in lines[max(index - 1, 0) : index + 1]):
+        cause += "; there is a non-breaking space here or on the line above, so retype the spaces"
+    elif lines[index].startswith("```"):
+        cause += "; remove the ``` lines, which belong to the page that this was copied from"
     elif "mapping values are not allowed" in cause:
         cause += "; check the indentation, and put quotes round text that holds ': '"
     return Fault(cause, file, index + 1)

@@ -35,6 +35,8 @@ def test_scalars_stay_text_and_free_keys_keep_their_case():
         ("counts: [1, 2", "f:1: is not valid YAML"),
         ("anything:\n\ta: 1", "f:2: .*not tabs"),
         ("counts: []\nanything: a\x07", "f:2: holds a control character"),
+        ("```yaml\ncounts: []\n```", "remove the ``` lines"),
+        ("counts:\xa01\nanything: 2", "non-breaking space"),
         ("counts: []\n---\ncounts: []", "f:3: holds a second document"),
         ("anything: !!python/object/apply:os.getcwd []", "only plain data"),
         ("anything: &a [*a]", "no finished anchor"),

@@ -32,6 +32,7 @@ def test_a_code_page_is_recognised_and_the_guess_is_told(words, page, caplog):
 
 
 def test_an_unclear_code_page_is_refused_until_it_is_named(monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
     raw = "name: 보라매".encode("cp949")
     with pytest.raises(InputError, match=f"f:1: .*'보라매' in cp949.*{ENCODING_VARIABLE}"):
         decode(raw, "f")
@@ -48,6 +49,7 @@ def test_an_unclear_code_page_is_refused_until_it_is_named(monkeypatch):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (TEXT.encode("utf-16")[:-1], "not valid utf-16"),
         (b"# coding: zlib\n\xe9", "not a known text encoding"),
+        (TEXT.encode() + b"\xe9", "f:3: is UTF-8 but for a stray byte"),
         (b"x" * 101, "larger than the limit"),
     ],
 )
