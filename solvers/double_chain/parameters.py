@@ -17,7 +17,7 @@ class DoubleChainParameters(Parameters):
         "fixed", description="As printed, random per Q-bit, or from differences between individuals"
     )
     turning: float = Field(3.0, ge=1, description="Random steps: the mean number of Q-bits that turn")
-    pull: float = Field(0.3, ge=0, le=1, description="Random steps: the most chance of landing on the best")
+    pull: float = Field(0.1, ge=0, le=1, description="Random steps: the most chance of landing on the best")
     adapt_scale: bool = Field(
         False, description="Difference steps: each individual keeps a scale that worked"
     )
@@ -40,7 +40,7 @@ TUNED: dict[str, object] = {
 }
 
 TUNED_FOR_LABELS: dict[str, object] = {
-    "population": 16,
+    "population": 24,
     "step": math.pi,
     "steps": "random",
     "keep_better": True,
