@@ -23,8 +23,10 @@ _WARM_GENERATIONS = 2
 class TradeOffParameters(QiccaParameters):
     """QICCA's parameters, and the two additions that know about plans."""
 
-    repair: bool = Field(False, description="Addition: re-aim missiles that break a limit, to fill the salvo")
-    polish: bool = Field(False, description="Addition: improve every plan by local search")
+    repair: bool = Field(
+        default=False, description="Addition: re-aim missiles that break a limit, to fill the salvo"
+    )
+    polish: bool = Field(default=False, description="Addition: improve every plan by local search")
 
 
 class TradeOffTracker:

@@ -31,6 +31,10 @@ VARIANTS = {
     "`tuned`, `polish=false`, `repair=false`": {"settings": {"polish": False, "repair": False}},
     "`paper`": {"preset": "paper"},
 }
+CONTROLS = {
+    "`tuned`, `polish=false`, longer": {"settings": {"polish": False}, "evaluations": 10_000},
+    "no search: a random plan a salvo, polished": {"evaluations": 20},
+}
 
 
 def table(header, rows):
@@ -110,7 +114,7 @@ def tradeoff(arguments):
     def row(group, variant):
         shares, gaps, counts, seconds = [], [], [], []
         for problems, seed in itertools.product(groups[group], range(arguments.seeds)):
-            tracker = TradeOffTracker(seed, **VARIANTS[variant])
+            tracker = TradeOffTracker(seed, **(VARIANTS | CONTROLS)[variant])
             for problem in (each for each in problems if each.shots):
                 began = time.process_time()
                 front = tracker.update(problem)
@@ -133,7 +137,9 @@ def tradeoff(arguments):
         "CPU ms",
         "Target",
     )
-    table(header, itertools.starmap(row, itertools.product(groups, VARIANTS)))
+    opening, moving = groups
+    labels = [(opening, each) for each in VARIANTS | CONTROLS] + [(moving, each) for each in VARIANTS]
+    table(header, itertools.starmap(row, labels))
 
 
 def claims(arguments):

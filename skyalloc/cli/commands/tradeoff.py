@@ -73,8 +73,10 @@ def command(
         every = _FOLLOW_EVERY_S
     moments: list[_Fronts] = []
     for time_s, problem in _problems(file, seed, at, every):
-        if exact and not moments and problem.shots > _MANY_SALVOS:
-            note(f"note: solving {problem.shots} salvos, up to {time_limit:g} s each; --no-exact skips them")
+        if not moments and problem.shots > _MANY_SALVOS:
+            note(
+                f"note: {problem.shots} salvos may take minutes; --no-exact and --set polish=false are quicker"
+            )
         best = exact_front(problem, time_limit=time_limit) if exact else []
         moments.append(_Fronts(time_s, problem, tracker.update(problem), best))
     last = moments[-1]
