@@ -26,10 +26,18 @@ _prepared: set[object] = set()
 class Additions(Settings):
     """What the ``tuned`` preset adds around every solver."""
 
-    repair: bool = Field(True, description="Move missiles until a plan keeps its limits, before scoring it")
-    polish: bool = Field(True, description="Improve feasible plans by moves, swaps and cyclic exchanges")
-    polish_share: float = Field(0.5, gt=0, le=1, description="The share of each batch polished, best first")
-    polish_effort: int = Field(50_000, ge=1, description="Moves that polishing may price, per evaluation")
+    repair: bool = Field(
+        default=True, description="Move missiles until a plan keeps its limits, before scoring it"
+    )
+    polish: bool = Field(
+        default=True, description="Improve feasible plans by moves, swaps and cyclic exchanges"
+    )
+    polish_share: float = Field(
+        default=0.5, gt=0, le=1, description="The share of each batch polished, best first"
+    )
+    polish_effort: int = Field(
+        default=50_000, ge=1, description="Moves that polishing may price, per evaluation"
+    )
 
 
 def configure(method: Method, preset: str, settings: Mapping[str, object]) -> tuple[Parameters, Additions]:

@@ -9,8 +9,8 @@ from solvers.protocol import Method, Stages
 
 
 class AdcqgaParameters(DoubleChainParameters):
-    max_rotations: int = Field(5, ge=1, description="The most rotations in one generation (Q_max)")
-    replacement: float = Field(0.2, ge=0, le=1, description="The replacement probability p_r0")
+    max_rotations: int = Field(default=5, ge=1, description="The most rotations in one generation (Q_max)")
+    replacement: float = Field(default=0.2, ge=0, le=1, description="The replacement probability p_r0")
 
 
 class Adcqga(DoubleChainSearch):

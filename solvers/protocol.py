@@ -98,7 +98,7 @@ class Settings(BaseModel):
 class Parameters(Settings):
     """The base of every solver's parameter class."""
 
-    generations: int | None = Field(None, ge=1, description="Stop after this many generations")
+    generations: int | None = Field(default=None, ge=1, description="Stop after this many generations")
 
 
 @dataclass(frozen=True)

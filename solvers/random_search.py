@@ -8,7 +8,7 @@ from solvers.protocol import Method, Parameters, Task
 
 
 class RandomParameters(Parameters):
-    population: int = Field(60, ge=1, le=100_000, description="Points per generation")
+    population: int = Field(default=60, ge=1, le=100_000, description="Points per generation")
 
 
 class RandomSearch:

@@ -1,0 +1,229 @@
+"""How near the optimum the allocators get, and how soon, beside pymoo's integer GA.
+
+python benchmarks/allocators.py --data FOLDER
+"""
+
+import argparse
+import csv
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from allocation.allocator import Allocator
+from allocation.exact import solve_exact
+from allocation.result import relative_gap
+from sim.engagement import Engagement
+from sim.generate import generate_scenario
+from skyalloc.sources import load_problem
+
+PAPER_BUDGET = 24_000
+PEER_BUDGET = 60_000
+STEP_CONTROL = {"steps": "random", "step": np.pi, "keep_better": True, "population": 24}
+
+
+def table(*header):
+    print("\n| " + " | ".join(header) + " |\n|" + " --- |" * len(header))
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def met(holds):
+    return "yes" if holds else "NO"
+
+
+def percent(gap):
+    return "infeasible" if np.isinf(gap) else f"{max(gap, 0):.3%}"
+
+
+def proven(problem):
+    """Return the problem with its optimum."""
+    best = solve_exact(problem)
+    if not best.proven_optimal:
+        raise RuntimeError("the exact solver gave no proof")
+    return problem, best.objective
+
+
+def line_ups(count, blue=5, red=16):
+    # The presets were tuned on generator seeds under 100.
+    return [proven(load_problem(generate_scenario(blue, red, seed=1000 + seed))) for seed in range(count)]
+
+
+def gaps(allocator, instances, seeds):
+    """Return an (instances, seeds) array of gaps, where an infeasible plan counts as infinity."""
+    runs = [[allocator.solve(problem, seed) for seed in range(seeds)] for problem, _ in instances]
+    found = [
+        [relative_gap(run.objective, best) if run.feasible else np.inf for run in own]
+        for own, (_, best) in zip(runs, instances, strict=True)
+    ]
+    return np.array(found), statistics.median(run.seconds for own in runs for run in own)
+
+
+def quality(arguments):
+    """The default allocator's gap, by size."""
+    found, seconds = gaps(Allocator(), line_ups(20), 50)
+    hits = (found < 1e-9).sum(axis=1)
+    print(f"\n5 against 16: the optimum in {hits.sum()} of {found.size} runs, {seconds * 1e3:.0f} ms a run;")
+    print(f"the worst of 20 scenarios has {hits.min()} of 50. Target 49, met: {met(hits.min() >= 49)}")
+    groups = [("20 against 64", line_ups(3, 20, 64), 0.003), ("50 against 160", line_ups(3, 50, 160), 0.005)]
+    if arguments.data:
+        with (arguments.data / "best_known.csv").open(encoding="utf-8", newline="") as listing:
+            known = {entry["file"]: float(entry["best_known"]) for entry in csv.DictReader(listing)}
+        public = {name: (load_problem(arguments.data / name), best) for name, best in known.items()}
+        groups.append(("WTA1-12", [public[name] for name in public if "WTA" in name], 0.001))
+        for name in (name for name in public if "andersen" in name):
+            groups.append((Path(name).stem, [public[name]], 0.02 if "50x100" in name else None))
+    table("Instances", "Median gap (worst instance)", "Worst run", "Seconds a run", "Target", "Met")
+    for name, instances, target in groups:
+        found, seconds = gaps(Allocator(), instances, 5)
+        median = np.median(found, axis=1).max()
+        verdict = (f"{target:.1%}", met(median <= target)) if target else ("", "")
+        row(name, percent(median), percent(found.max()), f"{seconds:.2f}", *verdict)
+
+
+def ablation(arguments):
+    """What each addition contributes, at the paper's budget."""
+    repair = {"repair": True, "write_back": True}
+    rungs = {
+        "DCQGA, paper": Allocator("dcqga", "paper"),
+        "GA, paper": Allocator("ga", "paper"),
+        "ADCQGA, paper": Allocator("adcqga", "paper"),
+        "+ repair, written back": Allocator("adcqga", "paper", repair),
+        "+ step control": Allocator("adcqga", "paper", repair | STEP_CONTROL),
+        "+ polish (= tuned)": Allocator("adcqga"),
+        "random": Allocator("random", "paper"),
+        "random + repair": Allocator("random", settings={"polish": False}),
+        "random + repair + polish": Allocator("random"),
+        "DCQGA, tuned without polish": Allocator("dcqga", settings={"polish": False}),
+        "GA, tuned without polish": Allocator("ga", settings={"polish": False}),
+        "greedy": Allocator("greedy"),
+    }
+    unpolished = Allocator(settings={"polish": False}).parameters()
+    if rungs["+ step control"].parameters() != unpolished:
+        raise RuntimeError("the rungs no longer add up to the tuned preset")
+    instances, medians = line_ups(10), {}
+    table("Setting", "Median gap", "Optimum found", "Feasible", "Seconds a run")
+    for name, allocator in rungs.items():
+        found, seconds = gaps(replace(allocator, evaluations=PAPER_BUDGET), instances, 5)
+        medians[name] = statistics.median_high(found.flat)
+        shares = f"{(found < 1e-9).mean():.0%}", f"{np.isfinite(found).mean():.0%}"
+        row(name, percent(medians[name]), *shares, f"{seconds:.3f}")
+    works = medians["+ step control"] <= 0.01 and medians["+ step control"] < medians["random + repair"]
+    print(f"\nWithout polish, at most 1% and under random's: {met(works)}")
+    large = line_ups(3, 50, 160)
+    table("50 against 160, default budget", "Median gap", "Optimum found")
+    for name in ("adcqga", "dcqga", "ga", "random", "greedy"):
+        found, _ = gaps(Allocator(name), large, 3)
+        row(name, percent(np.median(found)), f"{(found < 1e-9).mean():.0%}")
+
+
+def pymoo_run(problem, goal, seed):
+    """Return the seconds until pymoo's integer GA reaches ``goal`` or its budget ends, and if it did."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import Problem
+    from pymoo.operators.crossover.sbx import SBX
+    from pymoo.operators.mutation.pm import PM
+    from pymoo.operators.repair.rounding import RoundingRepair
+    from pymoo.operators.sampling.rnd import IntegerRandomSampling
+
+    targets = np.arange(len(problem.value))
+    miss = 1 - problem.kill_probability[problem.missile_shooter]
+
+    class Assignment(Problem):
+        def _evaluate(self, x, out):
+            aimed = x[:, :, None] == targets
+            load = aimed.sum(axis=1)
+            out["F"] = np.where(aimed, miss, 1.0).prod(axis=1) @ problem.value
+            out["G"] = np.maximum(np.maximum(problem.floor - load, load - problem.ceiling), 0).sum(axis=1)
+
+    whole = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
+    ga = GA(pop_size=100, sampling=IntegerRandomSampling(), crossover=SBX(**whole), mutation=PM(**whole))
+    task = Assignment(n_var=problem.missiles, n_ieq_constr=1, xl=0, xu=targets[-1], vtype=int)
+    began = time.perf_counter()
+    ga.setup(task, seed=seed, termination=("n_eval", PEER_BUDGET))
+    reached = False
+    while ga.has_next() and not reached:
+        ga.next()
+        reached = bool(ga.opt[0].feas and ga.opt[0].f <= goal)
+    return time.perf_counter() - began, reached
+
+
+def peer(arguments):
+    """Time to a 1% gap, and what the first run costs."""
+    ours, theirs, arrived = [], [], 0
+    for problem, best in line_ups(5):
+        for seed in range(2):
+            history = Allocator().solve(problem, seed).history
+            ours.append(next((at.seconds for at in history if at.objective <= 1.01 * best), np.inf))
+            seconds, reached = pymoo_run(problem, 1.01 * best, seed)
+            theirs.append(seconds)
+            arrived += reached
+    ratio = np.median(theirs) / np.median(ours)
+    table("Seconds to a 1% gap: ADCQGA", "pymoo GA", "pymoo runs that got there", "Ratio", "Target", "Met")
+    medians = f"{np.median(ours):.4f}", f"{np.median(theirs):.2f}"
+    row(*medians, f"{arrived} of {len(theirs)}", f"{ratio:.0f}", 100, met(ratio >= 100))
+
+    command = [
+        sys.executable,
+        "-c",
+        "from skyalloc.cli.app import main; main()",
+        "allocate",
+        "paper-5v16",
+        "--json",
+    ]
+    table("allocate paper-5v16", "Whole command, s", "Search, s")
+    with tempfile.TemporaryDirectory() as cache:
+        for name in ("first run, compiling", "later runs"):
+            began = time.perf_counter()
+            done = subprocess.run(
+                command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
+            )
+            row(name, f"{time.perf_counter() - began:.1f}", f"{json.loads(done.stdout)['seconds']:.3f}")
+
+
+def warm(arguments):
+    """Each tick of an engagement as it was solved, warm, beside a cold solve of the same problem."""
+    table("Size", "Ticks", "Warm ms", "Cold ms", "Ratio", "Mean gap: warm", "cold", "Target", "Met")
+    for blue, red, scenarios in ((5, 16, 10), (20, 64, 2), (50, 160, 1)):
+        ticks = []
+        for seed in range(scenarios):
+            for frame in Engagement(generate_scenario(blue, red, seed=1000 + seed), seed=seed):
+                if frame.tick and frame.allocation.problem.shots and frame.tick <= 15:
+                    problem, best = proven(frame.allocation.problem)
+                    both = frame.allocation, Allocator().solve(problem, frame.tick)
+                    ticks.append([(run.seconds, relative_gap(run.objective, best)) for run in both])
+        (warm_s, warm_gap), (cold_s, cold_gap) = np.mean(ticks, axis=0)
+        holds = warm_s <= cold_s / 5 and warm_gap <= cold_gap + 1e-4
+        times = f"{warm_s * 1e3:.1f}", f"{cold_s * 1e3:.1f}", f"{warm_s / cold_s:.2f}"
+        row(
+            f"{blue} against {red}",
+            len(ticks),
+            *times,
+            percent(warm_gap),
+            percent(cold_gap),
+            "0.2",
+            met(holds),
+        )
+
+
+def main():
+    parts = {part.__name__: part for part in (quality, ablation, peer, warm)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--data", type=Path, help="the folder of public instances, with best_known.csv")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        parts[name](arguments)
+
+
+if __name__ == "__main__":
+    main()
