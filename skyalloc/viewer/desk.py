@@ -10,6 +10,7 @@ from sim.frame import Frame
 from sim.recording import Recording
 from sim.scenario import Scenario
 from sim.scenario_file import parse_scenario
+from sim.summary import Summary
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.editor.draft import Draft
 from skyalloc.viewer.map.camera import Camera
@@ -20,6 +21,7 @@ from skyalloc.viewer.playback.jobs import Judged
 from skyalloc.viewer.playback.latest import Latest
 from skyalloc.viewer.playback.session import Session
 from skyalloc.viewer.playback.tape import Tape
+from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.playback.worker import Job, Worker
 
 _NEW_SCENARIO = """
@@ -50,6 +52,7 @@ class Desk:
         self.toast = ""
         self.tape: Tape | None = None
         self._toast_left = 0.0
+        self._launched: Timeline | None = None
         self._custom: dict[str, Allocator] = {}
         self._workers = simulator, prover, searcher, self.exporter = [make_worker() for _ in range(4)]
         self.search: Job[Any] = Job(searcher)
@@ -143,6 +146,7 @@ class Desk:
         session = self.session
         plan = session.frame.allocation
         if not len(session.timeline):
+            self.optimum()  # so that the exact solver loads while the allocator does
             return plan, None
         with self.dialogs.reporting("This moment could not be planned"):
             if session.replanned:
@@ -168,6 +172,10 @@ class Desk:
         """Show a line over the map for a few seconds."""
         self.toast, self._toast_left = text, seconds
 
+    def summary(self) -> Summary:
+        """Sum up the newest run of the scenario that the window was opened with."""
+        return (self.session.timeline if self._launched is None else self._launched).summary()
+
     def close(self) -> None:
         """End the workers and the recording."""
         for worker in self._workers:
@@ -181,6 +189,8 @@ class Desk:
             self._record(Tape.finish)
             self.tape = None
         self.session = session
+        if self._launched is None or self._launched.scenario is session.scenario:
+            self._launched = session.timeline
 
     def _record(self, action: Callable[[Tape], None]) -> None:
         tape, self.tape = self.tape, None

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import filterfalse, pairwise
 from pathlib import Path
 
 import pygame
@@ -13,11 +14,14 @@ from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.map.symbols import symbol
 from skyalloc.viewer.playback.worker import ProcessWorker, Worker
+from skyalloc.viewer.shortcuts import is_stutter
 from skyalloc.viewer.window import Window
 from userfiles.atomic import replacing
 
 FRAME_RATE = 60
+_RESTING_RATE = 20
 UNSEEN_DRIVERS = ("dummy", "offscreen")
+_KEY_REPEAT = (400, 50)
 _SIZE = (1280, 720)
 _LONGEST_STEP_SECONDS = 0.1
 
@@ -64,7 +68,7 @@ def open_surface(size: tuple[int, int] | None = None) -> pygame.Surface:
 
 
 def run_window(prepare: Callable[[Desk], object], *, close_unseen: bool = True) -> Summary:
-    """Show what ``prepare`` puts on the desk until the window is closed, and sum up the run on show.
+    """Show what ``prepare`` puts on the desk until the window is closed, and sum up its run.
 
     With a driver that nobody can see or close, the run is played flat out and the window closes itself.
     """
@@ -80,7 +84,7 @@ def run_window(prepare: Callable[[Desk], object], *, close_unseen: bool = True) 
                 _loop(window)
         finally:
             desk.close()
-        return desk.session.timeline.summary()
+        return desk.summary()
 
 
 def save_window(prepare: Callable[[Desk], object], at: float, path: Path) -> Summary:
@@ -97,7 +101,7 @@ def save_window(prepare: Callable[[Desk], object], at: float, path: Path) -> Sum
                 picture_of(window.surface).save(scratch, "PNG")
         finally:
             desk.close()
-        return desk.session.timeline.summary()
+        return desk.summary()
 
 
 def _play_through(window: Window, tick: int) -> None:
@@ -106,21 +110,26 @@ def _play_through(window: Window, tick: int) -> None:
     desk.view, desk.dialogs.attended = "Watch", False
     session.seek(tick)
     while session.waiting and not window.closed:
-        window.frame(pygame.event.get(), 0.0)
+        present(window, 0.0)
         time.sleep(0.005)
 
 
 def _loop(window: Window) -> None:
     clock, caption = pygame.Clock(), ""
-    pygame.key.set_repeat(400, 50)
     while not window.closed:
-        seconds = min(clock.tick(FRAME_RATE) / 1000, _LONGEST_STEP_SECONDS)
-        events = pygame.event.get()
-        # Only the last of a row of moves matters, and each may cost an edit of the scenario.
-        moves = [event.type == pygame.MOUSEMOTION for event in events]
-        events = [e for e, *pair in zip(events, moves, [*moves[1:], False], strict=False) if not all(pair)]
-        window.surface = pygame.display.get_surface() or window.surface
-        window.frame(events, seconds)
-        pygame.display.flip()
-        if caption != (caption := f"{window.desk.draft.scenario.name} – Skyalloc"):
+        rate = _RESTING_RATE if window.resting else FRAME_RATE
+        present(window, min(clock.tick(rate) / 1000, _LONGEST_STEP_SECONDS))
+        if caption != (caption := f"Skyalloc: {window.desk.draft.scenario.name}"):
             pygame.display.set_caption(caption)
+
+
+def present(window: Window, seconds: float) -> None:
+    """Take the waiting events, and put one frame on the screen."""
+    events = pygame.event.get()
+    # Only the last of a row of moves matters, and each may cost an edit of the scenario.
+    kept = [a for a, b in pairwise(events) if not a.type == b.type == pygame.MOUSEMOTION] + events[-1:]
+    if pygame.key.get_repeat() != _KEY_REPEAT:  # a text field turns this off when it is left
+        pygame.key.set_repeat(*_KEY_REPEAT)
+    window.surface = pygame.display.get_surface() or window.surface
+    window.frame(filterfalse(is_stutter, kept), seconds)
+    pygame.display.flip()

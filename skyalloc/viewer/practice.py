@@ -57,7 +57,8 @@ class Attempt:
             return None
         broken, change, exchanged = self._single_changes()
         missile, choice = np.unravel_index(np.lexsort((change.ravel(), broken.ravel()))[0], change.shape)
-        if (broken[missile, choice], change[missile, choice]) >= (0, -1e-9 * self.allocation.objective):
+        mended, gain = -int(broken[missile, choice]), -float(change[missile, choice])
+        if (mended, gain) <= (0, 1e-9 * self.allocation.objective):
             return None
         after, shooter = plan.copy(), problem.shooters[problem.missile_shooter[missile]]
         names = (*problem.targets, "the rail")

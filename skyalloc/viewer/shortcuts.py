@@ -12,6 +12,16 @@ _BY_KEY = {
 }
 
 
+_ONCE = (pygame.K_SPACE, pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_ESCAPE, pygame.K_F1)
+
+
+def is_stutter(event: Event) -> bool:
+    """Tell whether an event repeats a held key that must act only once, such as Enter in a question."""
+    if event.type != pygame.KEYDOWN or event.key not in _ONCE:
+        return False
+    return pygame.key.get_pressed()[event.key] and not pygame.key.get_just_pressed()[event.key]
+
+
 def shortcut(event: Event) -> str:
     """Return a name such as ``space``, ``]`` or ``ctrl+shift+s``. Cmd counts as Ctrl."""
     modifiers, typed = getattr(event, "mod", 0), getattr(event, "unicode", "")

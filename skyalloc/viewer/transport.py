@@ -36,12 +36,12 @@ def draw_transport(ui: Ui, rect: Rect, desk: Desk, toggle: Action) -> None:
     """Draw the bar."""
     session, keys, row = desk.session, transport_keys(desk, toggle), rect.inflate(-24, -20)
     again, back, play, on, time, track, end, speed = cells(row, 34, 34, 48, 34, 66, row.width - 374, 48, 68)
-    ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)")
-    ui.button("back", back, "◂❙", keys["left"], tip="One tick back (←)")
+    ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)", kind="icon")
+    ui.button("back", back, "‹", keys["left"], tip="One tick back (←)", kind="icon")
     ui.button(
         "play", play, "❚❚" if session.playing else "▶", toggle, kind="primary", tip="Play or pause (Space)"
     )
-    ui.button("on", on, "❙▸", keys["right"], tip="One tick on (→)")
+    ui.button("on", on, "›", keys["right"], tip="One tick on (→)", kind="icon")
     now = clock(session.position * session.scenario.tick_s)
     ui.text(now, time, style=theme.TITLE if len(now) < 6 else theme.SMALL, align="centre")
     _draw_timeline(ui, track.inflate(-12, 0), session)

@@ -69,6 +69,11 @@ class Window:
             self._views[title] = VIEWS[title](self.desk)
         return self._views[title]
 
+    @property
+    def resting(self) -> bool:
+        """Whether time stands still and the user has paused, so that fewer frames will do."""
+        return self._still > 1 and not self.desk.session.playing and not self.desk.session.waiting
+
     def show(self, title: str) -> None:
         """Switch view. Leaving the editor with changes starts a run of the edited scenario."""
         desk = self.desk
@@ -176,9 +181,7 @@ class Window:
         if self.desk.toast or self._waited < _PATIENCE_SECONDS or isinstance(self.view, EditView):
             return self.desk.toast
         if not len(session.timeline):
-            return (
-                "Preparing the solver. The first run on a computer compiles it, which takes a little while."
-            )
+            return "Preparing the solvers. The first run compiles them, which takes a while."
         return f"Working out what follows {clock(session.frame.time_s)}…"
 
     def _draw(self, view: View, seconds: float) -> None:

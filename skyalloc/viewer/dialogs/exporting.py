@@ -20,7 +20,7 @@ from skyalloc.viewer.ui.wording import clock
 from userfiles.atomic import replacing
 from userfiles.errors import InputError
 
-_BATCH = 8
+_BATCH = 16
 
 
 def ask_export(desk: Desk, window: Surface) -> None:

@@ -155,7 +155,10 @@ class SaveDialog(FileDialog):
         button_row(ui, column.take_last(32, 14), {"Save": self.accept, "Cancel": self.close})
         chosen = self._named(self.path).suffix.lower()
         ui.text(self._formats[chosen], column.take_last(18), theme.MUTED, theme.SMALL)
-        for ending, cell in zip(self.endings, cells(column.take_last(26, 8), *[1] * 6), strict=False):
+        # Endings that are only spellings of one format need no buttons.
+        choices = self.endings if len(set(self._formats.values())) > 1 else ()
+        row = column.take_last(26, 8) if choices else column.rest
+        for ending, cell in zip(choices, cells(row, *[1] * len(self.endings)), strict=False):
             action = partial(self._change_ending, ending)
             ui.button(
                 f"format{ending}", cell, ending[1:].upper(), action, selected=ending == chosen, kind="chip"

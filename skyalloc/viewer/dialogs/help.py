@@ -6,7 +6,7 @@ from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading
 from skyalloc.viewer.ui.widgets import Ui
 
-_COLUMNS = (
+_COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
     {
         "Time": (
             ("Space", "Play or pause"),

@@ -26,7 +26,7 @@ class Corner(NamedTuple):
 def part(root: Any, address: Address) -> Any:
     """Return what an address leads to, in a scenario or in its data."""
     for key in address:
-        root = root[key] if isinstance(root, dict | list | tuple) else getattr(root, str(key))
+        root = getattr(root, str(key)) if hasattr(root, "model_dump") else root[key]
     return root
 
 

@@ -8,7 +8,7 @@ from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.editor.draft import has_annotations
 from skyalloc.viewer.ui.widgets import Action
 
-_FORMATS = {".yaml": "A scenario file, which any text editor opens too", ".yml": "A scenario file"}
+_FORMATS = dict.fromkeys((".yaml", ".yml"), "A scenario file, which any text editor opens too")
 _LOSS = "It holds comments, anchors or notes, and a saved file keeps only the values."
 
 

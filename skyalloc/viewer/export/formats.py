@@ -1,5 +1,6 @@
 """Write an engagement in the format that a file's ending names."""
 
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from userfiles.atomic import replacing
 from userfiles.errors import Fault, InputError
 
 RECORDING = ".skyrec"
+_REPORT_SECONDS = 0.1
 _RATES = {".gif": 10, ".mp4": 30}
 _ENDINGS = (".png", ".gif", ".mp4", ".csv", ".acmi", RECORDING)
 
@@ -65,6 +67,9 @@ def export_steps(scenario: Scenario, count: int, path: Path, shot: Shot, seed: i
         for frame in batch:
             spool.append(frame)
     with closing(export(spool, path, shot, seed)) as steps:
-        for share in steps:  # noqa: UP028 (messages must not be passed on)
-            yield share
+        reported = time.perf_counter()
+        for share in steps:
+            if time.perf_counter() - reported > _REPORT_SECONDS:
+                yield share
+                reported = time.perf_counter()
     yield 1.0

@@ -9,7 +9,9 @@ from pygame import Rect
 from solvers.problem import Array
 
 _ZOOM_LIMITS = (1e-3, 200.0)
-_MARGIN = (110, 130)
+_MARGIN = (130, 104)
+_HEADROOM = 10
+"""The subject sits this much below the middle, clear of the switches along the top."""
 
 
 @dataclass
@@ -34,7 +36,7 @@ class Camera:
         low, high = km.min(axis=0), km.max(axis=0)
         room = np.maximum(np.subtract(self.rect.size, _MARGIN), 40)
         self.zoom = float(np.clip((room / np.maximum(high - low, 30.0)).min(), *_ZOOM_LIMITS))
-        self.centre_km = (low + high) / 2
+        self.centre_km = (low + high) / 2 + (0, _HEADROOM / self.zoom)
 
     def pan(self, across: float, down: float) -> None:
         """Slide the map by a distance on the screen."""

@@ -56,7 +56,7 @@ def draw_scene(
 def _draw_trails(painter: Painter, scene: Scene, tracks: Array) -> None:
     half = len(tracks) // 2
     shades = {
-        side: (theme.mix(colour, 0.16), theme.mix(colour, 0.34)) for side, colour in theme.SIDES.items()
+        side: (theme.mix(colour, 0.22), theme.mix(colour, 0.45)) for side, colour in theme.SIDES.items()
     }
     for row in np.flatnonzero(scene.alive).tolist():
         old, new = shades[scene.locate(row)[0]]

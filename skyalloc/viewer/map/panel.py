@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 from pygame import Rect
 
 from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.drawing import draw_ranges, draw_scene
 from skyalloc.viewer.map.scene import Scene
-from skyalloc.viewer.playback.timeline import positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import paragraph
@@ -43,8 +41,12 @@ class MapPanel:
         """Return the map's shortcuts."""
         camera = self._desk.camera
         closer, farther = partial(camera.zoom_by, _ZOOM_STEP), partial(camera.zoom_by, 1 / _ZOOM_STEP)
-        zooms = {"+": closer, "-": farther, "f": partial(setattr, camera, "following", True)}
-        return {key: partial(self._switch, name) for name, _, key, _ in _SWITCHES} | zooms
+        zooms: dict[str, Action] = {
+            "+": closer,
+            "-": farther,
+            "f": partial(setattr, camera, "following", True),
+        }
+        return zooms | {key: partial(self._switch, name) for name, _, key, _ in _SWITCHES}
 
     def draw(self, ui: Ui, rect: Rect, view: View, notice: str) -> None:
         """Draw the view's scene with the controls over it, and a ``notice`` if there is one."""
@@ -52,10 +54,7 @@ class MapPanel:
         camera.rect = rect
         scene = view.scene()
         if camera.following:
-            start = positions(self._desk.session.timeline.opening)
-            camera.frame(
-                np.vstack([scene.position_km, start] if len(start) == len(scene.ids) else [scene.position_km])
-            )
+            camera.frame(view.subject(scene))
         pointed = ui.area(
             "map",
             rect,
@@ -74,12 +73,13 @@ class MapPanel:
             view.draw_marks(ui, scene)
         if notice:
             ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
-            paragraph(ui, Column(card.inflate(-26, -14)), notice, theme.TEXT)
+            paragraph(ui, Column(card.inflate(-26, -12)), notice, theme.TEXT)
 
     def _notice_card(self, ui: Ui, rect: Rect, notice: str) -> Rect:
-        lines = ui.wrap(notice, rect.width - 120)
+        lines = ui.wrap(notice, rect.width - 240)
         width = max((ui.measure(line)[0] + 30 for line in lines), default=0)
-        return Rect(rect.centerx - width // 2, rect.top + 44, width, 18 * len(lines) + 14 * bool(lines))
+        height = 18 * len(lines) + 12 * bool(lines)
+        return Rect(rect.right - 8 - width, rect.bottom - 5 - height, width, height)
 
     def _declare_buttons(self, ui: Ui, rect: Rect) -> list[Rect]:
         taken, left, keys = [], rect.left + 10, self.keys()

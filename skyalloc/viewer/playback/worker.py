@@ -9,6 +9,7 @@ import itertools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -24,7 +25,7 @@ Steps = Generator[Result, Any, None]
 _Request = tuple[int, Callable[..., Steps[Any]] | None, Any]
 """A job's number with its function and arguments to start it, or with None and a message to go on."""
 
-_GRACE_SECONDS = 0.3
+_GRACE_SECONDS = 0.2
 _numbers = itertools.count()
 
 
@@ -73,8 +74,10 @@ class ProcessWorker(Worker):
     def close(self) -> None:
         if self._process is not None:
             self._courier.submit(_exchange, self._pipe, None)
-            self._process.join(_GRACE_SECONDS)
-            self._process.kill()
+            # Ever less politely, since a job that can unwind removes the file it has half written.
+            for stop in (self._process.terminate, self._process.kill):
+                self._process.join(_GRACE_SECONDS)
+                stop()
             self._process.join()
             self._courier.shutdown()
             self._pipe.close()
@@ -104,14 +107,17 @@ def _exchange(pipe: Any, message: object) -> Any:
 
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    sys.stdout = sys.stderr  # what a plug-in prints must not spoil --json
     if hasattr(os, "nice"):
-        os.nice(5)
+        os.nice(2)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     worker = Worker()
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError, SystemExit):
         while (message := pipe.recv()) is not None:
             pipe.send(worker.step(message))
     worker.close()
+    os._exit(0)  # unloading numba and HiGHS in good order would only keep the user waiting
 
 
 def _end_with_parent() -> None:

@@ -62,9 +62,8 @@ class Painter:
             first, last = pygame.Vector2(visible[0]), pygame.Vector2(visible[1])
             count = max(1, round(first.distance_to(last) / 11))
             for dash in range(count):
-                self.line(
-                    colour, *(tuple(first.lerp(last, (dash + t) / count)) for t in (0, 0.55)), width=width
-                )
+                head, tail = first.lerp(last, dash / count), first.lerp(last, (dash + 0.55) / count)
+                self.line(colour, tuple(head), tuple(tail), width)
 
     def path(self, colour: Colour, points: Array, width: float = 1, *, closed: bool = False) -> None:
         """Draw a smooth line through an (n, 2) array of points."""

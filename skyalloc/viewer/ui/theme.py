@@ -115,6 +115,7 @@ def widget_theme(scale: float) -> dict[str, Any]:
     return {
         "button": {"colours": button(CONTROL), "font": font(BODY), "misc": flat},
         "@primary": {"colours": button(ACCENT)},
+        "@icon": {"font": font(Style(18))},
         "@tab": {"colours": button(PANEL, MUTED)},
         "@chip": {"colours": button(CARD, MUTED, mix(ACCENT, 0.65, CARD)), "font": font(SMALL)},
         "text_entry_line": field,

@@ -76,7 +76,7 @@ class Ui(Painter):
         tip: str = "",
         kind: str = "plain",
     ) -> None:
-        """Declare a button of a ``kind``: plain, primary, tab or chip.
+        """Declare a button of a ``kind``: plain, primary, icon, tab or chip.
 
         pygame_gui looks ``text`` up as a translation key, so users' text goes through ``text`` instead.
         """

@@ -153,8 +153,8 @@ class PractiseView(View):
         if not aimed:
             return f"Aim {counted(problem.shots, 'missile')} to get a score.", room, theme.MUTED
         if not mine.feasible:
-            # Too many is the graver fault, and the count of missiles is the first thing to look for.
-            broken = sorted(mine.broken_limits[::-1], key=lambda line: "at most" not in line)
+            # An overloaded target comes first, then the count of missiles, then the targets still bare.
+            broken = sorted(mine.broken_limits, key=lambda line: ("at most" not in line, "at least" in line))
             return "\n".join(f"✕ {line[0].upper()}{line[1:]}" for line in broken), room, theme.RED
         if score == 100:
             return "✓ Every limit is kept, and no plan is better.", room, theme.GOOD

@@ -3,6 +3,7 @@
 import numpy as np
 from pygame import Rect
 
+from allocation.result import PROOF_TOLERANCE
 from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
 from skyalloc.viewer.playback.jobs import Progress, search_steps
@@ -83,6 +84,9 @@ class SearchView(View):
                 f"Generation {progress.generation:,}  ·  {counted(progress.best.evaluations, 'evaluation')}"
             )
         ui.text(status + ("  ·  done" if done else ""), column.take(16, 0), theme.MUTED, theme.SMALL)
+        if progress is not None and self._polished_at_once(progress) and column.rest.height > 330:
+            note = "Local search reached the optimum at once. Choose paper to watch the method alone."
+            paragraph(ui, column, note, theme.GOLD, theme.SMALL)
         draw_weights(ui, Column(column.take_last(88, 2)), self.desk)
         heading(ui, column, "Q-bits")
         if progress is not None and progress.angles is not None and progress.angles.size:
@@ -94,6 +98,11 @@ class SearchView(View):
         draw_convergence(
             ui, column, [(self.progress.best, theme.BLUE)] if self.progress else [], self.desk.optimum()
         )
+
+    def _polished_at_once(self, progress: Progress) -> bool:
+        best, found = self.desk.optimum(), progress.best
+        at_once = found.moves > 0 and len(found.history) == 1
+        return at_once and best is not None and found.objective <= best.objective * (1 + PROOF_TOLERANCE)
 
     def _toggle(self) -> None:
         done = self.progress is not None and self.progress.done

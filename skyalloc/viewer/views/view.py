@@ -7,8 +7,10 @@ from pygame import Rect
 
 from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Scene
+from skyalloc.viewer.playback.timeline import positions
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
+from solvers.problem import Array
 
 _REACH = 16
 
@@ -37,6 +39,12 @@ class View:
         scene = Scene.at(self.session.timeline, self.session.position)
         scene.threat = self.session.threat
         return scene
+
+    def subject(self, scene: Scene) -> Array:
+        """Return the places to keep in sight. A full-height map keeps the start too, and holds still."""
+        if self.freezes or self.has_drawer:
+            return scene.position_km
+        return np.vstack([scene.position_km, positions(self.session.timeline.opening)])
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         """Draw the side panel."""
