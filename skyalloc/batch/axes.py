@@ -12,7 +12,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from skyalloc.batch.kinds import Kind
 from solvers.problem import Array
@@ -27,6 +27,7 @@ _COLOURS = (
     *("#0072b2", "#d55e00", "#009e73", "#aa3377", "#e69f00", "#332288"),
     *("#56b4e9", "#882255", "#999933", "#ee7799", "#44aa99", "#555555"),
 )
+_LINEAR_SPAN = 20
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)))
 
 _STYLE: dict[Any, Any] = {
@@ -82,27 +83,31 @@ def wrapped(label: str, width: int = 36) -> str:
 
 
 def score_axis(axis: Axis, kind: Kind, scores: Array) -> float:
-    """Scale an axis for ``scores``: linear near 0 and logarithmic beyond. Return its upper end."""
+    """Scale an axis, and return its upper end. Scores far apart get a scale that is linear only near 0."""
     axes: Any = axis.axes
     set_scale, set_limits = (
         (axes.set_xscale, axes.set_xlim) if axis is axes.xaxis else (axes.set_yscale, axes.set_ylim)
     )
     positive = scores[np.isfinite(scores) & (scores > 0)]
-    largest = float(positive.max()) if len(positive) else 0.0
-    if math.isinf(kind.resolution):
-        top = max(largest, 1.0) * 1.05
+    whole = math.isinf(kind.resolution)
+    largest = min(float(positive.max(initial=1.0 if whole else 10 * kind.resolution)), 1e100)
+    smallest = max(kind.resolution, float(positive.min(initial=largest)))
+    if largest < _LINEAR_SPAN * smallest:
+        top = 1.05 * largest
         set_limits(-0.03 * top, top)
-        axis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        _ticks(
+            axis,
+            [x for x in MaxNLocator(7, integer=whole, steps=[1, 2, 5, 10]).tick_values(0, top) if x <= top],
+            kind.show,
+        )
         return top
-    smallest = max(kind.resolution, float(positive.min()) if len(positive) else 0.0)
-    low = math.floor(math.log10(smallest) + 1e-9)
-    high = max(low + 1, math.ceil(math.log10(min(max(largest, smallest), 1e100))))
-    stride = math.ceil((high - low) / 7)
-    high += (low - high) % stride
+    low, high = math.floor(math.log10(smallest) + 1e-9), math.floor(math.log10(largest))
+    stride = math.ceil((high - low) / 6)
+    top = largest * 1.5**stride
     set_scale("symlog", linthresh=10.0**low, linscale=0.8 * stride)
-    set_limits(-0.15 * 10.0**low, 10.0**high)
+    set_limits(-0.15 * 10.0**low, top)
     _ticks(axis, [0.0, *(10.0**power for power in range(low, high + 1, stride))], kind.show)
-    return 10.0**high
+    return top
 
 
 def decade_ticks(axis: Axis, most: int = 6) -> None:

@@ -93,7 +93,7 @@ def _distribution(results: Results, standings: list[Standing]) -> Picture:
         "Each dot is a run" if results.score[0].size <= _DOTS else "The dots are runs, evenly spaced by rank"
     )
     caption = f"{dot}. The bar is the median, and the box holds the middle half of the runs."
-    if math.isfinite(results.kind.resolution):
+    if axes.get_xscale() != "linear":
         caption += " The scale is linear up to the first mark after 0, and logarithmic beyond."
     if not results.feasible.all():
         caption += " Failed and infeasible runs lie at ∞."
@@ -128,23 +128,24 @@ def _convergence(results: Results, standings: list[Standing]) -> Picture:
     figure = Figure((look.WIDTH_INCHES, 3.8 if together else 0.5 + 1.8 * rows))
     grid = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
     top = look.score_axis(grid[0].yaxis, results.kind, bands)
-    grid[0].set(xscale="log", xlim=(1, max(10, checkpoints[-1])))
+    first = checkpoints[np.isfinite(bands[:, 1]).any(axis=0)].min(initial=max(1, checkpoints[-1] / 10))
+    grid[0].set(xscale="log", xlim=(10 ** math.floor(math.log10(first)), 1.15 * max(10, checkpoints[-1])))
     look.decade_ticks(grid[0].xaxis, 7 if together else 5)
     medians = np.where(np.isfinite(bands[:, 1]), bands[:, 1], np.nan)
     curves = []
     for place, standing in enumerate(standings):
         axes, style = grid[0 if together else place], look.line(place)
         low, _, high = np.where(np.isnan(medians[place]), np.nan, np.minimum(bands[place], top))
-        axes.fill_between(checkpoints, low, high, step="post", color=style["color"], alpha=0.16, linewidth=0)
+        axes.fill_between(checkpoints, low, high, color=style["color"], alpha=0.16, linewidth=0)
         if not together:
-            axes.step(checkpoints, medians.T, where="post", color=look.FAINT, linewidth=0.8)
+            axes.plot(checkpoints, medians.T, color=look.FAINT, linewidth=0.8)
             axes.set_title(look.wrapped(standing.label, 30), loc="left")
             style["linestyle"] = "-"
             if np.isnan(medians[place]).all():
                 axes.text(
                     0.04, 0.12, "median run has no result", transform=axes.transAxes, color=look.WARNING
                 )
-        curves += axes.step(checkpoints, medians[place], where="post", **style)
+        curves += axes.plot(checkpoints, medians[place], marker="o", ms=4, markevery=[-1], **style)
     if together:
         labels = [look.wrapped(standing.label, 24) for standing in standings]
         figure.legend(curves, labels, loc="outside upper center", ncols=len(labels))
@@ -176,6 +177,15 @@ def _time_to_target(results: Results, standings: list[Standing]) -> Picture:
             curves += axes.step(times, shares, where="post", **look.line(place))
         axes.set(xscale="log", xlim=(start / 1.2, end), ylim=(-0.03, 1.03), xlabel=measure.title())
         look.decade_ticks(axes.xaxis)
+        if np.isnan(reached).all():
+            axes.text(
+                0.5,
+                0.5,
+                "no run reached the target",
+                ha="center",
+                transform=axes.transAxes,
+                color=look.WARNING,
+            )
     panels[0].set_ylabel("Runs that have reached the target")
     panels[0].yaxis.set_major_formatter(PercentFormatter(1))
     labels = [look.wrapped(standing.label, 24) for standing in standings]

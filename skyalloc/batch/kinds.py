@@ -38,7 +38,7 @@ class Kind(NamedTuple):
     """``score`` names the figure that runs are compared by, and lower is always better.
 
     ``hit`` names the share of runs that reach the reference value, for the kinds that have one. Scores
-    under ``resolution`` are drawn on a linear scale, and larger ones on a logarithmic scale.
+    under ``resolution`` are never drawn on a logarithmic scale.
     """
 
     contender: str

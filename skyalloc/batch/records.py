@@ -77,6 +77,15 @@ class Design(_Stored):
         rest, contender = divmod(number, len(self.contenders))
         return *divmod(rest, self.seeds), contender
 
+    def shared_settings(self) -> dict[str, Any]:
+        """Return the changes that hold for every contender that has the setting, which labels leave out."""
+        return {
+            key: value
+            for contender in self.contenders
+            for key, value in contender.settings.items()
+            if all(other.settings.get(key) == value for other in self.contenders if key in other.parameters)
+        }
+
     def differences(self, other: Self) -> list[str]:
         """Name the parts in which two studies differ. Titles and the places of files do not count."""
         ours, theirs = self._identity(), other._identity()

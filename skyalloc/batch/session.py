@@ -4,17 +4,19 @@ import re
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from skyalloc.batch.cluster import ClusterWorkers
 from skyalloc.batch.folder import open_folder
 from skyalloc.batch.local import LocalWorkers
 from skyalloc.batch.plan import make_plan
 from skyalloc.batch.records import Design
-from skyalloc.batch.report import Report, write_report
 from skyalloc.batch.runner import Advance, complete
 from skyalloc.batch.sandbox import Sandboxes
 from skyalloc.batch.study import Study
+
+if TYPE_CHECKING:
+    from skyalloc.batch.report import Report
 
 
 class Finished(NamedTuple):
@@ -23,7 +25,7 @@ class Finished(NamedTuple):
     path: Path
     design: Design
     resumed: int
-    report: Report
+    report: "Report"
 
 
 def run_study(
@@ -51,4 +53,7 @@ def run_study(
                 notify(f"Resuming: {resumed:,} of {design.runs:,} runs are already in {path}")
             if resumed < design.runs or next(folder.references.missing(), None) is not None:
                 complete(plan, folder, workers, advance)
+        # Imported last, so that bad input is refused without waiting for the plotting libraries.
+        from skyalloc.batch.report import write_report
+
         return Finished(path, folder.design, resumed, write_report(folder))

@@ -27,7 +27,7 @@ class Table(NamedTuple):
 
 def build_tables(results: Results, ranking: Ranking) -> dict[str, Table]:
     """Return each table that has something to show, by name."""
-    builders = (_summary, _effort, _outcomes, _pairs, _instances, _failures, _inputs)
+    builders = (_summary, _effort, _outcomes, _pairs, _medians, _instances, _failures, _inputs)
     tables = (build(results, ranking) for build in builders)
     return {table.name: table for table in tables if table.rows}
 
@@ -135,6 +135,15 @@ def _pairs(results: Results, ranking: Ranking) -> Table:
     return _table("pairs", caption, rows, 3)
 
 
+def _medians(results: Results, ranking: Ranking) -> Table:
+    kind, instances = results.kind, results.design.instances
+    medians = np.median(results.score[[standing.contender for standing in ranking.standings]], axis=2).T
+    rows = [[instance.name, *map(kind.show, row)] for instance, row in zip(instances, medians, strict=True)]
+    header = [kind.instance.title(), *(standing.label for standing in ranking.standings)]
+    caption = f"The median {kind.score} on each {kind.instance}."
+    return Table("medians", caption, header, rows if len(rows) > 1 else [])
+
+
 def _instances(results: Results, ranking: Ranking) -> Table:
     kind = results.kind
 
@@ -154,7 +163,7 @@ def _instances(results: Results, ranking: Ranking) -> Table:
                     kind.hit or "": share(results.hit[at].mean()) if kind.hit else _NOTHING,
                 }
 
-    caption = f"The {'objective' if kind.hit else kind.score} on each {kind.instance}."
+    caption = f"The best, median and worst {'objective' if kind.hit else kind.score} on each {kind.instance}."
     return _table("instances", caption, list(rows()), 2)
 
 
@@ -186,4 +195,4 @@ def _inputs(results: Results, _: Ranking) -> Table:
                 "SHA-256": instance.sha256[:12] if instance.sha256 else _NOTHING,
             }
         )
-    return _table("inputs", f"The {results.kind.instance}s, with the budget of each run.", rows, 2)
+    return _table("inputs", f"The {results.kind.instance}s of the study.", rows, 2)

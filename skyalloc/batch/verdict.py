@@ -11,6 +11,7 @@ from skyalloc.batch.statistics import effect_size
 
 _NAMED = 4
 _FEW_RUNS = 10
+_FEW_SEEDS = 5
 
 
 class Verdict(NamedTuple):
@@ -92,6 +93,8 @@ def _scores(results: Results, standing: Standing) -> str:
         return f"{text} and wins {share(wins)} of its engagements."
     if kind.hit:
         reaches = "finds a proven optimum" if results.design.kind == "allocation" else "succeeds"
+        if not standing.hit:
+            return f"{text} and never {reaches}."
         return f"{text} and {reaches} in {share(standing.hit)} of its runs."
     return f"{text}."
 
@@ -118,6 +121,8 @@ def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
         yield f"Of {counted(runs, 'run')} each, these ended infeasible and rank worst: {_listed(infeasible)}."
     if runs < _FEW_RUNS and not all(pair.significant for pair in ranking.comparisons):
         yield f"With {counted(runs, 'run')} each, even a large difference can go undetected. Use more seeds."
+    elif 1 < design.seeds < _FEW_SEEDS:
+        yield f"With only {design.seeds} seeds, the intervals are narrower than they should be."
     unproven = sum(not reference.proven for reference in results.references)
     if design.kind == "allocation" and unproven:
         yield (
