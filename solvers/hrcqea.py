@@ -11,13 +11,8 @@ from pydantic import Field
 
 from solvers.evolution import triploid
 from solvers.evolution.guided_steps import GuidedSteps
-from solvers.evolution.population import (
-    LARGEST_POPULATION,
-    SHARED_ADDITIONS,
-    Members,
-    PopulationParameters,
-    PopulationSolver,
-)
+from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
+from solvers.evolution.population import Members, PopulationSolver
 from solvers.problem import Array, Indices
 from solvers.protocol import Method, Stages, Task
 

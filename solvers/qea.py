@@ -7,14 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from solvers.evolution.chains import not_gate
-from solvers.evolution.population import (
-    LARGEST_POPULATION,
-    SHARED_ADDITIONS,
-    Members,
-    PopulationParameters,
-    PopulationSolver,
-    Scoring,
-)
+from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
+from solvers.evolution.population import Members, PopulationSolver, Scoring
 from solvers.problem import Array, Mask
 from solvers.protocol import Method, Stages, Task
 

@@ -3,15 +3,8 @@
 import numpy as np
 from pydantic import Field
 
-from solvers.evolution.population import (
-    LARGEST_POPULATION,
-    SHARED_ADDITIONS,
-    Members,
-    PopulationParameters,
-    PopulationSolver,
-    Scoring,
-    inside,
-)
+from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
+from solvers.evolution.population import Members, PopulationSolver, Scoring, inside
 from solvers.problem import Array
 from solvers.protocol import Method, Stages, Task
 

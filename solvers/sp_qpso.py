@@ -4,7 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from solvers.evolution.complexes import ComplexParameters, ShuffledComplexes
-from solvers.evolution.population import SHARED_ADDITIONS, Members
+from solvers.evolution.parameters import SHARED_ADDITIONS
+from solvers.evolution.population import Members
 from solvers.problem import Array
 from solvers.protocol import Method, Stages, Task
 from solvers.qpso import SwarmParameters, fly

@@ -7,7 +7,8 @@ complexes move in step, so that each batch holds one trial of every complex that
 import numpy as np
 
 from solvers.evolution.complexes import ComplexParameters, ShuffledComplexes
-from solvers.evolution.population import SHARED_ADDITIONS, Members, inside
+from solvers.evolution.parameters import SHARED_ADDITIONS
+from solvers.evolution.population import Members, inside
 from solvers.problem import Array, Indices
 from solvers.protocol import Method, Stages
 

@@ -9,14 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from solvers.evolution.guided_steps import GuidedSteps
-from solvers.evolution.population import (
-    LARGEST_POPULATION,
-    SHARED_ADDITIONS,
-    Members,
-    PopulationParameters,
-    PopulationSolver,
-    Scoring,
-)
+from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
+from solvers.evolution.population import Members, PopulationSolver, Scoring
 from solvers.problem import Array, Indices, Mask
 from solvers.protocol import Stages, Task
 

@@ -6,7 +6,8 @@ SP-UCI and SP-QPSO differ only in how they start and in how a complex evolves.
 import numpy as np
 from pydantic import Field
 
-from solvers.evolution.population import Members, PopulationParameters, PopulationSolver, inside
+from solvers.evolution.parameters import PopulationParameters
+from solvers.evolution.population import Members, PopulationSolver, inside
 from solvers.problem import Array, Indices
 from solvers.protocol import Stages, Task
 

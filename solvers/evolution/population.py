@@ -2,10 +2,9 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from pydantic import Field
 
 from solvers.evolution.comparison import (
     AdaptivePenalty,
@@ -14,35 +13,17 @@ from solvers.evolution.comparison import (
     OscillatingPenalty,
     score_table,
 )
+from solvers.evolution.parameters import PopulationParameters
 from solvers.problem import Array, Indices, Mask, Scored
-from solvers.protocol import Parameters, StagedSolver, Stages, Task
+from solvers.protocol import StagedSolver, Stages, Task
 
 Outcome = TypeVar("Outcome")
 Scoring = Generator[Array, Scored, Outcome]
 """A part of a method that has points scored. ``yield from`` it gives its outcome."""
 
-LARGEST_POPULATION = 10_000
 _AGREEMENT = 1e-12
 # A rule for constraints settles after this share of the budget, or this many evaluations if that is sooner.
 _SETTLING_SHARE, _SETTLING_PER_VARIABLE = 0.7, 10_000
-
-
-class PopulationParameters(Parameters):
-    constraints: Literal["feasibility", "penalty", "shrinking"] = Field(
-        default="feasibility",
-        description="Compare points feasible first, by adaptive penalty, or with a shrinking equality band",
-    )
-    oscillation: bool = Field(
-        default=False, description="Let whole-number points cross constraints at a price"
-    )
-    write_back: bool = Field(
-        default=False, description="Go on from the point that was scored, after any repair"
-    )
-    restart: bool = Field(default=False, description="Start afresh when the whole population scores the same")
-
-
-SHARED_ADDITIONS = {"constraints": "shrinking", "oscillation": True, "write_back": True, "restart": True}
-"""What every ``tuned`` preset of these methods turns on."""
 
 
 @dataclass(eq=False)

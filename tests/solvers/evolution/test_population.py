@@ -9,7 +9,8 @@ from allocation.allocator import Allocator
 from sim.scenario_file import load_scenario
 from sim.situation import opening_problem
 from solvers.driver import Search
-from solvers.evolution.population import PopulationParameters, PopulationSolver
+from solvers.evolution.parameters import PopulationParameters
+from solvers.evolution.population import PopulationSolver
 from solvers.problem import Problem
 from solvers.problems import find_problem
 from solvers.problems.functions import function_benchmark

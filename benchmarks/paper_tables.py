@@ -1,0 +1,58 @@
+"""Seeded runs and Markdown tables for the scripts that check a paper's claims."""
+
+import argparse
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+import numpy as np
+
+from solvers.problem import Array
+from solvers.problems import Benchmark
+from solvers.problems.functions import function_benchmark
+from solvers.solve import solve
+
+Rows = Iterator[list[object]]
+
+
+def objectives(
+    benchmark: Benchmark, solver: str, preset: str, runs: int, evaluations: int, **settings: object
+) -> Array:
+    """Return the objective of a run from each seed below ``runs``. An infeasible run gives infinity."""
+    results = (
+        solve(benchmark.problem, solver, preset=preset, settings=settings, seed=seed, evaluations=evaluations)
+        for seed in range(runs)
+    )
+    return np.array([result.objective if result.feasible else np.inf for result in results])
+
+
+def shifted_target(solver: str, runs: int) -> Rows:
+    """Hold a tuned solver to a median under 1e-6 in 500,000 evaluations, with a new shift for each run."""
+    yield ["Shifted function", "Median", "Worst", "Median under 1e-6"]
+    for name in ("sphere", "rastrigin", "ackley"):
+        shifted = (function_benchmark(name, shift_seed=seed) for seed in range(runs))
+        found = [
+            solve(each.problem, solver, seed=seed, evaluations=500_000).objective
+            for seed, each in enumerate(shifted)
+        ]
+        yield [name, np.median(found), max(found), "met" if np.median(found) < 1e-6 else "missed"]
+
+
+def print_tables(description: str | None, tables: Mapping[str, tuple[Callable[[int], Rows], int]]) -> None:
+    """Print the chosen tables. Each yields its header first, and comes with its default count of runs."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--table", choices=list(tables), help="print this table alone")
+    parser.add_argument("--runs", type=int, help="runs a cell, in place of each table's own count")
+    arguments = parser.parse_args()
+    for name in [arguments.table] if arguments.table else tables:
+        build, default_runs = tables[name]
+        runs = arguments.runs or default_runs
+        rows = build(runs)
+        header = next(rows)
+        print(f"\n{name}, runs a cell: {runs}\n")
+        _print_rows([header, ["---"] * len(header)])
+        _print_rows(rows)
+
+
+def _print_rows(rows: Iterable[list[object]]) -> None:
+    for row in rows:
+        cells = (f"{cell:.2g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("|", " | ".join(cells), "|", flush=True)
