@@ -93,7 +93,8 @@ class Pilots:
         # The side that the fighter leans to comes first, and so wins a tie.
         hard = np.where(wanted[near] < 0, -most, most)
         choices = np.stack([wanted[near], np.zeros_like(hard), hard, -hard])
-        room = np.stack([self._room(airspace, fleet, which[near], choice) for choice in choices])
+        room = self._room(airspace, fleet, np.tile(which[near], len(choices)), choices.ravel())
+        room = room.reshape(choices.shape)
         best = (room >= np.minimum(room.max(axis=0), _BERTH_KM) - _ROUNDING_KM).argmax(axis=0)
         turns[near] = choices[best, np.arange(len(near))]
         return turns

@@ -76,7 +76,8 @@ def _join_surrogates(match: re.Match[str]) -> str:
 def _syntax_fault(error: yaml.MarkedYAMLError, text: str, file: str | None) -> Fault:
     lines = text.rstrip("\n").split("\n")
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
-    cause = f"is not valid YAML: {error.problem}"
+    language = "JSON" if file and file.lower().endswith(".json") else "YAML"
+    cause = f"is not valid {language}: {error.problem}"
     if error.context and error.context_mark:
         cause += f" {error.context} that starts on line {min(error.context_mark.line + 1, len(lines))}"
     if re.match(r" *\t", lines[index]):

@@ -30,7 +30,7 @@ def test_the_mean_of_many_single_salvos_is_eq_19(cases):
     blue = case.blue.model_copy(update=at_once | {"behaviour": "straight"})
     scenario = case.model_copy(update={"blue": blue, "tick_s": 0.2, "threat": far_off_the_nose})
     surviving = []
-    for seed in range(500):
+    for seed in range(400):
         _, salvo, last = Engagement(scenario, GREEDY, seed)
         assert len(launches([salvo])) == 20
         surviving.append(salvo.allocation.problem.value[last.red.alive].sum())

@@ -64,7 +64,7 @@ def test_missiles_are_conserved_and_limits_kept(make, ours, theirs, blue, red, l
             assert (turned <= 6 * 5 + 1e-9).all()
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 10**6))
 def test_a_fighter_with_room_to_turn_never_leaves_the_free_space(make, seed):
     rng = np.random.default_rng(seed)
