@@ -102,7 +102,7 @@ def is_number(cell: str) -> bool:
 
 
 def keyword(cell: str) -> str:
-    """Return a label in the form in which it is compared with known words: ``Max. shots`` as ``max_shots``."""
+    """Return a label as it is compared with known words: ``Max. shots`` as ``max_shots``."""
     return "_".join(re.findall(r"[^\W_]+", cell.casefold()))
 
 
@@ -158,6 +158,9 @@ def _detect_separator(sample: str) -> str:
     """Choose the mark found on most lines. Commas come last, as they may be decimal marks."""
     lines = [line.strip(" ") for line in re.sub(r'"[^"\n]*"', "x", sample).split("\n")]
     lines = [line for line in lines if line and not line.startswith("# ")]
+    with_comma = [line for line in lines if "," in line]
+    if 0 < len(with_comma) < len(lines) and all(map(is_number, with_comma)):
+        return ";"  # a single column with decimal commas
     for separator in _SEPARATORS:
         if 2 * sum(separator in line for line in lines) > len(lines):
             return separator

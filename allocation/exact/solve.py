@@ -48,7 +48,7 @@ def _solve(problem: AllocationProblem, time_limit: float | None, work: float) ->
     check_budget(None, time_limit)
     _load_kernels()
     budget = Budget(math.inf if time_limit is None else time_limit, work)
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1, "exact") as pool:
         try:
             search = pool.submit(_search, problem, budget)
             # On Windows a wait with no timeout cannot be interrupted.

@@ -1,15 +1,15 @@
 """Read a matrix from a table: a row per shooter and a column per target, or the other way round."""
 
+import statistics
 from typing import NamedTuple
 
 import numpy as np
 
 from allocation.formats.matrix import Matrix
-from allocation.formats.rules import NO_LIMIT, QUANTITY_WORDS, Findings, Quantity
+from allocation.formats.rules import NO_LIMIT, QUANTITY_WORDS, SKIPPED_WORDS, Findings, Quantity
 from userfiles.csv_reader import Row, Table, is_number, keyword
 
-_CORNER_WORDS = {"shooter", "shooters", "weapon", "weapons", "fighter", "target", "targets", "id", "name"}
-_TOTAL_WORDS = {"total", "totals", "sum"}
+_CORNER_WORDS = {"", "shooter", "shooters", "weapon", "weapons", "fighter", "target", "targets", "id", "name"}
 _PER_TARGET = ("value", "min_shots", "max_shots")
 
 
@@ -58,12 +58,17 @@ def parse_matrix(table: Table, findings: Findings) -> Matrix:
 
 def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label], list[list[str] | None]]:
     """Return the labels of the rows and of the columns, and the cells. A ragged row's cells are None."""
-    body = table.body()
+    body = _with_labels_first(table.body())
     header = body.pop(0) if _is_header(body[0]) else None
     if not body:
         raise findings.refusal("found no row of kill probabilities", table.rows[-1].line)
+    if header is None and len(body) > 1 and _may_be_ids(*body[:2]):
+        cause = (
+            "these are not probabilities; start the row with 'shooter' if they name the targets, or 'value'"
+        )
+        raise findings.refusal(cause, body[0].line)
     widths = [_filled_width(row) for row in body]
-    width = max(widths, key=widths.count) if len(widths) < 3 else int(np.bincount(widths).argmax())
+    width = statistics.mode(widths)
     labelled = _has_row_labels(header, body)
     if header is not None:
         if {"shooter", "target"} <= set(map(keyword, header.cells)):
@@ -74,7 +79,7 @@ def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label
         width = _filled_width(header)
     grid: list[list[str] | None] = []
     for row, filled in zip(body, widths, strict=True):
-        summary = labelled and keyword(row.cells[0]) in {*QUANTITY_WORDS, *_TOTAL_WORDS}
+        summary = labelled and keyword(row.cells[0]) in {*QUANTITY_WORDS, *SKIPPED_WORDS}
         if filled > width or (len(row.cells) < width and not summary):
             findings.add(_ragged(filled, width, row is body[-1], table.separator), row.line)
             grid.append(None)
@@ -100,7 +105,7 @@ def _filled_width(row: Row) -> int:
 
 
 def _is_corner(cell: str) -> bool:
-    return not cell or not _CORNER_WORDS.isdisjoint(keyword(cell).split("_"))
+    return set(keyword(cell).split("_")) <= _CORNER_WORDS
 
 
 def _is_name(cell: str) -> bool:
@@ -110,30 +115,38 @@ def _is_name(cell: str) -> bool:
 
 
 def _is_header(row: Row) -> bool:
-    """Return whether a row names the columns. Names that are numbers need a corner that is blank or says so."""
+    """Return whether a row names the columns. Names that are all numbers need a corner that says so."""
     first, rest = row.cells[0], row.cells[1:]
+    numbers = list(filter(is_number, rest))
     if not rest or keyword(first) in QUANTITY_WORDS:
-        return _is_name(first) and not any(map(is_number, rest))
-    whole = all(cell.isdecimal() or not is_number(cell) for cell in rest)
-    if whole and _is_corner(first) and not any(map(str.isdecimal, first)):
-        return True
-    # No probability is a whole number above 1, so rising ones after a word are ids.
-    ids = {cell for cell in rest if cell.isdecimal()}
-    if (
-        whole
-        and _is_name(first)
-        and len(ids) > 2
-        and len(ids) == len(rest)
-        and min(ids, key=len) in ("0", "1")
-    ):
-        return True
-    return whole and any(map(_is_name, rest))
+        return _is_name(first) and not numbers
+    if not all(map(str.isdecimal, numbers)):
+        return False
+    could_be_chances = bool(numbers) and set(numbers) <= {"0", "1"}
+    return _is_corner(first) or (any(map(_is_name, rest)) and not could_be_chances)
+
+
+def _may_be_ids(row: Row, following: Row) -> bool:
+    """Return whether a row is different whole numbers above a row of fractions."""
+    ids = row.cells[1:]
+    whole = len(set(ids)) == len(ids) and all(map(str.isdecimal, ids)) and not set(ids) <= {"0", "1"}
+    fractions = any(is_number(cell) and not cell.isdecimal() for cell in following.cells[1:])
+    return whole and fractions and keyword(row.cells[0]) not in QUANTITY_WORDS
+
+
+def _with_labels_first(rows: list[Row]) -> list[Row]:
+    """Move the column headed ``shooter`` to the front, if it stands elsewhere."""
+    words = [keyword(cell) for cell in rows[0].cells]
+    if "shooter" not in words or _is_corner(rows[0].cells[0]):
+        return rows
+    at = words.index("shooter")
+    return [Row(line, cells[at : at + 1] + cells[:at] + cells[at + 1 :]) for line, cells in rows]
 
 
 def _has_row_labels(header: Row | None, body: list[Row]) -> bool:
-    firsts = [row.cells[0] for row in body]
-    if header is not None and _is_corner(header.cells[0]) and not any(map(str.isdecimal, header.cells[0])):
+    if header is not None and _is_corner(header.cells[0]):
         return True
+    firsts = [row.cells[0] for row in body]
     named = sum(map(_is_name, firsts))
     return 2 * named > len(firsts) or any(keyword(first) in QUANTITY_WORDS for first in firsts)
 
@@ -145,7 +158,7 @@ def _split(
     named, special = [], {}
     for label in labels:
         if label.quantity is None:
-            if keyword(label.name or "") not in _TOTAL_WORDS:
+            if keyword(label.name or "") not in SKIPPED_WORDS:
                 named.append(label)
         elif label.quantity not in allowed:
             findings.add(f"'{label.name}' stands among the {kind}s, but needs a number for each", label.line)

@@ -1,5 +1,6 @@
 """Read a matrix from JSON or YAML."""
 
+import statistics
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,8 +82,7 @@ def _probability(entry: _Entry, findings: Findings) -> Array:
     key, rows, line = entry
     if not isinstance(rows, LinedList) or not all(isinstance(row, LinedList) for row in rows):
         raise findings.refusal(f"{key}: must be a list with a row per shooter, each a list of numbers", line)
-    lengths = [len(row) for row in rows]
-    width = lengths[int(np.bincount(lengths)[lengths].argmax())] if rows else 0
+    width = statistics.mode(map(len, rows)) if rows else 0
     findings.check_size(len(rows), width, line=line)
     probability = np.full((len(rows), width), np.nan)
     for shooter, row in enumerate(rows):

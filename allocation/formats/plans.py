@@ -12,7 +12,7 @@ _FIELDS = {
     **dict.fromkeys(("shooter", "shooters", "shooter_id", "weapon", "fighter"), "shooter"),
     **dict.fromkeys(("target", "targets", "target_id"), "target"),
     **{word: "missiles" for word, quantity in QUANTITY_WORDS.items() if quantity == "missiles"},
-    "count": "missiles",
+    **dict.fromkeys(("count", "quantity", "qty"), "missiles"),
 }
 _LIST_KEYS = ("assignment", "assignments", "plan")
 _SHAPE = 'expected {"shooter": NAME, "target": NAME}'

@@ -28,6 +28,20 @@ QUANTITY_WORDS: dict[str, Quantity] = {
 }
 """The labels and keys under which people write each quantity."""
 
+SKIPPED_WORDS = {
+    "total",
+    "totals",
+    "sum",
+    "mean",
+    "average",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remarks",
+}
+"""The labels of rows and columns that spreadsheets gather round the data."""
+
 NO_LIMIT: dict[Quantity, float] = {"min_shots": 0, "max_shots": MAX_MISSILES}
 """What a blank limit stands for."""
 

@@ -1,19 +1,24 @@
 """Read target values from a table of their own."""
 
-from allocation.formats.rules import QUANTITY_WORDS, Findings
+from allocation.formats.rules import QUANTITY_WORDS, SKIPPED_WORDS, Findings
 from solvers.problem import Array
 from userfiles.csv_reader import Table, is_number, keyword
 
 
 def parse_values(table: Table, names: tuple[str, ...], findings: Findings) -> Array:
     """Read a row or a column of values in the matrix's order, or one beside the targets' names."""
-    rows = table.body()
+    rows = [row for row in table.body() if keyword(row.cells[0]) not in SKIPPED_WORDS] or table.rows
     width = max(len(row.cells) for row in rows)
-    across = [[(row.line, cell) for cell in row.cells + [""] * (width - len(row.cells))] for row in rows]
-    if min(len(rows), width) > 2:
+    kept = [
+        place
+        for place in range(width)
+        if keyword("".join(rows[0].cells[place : place + 1])) not in SKIPPED_WORDS
+    ]
+    if min(len(rows), len(kept)) not in (1, 2):
         raise findings.refusal(
             "a file of values needs one or two columns: 'target' and 'value'", rows[0].line
         )
+    across = [[(line, cells[place] if place < len(cells) else "") for place in kept] for line, cells in rows]
     down = len(rows) > 2 or (len(rows) == 2 and _reads_down(across))
     entries = across if down else [list(column) for column in zip(*across, strict=True)]
     labels = [QUANTITY_WORDS.get(keyword(cell)) for _, cell in entries[0]]

@@ -1,16 +1,19 @@
 import itertools
+import signal
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linear_sum_assignment
+from scipy.optimize import LinearConstraint, linear_sum_assignment, milp
 
-from allocation.exact import certify, exact_front, solve_exact
+from allocation.exact import certify, exact_front, solve, solve_exact, tree
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
+from skyalloc.sources import load_problem
 from solvers.errors import SettingError
 
 
@@ -25,6 +28,28 @@ def brute_force(problem):
     )
     miss = 1 - problem.kill_probability[problem.missile_shooter]
     return (np.where(aimed[keeps], miss, 1.0).prod(axis=1) @ problem.value).min()
+
+
+def every_set_milp(problem):
+    """Solve the MILP over all sets of shots, with nothing from the solver."""
+    shooters, targets = problem.kill_probability.shape
+    columns, cost = [], []
+    for target in range(targets):
+        for size in range(problem.floor[target], problem.ceiling[target] + 1):
+            for chosen in map(list, itertools.combinations_with_replacement(range(shooters), size)):
+                columns.append([*np.eye(targets)[target], *np.bincount(chosen, minlength=shooters), size])
+                cost.append(
+                    1e4 * problem.value[target] * (1 - problem.kill_probability[chosen, target]).prod()
+                )
+    ones = np.ones(targets)
+    rows = LinearConstraint(
+        np.transpose(columns),
+        [*ones, *np.zeros(shooters), problem.shots],
+        [*ones, *problem.stock, problem.shots],
+    )
+    return (
+        milp(cost, constraints=rows, integrality=1, options={"mip_rel_gap": 0, "presolve": False}).fun / 1e4
+    )
 
 
 @st.composite
@@ -65,6 +90,35 @@ def assert_proves(result, optimum):
 @given(problems())
 def test_equals_brute_force(problem):
     assert_proves(solve_exact(problem), brute_force(problem))
+
+
+@pytest.mark.parametrize("name", ["scattered-3v4", "line-5v16-a", "line-5v16-b", "line-20v64", "line-50v160"])
+def test_equals_the_expected_optimum(cases, expected, name):
+    assert_proves(solve_exact(load_problem(cases / f"{name}.yaml")), expected[name]["optimum"])
+
+
+@pytest.mark.parametrize(
+    "core_sizes", [(1500,), (14, 18), ()], ids=["wide core", "narrow cores", "branching"]
+)
+def test_each_way_of_closing_the_gap(monkeypatch, core_sizes):
+    monkeypatch.setattr(tree, "_ROOT_CORES", core_sizes)
+    monkeypatch.setattr(tree, "_NODE_CORE", max(core_sizes, default=0))
+    # Local search would find these optima itself, and so hide a bound that is too high.
+    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan: plan)
+    rounded_again = 0
+    for seed in range(16):
+        problem = random_problem(seed, 6, 7, 3, min_shots=seed % 2, max_shots=3, salvo=18 - seed % 3)
+        result = solve_exact(problem)
+        assert_proves(result, every_set_milp(problem))
+        rounded_again += result.evaluations > 3
+    assert rounded_again, "every relaxation was whole, so no gap was closed"
+
+
+def test_an_optimum_far_under_the_first_plan(monkeypatch):
+    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan: plan)
+    problem = AllocationProblem.build([[1, 1, 0.5], [1, 0, 0.5], [0, 0, 0.5]], [2e12, 1e12, 1e-6])
+    assert problem.objective(greedy_plan(problem)) > 1e11
+    assert_proves(solve_exact(problem), 0.5e-6)
 
 
 @pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0)])
@@ -132,3 +186,30 @@ def test_prints_nothing(capfd):
     problem = random_problem(5, 10, 20, 3)
     certify(Allocation(problem, greedy_plan(problem)))
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("work", [1e5, 1e6, 3e6])
+def test_a_bound_cut_short_by_work_repeats_whatever_the_plan(monkeypatch, work):
+    problem = random_problem(6, 30, 60, 3)
+    best = solve_exact(problem)
+    monkeypatch.setattr(solve, "_CERTIFY_WORK", work)
+    bounds = {certify(Allocation(problem, plan)).lower_bound for plan in (greedy_plan(problem), best.plan)}
+    assert len(bounds) == 1
+    assert 0 <= bounds.pop() < best.objective
+
+
+def test_ctrl_c_ends_the_search(monkeypatch):
+    problem, results, search = random_problem(7, 150, 300, 3), [], solve._search
+    solve_exact(random_problem(0, 2, 2, 1))
+
+    def interrupted(problem, budget):
+        signal.raise_signal(signal.SIGINT)
+        results.append(search(problem, budget))
+
+    monkeypatch.setattr(solve, "_search", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        solve_exact(problem)
+    for thread in threading.enumerate():
+        if thread.name.startswith("exact"):
+            thread.join()
+    assert not results[0].proven_optimal
