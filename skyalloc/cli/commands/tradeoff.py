@@ -74,9 +74,7 @@ def command(
     moments: list[_Fronts] = []
     for time_s, problem in _problems(file, seed, at, every):
         if not moments and problem.shots > _MANY_SALVOS:
-            note(
-                f"note: {problem.shots} salvos may take minutes; --no-exact and --set polish=false are quicker"
-            )
+            note(f"note: {problem.shots} salvos may take minutes; try --no-exact or --set polish=false")
         best = exact_front(problem, time_limit=time_limit) if exact else []
         moments.append(_Fronts(time_s, problem, tracker.update(problem), best))
     last = moments[-1]
