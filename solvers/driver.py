@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.errors import SettingError, SolverError, blamed
-from solvers.problem import Array, Problem, Scored, ranking
+from solvers.problem import Array, Problem, Scored
 from solvers.protocol import Method, Parameters, Task
 
 
@@ -148,7 +148,8 @@ class Search:
     def _evaluate(self, points: Array, began: float) -> Scored:
         scored = self.problem.score(points)
         self.evaluations += len(points)
-        first = int(ranking(scored.objective, scored.violation)[0])
+        least = np.flatnonzero(scored.violation == scored.violation.min())
+        first = least[scored.objective[least].argmin()]
         objective, violation = float(scored.objective[first]), float(scored.violation[first])
         best = self._history[-1] if self._history else None
         if best is None or (violation, objective) < (best.violation, best.objective):

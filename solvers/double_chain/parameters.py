@@ -39,7 +39,7 @@ class DoubleChainParameters(Parameters):
 
 
 TUNED: dict[str, object] = {
-    "population": 100,
+    "population": 160,
     "steps": "difference",
     "adapt_scale": True,
     "keep_better": True,
