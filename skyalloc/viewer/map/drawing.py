@@ -54,14 +54,14 @@ def draw_scene(
 
 
 def _draw_trails(painter: Painter, scene: Scene, tracks: Array) -> None:
-    half = len(tracks) // 2
-    shades = {
-        side: (theme.mix(colour, 0.22), theme.mix(colour, 0.45)) for side, colour in theme.SIDES.items()
-    }
-    for row in np.flatnonzero(scene.alive).tolist():
-        old, new = shades[scene.locate(row)[0]]
-        painter.path(old, tracks[: half + 1, row])
-        painter.path(new, tracks[half:, row])
+    half, tracks = len(tracks) // 2, tracks.swapaxes(0, 1)
+    for side, colour in theme.SIDES.items():
+        own = tracks[scene.alive & (np.array(scene.sides) == side)]
+        if len(tracks) > _CROWD:
+            painter.paths(theme.mix(colour, 0.3), own[:, ::-3])
+        else:
+            painter.paths(theme.mix(colour, 0.22), own[:, : half + 1])
+            painter.paths(theme.mix(colour, 0.45), own[:, half:])
 
 
 def _draw_links(painter: Painter, scene: Scene, places: Array) -> None:
@@ -104,16 +104,17 @@ def _draw_missiles(painter: Painter, camera: Camera, scene: Scene) -> None:
 def _draw_fighters(painter: Painter, camera: Camera, scene: Scene, places: Array, radius: int) -> None:
     points, headings = places.tolist(), scene.heading_deg.tolist()
     for row in np.flatnonzero(~scene.alive).tolist():
-        draw_cross(painter, theme.mix(theme.SIDES[scene.locate(row)[0]], 0.4), points[row], radius * 0.4)
+        draw_cross(painter, theme.mix(theme.SIDES[scene.sides[row]], 0.4), points[row], radius * 0.4)
     for event in scene.recent:
         age = (scene.time_s - event.time_s) / FLASH_SECONDS
         if event.kind in ("hit", "miss") and 0 <= age < 1:
             colour, growth = (theme.GOLD, 2.0) if event.kind == "hit" else (theme.MUTED, 0.6)
             place = points[scene.index[event.target]]
             painter.circle(theme.mix(colour, 1 - age), place, radius * (0.9 + growth * age), 2)
+    in_sight = camera.rect.inflate(40, 40)
     for row in np.flatnonzero(scene.alive).tolist():
-        if camera.rect.inflate(40, 40).collidepoint(points[row]):
-            draw_fighter(painter, scene.locate(row)[0], points[row], headings[row], radius)
+        if in_sight.collidepoint(points[row]):
+            draw_fighter(painter, scene.sides[row], points[row], headings[row], radius)
     for row in (scene.index[name] for name in scene.marked if name in scene.index):
         painter.circle(theme.TEXT, points[row], radius + 5, 1.5)
 
@@ -145,7 +146,7 @@ def _name_things(labels: Labels, camera: Camera, scene: Scene, places: Array, ra
     for row in sorted(rows, key=lambda row: scene.ids[row] not in scene.marked):
         name = scene.ids[row]
         clearance = radius + (8 if name in scene.marked else 3)
-        labels.add(name + scene.notes.get(name, ""), points[row], shades[scene.locate(row)[0]], clearance)
+        labels.add(name + scene.notes.get(name, ""), points[row], shades[scene.sides[row]], clearance)
     for zone in scene.scenario.zones:
         if zone.name:
             labels.add(zone.name, camera.to_screen(np.mean(zone.points_km, axis=0)), theme.MUTED, None)

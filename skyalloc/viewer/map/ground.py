@@ -21,6 +21,7 @@ from skyalloc.viewer.ui.chart import round_step
 from skyalloc.viewer.ui.painter import Painter
 from solvers.problem import Array
 
+_BLACK = (0, 0, 0)
 _FIELD_PAIRS = 120_000
 _SINGLE_RINGS = 3
 """A side with more armed fighters than this shows only the outline of all their missile ranges."""
@@ -35,10 +36,11 @@ def draw_grid(painter: Painter, camera: Camera) -> None:
     """Draw the grid."""
     rect, step = camera.rect, grid_step(camera)
     low, high = camera.to_world([rect.bottomleft, rect.topright]) / step
+    (x, y), spacing = camera.to_screen((0, 0)).tolist(), step * camera.zoom
     for line in range(math.ceil(low[0]), math.floor(high[0]) + 1):
-        painter.box(Rect(camera.to_screen((line * step, 0))[0], rect.top, 1, rect.height), theme.GRID)
+        painter.box(Rect(x + line * spacing, rect.top, 1, rect.height), theme.GRID)
     for line in range(math.ceil(low[1]), math.floor(high[1]) + 1):
-        painter.box(Rect(rect.left, camera.to_screen((0, line * step))[1], rect.width, 1), theme.GRID)
+        painter.box(Rect(rect.left, y - line * spacing, rect.width, 1), theme.GRID)
 
 
 def draw_airspace(painter: Painter, camera: Camera, scene: Scene) -> None:
@@ -73,15 +75,25 @@ def circle(centre_km: Array, radius_km: float) -> Array:
 def draw_radar(painter: Painter, camera: Camera, frame: Frame) -> None:
     """Tint the ground that each side's radars cover."""
     area = painter.pixels(camera.rect)
-    for side in frame.fleets:
-        colour, rings = theme.SIDES[side], _coverage(frame, side)
-        tint = Painter(Surface(area.size), painter.scale)
-        for ring, is_hole in rings:
-            shade = (0, 0, 0) if is_hole else theme.mix(colour, 0.1, (0, 0, 0))
-            tint.polygon(shade, camera.to_screen(ring) - camera.rect.topleft)
-        painter.surface.blit(tint.surface, area, special_flags=pygame.BLEND_RGB_ADD)
-        for ring, _ in rings:
-            painter.path(theme.mix(colour, 0.5), camera.to_screen(ring))
+    view = tuple(camera.rect), tuple(camera.centre_km), camera.zoom
+    painter.surface.blit(_tint(frame, *view, painter.scale), area, special_flags=pygame.BLEND_RGB_ADD)
+
+
+@lru_cache(maxsize=1)
+def _tint(
+    frame: Frame, rect: tuple[int, ...], centre_km: tuple[float, ...], zoom: float, scale: float
+) -> Surface:
+    camera = Camera(Rect((0, 0), rect[2:]), np.array(centre_km), zoom)
+    sheets = []
+    for side, fleet in frame.fleets.items():
+        colour = theme.SIDES[side]
+        sheet = Painter(Surface([math.ceil(length * scale) for length in rect[2:]]), scale)
+        for ring, is_hole in _rings(radar_coverage(fleet)):
+            sheet.polygon(theme.mix(colour, 0.0 if is_hole else 0.1, _BLACK), camera.to_screen(ring))
+            sheet.path(theme.mix(colour, 0.4, _BLACK), camera.to_screen(ring))
+        sheets.append(sheet.surface)
+    sheets[0].blit(sheets[1], special_flags=pygame.BLEND_RGB_ADD)
+    return sheets[0]
 
 
 def draw_field(painter: Painter, camera: Camera, scene: Scene) -> float:
@@ -123,11 +135,6 @@ def _reach(frame: Frame, side: SideName) -> list[Array]:
     centres, radii = shapely.points(fleet.position_km[fleet.armed]), fleet.missile_range_km[fleet.armed]
     discs = shapely.buffer(centres, radii, quad_segs=24 if len(radii) < 30 else 8)
     return [ring for ring, _ in _rings(shapely.union_all(discs))]
-
-
-@lru_cache(maxsize=2)
-def _coverage(frame: Frame, side: SideName) -> list[tuple[Array, bool]]:
-    return list(_rings(radar_coverage(frame.fleets[side])))
 
 
 def _rings(shape: shapely.Geometry) -> Iterator[tuple[Array, bool]]:

@@ -71,6 +71,7 @@ class Scene:
         now, then = self.frame, self.following
         self.time_s = now.time_s + (then.time_s - now.time_s) * self.share
         self.ids = now.blue.ids + now.red.ids
+        self.sides = ["blue"] * len(now.blue) + ["red"] * len(now.red)
         self.index = {name: row for row, name in enumerate(self.ids)}
         self.alive = np.concatenate([now.blue.alive, now.red.alive])
         self.position_km = positions(now) + (positions(then) - positions(now)) * self.share

@@ -14,6 +14,7 @@ from solvers.problem import Array
 
 Point = Sequence[float] | Array
 
+_ALIGNMENTS = {"left": 0, "centre": 1, "right": 2}
 _LONGEST_LINE = 400
 """No line of text in the window holds more letters than this, so the rest need not be measured."""
 
@@ -28,8 +29,11 @@ class Painter:
 
     def pixels(self, rect: Rect) -> Rect:
         """Return the pixels that ``rect`` covers. Rectangles that touch still do."""
-        left, top, right, bottom = (round(edge * self.scale) for edge in (*rect.topleft, *rect.bottomright))
-        return Rect(left, top, right - left, bottom - top)
+        scale = self.scale
+        if scale == 1:
+            return rect
+        left, top = round(rect.left * scale), round(rect.top * scale)
+        return Rect(left, top, round(rect.right * scale) - left, round(rect.bottom * scale) - top)
 
     @contextmanager
     def clipped(self, rect: Rect) -> Iterator[None]:
@@ -76,7 +80,12 @@ class Painter:
         for start, end in zip(corners, corners[1:] + corners[: int(closed)], strict=False):
             self.line(colour, start, end, width)
 
-    def polygon(self, colour: Colour | tuple[int, int, int, int], points: Array) -> None:
+    def paths(self, colour: Colour, tracks: Array) -> None:
+        """Draw many hairlines at once, from a (lines, n, 2) array."""
+        for track in (tracks * self.scale).tolist() if tracks.shape[1] > 1 else ():
+            pygame.draw.aalines(self.surface, colour, False, track)
+
+    def polygon(self, colour: Colour, points: Array) -> None:
         """Fill an outline."""
         pygame.draw.polygon(self.surface, colour, np.clip(points * self.scale, -1e6, 1e6).tolist())
 
@@ -100,12 +109,13 @@ class Painter:
         self, text: str, rect: Rect, colour: Colour = theme.TEXT, style: Style = BODY, align: str = "left"
     ) -> Rect:
         """Write one line in ``rect``, shortened with an ellipsis if need be. Return the space it took."""
-        pixels, area = round(style.size * self.scale), self.pixels(rect)
-        image = _rendered(_shortened(text, area.width, pixels, style.bold), pixels, style.bold, colour)
-        anchor = {"left": "midleft", "centre": "center", "right": "midright"}[align]
-        place = image.get_rect(**{anchor: getattr(area, anchor)})
-        self.surface.blit(image, place)
-        return Rect([round(length / self.scale) for length in place])
+        scale, area = self.scale, self.pixels(rect)
+        image = _rendered(text, area.width, round(style.size * scale), style.bold, colour)
+        width, height = image.size
+        left = area.left + (area.width - width) * _ALIGNMENTS[align] // 2
+        top = area.centery - height // 2
+        self.surface.blit(image, (left, top))
+        return Rect(round(left / scale), round(top / scale), round(width / scale), round(height / scale))
 
     def wrap(self, text: str, width: int, style: Style = BODY) -> tuple[str, ...]:
         """Break text into lines no wider than ``width``."""
@@ -136,15 +146,10 @@ def _fitting(text: str, width: int, pixels: int, bold: bool, ending: str = "") -
     return low
 
 
-@lru_cache(maxsize=4096)
-def _shortened(text: str, width: int, pixels: int, bold: bool) -> str:
-    if _size(text, pixels, bold)[0] <= width:
-        return text
-    return text[: _fitting(text, width, pixels, bold, "…")].rstrip() + "…"
-
-
 @lru_cache(maxsize=2048)
-def _rendered(text: str, pixels: int, bold: bool, colour: Colour) -> Surface:
+def _rendered(text: str, width: int, pixels: int, bold: bool, colour: Colour) -> Surface:
+    if _size(text, pixels, bold)[0] > width:
+        text = text[: _fitting(text, width, pixels, bold, "…")].rstrip() + "…"
     if not _size(text, pixels, bold)[0]:  # SDL_ttf refuses text that has no width, such as a lone accent
         return Surface((0, 0))
     return theme.font_for(text, pixels, bold).render(_printable(text), True, colour)

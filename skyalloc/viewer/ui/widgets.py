@@ -159,7 +159,9 @@ class Ui(Painter):
             self.pointer = event.pos[0] / self.scale, event.pos[1] / self.scale
         typing = next((c for c in self.controls.values() if c.commit and c.element.is_focused), None)
         if typing is not None and self._leaves(typing, event):
-            return event.type == pygame.KEYDOWN and event.key in (pygame.K_TAB, pygame.K_ESCAPE)
+            # Escape first drops what was typed, and only then goes on to close a dialog.
+            reverted = event.key == pygame.K_ESCAPE and typing.element.get_text() != typing.text
+            return event.key == pygame.K_TAB or reverted
         self._gui.process_events(event)
         self._point(event, typing)
         return typing is not None

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pygame
@@ -38,9 +37,7 @@ class Matrix:
     values: Array
     worth: Array
 
-    @cached_property
-    def _image(self) -> Surface:
-        return pygame.surfarray.make_surface(theme.heat(self.values.T))
+    _drawn: tuple[object, Surface] | None = None
 
     def draw(
         self,
@@ -55,11 +52,23 @@ class Matrix:
         if not self.values.size:
             ui.text("One side has no fighters left.", rect, theme.MUTED, align="centre")
             return
+        # The table changes once a tick at most, and writing its cells on every frame would be slow.
+        asked, area = (rect.copy(), ui.scale, shots, chosen), ui.pixels(rect)
+        if self._drawn is None or self._drawn[0] != asked:
+            self._draw_table(ui, rect, shots, chosen)
+            self._drawn = asked, ui.surface.subsurface(area.clip(ui.surface.get_rect())).copy()
+        ui.surface.blit(self._drawn[1], area)
+        row, column = self._under(ui.pointer)
+        tip = f"{self.blue[row]} and {self.red[column]}: {self.values[row, column]:.3f}"
+        ui.area("matrix", self._grid, tip, press=self._on_pair(click), context=self._on_pair(context))
+
+    def _draw_table(self, ui: Ui, rect: Rect, shots: Shots, chosen: tuple[str, ...]) -> None:
         gutter = min(max(ui.measure(name, SMALL)[0] for name in (*self.blue, "Value")) + 10, 110)
         rows, columns = self.values.shape
         width, height = min(rect.width - gutter, columns * 120), min(rect.height - 36, rows * 44)
         self._grid = grid = Rect(rect.left + gutter, rect.top + 17, width, height)
-        ui.surface.blit(pygame.transform.scale(self._image, ui.pixels(grid).size), ui.pixels(grid))
+        image = pygame.surfarray.make_surface(theme.heat(self.values.T))
+        ui.surface.blit(pygame.transform.scale(image, ui.pixels(grid).size), ui.pixels(grid))
         self._draw_names(ui, rect, chosen)
         if width / columns >= 34 and height / rows >= 15:
             self._draw_values(ui)
@@ -74,9 +83,6 @@ class Matrix:
                     None,
                     theme.PINK,
                 )
-        row, column = self._under(ui.pointer)
-        tip = f"{self.blue[row]} and {self.red[column]}: {self.values[row, column]:.3f}"
-        ui.area("matrix", grid, tip, press=self._on_pair(click), context=self._on_pair(context))
 
     def _cell(self, row: int, column: int) -> Rect:
         grid, (rows, columns) = self._grid, self.values.shape

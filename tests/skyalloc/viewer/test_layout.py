@@ -1,0 +1,63 @@
+"""No text overlaps other text or a button, and none is cut short, in any view at any size."""
+
+import pygame
+import pytest
+
+from sim.scenario_file import parse_scenario
+from skyalloc.viewer.playback import jobs
+from skyalloc.viewer.window import VIEWS
+
+
+def faults(user, lines):
+    ui = user.window.overlay if user.dialog else user.window.ui
+    buttons = [
+        (c.text, c.rect, ui.measure(c.text)[0] <= c.rect.width + 8) for c in ui.controls.values() if c.action
+    ]
+    items = lines + buttons
+    rects = [rect.inflate(-2, -2) for _, rect, _ in items]
+    found = [f"cut short: {text}" for text, rect, fits in items if not fits or not ui.rect.contains(rect)]
+    for index, rect in enumerate(rects):
+        found += [f"{items[index][0]} on {items[n][0]}" for n in rect.collidelistall(rects) if n > index]
+    return found
+
+
+@pytest.mark.parametrize("name", ["lesson-1-distance", "large-raid"])
+def test_every_view_is_legible(launch, writing, name, monkeypatch):
+    # A large front would take far longer than the rest, and any part of it fills the same places.
+    monkeypatch.setattr(jobs, "_FRONT_SECONDS", 0.01)
+    user = launch(name, "greedy")
+    user.go_to(8)
+    for title in VIEWS:
+        user.click(f"tab.{title}")
+        for size in ((1280, 720), (1920, 1080), (1024, 640)):
+            pygame.display.set_mode(size)
+            lines = writing(user)
+            assert len(lines) > 15
+            assert faults(user, lines) == [], (title, size)
+
+
+def test_forms_dialogs_and_the_summary_are_legible(user, writing):
+    user.go_to(60)
+    assert faults(user, writing(user)) == []
+    for opener in ("header.?", "header.Aa", "header.Open", "header.Export", "allocator"):
+        user.click(opener)
+        assert faults(user, writing(user)) == [], opener
+        user.key("escape")
+    user.key("7")
+    for opener in ("page.Blue", "B1", "tool.Route", "tool.Zone", "save"):
+        user.click(opener)
+        assert faults(user, writing(user)) == [], opener
+
+
+def test_users_text_stays_text_in_any_script_and_at_any_length(launch, written, skirmish_file):
+    ids = {"B1": "pygame-gui.OK", "B2": "<b>%{x}</b>", "R1": "戦闘機", "R2": "\u0301", "R3": "Ж" * 64}
+    text = skirmish_file.read_text(encoding="utf-8").replace("Skirmish", f"'{'<i>long ' * 24}'")
+    for old, new in ids.items():
+        text = text.replace(old, f"'{new}'")
+    user = launch(parse_scenario(text + f"lesson: '<a href=x>{'word' * 500}'"))
+    assert set(list(ids.values())[:3]) <= written(user)
+    for title in VIEWS:
+        user.click(f"tab.{title}")
+    for name in list(ids.values()):
+        user.click(name)
+        assert user.controls["field.id"].element.get_text() == name
