@@ -28,7 +28,8 @@ class ClusterWorkers:
         except ImportError:
             raise InputError("--scheduler needs Dask: install Skyalloc with its 'cluster' extra") from None
         # Dask logs a traceback for each fault that is also raised to us, and we say it in one line.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        for logger in ("distributed", "distributed.client"):
+            logging.getLogger(logger).setLevel(logging.CRITICAL + 1)
         self._address = address
         self._batch = secrets.token_hex(8)
         try:

@@ -36,6 +36,23 @@ def piles_up(problem, rng):
 def hangs(problem, rng):
     time.sleep(100)
 """
+ORACLE = """
+from solvers.protocol import Method
+
+class Oracle:
+    "Tries three feasible points of g24: far from its optimum, 0.0002 short, and 0.00002 short."
+
+    def __init__(self, task, parameters, rng):
+        self.short = [1.0, 2e-4, 2e-5]
+
+    def ask(self):
+        return [[2.329520197477607, 3.17849307411768 - (self.short.pop(0) if self.short else 1.0)]]
+
+    def tell(self, scored):
+        pass
+
+oracle = Method(Oracle)
+"""
 
 
 @pytest.fixture
@@ -144,15 +161,14 @@ def test_an_engagement_is_the_one_that_run_plays(batch, read_runs):
 
 
 def test_problems_are_scored_against_the_best_known_value(batch, read_runs):
-    assert (
-        batch("g24", "--solvers", "adcqga,random", "--seeds", 1, "--evaluations", 8000, "--out", OUT).status
-        == 0
-    )
-    adcqga, sampling = read_runs(OUT)
-    alone = solve(find_problem("g24").problem, "random", evaluations=8000)
+    Path("mine.py").write_text(ORACLE, encoding="utf-8")
+    flags = "--solvers", "mine.py:oracle,random", "--seeds", 1, "--evaluations", 500
+    assert batch("g24", *flags, "--out", OUT).status == 0
+    oracle, sampling = read_runs(OUT)
+    alone = solve(find_problem("g24").problem, "random", evaluations=500)
     assert float(sampling["gap"]) == pytest.approx((alone.objective + 5.5080132716) / 5.5080132716)
-    assert (adcqga["hit"], sampling["hit"], sampling["target_evaluations"]) == ("True", "False", "")
-    assert 0 < int(adcqga["target_evaluations"]) <= 8000
+    assert (sampling["hit"], sampling["target_evaluations"]) == ("False", "")
+    assert (oracle["hit"], oracle["target_evaluations"]) == ("True", "3")
 
 
 def test_moving_fronts_are_scored_by_igd(batch, read_runs):
