@@ -27,7 +27,8 @@ def load_plan(path: str | Path, problem: AllocationProblem) -> Plan:
         findings = Findings(file)
         listed = table_shots(parse_table(text, file), shooters, targets, findings)
     counts = np.zeros(problem.kill_probability.shape, np.int64)
-    fired, overdrawn_at = np.zeros(len(problem.stock), np.int64), {}
+    fired = np.zeros(len(problem.stock), np.int64)
+    overdrawn_at: dict[int, int] = {}
     for shots in listed:
         shooter = shooters.find(shots.shooter, shots.line, findings)
         target = targets.find(shots.target, shots.line, findings) if shots.target else None

@@ -140,7 +140,7 @@ def _rows(text: str, separator: str, file: str) -> Iterator[Row]:
     # Comments go first, because a lone quote in one would swallow the rows after it.
     lines = ("\n" if re.match(r'"?#\s', line) else line for line in io.StringIO(text, newline=None))
     if separator == " ":
-        lines = map(str.strip, lines)
+        lines = (line.strip() for line in lines)
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:

@@ -11,7 +11,7 @@ from allocation.exact.model import SCALE, Columns, Model
 from allocation.exact.region import Region
 from solvers.problem import Array
 
-FIRST_PENALTY = 2 * SCALE
+FIRST_PENALTY = 20 * SCALE
 """What a stand-in column costs, until the LP is found to prefer it to real ones."""
 
 _DUAL, _PRIMAL = 1, 4
@@ -27,6 +27,7 @@ class Relaxed(NamedTuple):
     that no stand-in column is used.
     """
 
+    objective: float
     flow: Array
     prices: Array
     worth: Array
@@ -84,9 +85,10 @@ class Master:
         used = np.flatnonzero(weight[targets:] > 1e-9)
         flow = np.zeros(self._model.miss.shape)
         np.add.at(flow, columns.target[used], weight[targets + used, None] * columns.counts[used])
+        objective, served = self._highs.getObjectiveValue(), weight[:targets].sum() < 1e-7
         if len(columns.target) > max(min(12 * len(dual), self._model.room), 4 * len(dual), 1000):
             self._drop_dearest(np.abs(solution.col_dual[targets:]))
-        return Relaxed(flow, np.maximum(-dual[targets:], 0.0), dual[:targets], weight[:targets].sum() < 1e-7)
+        return Relaxed(objective, flow, np.maximum(-dual[targets:], 0.0), dual[:targets], served)
 
     def _run(self) -> bool:
         """Run the simplex in slices, between which the budget is checked."""

@@ -32,7 +32,7 @@ class Columns(NamedTuple):
 
     def joined(self, other: "Columns") -> "Columns":
         """Return these columns followed by ``other``."""
-        return Columns(*map(np.concatenate, zip(self, other, strict=True)))
+        return Columns._make(np.concatenate([self[field], other[field]]) for field in range(len(self)))
 
     def priced_cost(self, prices: Array) -> Array:
         """Return what survives each set plus what its missiles cost. The last price is the salvo's."""
@@ -65,7 +65,8 @@ class Model:
         first = np.unique(self._pool, return_index=True)[1]
         self.stock = np.bincount(self._pool, problem.stock).astype(np.int64)
         self.miss = np.ascontiguousarray(1.0 - problem.kill_probability[first].T)
-        self.strength = -np.log(np.maximum(self.miss, 1e-300))
+        # Strength only steers the search. A sure kill is taken alone, so it must not sway how others combine.
+        self.strength = -np.log(np.where(self.miss > 0, self.miss, 1.0))
         with np.errstate(over="ignore"):
             self.value = np.minimum(problem.value / objective * SCALE, 1e300)
         self.floor = problem.floor

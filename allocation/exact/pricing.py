@@ -17,6 +17,7 @@ from solvers.problem import Array, Indices
 Counts = NDArray[np.int32]
 """Missiles taken from each shooter, with a row per set of shots or per target."""
 
+_TIE = 1e-10
 _KNEE_STEPS = 16
 _LONGEST_LOG = 600.0
 
@@ -123,7 +124,8 @@ def search_target(
         bound = math.inf
         if run > 0 and place + run <= size:
             bound = base[depth] + running[place + run] - running[place]
-        if bound < limit and steps <= step_limit:
+        # Sets that differ only by rounding can be countless, and their bound is kept below.
+        if bound < limit - _TIE and steps <= step_limit:
             shooter = owner[place]
             gain = surviving[depth] * (1.0 - miss[shooter])
             if depth >= fewest and (gain <= 0 or price[shooter] - gain >= slack):

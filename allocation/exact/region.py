@@ -43,20 +43,20 @@ class Priced(NamedTuple):
 
 
 class Region:
-    """The sets of shots that ``branches`` allow."""
+    """The sets that ``branches`` allow: by target and shooter, ``least`` shots and up to ``copies`` more."""
 
     def __init__(self, model: Model, branches: tuple[Branch, ...] = ()) -> None:
         self.model, self.branches = model, branches
-        self._least = np.zeros(model.miss.shape, np.int32)
+        self.least = np.zeros(model.miss.shape, np.int32)
         most = np.minimum(model.stock, model.ceiling[:, None])
         for branch in branches:
             pair = branch.target, branch.shooter
-            self._least[pair], most[pair] = max(self._least[pair], branch.least), min(most[pair], branch.most)
-        forced = self._least.sum(axis=1)
-        self._value = model.columns(np.arange(len(forced)), self._least).cost
-        self._copies = np.minimum(most - self._least, model.stock - self._least.sum(axis=0)).astype(np.int32)
+            self.least[pair], most[pair] = max(self.least[pair], branch.least), min(most[pair], branch.most)
+        forced = self.least.sum(axis=1)
+        self._value = model.columns(np.arange(len(forced)), self.least).cost
+        self.copies = np.minimum(most - self.least, model.stock - self.least.sum(axis=0)).astype(np.int32)
         self._loads = np.maximum(model.floor - forced, 0), model.ceiling - forced
-        self._work = _WORK_PER_CALL + _WORK_PER_CELL * self._copies.size + int(self._copies.sum()) // 2
+        self._work = _WORK_PER_CALL + _WORK_PER_CELL * self.copies.size + int(self.copies.sum()) // 2
 
     def holds(self, columns: Columns) -> np.ndarray:
         """Return a mask of the columns that keep the decisions."""
@@ -86,7 +86,7 @@ class Region:
         self, prices: Array, limits: Array, slack: float, room: int, steps: int, budget: Budget
     ) -> tuple[Array, Columns, bool]:
         model, price = self.model, prices[:-1] + prices[-1]
-        prepaid = self._least @ price if self.branches else 0.0
+        prepaid = self.least @ price if self.branches else 0.0
         found, target = np.empty((room, len(price)), np.int32), np.empty(room, np.int64)
         cheapest = np.full(len(limits), -np.inf)
         steps_each = steps // len(limits) + 2 * int(model.ceiling.max())
@@ -95,7 +95,7 @@ class Region:
             model.miss,
             model.strength,
             price,
-            self._copies,
+            self.copies,
             *self._loads,
             limits - prepaid,
             slack,
@@ -107,5 +107,5 @@ class Region:
         budget.charge(self._work + taken + sets * len(price))
         if slack and not complete:
             sets = 0
-        columns = model.columns(target[:sets], found[:sets] + self._least[target[:sets]])
+        columns = model.columns(target[:sets], found[:sets] + self.least[target[:sets]])
         return cheapest + prepaid, columns, complete

@@ -14,14 +14,14 @@ _DEAREST_STAND_IN = 1e6 * SCALE
 
 def relax(
     master: Master, region: Region, prices: Array, cutoff: float, budget: Budget
-) -> tuple[Priced, Relaxed | None]:
+) -> tuple[Priced, Priced, Relaxed | None]:
     """Raise the bound from ``prices`` until it meets the LP, reaches ``cutoff``, or the budget ends.
 
-    Return the best bound, and the last LP that was solved.
+    Return the pricing with the best bound, the last pricing, and the last LP that was solved.
     """
     master.restrict(region)
     steps, smoothing = FIRST_STEPS, _SMOOTHING
-    best = region.priced(prices, master.penalty, steps, budget)
+    best = priced = region.priced(prices, master.penalty, steps, budget)
     master.add(best.columns)
     relaxed = master.solve() if best.bound < cutoff else None
     while relaxed is not None and not budget.spent:
@@ -37,11 +37,13 @@ def relax(
             relaxed = master.solve() or (relaxed if budget.spent else None)
         elif smoothing:
             smoothing = 0.0
-        elif not priced.complete and steps < _MOST_STEPS:
-            steps *= 8
         elif not relaxed.served and master.penalty < _DEAREST_STAND_IN:
             master.set_penalty(master.penalty * 10)
             relaxed = master.solve()
+        elif priced.complete or steps >= _MOST_STEPS:
+            break
+        elif relaxed.objective - best.bound > (cutoff - best.bound) / 4:
+            steps *= 8  # pricing that was cut short costs the bound a real share of the gap
         else:
             break
-    return best, relaxed
+    return best, priced, relaxed

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.exact.ascent import ascend
+from allocation.exact.branching import WHOLE, split
 from allocation.exact.budget import Budget
 from allocation.exact.core import list_core
 from allocation.exact.incumbent import Incumbent
-from allocation.exact.master import Master, Relaxed
+from allocation.exact.master import Master
 from allocation.exact.model import SCALE, Model
 from allocation.exact.region import Branch, Priced, Region
 from allocation.exact.relaxation import relax
 from solvers.problem import Array
 
 _CLOSED = 1e-10
-_WHOLE = 1e-6
 _ROOT_CORES = (1500, 4500, 13_500, 40_000)
 _NODE_CORE = 4500
 _NARROWINGS = 6
@@ -79,12 +79,12 @@ class Tree:
         bound = node.bound
         if self._worth_searching(bound):
             region = Region(self._model, node.branches)
-            priced, relaxed = relax(self._master, region, node.prices, self._cutoff, self._budget)
+            priced, last, relaxed = relax(self._master, region, node.prices, self._cutoff, self._budget)
             bound = max(bound, priced.bound)
             if relaxed is not None and bound < self._cutoff:
-                self._best.offer(self._model.completed_plan(np.floor(relaxed.flow + _WHOLE).astype(np.int32)))
+                self._best.offer(self._model.completed_plan(np.floor(relaxed.flow + WHOLE).astype(np.int32)))
                 bound = self._search_cores(region, priced, bound)
-                if self._worth_searching(bound) and (halves := self._halves(priced, relaxed)):
+                if self._worth_searching(bound) and (halves := split(region, last, relaxed)):
                     fewer, more = (
                         self._node(bound, (*node.branches, half), priced.prices) for half in halves
                     )
@@ -114,18 +114,3 @@ class Tree:
             if not finished or core.slack >= gap:
                 break
         return bound
-
-    def _halves(self, priced: Priced, relaxed: Relaxed) -> tuple[Branch, Branch] | None:
-        """Split on a fractional count of shots, at a target with much at stake.
-
-        Survival is convex in the counts, so if all are whole they make a plan that is as good as the LP.
-        """
-        fraction = np.abs(relaxed.flow - np.rint(relaxed.flow))
-        if fraction.max() < _WHOLE or not relaxed.served:
-            return None
-        stake = (fraction >= _WHOLE) * fraction * (priced.cheapest[:, None] + 1)
-        target, shooter = map(int, np.unravel_index(stake.argmax(), stake.shape))
-        below = int(relaxed.flow[target, shooter])
-        return Branch(target, shooter, 0, below), Branch(
-            target, shooter, below + 1, self._model.problem.shots
-        )
