@@ -1,6 +1,7 @@
 """What all the views share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -135,11 +136,9 @@ class Desk:
         return {name: "Your own" for name in self._custom if name not in ALLOCATORS} | ALLOCATORS
 
     def allocator(self, name: str, preset: str) -> Allocator:
-        """Return an allocator by name. The one that a run began with keeps its settings and budget."""
-        began = self._custom.get(name)
-        if began is None:
-            return Allocator(name, preset)
-        return Allocator(began.name, preset, began.settings, began.evaluations, began.time_limit)
+        """Return an allocator on the run's own budget. The run's first one keeps its settings."""
+        began, now = self._custom.get(name, Allocator(name)), self.session.allocator
+        return replace(began, preset=preset, evaluations=now.evaluations, time_limit=now.time_limit)
 
     def verdict(self) -> tuple[Allocation, Judged | None]:
         """Return the plan to show, and the newest that has been set beside its optimum in this run."""
@@ -153,7 +152,7 @@ class Desk:
                 question = session.problem(), session.allocator, session.seed
                 self.verdicts.answer((session, session.tick, question), jobs.plan_and_judge, *question)
             else:
-                self.verdicts.answer((session, session.tick, None), jobs.judge, plan)
+                self.verdicts.answer((session, session.tick, plan), jobs.judge, plan)
         judged, key = self.verdicts.result, self.verdicts.key
         if judged is None or key[0] is not session:
             return plan, None

@@ -22,6 +22,12 @@ FRAME_RATE = 60
 _RESTING_RATE = 20
 UNSEEN_DRIVERS = ("dummy", "offscreen")
 _KEY_REPEAT = (400, 50)
+_SDL_SETTINGS = {
+    # Without this SDL turns SIGTERM into a request to close, which unsaved work could hold up.
+    "SDL_NO_SIGNAL_HANDLERS": "1",
+    # Real pixels on Windows, and not a blurred enlargement. The UI scale follows the window's size.
+    "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
+}
 _SIZE = (1280, 720)
 _LONGEST_STEP_SECONDS = 0.1
 
@@ -29,8 +35,7 @@ _LONGEST_STEP_SECONDS = 0.1
 @contextmanager
 def video(driver: str | None = None) -> Iterator[None]:
     """Start SDL's video, with another ``driver`` than the user's if one is named. Sound is never started."""
-    # Without this SDL turns Ctrl-C and SIGTERM into a request to close, which unsaved work could refuse.
-    settings = {"SDL_NO_SIGNAL_HANDLERS": "1"} | ({"SDL_VIDEODRIVER": driver} if driver else {})
+    settings = _SDL_SETTINGS | ({"SDL_VIDEODRIVER": driver} if driver else {})
     before = {name: os.environ.get(name) for name in settings}
     os.environ.update(settings)
     try:

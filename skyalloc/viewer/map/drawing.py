@@ -1,7 +1,7 @@
 """Draw a scene: the ground, then trails, assignment lines, missiles, fighters and labels."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from pygame import Rect, Vector2
@@ -20,9 +20,14 @@ _CROWD = 60
 
 
 def draw_scene(
-    painter: Painter, camera: Camera, scene: Scene, layers: Layers, keep_clear: Iterable[Rect] = ()
+    painter: Painter,
+    camera: Camera,
+    scene: Scene,
+    layers: Layers,
+    keep_clear: Iterable[Rect] = (),
+    marks: Callable[[], object] = lambda: None,
 ) -> None:
-    """Fill the camera's rectangle with the map. No label is put in ``keep_clear``."""
+    """Draw the map. ``marks`` draws under the labels, which avoid ``keep_clear``."""
     with painter.clipped(camera.rect):
         peak = ground.draw_field(painter, camera, scene) if layers.field else None
         if peak is None:
@@ -41,16 +46,14 @@ def draw_scene(
             _draw_links(painter, scene, places)
         _draw_missiles(painter, camera, scene)
         _draw_fighters(painter, camera, scene, places, radius)
+        marks()
         key = _draw_key(painter, camera, peak)
-        taken = [key, *keep_clear]
-        taken += [
-            Rect(x - radius, y - radius, 2 * radius, 2 * radius) for x, y in places[scene.alive].tolist()
-        ]
-        labels = Labels(painter, camera.rect, taken)
-        for km, text, colour in scene.callouts:
-            labels.add(text, camera.to_screen(km), colour, 8, plate=True)
+        corners = (places[scene.alive] - radius).tolist()
+        symbols = [Rect(corner, (2 * radius, 2 * radius)) for corner in corners]
+        labels = Labels(painter, camera.rect, [key, *keep_clear], symbols)
+        _draw_callouts(labels, camera, scene, places, radius)
         if layers.labels:
-            _name_things(labels, camera, scene, places, radius)
+            _draw_names(labels, camera, scene, places, radius)
 
 
 def _draw_trails(painter: Painter, scene: Scene, tracks: Array) -> None:
@@ -115,7 +118,7 @@ def _draw_fighters(painter: Painter, camera: Camera, scene: Scene, places: Array
     for row in np.flatnonzero(scene.alive).tolist():
         if in_sight.collidepoint(points[row]):
             draw_fighter(painter, scene.sides[row], points[row], headings[row], radius)
-    for row in (scene.index[name] for name in scene.marked if name in scene.index):
+    for row in (scene.index[name] for name in scene.marked):
         painter.circle(theme.TEXT, points[row], radius + 5, 1.5)
 
 
@@ -140,13 +143,29 @@ def _draw_key(painter: Painter, camera: Camera, peak: float | None) -> Rect:
     return used.union(bar)
 
 
-def _name_things(labels: Labels, camera: Camera, scene: Scene, places: Array, radius: int) -> None:
+def _draw_callouts(labels: Labels, camera: Camera, scene: Scene, places: Array, radius: int) -> None:
+    for name in scene.marked:
+        row = scene.index[name]
+        labels.add_plate(
+            name + scene.notes.get(name, ""), places[row], theme.NAMES[scene.sides[row]], radius + 8
+        )
+    for km, text, colour in scene.callouts:
+        labels.add_plate(text, camera.to_screen(km), colour, 8)
+
+
+def _draw_names(labels: Labels, camera: Camera, scene: Scene, places: Array, radius: int) -> None:
     points, rows = places.tolist(), np.flatnonzero(scene.alive).tolist()
-    shades = {side: theme.mix(theme.TEXT, 0.35, colour) for side, colour in theme.SIDES.items()}
-    for row in sorted(rows, key=lambda row: scene.ids[row] not in scene.marked):
-        name = scene.ids[row]
-        clearance = radius + (8 if name in scene.marked else 3)
-        labels.add(name + scene.notes.get(name, ""), points[row], shades[scene.sides[row]], clearance)
+    # In a crowd, a label that is squeezed between fighters could be anyone's. Zooming in makes room.
+    air = 14 if len(rows) > _CROWD else 0
+    for row in rows:
+        if (name := scene.ids[row]) not in scene.marked:
+            labels.add(
+                name + scene.notes.get(name, ""),
+                points[row],
+                theme.NAMES[scene.sides[row]],
+                radius + 3,
+                air,
+            )
     for zone in scene.scenario.zones:
         if zone.name:
-            labels.add(zone.name, camera.to_screen(np.mean(zone.points_km, axis=0)), theme.MUTED, None)
+            labels.add(zone.name, camera.to_screen(np.mean(zone.points_km, axis=0)), theme.MUTED)

@@ -65,12 +65,14 @@ class MapPanel:
             wheel=lambda notches: camera.zoom_by(_ZOOM_STEP**notches, ui.pointer),
         )
         card = self._notice_card(ui, rect, notice)
-        draw_scene(ui, camera, scene, layers, [*self._declare_buttons(ui, rect), *view.covers(), card])
-        with ui.clipped(rect):
+
+        def marks() -> None:
             if pointed and (row := view.fighter_at(scene, ui.pointer)) is not None:
                 draw_ranges(ui, camera, scene, row)
                 ui.controls["map"].tip = _described(scene, row)
             view.draw_marks(ui, scene)
+
+        draw_scene(ui, camera, scene, layers, [*self._declare_buttons(ui, rect), *view.covers(), card], marks)
         if notice:
             ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
             paragraph(ui, Column(card.inflate(-26, -12)), notice, theme.TEXT)

@@ -1,7 +1,7 @@
 """The fighters' symbols, and labels that keep clear of them and of each other."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -48,27 +48,45 @@ def symbol(side: str, heading_deg: int, pixels: int) -> Surface:
 class Labels:
     """Places each label beside its point, and leaves out one that has no free place."""
 
-    def __init__(self, painter: Painter, bounds: Rect, taken: Iterable[Rect]) -> None:
+    def __init__(self, painter: Painter, bounds: Rect, hidden: list[Rect], symbols: list[Rect]) -> None:
         self._painter = painter
         self._bounds = bounds
-        self._taken = list(taken)
+        self._written = list(hidden)
+        self._taken = hidden + symbols
 
-    def add(
-        self, text: str, place: Point, colour: Colour, clearance: float | None, *, plate: bool = False
-    ) -> None:
-        """Write ``text`` at least ``clearance`` from ``place``, or right on it. ``plate`` backs it."""
-        width, height = self._painter.measure(text, theme.SMALL)
-        width, height = min(width, 180) + (9 if plate else 1), height + (4 if plate else 0)
-        for east, south in _SIDES if clearance else ((0, 0),):
-            reach = clearance or 0
-            corner = (
-                place[0] + east * reach + (east - 1) * width / 2,
-                place[1] + south * reach + (south - 1) * height / 2,
+    def add(self, text: str, place: Point, colour: Colour, clearance: float = 0, air: int = 0) -> None:
+        """Write ``text`` at ``clearance`` from ``place``, with ``air`` between it and all else."""
+        for rect, east, south in self._places(text, place, clearance, 1):
+            aired = rect.inflate(air * (2 - abs(east)), air * (2 - abs(south))).move(
+                east * air / 2, south * air / 2
             )
-            rect = Rect(corner, (width, height))
-            if self._bounds.contains(rect) and rect.collidelist(self._taken) < 0:
-                self._taken.append(rect.inflate(4, 0))
-                if plate:
-                    self._painter.box(rect, theme.CARD, radius=4)
-                self._painter.text(text, rect, colour, theme.SMALL, "centre")
+            if self._bounds.contains(rect) and aired.collidelist(self._taken) < 0:
+                self._write(text, rect, colour)
                 return
+
+    def add_plate(self, text: str, place: Point, colour: Colour, clearance: float) -> None:
+        """Write ``text`` on a plate, which keeps it legible over lines and, if need be, over fighters."""
+        rects = [
+            rect for rect, _, _ in self._places(text, place, clearance, 9) if self._bounds.contains(rect)
+        ]
+        free = (
+            rect for others in (self._taken, self._written) for rect in rects if rect.collidelist(others) < 0
+        )
+        if (rect := next(free, None)) is not None:
+            self._painter.box(rect, theme.CARD, radius=4)
+            self._write(text, rect, colour)
+
+    def _places(
+        self, text: str, place: Point, clearance: float, padding: int
+    ) -> Iterator[tuple[Rect, int, int]]:
+        width, height = self._painter.measure(text, theme.SMALL)
+        width, height = min(width, 180) + padding, height + padding // 2
+        for east, south in _SIDES if clearance else ((0, 0),):
+            left = place[0] + east * clearance + (east - 1) * width / 2
+            top = place[1] + south * clearance + (south - 1) * height / 2
+            yield Rect(left, top, width, height), east, south
+
+    def _write(self, text: str, rect: Rect, colour: Colour) -> None:
+        self._painter.text(text, rect, colour, theme.SMALL, "centre")
+        for claimed in (self._taken, self._written):
+            claimed.append(rect.inflate(4, 0))

@@ -27,7 +27,7 @@ class Session:
         self.seed = seed
         self.position = 0.0
         self.playing = False
-        self.speed = 5
+        self.speed = 2
         self.stalled = False
         self.changes: dict[int, dict[str, Any]] = {0: {"allocator": allocator}}
         self._goal: int | None = 0
@@ -127,7 +127,7 @@ class Session:
 
     def problem(self, *, capped: bool = True) -> AllocationProblem:
         """Return blue's problem at the moment on show. It is the same object for as long as it holds."""
-        key = self.tick, self.threat, self.salvo if capped else None
+        key = self.frame, self.threat, self.salvo if capped else None
         if self._problem is None or self._problem[0] != key:
             problem = frame_problem(self.frame, self.scenario.limits, self.threat)
             self._problem = key, replace(problem, salvo=key[2])

@@ -58,6 +58,10 @@ def mix(colour: Colour, share: float, ground: Colour = MAP) -> Colour:
     return red, green, blue
 
 
+NAMES = {side: mix(TEXT, 0.35, colour) for side, colour in SIDES.items()}
+"""The colours of fighters' labels."""
+
+
 def heat(values: Array) -> NDArray[np.uint8]:
     """Map values from 0 to 1 to RGB on a ramp whose lightness rises steadily."""
     stops = np.linspace(0, 1, len(_HEAT))
@@ -82,6 +86,7 @@ def _bundled(bold: bool) -> str:
 
 @cache
 def _font(path: str, pixels: int) -> pygame.Font:
+    pygame.register_quit(_font.cache_clear)  # a font is of no use once pygame has quit
     return pygame.Font(path, pixels)
 
 

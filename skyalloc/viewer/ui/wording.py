@@ -43,5 +43,5 @@ def cause(error: Exception) -> str:
 
 
 def reflowed(text: str) -> str:
-    """Join the lines that a file's author broke by hand, keeping paragraphs and the items of lists."""
-    return re.sub(r"(?<=\S)\n(?![\n\-*•]|\d+[.)] )", " ", text.strip())
+    """Join the lines that were broken in mid-sentence, keeping paragraphs and the items of lists."""
+    return re.sub(r"(?<=[^\s.?!:。])\n(?![\n\-*•]|\d+[.)] )", " ", text.strip())

@@ -65,7 +65,8 @@ class Matrix:
     def _draw_table(self, ui: Ui, rect: Rect, shots: Shots, chosen: tuple[str, ...]) -> None:
         gutter = min(max(ui.measure(name, SMALL)[0] for name in (*self.blue, "Value")) + 10, 110)
         rows, columns = self.values.shape
-        width, height = min(rect.width - gutter, columns * 120), min(rect.height - 36, rows * 44)
+        width, height = min(rect.width - gutter, columns * 150), min(rect.height - 36, rows * 60)
+        rect = rect.inflate(width + gutter - rect.width, 0)
         self._grid = grid = Rect(rect.left + gutter, rect.top + 17, width, height)
         image = pygame.surfarray.make_surface(theme.heat(self.values.T))
         ui.surface.blit(pygame.transform.scale(image, ui.pixels(grid).size), ui.pixels(grid))

@@ -23,6 +23,10 @@ _INSTRUCTIONS = (
     "Click a blue fighter, then a red one, to aim a missile; or click a cell of the table. "
     "A right click takes a missile back. Leave as little threat as you can."
 )
+_HINTED_MISSILES = 1000
+"""A hint prices every pair of missiles at once."""
+_ANSWER = re.compile("^answer:", re.IGNORECASE | re.MULTILINE)
+"""A lesson's text from here on waits until the student has solved it, or asks for the optimum."""
 
 
 def lessons() -> dict[str, Path]:
@@ -90,7 +94,7 @@ class PractiseView(View):
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         mine, best = self.attempt.allocation, self.desk.optimum()
-        score = None if best is None else self.attempt.score(best.objective)
+        score = None if best is None else self.attempt.score(best.lower_bound or 0.0)
         grade = (
             (PENDING, theme.FAINT)
             if score is None
@@ -123,7 +127,9 @@ class PractiseView(View):
         )
         ui.button("clear", clear, "Clear", self._begin)
         lesson = reflowed(self.session.scenario.lesson)
-        passage(ui, "brief", column, f"{lesson}\n\n{_INSTRUCTIONS}", column.rest.height - 130)
+        if score != 100 and not self.revealed:
+            lesson = f"{_ANSWER.split(lesson)[0].rstrip()}\n\n{_INSTRUCTIONS}"
+        passage(ui, "brief", column, lesson, column.rest.height - 130)
         heading(ui, column, "Your plan")
         if self._remark:
             passage(ui, "remark", column, self._remark, 54, theme.GOLD)
@@ -159,10 +165,14 @@ class PractiseView(View):
         if score == 100:
             return "✓ Every limit is kept, and no plan is better.", room, theme.GOOD
         return (
-            "✓ Every limit is kept." + (" A better plan exists." if score is not None else ""),
+            "✓ Every limit is kept." + (" A better plan exists." if self._beaten() else ""),
             room,
             theme.TEXT,
         )
+
+    def _beaten(self) -> bool:
+        best = self.desk.optimum()
+        return best is not None and self.attempt.score(best.objective) != 100
 
     def _draw_lesson_row(self, ui: Ui, column: Column, *, solved: bool) -> None:
         menu, onward = cells(column.take(28, 10), 2, 1)
@@ -204,10 +214,13 @@ class PractiseView(View):
             self.attempt.adopt(self.hint.plan)
             self.hint, self._remark = None, ""
             return
-        self.hint, best = self.attempt.hint(), self.desk.optimum()
+        if self.attempt.problem.missiles > _HINTED_MISSILES:
+            self._remark = f"Hints stop at {_HINTED_MISSILES:,} missiles."
+            return
+        self.hint = self.attempt.hint()
         if self.hint is not None:
             self._remark = self.hint.text
-        elif best is not None and self.attempt.score(best.objective) != 100:
+        elif self._beaten():
             self._remark = "No single change helps. A better plan takes several changes at once."
         else:
             self._remark = "No single change helps."

@@ -4,7 +4,6 @@ from functools import partial
 
 from pygame import Rect
 
-from allocation.allocator import Allocator
 from allocation.result import Allocation
 from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
@@ -20,6 +19,7 @@ from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.view import View
 
 _STEP_SECONDS = 0.07
+_RIVALS = (("adcqga", "paper"), ("ga", "paper"), ("greedy", "tuned"))
 _OPTIMUM = -1
 _COLUMNS = (10, 96, 48, 58, 66, 22)
 
@@ -32,7 +32,7 @@ class RaceView(View):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        rivals = [Allocator("adcqga", "paper"), Allocator("ga", "paper"), Allocator("greedy")]
+        rivals = [desk.allocator(*rival) for rival in _RIVALS]
         self.entrants = [self.session.allocator, *(each for each in rivals if each != self.session.allocator)]
         self.standings: list[Progress] = []
         self.compared = [len(self.entrants) - 1, _OPTIMUM]
@@ -70,7 +70,7 @@ class RaceView(View):
         scene.links = []
         if found := self.difference():
             first, second = map(_colour, self.compared)
-            shared = Links(found[0], theme.mix(theme.MUTED, 0.4))
+            shared = Links(found[0], theme.mix(theme.MUTED, 0.55))
             scene.links = [shared, Links(found[1], first, 2), Links(found[2], second, 2, len(found[2]) < 40)]
         return scene
 

@@ -83,7 +83,7 @@ class SearchView(View):
             status = (
                 f"Generation {progress.generation:,}  ·  {counted(progress.best.evaluations, 'evaluation')}"
             )
-        ui.text(status + ("  ·  done" if done else ""), column.take(16, 0), theme.MUTED, theme.SMALL)
+        ui.text(status + ("  ·  done" if done else ""), column.take(16, 3), theme.MUTED, theme.SMALL)
         if progress is not None and self._polished_at_once(progress) and column.rest.height > 330:
             note = "Local search reached the optimum at once. Choose paper to watch the method alone."
             paragraph(ui, column, note, theme.GOLD, theme.SMALL)

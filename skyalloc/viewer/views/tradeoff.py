@@ -107,7 +107,7 @@ class TradeOffView(View):
         ui.line(theme.mix(theme.GOLD, 0.5), (picked[0], chart.rect.top), (picked[0], chart.rect.bottom))
         ui.path(theme.GOOD, places(fronts.exact), 2)
         for place in places(fronts.found):
-            ui.circle(theme.BLUE, place, 4 if most < 60 else 1.5)
+            ui.circle(theme.BLUE, place, min(max(0.25 * chart.rect.width / (most + 1), 1.5), 4))
         ui.circle(theme.GOLD, picked, 8, 2)
 
     def _salvo(self, fronts: Fronts) -> int:

@@ -18,7 +18,7 @@ from sim.frame_record import to_record
 from sim.generate import generate_scenario
 from sim.recording import Recorder, open_recording
 from sim.summary import summarise
-from skyalloc.viewer.export.gif import write_gif
+from skyalloc.viewer.export.gif import palette, write_gif
 from skyalloc.viewer.playback.spool import Spool
 from skyalloc.viewer.ui import theme
 
@@ -154,9 +154,9 @@ def test_the_window_exports_its_own_picture_and_a_clip_at_its_speed(user, tmp_pa
 
 
 def test_a_gif_decodes_to_the_pictures_that_went_in(tmp_path):
-    pixels = np.random.default_rng(0).integers(0, 4, (3, 20, 30, 3), dtype=np.uint8) * 80
+    pixels = np.random.default_rng(0).choice(palette(), (3, 20, 30))
     pixels = pixels[[0, 0, 1, 1, 2]]
-    pixels[3, 5:9, 7:9] = 255
+    pixels[3, 5:9, 7:9] = theme.RED
     list(write_gif(map(Image.fromarray, pixels), tmp_path / "a.gif", 20))
     with Image.open(tmp_path / "a.gif") as clip:
         assert np.array_equal(

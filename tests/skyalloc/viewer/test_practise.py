@@ -50,6 +50,14 @@ def test_a_hint_is_shown_on_request_and_applied_on_a_second(user):
     assert user.sees(theme.GOOD, area) > 100
 
 
+def test_a_lessons_answer_waits_until_it_is_earned_or_asked_for(launch, skirmish, written):
+    user = launch(skirmish.model_copy(update={"lesson": "Who takes\nR2?\nAnswer: both."}))
+    user.key("6")
+    assert {"Who takes R2?", "Answer: both."} & written(user) == {"Who takes R2?"}
+    user.click("reveal")
+    assert "Answer: both." in written(user)
+
+
 def test_lessons_open_frozen_in_practise_one_after_another(user):
     user.key("6")
     assert len(lessons()) >= 5

@@ -1,0 +1,128 @@
+"""The window's frame rate while solvers run, its answer during first-run compilation, and its memory.
+
+python benchmarks/window.py
+
+It uses the screen if there is one. Without one, SDL's dummy driver draws everything but shows nothing.
+"""
+
+import argparse
+import os
+import tempfile
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import psutil
+
+from allocation.allocator import Allocator
+from sim.generate import generate_scenario
+from skyalloc.viewer.display import open_surface, present, video
+from skyalloc.viewer.launch import display_available
+from skyalloc.viewer.playback.worker import ProcessWorker
+from skyalloc.viewer.window import Window
+
+import pygame  # isort: skip (after the viewer, which silences its greeting)
+
+SIZES = ((1280, 720), (1920, 1080))
+
+
+def report(case, measured, target, holds):
+    print(f"| {case} | {measured} | {target} | {'yes' if holds else 'NO'} |", flush=True)
+
+
+@contextmanager
+def opened(scenario, allocator=None):
+    window = Window(open_surface(SIZES[0]), ProcessWorker)
+    try:
+        window.desk.load(scenario, None, allocator)
+        yield window
+    finally:
+        window.desk.close()
+
+
+def frame_times(window, going_on, rest=0.0):
+    """Draw for as long as ``going_on``, and return the seconds that each frame took."""
+    times = [0.0]
+    while going_on():
+        began = time.perf_counter()
+        present(window, times[-1])
+        times.append(time.perf_counter() - began)
+        if window.desk.dialogs.top is not None:
+            raise RuntimeError(window.desk.dialogs.top)
+        time.sleep(rest)
+    return np.array(times[1:])
+
+
+def workers_seconds():
+    return sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children())
+
+
+def frame_rates(blue, red, target, seconds):
+    """Time each view flat out. Every pass starts a new run, so that the allocator has work throughout."""
+    with opened(generate_scenario(blue, red)) as window:
+        desk = window.desk
+        frame_times(window, lambda: desk.verdict()[1] is None, rest=0.05)
+        for size in SIZES:
+            pygame.display.set_mode(size)
+            for view in ("Watch", "Explain", "Trade-off", "Race"):
+                desk.restart(0)
+                window.show(view)
+                if view == "Trade-off":
+                    frame_times(window, lambda: window.view.fronts is None, rest=0.05)
+                frame_times(window, lambda: not len(desk.session.timeline), rest=0.05)
+                work, end = workers_seconds(), time.perf_counter() + seconds
+                times = frame_times(window, lambda end=end: time.perf_counter() < end)
+                rate, slow = 1 / times.mean(), 1000 * np.quantile(times, 0.99)
+                cores = (workers_seconds() - work) / seconds
+                measured = f"{rate:.0f} a second; 99% under {slow:.0f} ms; solvers used {cores:.2f} cores"
+                case = f"{blue} against {red}, {view}, {size[0]}x{size[1]}"
+                report(case, measured, f"{target} a second", rate >= target)
+
+
+def first_run():
+    """Start with an empty numba cache, and time the frames until a plan stands beside its optimum."""
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["NUMBA_CACHE_DIR"] = cache
+        with opened(generate_scenario(5, 16)) as window:
+            began = time.perf_counter()
+            times = frame_times(window, lambda: window.desk.verdict()[1] is None, rest=0.01)[1:]
+            compiling = time.perf_counter() - began
+        del os.environ["NUMBA_CACHE_DIR"]
+    measured = f"longest frame {1000 * times.max():.0f} ms, in {compiling:.0f} s of compiling"
+    report("First run", measured, "under 100 ms", times.max() < 0.1)
+
+
+def long_run(ticks):
+    """Blue never gets within its missile range, so every tick has a whole plan and the run goes on."""
+    scenario = generate_scenario(5, 16)
+    blue = scenario.blue.model_copy(update={"missile_range_km": 0.0})
+    with opened(
+        scenario.model_copy(update={"blue": blue, "duration_s": ticks}), Allocator("greedy")
+    ) as window:
+        session, held = window.desk.session, []
+        for tick in (ticks // 5, ticks):
+            session.seek(tick)
+            frame_times(window, lambda: session.waiting, rest=0.005)
+            held.append(psutil.Process().memory_info().rss / 2**20)
+    measured = f"{held[0]:.0f} MB at tick {ticks // 5:,}, {held[1]:.0f} MB at tick {session.tick:,}"
+    report(
+        "Memory of the window", measured, "grows under 10%", held[1] < 1.1 * held[0] and session.tick == ticks
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=3.0, help="how long to time each view")
+    parser.add_argument("--ticks", type=int, default=5000, help="the length of the long run")
+    arguments = parser.parse_args()
+    with video(None if display_available() else "dummy"):
+        print(f"Video driver: {pygame.display.get_driver()}\n")
+        print("| Case | Measured | Target | Met |\n| --- | --- | --- | --- |")
+        long_run(arguments.ticks)
+        first_run()
+        frame_rates(5, 16, 60, arguments.seconds)
+        frame_rates(50, 160, 30, arguments.seconds)
+
+
+if __name__ == "__main__":
+    main()
