@@ -14,10 +14,12 @@ from userfiles.errors import Fault, InputError
 
 MAX_CELLS = 1_200_000
 MAX_ROWS = 100_000
+MAX_COLUMNS = 10_000
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE = 200_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_FRACTION = re.compile(r"0[.,][0-9]+")
 _PLAIN = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([+-]?\d{1,4}))?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -60,6 +62,8 @@ class Table:
 
     def number(self, cell: str) -> float:
         """Read a cell such as ``0.85``, ``0,85``, ``85%`` or ``1 200,5``. A ValueError gives the cause."""
+        if _FRACTION.fullmatch(cell):
+            return float(cell.replace(",", "."))
         text, percent = _bare(cell)
         if either := _EITHER.fullmatch(text):
             if self._decimal_mark is None:
@@ -144,6 +148,8 @@ def _rows(text: str, separator: str, file: str) -> Iterator[Row]:
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for cells in reader:
+            if len(cells) > MAX_COLUMNS:
+                raise InputError(Fault(f"a table may have at most {MAX_COLUMNS:,} columns", file, line))
             if any("\n" in cell and separator in cell for cell in cells):
                 raise InputError(Fault("a quote opens here and does not close on this line", file, line))
             trimmed = [" ".join(cell.split()) for cell in cells]

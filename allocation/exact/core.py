@@ -76,7 +76,8 @@ def _binary_program(model: Model, columns: Columns) -> highspy.Highs:
     highs.changeColsBounds(count, every, np.zeros(count), np.ones(count))
     highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
     highs.setSolution(count, every, (every < len(model.value)).astype(float))
-    configure(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, mip_detect_symmetry=False, **_NO_HEURISTICS)
+    configure(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, **_NO_HEURISTICS)
+    configure(highs, mip_detect_symmetry=False, mip_find_analytic_centre=False)
     return highs
 
 

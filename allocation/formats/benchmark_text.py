@@ -11,7 +11,7 @@ from allocation.formats.matrix import Matrix
 from allocation.formats.rules import Findings, Quantity
 from solvers.problem import Array
 
-_OPENING = re.compile(r"\s*([0-9]{1,9})(?:[ \t]+([0-9]{1,9})[ \t]+([0-9]{1,9}))?[ \t]*(?:\n|$)")
+_OPENING = re.compile(r"\s*+[0-9]{1,9}(?:(?:[ \t]++[0-9]{1,9}){2})?[ \t]*+(?:\n|$)")
 
 Words = Iterator[tuple[int, str]]
 

@@ -38,10 +38,11 @@ def parse_matrix(table: Table, findings: Findings) -> Matrix:
         cells = grid[row.place]
         if cells is None:
             return np.nan
-        if not cells[column.place] and quantity in NO_LIMIT:
+        cell = cells[column.place] if column.place < len(cells) else ""
+        if not cell and quantity in NO_LIMIT:
             return NO_LIMIT[quantity]
         key = f"column {column.name or column.place + 1}"
-        return findings.number(quantity, table.number, cells[column.place], row.line, key)
+        return findings.number(quantity, table.number, cell, row.line, key)
 
     matrix = Matrix(
         np.array([[read("probability", shooter, target) for target in targets] for shooter in shooters]),
@@ -84,7 +85,7 @@ def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label
             findings.add(_ragged(filled, width, row is body[-1], table.separator), row.line)
             grid.append(None)
         else:
-            grid.append(row.cells + [""] * (width - len(row.cells)))
+            grid.append(row.cells)
     rows = [_Label(row.cells[0] if labelled else None, place, row.line) for place, row in enumerate(body)]
     columns = [
         _Label(header.cells[place] if header else None, place, (header or body[0]).line)

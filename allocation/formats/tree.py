@@ -7,8 +7,8 @@ from allocation.formats.rules import MAX_PAIRS, Findings
 from userfiles.documents import format_version, number
 from userfiles.yaml_tree import LinedDict, fold_key, parse_tree
 
-VERSION = 1
-
+_VERSION = 1
+_MOST_VALUES = MAX_PAIRS + MAX_PAIRS // 10
 _OPENING = re.compile(
     r"(?:\s*(?:#[^\n]*|---)\n)*+\s*(?:[\[{]|- |[\"']?[\w -]+[\"']?:(?:\s*\n| +[^\n]*\n *[\w -]+:))"
 )
@@ -23,13 +23,15 @@ def is_tree(text: str, file: str) -> bool:
 
 def open_tree(text: str, file: str) -> tuple[Any, Findings]:
     """Parse the text, and refuse a newer version of the format."""
-    tree, faults = parse_tree(text, file, MAX_PAIRS + MAX_PAIRS // 10)
+    if text.count(",") > _MOST_VALUES:
+        raise Findings(file).refusal(f"holds more than the limit of {_MOST_VALUES:,} values")
+    tree, faults = parse_tree(text, file, _MOST_VALUES)
     if tree is None:
         raise Findings(file).refusal("the file is empty")
     for key in tree if isinstance(tree, LinedDict) else ():
         if fold_key(key) == "version":
             try:
-                format_version(VERSION).func(int(read_number(tree[key])))  # type: ignore[call-arg]
+                format_version(_VERSION).func(int(read_number(tree[key])))  # type: ignore[call-arg]
             except ValueError as error:
                 raise Findings(file).refusal(f"version: {error}", tree.lines[key]) from None
     return tree, Findings(file, faults)
