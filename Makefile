@@ -17,6 +17,9 @@ check: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+demo: $(VENV)/.product
+	$(BIN)/python docs/images/make.py
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Skyalloc needs Python 3.11 or later: try make PYTHON=python3.13")'
 	$(PYTHON) -m venv $(VENV)

@@ -21,7 +21,7 @@ class DoubleChainParameters(Parameters):
         default=0.1, ge=0, le=1, description="Random steps: the most chance of landing on the best"
     )
     adapt_scale: bool = Field(
-        False, description="Difference steps: each individual keeps a scale that worked"
+        default=False, description="Difference steps: each individual keeps a scale that worked"
     )
     keep_better: bool = Field(
         default=False, description="Keep only the updates that do not worsen an individual"

@@ -21,6 +21,9 @@ _LONGEST_FIRST_START = 1000
 class DoubleChainSearch(StagedSolver):
     """All of a double-chain algorithm but its generation, which ``evolve`` supplies."""
 
+    _tolerance: ShrinkingTolerance | None
+    _leader: Array | None
+
     def __init__(self, task: Task, parameters: DoubleChainParameters, rng: np.random.Generator) -> None:
         self.task, self.parameters, self.rng = task, parameters, rng
         self._everyone = np.arange(parameters.population)
@@ -112,8 +115,7 @@ class DoubleChainSearch(StagedSolver):
         shape = (self.parameters.population, self.task.size)
         self.population = Population.unscored(self.rng.uniform(-np.pi, np.pi, shape))
         self._scales = np.tile(_FIRST_SCALES, (shape[0], 1))
-        self._tolerance: ShrinkingTolerance | None = None
-        self._leader: Array | None = None
+        self._tolerance = self._leader = None
 
     def _start_length(self) -> int:
         """Return the evaluations of the next start. Doubling serves easy and hard problems alike."""

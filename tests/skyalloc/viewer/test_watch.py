@@ -145,7 +145,8 @@ def test_a_change_while_playing_takes_hold_without_losing_frames(user):
     reached = len(user.session.timeline)
     user.choose("allocator", "exact")
     assert len(user.session.timeline) >= reached
-    user.until(lambda: user.session.frame.allocator == "exact", most=10)
+    user.until(lambda: user.session.frame.allocator == "exact")
+    assert user.session.tick <= reached + 1
 
 
 def test_every_allocator_is_on_the_menu(user):
