@@ -4,7 +4,6 @@ python benchmarks/allocators.py --data FOLDER
 """
 
 import argparse
-import csv
 import json
 import os
 import statistics
@@ -16,33 +15,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from instances import DATA_HELP, line_up, public
+from tables import met, percent, row, run_parts, table
 
 from allocation.allocator import Allocator
 from allocation.exact import solve_exact
 from allocation.result import relative_gap
 from sim.engagement import Engagement
-from sim.generate import generate_scenario
 from skyalloc.sources import load_problem
 
 PAPER_BUDGET = 24_000
 PEER_BUDGET = 60_000
 STEP_CONTROL = {"steps": "random", "step": np.pi, "keep_better": True, "population": 24}
-
-
-def table(*header):
-    print("\n| " + " | ".join(header) + " |\n|" + " --- |" * len(header))
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def met(holds):
-    return "yes" if holds else "NO"
-
-
-def percent(gap):
-    return "infeasible" if np.isinf(gap) else f"{max(gap, 0):.3%}"
 
 
 def proven(problem):
@@ -54,8 +38,7 @@ def proven(problem):
 
 
 def line_ups(count, blue=5, red=16):
-    # The presets were tuned on generator seeds under 100.
-    return [proven(load_problem(generate_scenario(blue, red, seed=1000 + seed))) for seed in range(count)]
+    return [proven(load_problem(line_up(blue, red, seed))) for seed in range(count)]
 
 
 def gaps(allocator, instances, seeds):
@@ -75,13 +58,10 @@ def quality(arguments):
     print(f"\n5 against 16: the optimum in {hits.sum()} of {found.size} runs, {seconds * 1e3:.0f} ms a run;")
     print(f"the worst of 20 scenarios has {hits.min()} of 50. Target 49, met: {met(hits.min() >= 49)}")
     groups = [("20 against 64", line_ups(3, 20, 64), 0.003), ("50 against 160", line_ups(3, 50, 160), 0.005)]
-    if arguments.data:
-        with (arguments.data / "best_known.csv").open(encoding="utf-8", newline="") as listing:
-            known = {entry["file"]: float(entry["best_known"]) for entry in csv.DictReader(listing)}
-        public = {name: (load_problem(arguments.data / name), best) for name, best in known.items()}
-        groups.append(("WTA1-12", [public[name] for name in public if "WTA" in name], 0.001))
-        for name in (name for name in public if "andersen" in name):
-            groups.append((Path(name).stem, [public[name]], 0.02 if "50x100" in name else None))
+    if sonuc := public(arguments.data, "WTA"):
+        groups.append(("WTA1-12", list(sonuc.values()), 0.001))
+    for name, instance in public(arguments.data, "andersen").items():
+        groups.append((name, [instance], 0.02 if "50x100" in name else None))
     table("Instances", "Median gap (worst instance)", "Worst run", "Seconds a run", "Target", "Met")
     for name, instances, target in groups:
         found, seconds = gaps(Allocator(), instances, 5)
@@ -196,7 +176,7 @@ def warm(arguments):
     for blue, red, scenarios in ((5, 16, 10), (20, 64, 2), (50, 160, 1)):
         ticks = []
         for seed in range(scenarios):
-            for frame in Engagement(generate_scenario(blue, red, seed=1000 + seed), seed=seed):
+            for frame in Engagement(line_up(blue, red, seed), seed=seed):
                 if frame.tick and frame.allocation.problem.shots and frame.tick <= 15:
                     problem, best = proven(frame.allocation.problem)
                     both = frame.allocation, Allocator().solve(problem, frame.tick)
@@ -215,15 +195,7 @@ def warm(arguments):
         )
 
 
-def main():
-    parts = {part.__name__: part for part in (quality, ablation, peer, warm)}
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--data", type=Path, help="the folder of public instances, with best_known.csv")
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
-    arguments = parser.parse_args()
-    for name in arguments.only:
-        parts[name](arguments)
-
-
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--data", type=Path, help=DATA_HELP)
+    run_parts(parser, quality, ablation, peer, warm)

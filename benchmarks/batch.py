@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+from tables import met, row, run_parts, table
 
 MAIN = Path(__file__).parents[1] / "main.py"
 SEARCHES = ("--generate", "10v32:2", "--allocators", "adcqga,ga")
@@ -48,48 +49,41 @@ def measure(study: tuple[str, ...], seeds: int, jobs: int) -> Measured:
             return Measured(seconds, total / 2**20, own / 2**20, list(csv.DictReader(file)))
 
 
-def row(what: str, found: str, target: str, met: bool) -> None:
-    print(f"| {what} | {found} | {target} | {'yes' if met else 'NO'} |", flush=True)
-
-
-def speed(seconds: float) -> None:
+def speed(arguments: argparse.Namespace) -> None:
+    table("Speed", "Found", "Target", "Met")
     pilot = measure(SEARCHES, 5, 1)  # it also fills the compiler's cache
     per_seed = sum(float(run["seconds"]) for run in pilot.rows) / 5
-    seeds = math.ceil(1.1 * seconds / per_seed)
+    seeds = math.ceil(1.1 * arguments.seconds / per_seed)
     one, two = (measure(SEARCHES, seeds, jobs) for jobs in (1, 2))
     ratio = one.seconds / two.seconds
-    row(f"One worker, {len(one.rows):,} runs", f"{one.seconds:.1f} s", "60 s or more", one.seconds >= 60)
-    row("Two workers against one", f"{ratio:.2f} times as fast ({two.seconds:.1f} s)", "1.7", ratio >= 1.7)
+    row(f"One worker, {len(one.rows):,} runs", f"{one.seconds:.1f} s", "60 s or more", met(one.seconds >= 60))
+    row(
+        "Two workers against one",
+        f"{ratio:.2f} times as fast ({two.seconds:.1f} s)",
+        "1.7",
+        met(ratio >= 1.7),
+    )
     same = one.results == two.results
-    row("Their results, timings aside", "identical" if same else "different", "identical", same)
+    row("Their results, timings aside", "identical" if same else "different", "identical", met(same))
 
 
-def memory(runs: int) -> None:
-    few, many = (measure(QUICK_RUNS, factor * runs // 10, 2) for factor in (1, 10))
+def memory(arguments: argparse.Namespace) -> None:
+    table("Peak memory", "Found", "Target", "Met")
+    few, many = (measure(QUICK_RUNS, factor * arguments.runs // 10, 2) for factor in (1, 10))
     for what, before, after in (
-        ("all processes", few.total_mb, many.total_mb),
-        ("the command alone", few.command_mb, many.command_mb),
+        ("All processes", few.total_mb, many.total_mb),
+        ("The command alone", few.command_mb, many.command_mb),
     ):
         row(
-            f"Peak memory of {what}, {len(many.rows):,} runs against {len(few.rows):,}",
+            f"{what}, {len(many.rows):,} runs against {len(few.rows):,}",
             f"{after / before:.2f} times ({after:.0f} against {before:.0f} MB)",
             "under 1.3",
-            after / before < 1.3,
+            met(after / before < 1.3),
         )
 
 
-def main() -> None:
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=("speed", "memory"))
     parser.add_argument("--seconds", type=float, default=60, help="how long one worker should take")
     parser.add_argument("--runs", type=int, default=1000, help="the size of the smaller memory study")
-    arguments = parser.parse_args()
-    print("| Measure | Found | Target | Met |\n| --- | --- | --- | --- |")
-    if arguments.only != "memory":
-        speed(arguments.seconds)
-    if arguments.only != "speed":
-        memory(arguments.runs)
-
-
-if __name__ == "__main__":
-    main()
+    run_parts(parser, speed, memory)

@@ -7,8 +7,8 @@ import argparse
 import statistics
 import time
 
-from allocators import met, row, table
 from peers_constrained import EVALUATIONS, G_PROBLEMS, median_run
+from tables import met, row, run_parts, table
 
 from solvers.problems import find_problem
 from solvers.solve import solve
@@ -89,16 +89,8 @@ def speed(arguments):
     print(f"\nTarget 50 times pymoo, met: {met(rates[0] >= 50 * rates[1])}")
 
 
-def main():
-    parts = {part.__name__: part for part in (quality, ablation, speed)}
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=25)
     parser.add_argument("--paper-seeds", type=int, default=5)
-    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
-    arguments = parser.parse_args()
-    for name in arguments.only:
-        parts[name](arguments)
-
-
-if __name__ == "__main__":
-    main()
+    run_parts(parser, quality, ablation, speed)

@@ -3,7 +3,9 @@
 import argparse
 import statistics
 import time
-from pathlib import Path
+
+from instances import CASES
+from tables import met, row, table
 
 from allocation.allocator import Allocator
 from sim.engagement import Engagement
@@ -11,7 +13,6 @@ from sim.scenario import Scenario
 from sim.scenario_file import load_scenario
 from sim.summary import summarise
 
-CASES = Path(__file__).parents[1] / "tests" / "cases"
 TARGET = 100
 
 
@@ -43,13 +44,11 @@ def main() -> None:
     ]
     # Compiling, or loading the compiled code, happens once in a process and is left out.
     times_real_time(paper, default, 0)
-    print("| Scenario | Allocator | Seeds | Times real time, median | Slowest | Target | Met |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
+    table("Scenario", "Allocator", "Seeds", "Times real time, median", "Slowest", "Target", "Met")
     for name, scenario, allocator, count, judged in rows:
         speeds = [times_real_time(scenario, allocator, seed) for seed in range(count)]
-        verdict = f"{TARGET} | {'yes' if min(speeds) >= TARGET else 'NO'}" if judged else " | "
-        figures = f"{statistics.median(speeds):.0f} | {min(speeds):.0f}"
-        print(f"| {name} | {allocator.label} | {count} | {figures} | {verdict} |", flush=True)
+        verdict = (TARGET, met(min(speeds) >= TARGET)) if judged else ("", "")
+        row(name, allocator.label, count, round(statistics.median(speeds)), round(min(speeds)), *verdict)
 
 
 if __name__ == "__main__":

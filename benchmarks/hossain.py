@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 from paper_tables import Rows, objectives, print_tables, shifted_target
+from tables import met
 
 from solvers.problems import find_problem
 from solvers.problems.knapsack import knapsack_benchmark
@@ -73,9 +74,7 @@ def knapsack_target(runs: int) -> Rows:
     for items in (100, 250, 500):
         benchmark = knapsack_benchmark(items)
         gaps = 1 - objectives(benchmark, "hrcqea", "tuned", runs, 50_000) / benchmark.best_known
-        verdict = (
-            "no target" if items not in KNAPSACK_CLAIMS else "met" if np.median(gaps) <= 0.005 else "missed"
-        )
+        verdict = met(np.median(gaps) <= 0.005) if items in KNAPSACK_CLAIMS else "no target"
         figures = (
             f"{-benchmark.best_known:g}",
             (gaps == 0).sum(),

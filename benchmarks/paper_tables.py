@@ -1,9 +1,10 @@
 """Seeded runs and Markdown tables for the scripts that check a paper's claims."""
 
 import argparse
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
+from tables import met, table
 
 from solvers.problem import Array
 from solvers.problems import Benchmark
@@ -33,7 +34,7 @@ def shifted_target(solver: str, runs: int) -> Rows:
             solve(each.problem, solver, seed=seed, evaluations=500_000).objective
             for seed, each in enumerate(shifted)
         ]
-        yield [name, np.median(found), max(found), "met" if np.median(found) < 1e-6 else "missed"]
+        yield [name, np.median(found), max(found), met(np.median(found) < 1e-6)]
 
 
 def print_tables(description: str | None, tables: Mapping[str, tuple[Callable[[int], Rows], int]]) -> None:
@@ -46,13 +47,5 @@ def print_tables(description: str | None, tables: Mapping[str, tuple[Callable[[i
         build, default_runs = tables[name]
         runs = arguments.runs or default_runs
         rows = build(runs)
-        header = next(rows)
-        print(f"\n{name}, runs a cell: {runs}\n")
-        _print_rows([header, ["---"] * len(header)])
-        _print_rows(rows)
-
-
-def _print_rows(rows: Iterable[list[object]]) -> None:
-    for row in rows:
-        cells = (f"{cell:.2g}" if isinstance(cell, float) else str(cell) for cell in row)
-        print("|", " | ".join(cells), "|", flush=True)
+        print(f"\n{name}, runs a cell: {runs}")
+        table(*next(rows), rows=rows)

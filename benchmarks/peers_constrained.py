@@ -11,6 +11,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
+from tables import row, table
 
 from solvers.problem import ranking
 from solvers.problems import cec2006, find_problem
@@ -165,10 +166,8 @@ def main():
     parser.add_argument("--evaluations", type=int, default=EVALUATIONS)
     parser.add_argument("--problems", nargs="+", choices=G_PROBLEMS, default=G_PROBLEMS)
     arguments = parser.parse_args()
-    print(
-        "| Problem | Best known |", " | ".join(f"{peer}: median | successes | CPU s" for peer in PEERS), "|"
-    )
-    print("| --- " * (2 + 3 * len(PEERS)) + "|")
+    columns = (column for peer in PEERS for column in (f"{peer}: median", "successes", "CPU s"))
+    table("Problem", "Best known", *columns)
     solved = dict.fromkeys(PEERS, 0)
     for name in arguments.problems:
         cells = [name, f"{find_problem(name).best_known:.10g}"]
@@ -179,7 +178,7 @@ def main():
             cells.append(f"{median.objective:.10g}" if median.feasible else "infeasible")
             cells.append(f"{sum(each.success for each in runs)}/{len(runs)}")
             cells.append(f"{statistics.mean(each.seconds for each in runs):.1f}")
-        print("|", " | ".join(cells), "|", flush=True)
+        row(*cells)
     print()
     for peer, count in solved.items():
         print(f"{peer}: the median run succeeds on {count} of {len(arguments.problems)} problems.")

@@ -1,14 +1,15 @@
 """Measure QICCA against pymoo's D-NSGA-II on FDA1-5, and against the exact front at 5 against 16.
 
-python benchmarks/qicca.py [peer] [tradeoff] [claims] [additions] [--seeds N]
+python benchmarks/qicca.py --only peer tradeoff
 """
 
 import argparse
 import itertools
 import time
-from pathlib import Path
 
 import numpy as np
+from instances import CASES
+from tables import met, run_parts, table
 
 from allocation.exact import exact_front
 from allocation.result import relative_gap
@@ -21,7 +22,6 @@ from solvers.multiobjective.fda import FDA, MOMENTS_PER_UNIT
 from solvers.multiobjective.problem import Points
 from solvers.multiobjective.tracking import DEFAULT_MOMENTS, Tracking, measure, track
 
-CASES = Path(__file__).parents[1] / "tests" / "cases"
 PAPER_MOMENT = 150 * 2 * 300 * 6
 """The paper's budget for a moment: generations, populations, antibodies, clones."""
 
@@ -35,23 +35,6 @@ CONTROLS = {
     "`tuned`, `polish=false`, longer": {"settings": {"polish": False}, "evaluations": 10_000},
     "no search: a random plan a salvo, polished": {"evaluations": 20},
 }
-
-
-def table(header, rows):
-    print("|", " | ".join(header), "|")
-    print("| --- " * len(header) + "|")
-    for row in rows:
-        print(
-            "|",
-            " | ".join(f"{cell:.3g}" if isinstance(cell, float) else cell for cell in row),
-            "|",
-            flush=True,
-        )
-    print()
-
-
-def verdict(met):
-    return "met" if met else "MISSED"
 
 
 def run_dnsga2(name, seed, evaluations, version):
@@ -95,10 +78,10 @@ def peer(arguments):
             np.mean([run_dnsga2(name, seed, evaluations, version).igd for seed in range(arguments.seeds)])
             for version in "AB"
         ]
-        return name, f"{evaluations:,}", paper, tuned, *peers, verdict(tuned <= min(peers))
+        return name, f"{evaluations:,}", paper, tuned, *peers, met(tuned <= min(peers))
 
     header = "Problem", "Evaluations", "`paper`", "`tuned`", "D-NSGA-II A", "D-NSGA-II B", "Target"
-    table(header, itertools.starmap(row, itertools.product(arguments.evaluations, FDA)))
+    table(*header, rows=itertools.starmap(row, itertools.product(arguments.evaluations, FDA)))
 
 
 def tradeoff(arguments):
@@ -124,7 +107,7 @@ def tradeoff(arguments):
                 counts.append((front[0].evaluations, front[0].moves))
         figures = f"{np.mean(shares):.2%}", f"{min(shares):.2%}", f"{np.mean(gaps):.2%}"
         work = (f"{count:,.0f}" for count in (*np.median(counts, axis=0), 1000 * np.median(seconds)))
-        return group, variant, *figures, *work, verdict(min(shares) >= 0.99) if variant == "`tuned`" else ""
+        return group, variant, *figures, *work, met(min(shares) >= 0.99) if variant == "`tuned`" else ""
 
     header = (
         "Fronts",
@@ -139,7 +122,7 @@ def tradeoff(arguments):
     )
     opening, moving = groups
     labels = [(opening, each) for each in VARIANTS | CONTROLS] + [(moving, each) for each in VARIANTS]
-    table(header, itertools.starmap(row, labels))
+    table(*header, rows=itertools.starmap(row, labels))
 
 
 def claims(arguments):
@@ -156,7 +139,7 @@ def claims(arguments):
             yield row(name, "paper", PAPER_MOMENT, coevolution="false")
             yield row(name, "tuned", PAPER_MOMENT // 100)
 
-    table(("Problem", "QICCA", "Evaluations a moment", "S", "MS", "GD", "IGD"), rows())
+    table("Problem", "QICCA", "Evaluations a moment", "S", "MS", "GD", "IGD", rows=rows())
 
 
 def additions(arguments):
@@ -166,22 +149,11 @@ def additions(arguments):
         for off in ({}, {"archive": 0}, {"exchange": 0}, {"predict": "false"}, {"coevolution": "false"})
         for label in ["".join(f"`{key}={value}`" for key, value in off.items()) or "`tuned`"]
     )
-    table(("Setting", *FDA), rows)
-
-
-def main():
-    parts = {part.__name__: part for part in (peer, tradeoff, claims, additions)}
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", default=["peer", "tradeoff"], help=f"any of {', '.join(parts)}")
-    parser.add_argument("--seeds", type=int, default=1)
-    parser.add_argument("--evaluations", type=int, nargs="+", default=[50_000], help="budgets of a whole run")
-    arguments = parser.parse_args()
-    if not set(arguments.parts) <= set(parts):
-        parser.error(f"the parts are {', '.join(parts)}")
-    for name in arguments.parts:
-        print(parts[name].__doc__, end="\n\n")
-        parts[name](arguments)
+    table("Setting", *FDA, rows=rows)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--evaluations", type=int, nargs="+", default=[50_000], help="budgets of a whole run")
+    run_parts(parser, peer, tradeoff, claims, additions)

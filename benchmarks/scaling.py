@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+from tables import met, row, table
+
 from allocation.allocator import Allocator
 from sim.engagement import Engagement
 from sim.fleet import Fleet
@@ -26,10 +28,6 @@ resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 from skyalloc.cli.app import main
 main(sys.argv[1:])
 """
-
-
-def verdict(met: bool) -> str:
-    return "yes" if met else "NO"
 
 
 def fastest(work: Callable[[], object]) -> float:
@@ -54,14 +52,13 @@ def costs(blue: int, red: int, folder: Path) -> dict[str, tuple[float, int]]:
 
 
 def print_growth(folder: Path) -> None:
-    print("| Job | From | To | Time at the larger | Time grows | Input grows | No faster than the input |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
+    table("Job", "From", "To", "Time at the larger", "Time grows", "Input grows", "No faster than the input")
     for blue, red in ((5, 16), (20, 64)):
         usual, larger = costs(blue, red, folder), costs(10 * blue, 10 * red, folder)
         for job, (seconds, size) in larger.items():
             slower, bigger = seconds / usual[job][0], size / usual[job][1]
-            figures = f"{seconds * 1000:.2f} ms | {slower:.1f}x | {bigger:.1f}x | {verdict(slower <= bigger)}"
-            print(f"| {job} | {blue} v {red} | {10 * blue} v {10 * red} | {figures} |", flush=True)
+            figures = f"{seconds * 1000:.2f} ms", f"{slower:.1f}x", f"{bigger:.1f}x"
+            row(job, f"{blue} v {red}", f"{10 * blue} v {10 * red}", *figures, met(slower <= bigger))
 
 
 def over_limit_files() -> Iterator[tuple[str, str]]:
@@ -86,20 +83,18 @@ def print_refusals(folder: Path) -> None:
 
     baseline, done = validate(dump_scenario(generate_scenario(5, 16)))
     done.check_returncode()
-    print("| `validate` under a 1 GB cap | Seconds | Against a sound file | Refused with status 2 |")
-    print("| --- | --- | --- | --- |")
+    table("`validate` under a 1 GB cap", "Seconds", "Against a sound file", "Refused with status 2")
     for name, text in over_limit_files():
         seconds, done = validate(text)
         refused = done.returncode == 2 and "Traceback" not in done.stderr
-        print(f"| {name} | {seconds:.2f} | {seconds / baseline:.1f}x | {verdict(refused)} |", flush=True)
+        row(name, f"{seconds:.2f}", f"{seconds / baseline:.1f}x", met(refused))
 
 
 def print_recordings(folder: Path) -> None:
     raid, path = generate_scenario(50, 160), folder / "raid.rec"
     # Slow missiles keep the sky full for the whole run, which makes every frame a large one.
     raid = raid.model_copy(update={"blue": raid.blue.model_copy(update={"missile_speed_mps": 10.0})})
-    print("| Run, record and replay 50 v 160 | File | Per frame | Peak memory | Under 1.3 times the first |")
-    print("| --- | --- | --- | --- | --- |")
+    table("Run, record and replay 50 v 160", "File", "Per frame", "Peak memory", "Under 1.3 times the first")
     peaks = []
     for ticks in (30, 300):
         scenario = raid.model_copy(update={"duration_s": float(ticks)})
@@ -111,17 +106,19 @@ def print_recordings(folder: Path) -> None:
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         size = path.stat().st_size
-        figures = f"{size / 2**20:.1f} MB | {size / (ticks + 1) / 1024:.0f} kB | {peaks[-1] / 2**20:.1f} MB"
-        print(f"| {ticks} ticks | {figures} | {verdict(peaks[-1] < 1.3 * peaks[0]) if peaks[1:] else ''} |")
+        figures = (
+            f"{size / 2**20:.1f} MB",
+            f"{size / (ticks + 1) / 1024:.0f} kB",
+            f"{peaks[-1] / 2**20:.1f} MB",
+        )
+        row(f"{ticks} ticks", *figures, met(peaks[-1] < 1.3 * peaks[0]) if peaks[1:] else "")
 
 
 def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         print_growth(Path(scratch))
-        print()
         print_recordings(Path(scratch))
-        print()
         if sys.platform == "linux":
             print_refusals(Path(scratch))
         else:

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import psutil
+from tables import met, row, table
 
 from allocation.allocator import Allocator
 from sim.generate import generate_scenario
@@ -24,10 +25,6 @@ from skyalloc.viewer.window import Window
 import pygame  # isort: skip (after the viewer, which silences its greeting)
 
 SIZES = ((1280, 720), (1920, 1080))
-
-
-def report(case, measured, target, holds):
-    print(f"| {case} | {measured} | {target} | {'yes' if holds else 'NO'} |", flush=True)
 
 
 @contextmanager
@@ -76,7 +73,7 @@ def frame_rates(blue, red, target, seconds):
                 cores = (workers_seconds() - work) / seconds
                 measured = f"{rate:.0f} a second; 99% under {slow:.0f} ms; solvers used {cores:.2f} cores"
                 case = f"{blue} against {red}, {view}, {size[0]}x{size[1]}"
-                report(case, measured, f"{target} a second", rate >= target)
+                row(case, measured, f"{target} a second", met(rate >= target))
 
 
 def first_run():
@@ -89,7 +86,7 @@ def first_run():
             compiling = time.perf_counter() - began
         del os.environ["NUMBA_CACHE_DIR"]
     measured = f"longest frame {1000 * times.max():.0f} ms, in {compiling:.0f} s of compiling"
-    report("First run", measured, "under 100 ms", times.max() < 0.1)
+    row("First run", measured, "under 100 ms", met(times.max() < 0.1))
 
 
 def long_run(ticks):
@@ -105,9 +102,8 @@ def long_run(ticks):
             frame_times(window, lambda: session.waiting, rest=0.005)
             held.append(psutil.Process().memory_info().rss / 2**20)
     measured = f"{held[0]:.0f} MB at tick {ticks // 5:,}, {held[1]:.0f} MB at tick {session.tick:,}"
-    report(
-        "Memory of the window", measured, "grows under 10%", held[1] < 1.1 * held[0] and session.tick == ticks
-    )
+    level = held[1] < 1.1 * held[0] and session.tick == ticks
+    row("Memory of the window", measured, "grows under 10%", met(level))
 
 
 def main():
@@ -116,8 +112,8 @@ def main():
     parser.add_argument("--ticks", type=int, default=5000, help="the length of the long run")
     arguments = parser.parse_args()
     with video(None if display_available() else "dummy"):
-        print(f"Video driver: {pygame.display.get_driver()}\n")
-        print("| Case | Measured | Target | Met |\n| --- | --- | --- | --- |")
+        print(f"Video driver: {pygame.display.get_driver()}")
+        table("Case", "Measured", "Target", "Met")
         long_run(arguments.ticks)
         first_run()
         frame_rates(5, 16, 60, arguments.seconds)
