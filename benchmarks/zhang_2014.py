@@ -15,6 +15,7 @@ CHAINS = {
     "fcqiea": (4, "3.0016 (10)", "10 (10)"),
 }
 CONVERGED = 0.005
+ZHANGS_DCQGA = {"population": 20, "step": 0.01 * np.pi, "mutation": 0.04}  # Section 5.2
 
 # Table 4: the budget and FCQIEA's mean.
 FUNCTIONS = {
@@ -38,7 +39,8 @@ def chains(runs: int) -> Rows:
                 dict(zip(("goldstein-price", "shubert"), claims, strict=True)).get(name, ""),
             ]
             for preset in ("paper", "tuned"):
-                found = objectives(benchmark, solver, preset, runs, 20 * count * 100)
+                settings = ZHANGS_DCQGA if (solver, preset) == ("dcqga", "paper") else {}
+                found = objectives(benchmark, solver, preset, runs, 20 * count * 100, **settings)
                 row.append(f"{sign * found.mean():.4f} ({(found - benchmark.best_known < CONVERGED).sum()})")
             yield [*row, f"{sign * benchmark.best_known:g}"]
 

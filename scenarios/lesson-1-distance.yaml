@@ -7,8 +7,8 @@ lesson: >-
 
   Which target should go without a missile, and who should take the nearest?
 
-  R3 is the smallest threat and the hardest to hit, so it is left. B2 is further back
-  and takes the nearest, R1, because B1 has much the better chance against R2.
+  Answer: R3 is the smallest threat and the hardest to hit, so it is left. B2 is further
+  back and takes the nearest, R1, because B1 has much the better chance against R2.
 blue:
   heading_deg: 0
   speed_mps: 300

@@ -7,8 +7,8 @@ lesson: >-
 
   R2 is the nearest. Does it deserve a missile?
 
-  No. It is flying away, so it is the smallest threat. B1 and B2 each take the target
-  they point at, although that is the further one: inside missile range, distance
+  Answer: No. It is flying away, so it is the smallest threat. B1 and B2 each take the
+  target they point at, although that is the further one: inside missile range, distance
   makes no difference.
 blue:
   heading_deg: 0

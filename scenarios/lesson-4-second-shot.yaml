@@ -5,8 +5,8 @@ lesson: >-
 
   R2 is the greatest threat. Should it get the spare?
 
-  No. The first shot at R2 will very likely hit, so a second adds little. The spare
-  goes to R3, where the first shot leaves the most threat behind.
+  Answer: No. The first shot at R2 will very likely hit, so a second adds little. The
+  spare goes to R3, where the first shot leaves the most threat behind.
 blue:
   heading_deg: 0
   speed_mps: 300

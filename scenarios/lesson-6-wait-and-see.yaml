@@ -6,9 +6,9 @@ lesson: >-
 
   What would change with 'firing_rule: all'?
 
-  Over many seeds, waiting spends fewer missiles and destroys at least as many
-  targets, because no missile flies at a target that is already doomed. The price is
-  time: red gets closer.
+  Answer: Over many seeds, waiting spends fewer missiles and destroys at least as many
+  targets, because no missile flies at a target that is already doomed. The price is time:
+  red gets closer.
 blue:
   heading_deg: 0
   speed_mps: 300

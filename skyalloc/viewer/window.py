@@ -57,6 +57,7 @@ class Window:
         self._dialog: Dialog | None = None
         self._size = surface.size
         self._still = self._waited = 0.0
+        self._tips = True
 
     @property
     def view(self) -> View:
@@ -127,6 +128,7 @@ class Window:
         dialog = self.desk.dialogs.top
         if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.KEYDOWN):
             self._still = 0.0
+            self._tips = event.type == pygame.MOUSEMOTION  # a tip would cover what a click or a key brings up
         # The controls of a dialog that has just closed or opened are not yet up to date.
         typing = dialog is self._dialog and (self.overlay if dialog else self.ui).handle(event)
         if event.type == pygame.QUIT:
@@ -181,7 +183,7 @@ class Window:
         if self.desk.toast or self._waited < _PATIENCE_SECONDS or isinstance(self.view, EditView):
             return self.desk.toast
         if not len(session.timeline):
-            return "Preparing the solvers. The first run compiles them, which takes a while."
+            return "Making the first plan. A first run also compiles the solvers, which takes a while."
         return f"Working out what follows {clock(session.frame.time_s)}…"
 
     def _draw(self, view: View, seconds: float) -> None:
@@ -205,7 +207,7 @@ class Window:
             layer.begin()
             dialog.draw(layer)
             layer.finish(seconds)
-        if self._still > _TIP_SECONDS and (control := layer.pointed_at()) is not None and control.tip:
+        if self._tips and self._still > _TIP_SECONDS and (control := layer.pointed_at()) and control.tip:
             tooltip(layer, layer.pointer, control.tip)
 
     def _draw_view(self, ui: Ui, view: View) -> None:

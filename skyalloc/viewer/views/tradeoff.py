@@ -105,7 +105,11 @@ class TradeOffView(View):
         ui.area("front", chart.rect, tip, press=pick, drag=pick)
         picked = chart.points(self._salvo(fronts), self._picked(fronts).objective)[0]
         ui.line(theme.mix(theme.GOLD, 0.5), (picked[0], chart.rect.top), (picked[0], chart.rect.bottom))
-        ui.path(theme.GOOD, places(fronts.exact), 2)
+        if fronts.complete:
+            ui.path(theme.GOOD, places(fronts.exact), 2)
+        else:  # a line across unsolved salvos would pass above QICCA's points, as if they beat the optimum
+            for place in places(fronts.exact):
+                ui.circle(theme.GOOD, place, 3)
         for place in places(fronts.found):
             ui.circle(theme.BLUE, place, min(max(0.25 * chart.rect.width / (most + 1), 1.5), 4))
         ui.circle(theme.GOLD, picked, 8, 2)

@@ -140,9 +140,9 @@ def test_comments_are_not_lost_without_a_warning(editor, skirmish_file):
     editor.key("return")
     assert "comments" in editor.dialog.text
     editor.click("dialog.Cancel")
-    editor.fill("name", "copy")
+    editor.fill("name", "копия")
     assert skirmish_file.read_text(encoding="utf-8") == original
-    assert load_scenario(skirmish_file.with_name("copy.yaml")).name == "Mine"
+    assert load_scenario(skirmish_file.with_name("копия.yaml")).name == "Mine"
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,14 @@ def test_a_lessons_answer_waits_until_it_is_earned_or_asked_for(launch, skirmish
     assert "Answer: both." in written(user)
 
 
+@pytest.mark.parametrize("name", lessons())
+def test_no_bundled_lesson_gives_its_answer_away(launch, written, name):
+    user = launch(name)
+    assert not any(line.startswith("Answer:") for line in written(user))
+    user.click("reveal")
+    assert any(line.startswith("Answer:") for line in written(user))
+
+
 def test_lessons_open_frozen_in_practise_one_after_another(user):
     user.key("6")
     assert len(lessons()) >= 5

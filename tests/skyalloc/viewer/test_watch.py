@@ -149,6 +149,16 @@ def test_a_change_while_playing_takes_hold_without_losing_frames(user):
     assert user.session.tick <= reached + 1
 
 
+def test_a_tip_shows_under_a_resting_pointer_until_a_click(user, written):
+    tip = user.controls["tab.Watch"].tip
+    user.point("tab.Watch")
+    user.wait(1, 1.0)
+    assert tip in written(user)
+    user.click("tab.Watch")
+    user.wait(1, 1.0)
+    assert tip not in written(user)
+
+
 def test_every_allocator_is_on_the_menu(user):
     user.click("allocator")
     assert [key[7:] for key in user.controls if key.startswith("option.")] == list(ALLOCATORS)
