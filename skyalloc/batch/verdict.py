@@ -71,7 +71,7 @@ def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
     # Contenders with the very same results, as when all reach the optimum, need no sentence each.
     same = [s for s in others if (results.merit[s.contender] == results.merit[leader.contender]).all()]
     if same:
-        yield f"The scores of {_listed([s.label for s in same])} are the same, run for run."
+        yield f"The scores of {_listed([s.label for s in same])} equal those of {leader.label}, run for run."
     beaten = [other for other in others if ranking.beats(leader.label, other.label)]
     level = [other for other in others if other not in (*beaten, *same)]
     for rival in (*level[:1], *beaten[:1]):

@@ -58,7 +58,7 @@ def test_a_lessons_answer_waits_until_it_is_earned_or_asked_for(launch, skirmish
     assert "Answer: both." in written(user)
 
 
-@pytest.mark.parametrize("name", lessons())
+@pytest.mark.parametrize("name", lessons().values(), ids=list(lessons()))
 def test_no_bundled_lesson_gives_its_answer_away(launch, written, name):
     user = launch(name)
     assert not any(line.startswith("Answer:") for line in written(user))
