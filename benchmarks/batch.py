@@ -30,18 +30,19 @@ class Measured(NamedTuple):
         return [{key: row[key] for key in row if not key.endswith("seconds")} for row in self.rows]
 
 
-def measure(study: tuple[str, ...], seeds: int, jobs: int) -> Measured:
-    """Time the whole command, start-up and report included, and sample the memory of its processes."""
+def measure(study: tuple[str, ...], seeds: int, jobs: int, *, sample: bool = False) -> Measured:
+    """Time the whole command, start-up and report included. To ``sample`` its memory takes time from it."""
     with tempfile.TemporaryDirectory() as out:
         flags = ("--seeds", str(seeds), "--jobs", str(jobs), "--out", out)
         began = time.perf_counter()
         process = psutil.Popen([sys.executable, MAIN, "batch", *study, *flags], stdout=subprocess.DEVNULL)
         total = own = 0
-        while process.poll() is None:
+        while sample and process.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 sizes = [each.memory_info().rss for each in (process, *process.children(recursive=True))]
                 total, own = max(total, sum(sizes)), max(own, sizes[0])
             time.sleep(0.1)
+        process.wait()
         seconds = time.perf_counter() - began
         if process.returncode:
             sys.exit(f"the batch ended with status {process.returncode}")
@@ -53,8 +54,10 @@ def speed(arguments: argparse.Namespace) -> None:
     table("Speed", "Found", "Target", "Met")
     pilot = measure(SEARCHES, 5, 1)  # it also fills the compiler's cache
     per_seed = sum(float(run["seconds"]) for run in pilot.rows) / 5
-    seeds = math.ceil(1.1 * arguments.seconds / per_seed)
-    one, two = (measure(SEARCHES, seeds, jobs) for jobs in (1, 2))
+    seeds = math.ceil(arguments.seconds / per_seed)
+    # A shared machine's speed drifts, so the two take turns and each is judged by its fastest round.
+    rounds = [[measure(SEARCHES, seeds, jobs) for jobs in (1, 2)] for _ in range(arguments.rounds)]
+    one, two = (min(each, key=lambda run: run.seconds) for each in zip(*rounds, strict=True))
     ratio = one.seconds / two.seconds
     row(f"One worker, {len(one.rows):,} runs", f"{one.seconds:.1f} s", "60 s or more", met(one.seconds >= 60))
     row(
@@ -63,13 +66,14 @@ def speed(arguments: argparse.Namespace) -> None:
         "1.7",
         met(ratio >= 1.7),
     )
+    row("Each round", ", ".join(f"{a.seconds / b.seconds:.2f}" for a, b in rounds), "", "")
     same = one.results == two.results
     row("Their results, timings aside", "identical" if same else "different", "identical", met(same))
 
 
 def memory(arguments: argparse.Namespace) -> None:
     table("Peak memory", "Found", "Target", "Met")
-    few, many = (measure(QUICK_RUNS, factor * arguments.runs // 10, 2) for factor in (1, 10))
+    few, many = (measure(QUICK_RUNS, factor * arguments.runs // 10, 2, sample=True) for factor in (1, 10))
     for what, before, after in (
         ("All processes", few.total_mb, many.total_mb),
         ("The command alone", few.command_mb, many.command_mb),
@@ -84,6 +88,7 @@ def memory(arguments: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=60, help="how long one worker should take")
+    parser.add_argument("--seconds", type=float, default=95, help="roughly how long one worker takes")
+    parser.add_argument("--rounds", type=int, default=3, help="how often to time each count of workers")
     parser.add_argument("--runs", type=int, default=1000, help="the size of the smaller memory study")
     run_parts(parser, speed, memory)

@@ -52,7 +52,12 @@ def quality(arguments):
 def ablation(arguments):
     """Tuned ADCQGA with one addition off at a time."""
     table("Off", "g problems where the median run of 7 fails")
-    for changes in ({}, *({key: 0} for key in ADDITIONS), {"steps": "fixed"}, {"steps": "fixed", "finish": 0}):
+    for changes in (
+        {},
+        *({key: 0} for key in ADDITIONS),
+        {"steps": "fixed"},
+        {"steps": "fixed", "finish": 0},
+    ):
         failed = [n for n in G_PROBLEMS if not succeeds(n, median_run(runs_of(n, 7, settings=changes)))]
         row(", ".join(changes) or "nothing", ", ".join(failed) or "none")
 

@@ -56,6 +56,10 @@ def solve_apart(problem, seconds):
     return solving.result(), peak / 2**20
 
 
+def shown_gap(found):
+    return "proven" if found.proven_optimal else percent(found.gap)
+
+
 def peer(arguments):
     """Proof at 50 against 160, and then what the MILP's time buys at twice that size."""
     problems = {"line-50v160": load_problem(CASES / "line-50v160.yaml")}
@@ -72,32 +76,21 @@ def peer(arguments):
     for number in range(3):
         found, megabytes = solve_apart(load_problem(line_up(100, 320, number)), min(times))
         holds = found.gap <= 0.001 and megabytes < 1000
-        gap = "proven" if found.proven_optimal else percent(found.gap)
-        row(f"generated {number}", f"{found.seconds:.1f}", gap, f"{megabytes:.0f}", met(holds))
+        row(f"generated {number}", f"{found.seconds:.1f}", shown_gap(found), f"{megabytes:.0f}", met(holds))
 
 
 def published(arguments):
     """The public instances, with 60 seconds for each."""
-    table("Instance", "Seconds", "Above the best known", "Gap to our bound", "Target", "Met")
-    if sonuc := public(arguments.data, "WTA").values():
-        found = [(solve_exact(problem, time_limit=60), best) for problem, best in sonuc]
-        above = max(relative_gap(round(each.objective, 4), best) for each, best in found)
-        holds = all(each.proven_optimal for each, _ in found) and above <= 0
-        slowest = f"{max(each.seconds for each, _ in found):.2f} at most"
-        row(
-            "WTA1-12",
-            slowest,
-            percent(above),
-            percent(max(each.gap for each, _ in found)),
-            "proof",
-            met(holds),
-        )
-    for name, (problem, best) in public(arguments.data, "andersen").items():
-        found, target = solve_exact(problem, time_limit=60), 0.0001 if "50x100" in name else 0.01
-        above = relative_gap(found.objective, best)
-        gap = "proven" if found.proven_optimal else percent(found.gap)
-        holds = above <= target and found.gap <= 0.02
-        row(name, f"{found.seconds:.1f}", f"{round(above, 5) + 0:.3%}", gap, f"{target:.2%}, 2%", met(holds))
+    table("Instance", "Seconds", "Objective", "Best known", "Gap to our bound", "Target", "Met")
+    for name, (problem, best) in public(arguments.data, "").items():
+        found = solve_exact(problem, time_limit=60)
+        if name.startswith("WTA"):
+            target, holds = "proof", found.proven_optimal and round(found.objective, 4) == best
+        else:
+            margin = 0.0001 if "50x100" in name else 0.01
+            target, holds = f"{margin:.2%}, 2%", found.objective <= best * (1 + margin) and found.gap <= 0.02
+        figures = f"{found.seconds:.2f}", f"{found.objective:.6f}", str(best), shown_gap(found)
+        row(name, *figures, target, met(holds))
 
 
 def bound(arguments):

@@ -114,8 +114,8 @@ def main():
     with video(None if display_available() else "dummy"):
         print(f"Video driver: {pygame.display.get_driver()}")
         table("Case", "Measured", "Target", "Met")
-        long_run(arguments.ticks)
         first_run()
+        long_run(arguments.ticks)
         frame_rates(5, 16, 60, arguments.seconds)
         frame_rates(50, 160, 30, arguments.seconds)
 

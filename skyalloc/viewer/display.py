@@ -67,6 +67,9 @@ def open_surface(size: tuple[int, int] | None = None) -> pygame.Surface:
         width, height = pygame.display.get_desktop_sizes()[0]
         grow = max(1.0, min(0.8 * width / _SIZE[0], 0.8 * height / _SIZE[1]))
         size = min(round(_SIZE[0] * grow), width), min(round(_SIZE[1] * grow), height)
+    if pygame.display.get_driver() == "x11":
+        # SDL would send each frame through OpenGL, which without a graphics card costs more than drawing it.
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     pygame.display.set_icon(symbol("blue", 45, 26))
     pygame.display.set_caption("Skyalloc")
     return pygame.display.set_mode(size, pygame.RESIZABLE)

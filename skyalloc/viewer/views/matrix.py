@@ -106,7 +106,9 @@ class Matrix:
             name = self.blue[row]
             place = Rect(rect.left, self._cell(row, 0).centery - 7, grid.left - rect.left - 6, 14)
             ui.text(name, place, theme.TEXT if name in chosen else theme.BLUE, SMALL, "right")
-        need = min(max(ui.measure(name, SMALL)[0] for name in (*self.red, f"{self.worth.max():.2f}")), 70) + 10
+        need = (
+            min(max(ui.measure(name, SMALL)[0] for name in (*self.red, f"{self.worth.max():.2f}")), 70) + 10
+        )
         stride = math.ceil(need * len(self.red) / grid.width)
         for column in range(stride // 2, len(self.red) - (stride - 1) // 2, stride):
             name, place = self.red[column], Rect(0, rect.top, grid.width * stride // len(self.red) - 2, 15)
