@@ -49,6 +49,7 @@ def knapsacks(runs: int) -> Rows:
         "Claimed, HRCQEA",
         "QEA `paper`",
         "HRCQEA `paper`",
+        "with `write_back`",
         "HRCQEA `tuned`",
         "Optimum",
     ]
@@ -59,6 +60,7 @@ def knapsacks(runs: int) -> Rows:
                 benchmark, "qea", "paper", runs, UNLIMITED, generations=2000, population=10, mutation=0
             ),
             objectives(benchmark, "hrcqea", "paper", runs, UNLIMITED, generations=2000),
+            objectives(benchmark, "hrcqea", "paper", runs, UNLIMITED, generations=2000, write_back=True),
             objectives(benchmark, "hrcqea", "tuned", runs, SHORT),
         )
         yield [
