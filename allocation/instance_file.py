@@ -12,13 +12,11 @@ from userfiles.errors import InputError
 from userfiles.text import read_text
 
 
-def load_instance(path: str | Path, *, values: str | Path | None = None) -> AllocationProblem:
-    """Read a problem. ``values`` is a second file of target values, which replace any in the first."""
-    return parse_instance(read_text(path, limit=MAX_BYTES), str(path), values=values)
-
-
 def parse_instance(text: str, file: str, *, values: str | Path | None = None) -> AllocationProblem:
-    """Read a problem from the text of ``file``. Its ending, or else its first lines, give the format."""
+    """Read a problem from the text of ``file``. Its ending, or else its first lines, give the format.
+
+    ``values`` is a second file of target values, which replace any in the first.
+    """
     findings = Findings(file)
     if is_tree(text, file):
         tree, findings = open_tree(text, file)

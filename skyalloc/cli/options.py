@@ -1,11 +1,12 @@
 """Options that several commands share."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from userfiles.errors import InputError
+from userfiles.errors import Fault, InputError
 
 ScenarioFile = Annotated[str, typer.Argument(help="A scenario file, or a name from 'skyalloc list'.")]
 Values = Annotated[Path | None, typer.Option(help="A file of target values, for a matrix that has none.")]
@@ -26,6 +27,21 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one parameter. May be repeated."),
 ]
+Screenshot = Annotated[
+    Path | None, typer.Option(metavar="PNG", help="Save a picture of the window, without opening one.")
+]
+At = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="The simulated time of the picture. Default 0.")
+]
+
+
+def screenshot_time(screenshot: Path | None, at: float | None) -> float:
+    """Check ``--screenshot`` and ``--at`` together, and return the time."""
+    if screenshot is not None and screenshot.suffix.lower() != ".png":
+        raise InputError(Fault("a screenshot's name must end in .png", str(screenshot)))
+    if at is not None and not (screenshot and 0 <= at < math.inf):
+        raise InputError("--at needs --screenshot, and a time of 0 seconds or more")
+    return at or 0.0
 
 
 def parse_settings(pairs: list[str] | None) -> dict[str, object]:

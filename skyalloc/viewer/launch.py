@@ -1,9 +1,7 @@
 """The ways into the window. Importing this does not import pygame."""
 
-import math
 import os
 import sys
-from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +10,6 @@ from allocation.allocator import Allocator
 from sim.recording import Recording
 from sim.scenario import Scenario
 from sim.summary import Summary
-from userfiles.errors import Fault, InputError
 
 if TYPE_CHECKING:
     from skyalloc.viewer.desk import Desk
@@ -51,60 +48,48 @@ def play(
     allocator: Allocator | None = None,
     seed: int = 0,
     record: str | Path | None = None,
-    path: str | Path | None = None,
-    screenshot: str | Path | None = None,
-    at: float | None = None,
+    path: Path | None = None,
 ) -> Summary:
-    """Run a scenario in the window until that is closed. ``path`` is the scenario's file.
-
-    With ``screenshot``, save the window ``at`` seconds into the run instead, which needs no display.
-    """
+    """Run a scenario in the window until that is closed. ``path`` is the scenario's file."""
+    check_pygame()
+    from skyalloc.viewer import display
 
     def prepare(desk: "Desk") -> None:
-        desk.load(scenario, None if path is None else Path(path), allocator, seed)
+        desk.load(scenario, path, allocator, seed)
         if record is not None:
             desk.record(Path(record))
 
-    return _open(prepare, screenshot, at)
+    return display.run_window(prepare)
 
 
 def save_screenshot(
-    scenario: Scenario,
-    *,
-    allocator: Allocator | None = None,
-    seed: int = 0,
-    at: float | None,
-    path: str | Path,
+    scenario: Scenario, *, allocator: Allocator | None = None, seed: int = 0, at: float, path: Path
 ) -> Summary:
-    """Save the whole window as a PNG, ``at`` seconds into the run."""
-    return play(scenario, allocator=allocator, seed=seed, screenshot=path, at=at)
+    """Save the whole window as a PNG, ``at`` seconds into the run. This needs no display."""
+    check_pygame()
+    from skyalloc.viewer import display
+
+    return display.save_window(lambda desk: desk.load(scenario, None, allocator, seed), at, path)
 
 
-def replay(recording: Recording, *, screenshot: str | Path | None = None, at: float | None = None) -> Summary:
+def replay(recording: Recording, *, screenshot: Path | None = None, at: float = 0.0) -> Summary:
     """Show a recording in the window, or save a screenshot of it."""
-    return _open(lambda desk: desk.replay(recording), screenshot, at)
+    check_pygame()
+    from skyalloc.viewer import display
+
+    def prepare(desk: "Desk") -> None:
+        desk.replay(recording)
+
+    return display.save_window(prepare, at, screenshot) if screenshot else display.run_window(prepare)
 
 
 def edit(scenario: Scenario | None = None, path: Path | None = None) -> None:
     """Open the editor on a scenario, or on a new one."""
     check_pygame()
-    from skyalloc.viewer.display import run_window
+    from skyalloc.viewer import display
 
     def prepare(desk: "Desk") -> None:
         desk.view = "Edit"
         desk.start_new(path) if scenario is None else desk.load(scenario, path)
 
-    run_window(prepare, close_unseen=False)
-
-
-def _open(prepare: Callable[["Desk"], object], screenshot: str | Path | None, at: float | None) -> Summary:
-    check_pygame()
-    from skyalloc.viewer.display import run_window, save_window
-
-    if screenshot is None:
-        return run_window(prepare)
-    if Path(screenshot).suffix.lower() != ".png":
-        raise InputError(Fault("a screenshot's name must end in .png", str(screenshot)))
-    if at is not None and not 0 <= at <= math.inf:
-        raise InputError(f"--at must be 0 seconds or more, not {at:g}")
-    return save_window(prepare, at or 0.0, Path(screenshot))
+    display.run_window(prepare, close_unseen=False)

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from allocation.formats.rules import MOST_FAULTS
-from allocation.instance_file import load_instance, parse_instance
+from allocation.instance_file import parse_instance
+from skyalloc.sources import load_problem
 from userfiles.errors import InputError
 
 CHANCES = [[0.8, 0.25, 0.5], [0.3, 0.75, 0.6]]
@@ -72,7 +73,7 @@ def test_table_layouts(name):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(tmp_path, encoding):
     (tmp_path / "m.csv").write_bytes(CLEAN.replace("\n", "\r\n").encode(encoding))
-    assert_clean(load_instance(tmp_path / "m.csv"))
+    assert_clean(load_problem(tmp_path / "m.csv"))
 
 
 @pytest.mark.parametrize(

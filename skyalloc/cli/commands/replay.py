@@ -5,25 +5,23 @@ from typing import Annotated
 
 import typer
 
-from skyalloc.cli.options import Json
+from skyalloc.cli import options
 from skyalloc.cli.output import note, print_json
-from userfiles.errors import InputError
 
 
 def command(
     recording: Annotated[Path, typer.Argument(help="A file made by 'run --record'.")],
     headless: Annotated[bool, typer.Option("--headless", help="Open no window; only sum it up.")] = False,
-    screenshot: Annotated[Path | None, typer.Option(metavar="PNG", help="Save the window, and exit.")] = None,
-    at: Annotated[float | None, typer.Option(metavar="SECONDS", help="The time of the screenshot.")] = None,
-    json: Json = False,
+    screenshot: options.Screenshot = None,
+    at: options.At = None,
+    as_json: options.Json = False,
 ) -> None:
     """Play a recording, without running the engagement again."""
     from sim.recording import open_recording
     from sim.summary import summarise
     from skyalloc.viewer import launch
 
-    if at is not None and screenshot is None:
-        raise InputError("--at needs --screenshot")
+    at = options.screenshot_time(screenshot, at)
     with open_recording(recording) as frames:
         if frames.warning:
             note(f"warning: {frames.warning}")
@@ -32,7 +30,7 @@ def command(
         elif not headless:
             note("There is no display, so here is the summary. 'skyalloc export' makes a clip without one.")
         summary = summarise(frames)
-    if json:
+    if as_json:
         print_json(summary.report())
     else:
         print(

@@ -1,6 +1,5 @@
 """``skyalloc run``: play a scenario, in a window or headless."""
 
-import math
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
@@ -30,19 +29,14 @@ def command(
     evaluations: options.Evaluations = None,
     settings: options.Set = None,
     record: Annotated[Path | None, typer.Option(metavar="PATH", help="Save a recording.")] = None,
-    screenshot: Annotated[
-        Path | None, typer.Option(metavar="PNG", help="Save a picture of the window, without opening one.")
-    ] = None,
-    at: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="The simulated time of the picture. Default 0.")
-    ] = None,
+    screenshot: options.Screenshot = None,
+    at: options.At = None,
     as_json: options.Json = False,
 ) -> None:
     """Play a scenario: blue replans every tick, and fires when in range."""
     from skyalloc.viewer import launch
 
-    if at is not None and not (screenshot and 0 <= at < math.inf):
-        raise InputError("--at needs --screenshot, and a time of 0 seconds or more")
+    at = options.screenshot_time(screenshot, at)
     scenario, path = load_scenario(file), scenario_path(file)
     for output in (record, screenshot):
         if output is not None and output.exists() and output.samefile(path):
@@ -52,7 +46,7 @@ def command(
             scenario, allocator, preset, evaluations, None, options.parse_settings(settings)
         )
         if screenshot:
-            launch.save_screenshot(scenario, allocator=chosen, seed=seed, at=at or 0.0, path=screenshot)
+            launch.save_screenshot(scenario, allocator=chosen, seed=seed, at=at, path=screenshot)
         windowed = not (headless or screenshot)
         if windowed and not launch.display_available():
             note("No display was found, so this runs headless.")
