@@ -9,7 +9,7 @@ from pathlib import Path
 
 from skyalloc.batch.journal import Journal
 from skyalloc.batch.kinds import KINDS
-from skyalloc.batch.records import FORMAT_VERSION, Design, Reference, RunRecord
+from skyalloc.batch.records import FORMAT, FORMAT_VERSION, Design, Reference, RunRecord
 from userfiles.atomic import write_text
 from userfiles.errors import Fault, InputError
 
@@ -26,6 +26,11 @@ class Folder:
     design: Design
     references: Journal[Reference]
     runs: Journal[RunRecord]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every run and every reference is stored."""
+        return len(self.runs) == self.design.runs and next(self.references.missing(), None) is None
 
     def note_environments(self, environments: list[dict[str, str]]) -> None:
         """Record the software that is about to make runs, beside any that made earlier ones."""
@@ -60,30 +65,31 @@ def _write_design(path: Path, design: Design) -> None:
     write_text(path / _DESIGN, design.model_dump_json(indent=2) + "\n")
 
 
+def read_design(path: Path, advice: str = "") -> Design:
+    """Return the design that a batch folder holds. ``advice`` ends the message of a refusal."""
+    try:
+        content = json.loads((path / _DESIGN).read_bytes())
+        if content["format"] != FORMAT or content["version"] <= FORMAT_VERSION:
+            return Design.model_validate(content)
+        cause = f"a newer Skyalloc wrote this folder, in format version {content['version']}"
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError, KeyError, TypeError):
+        cause = f"found no {_DESIGN} of a batch here"
+    raise InputError(Fault(cause + advice, str(path)))
+
+
 def _stored_design(path: Path, design: Design) -> Design | None:
     """Return the folder's design if it is this study's, or None if the folder is free."""
-
-    def refuse(cause: str) -> InputError:
-        return InputError(Fault(f"{cause}; choose another folder with --out", str(path)))
-
+    advice = "; choose another folder with --out"
     if not path.exists():
         return None
     if not path.is_dir():
-        raise refuse("this is a file")
+        raise InputError(Fault(f"this is a file{advice}", str(path)))
     if all(any(item.match(pattern) for pattern in _LITTER) for item in path.iterdir()):
         return None
-    try:
-        content = json.loads((path / _DESIGN).read_bytes())
-        if content["format"] == design.format and content["version"] > FORMAT_VERSION:
-            stored = None
-        else:
-            stored = Design.model_validate(content)
-    except (FileNotFoundError, IsADirectoryError, ValueError, KeyError, TypeError):
-        raise refuse(f"this folder is not empty, and has no {_DESIGN} of a batch") from None
-    if stored is None:
-        raise refuse(f"a newer Skyalloc wrote this folder, in format version {content['version']}")
+    stored = read_design(path, "; the folder is not empty, so choose another with --out")
     if differences := design.differences(stored):
-        raise refuse(f"this folder holds a different study (it differs in: {', '.join(differences)})")
+        cause = f"this folder holds a different study (it differs in: {', '.join(differences)})"
+        raise InputError(Fault(f"{cause}{advice}, or see this one with 'skyalloc report'", str(path)))
     return stored
 
 

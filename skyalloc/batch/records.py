@@ -2,13 +2,14 @@
 
 import hashlib
 import json
-from typing import Any, Literal, Self
+from typing import Any, Final, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
 from skyalloc.batch.journal import Entry
 from skyalloc.batch.kinds import KindName
 
+FORMAT: Final = "skyalloc-batch"
 FORMAT_VERSION = 1
 
 CHECKPOINTS_PER_DECADE = 10
@@ -47,7 +48,7 @@ class Contender(_Stored):
 class Design(_Stored):
     """Everything that decides the results of a study. It is the folder's ``study.json``."""
 
-    format: Literal["skyalloc-batch"] = "skyalloc-batch"
+    format: Literal["skyalloc-batch"] = FORMAT
     version: int = FORMAT_VERSION
     name: str
     description: str

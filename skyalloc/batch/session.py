@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from skyalloc.batch.cluster import ClusterWorkers
-from skyalloc.batch.folder import open_folder
+from skyalloc.batch.folder import Folder, open_folder, read_design
 from skyalloc.batch.local import LocalWorkers
 from skyalloc.batch.plan import make_plan
 from skyalloc.batch.records import Design
 from skyalloc.batch.runner import Advance, complete
 from skyalloc.batch.sandbox import Sandboxes
 from skyalloc.batch.study import Study
+from userfiles.errors import Fault, InputError
 
 if TYPE_CHECKING:
     from skyalloc.batch.report import Report
@@ -51,9 +52,24 @@ def run_study(
             resumed = len(folder.runs)
             if resumed:
                 notify(f"Resuming: {resumed:,} of {design.runs:,} runs are already in {path}")
-            if resumed < design.runs or next(folder.references.missing(), None) is not None:
+            if not folder.complete:
                 complete(plan, folder, workers, advance)
-        # Imported last, so that bad input is refused without waiting for the plotting libraries.
-        from skyalloc.batch.report import write_report
+        return _reported(folder, resumed)
 
-        return Finished(path, folder.design, resumed, write_report(folder))
+
+def report_again(path: Path) -> Finished:
+    """Rewrite a finished folder's report from what it stores, whichever release stored it."""
+    with open_folder(path, read_design(path)) as folder:
+        if not folder.complete:
+            held = f"it holds {len(folder.runs):,} of {folder.design.runs:,} runs"
+            raise InputError(
+                Fault(f"the batch is unfinished ({held}); its own command resumes it", str(path))
+            )
+        return _reported(folder, len(folder.runs))
+
+
+def _reported(folder: Folder, resumed: int) -> Finished:
+    # Imported last, so that bad input is refused without waiting for the plotting libraries.
+    from skyalloc.batch.report import write_report
+
+    return Finished(folder.path, folder.design, resumed, write_report(folder))

@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from skyalloc.cli import options
-from skyalloc.cli.output import console, note, print_json, print_table
+from skyalloc.cli.batch_report import conclude
+from skyalloc.cli.output import console, note
 from userfiles.errors import InputError
 
 if TYPE_CHECKING:
-    from skyalloc.batch.session import Finished
     from skyalloc.batch.study import Study
 
 _FAMILY = re.compile(r"(?P<blue>\d+)v(?P<red>\d+)(?::(?P<formation>[a-z]+))?(?::(?P<count>\d+))?", re.I)
-_PAGE_ONLY = ("Mean rank", "95% interval")
 _INTERRUPTED = 130
 
 
@@ -107,10 +106,7 @@ def command(
     except KeyboardInterrupt:
         note("Interrupted. Finished runs are stored, and the same command resumes.")
         raise typer.Exit(_INTERRUPTED) from None
-    (_print_json if as_json else _print_summary)(finished)
-    standings = finished.report.ranking.standings
-    if any(standing.failed for standing in standings) or not any(standing.feasible for standing in standings):
-        raise typer.Exit(1)
+    conclude(finished, as_json=as_json)
 
 
 def _split(text: str | None) -> list[str] | None:
@@ -158,42 +154,3 @@ def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             bar.update(tasks[stage], completed=done)
 
         yield advance
-
-
-def _print_summary(finished: "Finished") -> None:
-    verdict, _, tables = finished.report
-    screen = console()
-    screen.print(verdict.headline, style="bold")
-    for sentence in (*verdict.evidence, *verdict.cautions):
-        screen.print(sentence)
-    for table in (tables[name] for name in ("summary", "failures") if name in tables):
-        # The page has room for more columns than a terminal does.
-        shown = [index for index, title in enumerate(table.header) if title not in _PAGE_ONLY]
-        header, *rows = ([row[index] for index in shown] for row in (table.header, *table.rows))
-        screen.print()
-        print_table("", header, rows)
-    screen.print(f"\nReport: {finished.path / 'report.html'}", soft_wrap=True)
-
-
-def _print_json(finished: "Finished") -> None:
-    verdict, ranking, _ = finished.report
-    print_json(
-        {
-            "out": str(finished.path),
-            "runs_csv": str(finished.path / "runs.csv"),
-            "report": str(finished.path / "report.html"),
-            "kind": finished.design.kind,
-            "runs": finished.design.runs,
-            "resumed": finished.resumed,
-            "failed": sum(standing.failed for standing in ranking.standings),
-            "verdict": verdict.headline,
-            "cautions": verdict.cautions,
-            "standings": [
-                {key: value for key, value in standing._asdict().items() if key != "contender"}
-                for standing in ranking.standings
-            ],
-            "comparisons": [
-                {**pair._asdict(), "significant": pair.significant} for pair in ranking.comparisons
-            ],
-        }
-    )
