@@ -5,6 +5,8 @@ misses and holds one place in every slot with room. The slots differ, so the cha
 and a better plan is a negative cycle in a graph of shooters, which label correcting finds.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from allocation.encoding import Tables, tally
@@ -14,6 +16,7 @@ from solvers.problem import Array, Indices
 _LONGEST = 40
 _VISITS_PER_SHOOTER = 12
 _NOISE = 1e-13
+_SLICE = 10**7
 
 
 @compiled
@@ -112,12 +115,24 @@ def _sweep(tables: Tables, genes: Indices, first: int) -> tuple[int, int]:
 
 
 @compiled
-def descend(tables: Tables, genes: Indices) -> int:
-    """Improve feasible genes in place until no better exchange is found. Return the places priced."""
+def _sweep_awhile(tables: Tables, genes: Indices, sweep: int) -> tuple[int, int]:
+    """Sweep for a slice of work. Return the next sweep's number, or 0 if none is needed, and the work."""
     moves = 0
-    for sweep in range(100 + 10 * len(genes)):
+    while moves < _SLICE:
         made, work = _sweep(tables, genes, sweep * 7919)
+        sweep, moves = sweep + 1, moves + work
+        if not made or sweep >= 100 + 10 * len(genes):
+            return 0, moves
+    return sweep, moves
+
+
+def descend(tables: Tables, genes: Indices, stop: Callable[[], bool] = lambda: False) -> int:
+    """Improve feasible genes in place until no better exchange is found. Return the places priced.
+
+    Compiled code sees neither Ctrl-C nor ``stop``, so it runs in slices.
+    """
+    sweep, moves = _sweep_awhile(tables, genes, 0)
+    while sweep and not stop():
+        sweep, work = _sweep_awhile(tables, genes, sweep)
         moves += work
-        if not made:
-            break
     return moves

@@ -1,5 +1,7 @@
 """Repair or polish a single plan."""
 
+from collections.abc import Callable
+
 from allocation.encoding import genes_of, plan_of, tables_of
 from allocation.exchange import descend
 from allocation.problem import AllocationProblem, Plan
@@ -13,8 +15,8 @@ def repair(problem: AllocationProblem, plan: Plan) -> Plan:
     return plan_of(problem, genes)
 
 
-def polish(problem: AllocationProblem, plan: Plan) -> Plan:
-    """Repair ``plan``, then improve it by moves, swaps and longer exchanges."""
+def polish(problem: AllocationProblem, plan: Plan, stop: Callable[[], bool] = lambda: False) -> Plan:
+    """Repair ``plan``, then improve it by moves, swaps and longer exchanges, until ``stop`` says so."""
     genes = genes_of(problem, repair(problem, plan))
-    descend(tables_of(problem), genes)
+    descend(tables_of(problem), genes, stop)
     return plan_of(problem, genes)

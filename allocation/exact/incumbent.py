@@ -26,10 +26,10 @@ class Incumbent:
         if plan is None:
             return
         budget, work = self._budget, 20 * self.problem.missiles**2
-        # Local search cannot be stopped half way, so it starts only with ample budget left.
+        # Local search gives no bound, so it starts only with ample budget left.
         if work < min(budget.work_left, budget.seconds_left * _WORK_PER_SECOND) / 4:
             budget.charge(work)
-            plan = polish(self.problem, plan)
+            plan = polish(self.problem, plan, lambda: budget.spent)
         self._evaluations += 1
         if (objective := self.problem.objective(plan)) < self.objective:
             self.plan, self.objective = plan, objective

@@ -183,3 +183,12 @@ def test_a_plugin_is_scored_against_the_real_problem(tmp_path):
 def test_a_plugins_malformed_plan_is_refused(answer):
     with pytest.raises(SolverError):
         Allocator(lambda problem, rng: answer).solve(AllocationProblem.build([[0.5, 0.5]], [8, 1], 2))
+
+
+def test_a_long_descent_stops_when_asked_with_a_better_feasible_plan():
+    chances = np.random.default_rng(0).uniform(0.001, 0.02, (600, 10))
+    problem = AllocationProblem.build(chances, np.arange(1, 11))
+    start = np.arange(600) % 10
+    cut, whole = polish(problem, start, lambda: True), polish(problem, start)
+    assert not problem.broken_limits(cut)
+    assert problem.objective(whole) < problem.objective(cut) < problem.objective(start)

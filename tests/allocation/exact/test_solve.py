@@ -104,7 +104,7 @@ def test_each_way_of_closing_the_gap(monkeypatch, core_sizes):
     monkeypatch.setattr(tree, "_ROOT_CORES", core_sizes)
     monkeypatch.setattr(tree, "_NODE_CORE", max(core_sizes, default=0))
     # Local search would find these optima itself, and so hide a bound that is too high.
-    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan: plan)
+    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan, stop: plan)
     rounded_again = 0
     for seed in range(16):
         problem = random_problem(seed, 6, 7, 3, min_shots=seed % 2, max_shots=3, salvo=18 - seed % 3)
@@ -115,7 +115,7 @@ def test_each_way_of_closing_the_gap(monkeypatch, core_sizes):
 
 
 def test_an_optimum_far_under_the_first_plan(monkeypatch):
-    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan: plan)
+    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan, stop: plan)
     problem = AllocationProblem.build([[1, 1, 0.5], [1, 0, 0.5], [0, 0, 0.5]], [2e12, 1e12, 1e-6])
     assert problem.objective(greedy_plan(problem)) > 1e11
     assert_proves(solve_exact(problem), 0.5e-6)
