@@ -1,5 +1,6 @@
 """Read a matrix from a table: a row per shooter and a column per target, or the other way round."""
 
+import re
 import statistics
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ from allocation.formats.rules import NO_LIMIT, QUANTITY_WORDS, SKIPPED_WORDS, Fi
 from userfiles.csv_reader import Row, Table, is_number, keyword
 
 _CORNER_WORDS = {"", "shooter", "shooters", "weapon", "weapons", "fighter", "target", "targets", "id", "name"}
+_COUNT_WORD = re.compile("^min|^max|limit|shot|most|least|^cap|valu|missile|stock|ammo|count|qty")
 _PER_TARGET = ("value", "min_shots", "max_shots")
+_Grid = list[list[str] | None]
 
 
 class _Label(NamedTuple):
@@ -32,13 +35,13 @@ def parse_matrix(table: Table, findings: Findings) -> Matrix:
     shooters, per_target = _split(columns if turned else rows, _PER_TARGET, "shooter", findings)
     targets, per_shooter = _split(rows if turned else columns, ("missiles",), "target", findings)
     findings.check_size(len(shooters), len(targets))
+    _check_labels(grid, *((targets, shooters) if turned else (shooters, targets)), findings)
 
     def read(quantity: Quantity, shooter: _Label, target: _Label) -> float:
         row, column = (target, shooter) if turned else (shooter, target)
-        cells = grid[row.place]
-        if cells is None:
+        cell = _cell(grid, row, column)
+        if cell is None:
             return np.nan
-        cell = cells[column.place] if column.place < len(cells) else ""
         if not cell and quantity in NO_LIMIT:
             return NO_LIMIT[quantity]
         key = f"column {column.name or column.place + 1}"
@@ -57,7 +60,24 @@ def parse_matrix(table: Table, findings: Findings) -> Matrix:
     return matrix
 
 
-def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label], list[list[str] | None]]:
+def _cell(grid: _Grid, row: _Label, column: _Label) -> str | None:
+    cells = grid[row.place]
+    return None if cells is None else "".join(cells[column.place : column.place + 1])
+
+
+def _check_labels(grid: _Grid, rows: list[_Label], columns: list[_Label], findings: Findings) -> None:
+    """Note a misnamed row or column of counts, whose 1s would otherwise pass for sure kills."""
+    for labels, others in ((rows, columns), (columns, rows)):
+        for label in labels:
+            pairs = ((label, other) if labels is rows else (other, label) for other in others)
+            if _COUNT_WORD.search(keyword(label.name or "")) and all(
+                (_cell(grid, *pair) or "").isdecimal() for pair in pairs
+            ):
+                advice = "call it value, missiles, min_shots or max_shots, or write a sure kill as 100%"
+                findings.add(f"'{label.name}' looks like counts, not probabilities; {advice}", label.line)
+
+
+def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label], _Grid]:
     """Return the labels of the rows and of the columns, and the cells. A ragged row's cells are None."""
     body = _with_labels_first(table.body())
     header = body.pop(0) if _is_header(body[0]) else None
@@ -78,7 +98,7 @@ def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label
         if labelled and not _is_corner(header.cells[0]) and _filled_width(header) == width - 1:
             header = Row(header.line, ["", *header.cells])
         width = _filled_width(header)
-    grid: list[list[str] | None] = []
+    grid: _Grid = []
     for row, filled in zip(body, widths, strict=True):
         summary = labelled and keyword(row.cells[0]) in {*QUANTITY_WORDS, *SKIPPED_WORDS}
         if filled > width or (len(row.cells) < width and not summary):

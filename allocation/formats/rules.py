@@ -23,8 +23,8 @@ Quantity = Literal["probability", "value", "missiles", "min_shots", "max_shots",
 QUANTITY_WORDS: dict[str, Quantity] = {
     **dict.fromkeys(("value", "values", "target_value", "target_values", "threat"), "value"),
     **dict.fromkeys(("missiles", "stock", "stocks", "shots"), "missiles"),
-    **dict.fromkeys(("min_shots", "min", "minimum"), "min_shots"),
-    **dict.fromkeys(("max_shots", "max", "maximum"), "max_shots"),
+    **dict.fromkeys(("min_shots", "min_per_target", "min", "minimum"), "min_shots"),
+    **dict.fromkeys(("max_shots", "max_per_target", "max", "maximum"), "max_shots"),
 }
 """The labels and keys under which people write each quantity."""
 

@@ -250,3 +250,21 @@ def test_any_edit_gives_a_problem_or_a_fault_with_its_file(text, edits):
         assert {fault.file for fault in error.faults} == {"m.txt"}
     else:
         assert problem.kill_probability.shape == (len(problem.shooters), len(problem.targets))
+
+
+def test_limits_may_have_a_scenarios_names():
+    problem = parse_instance("shooter,A,B\nX,0.5,0.6\nY,0.7,0.8\nvalue,3,4\nmax_per_target,1,1\n", "m.csv")
+    assert (problem.shooters, problem.max_shots.tolist()) == (("X", "Y"), [1, 1])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"shooter,A,B\nX,0.5,0.6\nvalue,3,4\n{label},1,1\n" for label in ("maxshots", "Min shot", "limit")),
+        "shooter,A,B,ammo\nX,0.5,0.6,1\nY,0.7,0.8,1\nvalue,3,4,1\n",
+    ],
+)
+def test_misnamed_counts_do_not_pass_for_sure_kills(text):
+    with pytest.raises(InputError, match="looks like counts"):
+        parse_instance(text, "m.csv")
+    assert parse_instance(text.replace(",1", ",1.0"), "m.csv").kill_probability.max() == 1
