@@ -58,7 +58,7 @@ class Allocator:
     """An allocator with its preset, overrides and budget. It holds no state, so it can be shared.
 
     ``name`` is a bundled name, ``file.py:name``, ``module:name`` or an entry point. From Python it may
-    also be a ``Method`` or a function ``(problem, rng) -> plan``. With no budget, the size sets one.
+    also be a ``Method`` or a function ``(problem, rng) -> plan``.
     """
 
     name: str | Method | PlanFunction = "adcqga"

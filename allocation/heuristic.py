@@ -12,14 +12,16 @@ from allocation.exchange import descend
 from allocation.problem import AllocationProblem, Plan
 from allocation.repair import repair_all
 from allocation.result import Allocation
-from solvers.driver import Search
+from solvers.driver import Search, settle_budget
 from solvers.errors import SettingError
 from solvers.problem import Array, Indices, Problem
 from solvers.protocol import Method, Parameters, Settings
 
+DEFAULT_EVALUATIONS = 2000
+"""The budget of a cold search, which is the same for all allocators."""
+
 _WARM_SHARE = 10
 _REMEMBERED = 100_000
-_UNLIMITED = 10**12
 _prepared: set[object] = set()
 
 
@@ -52,11 +54,6 @@ def configure(method: Method, preset: str, settings: Mapping[str, object]) -> tu
         parameters.updated({key: settings[key] for key in settings if key not in Additions.model_fields}),
         additions.updated({key: settings[key] for key in settings if key in Additions.model_fields}),
     )
-
-
-def default_evaluations(problem: AllocationProblem) -> int:
-    """Return the budget of a cold search. It depends on size alone, so it is equal for all allocators."""
-    return 2000
 
 
 def prepare(method: Method, parameters: Parameters, additions: Additions) -> None:
@@ -92,10 +89,8 @@ class HeuristicRun:
         self._settled: set[float] = set()  # the objectives of local optima, which need no second polish
         self._time_limit = time_limit or math.inf
         self._deadline = time.perf_counter() + self._time_limit
-        if evaluations is None and (time_limit or parameters.generations):
-            evaluations = _UNLIMITED
-        if evaluations is None:
-            evaluations = default_evaluations(problem) // (1 if warm is None else _WARM_SHARE)
+        default = DEFAULT_EVALUATIONS // (1 if warm is None else _WARM_SHARE)
+        evaluations = settle_budget(evaluations, time_limit, parameters, default)
         size = problem.missiles
         genes = Problem(
             self._objective,
@@ -147,6 +142,9 @@ class HeuristicRun:
             self._polish(batch)
         return batch.astype(float)
 
+    def _late(self) -> bool:
+        return time.perf_counter() > self._deadline
+
     def _polish(self, batch: Indices) -> None:
         """Polish the batch's best plans while credit lasts, so a large problem polishes few of them."""
         self._credit += self._additions.polish_effort * len(batch)
@@ -159,11 +157,11 @@ class HeuristicRun:
         for row in chosen[astray[chosen] == 0].tolist():
             if objective[row] in self._settled:
                 continue
-            moves = descend(self._tables, batch[row])
+            moves = descend(self._tables, batch[row], self._late)
             self._moves += moves
             self._credit -= moves
             polished.append(row)
-            if self._credit <= 0 or time.perf_counter() > self._deadline:
+            if self._credit <= 0 or self._late():
                 break
         if len(self._settled) < _REMEMBERED:
             self._settled.update(score_all(self._tables, batch[polished])[0].tolist())

@@ -1,5 +1,6 @@
 """Find, load and save scenario files."""
 
+import json
 import re
 from importlib import resources
 from pathlib import Path
@@ -39,7 +40,10 @@ def scenario_path(source: str | Path) -> Path:
 
 def load_scenario(source: str | Path) -> Scenario:
     """Read a scenario from a YAML or JSON file, or by its bundled name."""
-    return load_model(scenario_path(source), Scenario, limit=MAX_FILE_BYTES, max_values=MAX_FILE_VALUES)
+    path = scenario_path(source)
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError(Fault("a table has no positions, and this needs a scenario", str(source)))
+    return load_model(path, Scenario, limit=MAX_FILE_BYTES, max_values=MAX_FILE_VALUES)
 
 
 def parse_scenario(text: str, file: str | None = None) -> Scenario:
@@ -47,17 +51,19 @@ def parse_scenario(text: str, file: str | None = None) -> Scenario:
     return parse_model(text, Scenario, file, max_values=MAX_FILE_VALUES)
 
 
-def dump_scenario(scenario: Scenario) -> str:
-    """Return YAML that loads back equal, with a line to a fighter and without the defaults."""
+def dump_scenario(scenario: Scenario, path: str | Path | None = None) -> str:
+    """Return text that loads back equal, without the defaults: YAML, or JSON if ``path`` ends so."""
     # Validated again, because model_copy can make a scenario that no file may hold.
     checked = build_model(scenario.model_dump(exclude_defaults=True, warnings=False), Scenario)
     data = {"version": checked.version} | checked.model_dump(exclude_defaults=True)
+    if Path(path or "").suffix.lower() == ".json":
+        return json.dumps(data, ensure_ascii=False, indent=2) + "\n"
     return yaml.dump(data, Dumper=_Dumper, allow_unicode=True, width=100_000)
 
 
 def save_scenario(scenario: Scenario, path: str | Path) -> None:
-    """Write the scenario as YAML, whole or not at all."""
-    write_text(path, dump_scenario(scenario))
+    """Write the scenario, whole or not at all."""
+    write_text(path, dump_scenario(scenario, path))
 
 
 class _Dumper(yaml.SafeDumper):

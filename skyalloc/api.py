@@ -11,6 +11,7 @@ from sim.engagement import Engagement
 from sim.scenario import Scenario
 from sim.scenario_file import load_scenario
 from skyalloc.sources import Source, load_problem, load_source
+from solvers.driver import whole
 from solvers.protocol import Method
 
 Choice = str | Method | PlanFunction
@@ -37,7 +38,7 @@ def allocate(
     """
     loaded = load_source(source, values=values)
     chosen = choose_allocator(loaded, allocator, preset, evaluations, time_limit, settings)
-    found = chosen.solve(load_problem(loaded), seed)
+    found = chosen.solve(load_problem(loaded), whole("seed", seed))
     if not bound:
         return found
     from allocation.exact import certify
@@ -56,7 +57,8 @@ def simulate(
 ) -> Engagement:
     """Return an iterator of the engagement's frames. The allocator plans for blue, every tick."""
     loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
-    return Engagement(loaded, choose_allocator(loaded, allocator, preset, evaluations, None, settings), seed)
+    chosen = choose_allocator(loaded, allocator, preset, evaluations, None, settings)
+    return Engagement(loaded, chosen, whole("seed", seed))
 
 
 def choose_allocator(
@@ -69,6 +71,7 @@ def choose_allocator(
 ) -> Allocator:
     """Lay the caller's choices over a scenario's own, and refuse a bad one before any work starts."""
     base = source.blue.make_allocator() if isinstance(source, Scenario) else Allocator()
+    evaluations = None if evaluations is None else whole("evaluations", evaluations)
     chosen = replace(
         base,
         name=base.name if name is None else name,

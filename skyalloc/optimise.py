@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.driver import Result
+from solvers.driver import Result, whole
 from solvers.errors import SettingError
 from solvers.problem import Array, BatchFunction, Mask, Problem
 from solvers.protocol import Method
-from solvers.solve import DEFAULT_EVALUATIONS, solve
+from solvers.solve import solve
 
 Function = Callable[[Array], ArrayLike]
 Constraints = Function | Iterable[Function] | None
@@ -21,7 +21,7 @@ def minimize(
     *,
     solver: str | Method = "adcqga",
     seed: int = 0,
-    evaluations: int = DEFAULT_EVALUATIONS,
+    evaluations: int | None = None,
     preset: str = "tuned",
     settings: Mapping[str, object] | None = None,
     inequalities: Constraints = None,
@@ -56,17 +56,10 @@ def minimize(
         solver,
         preset=preset,
         settings=settings,
-        seed=_whole("seed", seed),
-        evaluations=_whole("evaluations", evaluations),
+        seed=whole("seed", seed),
+        evaluations=None if evaluations is None else whole("evaluations", evaluations),
         time_limit=time_limit,
     )
-
-
-def _whole(name: str, number: object) -> int:
-    """Accept 1e5 as well as 100000."""
-    if isinstance(number, int | np.integer) or (isinstance(number, float) and number.is_integer()):
-        return int(number)
-    raise SettingError(f"{name} must be a whole number, not {number!r}")
 
 
 def _bounds(bounds: ArrayLike) -> Array:

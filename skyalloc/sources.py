@@ -29,6 +29,11 @@ def load_source(source: Source, *, values: str | Path | None = None) -> Scenario
             return parse_instance(text, file, values=values)
         # Only the scenario's own loader words the refusal of a file that is too large.
         source = parse_scenario(text, file) if len(text) <= MAX_FILE_BYTES else load_scenario(file)
+    if not isinstance(source, Scenario | AllocationProblem):
+        kind = type(source).__name__
+        raise InputError(
+            f"expected a path, a name or a problem, not {kind}: for arrays, use AllocationProblem.build"
+        )
     if values is not None:
         raise InputError(Fault("a file of values goes only with a matrix file", file))
     return source

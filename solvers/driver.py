@@ -11,6 +11,8 @@ from solvers.errors import SettingError, SolverError, blamed
 from solvers.problem import Array, Problem, Scored
 from solvers.protocol import Method, Parameters, Task
 
+_UNLIMITED = 10**12
+
 
 class Improvement(NamedTuple):
     """The best point's scores at the end of the batch that found it."""
@@ -45,6 +47,22 @@ def check_budget(evaluations: int | None, time_limit: float | None) -> None:
         raise SettingError(f"evaluations must be at least 1, not {evaluations}")
     if time_limit is not None and not time_limit > 0:
         raise SettingError(f"the time limit must be above 0 seconds, not {time_limit}")
+
+
+def settle_budget(
+    evaluations: int | None, time_limit: float | None, parameters: Parameters, default: int
+) -> int:
+    """Return the evaluations to allow. A limit on time or generations, given alone, is the only limit."""
+    if evaluations is not None:
+        return evaluations
+    return _UNLIMITED if time_limit or parameters.generations else default
+
+
+def whole(name: str, number: object) -> int:
+    """Return a seed or a count. It accepts 1e5 as well as 100000."""
+    if isinstance(number, int | np.integer) or (isinstance(number, float) and number.is_integer()):
+        return int(number)
+    raise SettingError(f"{name} must be a whole number, not {number!r}")
 
 
 def generator(seed: int) -> np.random.Generator:

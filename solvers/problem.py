@@ -15,6 +15,8 @@ Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 BatchFunction = Callable[[Array], Array]
 
+_FARTHEST = 1e150  # solvers add and square widths, which must not overflow
+
 
 class Scored(NamedTuple):
     """P evaluated points.
@@ -75,11 +77,10 @@ class Problem:
         if self.integer is not None:
             lower = np.where(self.integer, np.ceil(lower), lower)
             upper = np.where(self.integer, np.floor(upper), upper)
-        usable = np.isfinite(lower) & np.isfinite(upper) & (lower <= upper)
+        usable = (lower >= -_FARTHEST) & (upper <= _FARTHEST) & (lower <= upper)
         if not usable.all():
-            raise SettingError(
-                f"the bounds of variable {int(np.argmin(usable))} must be finite and hold at least one value"
-            )
+            rule = f"must be finite (within {_FARTHEST:g}) and hold at least one value"
+            raise SettingError(f"the bounds of variable {int(np.argmin(usable))} {rule}")
         object.__setattr__(self, "lower", lower)
         object.__setattr__(self, "upper", upper)
 

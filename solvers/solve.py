@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from solvers.driver import Result, Search
+from solvers.driver import Result, Search, settle_budget
 from solvers.problem import Problem
 from solvers.protocol import Method
 from solvers.registry import find_method
@@ -17,12 +17,13 @@ def solve(
     preset: str = "tuned",
     settings: Mapping[str, object] | None = None,
     seed: int = 0,
-    evaluations: int = DEFAULT_EVALUATIONS,
+    evaluations: int | None = None,
     time_limit: float | None = None,
 ) -> Result:
     """Return the best point found. ``settings`` override single parameters of the preset."""
     method = find_method(solver) if isinstance(solver, str) else solver
     parameters = method.preset(preset, categorical=problem.categorical).updated(settings or {})
+    evaluations = settle_budget(evaluations, time_limit, parameters, DEFAULT_EVALUATIONS)
     return Search(
         problem, method, parameters, seed=seed, evaluations=evaluations, time_limit=time_limit
     ).run()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from allocation.heuristic import default_evaluations
+from allocation.heuristic import DEFAULT_EVALUATIONS as ALLOCATION_EVALUATIONS
 from allocation.problem import AllocationProblem
 from sim.generate import generate_scenario
 from sim.scenario import Scenario
@@ -121,7 +121,7 @@ def _of_allocation(
     )
     problem = load_problem(subject)
     if kind == "allocation":
-        subject, evaluations = problem, default_evaluations(problem)
+        subject, evaluations = problem, ALLOCATION_EVALUATIONS
     elif not isinstance(subject, Scenario):
         raise InputError(Fault("an engagement needs a scenario, and this is a matrix", source))
     size = f"{counted(problem.missiles, 'missile')}, {counted(len(problem.value), 'target')}"

@@ -12,6 +12,7 @@ from skyalloc.batch.records import Design
 from skyalloc.batch.sandbox import Job, Sandboxes
 from skyalloc.batch.study import Study, oversize_faults
 from skyalloc.batch.watchdog import PREPARATION_SECONDS
+from solvers.multiobjective.tracking import DEFAULT_MOMENTS
 from userfiles.errors import InputError
 
 
@@ -57,6 +58,10 @@ def make_plan(study: Study, sandboxes: Sandboxes) -> Plan:
     kind = loaded[0].kind
     if kind == "tracking" and study.time_limit_s:
         raise InputError(study.fault(("time_limit_s",), "the FDA problems take a budget of evaluations only"))
+    if kind == "tracking" and study.evaluations and study.evaluations < DEFAULT_MOMENTS:
+        raise InputError(
+            study.fault(("evaluations",), f"must be at least {DEFAULT_MOMENTS}, one for each moment")
+        )
     contenders, entrants = zip(*expand_contenders(study, kind, sandboxes), strict=True)
     if faults := study.size_faults(len(loaded), len(contenders)):
         raise InputError(*faults)

@@ -39,7 +39,6 @@ from solvers.solve import solve
 
 Fields = dict[str, Any]
 
-_UNLIMITED = 10**12
 _OUTCOMES: dict[Outcome | None, str] = {
     "red_destroyed": "win",
     "both_destroyed": "draw",
@@ -168,7 +167,7 @@ def _optimize(order: Order, name: str, method: Method, progress: Progress) -> Fi
         preset=order.entrant.preset,
         settings=order.entrant.settings,
         seed=order.seed,
-        evaluations=order.evaluations or _UNLIMITED,
+        evaluations=order.evaluations,
         time_limit=order.time_limit,
     )
     return {

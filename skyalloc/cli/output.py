@@ -1,10 +1,12 @@
 """Print for people and for programs. Users' text is never read as markup."""
 
+import ctypes
 import json
 import math
+import os
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager, redirect_stdout
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
 from rich.console import Console
 from rich.table import Table
@@ -45,6 +47,15 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def chatter_to_stderr() -> AbstractContextManager[object]:
-    """Send what a user's plug-in prints to standard error, so that it cannot spoil our output."""
-    return redirect_stdout(sys.stderr)
+@contextmanager
+def chatter_to_stderr() -> Iterator[None]:
+    """Send what a plug-in prints, from Python, C or a child process, where it cannot spoil our output."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # a program with no console has no descriptors to redirect
+            kept = os.dup(1)
+            stack.callback(os.close, kept)
+            os.dup2(2, 1)
+            stack.callback(os.dup2, kept, 1)
+            stack.callback(ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush, None)
+        stack.enter_context(redirect_stdout(sys.stderr))
+        yield

@@ -41,6 +41,9 @@ def command(
         "--speed must be a number from 0.01 up": 0.01 <= speed < math.inf,
         "--at must be 0 seconds or more": at >= 0,
         "--until must not be before --at": until is None or until >= at,
+        "--at and --until are for pictures and clips; other formats hold the whole run": (
+            out.suffix.lower() in (".png", ".gif", ".mp4") or (not at and until is None)
+        ),
     }
     if faults := [cause for cause, holds in checks.items() if not holds]:
         raise InputError(*faults)

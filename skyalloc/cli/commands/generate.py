@@ -27,7 +27,7 @@ def command(
     from userfiles.atomic import write_text
     from userfiles.errors import Fault, InputError
 
-    text = dump_scenario(generate_scenario(blue, red, formation.lower(), seed, missiles, red_missiles))
+    text = dump_scenario(generate_scenario(blue, red, formation.lower(), seed, missiles, red_missiles), out)
     if out is None:
         print(text, end="")
         return

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from skyalloc.cli import options
-from skyalloc.cli.output import print_json, print_table
+from skyalloc.cli.output import chatter_to_stderr, print_json, print_table
 from solvers.errors import SettingError
 
 
@@ -30,13 +30,13 @@ def command(
     from solvers.solve import DEFAULT_EVALUATIONS
 
     name, settings = problem.lower(), options.parse_settings(changes)
-    preset, evaluations = preset or "tuned", evaluations or DEFAULT_EVALUATIONS
+    preset = preset or "tuned"
     if name in FDA:
         if solver not in (None, "qicca"):
             raise SettingError(f"{name} has several objectives, so its solver is qicca, not '{solver}'")
         if time_limit is not None:
             raise SettingError(f"{name} changes by the count of evaluations, so it takes no --time-limit")
-        _track(name, preset, settings, seed, evaluations, moments, json)
+        _track(name, preset, settings, seed, evaluations or DEFAULT_EVALUATIONS, moments, json)
     elif name not in PROBLEMS:
         raise SettingError.unknown("problem", problem, [*PROBLEMS, *FDA])
     elif solver == "qicca" or moments is not None:
@@ -51,7 +51,7 @@ def _solve(
     preset: str,
     settings: dict[str, object],
     seed: int,
-    evaluations: int,
+    evaluations: int | None,
     time_limit: float | None,
     json: bool,
 ) -> None:
@@ -59,15 +59,16 @@ def _solve(
     from solvers.solve import solve
 
     benchmark = find_problem(name)
-    result = solve(
-        benchmark.problem,
-        solver,
-        preset=preset,
-        settings=settings,
-        seed=seed,
-        evaluations=evaluations,
-        time_limit=time_limit,
-    )
+    with chatter_to_stderr():
+        result = solve(
+            benchmark.problem,
+            solver,
+            preset=preset,
+            settings=settings,
+            seed=seed,
+            evaluations=evaluations,
+            time_limit=time_limit,
+        )
     best = benchmark.best_known
     if json:
         print_json(

@@ -181,3 +181,36 @@ def test_names_survive_a_console_that_cannot_show_them(cases, tmp_path):
         json.loads(program("threats", path, "--json", PYTHONIOENCODING="cp1252").stdout)["blue"][0]
         == "[b]蓝一"
     )
+
+
+def test_python_takes_a_budget_such_as_1e3_and_names_a_bad_argument():
+    assert skyalloc.allocate("pincer", evaluations=1e3, bound=False).evaluations == 1000
+    with pytest.raises(skyalloc.SettingError, match="seed must be a whole number"):
+        skyalloc.allocate("pincer", seed=1.5)
+    with pytest.raises(skyalloc.InputError, match=r"AllocationProblem\.build"):
+        skyalloc.allocate([[0.5]])
+    with pytest.raises(skyalloc.SettingError, match="bounds of variable 0"):
+        skyalloc.minimize(lambda x: x[:, 0], [(-1e308, 1e308)])
+
+
+def test_a_limit_on_generations_alone_lifts_the_default_budget(cli):
+    found = cli("optimize", "sphere", "--solver", "ga", "--set", "generations=1000", "--json").json
+    assert found["evaluations"] == 1000 * 60
+
+
+def test_a_scenario_saved_as_json_is_json(cli, tmp_path):
+    assert cli("generate", "--out", tmp_path / "a.json").status == 0
+    assert len(json.loads((tmp_path / "a.json").read_bytes())["red"]["fighters"]) == 16
+    assert skyalloc.load_scenario(tmp_path / "a.json") == skyalloc.generate_scenario(5, 16)
+
+
+def test_refusals_name_the_real_cause(cli, tmp_path):
+    table = tmp_path / "m.csv"
+    table.write_text("0.5\n", encoding="utf-8")
+    for arguments, status, cause in (
+        (("threats", table), 2, "needs a scenario"),
+        (("export", "a.skyrec", tmp_path / "a.csv", "--at", 5), 2, "for pictures and clips"),
+        (("batch", "fda1", "--evaluations", 3, "--out", tmp_path / "out"), 2, "one for each moment"),
+    ):
+        outcome = cli(*arguments)
+        assert outcome.status == status and cause in outcome.err
