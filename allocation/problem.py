@@ -102,7 +102,7 @@ class AllocationProblem:
 
     @property
     def _too_few(self) -> bool:
-        return self.shots < self.min_shots.sum()
+        return self.shots < int(self.min_shots.sum())
 
     def survival(self, plan: Plan) -> Array:
         """Return the chance that each target survives ``plan``."""

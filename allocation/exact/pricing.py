@@ -46,9 +46,9 @@ def _best_knee(
                 reached += copies[shooter] * strength[shooter]
         if not fewest <= taken <= most:
             left, reached = min(max(taken, fewest), most), 0.0
-            for shooter in np.argsort(net):
-                reached += min(left, copies[shooter]) * strength[shooter]
-                left -= min(left, copies[shooter])
+            for cheap in np.argsort(net):
+                reached += min(left, copies[cheap]) * strength[cheap]
+                left -= min(left, copies[cheap])
         if reached > middle:
             low, high = middle, min(high, reached)
         else:
@@ -87,14 +87,14 @@ def search_target(
 
     owner, next_owner, running = np.empty(size, np.int64), np.empty(size, np.int64), np.zeros(size + 1)
     size = gainful = 0
-    for shooter in np.argsort(net):
-        if price[shooter] < limit:
-            end = size + min(copies[shooter], most)
+    for cheap in np.argsort(net):
+        if price[cheap] < limit:
+            end = size + min(copies[cheap], most)
             for place in range(size, end):
-                owner[place], next_owner[place] = shooter, end
-                running[place + 1] = running[place] + net[shooter]
+                owner[place], next_owner[place] = cheap, end
+                running[place + 1] = running[place] + net[cheap]
             size = end
-            if net[shooter] < 0:
+            if net[cheap] < 0:
                 gainful = end
     most = min(most, size)
     if fewest > most:
