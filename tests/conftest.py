@@ -1,4 +1,5 @@
 import json
+import sys
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -42,8 +43,9 @@ def expected(cases):
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
     """Run the command line in this process."""
+    monkeypatch.setattr("sys.unraisablehook", sys.unraisablehook)  # put back afterwards
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:

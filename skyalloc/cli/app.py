@@ -1,9 +1,11 @@
 """The ``skyalloc`` program: its commands, and how errors become one line and an exit status."""
 
+import _thread
 import importlib
 import io
 import pkgutil
 import sys
+import threading
 from typing import Annotated, NoReturn
 
 import typer
@@ -42,6 +44,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the program and exit: 0 done, 1 no feasible result or a failed run, 2 bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the console's code page lacks
+    sys.unraisablehook = _interrupt_again
     given = (sys.argv[1:] if arguments is None else arguments) or ["run"]
     try:
         try:
@@ -61,6 +64,14 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(": ".join(str(part) for part in (error.filename, error.strerror or error) if part), 1)
     except MemoryError:
         _fail("out of memory", 1)
+
+
+def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    """Repeat a Ctrl-C that landed in one of the compiler's callbacks, which cannot pass it on."""
+    if lost.exc_type is KeyboardInterrupt:
+        threading.Timer(0.01, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -108,6 +108,7 @@ def _exchange(pipe: Any, message: object) -> Any:
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    sys.unraisablehook = lambda _: None  # the compiler's callbacks swallow that exit, and would print it
     sys.stdout = sys.stderr  # what a plug-in prints must not spoil --json
     if hasattr(os, "nice"):
         os.nice(2)

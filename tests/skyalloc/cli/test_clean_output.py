@@ -1,4 +1,4 @@
-"""Whatever a plug-in prints, and however, ``--json`` leaves one object on standard output."""
+"""What the real program leaves on its two output streams, whatever a plug-in does."""
 
 import json
 import subprocess
@@ -31,3 +31,20 @@ def test_a_plugins_output_goes_to_standard_error(tmp_path, arguments):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert json.loads(done.stdout)["evaluations"] == 20
     assert all(f"from {source}" in done.stderr for source in ("Python", "a descriptor", "C", "a child"))
+
+
+def test_ctrl_c_inside_a_native_callback_still_ends_in_one_line(tmp_path):
+    plugin = tmp_path / "callback.py"
+    plugin.write_text(
+        "import ctypes, signal, time\n"
+        "def plan(problem, rng):\n"
+        "    ctypes.CFUNCTYPE(None)(lambda: signal.default_int_handler(2, None))()\n"
+        "    for _ in range(3000):\n"
+        "        time.sleep(0.01)\n",
+        encoding="utf-8",
+    )
+    # A test runner in the background may have left SIGINT ignored.
+    start = "import signal; signal.signal(2, signal.default_int_handler); import main; main.main()"
+    command = [sys.executable, "-c", start, "allocate", "pincer", "--allocator", f"{plugin}:plan"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=MAIN.parent, check=False)
+    assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
