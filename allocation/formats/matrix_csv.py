@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -61,20 +62,25 @@ def parse_matrix(table: Table, findings: Findings) -> Matrix:
 
 
 def _cell(grid: _Grid, row: _Label, column: _Label) -> str | None:
+    """Return a cell's text, which is blank past the end of a short row. A ragged row gives None."""
     cells = grid[row.place]
-    return None if cells is None else "".join(cells[column.place : column.place + 1])
+    if cells is None:
+        return None
+    return cells[column.place] if column.place < len(cells) else ""
 
 
 def _check_labels(grid: _Grid, rows: list[_Label], columns: list[_Label], findings: Findings) -> None:
     """Note a misnamed row or column of counts, whose 1s would otherwise pass for sure kills."""
-    for labels, others in ((rows, columns), (columns, rows)):
-        for label in labels:
-            pairs = ((label, other) if labels is rows else (other, label) for other in others)
-            if _COUNT_WORD.search(keyword(label.name or "")) and all(
-                (_cell(grid, *pair) or "").isdecimal() for pair in pairs
-            ):
-                advice = "call it value, missiles, min_shots or max_shots, or write a sure kill as 100%"
-                findings.add(f"'{label.name}' looks like counts, not probabilities; {advice}", label.line)
+
+    def check(label: _Label, cells: Iterable[str | None]) -> None:
+        if _COUNT_WORD.search(keyword(label.name or "")) and all(cell and cell.isdecimal() for cell in cells):
+            advice = "call it value, missiles, min_shots or max_shots, or write a sure kill as 100%"
+            findings.add(f"'{label.name}' looks like counts, not probabilities; {advice}", label.line)
+
+    for row in rows:
+        check(row, (_cell(grid, row, column) for column in columns))
+    for column in columns:
+        check(column, (_cell(grid, row, column) for row in rows))
 
 
 def _layout(table: Table, findings: Findings) -> tuple[list[_Label], list[_Label], _Grid]:

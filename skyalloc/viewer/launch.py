@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -51,45 +52,48 @@ def play(
     path: Path | None = None,
 ) -> Summary:
     """Run a scenario in the window until that is closed. ``path`` is the scenario's file."""
-    check_pygame()
-    from skyalloc.viewer import display
 
     def prepare(desk: "Desk") -> None:
         desk.load(scenario, path, allocator, seed)
         if record is not None:
             desk.record(Path(record))
 
-    return display.run_window(prepare)
+    return _open(prepare)
 
 
 def save_screenshot(
     scenario: Scenario, *, allocator: Allocator | None = None, seed: int = 0, at: float, path: Path
 ) -> Summary:
     """Save the whole window as a PNG, ``at`` seconds into the run. This needs no display."""
-    check_pygame()
-    from skyalloc.viewer import display
 
-    return display.save_window(lambda desk: desk.load(scenario, None, allocator, seed), at, path)
+    return _open(lambda desk: desk.load(scenario, None, allocator, seed), path, at)
 
 
 def replay(recording: Recording, *, screenshot: Path | None = None, at: float = 0.0) -> Summary:
     """Show a recording in the window, or save a screenshot of it."""
-    check_pygame()
-    from skyalloc.viewer import display
-
-    def prepare(desk: "Desk") -> None:
-        desk.replay(recording)
-
-    return display.save_window(prepare, at, screenshot) if screenshot else display.run_window(prepare)
+    return _open(lambda desk: desk.replay(recording), screenshot, at)
 
 
 def edit(scenario: Scenario | None = None, path: Path | None = None) -> None:
     """Open the editor on a scenario, or on a new one."""
-    check_pygame()
-    from skyalloc.viewer import display
 
     def prepare(desk: "Desk") -> None:
         desk.view = "Edit"
         desk.start_new(path) if scenario is None else desk.load(scenario, path)
 
-    display.run_window(prepare, close_unseen=False)
+    _open(prepare, close_unseen=False)
+
+
+def _open(
+    prepare: Callable[["Desk"], object],
+    screenshot: Path | None = None,
+    at: float = 0.0,
+    *,
+    close_unseen: bool = True,
+) -> Summary:
+    check_pygame()
+    from skyalloc.viewer.display import run_window, save_window
+
+    return (
+        save_window(prepare, at, screenshot) if screenshot else run_window(prepare, close_unseen=close_unseen)
+    )
