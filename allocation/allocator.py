@@ -11,12 +11,12 @@ import numpy as np
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
-from solvers.driver import Improvement, check_budget, generator
-from solvers.errors import SettingError, SolverError, blamed
-from solvers.plugins import installed, is_plugin, load_plugin
-from solvers.problem import Array
-from solvers.protocol import Method, Settings
-from solvers.registry import SOLVERS, find_method
+from solvers.core.driver import Improvement, check_budget, generator
+from solvers.core.errors import SettingError, SolverError, call_guarded
+from solvers.core.plugins import installed, is_plugin, load_plugin
+from solvers.core.problem import Array
+from solvers.core.protocol import Method, Settings
+from solvers.core.registry import SOLVERS, find_method
 
 ALLOCATORS = {
     **{name: entry.summary for name, entry in SOLVERS.items()},
@@ -157,7 +157,9 @@ class Allocator:
         self, function: PlanFunction, problem: AllocationProblem, rng: np.random.Generator
     ) -> Plan:
         # A copy, so that nothing the plug-in does can change what its plan is scored against.
-        plan = blamed(f"allocator '{self.label}'", lambda: np.asarray(function(copy.deepcopy(problem), rng)))
+        plan = call_guarded(
+            f"allocator '{self.label}'", lambda: np.asarray(function(copy.deepcopy(problem), rng))
+        )
         valid = np.arange(HELD, len(problem.value))
         if (
             plan.shape != (problem.missiles,)

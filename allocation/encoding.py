@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
-from solvers.jit import compiled
-from solvers.problem import Array, Indices
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices
 
 
 class Tables(NamedTuple):

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from allocation.encoding import Tables, tally
-from solvers.jit import compiled
-from solvers.problem import Array, Indices
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices
 
 _LONGEST = 40
 _VISITS_PER_SHOOTER = 12

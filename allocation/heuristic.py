@@ -12,10 +12,10 @@ from allocation.exchange import descend
 from allocation.problem import AllocationProblem, Plan
 from allocation.repair import repair_all
 from allocation.result import Allocation
-from solvers.driver import Search, settle_budget
-from solvers.errors import SettingError
-from solvers.problem import Array, Indices, Problem
-from solvers.protocol import Method, Parameters, Settings
+from solvers.core.driver import Search, settle_budget
+from solvers.core.errors import SettingError
+from solvers.core.problem import Array, Indices, Problem
+from solvers.core.protocol import Method, Parameters, Settings
 
 DEFAULT_EVALUATIONS = 2000
 """The budget of a cold search, which is the same for all allocators."""

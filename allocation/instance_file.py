@@ -6,7 +6,7 @@ from allocation.formats import benchmark_text, matrix_csv, matrix_json, values_c
 from allocation.formats.rules import MAX_BYTES, Findings
 from allocation.formats.tree import is_tree, open_tree
 from allocation.problem import AllocationProblem
-from solvers.problem import Array
+from solvers.core.problem import Array
 from userfiles.csv_reader import parse_table
 from userfiles.errors import InputError
 from userfiles.text import read_text

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solvers.problem import Array, Indices
+from solvers.core.problem import Array, Indices
 from userfiles.errors import InputError
 
 Plan = NDArray[np.int64]

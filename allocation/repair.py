@@ -3,8 +3,8 @@
 import numpy as np
 
 from allocation.encoding import Tables, tally
-from solvers.jit import compiled
-from solvers.problem import Array, Indices
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices
 
 _LOOSE = -1
 _LEAST_MISS = 1e-300

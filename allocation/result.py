@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from allocation.problem import AllocationProblem, Plan
-from solvers.driver import Improvement
+from solvers.core.driver import Improvement
 
 PROOF_TOLERANCE = 1e-9
 """A plan this near a valid bound, as a fraction of the bound, is optimal up to rounding."""

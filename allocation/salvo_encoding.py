@@ -11,9 +11,9 @@ from allocation.encoding import genes_of, plan_of, tables_of
 from allocation.exchange import descend
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.repair import repair_all
-from solvers.jit import compiled
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices
 from solvers.multiobjective.problem import MultiProblem
-from solvers.problem import Array, Indices
 
 
 class SalvoEncoding:

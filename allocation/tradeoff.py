@@ -10,11 +10,11 @@ from pydantic import Field
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from allocation.salvo_encoding import SalvoEncoding
-from solvers.driver import check_budget, generator
+from solvers.core.driver import check_budget, generator
+from solvers.core.problem import Array
 from solvers.multiobjective.metrics import hypervolume
 from solvers.multiobjective.parameters import QiccaParameters, configure
 from solvers.multiobjective.qicca import Qicca
-from solvers.problem import Array
 
 _COLD_GENERATIONS = 25
 _WARM_GENERATIONS = 2

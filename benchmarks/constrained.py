@@ -10,8 +10,8 @@ import time
 from peers_constrained import EVALUATIONS, G_PROBLEMS, median_run
 from tables import met, row, run_parts, table
 
+from solvers.core.solve import solve
 from solvers.problems import find_problem
-from solvers.solve import solve
 
 DESIGNS = ("spring", "welded-beam-1", "welded-beam-2", "speed-reducer", "three-bar-truss")
 ADDITIONS = ("adapt_scale", "shrink_tolerance", "finish", "restarts")

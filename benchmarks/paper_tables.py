@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 from tables import met, table
 
-from solvers.problem import Array
+from solvers.core.problem import Array
+from solvers.core.solve import solve
 from solvers.problems import Benchmark
 from solvers.problems.functions import function_benchmark
-from solvers.solve import solve
 
 Rows = Iterator[list[object]]
 

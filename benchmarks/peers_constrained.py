@@ -13,7 +13,7 @@ from unittest.mock import patch
 import numpy as np
 from tables import row, table
 
-from solvers.problem import ranking
+from solvers.core.problem import ranking
 from solvers.problems import cec2006, find_problem
 
 G_PROBLEMS = tuple(cec2006.BENCHMARKS)

@@ -7,7 +7,7 @@ import shapely
 
 from sim.fleet import Mask
 from sim.scenario import Scenario
-from solvers.problem import Array, Indices
+from solvers.core.problem import Array, Indices
 
 _WITHOUT_END_KM = 1e10
 """Further than any fighter can fly in the longest engagement."""

@@ -17,7 +17,7 @@ from sim.scenario import OPPONENT, Scenario, SideName, ThreatConstants
 from sim.situation import situation_problem
 from sim.streams import search_seed
 from sim.threat import ThreatFactors, threat_factors
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 
 
 class Engagement(Iterator[Frame]):

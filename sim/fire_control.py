@@ -12,7 +12,7 @@ from sim.fleet import Fleet
 from sim.frame import Missile
 from sim.motion import NO_QUARRY
 from sim.scenario import Side
-from solvers.problem import Array, Indices
+from solvers.core.problem import Array, Indices
 
 _ROUNDING_S = 1e-9
 

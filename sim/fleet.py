@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.scenario import Side
-from solvers.problem import Array, Indices
+from solvers.core.problem import Array, Indices
 
 Mask = NDArray[np.bool_]
 

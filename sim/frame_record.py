@@ -17,7 +17,7 @@ from sim.frame import Event, Frame, Missile, Outcome
 from sim.scenario import OPPONENT, Count, SideName, ThreatConstants, Title
 from sim.scenario_rules import MAX_FIGHTERS, MAX_MISSILES, MAX_TICKS
 from sim.threat import threat_matrix
-from solvers.driver import Improvement
+from solvers.core.driver import Improvement
 
 _Item = TypeVar("_Item")
 _Each = Annotated[list[_Item], Field(max_length=MAX_FIGHTERS)]

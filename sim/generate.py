@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.scenario import Scenario
 from sim.scenario_rules import MAX_FIGHTERS
-from solvers.problem import Array
+from solvers.core.problem import Array
 from userfiles.documents import build_model
 from userfiles.errors import InputError, suggestion
 

@@ -8,7 +8,7 @@ import shapely
 from sim.airspace import Airspace
 from sim.fleet import Fleet, Mask
 from sim.scenario import Side
-from solvers.problem import Array, Indices
+from solvers.core.problem import Array, Indices
 
 NO_QUARRY = -1
 

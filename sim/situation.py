@@ -10,7 +10,7 @@ from sim.fleet import Fleet
 from sim.frame import Frame, Missile
 from sim.scenario import Limits, Scenario, ThreatConstants
 from sim.threat import threat_matrix
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 
 def opening_problem(scenario: Scenario) -> AllocationProblem:

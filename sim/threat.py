@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from sim.fleet import Fleet
 from sim.scenario import ThreatConstants
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ from sim.summary import Summary, summarise
 from skyalloc.api import allocate, simulate
 from skyalloc.optimise import minimize
 from skyalloc.sources import load_problem
-from solvers.conformance import check_solver
-from solvers.driver import Result
-from solvers.errors import SettingError, SolverError
-from solvers.problem import Scored
-from solvers.protocol import Method, Parameters, Task
+from solvers.core.conformance import check_solver
+from solvers.core.driver import Result
+from solvers.core.errors import SettingError, SolverError
+from solvers.core.problem import Scored
+from solvers.core.protocol import Method, Parameters, Task
 from userfiles.errors import InputError
 
 __version__ = "0.1.0"

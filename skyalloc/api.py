@@ -11,8 +11,8 @@ from sim.engagement import Engagement
 from sim.scenario import Scenario
 from sim.scenario_file import load_scenario
 from skyalloc.sources import Source, load_problem, load_source
-from solvers.driver import whole
-from solvers.protocol import Method
+from solvers.core.driver import whole
+from solvers.core.protocol import Method
 
 Choice = str | Method | PlanFunction
 

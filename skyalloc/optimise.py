@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.driver import Result, whole
-from solvers.errors import SettingError
-from solvers.problem import Array, BatchFunction, Mask, Problem
-from solvers.protocol import Method
-from solvers.solve import solve
+from solvers.core.driver import Result, whole
+from solvers.core.errors import SettingError
+from solvers.core.problem import Array, BatchFunction, Mask, Problem
+from solvers.core.protocol import Method
+from solvers.core.solve import solve
 
 Function = Callable[[Array], ArrayLike]
 Constraints = Function | Iterable[Function] | None

@@ -2,10 +2,10 @@
 
 from pydantic import Field
 
+from solvers.core.protocol import Method, Stages
 from solvers.double_chain.operators import mutate, mutation_probability, replacement_probability
 from solvers.double_chain.parameters import TUNED, TUNED_FOR_LABELS, DoubleChainParameters
 from solvers.double_chain.search import DoubleChainSearch
-from solvers.protocol import Method, Stages
 
 
 class AdcqgaParameters(DoubleChainParameters):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from solvers.core.protocol import Method, Stages
 from solvers.double_chain.operators import mutate
 from solvers.double_chain.parameters import TUNED, TUNED_FOR_LABELS, DoubleChainParameters
 from solvers.double_chain.search import DoubleChainSearch
-from solvers.protocol import Method, Stages
 
 
 class Dcqga(DoubleChainSearch):

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from solvers.core.protocol import Method
 from solvers.evolution.chains import ADDITIONS, ChainParameters, ChainSolver
-from solvers.protocol import Method
 
 PAPER = ChainParameters(step=0.015)  # Section 5.2
 

@@ -7,8 +7,8 @@ from queue import SimpleQueue
 
 import numpy as np
 
-from solvers.problem import Array, Scored
-from solvers.protocol import Task
+from solvers.core.problem import Array, Scored
+from solvers.core.protocol import Task
 
 _DIFFERENCE = 1e-6
 _MARGIN = 1e-11

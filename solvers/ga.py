@@ -8,8 +8,8 @@ polynomial mutation.
 import numpy as np
 from pydantic import Field
 
-from solvers.problem import Array, ranking
-from solvers.protocol import Method, Parameters, StagedSolver, Stages, Task
+from solvers.core.problem import Array, ranking
+from solvers.core.protocol import Method, Parameters, StagedSolver, Stages, Task
 
 _CROSSOVER_INDEX = 15.0
 _MUTATION_INDEX = 20.0

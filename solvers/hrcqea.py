@@ -9,12 +9,12 @@ import math
 import numpy as np
 from pydantic import Field
 
+from solvers.core.problem import Array, Indices
+from solvers.core.protocol import Method, Stages, Task
 from solvers.evolution import triploid
 from solvers.evolution.guided_steps import GuidedSteps
 from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
 from solvers.evolution.population import Members, PopulationSolver
-from solvers.problem import Array, Indices
-from solvers.protocol import Method, Stages, Task
 
 _GROWTH, _DECAY = 2.0, 0.6
 

@@ -6,11 +6,11 @@ A Q-bit of angle a has the amplitudes (cos a, sin a), and is observed as 1 with 
 import numpy as np
 from pydantic import Field
 
+from solvers.core.problem import Array, Mask
+from solvers.core.protocol import Method, Stages, Task
 from solvers.evolution.chains import not_gate
 from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
 from solvers.evolution.population import Members, PopulationSolver, Scoring
-from solvers.problem import Array, Mask
-from solvers.protocol import Method, Stages, Task
 
 
 class QeaParameters(PopulationParameters):

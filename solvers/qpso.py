@@ -3,10 +3,10 @@
 import numpy as np
 from pydantic import Field
 
+from solvers.core.problem import Array
+from solvers.core.protocol import Method, Stages, Task
 from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
 from solvers.evolution.population import Members, PopulationSolver, Scoring, inside
-from solvers.problem import Array
-from solvers.protocol import Method, Stages, Task
 
 CONVERGENCE_LIMIT = 1.781
 """The contraction coefficient below which a particle converges (under Eq. 4)."""

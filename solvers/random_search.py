@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import Field
 
-from solvers.problem import Array, Scored
-from solvers.protocol import Method, Parameters, Task
+from solvers.core.problem import Array, Scored
+from solvers.core.protocol import Method, Parameters, Task
 
 
 class RandomParameters(Parameters):

@@ -3,11 +3,11 @@
 import numpy as np
 from pydantic import Field
 
+from solvers.core.problem import Array
+from solvers.core.protocol import Method, Stages, Task
 from solvers.evolution.complexes import ComplexParameters, ShuffledComplexes
 from solvers.evolution.parameters import SHARED_ADDITIONS
 from solvers.evolution.population import Members
-from solvers.problem import Array
-from solvers.protocol import Method, Stages, Task
 from solvers.qpso import SwarmParameters, fly
 
 _SAMPLES_PER_CELL = 20

@@ -6,11 +6,11 @@ complexes move in step, so that each batch holds one trial of every complex that
 
 import numpy as np
 
+from solvers.core.problem import Array, Indices
+from solvers.core.protocol import Method, Stages
 from solvers.evolution.complexes import ComplexParameters, ShuffledComplexes
 from solvers.evolution.parameters import SHARED_ADDITIONS
 from solvers.evolution.population import Members, inside
-from solvers.problem import Array, Indices
-from solvers.protocol import Method, Stages
 
 REFLECTION, CONTRACTION = 1.0, 0.5
 

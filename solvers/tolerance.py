@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.problem import Array, Indices, Scored, total_violation
+from solvers.core.problem import Array, Indices, Scored, total_violation
 
 _START_QUANTILE = 0.3
 _TIGHT_AT = 0.8

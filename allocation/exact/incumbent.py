@@ -5,7 +5,7 @@ from allocation.greedy import greedy_plan
 from allocation.local_search import polish
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
-from solvers.driver import Improvement
+from solvers.core.driver import Improvement
 
 _ROUNDING = 1e-12
 _WORK_PER_SECOND = 1e8

@@ -9,7 +9,7 @@ from allocation.exact.budget import Budget
 from allocation.exact.highs_model import add_columns, configure, partitioning
 from allocation.exact.model import SCALE, Columns, Model
 from allocation.exact.region import Region
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 FIRST_PENALTY = 20 * SCALE
 """What a stand-in column costs, until the LP is found to prefer it to real ones."""

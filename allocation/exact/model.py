@@ -11,7 +11,7 @@ import numpy as np
 from allocation.exact.pricing import Counts
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
-from solvers.problem import Array, Indices
+from solvers.core.problem import Array, Indices
 
 SCALE = 1e6
 """What the first plan costs in the model's units. HiGHS's absolute tolerances are then rounding errors."""

@@ -11,8 +11,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.jit import compiled
-from solvers.problem import Array, Indices
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices
 
 Counts = NDArray[np.int32]
 """Missiles taken from each shooter, with a row per set of shots or per target."""

@@ -11,7 +11,7 @@ import numpy as np
 from allocation.exact.budget import Budget
 from allocation.exact.model import Columns, Model
 from allocation.exact.pricing import search_targets
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 FIRST_STEPS = 500_000
 """The steps that one round of pricing may take, unless it has proved to need more."""

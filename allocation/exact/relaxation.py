@@ -4,7 +4,7 @@ from allocation.exact.budget import Budget
 from allocation.exact.master import Master, Relaxed
 from allocation.exact.model import SCALE
 from allocation.exact.region import FIRST_STEPS, Priced, Region
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _SMOOTHING = 0.7
 _WORTH_ADDING = 1e-8

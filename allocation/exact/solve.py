@@ -10,7 +10,7 @@ from allocation.exact.incumbent import Incumbent
 from allocation.exact.tree import Tree
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from solvers.driver import check_budget
+from solvers.core.driver import check_budget
 
 _CERTIFY_WORK = 3e8
 

@@ -15,7 +15,7 @@ from allocation.exact.master import Master
 from allocation.exact.model import SCALE, Model
 from allocation.exact.region import Branch, Priced, Region
 from allocation.exact.relaxation import relax
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _CLOSED = 1e-10
 _ROOT_CORES = (1500, 4500, 13_500, 40_000)

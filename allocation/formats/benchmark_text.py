@@ -9,7 +9,7 @@ import numpy as np
 
 from allocation.formats.matrix import Matrix
 from allocation.formats.rules import Findings, Quantity
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _OPENING = re.compile(r"\s*+[0-9]{1,9}(?:(?:[ \t]++[0-9]{1,9}){2})?[ \t]*+(?:\n|$)")
 

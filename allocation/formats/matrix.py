@@ -6,7 +6,7 @@ import numpy as np
 
 from allocation.formats.rules import Findings, Quantity
 from allocation.problem import AllocationProblem
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 
 @dataclass

@@ -8,7 +8,7 @@ import numpy as np
 from allocation.formats.matrix import Matrix
 from allocation.formats.rules import NO_LIMIT, QUANTITY_WORDS, Findings, Quantity
 from allocation.formats.tree import read_number
-from solvers.problem import Array
+from solvers.core.problem import Array
 from userfiles.errors import suggestion
 from userfiles.yaml_tree import LinedDict, LinedList, fold_key
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solvers.problem import Array
+from solvers.core.problem import Array
 from userfiles.errors import Fault, InputError, suggestion
 
 MAX_BYTES = 32 * 2**20

@@ -1,7 +1,7 @@
 """Read target values from a table of their own."""
 
 from allocation.formats.rules import QUANTITY_WORDS, SKIPPED_WORDS, Findings
-from solvers.problem import Array
+from solvers.core.problem import Array
 from userfiles.csv_reader import Table, is_number, keyword
 
 

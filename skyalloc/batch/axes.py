@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from skyalloc.batch.kinds import Kind
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 WIDTH_INCHES = 8.6
 INK = "#1d2530"

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from skyalloc.batch.environment import describe_environment
 from skyalloc.batch.sandbox import Job, Reply, Sandboxes
-from solvers.errors import SolverError
+from solvers.core.errors import SolverError
 from userfiles.errors import InputError
 
 _CONNECT_SECONDS = 10

@@ -14,7 +14,7 @@ from skyalloc.batch.kinds import percent, share
 from skyalloc.batch.ranking import Standing
 from skyalloc.batch.results import OUTCOMES, Results
 from skyalloc.batch.statistics import quantiles
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _CURVES = 12
 _CURVES_IN_ONE_PANEL = 4

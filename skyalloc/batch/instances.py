@@ -17,9 +17,9 @@ from skyalloc.batch.kinds import KindName, counted
 from skyalloc.batch.records import Instance
 from skyalloc.batch.study import Study, bundled_names, bundled_studies, is_study
 from skyalloc.sources import load_problem, load_source
+from solvers.core.solve import DEFAULT_EVALUATIONS
 from solvers.multiobjective.fda import FDA
 from solvers.problems import PROBLEMS, find_problem
-from solvers.solve import DEFAULT_EVALUATIONS
 from userfiles.errors import Fault, InputError, suggestion
 
 _ENDINGS = ("", ".yaml", ".yml", ".json", ".csv", ".tsv", ".txt")

@@ -10,7 +10,7 @@ from skyalloc.batch.folder import Folder
 from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.records import CHECKPOINTS_PER_DECADE, RunRecord
 from skyalloc.batch.statistics import quantiles
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 OUTCOMES = ("win", "undecided", "draw", "loss", "infeasible", "failed")
 """How an engagement ends for blue, best first."""

@@ -9,7 +9,7 @@ from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.plan import Plan
 from skyalloc.batch.records import Reference, RunRecord
 from skyalloc.batch.sandbox import Job, Reply
-from solvers.errors import SolverError
+from solvers.core.errors import SolverError
 
 Advance = Callable[[str, int, int], None]
 """Told the stage, and how many of its jobs are done out of how many."""

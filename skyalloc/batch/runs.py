@@ -26,16 +26,16 @@ from skyalloc.batch.kinds import KINDS, KindName
 from skyalloc.batch.orders import Entrant, Order
 from skyalloc.batch.records import CHECKPOINTS_PER_DECADE
 from skyalloc.batch.watchdog import Watchdog
-from solvers.driver import Improvement
-from solvers.errors import SettingError
+from solvers.core.driver import Improvement
+from solvers.core.errors import SettingError
+from solvers.core.plugins import installed, is_plugin, load_plugin
+from solvers.core.problem import Array
+from solvers.core.protocol import Method
+from solvers.core.registry import find_method
+from solvers.core.solve import solve
 from solvers.multiobjective.parameters import configure
 from solvers.multiobjective.tracking import track
-from solvers.plugins import installed, is_plugin, load_plugin
-from solvers.problem import Array
 from solvers.problems import find_problem
-from solvers.protocol import Method
-from solvers.registry import find_method
-from solvers.solve import solve
 
 Fields = dict[str, Any]
 

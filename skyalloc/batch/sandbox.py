@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from solvers.errors import SolverError
+from solvers.core.errors import SolverError
 
 REPLY = b"reply "
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import norm, rankdata
 
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 ALPHA = 0.05
 RESAMPLES = 2000

@@ -12,7 +12,7 @@ from allocation.allocator import ALLOCATORS
 from sim.generate import FORMATIONS
 from sim.scenario import Count, Title
 from sim.scenario_rules import MAX_FIGHTERS
-from solvers.plugins import is_plugin
+from solvers.core.plugins import is_plugin
 from userfiles.causes import Location, locate
 from userfiles.documents import Conflict, Document, build_model, entries, format_version, number
 from userfiles.errors import Fault, suggestion

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from skyalloc.batch.sandbox import REPLY
 from skyalloc.batch.watchdog import Watchdog
-from solvers.errors import SettingError, SolverError
+from solvers.core.errors import SettingError, SolverError
 
 _IDLE_SECONDS = 120.0
 """A Dask worker outlives a batch that is killed, so its sandboxes have to leave by themselves."""

@@ -13,7 +13,7 @@ import typer
 from skyalloc import __version__
 from skyalloc.cli import commands
 from skyalloc.cli.output import note
-from solvers.errors import SettingError, SolverError
+from solvers.core.errors import SettingError, SolverError
 from userfiles.errors import InputError
 
 _INTERRUPTED = 130

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from solvers.jit import compiled
-from solvers.problem import Array, Mask
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Mask
 
 _NO_DETERMINANT = 1e-12
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from solvers.protocol import Parameters
+from solvers.core.protocol import Parameters
 
 
 class DoubleChainParameters(Parameters):

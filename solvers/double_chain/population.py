@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices
 from solvers.double_chain.steps import cosine_angle
-from solvers.jit import compiled
-from solvers.problem import Array, Indices
 
 
 class Population(NamedTuple):

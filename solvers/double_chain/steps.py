@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices
 from solvers.double_chain.operators import direction
-from solvers.jit import compiled
-from solvers.problem import Array, Indices
 
 _LEADING_SHARE = 0.3
 _REDRAW_CHANCE = 0.15

@@ -8,11 +8,11 @@ Angles are (angles per Q-bit, population, n) arrays, with theta last.
 import numpy as np
 from pydantic import Field
 
+from solvers.core.problem import Array, Indices, Mask
+from solvers.core.protocol import Stages, Task
 from solvers.evolution.guided_steps import GuidedSteps
 from solvers.evolution.parameters import LARGEST_POPULATION, SHARED_ADDITIONS, PopulationParameters
 from solvers.evolution.population import Members, PopulationSolver, Scoring
-from solvers.problem import Array, Indices, Mask
-from solvers.protocol import Stages, Task
 
 
 class ChainParameters(PopulationParameters):

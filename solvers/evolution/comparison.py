@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.problem import Array, Indices, Mask, Scored, beats, ranking
+from solvers.core.problem import Array, Indices, Mask, Scored, beats, ranking
 
 OBJECTIVE, VIOLATION = 0, 1
 EACH_CONSTRAINT = slice(2, None)

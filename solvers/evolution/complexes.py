@@ -6,10 +6,10 @@ SP-UCI and SP-QPSO differ only in how they start and in how a complex evolves.
 import numpy as np
 from pydantic import Field
 
+from solvers.core.problem import Array, Indices
+from solvers.core.protocol import Stages, Task
 from solvers.evolution.parameters import PopulationParameters
 from solvers.evolution.population import Members, PopulationSolver, inside
-from solvers.problem import Array, Indices
-from solvers.protocol import Stages, Task
 
 LOST_SHARE = 0.01
 """A direction is lost when it holds under LOST_SHARE / n of the population's variance."""

@@ -6,7 +6,7 @@ in. The differences between its members know both.
 
 import numpy as np
 
-from solvers.problem import Array, Indices, Mask
+from solvers.core.problem import Array, Indices, Mask
 
 LEADING_SHARE = 0.3
 _REDRAW = 0.1

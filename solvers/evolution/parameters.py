@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from solvers.protocol import Parameters
+from solvers.core.protocol import Parameters
 
 LARGEST_POPULATION = 10_000
 

@@ -6,6 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from solvers.core.problem import Array, Indices, Mask, Scored
+from solvers.core.protocol import StagedSolver, Stages, Task
 from solvers.evolution.comparison import (
     AdaptivePenalty,
     ClosingBand,
@@ -14,8 +16,6 @@ from solvers.evolution.comparison import (
     score_table,
 )
 from solvers.evolution.parameters import PopulationParameters
-from solvers.problem import Array, Indices, Mask, Scored
-from solvers.protocol import StagedSolver, Stages, Task
 
 Outcome = TypeVar("Outcome")
 Scoring = Generator[Array, Scored, Outcome]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.problem import Array, Indices
+from solvers.core.problem import Array, Indices
 
 Qubits = NDArray[np.complex128]
 

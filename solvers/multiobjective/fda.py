@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.problem import Array
 from solvers.multiobjective.problem import MultiProblem
-from solvers.problem import Array
 
 MOMENTS_PER_UNIT = 10
 """n_t: each change moves the time t on by a tenth."""

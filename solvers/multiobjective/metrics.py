@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 
 def spacing(front: Array) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 
 def rotation_angles(

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from pydantic import Field
 
-from solvers.errors import SettingError
-from solvers.protocol import Settings
+from solvers.core.errors import SettingError
+from solvers.core.protocol import Settings
 
 
 class QiccaParameters(Settings):

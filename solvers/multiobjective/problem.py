@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.errors import SettingError
-from solvers.problem import Array, BatchFunction, Indices
+from solvers.core.errors import SettingError
+from solvers.core.problem import Array, BatchFunction, Indices
 
 
 class Points(NamedTuple):

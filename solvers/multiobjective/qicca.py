@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solvers.driver import check_budget
+from solvers.core.driver import check_budget
+from solvers.core.problem import Array
 from solvers.multiobjective.operators import cooperate, exchange, rotate, rotation_angles
 from solvers.multiobjective.parameters import QiccaParameters
 from solvers.multiobjective.problem import MultiProblem, Points
 from solvers.multiobjective.selection import select, u_measure
-from solvers.problem import Array
 
 
 class Qicca:

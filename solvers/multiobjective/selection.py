@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.jit import compiled
+from solvers.core.jit import compiled
+from solvers.core.problem import Array, Indices, Mask
 from solvers.multiobjective.problem import Points
-from solvers.problem import Array, Indices, Mask
 
 
 def select(points: Points, size: int) -> Points:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.driver import generator
-from solvers.errors import SettingError
+from solvers.core.driver import generator
+from solvers.core.errors import SettingError
+from solvers.core.solve import DEFAULT_EVALUATIONS
 from solvers.multiobjective import metrics
 from solvers.multiobjective.fda import FDA, MOMENTS_PER_UNIT, DynamicBenchmark
 from solvers.multiobjective.parameters import configure
 from solvers.multiobjective.problem import Points
 from solvers.multiobjective.qicca import Qicca
-from solvers.solve import DEFAULT_EVALUATIONS
 
 DEFAULT_MOMENTS = 10
 TRUE_POINTS = 5000

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 from solvers.problems import cec2006, design, functions, knapsack
 from solvers.problems.benchmark import Benchmark
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.problem import Array, Problem
+from solvers.core.problem import Array, Problem
 
 SUCCESS_TOLERANCE = 1e-4
 """By the CEC 2006 rule, a run succeeds when it is feasible and this near the best known value."""

@@ -6,7 +6,7 @@ their rounding depends on the batch size, and a point on an active constraint mu
 
 import numpy as np
 
-from solvers.problem import Array, Problem
+from solvers.core.problem import Array, Problem
 from solvers.problems.benchmark import Benchmark, columns
 from solvers.problems.cec2006_optima import OPTIMA
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.problem import Array, Problem
+from solvers.core.problem import Array, Problem
 from solvers.problems.benchmark import Benchmark, columns
 
 _ROOT_2 = 2**0.5

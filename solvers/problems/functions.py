@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.errors import SettingError
-from solvers.problem import Array, BatchFunction, Problem
+from solvers.core.errors import SettingError
+from solvers.core.problem import Array, BatchFunction, Problem
 from solvers.problems.benchmark import Benchmark
 
 DIMENSIONS = 30

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from solvers.errors import SettingError
-from solvers.problem import Array, Indices, Problem
+from solvers.core.errors import SettingError
+from solvers.core.problem import Array, Indices, Problem
 from solvers.problems.benchmark import Benchmark
 
 HEAVIEST = 10

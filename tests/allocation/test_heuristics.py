@@ -11,7 +11,7 @@ from allocation.greedy import greedy_plan
 from allocation.local_search import polish, repair
 from allocation.problem import HELD, AllocationProblem
 from skyalloc.sources import load_problem
-from solvers.errors import SettingError, SolverError
+from solvers.core.errors import SettingError, SolverError
 from userfiles.errors import InputError
 
 SEARCHERS = ["adcqga", "dcqga", "ga"]

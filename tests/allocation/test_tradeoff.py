@@ -9,7 +9,7 @@ from allocation.result import Allocation
 from allocation.salvo_encoding import SalvoEncoding
 from allocation.tradeoff import TradeOffTracker, hypervolume_share
 from skyalloc.sources import load_problem
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 
 UNAIDED = {"repair": False, "polish": False}
 

@@ -12,7 +12,7 @@ from sim.scenario import ThreatConstants
 from sim.scenario_file import load_scenario
 from sim.situation import frame_problem, opening_problem
 from sim.summary import summarise
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 
 GREEDY = Allocator("greedy")
 STILL = {"speed_mps": 0, "behaviour": "straight"}

@@ -5,11 +5,11 @@ import sys
 import numpy as np
 import pytest
 
-from solvers import conformance
-from solvers.conformance import CHECKS, ConformanceError, check_solver
-from solvers.driver import Search
-from solvers.protocol import Method
-from solvers.registry import SOLVERS, find_method
+from solvers.core import conformance
+from solvers.core.conformance import CHECKS, ConformanceError, check_solver
+from solvers.core.driver import Search
+from solvers.core.protocol import Method
+from solvers.core.registry import SOLVERS, find_method
 
 
 @pytest.mark.filterwarnings("error")
@@ -98,7 +98,7 @@ def test_overspending_fails_the_budget_check(monkeypatch):
 
 
 def test_a_false_claim_fails_the_feasibility_check(monkeypatch):
-    monkeypatch.setattr("solvers.driver.Result.feasible", True)
+    monkeypatch.setattr("solvers.core.driver.Result.feasible", True)
     with pytest.raises(ConformanceError, match="passed as feasible"):
         conformance.feasibility_is_honest(Method(Sound), "tuned")
 
@@ -115,5 +115,5 @@ def test_check_solver_lists_every_failure_in_every_preset():
 
 
 def test_the_suite_needs_no_test_framework():
-    code = "import sys, solvers.conformance; sys.exit('pytest' in sys.modules)"
+    code = "import sys, solvers.core.conformance; sys.exit('pytest' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from solvers.adcqga import Adcqga, AdcqgaParameters
+from solvers.core.problem import Problem, total_violation
+from solvers.core.protocol import Task
 from solvers.dcqga import Dcqga
 from solvers.double_chain import operators
 from solvers.double_chain.parameters import DoubleChainParameters
 from solvers.double_chain.population import Population, admit, better_chains, is_step_evolution, write_back
 from solvers.double_chain.steps import difference_steps, random_steps
-from solvers.problem import Problem, total_violation
-from solvers.protocol import Task
 
 PI, E = math.pi, math.e
 

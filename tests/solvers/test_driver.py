@@ -3,12 +3,12 @@ import threading
 import numpy as np
 import pytest
 
-from solvers.errors import SettingError, SolverError
+from solvers.core.errors import SettingError, SolverError
+from solvers.core.problem import Problem
+from solvers.core.protocol import Method, Task
+from solvers.core.solve import solve
 from solvers.finish import local_finish
-from solvers.problem import Problem
 from solvers.problems import find_problem
-from solvers.protocol import Method, Task
-from solvers.solve import solve
 
 
 def scripted(*batches):

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solvers.driver import Search
+from solvers.core.driver import Search
+from solvers.core.problem import Problem
+from solvers.core.solve import solve
 from solvers.hrcqea import METHOD, PAPER
-from solvers.problem import Problem
 from solvers.problems.knapsack import knapsack_benchmark
-from solvers.solve import solve
 
 
 def first_generation(parameters, objective, size):

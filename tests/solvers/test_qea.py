@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers.protocol import Task
+from solvers.core.protocol import Task
 from solvers.qea import BinaryCode, rotate
 
 

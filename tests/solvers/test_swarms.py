@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from solvers.driver import Search
-from solvers.problem import Problem
+from solvers.core.driver import Search
+from solvers.core.problem import Problem
 from solvers.qpso import quantum_move
 from solvers.sp_qpso import METHOD, PAPER, centroidal_points
 from solvers.sp_uci import choose_simplices, simplex_trials

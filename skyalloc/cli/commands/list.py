@@ -8,7 +8,7 @@ from allocation.allocator import ALLOCATORS, Allocator
 from sim.scenario_file import bundled_scenarios, load_scenario
 from skyalloc.cli import options
 from skyalloc.cli.output import print_json, print_table
-from solvers.plugins import installed
+from solvers.core.plugins import installed
 
 
 def command(

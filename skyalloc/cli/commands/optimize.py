@@ -6,7 +6,7 @@ import typer
 
 from skyalloc.cli import options
 from skyalloc.cli.output import chatter_to_stderr, print_json, print_table
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 
 
 def command(
@@ -25,9 +25,9 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Run a solver on a test problem. Exit 1 if it finds no feasible point."""
+    from solvers.core.solve import DEFAULT_EVALUATIONS
     from solvers.multiobjective.fda import FDA
     from solvers.problems import PROBLEMS
-    from solvers.solve import DEFAULT_EVALUATIONS
 
     name, settings = problem.lower(), options.parse_settings(changes)
     preset = preset or "tuned"
@@ -55,8 +55,8 @@ def _solve(
     time_limit: float | None,
     json: bool,
 ) -> None:
+    from solvers.core.solve import solve
     from solvers.problems import find_problem
-    from solvers.solve import solve
 
     benchmark = find_problem(name)
     with chatter_to_stderr():

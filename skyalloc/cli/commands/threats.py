@@ -5,7 +5,7 @@ from sim.scenario_file import load_scenario
 from sim.threat import threat_matrix
 from skyalloc.cli import options
 from skyalloc.cli.output import console, print_json, print_table
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 
 def command(file: options.ScenarioFile, as_json: options.Json = False) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sim.scenario import Scenario, SideName
 from sim.scenario_rules import REQUIRED_TRAITS
 from skyalloc.viewer.editor.draft import Data
-from solvers.problem import Array
+from solvers.core.problem import Array
 from userfiles.documents import number
 from userfiles.errors import InputError
 

@@ -14,7 +14,7 @@ from skyalloc.viewer.editor.draft import Data
 from skyalloc.viewer.editor.edits import Address, is_fighter, part
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.widgets import Position, Ui
-from solvers.problem import Array
+from solvers.core.problem import Array
 from userfiles.errors import InputError
 
 TOOLS = {

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pygame import Rect
 
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _ZOOM_LIMITS = (1e-3, 200.0)
 _MARGIN = (130, 104)

@@ -13,7 +13,7 @@ from skyalloc.viewer.map.symbols import Labels, draw_cross, draw_fighter
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.wording import amount
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _CROWD = 60
 """With more fighters or lines than this, they are drawn smaller and fainter."""

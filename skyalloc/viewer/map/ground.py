@@ -19,7 +19,7 @@ from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.chart import round_step
 from skyalloc.viewer.ui.painter import Painter
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _BLACK = (0, 0, 0)
 _FIELD_PAIRS = 120_000

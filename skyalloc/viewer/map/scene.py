@@ -13,7 +13,7 @@ from sim.scenario import Scenario, SideName, ThreatConstants
 from skyalloc.viewer.playback.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.theme import Colour
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 Shots = Counter[tuple[str, str]]
 """How many missiles a plan sends from each shooter to each target."""

@@ -12,7 +12,7 @@ from sim.engagement import Engagement
 from sim.frame import Frame
 from sim.scenario import Scenario
 from skyalloc.viewer.playback.worker import Steps
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 Changes = Mapping[int, Mapping[str, Any]]
 """The attributes of the engagement that the user set, by the first tick that they hold for."""

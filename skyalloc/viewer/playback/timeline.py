@@ -17,7 +17,7 @@ from sim.scenario import Scenario
 from sim.situation import opening_problem
 from sim.summary import Summary, summarise
 from skyalloc.viewer.playback.spool import Spool
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _CACHED_FRAMES = 8
 _TRAIL_SECONDS = 60

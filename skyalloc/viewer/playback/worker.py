@@ -18,7 +18,7 @@ from multiprocessing.connection import wait
 from typing import Any, Generic, TypeVar
 
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS
-from solvers.errors import SolverError
+from solvers.core.errors import SolverError
 
 Result = TypeVar("Result")
 Steps = Generator[Result, Any, None]

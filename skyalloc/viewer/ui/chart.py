@@ -8,7 +8,7 @@ from pygame import Rect
 
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.painter import Painter
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 Span = tuple[float, float]
 

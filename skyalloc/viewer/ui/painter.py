@@ -10,7 +10,7 @@ from pygame import Rect, Surface
 
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.theme import BODY, Colour, Style
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 Point = Sequence[float] | Array
 

@@ -8,7 +8,7 @@ import numpy as np
 import pygame
 from numpy.typing import NDArray
 
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 Colour = tuple[int, int, int]
 

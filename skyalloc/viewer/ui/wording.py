@@ -3,7 +3,7 @@
 import math
 import re
 
-from solvers.errors import SettingError, SolverError
+from solvers.core.errors import SettingError, SolverError
 from userfiles.errors import InputError
 
 EXPECTED_ERRORS = (InputError, SettingError, SolverError, OSError)

@@ -22,7 +22,7 @@ from skyalloc.viewer.ui.wording import amount, counted
 from skyalloc.viewer.views.controls import draw_weights, drawer_title
 from skyalloc.viewer.views.matrix import Matrix, draw_ramp
 from skyalloc.viewer.views.view import View
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _DISTANCE, _ANGLE, _SPEED = theme.GOLD, theme.PINK, theme.GOOD
 _DIRECTIONS: dict[SideName, tuple[str, str]] = {

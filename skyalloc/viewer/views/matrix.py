@@ -12,7 +12,7 @@ from skyalloc.viewer.map.scene import Shots
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.theme import SMALL
 from skyalloc.viewer.ui.widgets import Position, Ui
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 PairAction = Callable[[str, str], object]
 

@@ -15,7 +15,7 @@ from skyalloc.viewer.ui.wording import counted
 from skyalloc.viewer.views.controls import draw_allocator, draw_score, draw_weights
 from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.view import View
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _STEP_SECONDS = 0.1
 _BINS = 90

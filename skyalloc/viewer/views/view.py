@@ -10,7 +10,7 @@ from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.playback.timeline import positions
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from solvers.problem import Array
+from solvers.core.problem import Array
 
 _REACH = 16
 

@@ -14,7 +14,7 @@ from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 from skyalloc.sources import load_problem
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 
 
 def brute_force(problem):

@@ -14,8 +14,8 @@ from skyalloc.batch.journal import Journal
 from skyalloc.batch.plan import make_plan
 from skyalloc.batch.study import bundled_studies, load_study
 from skyalloc.sources import load_problem
+from solvers.core.solve import solve
 from solvers.problems import find_problem
-from solvers.solve import solve
 
 OUT = Path("out")
 PLUGINS = """
@@ -37,7 +37,7 @@ def hangs(problem, rng):
     time.sleep(100)
 """
 ORACLE = """
-from solvers.protocol import Method
+from solvers.core.protocol import Method
 
 class Oracle:
     "Tries three feasible points of g24: far from its optimum, 0.0002 short, and 0.00002 short."

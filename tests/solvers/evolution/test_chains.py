@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from numpy import pi
 
-from solvers.driver import Search
+from solvers.core.driver import Search
+from solvers.core.problem import Problem
+from solvers.core.registry import find_method
 from solvers.evolution.chains import chains, not_gate, rotate
-from solvers.problem import Problem
-from solvers.registry import find_method
 
 
 def test_four_chains_are_the_coordinates_of_the_three_angles():

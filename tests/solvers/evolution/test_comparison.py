@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from solvers.core.problem import Problem
 from solvers.evolution.comparison import (
     AdaptivePenalty,
     ClosingBand,
@@ -8,7 +9,6 @@ from solvers.evolution.comparison import (
     OscillatingPenalty,
     score_table,
 )
-from solvers.problem import Problem
 
 # Objective, total violation, and the violations of two constraints.
 SCORES = np.array([[-10.0, 0, 0, 0], [-20.0, 3, 3, 0], [-30.0, 9, 3, 6]])

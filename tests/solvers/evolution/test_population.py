@@ -8,15 +8,15 @@ import pytest
 from allocation.allocator import Allocator
 from sim.scenario_file import load_scenario
 from sim.situation import opening_problem
-from solvers.driver import Search
+from solvers.core.driver import Search
+from solvers.core.problem import Problem
+from solvers.core.protocol import Method
+from solvers.core.registry import find_method
+from solvers.core.solve import solve
 from solvers.evolution.parameters import PopulationParameters
 from solvers.evolution.population import PopulationSolver
-from solvers.problem import Problem
 from solvers.problems import find_problem
 from solvers.problems.functions import function_benchmark
-from solvers.protocol import Method
-from solvers.registry import find_method
-from solvers.solve import solve
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

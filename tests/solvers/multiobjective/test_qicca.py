@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 from solvers.multiobjective import qicca
 from solvers.multiobjective.parameters import PRESETS, configure
 from solvers.multiobjective.problem import MultiProblem

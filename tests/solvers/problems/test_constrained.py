@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 from solvers.problems import PROBLEMS, cec2006, design, find_problem
 
 CONSTRAINED = [*cec2006.BENCHMARKS, *design.BENCHMARKS]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen
 
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 from solvers.problems import functions
 from solvers.problems.functions import BENCHMARKS, function_benchmark
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]

@@ -3,9 +3,9 @@
 import importlib
 from typing import NamedTuple
 
-from solvers.errors import SettingError
-from solvers.plugins import installed, is_plugin, load_plugin
-from solvers.protocol import Method
+from solvers.core.errors import SettingError
+from solvers.core.plugins import installed, is_plugin, load_plugin
+from solvers.core.protocol import Method
 
 
 class Entry(NamedTuple):

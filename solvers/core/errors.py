@@ -25,7 +25,7 @@ class SolverError(RuntimeError):
     """A solver or plug-in broke its contract while running."""
 
 
-def blamed(who: str, call: Callable[..., Answer], *arguments: object) -> Answer:
+def call_guarded(who: str, call: Callable[..., Answer], *arguments: object) -> Answer:
     """Return ``call(*arguments)``. What it raises becomes a ``SolverError`` that says who and where."""
     try:
         return call(*arguments)

@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.driver import Result, Search
-from solvers.problem import Array, Problem, Scored
-from solvers.protocol import Method, Parameters, Solver, Task
-from solvers.registry import find_method
+from solvers.core.driver import Result, Search
+from solvers.core.problem import Array, Problem, Scored
+from solvers.core.protocol import Method, Parameters, Solver, Task
+from solvers.core.registry import find_method
 
 __all__ = ["CHECKS", "ConformanceError", "check_solver"]
 

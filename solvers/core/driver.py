@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.errors import SettingError, SolverError, blamed
-from solvers.problem import Array, Problem, Scored
-from solvers.protocol import Method, Parameters, Task
+from solvers.core.errors import SettingError, SolverError, call_guarded
+from solvers.core.problem import Array, Problem, Scored
+from solvers.core.protocol import Method, Parameters, Task
 
 _UNLIMITED = 10**12
 
@@ -107,7 +107,7 @@ class Search:
         task = Task(
             *problem.box, integer, evaluations, problem.categorical, problem.equality_tolerance, start
         )
-        self.solver = blamed("the solver", method.build, task, parameters, generator(seed))
+        self.solver = call_guarded("the solver", method.build, task, parameters, generator(seed))
         self.seconds += time.perf_counter() - began
 
     @property
@@ -132,7 +132,7 @@ class Search:
             points = self._ask()
             scored = self._evaluate(points[: self._budget - self.evaluations], began)
             if len(scored.x) == len(points):
-                blamed("the solver", lambda batch: self.solver.tell(batch), scored)
+                call_guarded("the solver", lambda batch: self.solver.tell(batch), scored)
                 self._batches += 1
             self.seconds += time.perf_counter() - began
 
@@ -155,7 +155,7 @@ class Search:
         )
 
     def _ask(self) -> Array:
-        points = blamed("the solver", lambda: np.asarray(self.solver.ask(), dtype=float))
+        points = call_guarded("the solver", lambda: np.asarray(self.solver.ask(), dtype=float))
         size = len(self._best)
         if points.ndim != 2 or points.shape[1] != size or not len(points):
             raise SolverError(f"ask() must return a (P, {size}) array with P >= 1, not {points.shape}")

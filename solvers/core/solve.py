@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from solvers.driver import Result, Search, settle_budget
-from solvers.problem import Problem
-from solvers.protocol import Method
-from solvers.registry import find_method
+from solvers.core.driver import Result, Search, settle_budget
+from solvers.core.problem import Problem
+from solvers.core.protocol import Method
+from solvers.core.registry import find_method
 
 DEFAULT_EVALUATIONS = 50_000
 

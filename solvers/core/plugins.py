@@ -7,7 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 
-from solvers.errors import SettingError
+from solvers.core.errors import SettingError
 
 ENTRY_POINT_GROUP = "skyalloc.allocators"
 

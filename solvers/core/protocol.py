@@ -7,8 +7,8 @@ from typing import Any, Protocol, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from solvers.errors import SettingError
-from solvers.problem import Array, Mask, Scored
+from solvers.core.errors import SettingError
+from solvers.core.problem import Array, Mask, Scored
 
 
 @dataclass(frozen=True, eq=False)
