@@ -2,20 +2,27 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, model_validator
 
 from allocation.allocator import ALLOCATORS, Allocator
 from sim import scenario_rules as rules
 from userfiles.documents import Conflict, Document, format_version
 from userfiles.errors import suggestion
 
-VERSION = 1
+VERSION = 2
+"""The newest format. A scenario that uses none of its keys stays version 1, so older releases open it."""
 
 SideName = Literal["blue", "red"]
 Behaviour = Literal["pursue", "straight", "patrol"]
 FiringRule = Literal["all", "wait"]
+
+POLICIES = {
+    "instant": "Plans on the present matrix and launches when in range, as in the paper",
+    "lookahead": "Plans for the rest of the engagement, and holds fire for a better shot or a result",
+}
+"""The bundled policies, with a line about each. A scenario file may name only these."""
 
 OPPONENT: Mapping[SideName, SideName] = {"blue": "red", "red": "blue"}
 
@@ -30,15 +37,18 @@ def _one_line(text: str) -> str:
     return " ".join(_printable(text).split())
 
 
-def _bundled_allocator(name: str) -> str:
-    folded = name.strip().lower()
-    if folded not in ALLOCATORS:
-        hint = suggestion(folded[:40], ALLOCATORS) or f"; choose from {', '.join(ALLOCATORS)}"
-        raise ValueError(
-            f"{name[:40]!r} is not a bundled allocator{hint} "
-            "(a scenario never runs code: name your own with --allocator)"
-        )
-    return folded
+def _bundled(kind: str, known: Mapping[str, str]) -> AfterValidator:
+    def check(name: str) -> str:
+        folded = name.strip().lower()
+        if folded not in known:
+            hint = suggestion(folded[:40], known) or f"; choose from {', '.join(known)}"
+            raise ValueError(
+                f"{name[:40]!r} is not a bundled {kind}{hint} "
+                f"(a scenario never runs code: name your own with --{kind})"
+            )
+        return folded
+
+    return AfterValidator(check)
 
 
 def _compass(heading_deg: float) -> float:
@@ -141,7 +151,10 @@ class Fighter(_Traits):
 class Side(_Traits):
     """One side: defaults for its fighters, how it plans and fires, and the fighters."""
 
-    allocator: Annotated[str, AfterValidator(_bundled_allocator)] = _about(
+    policy: Annotated[str, _bundled("policy", POLICIES)] = _about(
+        "The bundled policy that chooses targets and moments of launch: instant or lookahead.", "instant"
+    )
+    allocator: Annotated[str, _bundled("allocator", ALLOCATORS)] = _about(
         "The bundled allocator that plans for this side.", "adcqga"
     )
     preset: Literal["paper", "tuned"] = _about("The allocator as printed, or with its additions.", "tuned")
@@ -176,7 +189,7 @@ class Scenario(Document):
 
     model_config = ConfigDict(title="Skyalloc scenario")
 
-    version: Annotated[int, format_version(VERSION)] = _about("The version of the file format.", VERSION)
+    version: Annotated[int, format_version(VERSION)] = _about("The version of the file format.", 1)
     name: Title = _about("The title to show.", "Untitled")
     lesson: Annotated[str, StringConstraints(max_length=20_000), AfterValidator(_printable)] = _about(
         "Text to show beside the map.", ""
@@ -195,6 +208,12 @@ class Scenario(Document):
         yield from rules.unique_ids(given)
         yield from rules.clock(_with_defaults(cls, given))
         yield from rules.airspace(given)
+
+    @model_validator(mode="after")
+    def _raise_version(self) -> Self:
+        if any(side.policy != "instant" for side in self.sides.values()):
+            vars(self)["version"] = max(self.version, 2)
+        return self
 
     @property
     def sides(self) -> dict[SideName, Side]:

@@ -102,7 +102,7 @@ def test_an_id_stays_as_written(name):
         ("  speed_mps: 300\n", "", 12, "red.speed_mps", "required"),
         ("id: R1", "id: R1, behavior: pursue", 18, "red.fighters[0].behavior", "did you mean 'behaviour'"),
         ("id: R1", 'id: "R\\e[2J"', 18, "red.fighters[0].id", "control characters"),
-        ("version: 1", "version: 2\nnovelty: 1", 1, "version", "newer"),
+        ("version: 1", "version: 99\nnovelty: 1", 1, "version", "newer"),
         (
             "name: Trial",
             "arena_km: [[0, 0], [8, 8], [8, 0], [0, 8]]",
