@@ -1,4 +1,4 @@
-"""Load a user's own solver or allocator. This runs their code, so no scenario or recording leads here."""
+"""Load a user's own solver, allocator or policy. This runs their code, so no scenario or recording does."""
 
 import hashlib
 import importlib
@@ -12,17 +12,17 @@ from solvers.core.errors import SettingError
 ENTRY_POINT_GROUP = "skyalloc.allocators"
 
 
-def installed() -> dict[str, EntryPoint]:
+def installed(*, group: str = ENTRY_POINT_GROUP) -> dict[str, EntryPoint]:
     """Return the plug-ins that installed packages offer, by name, without importing them."""
-    return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+    return {entry.name: entry for entry in entry_points(group=group)}
 
 
-def is_plugin(name: str) -> bool:
-    """Tell whether ``name`` is ``file.py:name``, ``module:name`` or an entry point."""
-    return ":" in name or name in installed()
+def is_plugin(name: str, *, group: str = ENTRY_POINT_GROUP) -> bool:
+    """Tell whether ``name`` is ``file.py:name``, ``module:name`` or an entry point of ``group``."""
+    return ":" in name or name in installed(group=group)
 
 
-def load_plugin(name: str, content: bytes | None = None) -> object:
+def load_plugin(name: str, content: bytes | None = None, *, group: str = ENTRY_POINT_GROUP) -> object:
     """Import and return the object that ``name`` stands for.
 
     ``content`` stands in for the file of ``file.py:name``, on a worker that shares no disk with the user.
@@ -30,7 +30,7 @@ def load_plugin(name: str, content: bytes | None = None) -> object:
     source, _, attribute = name.rpartition(":")
     try:
         if not source:
-            return installed()[name].load()
+            return installed(group=group)[name].load()
         module = (
             _import_file(Path(source), content) if source.endswith(".py") else importlib.import_module(source)
         )
