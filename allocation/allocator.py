@@ -4,11 +4,12 @@ import copy
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
-from allocation.greedy import greedy_plan
+from allocation.greedy import greedy_plan, load_greedy
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement, check_budget, generator
@@ -111,10 +112,17 @@ class Allocator:
 
     def solve(self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None) -> Allocation:
         """Run to the end of the budget. Only ``exact`` adds a bound; ``certify`` adds one to any result."""
+        if self._plain_greedy and seed >= 0:
+            return _greedy(problem, warm)
         run = self.start(problem, seed, warm)
         while not run.done:
             run.step()
         return run.result()
+
+    @cached_property
+    def _plain_greedy(self) -> bool:
+        """Whether this is ``greedy``, with its arguments checked once: engagements call it on every tick."""
+        return self.name == "greedy" and self._resolve() == "greedy"
 
     def _groups(self) -> tuple[Settings, ...]:
         method = self._resolve()
@@ -147,8 +155,10 @@ class Allocator:
             from allocation.exact import solve_exact
 
             return solve_exact(problem, time_limit=self.time_limit)
+        if isinstance(method, str):
+            return _greedy(problem, None)
         began = time.perf_counter()
-        plan = greedy_plan(problem) if isinstance(method, str) else self._ask_plugin(method, problem, rng)
+        plan = self._ask_plugin(method, problem, rng)
         seconds = time.perf_counter() - began
         found = Improvement(1, problem.objective(plan), len(problem.broken_limits(plan)), seconds)
         return Allocation(problem, plan, evaluations=1, seconds=seconds, history=(found,))
@@ -171,6 +181,19 @@ class Allocator:
                 f"each from 0 to {len(problem.value) - 1}, or {HELD} to hold the missile"
             )
         return plan.astype(np.int64)
+
+
+def _greedy(problem: AllocationProblem, warm: Plan | None) -> Allocation:
+    load_greedy()
+    began = time.perf_counter()
+    plan = greedy_plan(problem)
+    seconds = time.perf_counter() - began
+    objective = problem.objective(plan)
+    found = Allocation(problem, plan, 1, 0, seconds, (Improvement(1, objective, 0, seconds),))
+    vars(found).update(objective=objective, broken_limits=[])  # known already, so not worked out again
+    if warm is None or warm.tobytes() == plan.tobytes():
+        return found
+    return found.unless_no_better_than(warm)
 
 
 class _SingleStep:

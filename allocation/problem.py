@@ -1,7 +1,8 @@
 """The assignment problem of Kong's Eq. 19, as matrices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from operator import le
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,8 @@ Plan = NDArray[np.int64]
 HELD = -1
 """The entry of a plan for a missile that stays on the rail."""
 
+_SHORT = 48  # up to this many missiles or targets, a plain loop is quicker than numpy's calls
+
 
 @dataclass(frozen=True, eq=False)
 class AllocationProblem:
@@ -22,6 +25,7 @@ class AllocationProblem:
 
     ``min_shots`` and ``max_shots`` are the limits as asked, and ``salvo`` caps the missiles spent in all.
     They cannot always hold together, so a plan is held to ``floor``, ``ceiling`` and ``shots``.
+    Calling the class itself skips the checks and copies of ``build``, for arrays known to be right.
     """
 
     kill_probability: Array
@@ -32,6 +36,22 @@ class AllocationProblem:
     shooters: tuple[str, ...]
     targets: tuple[str, ...]
     salvo: int | None = None
+    missiles: int = field(init=False, repr=False)
+    """The number of missiles (Z), which is the length of a plan."""
+    shots: int = field(init=False, repr=False)
+    """How many missiles a plan assigns: all that the limits and the salvo have room for."""
+    floor: Indices = field(init=False, repr=False)
+    """The fewest missiles each target may get: none if there are too few to meet every minimum."""
+    ceiling: Indices = field(init=False, repr=False)
+    """The most missiles each target may get: its minimum if there are too few to meet them all."""
+
+    def __post_init__(self) -> None:
+        missiles = sum(self.stock.tolist())
+        shots = min(missiles, sum(self.max_shots.tolist()), missiles if self.salvo is None else self.salvo)
+        floor, ceiling = self.min_shots, self.max_shots
+        if shots < sum(floor.tolist()):
+            floor, ceiling = np.zeros(len(floor), np.int64), floor
+        vars(self).update(missiles=missiles, shots=shots, floor=floor, ceiling=ceiling)
 
     @classmethod
     def build(
@@ -77,35 +97,16 @@ class AllocationProblem:
     @cached_property
     def missile_shooter(self) -> Indices:
         """The shooter index of each missile."""
-        return np.repeat(np.arange(len(self.stock), dtype=np.int64), self.stock)
-
-    @property
-    def missiles(self) -> int:
-        """The number of missiles (Z), which is the length of a plan."""
-        return len(self.missile_shooter)
-
-    @cached_property
-    def shots(self) -> int:
-        """How many missiles a plan assigns: all that the limits and the salvo have room for."""
-        room = min(self.missiles, int(self.max_shots.sum()))
-        return room if self.salvo is None else min(room, self.salvo)
-
-    @cached_property
-    def floor(self) -> Indices:
-        """The fewest missiles each target may get: none if there are too few to meet every minimum."""
-        return np.zeros_like(self.min_shots) if self._too_few else self.min_shots
-
-    @cached_property
-    def ceiling(self) -> Indices:
-        """The most missiles each target may get: its minimum if there are too few to meet them all."""
-        return self.min_shots if self._too_few else self.max_shots
-
-    @property
-    def _too_few(self) -> bool:
-        return self.shots < int(self.min_shots.sum())
+        return np.arange(len(self.stock), dtype=np.int64).repeat(self.stock)
 
     def survival(self, plan: Plan) -> Array:
         """Return the chance that each target survives ``plan``."""
+        if len(plan) <= _SHORT >= len(self.value):
+            chances, probability = [1.0] * len(self.value), self.kill_probability.item
+            for shooter, target in zip(self.missile_shooter.tolist(), plan.tolist(), strict=True):
+                if target != HELD:
+                    chances[target] *= 1.0 - probability(shooter, target)
+            return np.array(chances)
         fired = plan != HELD
         chance = np.ones(len(self.value))
         miss = 1.0 - self.kill_probability[self.missile_shooter[fired], plan[fired]]
@@ -114,11 +115,15 @@ class AllocationProblem:
 
     def objective(self, plan: Plan) -> float:
         """Return the expected value that survives ``plan`` (Eq. 19)."""
-        return float((self.value * self.survival(plan)).sum())
+        return float(np.add.reduce(self.value * self.survival(plan)))
 
     def broken_limits(self, plan: Plan) -> list[str]:
         """Describe each limit that ``plan`` breaks. A feasible plan breaks none."""
-        load = np.bincount(plan[plan != HELD], minlength=len(self.value))
+        load = np.bincount(plan - HELD, minlength=len(self.value) + 1)[1:]
+        loads = load.tolist()
+        within = all(map(le, self.floor.tolist(), loads)) and all(map(le, loads, self.ceiling.tolist()))
+        if within and sum(loads) == self.shots:
+            return []
         broken = [
             f"{self.targets[t]} gets {load[t]}, but needs at least {self.floor[t]}"
             for t in np.flatnonzero(load < self.floor)
