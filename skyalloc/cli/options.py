@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from userfiles.errors import Fault, InputError
+from userfiles.overwrite import PNG, refuse_other_kind
 
 ScenarioFile = Annotated[str, typer.Argument(help="A scenario file, or a name from 'skyalloc list'.")]
 Values = Annotated[Path | None, typer.Option(help="A file of target values, for a matrix that has none.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace an output file that holds something else.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 AllocatorName = Annotated[
     str | None,
@@ -35,12 +37,14 @@ At = Annotated[
 ]
 
 
-def screenshot_time(screenshot: Path | None, at: float | None) -> float:
+def screenshot_time(screenshot: Path | None, at: float | None, *, force: bool = False) -> float:
     """Check ``--screenshot`` and ``--at`` together, and return the time."""
     if screenshot is not None and screenshot.suffix.lower() != ".png":
         raise InputError(Fault("a screenshot's name must end in .png", str(screenshot)))
     if at is not None and not (screenshot and 0 <= at < math.inf):
         raise InputError("--at needs --screenshot, and a time of 0 seconds or more")
+    if screenshot is not None:
+        refuse_other_kind(screenshot, PNG, force=force)
     return at or 0.0
 
 

@@ -8,10 +8,16 @@ from typing import Annotated
 
 import typer
 
+from sim.export_acmi import write_acmi
+from sim.export_csv import write_csv
+from sim.recording import Recording, open_recording
+from skyalloc.cli.options import Force
 from skyalloc.cli.output import console, note
 from userfiles.errors import Fault, InputError
+from userfiles.overwrite import EXPORT_KINDS, refuse_other_kind
 
 _SIDES = range(200, 4097)
+_TABLE_WRITERS = {".csv": write_csv, ".acmi": write_acmi}
 
 
 def command(
@@ -25,13 +31,9 @@ def command(
     ] = None,
     speed: Annotated[float, typer.Option(help="Simulated seconds to each second of a clip.")] = 10.0,
     size: Annotated[str, typer.Option(metavar="WxH", help="The pixels of a picture or a clip.")] = "960x540",
+    force: Force = False,
 ) -> None:
     """Export a recording as PNG, GIF, MP4, CSV or ACMI."""
-    from rich.progress import Progress
-
-    from sim.recording import open_recording
-    from skyalloc.viewer.launch import check_pygame
-
     width, height = (
         map(int, sides.groups()) if (sides := re.fullmatch(r"(\d{1,9})[xX](\d{1,9})", size)) else (0, 0)
     )
@@ -47,22 +49,37 @@ def command(
     }
     if faults := [cause for cause, holds in checks.items() if not holds]:
         raise InputError(*faults)
+    ending = out.suffix.lower()
+    with open_recording(recording) as frames:
+        if out.exists() and out.samefile(recording):
+            raise InputError(Fault("is the recording itself; choose another name", str(out)))
+        if ending in EXPORT_KINDS:
+            refuse_other_kind(out, EXPORT_KINDS[ending], force=force)
+        if frames.warning:
+            note(f"warning: {frames.warning}")
+        if ending in _TABLE_WRITERS:
+            _TABLE_WRITERS[ending](frames, out)
+        else:
+            _draw(frames, out, (width, height), speed, at, until)
+    print(f"Wrote {out}")
+
+
+def _draw(
+    frames: Recording, out: Path, size: tuple[int, int], speed: float, at: float, until: float | None
+) -> None:
+    from rich.progress import Progress
+
+    from skyalloc.viewer.launch import check_pygame
+
     check_pygame()
     from skyalloc.viewer.export.clip import Shot
     from skyalloc.viewer.export.formats import export
 
-    with open_recording(recording) as frames:
-        if out.exists() and out.samefile(recording):
-            raise InputError(Fault("is the recording itself; choose another name", str(out)))
-        if frames.warning:
-            note(f"warning: {frames.warning}")
-        terminal = console(stderr=True)
-        steps = export(frames, out, Shot((width, height), speed, at, until), frames.seed)
-        with (
-            closing(steps),
-            Progress(console=terminal, transient=True, disable=not terminal.is_terminal) as progress,
-        ):
-            task = progress.add_task("Exporting", total=1)
-            for share in steps:
-                progress.update(task, completed=share)
-    print(f"Wrote {out}")
+    terminal = console(stderr=True)
+    with (
+        closing(export(frames, out, Shot(size, speed, at, until), frames.seed)) as steps,
+        Progress(console=terminal, transient=True, disable=not terminal.is_terminal) as progress,
+    ):
+        task = progress.add_task("Exporting", total=1)
+        for share in steps:
+            progress.update(task, completed=share)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from skyalloc.cli.options import Seed
+from skyalloc.cli.options import Force, Seed
 from skyalloc.cli.output import note
 
 
@@ -17,22 +17,18 @@ def command(
     missiles: Annotated[int, typer.Option(min=0, help="The missiles of each blue fighter.")] = 4,
     red_missiles: Annotated[int, typer.Option(min=0, help="The missiles of each red fighter.")] = 0,
     out: Annotated[Path | None, typer.Option(help="Write this file instead of printing.")] = None,
-    force: Annotated[
-        bool, typer.Option("--force", help="Replace the file if it holds something else.")
-    ] = False,
+    force: Force = False,
 ) -> None:
     """Make a seeded scenario of any size."""
     from sim.generate import generate_scenario
     from sim.scenario_file import dump_scenario
     from userfiles.atomic import write_text
-    from userfiles.errors import Fault, InputError
+    from userfiles.overwrite import refuse_other_text
 
     text = dump_scenario(generate_scenario(blue, red, formation.lower(), seed, missiles, red_missiles), out)
     if out is None:
         print(text, end="")
         return
-    # A scenario may be an hour's editing, and nothing could bring it back.
-    if not force and out.is_file() and out.read_bytes() not in (b"", text.encode()):
-        raise InputError(Fault("already exists; add --force to replace it", str(out)))
+    refuse_other_text(out, text, force=force)
     write_text(out, text)
     note(f"Wrote {out}")

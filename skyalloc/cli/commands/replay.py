@@ -14,6 +14,7 @@ def command(
     headless: Annotated[bool, typer.Option("--headless", help="Open no window; only sum it up.")] = False,
     screenshot: options.Screenshot = None,
     at: options.At = None,
+    force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
     """Play a recording, without running the engagement again."""
@@ -21,7 +22,7 @@ def command(
     from sim.summary import summarise
     from skyalloc.viewer import launch
 
-    at = options.screenshot_time(screenshot, at)
+    at = options.screenshot_time(screenshot, at, force=force)
     with open_recording(recording) as frames:
         if frames.warning:
             note(f"warning: {frames.warning}")

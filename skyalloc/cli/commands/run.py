@@ -18,6 +18,7 @@ from skyalloc.api import choose_allocator
 from skyalloc.cli import options
 from skyalloc.cli.output import chatter_to_stderr, note, print_json
 from userfiles.errors import InputError
+from userfiles.overwrite import RECORDING, refuse_other_kind
 
 
 def command(
@@ -31,16 +32,24 @@ def command(
     record: Annotated[Path | None, typer.Option(metavar="PATH", help="Save a recording.")] = None,
     screenshot: options.Screenshot = None,
     at: options.At = None,
+    force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
     """Play a scenario: blue replans every tick, and fires when in range."""
     from skyalloc.viewer import launch
 
-    at = options.screenshot_time(screenshot, at)
     scenario, path = load_scenario(file), scenario_path(file)
     for output in (record, screenshot):
         if output is not None and output.exists() and output.samefile(path):
             raise InputError(f"{output}: writing here would replace the scenario itself; choose another path")
+    at = options.screenshot_time(screenshot, at, force=force)
+    if record is not None:
+        refuse_other_kind(record, RECORDING, force=force)
+        if record.is_file():  # the frames then go to this name until the run is whole
+            final = record.resolve()
+            refuse_other_kind(final.with_name(f"{final.stem}.partial{final.suffix}"), RECORDING, force=force)
+        if screenshot is not None and screenshot.resolve() == record.resolve():
+            raise InputError(f"{record}: --record and --screenshot need different paths")
     with chatter_to_stderr():
         chosen = choose_allocator(
             scenario, allocator, preset, evaluations, None, options.parse_settings(settings)

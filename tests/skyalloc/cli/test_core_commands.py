@@ -143,7 +143,7 @@ def test_ctrl_c_and_a_full_disk_end_with_one_line_and_keep_the_earlier_file(
     path = tmp_path / "kept.skyrec"
     path.write_bytes(b"earlier")
     monkeypatch.setattr(os, "fsync", fail)
-    outcome = cli("run", "lesson-1-distance", "--headless", "--record", path)
+    outcome = cli("run", "lesson-1-distance", "--headless", "--record", path, "--force")
     assert outcome.status == status
     assert line in outcome.err
     assert outcome.err.strip().count("\n") == 0
