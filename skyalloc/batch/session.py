@@ -1,4 +1,4 @@
-"""Run a study from start to end: plan it, open its folder, make what is missing, and report."""
+"""Run a study from start to end: prepare it, open its folder, make what is missing, and report."""
 
 import re
 from collections.abc import Callable
@@ -6,21 +6,21 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from skyalloc.batch.cluster import ClusterWorkers
-from skyalloc.batch.folder import Folder, open_folder, read_design
-from skyalloc.batch.local import LocalWorkers
-from skyalloc.batch.plan import make_plan
-from skyalloc.batch.records import Design
-from skyalloc.batch.runner import Advance, complete
-from skyalloc.batch.sandbox import Sandboxes
-from skyalloc.batch.study import Study
+from skyalloc.batch.read.study import Study
+from skyalloc.batch.run.preparation import prepare_study
+from skyalloc.batch.run.runner import Advance, complete
+from skyalloc.batch.store.folder import Folder, open_folder, read_design
+from skyalloc.batch.store.records import Design
+from skyalloc.batch.workers.cluster import ClusterWorkers
+from skyalloc.batch.workers.local import LocalWorkers
+from skyalloc.batch.workers.sandbox import Sandboxes
 from userfiles.errors import Fault, InputError
 
 if TYPE_CHECKING:
-    from skyalloc.batch.report import Report
+    from skyalloc.batch.report.outputs import Report
 
 
-class Finished(NamedTuple):
+class BatchResult(NamedTuple):
     """``resumed`` counts the runs that the folder held already."""
 
     path: Path
@@ -37,12 +37,12 @@ def run_study(
     scheduler: str | None,
     advance: Advance,
     notify: Callable[[str], None],
-) -> Finished:
+) -> BatchResult:
     """Run what is left of a study. With no ``out``, each study gets its own folder under ``results``."""
     with ExitStack() as stack:
         sandboxes = stack.enter_context(closing(Sandboxes()))
-        plan = make_plan(study, sandboxes)
-        design = plan.design
+        prepared = prepare_study(study, sandboxes)
+        design = prepared.design
         slug = "-".join(re.findall(r"\w+", design.name.lower())[:4])[:40] or "batch"
         path = out or Path("results") / f"{slug}-{design.fingerprint()}"
         # The scheduler comes first, so that a wrong address leaves no folder behind.
@@ -53,11 +53,11 @@ def run_study(
             if resumed:
                 notify(f"Resuming: {resumed:,} of {design.runs:,} runs are already in {path}")
             if not folder.complete:
-                complete(plan, folder, workers, advance)
+                complete(prepared, folder, workers, advance)
         return _reported(folder, resumed)
 
 
-def report_again(path: Path) -> Finished:
+def report_again(path: Path) -> BatchResult:
     """Rewrite a finished folder's report from what it stores, whichever release stored it."""
     with open_folder(path, read_design(path)) as folder:
         if not folder.complete:
@@ -68,8 +68,8 @@ def report_again(path: Path) -> Finished:
         return _reported(folder, len(folder.runs))
 
 
-def _reported(folder: Folder, resumed: int) -> Finished:
+def _reported(folder: Folder, resumed: int) -> BatchResult:
     # Imported last, so that bad input is refused without waiting for the plotting libraries.
-    from skyalloc.batch.report import write_report
+    from skyalloc.batch.report.outputs import write_report
 
-    return Finished(folder.path, folder.design, resumed, write_report(folder))
+    return BatchResult(folder.path, folder.design, resumed, write_report(folder))

@@ -7,12 +7,12 @@ import typer
 from skyalloc.cli.output import console, print_json, print_table
 
 if TYPE_CHECKING:
-    from skyalloc.batch.session import Finished
+    from skyalloc.batch.session import BatchResult
 
 _PAGE_ONLY = ("Mean rank", "95% interval")
 
 
-def conclude(finished: "Finished", *, as_json: bool) -> None:
+def print_result(finished: "BatchResult", *, as_json: bool) -> None:
     """Print the outcome, and exit with status 1 if a run failed or none was feasible."""
     (_print_json if as_json else _print_summary)(finished)
     standings = finished.report.ranking.standings
@@ -20,7 +20,7 @@ def conclude(finished: "Finished", *, as_json: bool) -> None:
         raise typer.Exit(1)
 
 
-def _print_summary(finished: "Finished") -> None:
+def _print_summary(finished: "BatchResult") -> None:
     verdict, _, tables = finished.report
     screen = console()
     screen.print(verdict.headline, style="bold")
@@ -35,7 +35,7 @@ def _print_summary(finished: "Finished") -> None:
     screen.print(f"\nReport: {finished.path / 'report.html'}", soft_wrap=True)
 
 
-def _print_json(finished: "Finished") -> None:
+def _print_json(finished: "BatchResult") -> None:
     verdict, ranking, _ = finished.report
     print_json(
         {

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from skyalloc.cli import options
-from skyalloc.cli.batch_report import conclude
+from skyalloc.cli.batch_report import print_result
 from skyalloc.cli.output import console, note
 from userfiles.errors import InputError
 
 if TYPE_CHECKING:
-    from skyalloc.batch.study import Study
+    from skyalloc.batch.read.study import Study
 
 _FAMILY = re.compile(r"(?P<blue>\d+)v(?P<red>\d+)(?::(?P<formation>[a-z]+))?(?::(?P<count>\d+))?", re.I)
 _INTERRUPTED = 130
@@ -104,9 +104,9 @@ def command(
         with _progress_bar() as advance:
             finished = run_study(study, out, jobs=jobs, scheduler=scheduler, advance=advance, notify=note)
     except KeyboardInterrupt:
-        note("Interrupted. Finished runs are stored, and the same command resumes.")
+        note("Interrupted. BatchResult runs are stored, and the same command resumes.")
         raise typer.Exit(_INTERRUPTED) from None
-    conclude(finished, as_json=as_json)
+    print_result(finished, as_json=as_json)
 
 
 def _split(text: str | None) -> list[str] | None:
@@ -120,7 +120,7 @@ def _family(text: str) -> dict[str, str]:
 
 
 def _study(files: list[str], flags: dict[str, Any]) -> "Study":
-    from skyalloc.batch.study import Study, bundled_studies, is_study, load_study
+    from skyalloc.batch.read.study import Study, bundled_studies, is_study, load_study
     from userfiles.documents import build_model
 
     if len(files) == 1 and is_study(files[0]):

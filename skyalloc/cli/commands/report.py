@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from skyalloc.cli import options
-from skyalloc.cli.batch_report import conclude
+from skyalloc.cli.batch_report import print_result
 
 
 def command(
@@ -16,4 +16,4 @@ def command(
     """Write a finished batch's report again from its stored runs. It needs no inputs, and runs nothing."""
     from skyalloc.batch.session import report_again
 
-    conclude(report_again(folder), as_json=as_json)
+    print_result(report_again(folder), as_json=as_json)

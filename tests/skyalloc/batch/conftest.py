@@ -9,10 +9,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from skyalloc.batch.folder import open_folder
-from skyalloc.batch.records import Contender, Design, Instance, Reference, RunRecord
-from skyalloc.batch.report import write_report
-from skyalloc.batch.sandbox import Sandboxes
+from skyalloc.batch.report.outputs import write_report
+from skyalloc.batch.store.folder import open_folder
+from skyalloc.batch.store.records import Contender, Design, Instance, Reference, RunRecord
+from skyalloc.batch.workers.sandbox import Sandboxes
 
 ROOT = Path(__file__).parents[3]
 TIMINGS = ("seconds", "target_seconds")

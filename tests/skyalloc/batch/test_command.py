@@ -10,9 +10,9 @@ from allocation.allocator import Allocator
 from sim.engagement import Engagement
 from sim.generate import generate_scenario
 from sim.summary import summarise
-from skyalloc.batch.journal import Journal
-from skyalloc.batch.plan import make_plan
-from skyalloc.batch.study import bundled_studies, load_study
+from skyalloc.batch.read.study import bundled_studies, load_study
+from skyalloc.batch.run.preparation import prepare_study
+from skyalloc.batch.store.journal import Journal
 from skyalloc.sources import load_problem
 from solvers.core.solve import solve
 from solvers.problems import find_problem
@@ -58,7 +58,7 @@ oracle = Method(Oracle)
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small study's time, and has its own tests."""
-    monkeypatch.setattr("skyalloc.batch.figures.look.svg_of", lambda figure: "<svg/>")
+    monkeypatch.setattr("skyalloc.batch.report.figures.drawing.svg_of", lambda figure: "<svg/>")
 
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -114,7 +114,7 @@ def test_presets_and_sweeps_multiply_only_the_allocators_that_have_them(shared_s
     sweep: {population: [10, 20]}
     """
     (tmp_path / "study.yaml").write_text(text, encoding="utf-8")
-    design = make_plan(load_study(tmp_path / "study.yaml"), shared_sandboxes).design
+    design = prepare_study(load_study(tmp_path / "study.yaml"), shared_sandboxes).design
     assert {each.label: each.parameters.get("population") for each in design.contenders} == {
         "greedy": None,
         **{f"ga ({preset}, population={n})": n for preset in ("paper", "tuned") for n in (10, 20)},
@@ -124,7 +124,7 @@ def test_presets_and_sweeps_multiply_only_the_allocators_that_have_them(shared_s
 
 @pytest.mark.parametrize("name", bundled_studies())
 def test_every_bundled_study_resolves(shared_sandboxes, name):
-    design = make_plan(load_study(name), shared_sandboxes).design
+    design = prepare_study(load_study(name), shared_sandboxes).design
     assert len(design.contenders) >= 2
     assert design.description
 

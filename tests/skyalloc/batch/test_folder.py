@@ -4,9 +4,9 @@ from contextlib import closing
 
 import pytest
 
-from skyalloc.batch.folder import open_folder
-from skyalloc.batch.journal import Journal
-from skyalloc.batch.records import Contender, Instance, RunRecord
+from skyalloc.batch.store.folder import open_folder
+from skyalloc.batch.store.journal import Journal
+from skyalloc.batch.store.records import Contender, Instance, RunRecord
 from userfiles.errors import InputError
 
 

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from skyalloc.batch.latex import escape, latex_table
-from skyalloc.batch.tables import Table
+from skyalloc.batch.report.latex import escape, latex_table
+from skyalloc.batch.report.tables import ReportTable
 
 NAMES = ["<b>x</b>", "=1+1", "a_b%", "_$\\frac{$ 目標"]
 
@@ -54,7 +54,7 @@ def test_latex_escapes_every_special_character_once():
 
 @pytest.mark.parametrize(("rows", "environment"), [(2, "tabular"), (41, "longtable")])
 def test_a_long_table_may_break_across_pages(rows, environment):
-    text = latex_table(Table("t", "Caption", ["Name", "Gap"], [["a", "1%"]] * rows))
+    text = latex_table(ReportTable("t", "Caption", ["Name", "Gap"], [["a", "1%"]] * rows))
     assert rf"\begin{{{environment}}}{{lr}}" in text
     assert text.count(r"a & 1\% \\") == rows
 

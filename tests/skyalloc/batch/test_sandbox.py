@@ -5,7 +5,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from skyalloc.batch.sandbox import Job, Reply, Sandboxes
+from skyalloc.batch.workers.sandbox import Reply, Request, Sandboxes
 
 JOBS = """
 import os, re, subprocess, sys, time
@@ -48,9 +48,9 @@ def plod(watchdog):
     return "done"
 
 def compile_late(watchdog):
-    with watchdog.relaxed():
+    with watchdog.preparing():
         import numba
-        from skyalloc.batch.compilation import when_warm
+        from skyalloc.batch.workers.compilation import without_compilation
     kernel, attempts = numba.njit(lambda x: x + 1), []
 
     def work(progress):
@@ -58,7 +58,7 @@ def compile_late(watchdog):
         progress()
         return kernel(1)
 
-    return when_warm("late", watchdog, work), attempts[0], attempts[-1]
+    return without_compilation("late", watchdog, work), attempts[0], attempts[-1]
 """
 
 
@@ -69,7 +69,7 @@ def call(tmp_path, monkeypatch):
     jobs = importlib.import_module("sandbox_jobs")
     with closing(Sandboxes()) as sandboxes:
         yield lambda name, *arguments, timeout=60: sandboxes.call(
-            Job(7, getattr(jobs, name), arguments, timeout)
+            Request(7, getattr(jobs, name), arguments, timeout)
         )
     del sys.modules["sandbox_jobs"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from skyalloc.batch.statistics import bootstrap, effect_size, holm, rank_test, wins
+from skyalloc.batch.judge.statistics import bootstrap, effect_size, holm, rank_test, wins
 
 
 def strata(*rows):

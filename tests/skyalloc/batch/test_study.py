@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from skyalloc.batch.study import Study, bundled_studies, is_study, load_study
+from skyalloc.batch.read.study import Study, bundled_studies, is_study, load_study
 from userfiles.errors import InputError
 
 CLEAN = """\

@@ -2,10 +2,10 @@ import math
 
 import pytest
 
+from skyalloc.batch.judge.ranking import rank_contenders
+from skyalloc.batch.judge.results import Results
+from skyalloc.batch.judge.verdict import reach_verdict, show_p
 from skyalloc.batch.kinds import number, share
-from skyalloc.batch.ranking import rank_contenders
-from skyalloc.batch.results import Results
-from skyalloc.batch.verdict import reach_verdict, show_p
 
 LOW = [index / 100 for index in range(10)]
 HIGH = [1 + gap for gap in LOW]

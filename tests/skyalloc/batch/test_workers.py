@@ -159,5 +159,8 @@ def test_a_dask_cluster_that_loses_a_worker(alone, gate, cli, home, results, sta
     assert results(tmp_path / "out") == alone
     (survivor,) = (worker for worker in workers if worker is not killed[0])
     wait_until(
-        lambda: not [child for child in survivor.children() if "skyalloc.batch.worker" in child.cmdline()], 20
+        lambda: (
+            not [child for child in survivor.children() if "skyalloc.batch.workers.worker" in child.cmdline()]
+        ),
+        20,
     )

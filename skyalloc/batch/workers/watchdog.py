@@ -29,23 +29,23 @@ class Watchdog:
         if time.monotonic() - self._armed > _REARM_SECONDS:
             self._arm(self._timeout)
 
-    def relax(self) -> None:
+    def allow_preparation(self) -> None:
         """Allow time for importing or compiling, until ``resume``."""
         self._arm(max(self._timeout, PREPARATION_SECONDS))
 
     def resume(self) -> None:
-        """Go back to the job's own limit."""
+        """Go back to the request's own limit."""
         self._arm(self._timeout)
 
     @contextmanager
-    def relaxed(self) -> Iterator[None]:
+    def preparing(self) -> Iterator[None]:
         """Allow time for importing within a block."""
-        self.relax()
+        self.allow_preparation()
         yield
         self.resume()
 
     def stop(self) -> None:
-        """Switch the timer off for the rest of the job."""
+        """Switch the timer off for the rest of the request."""
         self._stopped = True
         faulthandler.cancel_dump_traceback_later()
 

@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Iterator
 
-from skyalloc.batch.folder import Folder
 from skyalloc.batch.kinds import KINDS
+from skyalloc.batch.store.folder import Folder
 from userfiles.csv_writer import write_rows
 
 _COLUMNS = (

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from skyalloc.batch import axes as look
+from skyalloc.batch.judge.ranking import Standing
+from skyalloc.batch.judge.results import OUTCOMES, Results
+from skyalloc.batch.judge.statistics import quantiles
 from skyalloc.batch.kinds import percent, share
-from skyalloc.batch.ranking import Standing
-from skyalloc.batch.results import OUTCOMES, Results
-from skyalloc.batch.statistics import quantiles
+from skyalloc.batch.report import axes as drawing
 from solvers.core.problem import Array
 
 _CURVES = 12
@@ -22,7 +22,7 @@ _DOTS = 150
 _OUTCOME_COLOURS = ("#0072b2", "#8a939f", "#b98500", "#d55e00", "#882255", "#1d2530")
 
 
-class Picture(NamedTuple):
+class SvgFigure(NamedTuple):
     """A figure as SVG, with the caption that explains it."""
 
     name: str
@@ -30,13 +30,13 @@ class Picture(NamedTuple):
     svg: str
 
 
-def draw_figures(results: Results, standings: list[Standing]) -> dict[str, Picture]:
+def draw_figures(results: Results, standings: list[Standing]) -> dict[str, SvgFigure]:
     """Return each figure that suits the kind of study, by name."""
-    with look.house_style():
-        return {picture.name: picture for picture in _pictures(results, standings)}
+    with drawing.report_style():
+        return {picture.name: picture for picture in _figures(results, standings)}
 
 
-def _pictures(results: Results, standings: list[Standing]) -> Iterator[Picture]:
+def _figures(results: Results, standings: list[Standing]) -> Iterator[SvgFigure]:
     yield _distribution(results, standings)
     if results.design.kind == "engagement":
         yield _outcomes(results, standings)
@@ -49,9 +49,9 @@ def _pictures(results: Results, standings: list[Standing]) -> Iterator[Picture]:
 
 def _rows(standings: list[Standing], margin_inches: float) -> tuple[Figure, Axes]:
     """Start a figure with a row for each contender, the best at the top."""
-    figure = Figure((look.WIDTH_INCHES, margin_inches + 0.38 * len(standings)))
+    figure = Figure((drawing.WIDTH_INCHES, margin_inches + 0.38 * len(standings)))
     axes = figure.add_subplot()
-    axes.set_yticks(range(len(standings)), [look.wrapped(standing.label) for standing in standings])
+    axes.set_yticks(range(len(standings)), [drawing.wrapped(standing.label) for standing in standings])
     axes.set_ylim(len(standings) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.grid(False, axis="y")
@@ -64,12 +64,12 @@ def _score_label(results: Results) -> str:
     return f"{score[0].upper()}{score[1:]} (lower is better)"
 
 
-def _distribution(results: Results, standings: list[Standing]) -> Picture:
+def _distribution(results: Results, standings: list[Standing]) -> SvgFigure:
     figure, axes = _rows(standings, 0.7)
-    top = look.score_axis(axes.xaxis, results.kind, results.score)
+    top = drawing.score_axis(axes.xaxis, results.kind, results.score)
     rng = np.random.default_rng(0)
     for place, standing in enumerate(standings):
-        scores, colour = np.sort(results.score[standing.contender], axis=None), look.colour(place)
+        scores, colour = np.sort(results.score[standing.contender], axis=None), drawing.colour(place)
         dots = scores[np.linspace(0, len(scores) - 1, min(_DOTS, len(scores))).round().astype(int)]
         dots = dots[np.isfinite(dots)]
         axes.plot(
@@ -78,7 +78,9 @@ def _distribution(results: Results, standings: list[Standing]) -> Picture:
         low, high = np.minimum(quantiles(scores, (0.25, 0.75)), top)
         axes.barh(place, high - low, 0.6, low, color=colour, alpha=0.18)
         if math.isfinite(standing.median):
-            axes.vlines(standing.median, place - 0.33, place + 0.33, color=look.INK, linewidth=1.6, zorder=3)
+            axes.vlines(
+                standing.median, place - 0.33, place + 0.33, color=drawing.INK, linewidth=1.6, zorder=3
+            )
         if lost := np.isinf(scores).mean():
             axes.text(
                 1.01,
@@ -86,7 +88,7 @@ def _distribution(results: Results, standings: list[Standing]) -> Picture:
                 f"{share(lost)} at ∞",
                 transform=axes.get_yaxis_transform(),
                 va="center",
-                color=look.WARNING,
+                color=drawing.WARNING,
             )
     axes.set_xlabel(_score_label(results))
     dot = (
@@ -97,10 +99,10 @@ def _distribution(results: Results, standings: list[Standing]) -> Picture:
         caption += " The scale is linear up to the first mark after 0, and logarithmic beyond."
     if not results.feasible.all():
         caption += " Failed and infeasible runs lie at ∞."
-    return Picture("distribution", caption, look.svg_of(figure))
+    return SvgFigure("distribution", caption, drawing.svg_of(figure))
 
 
-def _outcomes(results: Results, standings: list[Standing]) -> Picture:
+def _outcomes(results: Results, standings: list[Standing]) -> SvgFigure:
     figure, axes = _rows(standings, 1.0)
     left = np.zeros(len(standings))
     for outcome, colour in zip(OUTCOMES, _OUTCOME_COLOURS, strict=True):
@@ -117,37 +119,37 @@ def _outcomes(results: Results, standings: list[Standing]) -> Picture:
         "Blue wins if red has no fighter left, and loses if it has none itself. In a draw neither side has "
         "any. An undecided engagement runs out of time or missiles."
     )
-    return Picture("outcomes", caption, look.svg_of(figure))
+    return SvgFigure("outcomes", caption, drawing.svg_of(figure))
 
 
-def _convergence(results: Results, standings: list[Standing]) -> Picture:
+def _convergence(results: Results, standings: list[Standing]) -> SvgFigure:
     checkpoints = results.checkpoints()
     bands = np.array([results.progress(standing.contender, checkpoints) for standing in standings])
     together = len(standings) <= _CURVES_IN_ONE_PANEL
     rows, columns = (1, 1) if together else (math.ceil(len(standings) / 3), 3)
-    figure = Figure((look.WIDTH_INCHES, 3.8 if together else 0.5 + 1.8 * rows))
+    figure = Figure((drawing.WIDTH_INCHES, 3.8 if together else 0.5 + 1.8 * rows))
     grid = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
-    top = look.score_axis(grid[0].yaxis, results.kind, bands)
+    top = drawing.score_axis(grid[0].yaxis, results.kind, bands)
     first = checkpoints[np.isfinite(bands[:, 1]).any(axis=0)].min(initial=max(1, checkpoints[-1] / 10))
     grid[0].set(xscale="log", xlim=(10 ** math.floor(math.log10(first)), 1.15 * max(10, checkpoints[-1])))
-    look.decade_ticks(grid[0].xaxis, 7 if together else 5)
+    drawing.decade_ticks(grid[0].xaxis, 7 if together else 5)
     medians = np.where(np.isfinite(bands[:, 1]), bands[:, 1], np.nan)
     curves = []
     for place, standing in enumerate(standings):
-        axes, style = grid[0 if together else place], look.line(place)
+        axes, style = grid[0 if together else place], drawing.line(place)
         low, _, high = np.where(np.isnan(medians[place]), np.nan, np.minimum(bands[place], top))
         axes.fill_between(checkpoints, low, high, color=style["color"], alpha=0.16, linewidth=0)
         if not together:
-            axes.plot(checkpoints, medians.T, color=look.FAINT, linewidth=0.8)
-            axes.set_title(look.wrapped(standing.label, 30), loc="left")
+            axes.plot(checkpoints, medians.T, color=drawing.FAINT, linewidth=0.8)
+            axes.set_title(drawing.wrapped(standing.label, 30), loc="left")
             style["linestyle"] = "-"
             if np.isnan(medians[place]).all():
                 axes.text(
-                    0.04, 0.12, "median run has no result", transform=axes.transAxes, color=look.WARNING
+                    0.04, 0.12, "median run has no result", transform=axes.transAxes, color=drawing.WARNING
                 )
         curves += axes.plot(checkpoints, medians[place], marker="o", ms=4, markevery=[-1], **style)
     if together:
-        labels = [look.wrapped(standing.label, 24) for standing in standings]
+        labels = [drawing.wrapped(standing.label, 24) for standing in standings]
         figure.legend(curves, labels, loc="outside upper center", ncols=len(labels))
     else:
         for spare in range(len(standings), len(grid)):
@@ -160,12 +162,12 @@ def _convergence(results: Results, standings: list[Standing]) -> Picture:
         "A line starts once most runs have a feasible result, and a run that has ended keeps its "
         "last gap." + ("" if together else " Grey lines are the other panels' medians.")
     )
-    return Picture("convergence", caption, look.svg_of(figure))
+    return SvgFigure("convergence", caption, drawing.svg_of(figure))
 
 
-def _time_to_target(results: Results, standings: list[Standing]) -> Picture:
+def _time_to_target(results: Results, standings: list[Standing]) -> SvgFigure:
     columns = min(len(standings), 4)
-    figure = Figure((look.WIDTH_INCHES, 3.2 + 0.3 * math.ceil(len(standings) / columns)))
+    figure = Figure((drawing.WIDTH_INCHES, 3.2 + 0.3 * math.ceil(len(standings) / columns)))
     panels = figure.subplots(1, 2, sharey=True)
     for axes, measure, least in zip(panels, ("evaluations", "seconds"), (1.0, 1e-5), strict=True):
         reached = np.maximum(results.measures[f"target_{measure}"], least)
@@ -174,9 +176,9 @@ def _time_to_target(results: Results, standings: list[Standing]) -> Picture:
         curves = []
         for place, standing in enumerate(standings):
             times, shares = _ecdf(reached[standing.contender], start, end)
-            curves += axes.step(times, shares, where="post", **look.line(place))
+            curves += axes.step(times, shares, where="post", **drawing.line(place))
         axes.set(xscale="log", xlim=(start / 1.2, end), ylim=(-0.03, 1.03), xlabel=measure.title())
-        look.decade_ticks(axes.xaxis)
+        drawing.decade_ticks(axes.xaxis)
         if np.isnan(reached).all():
             axes.text(
                 0.5,
@@ -184,11 +186,11 @@ def _time_to_target(results: Results, standings: list[Standing]) -> Picture:
                 "no run reached the target",
                 ha="center",
                 transform=axes.transAxes,
-                color=look.WARNING,
+                color=drawing.WARNING,
             )
     panels[0].set_ylabel("Runs that have reached the target")
     panels[0].yaxis.set_major_formatter(PercentFormatter(1))
-    labels = [look.wrapped(standing.label, 24) for standing in standings]
+    labels = [drawing.wrapped(standing.label, 24) for standing in standings]
     figure.legend(curves, labels, loc="outside upper center", ncols=columns, handlelength=2.6)
     allocation = results.design.kind == "allocation"
     target = f"a gap of {percent(results.design.target_gap)}" if allocation else "success"
@@ -196,7 +198,7 @@ def _time_to_target(results: Results, standings: list[Standing]) -> Picture:
         f"The share of all runs that have reached {target}. Higher and further left is better, and a "
         "curve that stays under 100% has runs that never got there."
     )
-    return Picture("time-to-target", caption, look.svg_of(figure))
+    return SvgFigure("time-to-target", caption, drawing.svg_of(figure))
 
 
 def _ecdf(reached: Array, start: float, end: float) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from skyalloc.batch.kinds import KindName
 
 
-class Entrant(NamedTuple):
+class ContenderSpec(NamedTuple):
     """An allocator or solver to load. ``content`` is the source of a plug-in file."""
 
     name: str
@@ -14,12 +14,12 @@ class Entrant(NamedTuple):
     content: bytes | None
 
 
-class Order(NamedTuple):
+class RunSpec(NamedTuple):
     """One run. ``instance`` is a pickled problem, scenario or problem name."""
 
     kind: KindName
     instance: bytes
-    entrant: Entrant
+    contender: ContenderSpec
     seed: int
     evaluations: int | None
     time_limit: float | None

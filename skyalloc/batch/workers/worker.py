@@ -1,4 +1,4 @@
-"""The program that a sandbox runs: read a job, call it, write the reply, and die with the parent."""
+"""The program that a sandbox runs: read a request, call it, write the reply, and die with the parent."""
 
 import ctypes
 import json
@@ -11,8 +11,8 @@ import threading
 from contextlib import suppress
 from typing import BinaryIO
 
-from skyalloc.batch.sandbox import REPLY
-from skyalloc.batch.watchdog import Watchdog
+from skyalloc.batch.workers.sandbox import REPLY
+from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.errors import SettingError, SolverError
 
 _IDLE_SECONDS = 120.0
@@ -23,25 +23,25 @@ _PR_SET_PDEATHSIG = 1
 
 
 def main() -> None:
-    """Serve jobs. Each function gets a ``Watchdog`` before its own arguments."""
-    requests, replies = _take_standard_streams()
+    """Serve requests. Each function gets a ``Watchdog`` before its own arguments."""
+    pipe, replies = _take_standard_streams()
     if sys.platform == "linux":
         # The listening thread cannot run while native code holds the interpreter lock; the kernel can.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, requests), daemon=True).start()
     answer = b""
     with suppress(queue.Empty, OSError):
         while True:
             replies.write(REPLY + answer + b"\n")
             replies.flush()
-            answer = _call(jobs.get(timeout=_IDLE_SECONDS), replies.fileno())
+            answer = _call(requests.get(timeout=_IDLE_SECONDS), replies.fileno())
     os._exit(0)
 
 
 def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
     """Keep the pipes for ourselves, so that a plug-in that prints or reads cannot touch them."""
-    requests, replies = os.dup(0), os.dup(1)
+    pipe, replies = os.dup(0), os.dup(1)
     nowhere = os.open(os.devnull, os.O_RDWR)
     for descriptor in (0, 1, 2):
         os.dup2(nowhere, descriptor)
@@ -49,22 +49,22 @@ def _take_standard_streams() -> tuple[BinaryIO, BinaryIO]:
     if sys.platform != "win32":
         # A plug-in's forked child would hold the pipe open, and hide this process's death.
         os.register_at_fork(after_in_child=lambda: os.dup2(nowhere, replies))
-    return os.fdopen(requests, "rb"), os.fdopen(replies, "wb")
+    return os.fdopen(pipe, "rb"), os.fdopen(replies, "wb")
 
 
-def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[bytes]") -> None:
+def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[bytes]") -> None:
     try:
         while True:
-            jobs.put(pickle.load(requests))
+            requests.put(pickle.load(pipe))
     finally:  # the pipe has closed, so the parent is gone
         os._exit(0)
 
 
-def _call(request: bytes, descriptor: int) -> bytes:
-    job = pickle.loads(request)
-    watchdog = Watchdog(descriptor, job.timeout)
+def _call(message: bytes, descriptor: int) -> bytes:
+    request = pickle.loads(message)
+    watchdog = Watchdog(descriptor, request.timeout)
     try:
-        return json.dumps([job.function(watchdog, *job.arguments), None]).encode()
+        return json.dumps([request.function(watchdog, *request.arguments), None]).encode()
     except BaseException as error:
         cause = (
             f"{error}"

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from skyalloc.batch.kinds import KindName
-from skyalloc.batch.orders import Entrant
-from skyalloc.batch.records import Contender
-from skyalloc.batch.runs import describe
-from skyalloc.batch.sandbox import Job, Sandboxes
-from skyalloc.batch.study import Study, plugin_file
-from skyalloc.batch.study_model import AllocatorEntry
+from skyalloc.batch.read.study import Study, plugin_file
+from skyalloc.batch.read.study_model import AllocatorEntry
+from skyalloc.batch.run.runs import describe
+from skyalloc.batch.run.specs import ContenderSpec
+from skyalloc.batch.store.records import Contender
+from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from userfiles.errors import Fault, InputError, suggestion
 
 _DEFAULTS: dict[KindName, tuple[str, ...]] = {
@@ -26,13 +26,15 @@ class _Variant(NamedTuple):
     """``marks`` are the settings that tell it from the other variants of its entry."""
 
     entry: AllocatorEntry
-    entrant: Entrant
+    spec: ContenderSpec
     marks: dict[str, str | None]
     parameters: dict[str, Any]
     sha256: str | None
 
 
-def expand_contenders(study: Study, kind: KindName, sandboxes: Sandboxes) -> list[tuple[Contender, Entrant]]:
+def expand_contenders(
+    study: Study, kind: KindName, sandboxes: Sandboxes
+) -> list[tuple[Contender, ContenderSpec]]:
     """Return the contenders, or every fault. Plug-ins are loaded in a sandbox, never in this process."""
     variants: list[_Variant] = []
     faults: list[Fault] = []
@@ -59,12 +61,12 @@ def expand_contenders(study: Study, kind: KindName, sandboxes: Sandboxes) -> lis
             Contender(
                 label=label,
                 name=variant.entry.name,
-                preset=variant.entrant.preset if variant.parameters else "",
-                settings=variant.entrant.settings,
+                preset=variant.spec.preset if variant.parameters else "",
+                settings=variant.spec.settings,
                 parameters=variant.parameters,
                 sha256=variant.sha256,
             ),
-            variant.entrant,
+            variant.spec,
         )
         for label, variant in zip(labels, variants, strict=True)
     ]
@@ -73,8 +75,8 @@ def expand_contenders(study: Study, kind: KindName, sandboxes: Sandboxes) -> lis
 def _variants(
     study: Study, entry: AllocatorEntry, kind: KindName, sandboxes: Sandboxes
 ) -> Iterator[_Variant]:
-    def described(entrant: Entrant) -> dict[str, Any]:
-        reply = sandboxes.call(Job(0, describe, (kind, entrant), study.timeout_s))
+    def described(spec: ContenderSpec) -> dict[str, Any]:
+        reply = sandboxes.call(Request(0, describe, (kind, spec), study.timeout_s))
         if reply.error is not None:
             raise InputError(reply.error)
         return reply.value
@@ -85,7 +87,7 @@ def _variants(
     except OSError as error:
         raise InputError(f"cannot read the plug-in: {error.strerror}") from None
     for preset in [entry.preset] if entry.preset else study.presets:
-        plain = Entrant(entry.name, preset, {}, content)
+        plain = ContenderSpec(entry.name, preset, {}, content)
         known = described(plain)["parameters"]
         # The study's own settings go to the allocators that have them, and an entry's settings come first.
         shared = known.keys() - entry.set.keys() - entry.sweep.keys()
@@ -93,21 +95,21 @@ def _variants(
         sweep = {key: values for key, values in study.sweep.items() if key in shared} | entry.sweep
         for values in itertools.product(*sweep.values()):
             swept = dict(zip(sweep, values, strict=True))
-            entrant = plain._replace(settings=fixed | swept)
-            yield _Variant(entry, entrant, swept if entry.label else entry.set | swept, **described(entrant))
+            spec = plain._replace(settings=fixed | swept)
+            yield _Variant(entry, spec, swept if entry.label else entry.set | swept, **described(spec))
         if not known:  # greedy, exact and plain functions are the same in every preset
             return
 
 
 def _labels(variants: list[_Variant]) -> list[str]:
     """Name each variant by as little as tells it from the rest."""
-    presets = {variant.entrant.preset for variant in variants if variant.parameters}
+    presets = {variant.spec.preset for variant in variants if variant.parameters}
 
     def label(variant: _Variant, name: str) -> str:
         entry, marks = variant.entry, [f"{key}={value}" for key, value in variant.marks.items()]
         named_by_user = entry.label and (entry.preset or len(presets) == 1)
         if variant.parameters and presets != {"tuned"} and not named_by_user:
-            marks.insert(0, variant.entrant.preset)
+            marks.insert(0, variant.spec.preset)
         return (entry.label or name) + (f" ({', '.join(marks)})" if marks else "")
 
     short = [label(variant, _without_folder(variant.entry.name)) for variant in variants]

@@ -1,56 +1,56 @@
-"""Resolve a study into its design, and into the jobs that carry the design out."""
+"""Resolve a study into its design, and into the requests that carry the design out."""
 
 from dataclasses import dataclass
 
-from skyalloc.batch import runs
-from skyalloc.batch.contenders import expand_contenders
-from skyalloc.batch.environment import describe_environment
-from skyalloc.batch.instances import load_instances
 from skyalloc.batch.kinds import KINDS
-from skyalloc.batch.orders import Entrant, Order
-from skyalloc.batch.records import Design
-from skyalloc.batch.sandbox import Job, Sandboxes
-from skyalloc.batch.study import Study, oversize_faults
-from skyalloc.batch.watchdog import PREPARATION_SECONDS
+from skyalloc.batch.read.instances import load_instances
+from skyalloc.batch.read.study import Study, oversize_faults
+from skyalloc.batch.run import runs
+from skyalloc.batch.run.contenders import expand_contenders
+from skyalloc.batch.run.specs import ContenderSpec, RunSpec
+from skyalloc.batch.store.records import Design
+from skyalloc.batch.workers.environment import describe_environment
+from skyalloc.batch.workers.sandbox import Request, Sandboxes
+from skyalloc.batch.workers.watchdog import PREPARATION_SECONDS
 from solvers.multiobjective.tracking import DEFAULT_MOMENTS
 from userfiles.errors import InputError
 
 
 @dataclass(frozen=True)
-class Plan:
+class PreparedStudy:
     """A design with the inputs that it records only by their hashes."""
 
     design: Design
     contents: list[bytes]
-    entrants: list[Entrant]
+    specs: list[ContenderSpec]
 
-    def reference_job(self, instance: int) -> Job:
-        """Return the job that finds what an instance's runs are scored against."""
+    def reference_request(self, instance: int) -> Request:
+        """Return the request that finds what an instance's runs are scored against."""
         limit = self.design.bound_time_limit
         arguments = self.design.kind, self.contents[instance], limit
-        return Job(instance, runs.refer, arguments, PREPARATION_SECONDS + 2 * limit)
+        return Request(instance, runs.find_reference, arguments, PREPARATION_SECONDS + 2 * limit)
 
-    def run_job(self, number: int, reference: float) -> Job:
-        """Return a run's job. It depends on the run's number alone, not on the worker or the order."""
+    def run_request(self, number: int, reference: float) -> Request:
+        """Return a run's request. It depends on the run's number alone, not on the worker or the order."""
         design = self.design
         instance, repeat, contender = design.place(number)
-        entrant = self.entrants[contender]
+        spec = self.specs[contender]
         # ``exact`` counts no evaluations, so without a limit it could search for days.
-        time_limit = design.time_limit or (design.bound_time_limit if entrant.name == "exact" else None)
-        order = Order(
+        time_limit = design.time_limit or (design.bound_time_limit if spec.name == "exact" else None)
+        run = RunSpec(
             design.kind,
             self.contents[instance],
-            entrant,
+            spec,
             design.first_seed + repeat,
             design.instances[instance].evaluations,
             time_limit,
             reference,
             design.target_gap,
         )
-        return Job(number, runs.perform, (order,), design.timeout + (time_limit or 0))
+        return Request(number, runs.make_run, (run,), design.timeout + (time_limit or 0))
 
 
-def make_plan(study: Study, sandboxes: Sandboxes) -> Plan:
+def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
     """Read every input and check every setting, so that bad input is refused before any run."""
     if faults := oversize_faults(study):
         raise InputError(*faults)
@@ -62,7 +62,7 @@ def make_plan(study: Study, sandboxes: Sandboxes) -> Plan:
         raise InputError(
             study.fault(("evaluations",), f"must be at least {DEFAULT_MOMENTS}, one for each moment")
         )
-    contenders, entrants = zip(*expand_contenders(study, kind, sandboxes), strict=True)
+    contenders, specs = zip(*expand_contenders(study, kind, sandboxes), strict=True)
     if faults := study.size_faults(len(loaded), len(contenders)):
         raise InputError(*faults)
     instances = [each.instance for each in loaded]
@@ -86,4 +86,4 @@ def make_plan(study: Study, sandboxes: Sandboxes) -> Plan:
         instances=tuple(instances),
         contenders=contenders,
     )
-    return Plan(design, [each.content for each in loaded], list(entrants))
+    return PreparedStudy(design, [each.content for each in loaded], list(specs))

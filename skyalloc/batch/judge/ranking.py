@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
-from skyalloc.batch.results import Results
-from skyalloc.batch.statistics import ALPHA, bootstrap, holm, rank_test, wins
+from skyalloc.batch.judge.results import Results
+from skyalloc.batch.judge.statistics import ALPHA, bootstrap, holm, rank_test, wins
 
 
 class Standing(NamedTuple):

@@ -14,8 +14,8 @@ from sim.generate import generate_scenario
 from sim.scenario import Scenario
 from sim.scenario_file import dump_scenario, scenario_path
 from skyalloc.batch.kinds import KindName, counted
-from skyalloc.batch.records import Instance
-from skyalloc.batch.study import Study, bundled_names, bundled_studies, is_study
+from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
+from skyalloc.batch.store.records import Instance
 from skyalloc.sources import load_problem, load_source
 from solvers.core.solve import DEFAULT_EVALUATIONS
 from solvers.multiobjective.fda import FDA
@@ -31,7 +31,7 @@ _NOUNS: dict[KindName, str] = {
 }
 
 
-class Loaded(NamedTuple):
+class LoadedInstance(NamedTuple):
     """An instance with its default budget. ``content`` is pickled: that is small, and ready to send."""
 
     instance: Instance
@@ -39,9 +39,9 @@ class Loaded(NamedTuple):
     content: bytes
 
 
-def load_instances(study: Study) -> list[Loaded]:
+def load_instances(study: Study) -> list[LoadedInstance]:
     """Return the instances in order, or every fault in all of them."""
-    loaded: list[Loaded] = []
+    loaded: list[LoadedInstance] = []
     faults: list[Fault] = []
     for source in _sources(study, faults):
         try:
@@ -65,7 +65,7 @@ def load_instances(study: Study) -> list[Loaded]:
         faults.append(study.fault(("instances",), "the study has no instances"))
     if faults:
         raise InputError(*faults)
-    return _named_apart(loaded)
+    return _with_distinct_names(loaded)
 
 
 def _sources(study: Study, faults: list[Fault]) -> Iterator[str]:
@@ -91,7 +91,7 @@ def _is_data(file: Path) -> bool:
     return wanted and file.is_file() and not is_study(file)
 
 
-def _load(source: str, study: Study) -> Loaded:
+def _load(source: str, study: Study) -> LoadedInstance:
     name = source.lower()
     if name in (*PROBLEMS, *FDA) and not Path(source).is_file():
         if study.kind:
@@ -100,7 +100,7 @@ def _load(source: str, study: Study) -> Loaded:
             )
         summary = FDA[name].summary if name in FDA else find_problem(name).summary
         instance = Instance(name=name, source=name, description=summary, evaluations=DEFAULT_EVALUATIONS)
-        return Loaded(instance, "tracking" if name in FDA else "optimization", pickle.dumps(name))
+        return LoadedInstance(instance, "tracking" if name in FDA else "optimization", pickle.dumps(name))
     if is_study(source):
         raise InputError(Fault("this is a study, which must be the only FILE", source))
     if name not in bundled_names() and not Path(source).exists():
@@ -114,7 +114,7 @@ def _load(source: str, study: Study) -> Loaded:
 
 def _of_allocation(
     name: str, source: str, content: bytes, subject: Scenario | AllocationProblem, study: Study
-) -> Loaded:
+) -> LoadedInstance:
     kind, evaluations = study.kind or "allocation", None
     title = (
         f"{subject.name}: " if isinstance(subject, Scenario) and "name" in subject.model_fields_set else ""
@@ -132,10 +132,10 @@ def _of_allocation(
         sha256=hashlib.sha256(content).hexdigest(),
         evaluations=evaluations,
     )
-    return Loaded(instance, kind, pickle.dumps(subject))
+    return LoadedInstance(instance, kind, pickle.dumps(subject))
 
 
-def _named_apart(loaded: list[Loaded]) -> list[Loaded]:
+def _with_distinct_names(loaded: list[LoadedInstance]) -> list[LoadedInstance]:
     """Name instances that share a name by their sources. One given twice would count its runs twice."""
     sources = Counter(os.path.realpath(each.instance.source) for each in loaded)
     twice = [each.instance.source for each in loaded if sources[os.path.realpath(each.instance.source)] > 1]

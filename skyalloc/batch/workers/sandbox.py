@@ -1,7 +1,7 @@
 """Call functions in processes of their own, so that one that hangs or crashes takes nothing with it.
 
 These are plain subprocesses, because a Dask worker may not start ``multiprocessing`` children and a
-process pool cannot end one task without ending the others. The other end is ``worker``.
+process pool cannot end one request without ending the others. The other end is ``worker``.
 """
 
 import json
@@ -29,7 +29,7 @@ _ENVIRONMENT = {
 }
 
 
-class Job(NamedTuple):
+class Request(NamedTuple):
     """A call whose result is JSON. It is ended if it shows no progress for ``timeout`` seconds."""
 
     number: int
@@ -39,7 +39,7 @@ class Job(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """What a job returned, or why it did not."""
+    """What a request returned, or why it did not."""
 
     number: int
     value: Any = None
@@ -47,7 +47,7 @@ class Reply(NamedTuple):
 
 
 class Sandboxes:
-    """Processes that are started as threads need them, and kept for the next job."""
+    """Processes that are started as threads need them, and kept for the next request."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -55,26 +55,26 @@ class Sandboxes:
         self._idle: list[_Process] = []
         self._closed = False
 
-    def call(self, job: Job) -> Reply:
-        """Run a job. A process that dies may have been killed from outside, so a new one tries again."""
-        request = pickle.dumps(job)
+    def call(self, request: Request) -> Reply:
+        """Run a request. A process that dies may have been killed from outside, so a new one tries again."""
+        message = pickle.dumps(request)
         for fresh in (False, True):
             process = self._take(fresh)
-            answer = process.exchange(request)
+            answer = process.exchange(message)
             if answer.startswith(REPLY):
                 with self._lock:
                     self._idle.append(process)
-                return Reply(job.number, *json.loads(answer.removeprefix(REPLY)))
+                return Reply(request.number, *json.loads(answer.removeprefix(REPLY)))
             status = process.finish()
             with self._lock:
                 self._all.discard(process)
                 if self._closed:
                     raise InterruptedError("the batch was stopped")
             if answer.startswith(b"Timeout"):
-                return Reply(job.number, error=f"timed out: no progress for {job.timeout:g} s")
+                return Reply(request.number, error=f"timed out: no progress for {request.timeout:g} s")
         if not process.started:
             raise SolverError(f"a worker process could not start (exit status {status})")
-        return Reply(job.number, error=f"its process died with exit status {status}")
+        return Reply(request.number, error=f"its process died with exit status {status}")
 
     def close(self) -> None:
         """End every process now, busy or not."""
@@ -101,7 +101,7 @@ class _Process:
         self.started = False
         # A group of its own keeps Ctrl-C from reaching it, which would look like a failed run.
         self._popen = subprocess.Popen(
-            [sys.executable, "-P", "-m", "skyalloc.batch.worker"],
+            [sys.executable, "-P", "-m", "skyalloc.batch.workers.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **_ENVIRONMENT, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
@@ -109,15 +109,15 @@ class _Process:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         assert self._popen.stdin and self._popen.stdout
-        self._requests, self._answers = self._popen.stdin, self._popen.stdout
+        self._input, self._answers = self._popen.stdin, self._popen.stdout
 
-    def exchange(self, request: bytes) -> bytes:
-        """Send a request and wait for a line. It is empty if the process died."""
+    def exchange(self, message: bytes) -> bytes:
+        """Send a message and wait for a line. It is empty if the process died."""
         try:
             # Python's own start-up files may print before the worker says that it is ready.
             self.started = self.started or any(line.endswith(REPLY + b"\n") for line in self._answers)
-            pickle.dump(request, self._requests)
-            self._requests.flush()
+            pickle.dump(message, self._input)
+            self._input.flush()
         except OSError:
             return b""
         line = self._answers.readline()
@@ -134,5 +134,5 @@ class _Process:
         """Kill the process, release its pipes and return its exit status."""
         self.kill()
         with suppress(OSError), self._answers:
-            self._requests.close()
+            self._input.close()
         return self._popen.wait()

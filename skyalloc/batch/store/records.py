@@ -6,8 +6,8 @@ from typing import Any, Final, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from skyalloc.batch.journal import Entry
 from skyalloc.batch.kinds import KindName
+from skyalloc.batch.store.journal import Entry
 
 FORMAT: Final = "skyalloc-batch"
 FORMAT_VERSION = 1

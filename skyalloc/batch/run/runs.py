@@ -21,11 +21,11 @@ from sim.engagement import Engagement
 from sim.frame import Frame, Outcome
 from sim.scenario import Scenario
 from sim.summary import summarise
-from skyalloc.batch.compilation import Progress, when_warm
 from skyalloc.batch.kinds import KINDS, KindName
-from skyalloc.batch.orders import Entrant, Order
-from skyalloc.batch.records import CHECKPOINTS_PER_DECADE
-from skyalloc.batch.watchdog import Watchdog
+from skyalloc.batch.run.specs import ContenderSpec, RunSpec
+from skyalloc.batch.store.records import CHECKPOINTS_PER_DECADE
+from skyalloc.batch.workers.compilation import Progress, without_compilation
+from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.driver import Improvement
 from solvers.core.errors import SettingError
 from solvers.core.plugins import installed, is_plugin, load_plugin
@@ -46,21 +46,21 @@ _OUTCOMES: dict[Outcome | None, str] = {
 }
 
 
-def describe(watchdog: Watchdog, kind: KindName, entrant: Entrant) -> Fields:
+def describe(watchdog: Watchdog, kind: KindName, contender: ContenderSpec) -> Fields:
     """Return a contender's parameters, and a plug-in's hash. This refuses a bad name or setting."""
     if kind == "tracking":
-        if entrant.name != "qicca":
-            raise SettingError.unknown("solver for FDA problems", entrant.name, ["qicca"])
-        parameters = configure(entrant.preset, entrant.settings).model_dump()
+        if contender.name != "qicca":
+            raise SettingError.unknown("solver for FDA problems", contender.name, ["qicca"])
+        parameters = configure(contender.preset, contender.settings).model_dump()
     elif kind == "optimization":
-        method = _method(watchdog, entrant)
-        parameters = method.preset(entrant.preset).updated(entrant.settings).model_dump()
+        method = _method(watchdog, contender)
+        parameters = method.preset(contender.preset).updated(contender.settings).model_dump()
     else:
-        parameters = _allocator(watchdog, entrant).parameters()
-    return {"parameters": parameters, "sha256": _plugin_hash(entrant)}
+        parameters = _allocator(watchdog, contender).parameters()
+    return {"parameters": parameters, "sha256": _plugin_hash(contender)}
 
 
-def refer(watchdog: Watchdog, kind: KindName, instance: bytes, time_limit: float) -> Fields:
+def find_reference(watchdog: Watchdog, kind: KindName, instance: bytes, time_limit: float) -> Fields:
     """Return the fields of an instance's ``Reference``."""
     subject = pickle.loads(instance)
     if kind == "optimization":
@@ -69,68 +69,70 @@ def refer(watchdog: Watchdog, kind: KindName, instance: bytes, time_limit: float
     return {"value": best.lower_bound, "proven": best.proven_optimal}
 
 
-def perform(watchdog: Watchdog, order: Order) -> Fields:
+def make_run(watchdog: Watchdog, spec: RunSpec) -> Fields:
     """Return the fields of a ``RunRecord``."""
-    subject = pickle.loads(order.instance)
-    entrant, run = order.entrant, _RUNS[order.kind]
-    contender: Any = None
-    if order.kind == "tracking":
+    subject = pickle.loads(spec.instance)
+    contender, run = spec.contender, _RUNS[spec.kind]
+    method: Any = None
+    if spec.kind == "tracking":
         watchdog.stop()  # it reports no progress, and runs no plug-in that could hang
-    elif order.kind == "optimization":
-        contender = _method(watchdog, entrant)
+    elif spec.kind == "optimization":
+        method = _method(watchdog, contender)
     else:
-        budget = {"evaluations": order.evaluations, "time_limit": order.time_limit}
-        contender = _allocator(watchdog, entrant, **budget)
+        budget = {"evaluations": spec.evaluations, "time_limit": spec.time_limit}
+        method = _allocator(watchdog, contender, **budget)
 
     def attempt(progress: Progress) -> Fields:
         # A plug-in that ignores the generator it is given still repeats, on any worker.
-        random.seed(order.seed)
-        np.random.seed(order.seed % 2**32)
-        return run(order, subject, contender, progress)
+        random.seed(spec.seed)
+        np.random.seed(spec.seed % 2**32)
+        return run(spec, subject, method, progress)
 
-    return when_warm(entrant.name, watchdog, attempt)
-
-
-def _is_own(entrant: Entrant) -> bool:
-    return entrant.name not in (*ALLOCATORS, "qicca") and is_plugin(entrant.name)
+    return without_compilation(contender.name, watchdog, attempt)
 
 
-def _allocator(watchdog: Watchdog, entrant: Entrant, **budget: Any) -> Allocator:
-    found: Any = load_plugin(entrant.name, entrant.content) if _is_own(entrant) else entrant.name
-    if _is_own(entrant) and not (isinstance(found, Method) or callable(found)):
-        raise SettingError(f"plug-in '{entrant.name}' must be a function (problem, rng) or a Method")
-    allocator = Allocator(found, entrant.preset, entrant.settings, **budget)
-    with watchdog.relaxed():
+def _is_plugin(contender: ContenderSpec) -> bool:
+    return contender.name not in (*ALLOCATORS, "qicca") and is_plugin(contender.name)
+
+
+def _allocator(watchdog: Watchdog, contender: ContenderSpec, **budget: Any) -> Allocator:
+    found: Any = load_plugin(contender.name, contender.content) if _is_plugin(contender) else contender.name
+    if _is_plugin(contender) and not (isinstance(found, Method) or callable(found)):
+        raise SettingError(f"plug-in '{contender.name}' must be a function (problem, rng) or a Method")
+    allocator = Allocator(found, contender.preset, contender.settings, **budget)
+    with watchdog.preparing():
         importlib.import_module("allocation.heuristic")
         allocator.parameters()
     return allocator
 
 
-def _method(watchdog: Watchdog, entrant: Entrant) -> Method:
-    if not _is_own(entrant):
-        with watchdog.relaxed():
-            return find_method(entrant.name)
-    method = load_plugin(entrant.name, entrant.content)
+def _method(watchdog: Watchdog, contender: ContenderSpec) -> Method:
+    if not _is_plugin(contender):
+        with watchdog.preparing():
+            return find_method(contender.name)
+    method = load_plugin(contender.name, contender.content)
     if not isinstance(method, Method):
-        raise SettingError(f"plug-in '{entrant.name}' must be a skyalloc.Method to serve as a general solver")
+        raise SettingError(
+            f"plug-in '{contender.name}' must be a skyalloc.Method to serve as a general solver"
+        )
     return method
 
 
-def _plugin_hash(entrant: Entrant) -> str | None:
-    content = entrant.content
-    if content is None and _is_own(entrant):
-        module = entrant.name.rpartition(":")[0] or installed()[entrant.name].module
+def _plugin_hash(contender: ContenderSpec) -> str | None:
+    content = contender.content
+    if content is None and _is_plugin(contender):
+        module = contender.name.rpartition(":")[0] or installed()[contender.name].module
         file = getattr(sys.modules.get(module), "__file__", None)
         content = Path(file).read_bytes() if file and Path(file).is_file() else None
     return None if content is None else hashlib.sha256(content).hexdigest()
 
 
-def _allocate(order: Order, problem: AllocationProblem, allocator: Allocator, progress: Progress) -> Fields:
-    run = allocator.start(problem, order.seed)
+def _allocate(spec: RunSpec, problem: AllocationProblem, allocator: Allocator, progress: Progress) -> Fields:
+    run = allocator.start(problem, spec.seed)
     while not run.done:
         run.step()
         progress()
-    found = replace(run.result(), lower_bound=order.reference)
+    found = replace(run.result(), lower_bound=spec.reference)
     last = Improvement(max(1, found.evaluations), found.objective, not found.feasible, found.seconds)
     return {
         "objective": found.objective,
@@ -141,17 +143,17 @@ def _allocate(order: Order, problem: AllocationProblem, allocator: Allocator, pr
         "moves": found.moves,
         "seconds": found.seconds,
         "solution": found.plan.tolist(),
-        **_course(
+        **_trace(
             found.history or [last],
-            gap=lambda objective: relative_gap(objective, order.reference),
+            gap=lambda objective: relative_gap(objective, spec.reference),
             arrived=lambda objective: (
-                relative_gap(objective, order.reference) <= max(order.target_gap, PROOF_TOLERANCE)
+                relative_gap(objective, spec.reference) <= max(spec.target_gap, PROOF_TOLERANCE)
             ),
         ),
     }
 
 
-def _optimize(order: Order, name: str, method: Method, progress: Progress) -> Fields:
+def _optimize(spec: RunSpec, name: str, method: Method, progress: Progress) -> Fields:
     benchmark = find_problem(name)
 
     def objective(x: Array) -> Array:
@@ -159,16 +161,16 @@ def _optimize(order: Order, name: str, method: Method, progress: Progress) -> Fi
         return benchmark.problem.objective(x)
 
     def gap(value: float) -> float:
-        return max(0.0, value - order.reference) / max(1.0, abs(order.reference))
+        return max(0.0, value - spec.reference) / max(1.0, abs(spec.reference))
 
     found = solve(
         replace(benchmark.problem, objective=objective),
         method,
-        preset=order.entrant.preset,
-        settings=order.entrant.settings,
-        seed=order.seed,
-        evaluations=order.evaluations,
-        time_limit=order.time_limit,
+        preset=spec.contender.preset,
+        settings=spec.contender.settings,
+        seed=spec.seed,
+        evaluations=spec.evaluations,
+        time_limit=spec.time_limit,
     )
     return {
         "objective": found.objective,
@@ -179,11 +181,11 @@ def _optimize(order: Order, name: str, method: Method, progress: Progress) -> Fi
         "seconds": found.seconds,
         "details": {"violation": found.violation},
         "solution": found.x.tolist(),
-        **_course(found.history, gap=gap, arrived=lambda value: benchmark.succeeds(value, True)),
+        **_trace(found.history, gap=gap, arrived=lambda value: benchmark.succeeds(value, True)),
     }
 
 
-def _course(
+def _trace(
     history: Sequence[Improvement], *, gap: Callable[[float], float], arrived: Callable[[float], bool]
 ) -> Fields:
     """Keep the last feasible improvement before each checkpoint, and the first that reached the target."""
@@ -195,12 +197,12 @@ def _course(
     return fields
 
 
-def _engage(order: Order, scenario: Scenario, allocator: Allocator, progress: Progress) -> Fields:
+def _engage(spec: RunSpec, scenario: Scenario, allocator: Allocator, progress: Progress) -> Fields:
     evaluations, moves, seconds = 0, 0, 0.0
 
     def frames() -> Iterator[Frame]:
         nonlocal evaluations, moves, seconds
-        for frame in Engagement(scenario, allocator, order.seed):
+        for frame in Engagement(scenario, allocator, spec.seed):
             evaluations += frame.allocation.evaluations
             moves += frame.allocation.moves
             seconds += frame.allocation.seconds
@@ -227,11 +229,15 @@ def _engage(order: Order, scenario: Scenario, allocator: Allocator, progress: Pr
     }
 
 
-def _track(order: Order, name: str, _: None, progress: Progress) -> Fields:
-    entrant = order.entrant
-    assert order.evaluations is not None
+def _track(spec: RunSpec, name: str, _: None, progress: Progress) -> Fields:
+    contender = spec.contender
+    assert spec.evaluations is not None
     run = track(
-        name, preset=entrant.preset, settings=entrant.settings, seed=order.seed, evaluations=order.evaluations
+        name,
+        preset=contender.preset,
+        settings=contender.settings,
+        seed=spec.seed,
+        evaluations=spec.evaluations,
     )
     return {
         "objective": run.igd,
@@ -242,7 +248,7 @@ def _track(order: Order, name: str, _: None, progress: Progress) -> Fields:
     }
 
 
-_RUNS: dict[KindName, Callable[[Order, Any, Any, Progress], Fields]] = {
+_RUNS: dict[KindName, Callable[[RunSpec, Any, Any, Progress], Fields]] = {
     "allocation": _allocate,
     "engagement": _engage,
     "optimization": _optimize,

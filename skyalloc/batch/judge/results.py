@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from skyalloc.batch.folder import Folder
+from skyalloc.batch.judge.statistics import quantiles
 from skyalloc.batch.kinds import KINDS
-from skyalloc.batch.records import CHECKPOINTS_PER_DECADE, RunRecord
-from skyalloc.batch.statistics import quantiles
+from skyalloc.batch.store.folder import Folder
+from skyalloc.batch.store.records import CHECKPOINTS_PER_DECADE, RunRecord
 from solvers.core.problem import Array
 
 OUTCOMES = ("win", "undecided", "draw", "loss", "infeasible", "failed")

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
+from skyalloc.batch.judge.results import Results
+from skyalloc.batch.judge.statistics import effect_size
 from skyalloc.batch.kinds import counted, number, share
-from skyalloc.batch.ranking import Comparison, Ranking, Standing
-from skyalloc.batch.results import Results
-from skyalloc.batch.statistics import effect_size
 
 _NAMED = 4
 _FEW_RUNS = 10
@@ -75,7 +75,7 @@ def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
     beaten = [other for other in others if ranking.beats(leader.label, other.label)]
     level = [other for other in others if other not in (*beaten, *same)]
     for rival in (*level[:1], *beaten[:1]):
-        yield f"{_scores(results, rival)} {_contest(ranking.between(leader.label, rival.label))}"
+        yield f"{_scores(results, rival)} {_head_to_head(ranking.between(leader.label, rival.label))}"
     if (level or same) and beaten[1:]:
         yield f"{leader.label} is also significantly better than {_listed([s.label for s in beaten[1:]])}."
 
@@ -99,7 +99,7 @@ def _scores(results: Results, standing: Standing) -> str:
     return f"{text}."
 
 
-def _contest(pair: Comparison) -> str:
+def _head_to_head(pair: Comparison) -> str:
     p_value = "p " + show_p(pair.p_holm) if pair.p_holm < 0.001 else f"p = {show_p(pair.p_holm)}"
     if round(pair.effect, 9) == 0.5:
         return "Run against run, the two are level: the difference is not significant."

@@ -1,37 +1,37 @@
-"""Run jobs on this computer."""
+"""Run requests on this computer."""
 
 import warnings
 from collections.abc import Generator, Iterable
 
 import joblib
 
-from skyalloc.batch.environment import describe_environment
-from skyalloc.batch.sandbox import Job, Reply, Sandboxes
+from skyalloc.batch.workers.environment import describe_environment
+from skyalloc.batch.workers.sandbox import Reply, Request, Sandboxes
 
 
 class LocalWorkers:
-    """joblib deals the jobs to threads, and each thread waits on a sandbox that does the work."""
+    """joblib deals the requests to threads, and each thread waits on a sandbox that does the work."""
 
     def __init__(self, count: int | None, sandboxes: Sandboxes) -> None:
         self._count = count or joblib.cpu_count()
         self._sandboxes = sandboxes
 
     def environments(self) -> list[dict[str, str]]:
-        """Describe the software that the jobs will run on."""
+        """Describe the software that the requests will run on."""
         return [describe_environment()]
 
-    def run(self, jobs: Iterable[Job]) -> Generator[Reply, None, None]:
-        """Yield each reply as it comes. Jobs are drawn only as workers become free."""
+    def run(self, requests: Iterable[Request]) -> Generator[Reply, None, None]:
+        """Yield each reply as it comes. Requests are drawn only as workers become free."""
         parallel = joblib.Parallel(self._count, "threading", return_as="generator_unordered", batch_size=1)
-        replies = parallel(joblib.delayed(self._sandboxes.call)(job) for job in jobs)
+        replies = parallel(joblib.delayed(self._sandboxes.call)(request) for request in requests)
         try:
             for reply in replies:  # noqa: UP028 - ``yield from`` would close it outside the filter below
                 yield reply
         finally:
-            # joblib warns of the jobs that an interruption leaves undone; the command says that itself.
+            # joblib warns of the requests that an interruption leaves undone; the command says that itself.
             with warnings.catch_warnings(action="ignore"):
                 replies.close()
 
     def close(self) -> None:
-        """End the jobs in progress."""
+        """End the requests in progress."""
         self._sandboxes.close()

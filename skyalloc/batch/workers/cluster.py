@@ -1,4 +1,4 @@
-"""Run jobs on a Dask cluster. Each worker thread waits on a sandbox, as a local one does."""
+"""Run requests on a Dask cluster. Each worker thread waits on a sandbox, as a local one does."""
 
 import itertools
 import logging
@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 
-from skyalloc.batch.environment import describe_environment
-from skyalloc.batch.sandbox import Job, Reply, Sandboxes
+from skyalloc.batch.workers.environment import describe_environment
+from skyalloc.batch.workers.sandbox import Reply, Request, Sandboxes
 from solvers.core.errors import SolverError
 from userfiles.errors import InputError
 
@@ -20,7 +20,7 @@ _sandboxes: dict[str, Sandboxes] = {}
 
 
 class ClusterWorkers:
-    """The workers of a running scheduler. Dask gives the jobs of one that dies to the others."""
+    """The workers of a running scheduler. Dask gives the requests of one that dies to the others."""
 
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
@@ -53,20 +53,20 @@ class ClusterWorkers:
                 raise InputError(f"the Dask worker at {worker} needs Skyalloc {ours} installed")
         return list(found.values())
 
-    def run(self, jobs: Iterable[Job]) -> Generator[Reply, None, None]:
-        """Yield each reply as it comes. Only a few jobs for each thread are submitted at a time."""
+    def run(self, requests: Iterable[Request]) -> Generator[Reply, None, None]:
+        """Yield each reply as it comes. Only a few requests for each thread are submitted at a time."""
         from distributed import KilledWorker, as_completed
 
-        waiting = iter(jobs)
+        waiting = iter(requests)
         futures = as_completed(loop=self._client.loop)
         room = 0
         try:
             for finished in itertools.count():
                 if finished % 50 == 0:  # workers may join or leave
                     room = _QUEUED_PER_THREAD * max(1, sum(self._client.nthreads().values()))
-                for job in itertools.islice(waiting, max(0, room - futures.count())):
-                    # A closure hides the job from Dask, which would look for tasks inside its tuples.
-                    futures.add(self._client.submit(_bind(self._batch, job), pure=False))
+                for request in itertools.islice(waiting, max(0, room - futures.count())):
+                    # A closure hides the request from Dask, which would look for tasks inside its tuples.
+                    futures.add(self._client.submit(_bind(self._batch, request), pure=False))
                 if futures.is_empty():
                     return
                 yield next(futures).result()
@@ -87,17 +87,17 @@ class ClusterWorkers:
         self._client.close()
 
 
-def _bind(batch: str, job: Job) -> Callable[[], Reply]:
-    def skyalloc_job() -> Reply:
-        return _call(batch, job)
+def _bind(batch: str, request: Request) -> Callable[[], Reply]:
+    def skyalloc_request() -> Reply:
+        return _call(batch, request)
 
-    return skyalloc_job
+    return skyalloc_request
 
 
-def _call(batch: str, job: Job) -> Reply:
-    return _sandboxes.setdefault(batch, Sandboxes()).call(job)
+def _call(batch: str, request: Request) -> Reply:
+    return _sandboxes.setdefault(batch, Sandboxes()).call(request)
 
 
 def _close_sandboxes(batch: str) -> None:
-    # The closed entry stays, so that a job still queued on this worker starts no new process.
+    # The closed entry stays, so that a request still queued on this worker starts no new process.
     _sandboxes.setdefault(batch, Sandboxes()).close()

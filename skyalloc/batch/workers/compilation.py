@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from numba.core import event
 
-from skyalloc.batch.watchdog import Watchdog
+from skyalloc.batch.workers.watchdog import Watchdog
 
 Value = TypeVar("Value")
 Progress = Callable[[], None]
@@ -22,7 +22,7 @@ _RESTARTS = 12
 _restarts: Counter[str] = Counter()
 
 
-class _Disturbed(BaseException):
+class _Restart(BaseException):
     """Not an ``Exception``, so that no handler of a solver's errors takes it for one."""
 
 
@@ -37,7 +37,7 @@ class _Compilations(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if not self._depth:
             self.count += 1
-            self._watchdog.relax()
+            self._watchdog.allow_preparation()
         self._depth += 1
 
     def on_end(self, _: event.Event) -> None:
@@ -46,14 +46,14 @@ class _Compilations(event.Listener):
             self._watchdog.resume()
 
 
-def when_warm(label: str, watchdog: Watchdog, work: Callable[[Progress], Value]) -> Value:
+def without_compilation(label: str, watchdog: Watchdog, work: Callable[[Progress], Value]) -> Value:
     """Return what ``work`` gives when nothing loads meanwhile. It must report progress at each step."""
     compilations = _Compilations(watchdog)
 
     def progress() -> None:
         watchdog.feed()
         if (compilations.count, len(sys.modules)) != before and _restarts[label] < _RESTARTS:
-            raise _Disturbed
+            raise _Restart
 
     with event.install_listener("numba:compiler_lock", compilations):
         while True:
@@ -62,5 +62,5 @@ def when_warm(label: str, watchdog: Watchdog, work: Callable[[Progress], Value])
                 value = work(progress)
                 progress()
                 return value
-            except _Disturbed:
+            except _Restart:
                 _restarts[label] += 1

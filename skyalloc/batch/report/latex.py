@@ -2,7 +2,7 @@
 
 import re
 
-from skyalloc.batch.tables import Table
+from skyalloc.batch.report.tables import ReportTable
 
 _LONG_ROWS = 40
 _ESCAPES = str.maketrans(
@@ -28,7 +28,7 @@ def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", " ".join(text.split()).translate(_ESCAPES))
 
 
-def latex_table(table: Table) -> str:
+def latex_table(table: ReportTable) -> str:
     """Return a floating table, or one that runs over pages if it is long."""
     columns = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
     caption = rf"\caption{{{escape(table.caption)}}}\label{{tab:{table.name}}}"

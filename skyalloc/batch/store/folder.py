@@ -7,15 +7,15 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from skyalloc.batch.journal import Journal
 from skyalloc.batch.kinds import KINDS
-from skyalloc.batch.records import FORMAT, FORMAT_VERSION, Design, Reference, RunRecord
+from skyalloc.batch.store.journal import Journal
+from skyalloc.batch.store.records import FORMAT, FORMAT_VERSION, Design, Reference, RunRecord
 from userfiles.atomic import write_text
 from userfiles.errors import Fault, InputError
 
 _DESIGN = "study.json"
 _LOCK = ".lock"
-_LITTER = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".*.partial.json")
+_IGNORED_FILES = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".*.partial.json")
 
 
 @dataclass
@@ -84,7 +84,7 @@ def _stored_design(path: Path, design: Design) -> Design | None:
         return None
     if not path.is_dir():
         raise InputError(Fault(f"this is a file{advice}", str(path)))
-    if all(any(item.match(pattern) for pattern in _LITTER) for item in path.iterdir()):
+    if all(any(item.match(pattern) for pattern in _IGNORED_FILES) for item in path.iterdir()):
         return None
     stored = read_design(path, "; the folder is not empty, so choose another with --out")
     if differences := design.differences(stored):

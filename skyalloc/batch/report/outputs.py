@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import jinja2
 
-from skyalloc.batch.figures import draw_figures
-from skyalloc.batch.folder import Folder
+from skyalloc.batch.judge.ranking import Ranking, rank_contenders
+from skyalloc.batch.judge.results import Results
+from skyalloc.batch.judge.statistics import RESAMPLES
+from skyalloc.batch.judge.verdict import Verdict, reach_verdict
 from skyalloc.batch.kinds import counted
-from skyalloc.batch.latex import latex_table
-from skyalloc.batch.ranking import Ranking, rank_contenders
-from skyalloc.batch.results import Results
-from skyalloc.batch.runs_csv import write_runs_csv
-from skyalloc.batch.statistics import RESAMPLES
-from skyalloc.batch.tables import Table, build_tables
-from skyalloc.batch.verdict import Verdict, reach_verdict
+from skyalloc.batch.report.figures import draw_figures
+from skyalloc.batch.report.latex import latex_table
+from skyalloc.batch.report.runs_csv import write_runs_csv
+from skyalloc.batch.report.tables import ReportTable, build_tables
+from skyalloc.batch.store.folder import Folder
 from userfiles.atomic import write_text
 
 
@@ -23,7 +23,7 @@ class Report(NamedTuple):
 
     verdict: Verdict
     ranking: Ranking
-    tables: dict[str, Table]
+    tables: dict[str, ReportTable]
 
 
 def write_report(folder: Folder) -> Report:
@@ -38,7 +38,7 @@ def write_report(folder: Folder) -> Report:
     for table in report.tables.values():
         write_text(folder.path / "tables" / f"{table.name}.tex", latex_table(table))
     templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("skyalloc.batch"),
+        loader=jinja2.PackageLoader("skyalloc.batch.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

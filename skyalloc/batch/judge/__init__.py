@@ -1,0 +1,1 @@
+"""Rank the stored runs, test the differences, and word the verdict."""

@@ -1,0 +1,1 @@
+"""Read a study and its instances. Nothing here runs a plug-in."""

@@ -1,0 +1,1 @@
+"""Write the page, the figures, the tables and ``runs.csv``."""

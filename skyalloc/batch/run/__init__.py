@@ -1,0 +1,1 @@
+"""Turn a study into requests, and make and score its runs."""
