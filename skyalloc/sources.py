@@ -2,7 +2,9 @@
 
 import re
 from pathlib import Path
+from typing import Unpack
 
+from allocation.formats.options import TableOptions, checked
 from allocation.formats.rules import MAX_BYTES
 from allocation.formats.tree import is_tree
 from allocation.instance_file import parse_instance
@@ -16,12 +18,15 @@ from userfiles.text import read_text
 _SCENARIO_KEY = re.compile(r"\bfighters[\"']? *:", re.IGNORECASE)
 _MATRIX_KEY = re.compile(r"\A\s*\[|(?:probabilit(?:y|ies)|\bmatrix|\bvalues?)[\"']? *:", re.IGNORECASE)
 
+MATRIX_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz", ".mat")
+"""The endings by which to pick matrices out of a folder, besides those of JSON and YAML."""
+
 Source = str | Path | Scenario | AllocationProblem
 
 
-def load_source(source: Source, *, values: str | Path | None = None) -> Scenario | AllocationProblem:
+def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | AllocationProblem:
     """Read a file, or a bundled scenario by name. ``values`` is a file of target values for a matrix."""
-    file = None
+    file, values = None, checked(table).get("values")
     if isinstance(source, str | Path):
         file = str(scenario_path(source))
         text = read_text(file, limit=MAX_BYTES)
@@ -39,10 +44,18 @@ def load_source(source: Source, *, values: str | Path | None = None) -> Scenario
     return source
 
 
-def load_problem(source: Source, *, values: str | Path | None = None) -> AllocationProblem:
+def load_problem(source: Source, **table: Unpack[TableOptions]) -> AllocationProblem:
     """Return the problem in ``source``. That of a scenario is blue's, at the opening positions."""
-    loaded = load_source(source, values=values)
+    loaded = load_source(source, **table)
     return opening_problem(loaded) if isinstance(loaded, Scenario) else loaded
+
+
+def describe(source: Scenario | AllocationProblem) -> str:
+    """Say what was read: the shooters, missiles and targets, and where the values came from."""
+    problem = load_problem(source)
+    return (
+        f"Read {len(problem.shooters)} shooters, {problem.missiles} missiles, {len(problem.targets)} targets"
+    )
 
 
 def _is_scenario(text: str, file: str) -> bool:
