@@ -1,10 +1,11 @@
 """A scenario: two sides, the threat constants, the airspace and the clock, frozen and validated."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
 from allocation.allocator import ALLOCATORS, Allocator
 from sim import scenario_rules as rules
@@ -17,6 +18,7 @@ VERSION = 2
 SideName = Literal["blue", "red"]
 Behaviour = Literal["pursue", "straight", "patrol"]
 FiringRule = Literal["all", "wait"]
+ViewName = Literal["watch", "explain", "search", "race", "tradeoff", "practice", "command"]
 
 POLICIES = {
     "instant": "Plans on the present matrix and launches when in range, as in the paper",
@@ -25,6 +27,11 @@ POLICIES = {
 """The bundled policies, with a line about each. A scenario file may name only these."""
 
 OPPONENT: Mapping[SideName, SideName] = {"blue": "red", "red": "blue"}
+
+_VERSION_2_KEYS = ("answer", "view", "stages", "test_mode", "exercise")
+_ANSWER_AT_LINE_START = re.compile(r"^[ \t]*answer[ \t]*:", re.IGNORECASE | re.MULTILINE)
+_ANSWER_IN_LINE = re.compile(r"(?<=\s)(Answer|ANSWER):")
+"""YAML's folded style joins a line that starts with ``Answer:`` to the one before it."""
 
 
 def _printable(text: str) -> str:
@@ -51,6 +58,12 @@ def _bundled(kind: str, known: Mapping[str, str]) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _view_name(written: Any) -> Any:
+    """Take a view's name as its tab spells it, too."""
+    spellings = {"practise": "practice", "trade-off": "tradeoff"}
+    return spellings.get(written, written) if isinstance(written, str) else written
+
+
 def _compass(heading_deg: float) -> float:
     # Twice, because a tiny negative heading first rounds up to 360.
     return heading_deg % 360 % 360
@@ -60,6 +73,7 @@ Id = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64), AfterValidator(_one_line)
 ]
 Title = Annotated[str, StringConstraints(max_length=200), AfterValidator(_one_line)]
+Passage = Annotated[str, StringConstraints(max_length=20_000), AfterValidator(_printable)]
 Coordinate = Annotated[float, Field(ge=-100_000, le=100_000)]
 Point = tuple[Coordinate, Coordinate]
 Points = tuple[Point, ...]
@@ -184,6 +198,14 @@ class Side(_Traits):
         return Allocator(self.allocator, self.preset, evaluations=self.evaluations)
 
 
+class Exercise(Document):
+    """Which exercise a scenario is. A saved plan repeats the id, so that it can be graded."""
+
+    id: Id = Field(description="A name that no other exercise has.")
+    topic: Title = _about("What it teaches, such as distance. Hints are worded for it.", "")
+    student: Title = _about("Who it was handed out to.", "")
+
+
 class Scenario(Document):
     """A Skyalloc scenario. x is east, y is north, and a heading runs clockwise from north."""
 
@@ -191,9 +213,14 @@ class Scenario(Document):
 
     version: Annotated[int, format_version(VERSION)] = _about("The version of the file format.", 1)
     name: Title = _about("The title to show.", "Untitled")
-    lesson: Annotated[str, StringConstraints(max_length=20_000), AfterValidator(_printable)] = _about(
-        "Text to show beside the map.", ""
+    lesson: Passage = _about("Text to show beside the map.", "")
+    answer: Passage = _about("Text held back until the student has solved the lesson, or asks.", "")
+    view: Annotated[ViewName, BeforeValidator(_view_name)] | None = _about("The view that it opens in.")
+    stages: int = _about(
+        "A student's plan is the first of this many salvos, each result seen before the next.", 1, ge=1, le=5
     )
+    test_mode: bool = _about("The window gives no hint, score, answer or optimum.", False)
+    exercise: Exercise | None = _about("Which exercise this is, and whose.")
     threat: ThreatConstants = ThreatConstants()
     limits: Limits = Limits()
     tick_s: float = _about("The time between plans, in seconds.", 1.0, ge=0.001, le=600)
@@ -211,9 +238,26 @@ class Scenario(Document):
 
     @model_validator(mode="after")
     def _raise_version(self) -> Self:
-        if any(side.policy != "instant" for side in self.sides.values()):
+        new_key = any(getattr(self, key) != Scenario.model_fields[key].default for key in _VERSION_2_KEYS)
+        if new_key or any(side.policy != "instant" for side in self.sides.values()):
             vars(self)["version"] = max(self.version, 2)
         return self
+
+    @property
+    def question(self) -> str:
+        """The lesson's text, without any part that starts with ``Answer:``."""
+        return self._lesson_parts()[0]
+
+    @property
+    def solution(self) -> str:
+        """The ``answer``, or else what follows ``Answer:`` in the lesson. Empty in test mode."""
+        return "" if self.test_mode else self.answer.strip() or self._lesson_parts()[1]
+
+    def _lesson_parts(self) -> tuple[str, str]:
+        mark = _ANSWER_AT_LINE_START.search(self.lesson) or _ANSWER_IN_LINE.search(self.lesson)
+        if mark is None:
+            return self.lesson.strip(), ""
+        return self.lesson[: mark.start()].strip(), self.lesson[mark.end() :].strip()
 
     @property
     def sides(self) -> dict[SideName, Side]:

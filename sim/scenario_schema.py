@@ -5,7 +5,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from allocation.allocator import ALLOCATORS
-from sim.scenario import VERSION, Scenario
+from sim.scenario import POLICIES, VERSION, Scenario
 
 
 class _ForEditors(GenerateJsonSchema):
@@ -30,7 +30,8 @@ def scenario_schema() -> dict[str, Any]:
     parts["Side"]["properties"]["fighters"]["minItems"] = 1
     parts["Fighter"]["properties"]["id"]["type"] = ["string", "number"]
     parts["Zone"]["properties"]["points_km"]["minItems"] = 3
-    schema["properties"]["version"]["const"] = VERSION
+    schema["properties"]["version"]["enum"] = list(range(1, VERSION + 1))
+    parts["Side"]["properties"]["policy"]["enum"] = list(POLICIES)
     for part in (schema, *parts.values()):
         part["patternProperties"] = {"^x-": {}}
     return {"$schema": _ForEditors.schema_dialect, **schema}

@@ -1,0 +1,281 @@
+"""A student's plan: its arithmetic, its score and the best single change to it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from allocation.problem import HELD, AllocationProblem, Plan
+from allocation.result import PROOF_TOLERANCE, Allocation
+
+MAX_HINTED_MISSILES = 1000
+"""A hint prices every pair of missiles at once, which takes memory in the square of their number."""
+
+
+class Hint(NamedTuple):
+    """A change in words, the plan after it, and why it helps. ``plan`` is None if there is no change."""
+
+    text: str
+    plan: Plan | None
+    reason: str = ""
+
+
+class TargetRow(NamedTuple):
+    """One target's term of Eq. 19. ``chances`` are the kill probabilities of the missiles aimed at it."""
+
+    target: str
+    value: float
+    chances: tuple[float, ...]
+    survival: float
+    left: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.3f} × {self.survival:.3f} = {self.left:.3f}"
+
+
+class Status(NamedTuple):
+    """How a plan stands: not begun, breaking a limit, keeping the limits, or optimal."""
+
+    kind: Literal["idle", "broken", "kept", "best"]
+    text: str
+
+
+class Best(NamedTuple):
+    """The optimal plan or first salvo, the threat that it leaves, and the bound that proves it."""
+
+    plan: Plan
+    objective: float
+    lower_bound: float
+
+
+def best_plan(problem: AllocationProblem, stages: int = 1, time_limit: float | None = None) -> Best:
+    """Solve exactly. With several ``stages`` the plan is the first salvo."""
+    from allocation import exact
+
+    found = exact.solve_exact(problem, time_limit=time_limit)
+    return Best(found.plan, found.objective, found.lower_bound or 0.0)
+
+
+def percent_score(left: float, optimum: float, total: float) -> int | None:
+    """Score a plan that leaves ``left`` of the ``total`` threat. None if no plan removes any.
+
+    The score is the smaller of two shares: the optimum over the threat left, and the threat removed over
+    what the optimum removes. The first alone flatters a poor plan when little can be removed, and the
+    second when nearly all can. Only an optimal plan gets 100, and one that removes nothing gets 0.
+    """
+    if total - optimum <= PROOF_TOLERANCE * total:
+        return None
+    if left <= optimum * (1 + PROOF_TOLERANCE) and left < total:
+        return 100
+    share = min(optimum / left, (total - left) / (total - optimum))
+    return min(99, max(0, round(100 * share)))
+
+
+class Attempt:
+    """The student's plan. It may break limits, so that the student sees them broken.
+
+    With several ``stages`` it is the first salvo: it may hold missiles, and is judged by the threat left
+    once the later salvos have been fired as well as they can be.
+    """
+
+    def __init__(self, problem: AllocationProblem, stages: int = 1) -> None:
+        self.problem = problem
+        self.stages = stages
+        self.adopt(np.full(problem.missiles, HELD, dtype=np.int64))
+
+    def adopt(self, plan: Plan) -> None:
+        """Replace the whole plan."""
+        self.allocation = Allocation(self.problem, plan)
+
+    def adopt_pairs(self, pairs: Iterable[tuple[str, str]]) -> None:
+        """Replace the plan with (shooter, target) names, leaving out those that this problem cannot take."""
+        self.adopt(np.full(self.problem.missiles, HELD, dtype=np.int64))
+        for shooter, target in pairs:
+            if shooter in self.problem.shooters and target in self.problem.targets:
+                self.assign(self.problem.shooters.index(shooter), self.problem.targets.index(target))
+
+    @property
+    def pairs(self) -> list[tuple[str, str]]:
+        """The (shooter, target) names of each missile that is aimed."""
+        return self.problem.pairs(self.allocation.plan)
+
+    @property
+    def threat_left(self) -> float:
+        """The expected value that survives the plan, and any later salvos."""
+        return self.allocation.objective if self.stages == 1 else self._staged_value(self.allocation.plan)
+
+    @property
+    def broken_limits(self) -> list[str]:
+        """A line for each broken limit: overloaded targets, the count of missiles, then bare targets."""
+        if self.stages == 1:
+            broken = self.allocation.broken_limits
+            return sorted(broken, key=lambda line: ("at most" not in line, "at least" in line))
+        problem, load = self.problem, self._load(self.allocation.plan)
+        return [
+            f"{problem.targets[t]} gets {load[t]}, but may get at most {problem.max_shots[t]}"
+            for t in np.flatnonzero(load > problem.max_shots)
+        ]
+
+    def missiles(self, shooter: int | None, target: int | None) -> Plan:
+        """Return the missiles of a shooter that go to a target, or are ``HELD``. None stands for any."""
+        plan = self.allocation.plan
+        owned = True if shooter is None else self.problem.missile_shooter == shooter
+        return np.flatnonzero(owned & (plan != HELD if target is None else plan == target))
+
+    def assign(self, shooter: int, target: int) -> bool:
+        """Aim one more of a shooter's missiles at a target, if it has one on the rail."""
+        return self._send(self.missiles(shooter, HELD), target)
+
+    def withdraw(self, shooter: int | None, target: int | None) -> bool:
+        """Put one of the missiles from a shooter to a target back on the rail, if there is one."""
+        return self._send(self.missiles(shooter, target), HELD)
+
+    def working(self) -> list[TargetRow]:
+        """Return value × survival = threat left for each target, after this salvo alone."""
+        problem, plan = self.problem, self.allocation.plan
+        chances: list[list[float]] = [[] for _ in problem.targets]
+        for shooter, target in zip(problem.missile_shooter.tolist(), plan.tolist(), strict=True):
+            if target != HELD:
+                chances[target].append(float(problem.kill_probability[shooter, target]))
+        terms = zip(
+            problem.targets, problem.value.tolist(), chances, problem.survival(plan).tolist(), strict=True
+        )
+        return [TargetRow(name, value, tuple(own), lives, value * lives) for name, value, own, lives in terms]
+
+    def score(self, optimum: float) -> int | None:
+        """Return ``percent_score``, or None if the plan aims nothing or breaks a limit."""
+        if self.broken_limits or not len(self.missiles(None, None)):
+            return None
+        return percent_score(self.threat_left, optimum, float(self.problem.value.sum()))
+
+    def status(self, optimum: float | None = None) -> Status:
+        """Say how the plan stands. Without ``optimum``, as in a test, it speaks of the limits alone."""
+        shots = self.problem.shots
+        if not len(self.missiles(None, None)):
+            if not shots:
+                return Status("idle", "There is nothing to assign at this moment.")
+            if self.stages > 1:
+                return Status("idle", "Aim the first salvo. What you keep back is fired after the results.")
+            return Status("idle", f"Aim {shots:,} missile{'s' * (shots != 1)}.")
+        if broken := self.broken_limits:
+            return Status("broken", "\n".join(f"✕ {line[0].upper()}{line[1:]}" for line in broken))
+        score = None if optimum is None else self.score(optimum)
+        if score == 100:
+            return Status("best", "✓ Every limit is kept, and no plan is better.")
+        return Status("kept", "✓ Every limit is kept." + ("" if score is None else " A better plan exists."))
+
+    def hint(self) -> Hint | None:
+        """Return the best move of one missile or exchange of two, mending limits before anything else.
+
+        None means that no single change helps, which does not make the plan optimal.
+        """
+        if not self.problem.missiles or not len(self.problem.value):
+            return None
+        after = self._best_change() if self.stages == 1 else self._best_staged_change()
+        return None if after is None else Hint(self._change_text(after), after, self._arithmetic(after))
+
+    def _change_text(self, after: Plan) -> str:
+        problem, plan = self.problem, self.allocation.plan
+        moved = np.flatnonzero(after != plan)
+        shooters = [problem.shooters[shooter] for shooter in problem.missile_shooter[moved]]
+        names = (*problem.targets, "the rail")
+        old, new = names[plan[moved[0]]], names[after[moved[0]]]
+        if len(moved) == 2:
+            return f"Swap two missiles: {shooters[0]}'s to {new}, and {shooters[1]}'s to {old}."
+        if plan[moved[0]] == HELD:
+            return f"Aim a missile of {shooters[0]} at {new}."
+        if after[moved[0]] == HELD:
+            return f"Take back {shooters[0]}'s missile from {old}."
+        return f"Move a missile of {shooters[0]} from {old} to {new}."
+
+    def _arithmetic(self, after: Plan) -> str:
+        """Say what a change does to the threat left, at each target that it touches."""
+        problem, plan = self.problem, self.allocation.plan
+        if self.stages > 1:
+            was, now = self.threat_left, self._staged_value(after)
+            return f"After the last salvo, the threat left goes from {was:.3f} to {now:.3f}."
+        moved = after != plan
+        touched = sorted({*plan[moved].tolist(), *after[moved].tolist()} - {HELD})
+        old, new = problem.value * problem.survival(plan), problem.value * problem.survival(after)
+        steps = ", and ".join(f"from {old[t]:.3f} to {new[t]:.3f} at {problem.targets[t]}" for t in touched)
+        return f"The threat left goes {steps}."
+
+    def _best_change(self) -> Plan | None:
+        plan, targets = self.allocation.plan, len(self.problem.value)
+        broken, change = self._single_changes()
+        missile, choice = np.unravel_index(np.lexsort((change.ravel(), broken.ravel()))[0], change.shape)
+        mended, gain = -int(broken[missile, choice]), -float(change[missile, choice])
+        if (mended, gain) <= (0, PROOF_TOLERANCE * self.allocation.objective):
+            return None
+        after = plan.copy()
+        if choice > targets:
+            other = choice - targets - 1
+            after[missile], after[other] = plan[other], plan[missile]
+        else:
+            after[missile] = choice if choice < targets else HELD
+        return after
+
+    def _single_changes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return what each change does to the count of broken limits, and to the threat left.
+
+        There is a row per missile, and a column per target, then for the rail, then per missile to swap with.
+        """
+        problem, plan = self.problem, self.allocation.plan
+        rail = len(problem.value)
+        place = np.where(plan == HELD, rail, plan)
+        kill = np.pad(problem.kill_probability[problem.missile_shooter], ((0, 0), (0, 1)))
+        value, own = np.append(problem.value, 0), kill[np.arange(len(plan)), place]
+        left = value * np.append(problem.survival(plan), 1)
+        same_target = (place[:, None] == place) & ~np.eye(len(plan), dtype=bool)
+        without = value[place] * np.where(same_target, 1 - own, 1).prod(axis=1)
+        moves = (without * own)[:, None] - left * kill
+        replaced = without[:, None] * (own[:, None] - kill[:, place].T)
+        swaps = np.where(place[:, None] == place, 0, replaced + replaced.T)
+
+        # The rail is one more target, whose load must be exactly the missiles that are not to be spent.
+        spare = problem.missiles - problem.shots
+        floor, ceiling = np.append(problem.floor, spare), np.append(problem.ceiling, spare)
+        load = np.bincount(place, minlength=rail + 1)
+        excess = [np.maximum(floor - n, 0) + np.maximum(n - ceiling, 0) for n in (load - 1, load, load + 1)]
+        mended = (excess[0] - excess[1])[place, None] + (excess[2] - excess[1])
+        stays = place[:, None] == np.arange(rail + 1)
+        mended[stays], moves[stays] = 0, 0
+        return np.hstack([mended, np.zeros_like(swaps)]), np.hstack([moves, swaps])
+
+    def _best_staged_change(self) -> Plan | None:
+        def rank(plan: Plan) -> tuple[int, float]:
+            return int(np.maximum(self._load(plan) - self.problem.max_shots, 0).sum()), self._staged_value(
+                plan
+            )
+
+        after = min(_neighbours(self.allocation.plan, len(self.problem.value)), key=rank)
+        excess, left = rank(self.allocation.plan)
+        return after if rank(after) < (excess, left * (1 - PROOF_TOLERANCE)) else None
+
+    @cached_property
+    def _staged_value(self) -> Callable[[Plan], float]:
+        return self.problem.objective
+
+    def _load(self, plan: Plan) -> Plan:
+        return np.bincount(plan[plan != HELD], minlength=len(self.problem.value))
+
+    def _send(self, candidates: Plan, target: int) -> bool:
+        if len(candidates):
+            plan = self.allocation.plan.copy()
+            plan[candidates[0]] = target
+            self.adopt(plan)
+        return bool(len(candidates))
+
+
+def _neighbours(plan: Plan, targets: int) -> Iterator[Plan]:
+    """Yield each plan that is one move or one swap away."""
+    missiles = np.arange(len(plan))
+    for missile in missiles:
+        for target in range(HELD, targets):
+            if target != plan[missile]:
+                yield np.where(missiles == missile, target, plan)
+        for other in np.flatnonzero(plan[:missile] != plan[missile]):
+            swapped = plan.copy()
+            swapped[[missile, other]] = plan[[other, missile]]
+            yield swapped

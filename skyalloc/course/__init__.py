@@ -1,0 +1,1 @@
+"""Teaching: lessons, exercises, progress, flown plans, commanded engagements and classes. Draws nothing."""

@@ -1,0 +1,178 @@
+"""Give a hint's reason in the terms of the lesson: kilometres, degrees, speeds and second shots."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from allocation.practice import MAX_HINTED_MISSILES, Attempt, Hint
+from allocation.problem import HELD, AllocationProblem, Plan
+from sim.fleet import Fleet
+from sim.frame import Frame
+from sim.scenario import Scenario
+from sim.threat import threat_factors
+from skyalloc.course.lessons import topic_of
+
+_FACTORS = ("distance", "angle", "speed")
+
+
+def next_hint(
+    attempt: Attempt, scenario: Scenario, frame: Frame | None = None, optimum: float | None = None
+) -> Hint:
+    """Return the best single change with its reason, or say why there is none.
+
+    ``frame`` is the moment of the attempt; None is the opening position.
+    """
+    if scenario.test_mode:
+        return Hint("There are no hints in a test.", None)
+    if attempt.problem.missiles > MAX_HINTED_MISSILES:
+        return Hint(f"Hints stop at {MAX_HINTED_MISSILES:,} missiles.", None)
+    hint = attempt.hint()
+    if hint is None or hint.plan is None:
+        beaten = optimum is not None and attempt.score(optimum) not in (None, 100)
+        return Hint(
+            "No single change helps." + " A better plan takes several changes at once." * beaten, None
+        )
+    reason = _reason(attempt, hint.plan, Geometry(attempt.problem, scenario, frame), topic_of(scenario))
+    return hint._replace(reason=f"{reason} {hint.reason}")
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A shooter and a target, as indices of the problem."""
+
+    shooter: int
+    target: int
+
+
+class Geometry:
+    """Puts into words why a shot has its kill probability, and a target its value."""
+
+    def __init__(self, problem: AllocationProblem, scenario: Scenario, frame: Frame | None = None) -> None:
+        self.problem = problem
+        self._blue = frame.blue if frame else Fleet.from_side(scenario.blue)
+        self._red = frame.red if frame else Fleet.from_side(scenario.red)
+        self._constants = frame.threat if frame else scenario.threat
+        self._outgoing = threat_factors(self._blue, self._red, self._constants)
+
+    def chance(self, shot: Shot, factor: str) -> str:
+        """Return a sentence that leads from one factor of the threat to the shot's kill probability."""
+        shooter, target = self.problem.shooters[shot.shooter], self.problem.targets[shot.target]
+        row, column = pair = self._rows(shot)
+        if factor == "distance":
+            distance, reach = self._outgoing.distance_km[pair], self._blue.missile_range_km[row]
+            where = "inside" if distance <= reach else f"{distance - reach:.0f} km beyond"
+            cause = f"{target} is {distance:.0f} km from {shooter}, {where} missile range"
+        elif factor == "angle":
+            cause = f"{target} is {self._outgoing.angle_deg[pair]:.0f}° off {shooter}'s nose"
+        else:
+            theirs, own = self._red.speed_mps[column], self._blue.speed_mps[row]
+            cause = f"{target} flies at {theirs:.0f} m/s against {shooter}'s {own:.0f}"
+        return f"{cause}: a {self.problem.kill_probability[shot.shooter, shot.target]:.0%} shot."
+
+    def deciding_factor(self, shots: list[Shot]) -> str:
+        """Return the factor that differs most between the shots, or that costs a single shot most."""
+        pairs = tuple(np.transpose([self._rows(shot) for shot in shots]))
+        found, weights = self._outgoing, self._constants
+        terms = (
+            weights.w1 * (1 - found.distance_factor[pairs]),
+            weights.w1 * (1 - found.angle_factor[pairs]),
+            weights.w2 * (1 - found.speed_factor[pairs]),
+        )
+        return _FACTORS[int(np.argmax([np.ptp(term) if len(shots) > 1 else term[0] for term in terms]))]
+
+    def _rows(self, shot: Shot) -> tuple[int, int]:
+        shooter, target = self.problem.shooters[shot.shooter], self.problem.targets[shot.target]
+        return self._blue.ids.index(shooter), self._red.ids.index(target)
+
+
+def _reason(attempt: Attempt, after: Plan, geometry: Geometry, topic: str | None) -> str:
+    problem, plan = attempt.problem, attempt.allocation.plan
+    moved = np.flatnonzero(after != plan)
+    old, new = (
+        [Shot(int(problem.missile_shooter[m]), int(each[m])) for m in moved if each[m] != HELD]
+        for each in (plan, after)
+    )
+    if len(moved) == 1 and (limit := _limit_reason(attempt, old, new)):
+        return limit
+    if attempt.stages > 1 and len(old) != len(new):
+        return _timing_reason(attempt, old, new)
+    factor = topic if topic in _FACTORS else geometry.deciding_factor(old + new)
+    if len(new) == 2:
+        return _swap_reason(geometry, old, new, factor, topic)
+    if topic == "second-shot" or any(len(attempt.missiles(None, shot.target)) for shot in new):
+        shots = [_worth(problem, after, moved, shot) for shot in new]
+        shots += [_worth(problem, plan, moved, shot) for shot in old]
+        return " ".join(["A shot is worth its chance × the threat that the others leave.", *shots])
+    values = " and ".join(
+        f"{problem.targets[target]}'s value is {problem.value[target]:.2f}"
+        for target in dict.fromkeys(shot.target for shot in new + old)
+    )
+    chances = " ".join(geometry.chance(shot, factor) for shot in new + old)
+    return f"{chances} A shot is worth its chance × the target's value, and {values}."
+
+
+def _limit_reason(attempt: Attempt, old: list[Shot], new: list[Shot]) -> str:
+    """Name the limit that moving one missile mends, if that is why it moves."""
+    problem = attempt.problem
+    ceiling = problem.ceiling if attempt.stages == 1 else problem.max_shots
+    for shot in old:
+        if len(attempt.missiles(None, shot.target)) > ceiling[shot.target]:
+            return f"{problem.targets[shot.target]} may get at most {ceiling[shot.target]}."
+    if attempt.stages > 1 or not old:
+        return ""
+    if not new:
+        return f"The plan may spend only {problem.shots}."
+    target = new[0].target
+    if len(attempt.missiles(None, target)) < problem.floor[target]:
+        return f"{problem.targets[target]} must get at least {problem.floor[target]}."
+    return ""
+
+
+def _timing_reason(attempt: Attempt, old: list[Shot], new: list[Shot]) -> str:
+    """Say why a missile should wait for the results of the first salvo, or should not."""
+    problem = attempt.problem
+    if new:
+        name, lives = problem.targets[new[0].target], attempt.working()[new[0].target].survival
+        if lives == 1:
+            return f"Nothing is aimed at {name}, so waiting would teach you nothing about it."
+        return f"{name} would still survive {lives:.0%} of the time, too often to leave to the last salvo."
+    shot = old[0]
+    others = attempt.missiles(None, shot.target)
+    others = others[others != attempt.missiles(shot.shooter, shot.target)[0]]
+    name = problem.targets[shot.target]
+    if not len(others):
+        return f"Kept back, it can go to a greater threat than {name} if the first shots miss."
+    down = 1 - np.prod(1 - problem.kill_probability[problem.missile_shooter[others], shot.target])
+    return (
+        f"{name} falls {down:.0%} of the time without this missile, which is then wasted. "
+        "Kept back, it goes to a target that is seen to survive."
+    )
+
+
+def _swap_reason(geometry: Geometry, old: list[Shot], new: list[Shot], factor: str, topic: str | None) -> str:
+    """Contrast the two shooters at the target whose chance gains most, then at the other."""
+    problem, chance = geometry.problem, geometry.problem.kill_probability
+
+    def gain(pair: tuple[Shot, Shot]) -> float:
+        return float(chance[pair[0].shooter, pair[0].target] - chance[pair[1].shooter, pair[1].target])
+
+    (better, worse), (second, first) = sorted(zip(new, old[::-1], strict=True), key=gain, reverse=True)
+    text = f"{geometry.chance(better, factor)} {geometry.chance(worse, factor)}"
+    text += (
+        f" Against {problem.targets[first.target]}, {problem.shooters[second.shooter]} has "
+        f"{chance[second.shooter, second.target]:.0%} to {problem.shooters[first.shooter]}'s "
+        f"{chance[first.shooter, first.target]:.0%}."
+    )
+    if topic == "greedy-fails" and gain((second, first)) < 0:
+        text += " Giving up the better shot there frees the fighter that is needed elsewhere."
+    return text
+
+
+def _worth(problem: AllocationProblem, plan: Plan, moved: Plan, shot: Shot) -> str:
+    """Return the product that one shot removes, given the rest of ``plan``."""
+    rest = plan.copy()
+    rest[moved] = HELD
+    left = problem.value[shot.target] * problem.survival(rest)[shot.target]
+    chance = problem.kill_probability[shot.shooter, shot.target]
+    names = f"{problem.shooters[shot.shooter]} at {problem.targets[shot.target]}"
+    return f"{names}: {chance:.0%} × {left:.3f} = {chance * left:.3f}."
