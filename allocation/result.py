@@ -18,6 +18,11 @@ def relative_gap(objective: float, lower_bound: float) -> float:
     return (objective - lower_bound) / lower_bound if lower_bound > 0 else math.inf
 
 
+def format_gap(gap: float, digits: str = ".3g") -> str:
+    """Word a gap as a percentage. Over a bound of 0 there is none to give."""
+    return f"{gap * 100:{digits}}%" if math.isfinite(gap) else "undefined: the bound is 0"
+
+
 @dataclass(frozen=True, eq=False)
 class Allocation:
     """An allocator's answer. Score and feasibility are always worked out here, from the plan.
@@ -70,6 +75,10 @@ class Allocation:
         """Put a feasible earlier plan back if this one gains only rounding on it, so lines hold still."""
         if earlier is None:
             return self
+        before = self.problem.objective(earlier)
+        bettered = self.objective < before * (1 - PROOF_TOLERANCE / 10) and self.feasible
+        if bettered or self.problem.broken_limits(earlier):
+            return self
         kept = replace(self, plan=earlier)
-        bettered = self.feasible and self.objective < kept.objective * (1 - PROOF_TOLERANCE / 10)
-        return self if bettered or not kept.feasible else kept
+        vars(kept).update(objective=before, broken_limits=[])  # fills the cached properties
+        return kept
