@@ -1,5 +1,8 @@
 """Teach and study target allocation. The names here are the public Python API; see docs/python.md."""
 
+from skyalloc import name_clashes  # noqa: F401 - it must run before our other packages are imported
+
+# isort: split
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 from sim.frame import Event, Frame

@@ -3,6 +3,7 @@ import os
 import sys
 from pathlib import Path
 from typing import NamedTuple
+from uuid import uuid4
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -30,6 +31,12 @@ class Outcome(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def own_data_folder(monkeypatch, tmp_path_factory):
+    """Give each test an empty data folder in place of the user's. It is made when first written to."""
+    monkeypatch.setenv("SKYALLOC_DATA_DIR", str(tmp_path_factory.getbasetemp() / f"data-{uuid4().hex}"))
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,6 @@
 
 import _thread
 import importlib
-import io
 import pkgutil
 import sys
 import threading
@@ -12,7 +11,8 @@ import typer
 
 from skyalloc import __version__
 from skyalloc.cli import commands
-from skyalloc.cli.output import note
+from skyalloc.cli.arguments import expanded
+from skyalloc.cli.output import note, print_any_character
 from solvers.core.errors import SettingError, SolverError
 from userfiles.errors import InputError
 
@@ -42,10 +42,9 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the program and exit: 0 done, 1 no feasible result or a failed run, 2 bad input."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the console's code page lacks
+    print_any_character()
     sys.unraisablehook = _interrupt_again
-    given = (sys.argv[1:] if arguments is None else arguments) or ["run"]
+    given = expanded(sys.argv[1:] if arguments is None else arguments) or ["run"]
     try:
         try:
             app(given, prog_name="skyalloc")

@@ -1,15 +1,25 @@
 """Print for people and for programs. Users' text is never read as markup."""
 
+import codecs
 import ctypes
+import io
 import json
 import math
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from itertools import zip_longest
 
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
+
+_MOST_WRAPPED_ROWS = 200  # rich takes about a millisecond for each
+_SPELL_OUT = "skyalloc-spell-out"
+_IN_ASCII = str.maketrans(
+    {"∞": "inf", "≤": "<=", "≥": ">=", "≈": "~", "±": "+/-", "×": "x", "→": "->", "…": "..."}
+    | dict.fromkeys("−–—", "-")
+)
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -28,15 +38,56 @@ def print_json(report: dict[str, object]) -> None:
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print a plain table."""
-    table = Table(box=None, pad_edge=False)
-    for name in header:
-        table.add_column(name, overflow="fold")
-    for row in rows:
-        table.add_row(*map(str, row))
+    """Print a plain table. A short one that is too wide for the terminal has its cells wrapped."""
+    screen, lines = console(), [list(header), *([str(cell) for cell in row] for row in rows)]
     if title:
-        console().print(title, style="bold", soft_wrap=True)
-    console().print(table)
+        screen.print(title, style="bold", soft_wrap=True)
+    widths = [max(map(_width, column)) for column in zip_longest(*lines, fillvalue="")]
+    if sum(widths) + 2 * (len(widths) - 1) > screen.width and len(lines) <= _MOST_WRAPPED_ROWS:
+        _print_wrapped(screen, lines)
+        return
+    first, *rest = (
+        "  ".join([cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=False)])
+        for line in lines
+    )
+    screen.print(first.rstrip(), style="bold", soft_wrap=True)
+    sys.stdout.write("".join(f"{line.rstrip()}\n" for line in rest))
+
+
+def percent(fraction: float) -> str:
+    """Return a gap as a percentage. One over a bound of 0 has no size."""
+    if not math.isfinite(fraction):
+        return "undefined"
+    return f"{fraction * 100:.3g}%" if fraction < 9.99 else f"{fraction:,.0%}"
+
+
+def print_any_character() -> None:
+    """Have the output streams spell out what their code page lacks, such as ∞ under cp1252."""
+    codecs.register_error(_SPELL_OUT, _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELL_OUT)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    spelt = error.object[error.start : error.end].translate(_IN_ASCII)
+    return spelt.encode("ascii", "backslashreplace").decode(), error.end
+
+
+def _width(cell: str) -> int:
+    return len(cell) if cell.isascii() else cell_len(cell)
+
+
+def _print_wrapped(screen: Console, lines: list[list[str]]) -> None:
+    from rich.table import Table
+
+    table = Table(box=None, pad_edge=False)
+    for name in lines[0]:
+        table.add_column(name, overflow="fold")
+    for line in lines[1:]:
+        table.add_row(*line)
+    screen.print(table)
 
 
 def _finite(value: object) -> object:

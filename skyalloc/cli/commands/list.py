@@ -22,7 +22,7 @@ def command(
     if settings_of is not None:
         _show_settings(settings_of, as_json)
         return
-    from skyalloc.batch.study import bundled_studies, load_study
+    from skyalloc.batch.read.study import bundled_studies, load_study
     from solvers.multiobjective.fda import FDA
     from solvers.problems import PROBLEMS, find_problem
 

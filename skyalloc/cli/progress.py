@@ -1,0 +1,63 @@
+"""One line on a terminal's standard error that says how far a long command has come."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from allocation.result import relative_gap
+from skyalloc.cli.output import console, percent
+
+_QUIET_SECONDS = 0.5
+
+
+class ProgressLine:
+    """What the line shows. An update only stores its arguments, so any thread may call it at any rate."""
+
+    def __init__(self, activity: str) -> None:
+        self._began = time.perf_counter()
+        self.update(activity)
+
+    def update(
+        self,
+        activity: str,
+        *,
+        share: float | None = None,
+        best: float | None = None,
+        bound: float | None = None,
+    ) -> None:
+        """Set the words, the share that is done, the best value so far, and the bound for its gap."""
+        self._state = activity, share, best, bound
+
+    def __str__(self) -> str:
+        seconds = time.perf_counter() - self._began
+        if seconds < _QUIET_SECONDS:
+            return ""
+        activity, share, best, bound = self._state
+        parts = [f"{seconds:.0f} s", activity]
+        if share is not None:
+            parts.append(f"{min(share, 1):.0%}")
+        if best is not None:
+            parts.append(f"best {best:.6g}")
+            if bound is not None and bound > 0:
+                parts.append(f"gap {percent(relative_gap(best, bound))}")
+        return "  ".join(parts)
+
+
+@contextmanager
+def progress_line(activity: str) -> Iterator[ProgressLine]:
+    """Show the line while the block runs, and erase it. Nothing is printed unless there is a terminal.
+
+    Enter it before ``chatter_to_stderr``, so that what a plug-in prints appears above the line.
+    """
+    line, screen = ProgressLine(activity), console(stderr=True)
+    if not screen.is_terminal:
+        yield line
+        return
+    from rich.live import Live
+    from rich.text import Text
+
+    def draw() -> Text:
+        return Text(str(line), no_wrap=True, overflow="crop")
+
+    with Live(console=screen, get_renderable=draw, transient=True, redirect_stdout=False):
+        yield line
