@@ -31,10 +31,10 @@ SIZES = ((1280, 720), (1920, 1080))
 def opened(scenario, allocator=None):
     window = Window(open_surface(SIZES[0]), ProcessWorker)
     try:
-        window.desk.load(scenario, None, allocator)
+        window.state.load(scenario, None, allocator)
         yield window
     finally:
-        window.desk.close()
+        window.state.close()
 
 
 def frame_times(window, going_on, rest=0.0):
@@ -44,8 +44,8 @@ def frame_times(window, going_on, rest=0.0):
         began = time.perf_counter()
         present(window, times[-1])
         times.append(time.perf_counter() - began)
-        if window.desk.dialogs.top is not None:
-            raise RuntimeError(window.desk.dialogs.top)
+        if window.state.dialogs.top is not None:
+            raise RuntimeError(window.state.dialogs.top)
         time.sleep(rest)
     return np.array(times[1:])
 
@@ -57,16 +57,16 @@ def workers_seconds():
 def frame_rates(blue, red, target, seconds):
     """Time each view flat out. Every pass starts a new run, so that the allocator has work throughout."""
     with opened(generate_scenario(blue, red)) as window:
-        desk = window.desk
-        frame_times(window, lambda: desk.verdict()[1] is None, rest=0.05)
+        state = window.state
+        frame_times(window, lambda: state.comparison()[1] is None, rest=0.05)
         for size in SIZES:
             pygame.display.set_mode(size)
             for view in ("Watch", "Explain", "Trade-off", "Race"):
-                desk.restart(0)
+                state.restart(0)
                 window.show(view)
                 if view == "Trade-off":
                     frame_times(window, lambda: window.view.fronts is None, rest=0.05)
-                frame_times(window, lambda: not len(desk.session.timeline), rest=0.05)
+                frame_times(window, lambda: not len(state.session.timeline), rest=0.05)
                 work, end = workers_seconds(), time.perf_counter() + seconds
                 times = frame_times(window, lambda end=end: time.perf_counter() < end)
                 rate, slow = 1 / times.mean(), 1000 * np.quantile(times, 0.99)
@@ -82,7 +82,7 @@ def first_run():
         os.environ["NUMBA_CACHE_DIR"] = cache
         with opened(generate_scenario(5, 16)) as window:
             began = time.perf_counter()
-            times = frame_times(window, lambda: window.desk.verdict()[1] is None, rest=0.01)[1:]
+            times = frame_times(window, lambda: window.state.comparison()[1] is None, rest=0.01)[1:]
             compiling = time.perf_counter() - began
         del os.environ["NUMBA_CACHE_DIR"]
     measured = f"longest frame {1000 * times.max():.0f} ms, in {compiling:.0f} s of compiling"
@@ -96,7 +96,7 @@ def long_run(ticks):
     with opened(
         scenario.model_copy(update={"blue": blue, "duration_s": ticks}), Allocator("greedy")
     ) as window:
-        session, held = window.desk.session, []
+        session, held = window.state.session, []
         for tick in (ticks // 5, ticks):
             session.seek(tick)
             frame_times(window, lambda: session.waiting, rest=0.005)

@@ -26,17 +26,17 @@ def film(window, seconds):
 
 def go_to(window, view, tick):
     window.show(view)
-    window.desk.session.seek(tick)
-    while window.desk.session.waiting:
+    window.state.session.seek(tick)
+    while window.state.session.waiting:
         window.frame((), 0)
 
 
 def tour(window):
-    desk = window.desk
-    desk.load(load_scenario("default"), None)
-    desk.session.speed = 10
+    state = window.state
+    state.load(load_scenario("default"), None)
+    state.session.speed = 10
     go_to(window, "Watch", 12)
-    desk.session.play()
+    state.session.play()
     yield from film(window, 5)
     go_to(window, "Explain", 0)
     for target in ("R4", "R3", "R1"):
@@ -46,7 +46,7 @@ def tour(window):
     yield from film(window, 4.5)
     window.show("Trade-off")
     for cap in (4, 7, 10):
-        desk.session.change("salvo", cap)
+        state.session.change("salvo", cap)
         yield from film(window, 1.0)
 
 
@@ -62,14 +62,14 @@ def main():
         window = Window(open_surface((1024, 640)), Worker)
         for _ in write_gif(tour(window), HERE / "demo.gif", RATE):
             pass
-        window.desk.load(load_scenario("default"), None)
+        window.state.load(load_scenario("default"), None)
         go_to(window, "Explain", 0)
         window.view.chosen = {"blue": "B2", "red": "R3"}
         still(window, "explain")
         lesson = scenario_path("lesson-5-greedy-fails")
-        window.desk.load(load_scenario(lesson), lesson)
+        window.state.load(load_scenario(lesson), lesson)
         go_to(window, "Practise", 0)
-        window.view.attempt.adopt(window.desk.session.frame.allocation.plan)
+        window.view.attempt.adopt(window.state.session.frame.allocation.plan)
         window.view.keys()["h"]()
         still(window, "practise")
 

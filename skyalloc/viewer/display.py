@@ -10,11 +10,11 @@ from pathlib import Path
 import pygame
 
 from sim.summary import Summary
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.map.symbols import symbol
 from skyalloc.viewer.playback.worker import ProcessWorker, Worker
-from skyalloc.viewer.shortcuts import is_stutter
+from skyalloc.viewer.shortcuts import is_unwanted_repeat
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.window import Window
 from userfiles.atomic import replacing
 
@@ -75,47 +75,47 @@ def open_surface(size: tuple[int, int] | None = None) -> pygame.Surface:
     return pygame.display.set_mode(size, pygame.RESIZABLE)
 
 
-def run_window(prepare: Callable[[Desk], object], *, close_unseen: bool = True) -> Summary:
-    """Show what ``prepare`` puts on the desk until the window is closed, and sum up its run.
+def run_window(prepare: Callable[[WindowState], object], *, close_unseen: bool = True) -> Summary:
+    """Show what ``prepare`` puts on the state until the window is closed, and sum up its run.
 
     With a driver that nobody can see or close, the run is played flat out and the window closes itself.
     """
     with video():
         unseen = pygame.display.get_driver() in UNSEEN_DRIVERS
         window = Window(open_surface(_SIZE if unseen else None), ProcessWorker)
-        desk = window.desk
+        state = window.state
         try:
-            prepare(desk)
+            prepare(state)
             if unseen and close_unseen:
-                _play_through(window, desk.session.scenario.ticks)
+                _play_through(window, state.session.scenario.ticks)
             else:
                 _loop(window)
         finally:
-            desk.close()
-        return desk.summary()
+            state.close()
+        return state.summary()
 
 
-def save_window(prepare: Callable[[Desk], object], at: float, path: Path) -> Summary:
+def save_window(prepare: Callable[[WindowState], object], at: float, path: Path) -> Summary:
     """Save the whole window as it is ``at`` seconds into the run, or at its end if that is sooner."""
     with video("dummy"):
         window = Window(open_surface(_SIZE), Worker)
-        desk = window.desk
+        state = window.state
         try:
-            prepare(desk)
-            scenario = desk.session.scenario
+            prepare(state)
+            scenario = state.session.scenario
             _play_through(window, int(min(round(at / scenario.tick_s, 6), scenario.ticks)))
             window.frame((), 0.0)
             with replacing(path) as scratch:
                 picture_of(window.surface).save(scratch, "PNG")
         finally:
-            desk.close()
-        return desk.summary()
+            state.close()
+        return state.summary()
 
 
 def _play_through(window: Window, tick: int) -> None:
     """Run on to a tick with nobody watching, so that a failure ends the program and not just the run."""
-    desk, session = window.desk, window.desk.session
-    desk.view, desk.dialogs.attended = "Watch", False
+    state, session = window.state, window.state.session
+    state.view, state.dialogs.attended = "Watch", False
     session.seek(tick)
     while session.waiting and not window.closed:
         present(window, 0.0)
@@ -127,7 +127,7 @@ def _loop(window: Window) -> None:
     while not window.closed:
         rate = _RESTING_RATE if window.resting else FRAME_RATE
         present(window, min(clock.tick(rate) / 1000, _LONGEST_STEP_SECONDS))
-        if caption != (caption := f"Skyalloc: {window.desk.draft.scenario.name}"):
+        if caption != (caption := f"Skyalloc: {window.state.draft.scenario.name}"):
             pygame.display.set_caption(caption)
 
 
@@ -139,5 +139,5 @@ def present(window: Window, seconds: float) -> None:
     if pygame.key.get_repeat() != _KEY_REPEAT:  # a text field turns this off when it is left
         pygame.key.set_repeat(*_KEY_REPEAT)
     window.surface = pygame.display.get_surface() or window.surface
-    window.frame(filterfalse(is_stutter, kept), seconds)
+    window.frame(filterfalse(is_unwanted_repeat, kept), seconds)
     pygame.display.flip()

@@ -5,8 +5,8 @@ from functools import partial
 
 from pygame import Rect
 
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.symbols import draw_fighter
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.widgets import Action, Ui
@@ -23,7 +23,7 @@ _BUTTONS = (
 def draw_header(
     ui: Ui,
     rect: Rect,
-    desk: Desk,
+    state: WindowState,
     views: Sequence[type[View]],
     show: Callable[[str], object],
     actions: Mapping[str, Action],
@@ -43,19 +43,19 @@ def draw_header(
             place,
             view.title,
             action,
-            selected=view.title == desk.view,
+            selected=view.title == state.view,
             tip=tip,
             kind="tab",
         )
         left += width
     draw_fighter(ui, "blue", (rect.left + 24, rect.centery), 45, 13)
-    lines, name = Column(Rect(rect.left + 46, rect.top + 7, first - 56, 36)), desk.draft.scenario.name
+    lines, name = Column(Rect(rect.left + 46, rect.top + 7, first - 56, 36)), state.draft.scenario.name
     ui.area("title", lines.rest.copy(), name if ui.measure(name, theme.STRONG)[0] > lines.rest.width else "")
     ui.text(name, lines.take(19, 0), style=theme.STRONG)
     states = {
-        "replay": not desk.session.live,
-        "recording": desk.tape is not None,
-        "not saved": desk.draft.unsaved,
+        "replay": not state.session.live,
+        "recording": state.recorder is not None,
+        "not saved": state.draft.unsaved,
     }
-    notes = [f"seed {desk.session.seed}", *(state for state, holds in states.items() if holds)]
+    notes = [f"seed {state.session.seed}", *(word for word, holds in states.items() if holds)]
     ui.text(" · ".join(["Skyalloc", *notes]), lines.take(15), theme.MUTED, theme.SMALL)

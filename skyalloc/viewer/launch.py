@@ -13,7 +13,7 @@ from sim.scenario import Scenario
 from sim.summary import Summary
 
 if TYPE_CHECKING:
-    from skyalloc.viewer.desk import Desk
+    from skyalloc.viewer.state import WindowState
 
 
 def check_pygame() -> None:
@@ -53,10 +53,10 @@ def play(
 ) -> Summary:
     """Run a scenario in the window until that is closed. ``path`` is the scenario's file."""
 
-    def prepare(desk: "Desk") -> None:
-        desk.load(scenario, path, allocator, seed)
+    def prepare(state: "WindowState") -> None:
+        state.load(scenario, path, allocator, seed)
         if record is not None:
-            desk.record(Path(record))
+            state.record(Path(record))
 
     return _open(prepare)
 
@@ -66,26 +66,26 @@ def save_screenshot(
 ) -> Summary:
     """Save the whole window as a PNG, ``at`` seconds into the run. This needs no display."""
 
-    return _open(lambda desk: desk.load(scenario, None, allocator, seed), path, at)
+    return _open(lambda state: state.load(scenario, None, allocator, seed), path, at)
 
 
 def replay(recording: Recording, *, screenshot: Path | None = None, at: float = 0.0) -> Summary:
     """Show a recording in the window, or save a screenshot of it."""
-    return _open(lambda desk: desk.replay(recording), screenshot, at)
+    return _open(lambda state: state.replay(recording), screenshot, at)
 
 
 def edit(scenario: Scenario | None = None, path: Path | None = None) -> None:
     """Open the editor on a scenario, or on a new one."""
 
-    def prepare(desk: "Desk") -> None:
-        desk.view = "Edit"
-        desk.start_new(path) if scenario is None else desk.load(scenario, path)
+    def prepare(state: "WindowState") -> None:
+        state.view = "Edit"
+        state.start_new(path) if scenario is None else state.load(scenario, path)
 
     _open(prepare, close_unseen=False)
 
 
 def _open(
-    prepare: Callable[["Desk"], object],
+    prepare: Callable[["WindowState"], object],
     screenshot: Path | None = None,
     at: float = 0.0,
     *,

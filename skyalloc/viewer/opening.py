@@ -7,38 +7,38 @@ from pathlib import Path
 from sim.recording import Recording, open_recording
 from sim.scenario import Scenario
 from sim.scenario_file import bundled_scenarios, load_scenario
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.dialogs.files import OpenDialog
 from skyalloc.viewer.editor import saving
+from skyalloc.viewer.state import WindowState
 
 _SCENARIO_ENDINGS = (".yaml", ".yml", ".json")
 _GZIP_MARK = b"\x1f\x8b"
 
 
-def ask_open(desk: Desk) -> None:
+def ask_open(state: WindowState) -> None:
     """Show the picker."""
 
     def offered(path: Path) -> bool:
         return path.suffix.lower() in _SCENARIO_ENDINGS or _is_recording(path)
 
-    desk.dialogs.open(OpenDialog(desk.folder, offered, bundled_scenarios(), partial(open_file, desk)))
+    state.dialogs.open(OpenDialog(state.folder, offered, bundled_scenarios(), partial(open_file, state)))
 
 
-def open_file(desk: Desk, path: Path) -> None:
+def open_file(state: WindowState, path: Path) -> None:
     """Read a file, and put it on show once any unsaved work is dealt with."""
 
     def attempt(then: Callable[[Scenario | Recording], object]) -> None:
-        with desk.dialogs.reporting(
+        with state.dialogs.reporting(
             f"{path.name or path} cannot be opened", "Nothing in the window has changed."
         ):
             then(open_recording(path) if _is_recording(path) else load_scenario(path))
 
     def show(found: Scenario | Recording) -> None:
-        desk.replay(found) if isinstance(found, Recording) else desk.load(found, path)
+        state.replay(found) if isinstance(found, Recording) else state.load(found, path)
 
-    if desk.draft.unsaved:
+    if state.draft.unsaved:
         # It is read again after the question, since the answer may be to save over this very file.
-        attempt(lambda _: saving.unless_unsaved(desk, partial(attempt, show)))
+        attempt(lambda _: saving.unless_unsaved(state, partial(attempt, show)))
     else:
         attempt(show)
 

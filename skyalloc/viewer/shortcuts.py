@@ -15,7 +15,7 @@ _BY_KEY = {
 _ONCE = (pygame.K_SPACE, pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_ESCAPE, pygame.K_F1)
 
 
-def is_stutter(event: Event) -> bool:
+def is_unwanted_repeat(event: Event) -> bool:
     """Tell whether an event repeats a held key that must act only once, such as Enter in a question."""
     if event.type != pygame.KEYDOWN or event.key not in _ONCE:
         return False

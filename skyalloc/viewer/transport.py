@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from pygame import Rect
 
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.playback.session import SPEEDS, Session
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import cells
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
@@ -17,9 +17,9 @@ _SPAN_SECONDS = 120
 _DIAMOND = ((0, -4), (4, 0), (0, 4), (-4, 0))
 
 
-def transport_keys(desk: Desk, toggle: Action) -> dict[str, Action]:
+def transport_keys(state: WindowState, toggle: Action) -> dict[str, Action]:
     """Return the shortcuts that move time."""
-    session = desk.session
+    session = state.session
     return {
         "space": toggle,
         "left": partial(session.step, -1),
@@ -28,13 +28,13 @@ def transport_keys(desk: Desk, toggle: Action) -> dict[str, Action]:
         "end": partial(session.seek, len(session.timeline) - 1),
         "[": partial(session.shift_speed, -1),
         "]": partial(session.shift_speed, 1),
-        "r": partial(desk.restart, session.seed),
+        "r": partial(state.restart, session.seed),
     }
 
 
-def draw_transport(ui: Ui, rect: Rect, desk: Desk, toggle: Action) -> None:
+def draw_transport(ui: Ui, rect: Rect, state: WindowState, toggle: Action) -> None:
     """Draw the bar."""
-    session, keys, row = desk.session, transport_keys(desk, toggle), rect.inflate(-24, -20)
+    session, keys, row = state.session, transport_keys(state, toggle), rect.inflate(-24, -20)
     again, back, play, on, time, track, end, speed = cells(row, 34, 34, 48, 34, 66, row.width - 374, 48, 68)
     ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)", kind="icon")
     ui.button("back", back, "‹", keys["left"], tip="One tick back (←)", kind="icon")
@@ -48,12 +48,12 @@ def draw_transport(ui: Ui, rect: Rect, desk: Desk, toggle: Action) -> None:
     ui.text(clock(_span(session) * session.scenario.tick_s), end, theme.MUTED, theme.SMALL)
     speeds = {f"{each}×": "real time" if each == 1 else "" for each in SPEEDS}
     pick = lambda name: setattr(session, "speed", int(name[:-1]))  # noqa: E731
-    desk.dialogs.dropdown(ui, "speed", speed, f"{session.speed}×", speeds, pick)
+    state.dialogs.dropdown(ui, "speed", speed, f"{session.speed}×", speeds, pick)
 
 
 def _span(session: Session) -> int:
     """Return the ticks that the timeline stands for. It grows in steps while the end is unknown."""
-    if not session.live or session.feed.complete:
+    if not session.live or session.source.complete:
         return max(1, len(session.timeline.frames) - 1)
     stretch = _SPAN_SECONDS / session.scenario.tick_s
     return max(

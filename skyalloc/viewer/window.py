@@ -7,7 +7,6 @@ from pathlib import Path
 import pygame
 from pygame import Event, Rect, Surface
 
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.dialogs.basic import Dialog, Menu
 from skyalloc.viewer.dialogs.exporting import ask_export
 from skyalloc.viewer.dialogs.help import HelpDialog
@@ -17,6 +16,7 @@ from skyalloc.viewer.map.panel import MapPanel
 from skyalloc.viewer.opening import ask_open, open_file
 from skyalloc.viewer.playback.worker import Worker
 from skyalloc.viewer.shortcuts import shortcut
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.transport import draw_transport, transport_keys
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, Layout, fitted_scale
@@ -25,7 +25,7 @@ from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import clock
 from skyalloc.viewer.views.edit import EditView
 from skyalloc.viewer.views.explain import ExplainView
-from skyalloc.viewer.views.practise import PractiseView
+from skyalloc.viewer.views.practice import PracticeView
 from skyalloc.viewer.views.race import RaceView
 from skyalloc.viewer.views.search import SearchView
 from skyalloc.viewer.views.tradeoff import TradeOffView
@@ -34,7 +34,7 @@ from skyalloc.viewer.views.watch import WatchView
 
 VIEWS = {
     view.title: view
-    for view in (WatchView, ExplainView, SearchView, RaceView, TradeOffView, PractiseView, EditView)
+    for view in (WatchView, ExplainView, SearchView, RaceView, TradeOffView, PracticeView, EditView)
 }
 _SCALES = (0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
 _TIP_SECONDS = 0.45
@@ -42,16 +42,16 @@ _PATIENCE_SECONDS = 0.6
 
 
 class Window:
-    """Give ``desk`` a run, then call ``frame`` again and again until ``closed``."""
+    """Give ``state`` a run, then call ``frame`` again and again until ``closed``."""
 
     def __init__(self, surface: Surface, make_worker: Callable[[], Worker]) -> None:
-        self.desk = Desk(make_worker)
+        self.state = WindowState(make_worker)
         self.surface = surface
         self.scale: float | None = None
         self.closed = False
         self.ui = Ui(surface, fitted_scale(surface.size, None))
         self.overlay = Ui(surface, self.ui.scale)
-        self._map = MapPanel(self.desk)
+        self._map = MapPanel(self.state)
         self._views: dict[str, View] = {}
         self._entered: View | None = None
         self._dialog: Dialog | None = None
@@ -62,38 +62,38 @@ class Window:
     @property
     def view(self) -> View:
         """The view on show. Each is made when it is first wanted in a run."""
-        title = self.desk.view
-        if title not in self._views or self._views[title].session is not self.desk.session:
+        title = self.state.view
+        if title not in self._views or self._views[title].session is not self.state.session:
             self._views = {
-                key: view for key, view in self._views.items() if view.session is self.desk.session
+                key: view for key, view in self._views.items() if view.session is self.state.session
             }
-            self._views[title] = VIEWS[title](self.desk)
+            self._views[title] = VIEWS[title](self.state)
         return self._views[title]
 
     @property
     def resting(self) -> bool:
         """Whether time stands still and the user has paused, so that fewer frames will do."""
-        return self._still > 1 and not self.desk.session.playing and not self.desk.session.waiting
+        return self._still > 1 and not self.state.session.playing and not self.state.session.waiting
 
     def show(self, title: str) -> None:
         """Switch view. Leaving the editor with changes starts a run of the edited scenario."""
-        desk = self.desk
-        if title != "Edit" and desk.draft.scenario != desk.session.scenario:
-            desk.run(desk.draft.scenario, desk.draft_allocator(), desk.session.seed)
-            desk.camera.following = True
-        desk.view = title
+        state = self.state
+        if title != "Edit" and state.draft.scenario != state.session.scenario:
+            state.run(state.draft.scenario, state.draft_allocator(), state.session.seed)
+            state.camera.following = True
+        state.view = title
 
     def frame(self, events: Iterable[Event], seconds: float) -> None:
         """Take the events, move on by ``seconds`` and draw."""
         for event in events:
             self._handle(event)
-        view, session = self.view, self.desk.session
+        view, session = self.view, self.state.session
         if view is not self._entered:
             self._entered = view
             if view.freezes and session.playing:
                 session.pause()
             view.enter()
-        self.desk.update(seconds)
+        self.state.update(seconds)
         view.update(seconds)
         self._still += seconds
         self._waited = self._waited + seconds if session.waiting else 0.0
@@ -102,22 +102,22 @@ class Window:
     def _toggle_play(self) -> None:
         if self.view.freezes:
             self.show("Watch")
-        session = self.desk.session
+        session = self.state.session
         session.pause() if session.playing else session.play()
 
     def _actions(self) -> dict[str, Action]:
-        desk = self.desk
-        show_help = partial(desk.dialogs.open, HelpDialog())
+        state = self.state
+        show_help = partial(state.dialogs.open, HelpDialog())
         return {
             **{str(number): partial(self.show, title) for number, title in enumerate(VIEWS, 1)},
             "f1": show_help,
             "?": show_help,
             "space": self._toggle_play,
             "scale": self._ask_scale,
-            "ctrl+o": partial(ask_open, desk),
-            "ctrl+e": lambda: ask_export(desk, self._picture()),
-            "ctrl+s": partial(saving.save, desk),
-            "ctrl+shift+s": partial(saving.save_as, desk),
+            "ctrl+o": partial(ask_open, state),
+            "ctrl+e": lambda: ask_export(state, self._picture()),
+            "ctrl+s": partial(saving.save, state),
+            "ctrl+shift+s": partial(saving.save_as, state),
             "ctrl+q": self._quit,
             "ctrl++": partial(self._step_scale, 1),
             "ctrl+-": partial(self._step_scale, -1),
@@ -125,7 +125,7 @@ class Window:
         }
 
     def _handle(self, event: Event) -> None:
-        dialog = self.desk.dialogs.top
+        dialog = self.state.dialogs.top
         if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.KEYDOWN):
             self._still = 0.0
             self._tips = event.type == pygame.MOUSEMOTION  # a tip would cover what a click or a key brings up
@@ -134,7 +134,7 @@ class Window:
         if event.type == pygame.QUIT:
             self._quit()
         elif event.type == pygame.DROPFILE:
-            open_file(self.desk, Path(event.file))
+            open_file(self.state, Path(event.file))
         elif event.type == pygame.KEYDOWN and not typing:
             if dialog is not None:
                 keys: dict[str, Action] = {
@@ -144,13 +144,15 @@ class Window:
                 }
                 keys |= {"f1": dialog.close, "?": dialog.close} if isinstance(dialog, HelpDialog) else {}
             else:
-                keys = {} if isinstance(self.view, EditView) else transport_keys(self.desk, self._toggle_play)
+                keys = (
+                    {} if isinstance(self.view, EditView) else transport_keys(self.state, self._toggle_play)
+                )
                 keys |= self._actions() | self._map.keys() | self.view.keys()
             if action := keys.get(shortcut(event)):
                 action()
 
     def _quit(self) -> None:
-        saving.unless_unsaved(self.desk, partial(setattr, self, "closed", True))
+        saving.unless_unsaved(self.state, partial(setattr, self, "closed", True))
 
     def _step_scale(self, direction: int) -> None:
         beyond = [scale for scale in _SCALES if (scale - self.ui.scale) * direction > 0.01]
@@ -160,7 +162,7 @@ class Window:
     def _set_scale(self, scale: float | None) -> None:
         self.scale = scale
         if scale is not None and fitted_scale(self.surface.size, scale) < scale:
-            self.desk.notify(f"Make the window larger to reach {scale:.0%}.")
+            self.state.notify(f"Make the window larger to reach {scale:.0%}.")
 
     def _ask_scale(self) -> None:
         scales: dict[str, float | None] = {"Automatic": None, **{f"{scale:.0%}": scale for scale in _SCALES}}
@@ -170,7 +172,7 @@ class Window:
         }
         current = next(name for name, scale in scales.items() if scale == self.scale)
         anchor = self.ui.controls["header.Aa"].rect
-        self.desk.dialogs.open(Menu(anchor, notes, current, lambda name: self._set_scale(scales[name])))
+        self.state.dialogs.open(Menu(anchor, notes, current, lambda name: self._set_scale(scales[name])))
 
     def _picture(self) -> Surface:
         """Return the window as it looks with no pointer on it."""
@@ -179,15 +181,15 @@ class Window:
         return self.surface.copy()
 
     def _notice(self) -> str:
-        session = self.desk.session
-        if self.desk.toast or self._waited < _PATIENCE_SECONDS or isinstance(self.view, EditView):
-            return self.desk.toast
+        session = self.state.session
+        if self.state.toast or self._waited < _PATIENCE_SECONDS or isinstance(self.view, EditView):
+            return self.state.toast
         if not len(session.timeline):
             return "Making the first plan. A first run also compiles the solvers, which takes a while."
         return f"Working out what follows {clock(session.frame.time_s)}…"
 
     def _draw(self, view: View, seconds: float) -> None:
-        scale, dialog = fitted_scale(self.surface.size, self.scale), self.desk.dialogs.top
+        scale, dialog = fitted_scale(self.surface.size, self.scale), self.state.dialogs.top
         if (self.surface, self._size, self.ui.scale) != (self.ui.surface, self.surface.size, scale):
             self._size = self.surface.size
             self.ui, self.overlay = Ui(self.surface, scale), Ui(self.surface, scale)
@@ -216,7 +218,7 @@ class Window:
         for panel in (layout.header, layout.drawer, layout.side, layout.footer):
             ui.box(panel, theme.PANEL)
         self._map.draw(ui, layout.map, view, self._notice())
-        draw_header(ui, layout.header, self.desk, list(VIEWS.values()), self.show, self._actions())
+        draw_header(ui, layout.header, self.state, list(VIEWS.values()), self.show, self._actions())
         view.draw_side(ui, Column(layout.side.inflate(-28, -24)))
         if view.has_drawer:
             view.draw_drawer(ui, Column(layout.drawer.inflate(-28, -16)))
@@ -224,7 +226,7 @@ class Window:
         if isinstance(view, EditView):
             view.draw_footer(ui, layout.footer, self._toggle_play)
         else:
-            draw_transport(ui, layout.footer, self.desk, self._toggle_play)
+            draw_transport(ui, layout.footer, self.state, self._toggle_play)
         for top in (layout.header.bottom - 1, layout.footer.top):
             ui.box(Rect(0, top, ui.rect.width, 1), theme.BORDER)
         ui.box(Rect(layout.side.topleft, (1, layout.side.height)), theme.BORDER)

@@ -8,12 +8,12 @@ from pathlib import Path
 from pygame import Rect, Surface
 
 from sim.frame import Frame
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.dialogs.basic import Dialog, button_row
 from skyalloc.viewer.dialogs.files import SaveDialog
-from skyalloc.viewer.export.clip import Shot, picture_of
+from skyalloc.viewer.export.clip import ClipSettings, picture_of
 from skyalloc.viewer.export.formats import RECORDING, export_steps
-from skyalloc.viewer.playback.worker import Job
+from skyalloc.viewer.playback.worker import Computation
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import clock
@@ -23,9 +23,9 @@ from userfiles.errors import InputError
 _BATCH = 16
 
 
-def ask_export(desk: Desk, window: Surface) -> None:
+def ask_export(state: WindowState, window: Surface) -> None:
     """Pause, and ask what to export. ``window`` is the picture that a PNG saves."""
-    session = desk.session
+    session = state.session
     session.pause()
     run = f"the run up to {clock(session.timeline[len(session.timeline)].time_s)}"
     formats = {
@@ -41,26 +41,30 @@ def ask_export(desk: Desk, window: Surface) -> None:
         if path.suffix.lower() == ".png":
             with replacing(path) as scratch:
                 picture_of(window).save(scratch)
-            desk.notify(f"Saved {path.name}")
+            state.notify(f"Saved {path.name}")
         elif not len(session.timeline):
             raise InputError("The run has not started yet.")
         else:
-            desk.dialogs.open(ExportProgress(desk, path))
+            state.dialogs.open(ExportProgress(state, path))
 
-    desk.dialogs.open(SaveDialog(desk.dialogs, "Export", desk.folder / f"{desk.stem}.png", formats, write))
+    state.dialogs.open(
+        SaveDialog(state.dialogs, "Export", state.folder / f"{state.stem}.png", formats, write)
+    )
 
 
 class ExportProgress(Dialog):
     """Feeds the frames to a worker of its own, and shows how far it has got. Closing it cancels."""
 
-    def __init__(self, desk: Desk, path: Path) -> None:
-        session = desk.session
-        self._desk, self._path, self._share = desk, path, 0.0
+    def __init__(self, state: WindowState, path: Path) -> None:
+        session = state.session
+        self._state, self._path, self._share = state, path, 0.0
         self._frames: Iterator[Frame] = iter(session.timeline)
-        self._job: Job[float] = Job(desk.exporter)
-        size = (1280, 720) if path.suffix.lower() == ".mp4" else Shot.size
-        shot = Shot(size, session.speed, layers=replace(desk.layers))
-        self._job.start(export_steps, session.scenario, len(session.timeline), path, shot, session.seed)
+        self._computation: Computation[float] = Computation(state.exporter)
+        size = (1280, 720) if path.suffix.lower() == ".mp4" else ClipSettings.size
+        settings = ClipSettings(size, session.speed, layers=replace(state.layers))
+        self._computation.start(
+            export_steps, session.scenario, len(session.timeline), path, settings, session.seed
+        )
 
     def draw(self, ui: Ui) -> None:
         column = self.card(ui, f"Writing {self._path.name}", 460, 156)
@@ -69,7 +73,7 @@ class ExportProgress(Dialog):
         ui.box(Rect(bar.topleft, (round(bar.width * self._share), bar.height)), theme.BLUE, radius=4)
         button_row(ui, column.take_last(32), {"Cancel": self.close})
         going_on = False
-        with self._desk.dialogs.reporting(
+        with self._state.dialogs.reporting(
             "Nothing was exported", "The run is still here, and no file has changed."
         ):
             going_on = self._advance()
@@ -81,13 +85,13 @@ class ExportProgress(Dialog):
 
     def close(self) -> None:
         super().close()
-        self._desk.exporter.close()
+        self._state.exporter.close()
 
     def _advance(self) -> bool:
-        if (share := self._job.collect()) is not None:
+        if (share := self._computation.collect()) is not None:
             self._share = share
             if share == 1:
-                self._desk.notify(f"Saved {self._path.name}")
+                self._state.notify(f"Saved {self._path.name}")
                 return False
-            self._job.advance(list(islice(self._frames, _BATCH)))
+            self._computation.advance(list(islice(self._frames, _BATCH)))
         return True

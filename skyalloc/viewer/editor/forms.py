@@ -8,11 +8,11 @@ from pygame import Rect
 
 from allocation.allocator import ALLOCATORS, PRESETS
 from sim.scenario import TRAIT_DEFAULTS, Behaviour, FiringRule
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.dialogs.basic import Dialog, button_row
 from skyalloc.viewer.editor import edits
 from skyalloc.viewer.editor.edits import Address, is_fighter, part
 from skyalloc.viewer.editor.tools import Tools
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import paragraph
@@ -67,8 +67,8 @@ class LessonDialog(Dialog):
 class Forms:
     """Draws the fields of whatever is selected. With nothing selected, those are the scenario's."""
 
-    def __init__(self, desk: Desk, tools: Tools) -> None:
-        self._desk = desk
+    def __init__(self, state: WindowState, tools: Tools) -> None:
+        self._state = state
         self._tools = tools
 
     def draw(self, ui: Ui, column: Column) -> None:
@@ -77,9 +77,9 @@ class Forms:
         if chosen is None:
             self._field(ui, column.take(44), ("name",), "Name")
             self._grid(ui, column, list(_SCENARIO.items()))
-            dialog = LessonDialog(self._desk.draft.scenario.lesson, tools)
+            dialog = LessonDialog(self._state.draft.scenario.lesson, tools)
             ui.button(
-                "edit.lesson", column.take(28), "Lesson text…", partial(self._desk.dialogs.open, dialog)
+                "edit.lesson", column.take(28), "Lesson text…", partial(self._state.dialogs.open, dialog)
             )
             return
         if chosen in (("blue",), ("red",)):
@@ -98,7 +98,7 @@ class Forms:
         ui.button("edit.delete", delete, "Delete", tools.delete)
         if is_fighter(chosen):
             clear = partial(tools.apply, partial(edits.put, (*chosen, "waypoints_km"), None))
-            routed = bool(part(self._desk.draft.scenario, chosen).waypoints_km)
+            routed = bool(part(self._state.draft.scenario, chosen).waypoints_km)
             ui.button("edit.unroute", route, "Clear the route", clear, enabled=routed)
 
     def _grid(self, ui: Ui, column: Column, fields: Sequence[tuple[Address, str]]) -> None:
@@ -108,7 +108,7 @@ class Forms:
         column.take(0, 4)
 
     def _field(self, ui: Ui, cell: Rect, address: Address, label: str) -> None:
-        scenario, key = self._desk.draft.scenario, str(address[-1])
+        scenario, key = self._state.draft.scenario, str(address[-1])
         own = value = part(scenario, address)
         tip = type(part(scenario, address[:-1])).model_fields[key].description or ""
         if key in _TRAITS and is_fighter(address[:-1]):
@@ -124,7 +124,7 @@ class Forms:
             self._tools.apply(partial(edits.put, address, None if blank else text))
 
         if key in _CHOICES:
-            self._desk.dialogs.dropdown(ui, f"field.{key}", rows.rest, value, _CHOICES[key], commit)
+            self._state.dialogs.dropdown(ui, f"field.{key}", rows.rest, value, _CHOICES[key], commit)
         else:
             ui.entry(
                 f"field.{key}", rows.rest, value if isinstance(value, str) else f"{value:.10g}", commit, tip

@@ -2,64 +2,64 @@
 
 from pathlib import Path
 
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.dialogs.basic import Message
 from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.editor.draft import has_annotations
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui.widgets import Action
 
 _FORMATS = dict.fromkeys((".yaml", ".yml"), "A scenario file, which any text editor opens too")
 _LOSS = "It holds comments, anchors or notes, and a saved file keeps only the values."
 
 
-def save(desk: Desk, then: Action = lambda: None) -> None:
+def save(state: WindowState, then: Action = lambda: None) -> None:
     """Save to the draft's own file, or ask for one. ``then`` runs once it is saved."""
-    path = desk.draft.own_file
+    path = state.draft.own_file
     if path is None:
-        save_as(desk, then)
+        save_as(state, then)
         return
 
     def write() -> None:
-        with desk.dialogs.reporting(
+        with state.dialogs.reporting(
             "Nothing was saved", "Your work is still here. Save as can put it elsewhere."
         ):
-            _write(desk, path, then)
+            _write(state, path, then)
 
     if has_annotations(path):
-        choices = {"Save as…": lambda: save_as(desk, then), "Save anyway": write}
-        desk.dialogs.open(
+        choices = {"Save as…": lambda: save_as(state, then), "Save anyway": write}
+        state.dialogs.open(
             Message("Lose the file's comments?", f"{path.name} would be rewritten. {_LOSS}", choices)
         )
     else:
         write()
 
 
-def save_as(desk: Desk, then: Action = lambda: None) -> None:
+def save_as(state: WindowState, then: Action = lambda: None) -> None:
     """Ask where to save."""
-    start = desk.draft.own_file or desk.folder / f"{desk.stem}.yaml"
-    desk.dialogs.open(
+    start = state.draft.own_file or state.folder / f"{state.stem}.yaml"
+    state.dialogs.open(
         SaveDialog(
-            desk.dialogs,
+            state.dialogs,
             "Save the scenario",
             start,
             _FORMATS,
-            lambda path: _write(desk, path, then),
+            lambda path: _write(state, path, then),
             lambda path: _LOSS if has_annotations(path) else "",
         )
     )
 
 
-def unless_unsaved(desk: Desk, action: Action) -> None:
+def unless_unsaved(state: WindowState, action: Action) -> None:
     """Do something that would discard the draft, after asking if it has unsaved edits."""
-    if not desk.draft.unsaved:
+    if not state.draft.unsaved:
         action()
-    elif getattr(desk.dialogs.top, "title", "") != "Save your changes?":
-        choices = {"Save": lambda: save(desk, action), "Discard": action}
-        question = f"{desk.draft.scenario.name} has changes that are not saved."
-        desk.dialogs.open(Message("Save your changes?", question, choices))
+    elif getattr(state.dialogs.top, "title", "") != "Save your changes?":
+        choices = {"Save": lambda: save(state, action), "Discard": action}
+        question = f"{state.draft.scenario.name} has changes that are not saved."
+        state.dialogs.open(Message("Save your changes?", question, choices))
 
 
-def _write(desk: Desk, path: Path, then: Action) -> None:
-    desk.draft.save(path)
-    desk.notify(f"Saved {path.name}")
+def _write(state: WindowState, path: Path, then: Action) -> None:
+    state.draft.save(path)
+    state.notify(f"Saved {path.name}")
     then()

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from sim.scenario import SideName
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.editor import edits
 from skyalloc.viewer.editor.draft import Data
 from skyalloc.viewer.editor.edits import Address, is_fighter, part
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.widgets import Position, Ui
 from solvers.core.problem import Array
@@ -32,8 +32,8 @@ _REACH = 9
 class Tools:
     """The tool in hand, the selection and the outline that is being drawn."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, state: WindowState) -> None:
+        self._state = state
         self.tool = "Select"
         self.selected: Address | None = None
         self.outline: list[list[float]] = []
@@ -41,10 +41,10 @@ class Tools:
     def apply(self, change: Callable[[Data], object], gesture: object = None) -> bool:
         """Edit the draft, or say why not."""
         try:
-            self._desk.draft.edit(change, gesture)
+            self._state.draft.edit(change, gesture)
         except InputError as error:
             fault = error.faults[0]
-            self._desk.notify(f"Not changed. {fault}")
+            self._state.notify(f"Not changed. {fault}")
             return False
         return True
 
@@ -55,7 +55,7 @@ class Tools:
     def forget_missing(self) -> None:
         """Drop a selection that undo or redo has removed."""
         try:
-            exists = self.selected is not None and bool(part(self._desk.draft.scenario, self.selected))
+            exists = self.selected is not None and bool(part(self._state.draft.scenario, self.selected))
         except IndexError:
             exists = False
         self.selected = self.selected if exists else None
@@ -72,7 +72,7 @@ class Tools:
         if self.tool == "Zone" and self.outline:
             if not self.apply(partial(edits.add_zone, self.outline)):
                 return
-            self.selected = "zones", len(self._desk.draft.scenario.zones) - 1
+            self.selected = "zones", len(self._state.draft.scenario.zones) - 1
         elif self.tool == "Arena" and self.outline:
             if not self.apply(partial(edits.put, ("arena_km",), self.outline)):
                 return
@@ -83,7 +83,7 @@ class Tools:
         """Select what is under the pointer, and return what dragging it does."""
         if self.tool in ("Zone", "Arena"):
             return None
-        to_km, gesture, knob = self._desk.camera.to_world, object(), self._knob()
+        to_km, gesture, knob = self._state.camera.to_world, object(), self._knob()
         if self.selected is not None and knob is not None and _near(knob[1], pointer):
             address, centre = (*self.selected, "heading_deg"), knob[0]
 
@@ -104,7 +104,7 @@ class Tools:
 
     def click(self, pointer: Position) -> None:
         """Use the tool on open ground."""
-        camera, scenario = self._desk.camera, self._desk.draft.scenario
+        camera, scenario = self._state.camera, self._state.draft.scenario
         km = camera.to_world(pointer)
         if self.tool in ("Add blue", "Add red"):
             side: SideName = "blue" if self.tool == "Add blue" else "red"
@@ -113,7 +113,7 @@ class Tools:
         elif self.tool == "Route" and self.selected is not None and is_fighter(self.selected):
             self.apply(partial(edits.add_waypoint, self.selected, km))
         elif self.tool == "Route":
-            self._desk.notify("Click a fighter first, then the places it should fly through.")
+            self._state.notify("Click a fighter first, then the places it should fly through.")
         elif self.tool == "Select":
             inside = (shapely.contains_xy(shapely.Polygon(zone.points_km), *km) for zone in scenario.zones)
             self.selected = next((("zones", n) for n, within in enumerate(inside) if within), None)
@@ -135,7 +135,7 @@ class Tools:
 
     def draw(self, ui: Ui) -> None:
         """Draw the routes, the handles and the outline."""
-        camera, scenario = self._desk.camera, self._desk.draft.scenario
+        camera, scenario = self._state.camera, self._state.draft.scenario
         for name, side in scenario.sides.items():
             for fighter in side.fighters:
                 if route := side.trait(fighter, "waypoints_km"):
@@ -155,23 +155,23 @@ class Tools:
                 ui.circle(theme.GOLD, point, 3 if index else 6)
 
     def _position(self, fighter: Address) -> Array:
-        found = part(self._desk.draft.scenario, fighter)
+        found = part(self._state.draft.scenario, fighter)
         return np.array([found.x_km, found.y_km])
 
     def _knob(self) -> tuple[Array, Array] | None:
         """Return where the selected fighter is on the screen, and the knob that turns it."""
         if self.selected is None or not is_fighter(self.selected):
             return None
-        scenario = self._desk.draft.scenario
+        scenario = self._state.draft.scenario
         heading = np.radians(
             part(scenario, self.selected[:1]).trait(part(scenario, self.selected), "heading_deg")
         )
-        centre = self._desk.camera.to_screen(self._position(self.selected))
+        centre = self._state.camera.to_screen(self._position(self.selected))
         return centre, centre + _KNOB_DISTANCE * np.array([np.sin(heading), -np.cos(heading)])
 
     def _corner_at(self, pointer: Position) -> edits.Corner | None:
-        corners = edits.corners(self._desk.draft.scenario)
-        return next((each for each in corners if _near(self._desk.camera.to_screen(each.km), pointer)), None)
+        corners = edits.corners(self._state.draft.scenario)
+        return next((each for each in corners if _near(self._state.camera.to_screen(each.km), pointer)), None)
 
 
 def _near(place: Array, pointer: Position) -> bool:

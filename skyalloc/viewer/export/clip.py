@@ -13,7 +13,7 @@ from sim.summary import ending
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_scene
 from skyalloc.viewer.map.scene import Layers, Scene
-from skyalloc.viewer.playback.jobs import optimum
+from skyalloc.viewer.playback.computations import optimum
 from skyalloc.viewer.playback.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
@@ -24,7 +24,7 @@ from userfiles.errors import InputError
 
 
 @dataclass(frozen=True)
-class Shot:
+class ClipSettings:
     """What to film. ``speed`` is simulated seconds to a second of the clip."""
 
     size: tuple[int, int] = (960, 540)
@@ -42,16 +42,16 @@ def picture_of(surface: Surface) -> Image.Image:
 class Clip:
     """Films a timeline with a camera that stands still and holds the whole run."""
 
-    def __init__(self, timeline: Timeline, shot: Shot) -> None:
+    def __init__(self, timeline: Timeline, settings: ClipSettings) -> None:
         pygame.font.init()
-        self._timeline, self._shot = timeline, shot
-        self._painter = Painter(Surface(shot.size), min(shot.size[0] / 860, shot.size[1] / 480))
+        self._timeline, self._settings = timeline, settings
+        self._painter = Painter(Surface(settings.size), min(settings.size[0] / 860, settings.size[1] / 480))
         self._optimum = lru_cache(maxsize=1)(optimum)
         last = len(timeline) - 1
-        self.end_s = min(timeline[last].time_s, np.inf if shot.end_s is None else shot.end_s)
-        if shot.start_s > self.end_s:
+        self.end_s = min(timeline[last].time_s, np.inf if settings.end_s is None else settings.end_s)
+        if settings.start_s > self.end_s:
             raise InputError(
-                f"there is nothing to show from {shot.start_s:g} s: the end is at {self.end_s:g} s"
+                f"there is nothing to show from {settings.start_s:g} s: the end is at {self.end_s:g} s"
             )
         rect = self._painter.rect
         self._camera = Camera(Rect(0, 52, rect.width, rect.height - 52))
@@ -59,19 +59,19 @@ class Clip:
 
     def count(self, rate: int) -> int:
         """Return how many pictures make the clip last as long as its speed says."""
-        return max(1, round((self.end_s - self._shot.start_s) / self._shot.speed * rate))
+        return max(1, round((self.end_s - self._settings.start_s) / self._settings.speed * rate))
 
     def pictures(self, rate: int) -> Iterator[Image.Image]:
         """Yield ``rate`` pictures for each second. The last always shows the end."""
-        times = self._shot.start_s + np.arange(self.count(rate) - 1) * self._shot.speed / rate
+        times = self._settings.start_s + np.arange(self.count(rate) - 1) * self._settings.speed / rate
         for time_s in (*times.tolist(), self.end_s):
-            yield self.picture(time_s, f"{self._shot.speed:g}× real time")
+            yield self.picture(time_s, f"{self._settings.speed:g}× real time")
 
     def picture(self, time_s: float, note: str = "") -> Image.Image:
         """Draw one moment."""
         painter, timeline = self._painter, self._timeline
         scene = Scene.at(timeline, min(round(time_s / timeline.scenario.tick_s, 6), len(timeline) - 1))
-        draw_scene(painter, self._camera, scene, self._shot.layers)
+        draw_scene(painter, self._camera, scene, self._settings.layers)
         band = Rect(0, 0, painter.rect.width, 52)
         painter.box(band, theme.PANEL)
         frame = scene.frame
@@ -99,3 +99,6 @@ class Clip:
             painter.text(name, lines.take(15, 1), theme.MUTED, theme.SMALL)
             painter.text(value, lines.rest, colour, theme.TITLE)
         return picture_of(painter.surface)
+
+
+Shot = ClipSettings

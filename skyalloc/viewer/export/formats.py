@@ -9,10 +9,10 @@ from sim.export_csv import write_csv
 from sim.frame import Frame
 from sim.recording import Recorder, Recording
 from sim.scenario import Scenario
-from skyalloc.viewer.export.clip import Clip, Shot
+from skyalloc.viewer.export.clip import Clip, ClipSettings
 from skyalloc.viewer.export.gif import write_gif
 from skyalloc.viewer.export.mp4 import find_ffmpeg, write_mp4
-from skyalloc.viewer.playback.spool import Spool
+from skyalloc.viewer.playback.frame_store import FrameStore
 from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.playback.worker import Steps
 from userfiles.atomic import replacing
@@ -24,8 +24,10 @@ _RATES = {".gif": 10, ".mp4": 30}
 _ENDINGS = (".png", ".gif", ".mp4", ".csv", ".acmi", RECORDING)
 
 
-def export(frames: Spool | Recording, path: Path, shot: Shot, seed: int | None) -> Steps[float]:
-    """Write the file whole or not at all, yielding the share that is done. A PNG shows ``shot.start_s``."""
+def export(
+    frames: FrameStore | Recording, path: Path, settings: ClipSettings, seed: int | None
+) -> Steps[float]:
+    """Write the file whole or not at all, yielding the share that is done. A PNG shows the clip's start."""
     kind = path.suffix.lower()
     if kind not in _ENDINGS:
         raise InputError(
@@ -44,29 +46,31 @@ def export(frames: Spool | Recording, path: Path, shot: Shot, seed: int | None) 
         timeline = Timeline(frames)
         for frame in frames:
             timeline.admit(frame)
-        clip = Clip(timeline, shot)
+        clip = Clip(timeline, settings)
         if kind == ".png":
-            clip.picture(shot.start_s).save(scratch)
+            clip.picture(settings.start_s).save(scratch)
             return
         rate = _RATES[kind]
         pictures = clip.pictures(rate)
         steps = (
             write_gif(pictures, scratch, rate)
             if kind == ".gif"
-            else write_mp4(pictures, scratch, rate, shot.size)
+            else write_mp4(pictures, scratch, rate, settings.size)
         )
         with closing(steps):
             yield from (done / clip.count(rate) for done, _ in enumerate(steps))
 
 
-def export_steps(scenario: Scenario, count: int, path: Path, shot: Shot, seed: int) -> Steps[float]:
+def export_steps(
+    scenario: Scenario, count: int, path: Path, settings: ClipSettings, seed: int
+) -> Steps[float]:
     """Take ``count`` frames from the window, a batch to a message, then export them. The last share is 1."""
-    spool = Spool(scenario)
-    while len(spool) < count:
+    store = FrameStore(scenario)
+    while len(store) < count:
         batch: list[Frame] = yield 0.0
         for frame in batch:
-            spool.append(frame)
-    with closing(export(spool, path, shot, seed)) as steps:
+            store.append(frame)
+    with closing(export(store, path, settings, seed)) as steps:
         reported = time.perf_counter()
         for share in steps:
             if time.perf_counter() - reported > _REPORT_SECONDS:

@@ -5,9 +5,9 @@ from functools import partial
 
 from pygame import Rect
 
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.drawing import draw_ranges, draw_scene
 from skyalloc.viewer.map.scene import Scene
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import paragraph
@@ -31,15 +31,15 @@ _SLOP = 4
 class MapPanel:
     """A drag pans unless the view takes it, and the wheel zooms about the pointer."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, state: WindowState) -> None:
+        self._state = state
         self._pressed: Position = (0, 0)
         self._moved = False
         self._drag: Callable[[Position], object] | None = None
 
     def keys(self) -> dict[str, Action]:
         """Return the map's shortcuts."""
-        camera = self._desk.camera
+        camera = self._state.camera
         closer, farther = partial(camera.zoom_by, _ZOOM_STEP), partial(camera.zoom_by, 1 / _ZOOM_STEP)
         zooms: dict[str, Action] = {
             "+": closer,
@@ -50,7 +50,7 @@ class MapPanel:
 
     def draw(self, ui: Ui, rect: Rect, view: View, notice: str) -> None:
         """Draw the view's scene with the controls over it, and a ``notice`` if there is one."""
-        camera, layers = self._desk.camera, self._desk.layers
+        camera, layers = self._state.camera, self._state.layers
         camera.rect = rect
         scene = view.scene()
         if camera.following:
@@ -87,7 +87,7 @@ class MapPanel:
         taken, left, keys = [], rect.left + 10, self.keys()
         for name, text, key, tip in _SWITCHES:
             taken.append(Rect(left, rect.top + 10, ui.measure(text, theme.SMALL)[0] + 18, 24))
-            on = getattr(self._desk.layers, name)
+            on = getattr(self._state.layers, name)
             ui.button(
                 f"layer.{name}",
                 taken[-1],
@@ -104,12 +104,12 @@ class MapPanel:
             (44, 34, "f", "Fit", "Keep every fighter in view (F)"),
         ):
             taken.append(Rect(rect.right - offset, rect.top + 10, width, 24))
-            on = key == "f" and self._desk.camera.following
+            on = key == "f" and self._state.camera.following
             ui.button(f"zoom.{key}", taken[-1], text, keys[key], selected=on, tip=tip, kind="chip")
         return taken
 
     def _switch(self, name: str) -> None:
-        setattr(self._desk.layers, name, not getattr(self._desk.layers, name))
+        setattr(self._state.layers, name, not getattr(self._state.layers, name))
 
     def _press(self, view: View, pointer: Position) -> None:
         self._pressed, self._moved, self._drag = pointer, False, view.grab(pointer)
@@ -120,7 +120,7 @@ class MapPanel:
         if self._moved and self._drag is not None:
             self._drag(pointer)
         elif self._moved:
-            self._desk.camera.pan(across, down)
+            self._state.camera.pan(across, down)
             self._pressed = pointer
 
     def _release(self, view: View, pointer: Position) -> None:

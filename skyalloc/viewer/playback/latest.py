@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import Any, Generic
 
-from skyalloc.viewer.playback.jobs import once
-from skyalloc.viewer.playback.worker import Job, Result, Worker
+from skyalloc.viewer.playback.computations import once
+from skyalloc.viewer.playback.worker import Computation, Result, Worker
 
 
-class Latest(Generic[Result]):
+class LatestAnswer(Generic[Result]):
     """``result`` is the newest answer, and ``key`` names the question that it answers."""
 
     def __init__(self, worker: Worker) -> None:
         self.result: Result | None = None
         self.key: Any = None
-        self._job: Job[Result] = Job(worker)
+        self._computation: Computation[Result] = Computation(worker)
         self._asked: Any = None
 
     def answer(self, key: object, function: Callable[..., Result], *arguments: Any) -> Result | None:
@@ -22,12 +22,12 @@ class Latest(Generic[Result]):
         A question that fails raises its error once, and is not asked again until the key changes.
         """
         self._collect()
-        if key != self._asked and not self._job.busy:
+        if key != self._asked and not self._computation.busy:
             self._asked = key
-            self._job.start(once, function, *arguments)
+            self._computation.start(once, function, *arguments)
             self._collect()
         return self.result if key == self.key else None
 
     def _collect(self) -> None:
-        if (result := self._job.collect()) is not None:
+        if (result := self._computation.collect()) is not None:
             self.key, self.result = self._asked, result

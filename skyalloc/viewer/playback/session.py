@@ -9,7 +9,7 @@ from allocation.problem import AllocationProblem
 from sim.frame import Frame
 from sim.scenario import ThreatConstants
 from sim.situation import frame_problem
-from skyalloc.viewer.playback.feeds import LiveFeed, RecordedFeed
+from skyalloc.viewer.playback.sources import LiveSource, RecordedSource
 
 SPEEDS = (1, 2, 5, 10, 20, 50)
 """Simulated seconds to a real one."""
@@ -20,10 +20,10 @@ _LEAD_SECONDS = 0.15
 class Session:
     """``position`` counts ticks, and lies between two of them only while playing."""
 
-    def __init__(self, feed: LiveFeed | RecordedFeed, allocator: Allocator, seed: int) -> None:
-        self.feed = feed
-        self.timeline = feed.timeline
-        self.scenario = feed.timeline.scenario
+    def __init__(self, source: LiveSource | RecordedSource, allocator: Allocator, seed: int) -> None:
+        self.source = source
+        self.timeline = source.timeline
+        self.scenario = source.timeline.scenario
         self.seed = seed
         self.position = 0.0
         self.playing = False
@@ -36,7 +36,7 @@ class Session:
     @property
     def live(self) -> bool:
         """Whether the run is simulated here, so that a change alters what happens next."""
-        return isinstance(self.feed, LiveFeed)
+        return isinstance(self.source, LiveSource)
 
     @property
     def tick(self) -> int:
@@ -51,7 +51,7 @@ class Session:
     @property
     def at_end(self) -> bool:
         """Whether the last frame is on show."""
-        return self.feed.complete and self.tick >= len(self.timeline) - 1
+        return self.source.complete and self.tick >= len(self.timeline) - 1
 
     @property
     def waiting(self) -> bool:
@@ -64,7 +64,7 @@ class Session:
         if self.stalled:
             return
         try:
-            self.feed.supply(self._goal if self._goal is not None else self.tick + self._lead, self.changes)
+            self.source.supply(self._goal if self._goal is not None else self.tick + self._lead, self.changes)
         except Exception:
             self.pause()
             self.stalled = True
@@ -72,7 +72,7 @@ class Session:
         newest = len(self.timeline) - 1
         if self._goal is not None:
             self.position = max(0, min(self._goal, newest))
-            if newest >= self._goal or self.feed.complete:
+            if newest >= self._goal or self.source.complete:
                 self._goal = None
         elif self.playing:
             self.position = max(0, min(self.position + seconds * self.speed / self.scenario.tick_s, newest))
@@ -105,7 +105,11 @@ class Session:
     @property
     def allocator(self) -> Allocator:
         """The allocator in force from the moment on show."""
-        ticks = (tick for tick in self.changes if tick <= self._horizon and "allocator" in self.changes[tick])
+        ticks = (
+            tick
+            for tick in self.changes
+            if tick <= self._first_open_tick and "allocator" in self.changes[tick]
+        )
         return self.changes[max(ticks)]["allocator"]
 
     @property
@@ -123,7 +127,7 @@ class Session:
     @property
     def replanned(self) -> bool:
         """Whether the user has changed something since the frame on show was planned."""
-        return not self.playing and bool(len(self.timeline)) and self._horizon in self.changes
+        return not self.playing and bool(len(self.timeline)) and self._first_open_tick in self.changes
 
     def problem(self, *, capped: bool = True) -> AllocationProblem:
         """Return blue's problem at the moment on show. It is the same object for as long as it holds."""
@@ -135,11 +139,11 @@ class Session:
 
     def change(self, name: str, value: object) -> None:
         """Set the ``allocator``, ``threat`` or ``salvo`` from the moment on show, dropping what follows."""
-        horizon = self._horizon
-        self.changes = {tick: made for tick, made in self.changes.items() if tick <= horizon}
-        self.changes[horizon] = {**self.changes.get(horizon, {}), name: value}
-        if isinstance(self.feed, LiveFeed) and not self._following:
-            self.feed.cut(horizon)
+        first = self._first_open_tick
+        self.changes = {tick: made for tick, made in self.changes.items() if tick <= first}
+        self.changes[first] = {**self.changes.get(first, {}), name: value}
+        if isinstance(self.source, LiveSource) and not self._following:
+            self.source.cut(first)
         self.stalled = False
 
     @property
@@ -150,19 +154,19 @@ class Session:
     @property
     def _following(self) -> bool:
         """Whether play is close behind the worker, so that a change need not wind anything back."""
-        if not isinstance(self.feed, LiveFeed) or not len(self.timeline) or self.feed.complete:
+        if not isinstance(self.source, LiveSource) or not len(self.timeline) or self.source.complete:
             return False
-        return self.playing and self.tick <= self.feed.asked <= self.tick + self._lead
+        return self.playing and self.tick <= self.source.asked <= self.tick + self._lead
 
     @property
-    def _horizon(self) -> int:
+    def _first_open_tick(self) -> int:
         """The first tick that a change made now would hold for."""
-        if isinstance(self.feed, LiveFeed) and self._following:
-            return max(self.feed.asked + 1, len(self.timeline))
+        if isinstance(self.source, LiveSource) and self._following:
+            return max(self.source.asked + 1, len(self.timeline))
         return min(self.tick + 1, len(self.timeline))
 
     def _coming(self, name: str, present: Any) -> Any:
-        for tick in range(self._horizon, min(self.tick, self._horizon - 1), -1):
+        for tick in range(self._first_open_tick, min(self.tick, self._first_open_tick - 1), -1):
             if name in self.changes.get(tick, {}):
                 return self.changes[tick][name]
         return present

@@ -16,7 +16,7 @@ from sim.recording import Recording
 from sim.scenario import Scenario
 from sim.situation import opening_problem
 from sim.summary import Summary, summarise
-from skyalloc.viewer.playback.spool import Spool
+from skyalloc.viewer.playback.frame_store import FrameStore
 from solvers.core.problem import Array
 
 _CACHED_FRAMES = 8
@@ -38,9 +38,9 @@ def positions(frame: Frame) -> Array:
 
 
 class Timeline:
-    """Reads frames from a spool or a recording, and keeps only a few of them in memory."""
+    """Reads frames from a store or a recording, and keeps only a few of them in memory."""
 
-    def __init__(self, frames: Spool | Recording) -> None:
+    def __init__(self, frames: FrameStore | Recording) -> None:
         self.frames = frames
         self.scenario = frames.scenario
         self.opening = opening_frame(self.scenario)

@@ -1,6 +1,6 @@
 """Run slow work in another process, so that compiling or solving never holds up the window.
 
-A job is a generator that lives in the worker and is advanced one step at a time. A thread would not
+A computation is a generator that lives in the worker and is advanced one step at a time. A thread would not
 do: numba's compiler and the solvers' Python loops hold the interpreter lock, and HiGHS cannot be
 stopped when the window closes.
 """
@@ -23,65 +23,65 @@ from solvers.core.errors import SolverError
 Result = TypeVar("Result")
 Steps = Generator[Result, Any, None]
 _Request = tuple[int, Callable[..., Steps[Any]] | None, Any]
-"""A job's number with its function and arguments to start it, or with None and a message to go on."""
+"""A computation's number with its function and arguments to start it, or with None and a message to go on."""
 
 _GRACE_SECONDS = 0.2
 _numbers = itertools.count()
 
 
 class Worker:
-    """Runs jobs at once, in this process. Screenshots and clips use it, since nobody is waiting."""
+    """Runs computations at once, in this process. Screenshots and clips use it, since nobody is waiting."""
 
     def __init__(self) -> None:
-        self._jobs: dict[int, Steps[Any]] = {}
+        self._computations: dict[int, Steps[Any]] = {}
 
     def submit(self, request: _Request) -> Future[Any]:
-        """Ask for one step of a job."""
+        """Ask for one step of a computation."""
         future: Future[Any] = Future()
         future.set_result(self.step(request))
         return future
 
     def step(self, request: _Request) -> Any:
-        """Return a job's next result, or the error that ended it."""
+        """Return a computation's next result, or the error that ended it."""
         number, function, payload = request
         try:
             if function is not None:
-                self._jobs[number], payload = function(*payload), None
-            return self._jobs[number].send(payload)
+                self._computations[number], payload = function(*payload), None
+            return self._computations[number].send(payload)
         except EXPECTED_ERRORS as error:
             return error
         except (Exception, SystemExit) as error:  # a plug-in may raise anything
             return SolverError(f"{type(error).__name__}: {error}")
 
     def close(self) -> None:
-        """End every job."""
-        self._jobs.clear()
+        """End every computation."""
+        self._computations.clear()
 
 
 class ProcessWorker(Worker):
-    """Runs jobs in a process of its own, which starts with the first job and ends with the window."""
+    """Runs computations in a process of its own, which starts on first use and ends with the window."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._courier = ThreadPoolExecutor(1)
+        self._sender = ThreadPoolExecutor(1)
         self._process: Any = None
 
     def submit(self, request: _Request) -> Future[Any]:
         if self._process is None or (request[1] is not None and not self._process.is_alive()):
             self._spawn()
-        return self._courier.submit(_exchange, self._pipe, request)
+        return self._sender.submit(_exchange, self._pipe, request)
 
     def close(self) -> None:
         if self._process is not None:
-            self._courier.submit(_exchange, self._pipe, None)
-            # Ever less politely, since a job that can unwind removes the file it has half written.
+            self._sender.submit(_exchange, self._pipe, None)
+            # Ever less politely, since a computation that can unwind removes the file it has half written.
             for stop in (self._process.terminate, self._process.kill):
                 self._process.join(_GRACE_SECONDS)
                 stop()
             self._process.join()
-            self._courier.shutdown()
+            self._sender.shutdown()
             self._pipe.close()
-            self._process, self._courier = None, ThreadPoolExecutor(1)
+            self._process, self._sender = None, ThreadPoolExecutor(1)
 
     def _spawn(self) -> None:
         context = multiprocessing.get_context("spawn")
@@ -127,7 +127,7 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-class Job(Generic[Result]):
+class Computation(Generic[Result]):
     """One slot for a generator on a worker. Starting another there drops the one before."""
 
     def __init__(self, worker: Worker) -> None:
@@ -151,7 +151,7 @@ class Job(Generic[Result]):
         self._future = self._worker.submit((self._number, None, message))
 
     def collect(self) -> Result | None:
-        """Return the step's result if it has come, or raise the error that ended the job."""
+        """Return the step's result if it has come, or raise the error that ended the computation."""
         if self._future is None or not self._future.done():
             return None
         result, self._future = self._future.result(), None

@@ -7,7 +7,7 @@ from pygame import Rect
 
 from allocation.allocator import PRESETS, Allocator
 from allocation.result import PROOF_TOLERANCE, Allocation, relative_gap
-from skyalloc.viewer.desk import Desk
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.painter import Painter
@@ -49,43 +49,43 @@ def draw_score(painter: Painter, column: Column, plan: Allocation | None, best: 
     figures(painter, column, [("Threat left", *left), optimum_figure(best), ("Gap", *gap_of(plan, best))])
 
 
-def draw_verdict(painter: Painter, column: Column, desk: Desk) -> None:
+def draw_comparison(painter: Painter, column: Column, state: WindowState) -> None:
     """Show the score of the engagement's own plan. While it plays, this may lag a few ticks."""
-    plan, judged = desk.verdict()
-    if judged is None:
-        draw_score(painter, column, plan if len(desk.session.timeline) else None, None)
+    plan, comparison = state.comparison()
+    if comparison is None:
+        draw_score(painter, column, plan if len(state.session.timeline) else None, None)
     else:
-        draw_score(painter, column, *judged)
+        draw_score(painter, column, *comparison)
 
 
 def allocator_field(
-    ui: Ui, desk: Desk, key: str, rect: Rect, current: Allocator, pick: Callable[[Allocator], object]
+    ui: Ui, state: WindowState, key: str, rect: Rect, current: Allocator, pick: Callable[[Allocator], object]
 ) -> None:
     """Declare a menu of the allocators."""
 
     def choose(name: str) -> None:
-        pick(desk.allocator(name, current.preset))
+        pick(state.allocator(name, current.preset))
 
-    desk.dialogs.dropdown(ui, key, rect, current.label, desk.allocators(), choose)
+    state.dialogs.dropdown(ui, key, rect, current.label, state.allocators(), choose)
 
 
-def draw_allocator(ui: Ui, column: Column, desk: Desk) -> None:
+def draw_allocator(ui: Ui, column: Column, state: WindowState) -> None:
     """Let the user switch blue's allocator and preset."""
-    current, change = desk.session.allocator, partial(desk.session.change, "allocator")
+    current, change = state.session.allocator, partial(state.session.change, "allocator")
     menu, *buttons = cells(column.take(28), 2, 1, 1)
-    allocator_field(ui, desk, "allocator", menu, current, change)
+    allocator_field(ui, state, "allocator", menu, current, change)
     for preset, rect in zip(PRESETS, buttons, strict=True):
-        action = partial(change, desk.allocator(current.label, preset))
+        action = partial(change, state.allocator(current.label, preset))
         ui.button(preset, rect, preset, action, selected=current.preset == preset, tip=_PRESET_TIPS[preset])
 
 
-def draw_weights(ui: Ui, column: Column, desk: Desk) -> None:
+def draw_weights(ui: Ui, column: Column, state: WindowState) -> None:
     """Let the user change the threat constants."""
-    threat = desk.session.threat
+    threat = state.session.threat
 
     def change(key: str, value: float) -> None:
         rest = {"w2": round(1 - value, 9)} if key == "w1" else {}
-        desk.session.change("threat", threat.model_copy(update={key: value, **rest}))
+        state.session.change("threat", threat.model_copy(update={key: value, **rest}))
 
     heading(ui, column, "Threat weights")
     for key, name, steps in (

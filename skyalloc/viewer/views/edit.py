@@ -6,15 +6,15 @@ from functools import partial
 from pygame import Rect
 
 from sim.scenario import Scenario
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.editor import saving
 from skyalloc.viewer.editor.edits import Address, is_fighter, part
 from skyalloc.viewer.editor.forms import Forms
 from skyalloc.viewer.editor.tools import TOOLS, Tools
 from skyalloc.viewer.map.drawing import draw_ranges
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
-from skyalloc.viewer.playback.jobs import Judged, plan_and_judge
+from skyalloc.viewer.playback.computations import Comparison, plan_and_compare
 from skyalloc.viewer.playback.timeline import opening_frame
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading
@@ -28,39 +28,39 @@ class EditView(View):
     tip = "Change this scenario, or build your own"
     freezes = True
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.tools = Tools(desk)
-        self.judged: Judged | None = None
-        self._forms = Forms(desk, self.tools)
+    def __init__(self, state: WindowState) -> None:
+        super().__init__(state)
+        self.tools = Tools(state)
+        self.comparison: Comparison | None = None
+        self._forms = Forms(state, self.tools)
         self._scenario: Scenario = self.session.scenario
         self._frame = self.session.timeline.opening
 
     def update(self, seconds: float) -> None:
-        desk = self.desk
-        if self._scenario is not desk.draft.scenario:
-            self._scenario = desk.draft.scenario
+        state = self.state
+        if self._scenario is not state.draft.scenario:
+            self._scenario = state.draft.scenario
             self._frame = opening_frame(self._scenario)
             self.tools.forget_missing()
-        question = self._frame.allocation.problem, desk.draft_allocator(), self.session.seed
-        with desk.dialogs.reporting("The plan could not be made"):
-            desk.verdicts.answer((self, question), plan_and_judge, *question)
-        if desk.verdicts.key is not None and desk.verdicts.key[0] is self:
-            self.judged = desk.verdicts.result
+        question = self._frame.allocation.problem, state.draft_allocator(), self.session.seed
+        with state.dialogs.reporting("The plan could not be made"):
+            state.comparisons.answer((self, question), plan_and_compare, *question)
+        if state.comparisons.key is not None and state.comparisons.key[0] is self:
+            self.comparison = state.comparisons.result
 
     def scene(self) -> Scene:
         scene = Scene(self._scenario, self._frame, self._frame, self._scenario.threat)
-        scene.links = [Links(shots_of(self.judged.plan))] if self.judged else []
+        scene.links = [Links(shots_of(self.comparison.plan))] if self.comparison else []
         if self.tools.selected is not None and is_fighter(self.tools.selected):
-            scene.marked = (part(self.desk.draft.scenario, self.tools.selected).id,)
+            scene.marked = (part(self.state.draft.scenario, self.tools.selected).id,)
         return scene
 
     def keys(self) -> dict[str, Action]:
         tools = self.tools
         return {
-            "ctrl+z": partial(self._travel, self.desk.draft.undo),
-            "ctrl+y": partial(self._travel, self.desk.draft.redo),
-            "ctrl+shift+z": partial(self._travel, self.desk.draft.redo),
+            "ctrl+z": partial(self._undo_or_redo, self.state.draft.undo),
+            "ctrl+y": partial(self._undo_or_redo, self.state.draft.redo),
+            "ctrl+shift+z": partial(self._undo_or_redo, self.state.draft.redo),
             "delete": tools.delete,
             "backspace": tools.delete,
             "return": tools.finish,
@@ -68,7 +68,7 @@ class EditView(View):
         }
 
     def grab(self, pointer: Position) -> Callable[[Position], object] | None:
-        self.desk.camera.following = False
+        self.state.camera.following = False
         return self.tools.grab(pointer, self._address_at(pointer))
 
     def click(self, pointer: Position) -> None:
@@ -79,12 +79,12 @@ class EditView(View):
 
     def draw_marks(self, ui: Ui, scene: Scene) -> None:
         for name in scene.marked:
-            draw_ranges(ui, self.desk.camera, scene, scene.index[name])
+            draw_ranges(ui, self.state.camera, scene, scene.index[name])
         self.tools.draw(ui)
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         tools, names = self.tools, list(TOOLS)
-        draw_score(ui, column, *(self.judged or (None, None)))
+        draw_score(ui, column, *(self.comparison or (None, None)))
         heading(ui, column, "Tools")
         for row in (names[:3], names[3:]):
             for name, cell in zip(row, cells(column.take(28), 1, 1, 1), strict=True):
@@ -108,32 +108,42 @@ class EditView(View):
 
     def draw_footer(self, ui: Ui, rect: Rect, play: Action) -> None:
         """Draw the bar that takes the timeline's place."""
-        desk, draft = self.desk, self.desk.draft
+        state, draft = self.state, self.state.draft
         row = rect.inflate(-24, -20)
         undo, redo, advice, new, save, save_as, run = cells(row, 64, 64, row.width - 480, 64, 64, 88, 100)
         ui.button(
-            "undo", undo, "Undo", partial(self._travel, draft.undo), enabled=bool(draft.past), tip="Ctrl+Z"
+            "undo",
+            undo,
+            "Undo",
+            partial(self._undo_or_redo, draft.undo),
+            enabled=bool(draft.past),
+            tip="Ctrl+Z",
         )
         ui.button(
-            "redo", redo, "Redo", partial(self._travel, draft.redo), enabled=bool(draft.future), tip="Ctrl+Y"
+            "redo",
+            redo,
+            "Redo",
+            partial(self._undo_or_redo, draft.redo),
+            enabled=bool(draft.future),
+            tip="Ctrl+Y",
         )
         ui.text(TOOLS[self.tools.tool], advice.inflate(-16, 0), theme.MUTED, theme.Style(12))
         ui.button(
             "new",
             new,
             "New",
-            partial(saving.unless_unsaved, desk, desk.start_new),
+            partial(saving.unless_unsaved, state, state.start_new),
             tip="Start a new scenario",
         )
-        ui.button("save", save, "Save", partial(saving.save, desk), tip="Ctrl+S")
-        ui.button("save.as", save_as, "Save as…", partial(saving.save_as, desk), tip="Ctrl+Shift+S")
+        ui.button("save", save, "Save", partial(saving.save, state), tip="Ctrl+S")
+        ui.button("save.as", save_as, "Save as…", partial(saving.save_as, state), tip="Ctrl+Shift+S")
         ui.button("play.draft", run, "▶  Play it", play, kind="primary", tip="Space")
 
     def _select(self, address: Address | None) -> None:
         self.tools.take("Select")
         self.tools.selected = address
 
-    def _travel(self, through_history: Action) -> None:
+    def _undo_or_redo(self, through_history: Action) -> None:
         through_history()
         self.tools.forget_missing()
 

@@ -11,9 +11,9 @@ from sim.frame import Frame
 from sim.scenario import OPPONENT, Limits, SideName, ThreatConstants
 from sim.situation import frame_problem
 from sim.threat import ThreatFactors, angle_factor, distance_factor, speed_factor, threat_factors
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.drawing import draw_ranges
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import paragraph
@@ -32,7 +32,7 @@ _DIRECTIONS: dict[SideName, tuple[str, str]] = {
 
 
 @lru_cache(maxsize=1)
-def _working(
+def _threat_tables(
     frame: Frame, side: SideName, threat: ThreatConstants, limits: Limits
 ) -> tuple[ThreatFactors, Matrix]:
     factors = threat_factors(frame.fleets[side], frame.fleets[OPPONENT[side]], threat)
@@ -46,15 +46,15 @@ class ExplainView(View):
     tip = "Why each missile goes where it does"
     has_drawer = True
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: WindowState) -> None:
+        super().__init__(state)
         self.chosen: dict[SideName, str] = {}
         self.attacker: SideName = "blue"
         self._shots = Shots()
 
     def update(self, seconds: float) -> None:
         """Keep a living pair chosen: the user's, or else one that the plan joins."""
-        self._shots = shots_of(self.desk.verdict()[0])
+        self._shots = shots_of(self.state.comparison()[0])
         for place, (side, fleet) in enumerate(self.session.frame.fleets.items()):
             living = list(compress(fleet.ids, fleet.alive))
             if self.chosen.get(side) not in living:
@@ -72,7 +72,7 @@ class ExplainView(View):
         start, end = (scene.position_km[scene.index[name]] for name in self._names())
         scene.callouts = [
             ((start + end) / 2, f"{factors.distance_km[pair]:.1f} km", _DISTANCE),
-            (self.desk.camera.to_world(self._arc(scene)[8]), f"{factors.angle_deg[pair]:.0f}°", _ANGLE),
+            (self.state.camera.to_world(self._arc(scene)[8]), f"{factors.angle_deg[pair]:.0f}°", _ANGLE),
         ]
         for fleet, row in zip(self._fleets(), pair, strict=True):
             scene.notes[fleet.ids[row]] = f"  {fleet.speed_mps[row]:.0f} m/s"
@@ -85,8 +85,8 @@ class ExplainView(View):
 
     def draw_marks(self, ui: Ui, scene: Scene) -> None:
         rows = [scene.index[name] for name in self._names()]
-        (start, end), arc = self.desk.camera.to_screen(scene.position_km[rows]), self._arc(scene)
-        draw_ranges(ui, self.desk.camera, scene, rows[0])
+        (start, end), arc = self.state.camera.to_screen(scene.position_km[rows]), self._arc(scene)
+        draw_ranges(ui, self.state.camera, scene, rows[0])
         inset = (end - start) * min(16 / max(float(np.hypot(*(end - start))), 1), 0.5)
         ui.line(_DISTANCE, start + inset, end - inset, 2)
         ui.dashes(_ANGLE, start + (arc[0] - start) * 0.35, start + (arc[0] - start) * 1.5)
@@ -97,11 +97,11 @@ class ExplainView(View):
             action = partial(setattr, self, "attacker", side)
             ui.button(f"attacker.{side}", cell, _DIRECTIONS[side][0], action, selected=side == self.attacker)
         weights = Column(column.take_last(88, 2))
-        draw_weights(ui, weights, self.desk)
+        draw_weights(ui, weights, self.state)
         factors, pair = self._factors()
-        verdict = Column(column.take_last(106, 0))
+        result = Column(column.take_last(106, 0))
         self._draw_curves(ui, column, factors, pair)
-        self._draw_result(ui, verdict, factors, pair)
+        self._draw_result(ui, result, factors, pair)
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
         draw_ramp(ui, drawer_title(ui, column, _DIRECTIONS[self.attacker][1]))
@@ -118,16 +118,18 @@ class ExplainView(View):
         fleets = self.session.frame.fleets
         return fleets[self.attacker], fleets[OPPONENT[self.attacker]]
 
-    def _working(self) -> tuple[ThreatFactors, Matrix]:
-        return _working(self.session.frame, self.attacker, self.session.threat, self.session.scenario.limits)
+    def _threat_tables(self) -> tuple[ThreatFactors, Matrix]:
+        return _threat_tables(
+            self.session.frame, self.attacker, self.session.threat, self.session.scenario.limits
+        )
 
     def _matrix(self) -> Matrix:
-        return self._working()[1]
+        return self._threat_tables()[1]
 
     def _factors(self) -> tuple[ThreatFactors, tuple[int, int]]:
         """Return the working for all pairs, and the index of the chosen one."""
         (own, other), (attacker, target) = self._fleets(), self._names()
-        return self._working()[0], (own.ids.index(attacker), other.ids.index(target))
+        return self._threat_tables()[0], (own.ids.index(attacker), other.ids.index(target))
 
     def _arc(self, scene: Scene) -> Array:
         """Return the screen points of an arc from the attacker's nose to its line of sight."""
@@ -135,7 +137,7 @@ class ExplainView(View):
         heading = np.radians(scene.heading_deg[rows[0]])
         bearing = np.arctan2(*np.diff(scene.position_km[rows], axis=0)[0])
         sweep = heading + np.linspace(0, (bearing - heading + np.pi) % (2 * np.pi) - np.pi, 17)
-        centre = self.desk.camera.to_screen(scene.position_km[rows[0]])
+        centre = self.state.camera.to_screen(scene.position_km[rows[0]])
         return centre + 46 * np.column_stack([np.sin(sweep), -np.cos(sweep)])
 
     def _draw_curves(self, ui: Ui, column: Column, factors: ThreatFactors, pair: tuple[int, int]) -> None:
@@ -214,10 +216,10 @@ class ExplainView(View):
         if blue not in matrix.blue or red not in matrix.red:
             return "One side has no fighters left."
         row, column = matrix.blue.index(blue), matrix.red.index(red)
-        worth = f"{red}'s value is {amount(matrix.worth[column])}"
+        worth = f"{red}'s value is {amount(matrix.target_value[column])}"
         if self.attacker == "red":
             return f"{worth}: its threat to all living blue fighters, discounted by missiles flying at it."
-        removed = amount(matrix.worth[column] * matrix.values[row, column])
+        removed = amount(matrix.target_value[column] * matrix.values[row, column])
         planned = counted(self._shots[blue, red], "missile")
         gain = f"a first shot from {blue} would remove {removed} on average"
         return f"{worth}, so {gain}. The plan sends {planned} this way."

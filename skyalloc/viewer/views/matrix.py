@@ -30,12 +30,12 @@ def draw_ramp(ui: Ui, row: Rect) -> None:
 
 @dataclass
 class Matrix:
-    """``values`` lie between 0 and 1, and ``worth`` is each red fighter's value."""
+    """``values`` lie between 0 and 1, and ``target_value`` is each red fighter's value."""
 
     blue: tuple[str, ...]
     red: tuple[str, ...]
     values: Array
-    worth: Array
+    target_value: Array
 
     _drawn: tuple[object, Surface] | None = None
 
@@ -107,7 +107,8 @@ class Matrix:
             place = Rect(rect.left, self._cell(row, 0).centery - 7, grid.left - rect.left - 6, 14)
             ui.text(name, place, theme.TEXT if name in chosen else theme.BLUE, SMALL, "right")
         need = (
-            min(max(ui.measure(name, SMALL)[0] for name in (*self.red, f"{self.worth.max():.2f}")), 70) + 10
+            min(max(ui.measure(name, SMALL)[0] for name in (*self.red, f"{self.target_value.max():.2f}")), 70)
+            + 10
         )
         stride = math.ceil(need * len(self.red) / grid.width)
         for column in range(stride // 2, len(self.red) - (stride - 1) // 2, stride):
@@ -116,7 +117,7 @@ class Matrix:
             ui.text(name, place, theme.TEXT if name in chosen else theme.RED, SMALL, "centre")
             if stride == 1:
                 place.top = grid.bottom + 3
-                ui.text(f"{self.worth[column]:.2f}", place, theme.TEXT, SMALL, "centre")
+                ui.text(f"{self.target_value[column]:.2f}", place, theme.TEXT, SMALL, "centre")
         ui.text(
             "Value",
             Rect(rect.left, grid.bottom + 5, grid.left - rect.left - 6, 14).move(0, -2 * (stride == 1)),
@@ -125,7 +126,9 @@ class Matrix:
             "right",
         )
         if stride > 1:
-            for column, share in enumerate((self.worth / max(self.worth.max(), 1e-12)).tolist()):
+            for column, share in enumerate(
+                (self.target_value / max(self.target_value.max(), 1e-12)).tolist()
+            ):
                 cell, height = self._cell(0, column), max(1, round(15 * share))
                 ui.box(Rect(cell.left, grid.bottom + 19 - height, max(1, cell.width - 1), height), theme.RED)
 

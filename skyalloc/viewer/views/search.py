@@ -4,9 +4,9 @@ import numpy as np
 from pygame import Rect
 
 from allocation.result import PROOF_TOLERANCE
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
-from skyalloc.viewer.playback.jobs import Progress, search_steps
+from skyalloc.viewer.playback.computations import Progress, search_steps
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph
@@ -27,36 +27,36 @@ class SearchView(View):
     has_drawer = True
     freezes = True
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: WindowState) -> None:
+        super().__init__(state)
         self.progress: Progress | None = None
         self.running = True
         self.gene = 0
         self._question: object = None
-        self._owed = 0
-        self._rested = 0.0
+        self._generations_due = 0
+        self._since_step = 0.0
 
     def enter(self) -> None:
         self._question = None
 
     def update(self, seconds: float) -> None:
-        job, session = self.desk.search, self.session
+        computation, session = self.state.search, self.session
         question = session.problem(), session.allocator, session.seed
-        self._rested += seconds
+        self._since_step += seconds
         if question != self._question:
-            self._question, self.progress, self._owed = question, None, 0
-            job.start(search_steps, *question)
-        elif self.progress is not None and not self.progress.done and not job.busy:
-            if self.running and self._rested >= _STEP_SECONDS:
+            self._question, self.progress, self._generations_due = question, None, 0
+            computation.start(search_steps, *question)
+        elif self.progress is not None and not self.progress.done and not computation.busy:
+            if self.running and self._since_step >= _STEP_SECONDS:
                 # A long search speeds up, since its late generations change little.
-                self._owed += 1 + self.progress.generation // 25
-            if self._owed:
-                job.advance(self._owed)
-                self._owed, self._rested = 0, 0.0
-        with self.desk.dialogs.reporting("The search has stopped"):
+                self._generations_due += 1 + self.progress.generation // 25
+            if self._generations_due:
+                computation.advance(self._generations_due)
+                self._generations_due, self._since_step = 0, 0.0
+        with self.state.dialogs.reporting("The search has stopped"):
             # Cleared first, so that a search that fails is not asked to go on.
             before, self.progress = self.progress, None
-            self.progress = job.collect() or before
+            self.progress = computation.collect() or before
 
     def scene(self) -> Scene:
         scene = super().scene()
@@ -69,8 +69,8 @@ class SearchView(View):
     def draw_side(self, ui: Ui, column: Column) -> None:
         progress = self.progress
         done = progress is not None and progress.done
-        draw_score(ui, column, progress.best if progress else None, self.desk.optimum())
-        draw_allocator(ui, column, self.desk)
+        draw_score(ui, column, progress.best if progress else None, self.state.optimum())
+        draw_allocator(ui, column, self.state)
         run, step, again = cells(column.take(28), 1, 1.5, 1)
         ui.button(
             "search.run", run, "Hold" if self.running and not done else "Run", self._toggle, kind="primary"
@@ -87,7 +87,7 @@ class SearchView(View):
         if progress is not None and self._polished_at_once(progress) and column.rest.height > 330:
             note = "Local search reached the optimum at once. Choose paper to watch the method alone."
             paragraph(ui, column, note, theme.GOLD, theme.SMALL)
-        draw_weights(ui, Column(column.take_last(88, 2)), self.desk)
+        draw_weights(ui, Column(column.take_last(88, 2)), self.state)
         heading(ui, column, "Q-bits")
         if progress is not None and progress.angles is not None and progress.angles.size:
             self._draw_qbits(ui, column, progress, progress.angles)
@@ -96,11 +96,11 @@ class SearchView(View):
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
         draw_convergence(
-            ui, column, [(self.progress.best, theme.BLUE)] if self.progress else [], self.desk.optimum()
+            ui, column, [(self.progress.best, theme.BLUE)] if self.progress else [], self.state.optimum()
         )
 
     def _polished_at_once(self, progress: Progress) -> bool:
-        best, found = self.desk.optimum(), progress.best
+        best, found = self.state.optimum(), progress.best
         at_once = found.moves > 0 and len(found.history) == 1
         return at_once and best is not None and found.objective <= best.objective * (1 + PROOF_TOLERANCE)
 
@@ -112,7 +112,7 @@ class SearchView(View):
 
     def _step(self) -> None:
         self.running = False
-        self._owed += 1
+        self._generations_due += 1
 
     def _start_over(self) -> None:
         self.running = False

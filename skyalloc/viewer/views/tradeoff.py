@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from allocation.result import Allocation
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
-from skyalloc.viewer.playback.jobs import Fronts, front_steps
+from skyalloc.viewer.playback.computations import Fronts, front_steps
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.chart import Chart
 from skyalloc.viewer.ui.layout import Column, cells
@@ -23,8 +23,8 @@ class TradeOffView(View):
     tip = "Threat left against missiles spent"
     has_drawer = True
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: WindowState) -> None:
+        super().__init__(state)
         self.fronts: Fronts | None = None
         self._asked: object = None
         self._failed = False
@@ -33,21 +33,21 @@ class TradeOffView(View):
         self._asked, self._failed = None, False
 
     def update(self, seconds: float) -> None:
-        job, session = self.desk.search, self.session
+        computation, session = self.state.search, self.session
         if self._failed:
             return
         moment = session.tick, session.threat
         if self._asked is None:
-            job.start(front_steps, session.problem(capped=False), session.seed)
+            computation.start(front_steps, session.problem(capped=False), session.seed)
             self._asked = moment
-        elif not job.busy and moment != self._asked:
-            job.advance(session.problem(capped=False))
+        elif not computation.busy and moment != self._asked:
+            computation.advance(session.problem(capped=False))
             self._asked = moment
-        elif not job.busy and self.fronts is not None and not self.fronts.complete:
-            job.advance()
+        elif not computation.busy and self.fronts is not None and not self.fronts.complete:
+            computation.advance()
         self._failed = True
-        with self.desk.dialogs.reporting("The trade-off could not be worked out"):
-            self.fronts = job.collect() or self.fronts
+        with self.state.dialogs.reporting("The trade-off could not be worked out"):
+            self.fronts = computation.collect() or self.fronts
             self._failed = False
 
     def scene(self) -> Scene:

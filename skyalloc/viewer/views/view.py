@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from pygame import Rect
 
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.playback.timeline import positions
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
 from solvers.core.problem import Array
@@ -24,9 +24,9 @@ class View:
     freezes = False
     """Whether it works on one frozen moment, so that playing leaves it."""
 
-    def __init__(self, desk: Desk) -> None:
-        self.desk = desk
-        self.session = desk.session
+    def __init__(self, state: WindowState) -> None:
+        self.state = state
+        self.session = state.session
 
     def enter(self) -> None:
         """Get ready to be shown."""
@@ -76,6 +76,6 @@ class View:
 
     def fighter_at(self, scene: Scene, pointer: Position) -> int | None:
         """Return the row of the living fighter under the pointer."""
-        distance = np.hypot(*(self.desk.camera.to_screen(scene.position_km) - pointer).T)
+        distance = np.hypot(*(self.state.camera.to_screen(scene.position_km) - pointer).T)
         distance[~scene.alive] = np.inf
         return int(distance.argmin()) if distance.min() <= _REACH else None

@@ -6,15 +6,15 @@ from pygame import Rect
 
 from sim.scenario import SideName
 from sim.summary import Summary
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
 from skyalloc.viewer.map.symbols import draw_fighter
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph, passage
 from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import clock, counted, reflowed
-from skyalloc.viewer.views.controls import draw_allocator, draw_verdict
+from skyalloc.viewer.views.controls import draw_allocator, draw_comparison
 from skyalloc.viewer.views.view import View
 
 _EVENT_MARKS = {"launch": "↗", "hit": "●", "miss": "○", "wasted": "○"}
@@ -24,8 +24,8 @@ class WatchView(View):
     title = "Watch"
     tip = "The engagement as it runs"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: WindowState) -> None:
+        super().__init__(state)
         self._dismissed = False
 
     def update(self, seconds: float) -> None:
@@ -33,7 +33,7 @@ class WatchView(View):
 
     def scene(self) -> Scene:
         scene = super().scene()
-        scene.links = [Links(shots_of(self.desk.verdict()[0]))]
+        scene.links = [Links(shots_of(self.state.comparison()[0]))]
         return scene
 
     def keys(self) -> dict[str, Action]:
@@ -41,12 +41,12 @@ class WatchView(View):
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         session, frame = self.session, self.session.frame
-        draw_verdict(ui, column, self.desk)
+        draw_comparison(ui, column, self.state)
         for side, cell in zip(frame.fleets, cells(column.take(44), 1, 1), strict=True):
             self._draw_force(ui, cell, side)
         heading(ui, column, "Blue's allocator")
         if session.live:
-            draw_allocator(ui, column, self.desk)
+            draw_allocator(ui, column, self.state)
         else:
             ui.text(f"{frame.allocator} ({frame.preset}), as recorded", column.take(20))
         if session.salvo is not None:
@@ -64,7 +64,7 @@ class WatchView(View):
     def covers(self) -> list[Rect]:
         if not self.session.at_end or self._dismissed:
             return []
-        area = self.desk.camera.rect
+        area = self.state.camera.rect
         return [Rect(area.centerx - 230, area.bottom - 206, 460, 170)]
 
     def draw_marks(self, ui: Ui, scene: Scene) -> None:
@@ -122,5 +122,5 @@ class WatchView(View):
         note, other = cells(column.take_last(28), 3, 1)
         ui.text("Drag the timeline to look back.", note, theme.MUTED, theme.SMALL)
         if self.session.live:
-            again = partial(self.desk.restart, self.session.seed + 1)
+            again = partial(self.state.restart, self.session.seed + 1)
             ui.button("summary.seed", other, "Next seed", again, tip="Run again with other luck")

@@ -28,11 +28,11 @@ red:
 class User:
     def __init__(self, size, make_worker):
         self.window = Window(open_surface(size), make_worker)
-        self.desk = self.window.desk
+        self.state = self.window.state
 
     @property
     def session(self):
-        return self.desk.session
+        return self.state.session
 
     @property
     def view(self):
@@ -40,7 +40,7 @@ class User:
 
     @property
     def dialog(self):
-        return self.desk.dialogs.top
+        return self.state.dialogs.top
 
     @property
     def controls(self):
@@ -81,11 +81,11 @@ class User:
             target = self.controls[target].rect.center
         elif isinstance(target, str):
             scene = self.view.scene()
-            target = self.desk.camera.to_screen(scene.position_km[scene.index[target]])
+            target = self.state.camera.to_screen(scene.position_km[scene.index[target]])
         return tuple(round(float(each) * self.window.ui.scale) for each in target)
 
     def ground(self, x_km, y_km):
-        return tuple(self.desk.camera.to_screen((x_km, y_km)))
+        return tuple(self.state.camera.to_screen((x_km, y_km)))
 
     def along(self, control, share):
         rect = self.controls[control].rect
@@ -156,7 +156,7 @@ def launch(skirmish, tmp_path, monkeypatch):
         users.append(user := User(size, workers))
         path = scenario_path(source) if source is not None and not hasattr(source, "blue") else None
         scenario = load_scenario(path) if path else source or skirmish
-        user.desk.load(
+        user.state.load(
             scenario, path, Allocator(allocator) if isinstance(allocator, str) else allocator, seed
         )
         user.session.playing = False
@@ -166,7 +166,7 @@ def launch(skirmish, tmp_path, monkeypatch):
     with video("dummy"):
         yield open_window
         for user in users:
-            user.desk.close()
+            user.state.close()
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from sim.generate import generate_scenario
 from sim.recording import Recorder, open_recording
 from sim.summary import summarise
 from skyalloc.viewer.export.gif import palette, write_gif
-from skyalloc.viewer.playback.spool import Spool
+from skyalloc.viewer.playback.frame_store import FrameStore
 from skyalloc.viewer.ui import theme
 
 
@@ -42,7 +42,7 @@ def count(picture, colour):
 def test_the_picker_opens_bundled_scenarios_and_browses_folders(user, skirmish_file, tmp_path):
     user.click("header.Open")
     user.click("file.pincer")
-    assert user.desk.draft.path.name == "pincer.yaml" and user.session.playing
+    assert user.state.draft.path.name == "pincer.yaml" and user.session.playing
     (tmp_path / "week 3").mkdir()
     shutil.copy(skirmish_file, tmp_path / "week 3")
     user.key("ctrl o")
@@ -62,7 +62,7 @@ def test_a_bad_dropped_file_gets_a_message_and_changes_nothing(user, tmp_path, c
 
 def test_a_replay_equals_the_live_run_and_never_asks_an_allocator(user, recording, frames, monkeypatch):
     user.go_to(12)
-    area = user.desk.camera.rect
+    area = user.state.camera.rect
     live = user.pixels(area)
     monkeypatch.setattr(Allocator, "start", None)
     user.drop(recording)
@@ -76,7 +76,7 @@ def test_a_replay_equals_the_live_run_and_never_asks_an_allocator(user, recordin
 def test_a_cut_off_recording_plays_to_its_last_whole_frame_with_a_warning(user, recording, frames, cli):
     recording.write_bytes(recording.read_bytes()[: recording.stat().st_size * 2 // 3])
     user.drop(recording)
-    assert "cut off" in user.desk.toast
+    assert "cut off" in user.state.toast
     user.go_to(1000)
     assert 0 < user.session.tick < frames[-1].tick
     assert to_record(user.session.frame) == to_record(frames[user.session.tick])
@@ -92,7 +92,7 @@ def test_memory_does_not_grow_with_the_run(launch):
     def held_at(tick):
         user.session.seek(tick)
         while user.session.waiting:
-            user.desk.update(0)
+            user.state.update(0)
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 
@@ -110,17 +110,17 @@ def test_a_full_temporary_folder_pauses_the_run_and_loses_no_frame(user, frames,
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Spool, "append", full)
+        patch.setattr(FrameStore, "append", full)
         user.key("space")
         user.until(lambda: user.dialog)
     assert "No space left" in user.dialog.text and not user.session.playing
     user.key("return")
     user.go_to(1000)
-    assert user.desk.summary() == summarise(frames)
+    assert user.state.summary() == summarise(frames)
 
 
 def test_a_recording_that_cannot_be_written_can_still_be_exported(user, skirmish_file, frames, tmp_path):
-    user.desk.record(skirmish_file / "run.skyrec")
+    user.state.record(skirmish_file / "run.skyrec")
     user.wait()
     assert user.dialog.title == "Recording has stopped"
     user.key("return")

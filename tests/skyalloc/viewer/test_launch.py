@@ -124,7 +124,7 @@ def test_a_worker_that_dies_is_reported_and_replaced_and_none_outlives_the_windo
     user.choose("allocator", "greedy")
     user.session.seek(3)
     user.until(after_a_pause(lambda: user.session.tick == 3))
-    user.desk.close()
+    user.state.close()
     assert set(multiprocessing.active_children()) <= others
 
 

@@ -4,7 +4,7 @@ import pygame
 import pytest
 
 from sim.scenario_file import parse_scenario
-from skyalloc.viewer.playback import jobs
+from skyalloc.viewer.playback import computations
 from skyalloc.viewer.window import VIEWS
 
 
@@ -24,7 +24,7 @@ def faults(user, lines):
 @pytest.mark.parametrize("name", ["lesson-1-distance", "large-raid"])
 def test_every_view_is_legible(launch, writing, name, monkeypatch):
     # A large front would take far longer than the rest, and any part of it fills the same places.
-    monkeypatch.setattr(jobs, "_FRONT_SECONDS", 0.01)
+    monkeypatch.setattr(computations, "_FRONT_SECONDS", 0.01)
     user = launch(name, "greedy")
     user.go_to(8)
     for title in VIEWS:

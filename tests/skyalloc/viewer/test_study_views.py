@@ -59,7 +59,7 @@ def test_a_weight_changes_the_frozen_moment_at_once_and_the_run_after_it(user):
     user.click(user.along("w1", 0))
     assert (user.session.threat.w1, user.session.threat.w2) == (0, 1)
     assert (user.pixels(user.controls["matrix"].rect) != before).any(axis=2).mean() > 0.5
-    assert user.desk.verdict()[0].problem.kill_probability == pytest.approx(1.5 - 300 / 350)
+    assert user.state.comparison()[0].problem.kill_probability == pytest.approx(1.5 - 300 / 350)
     user.go_to(1)
     assert user.session.frame.threat.w1 == 0
 
@@ -86,20 +86,20 @@ def test_search_steps_a_generation_at_a_time_to_the_allocators_own_answer(launch
     assert user.view.progress.best.moves > 0 == alone.moves
 
 
-def test_a_race_scores_each_entrant_and_marks_where_plans_differ(launch):
+def test_a_race_scores_each_allocator_and_marks_where_plans_differ(launch):
     user = launch("lesson-5-greedy-fails", "greedy")
     user.key("4")
     user.click("remove.1")
     user.click("remove.1")
     user.click("race.add")
-    user.choose("entrant.1", "exact")
+    user.choose("allocator.1", "exact")
     user.choose("compare.0", "1  greedy tuned")
-    user.until(lambda: all(each.done for each in user.view.standings))
+    user.until(lambda: all(each.done for each in user.view.progress))
     problem = opening_problem(user.session.scenario)
     greedy, best = Allocator("greedy").solve(problem), solve_exact(problem)
-    assert [each.best.objective for each in user.view.standings] == [greedy.objective, best.objective]
+    assert [each.best.objective for each in user.view.progress] == [greedy.objective, best.objective]
     assert user.view.difference()[1] == shots_of(greedy) - shots_of(best) != {}
-    area = user.desk.camera.rect
+    area = user.state.camera.rect
     assert user.sees(theme.GOOD, area) > 50
     user.choose("compare.0", "2  exact tuned")
     assert user.sees(theme.GOOD, area) == 0
@@ -124,4 +124,4 @@ def test_a_picked_point_caps_the_missiles_that_blue_spends(user, share, cap):
     assert user.session.salvo == cap
     user.key("1")
     user.go_to(60)
-    assert user.desk.summary().count("launch", "blue") == cap
+    assert user.state.summary().count("launch", "blue") == cap

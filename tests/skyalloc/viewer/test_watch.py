@@ -38,7 +38,7 @@ def test_a_line_joins_each_planned_pair(user):
 @pytest.mark.parametrize("layer", ["labels", "trails", "rings", "radar", "field"])
 def test_a_layer_changes_the_map_and_changes_it_back(user, layer):
     user.go_to(4 if layer == "rings" else 20)
-    area = user.desk.camera.rect.inflate(0, -90)
+    area = user.state.camera.rect.inflate(0, -90)
     before = user.pixels(area)
     user.click(f"layer.{layer}")
     assert (user.pixels(area) != before).any(axis=2).sum() > 60
@@ -91,8 +91,8 @@ def test_one_seed_gives_the_same_run_in_the_window_and_headless(launch, skirmish
     user = launch(allocator="adcqga", seed=3)
     play_out(user)
     headless = list(Engagement(skirmish, Allocator("adcqga"), 3))
-    assert user.desk.summary() == summarise(headless)
-    assert user.desk.summary().missiles_fired > 0
+    assert user.state.summary() == summarise(headless)
+    assert user.state.summary().missiles_fired > 0
     assert list(map(to_record, user.session.timeline)) == list(map(to_record, headless))
 
 
@@ -122,13 +122,13 @@ def test_the_timeline_marks_hits_and_rewinds(user):
 
 
 def test_a_change_after_rewinding_rewrites_the_future_and_the_recording(user, skirmish, tmp_path):
-    user.desk.record(tmp_path / "run.skyrec")
+    user.state.record(tmp_path / "run.skyrec")
     play_out(user)
     user.go_to(4)
     user.choose("allocator", "exact")
     assert len(user.session.timeline) == 5
     play_out(user)
-    user.desk.close()
+    user.state.close()
     engagement, expected = Engagement(skirmish), []
     for frame in engagement:
         expected.append(to_record(frame))

@@ -7,24 +7,24 @@ from typing import Any
 from sim.frame import Frame
 from sim.recording import Recording
 from sim.scenario import Scenario
-from skyalloc.viewer.playback.jobs import engagement_steps
-from skyalloc.viewer.playback.spool import Spool
+from skyalloc.viewer.playback.computations import engagement_steps
+from skyalloc.viewer.playback.frame_store import FrameStore
 from skyalloc.viewer.playback.timeline import Timeline
-from skyalloc.viewer.playback.worker import Job
+from skyalloc.viewer.playback.worker import Computation
 from userfiles.errors import InputError
 
 _READING_SECONDS = 0.005
 
 
-class LiveFeed:
+class LiveSource:
     """Runs the engagement no further than it is asked to, so that a change can take hold soon."""
 
-    def __init__(self, scenario: Scenario, seed: int, job: Job[list[Frame]]) -> None:
-        self._spool = Spool(scenario)
-        self.timeline = Timeline(self._spool)
+    def __init__(self, scenario: Scenario, seed: int, computation: Computation[list[Frame]]) -> None:
+        self._store = FrameStore(scenario)
+        self.timeline = Timeline(self._store)
         self.asked = -1
         self._seed = seed
-        self._job = job
+        self._computation = computation
         self._running = False
         self._arrived: deque[Frame] = deque()
 
@@ -36,34 +36,38 @@ class LiveFeed:
     def supply(self, last: int, changes: dict[int, dict[str, Any]]) -> None:
         """Take in the frames that have come, and ask for those up to tick ``last``."""
         if self._running:
-            self._running = False  # stays so if the job has failed, which makes the next request start anew
-            self._arrived += self._job.collect() or ()
+            self._running = (
+                False  # stays so if the computation has failed, which makes the next request start anew
+            )
+            self._arrived += self._computation.collect() or ()
             self._running = True
         while self._arrived:
-            self._spool.append(self._arrived[0])
+            self._store.append(self._arrived[0])
             self.timeline.admit(self._arrived.popleft())
-        if self.complete or last < len(self.timeline) or (self._running and self._job.busy):
+        if self.complete or last < len(self.timeline) or (self._running and self._computation.busy):
             return
         self.asked = last
         if self._running:
-            self._job.advance((last, dict(changes)))
+            self._computation.advance((last, dict(changes)))
         else:
             known = len(self.timeline)
-            self._job.start(engagement_steps, self.timeline.scenario, self._seed, known, last, dict(changes))
+            self._computation.start(
+                engagement_steps, self.timeline.scenario, self._seed, known, last, dict(changes)
+            )
             self._running = True
 
     def cut(self, count: int) -> None:
         """Forget every frame after the first ``count``, so that they can turn out differently."""
-        if count < len(self.timeline) or self._arrived or self._job.busy:
+        if count < len(self.timeline) or self._arrived or self._computation.busy:
             self._running = False
         if count < len(self.timeline):
-            self._spool.truncate(count)
+            self._store.truncate(count)
             self.timeline.truncate(count)
         self._arrived.clear()
         self.asked = count - 1
 
 
-class RecordedFeed:
+class RecordedSource:
     """Reads through a recording a little on each frame, so that a long one opens at once."""
 
     def __init__(self, recording: Recording) -> None:

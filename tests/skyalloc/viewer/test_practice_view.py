@@ -8,7 +8,7 @@ from allocation.exact import solve_exact
 from allocation.problem import HELD, AllocationProblem
 from skyalloc.viewer.practice import Attempt
 from skyalloc.viewer.ui import theme
-from skyalloc.viewer.views.practise import lessons
+from skyalloc.viewer.views.practice import lessons
 
 
 def aim(user, pairs):
@@ -26,7 +26,7 @@ def test_a_student_aims_by_clicking_sees_broken_limits_and_is_scored(user, writt
     user.click("R1", pygame.BUTTON_RIGHT)
     assert problem.pairs(user.view.attempt.allocation.plan) == [("B1", "R1"), ("B1", "R1")]
     aim(user, [("B1", "R2")])
-    assert "B1 has no missile left" in user.desk.toast
+    assert "B1 has no missile left" in user.state.toast
 
     user.click("clear")
     aim(user, [("B1", "R3"), ("B1", "R3"), ("B2", "R1"), ("B2", "R2")])
@@ -39,7 +39,7 @@ def test_a_student_aims_by_clicking_sees_broken_limits_and_is_scored(user, writt
 
 def test_a_hint_is_shown_on_request_and_applied_on_a_second(user):
     user.key("6")
-    area = user.desk.camera.rect
+    area = user.state.camera.rect
     assert user.sees(theme.GOLD, area) == user.sees(theme.GOOD, area) == 0
     user.click("hint")
     assert user.sees(theme.GOLD, area) > 30
@@ -71,7 +71,7 @@ def test_lessons_open_frozen_in_practise_one_after_another(user):
     assert len(lessons()) >= 5
     for path in lessons().values():
         user.click("lesson.next")
-        assert (user.desk.draft.path, user.desk.view, user.session.playing) == (path, "Practise", False)
+        assert (user.state.draft.path, user.state.view, user.session.playing) == (path, "Practise", False)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -87,8 +87,8 @@ def test_the_hint_is_the_best_of_all_single_changes(seed):
 
     def rank(plan):
         load = np.bincount(plan[plan != HELD], minlength=targets)
-        astray = np.maximum(problem.floor - load, 0).sum() + np.maximum(load - problem.ceiling, 0).sum()
-        return astray + abs(load.sum() - problem.shots), round(problem.objective(plan), 9)
+        violation = np.maximum(problem.floor - load, 0).sum() + np.maximum(load - problem.ceiling, 0).sum()
+        return violation + abs(load.sum() - problem.shots), round(problem.objective(plan), 9)
 
     while True:
         plan, missiles = attempt.allocation.plan, np.arange(problem.missiles)

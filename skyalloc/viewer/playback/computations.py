@@ -47,7 +47,7 @@ def engagement_steps(
 
 
 def once(function: Callable[..., Any], *arguments: Any) -> Steps[Any]:
-    """Make a job of one call."""
+    """Make a computation of one call."""
     yield function(*arguments)
 
 
@@ -58,21 +58,21 @@ def optimum(problem: AllocationProblem) -> Allocation:
     return solve_exact(problem, time_limit=_PROOF_SECONDS)
 
 
-class Judged(NamedTuple):
+class Comparison(NamedTuple):
     """A plan beside the exact solver's answer to the same problem."""
 
     plan: Allocation
     best: Allocation
 
 
-def judge(allocation: Allocation) -> Judged:
+def compare(allocation: Allocation) -> Comparison:
     """Set a plan beside the optimum."""
-    return Judged(allocation, optimum(allocation.problem))
+    return Comparison(allocation, optimum(allocation.problem))
 
 
-def plan_and_judge(problem: AllocationProblem, allocator: Allocator, seed: int) -> Judged:
+def plan_and_compare(problem: AllocationProblem, allocator: Allocator, seed: int) -> Comparison:
     """Plan afresh, and set the plan beside the optimum."""
-    return judge(allocator.solve(problem, seed))
+    return compare(allocator.solve(problem, seed))
 
 
 class Progress(NamedTuple):

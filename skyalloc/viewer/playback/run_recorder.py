@@ -6,7 +6,7 @@ from sim.recording import Recorder
 from skyalloc.viewer.playback.timeline import Timeline
 
 
-class Tape:
+class RunRecorder:
     """Writes a timeline's frames as they come, and starts over if the run is rewound and changed."""
 
     def __init__(self, path: Path, timeline: Timeline, seed: int) -> None:

@@ -1,4 +1,4 @@
-"""What all the views share."""
+"""The state that all the views share."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,14 +16,14 @@ from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.editor.draft import Draft
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.scene import Layers
-from skyalloc.viewer.playback import jobs
-from skyalloc.viewer.playback.feeds import LiveFeed, RecordedFeed
-from skyalloc.viewer.playback.jobs import Judged
-from skyalloc.viewer.playback.latest import Latest
+from skyalloc.viewer.playback import computations
+from skyalloc.viewer.playback.computations import Comparison
+from skyalloc.viewer.playback.latest import LatestAnswer
+from skyalloc.viewer.playback.run_recorder import RunRecorder
 from skyalloc.viewer.playback.session import Session
-from skyalloc.viewer.playback.tape import Tape
+from skyalloc.viewer.playback.sources import LiveSource, RecordedSource
 from skyalloc.viewer.playback.timeline import Timeline
-from skyalloc.viewer.playback.worker import Job, Worker
+from skyalloc.viewer.playback.worker import Computation, Worker
 
 _NEW_SCENARIO = """
 name: New scenario
@@ -36,7 +36,7 @@ red:
 """
 
 
-class Desk:
+class WindowState:
     """The run on show, the workers behind it, the map's camera and the messages for the user.
 
     Each kind of work has its own worker, so that a long proof holds up neither the engagement nor a search.
@@ -51,15 +51,15 @@ class Desk:
         self.camera = Camera()
         self.layers = Layers()
         self.toast = ""
-        self.tape: Tape | None = None
+        self.recorder: RunRecorder | None = None
         self._toast_left = 0.0
         self._launched: Timeline | None = None
         self._custom: dict[str, Allocator] = {}
-        self._workers = simulator, prover, searcher, self.exporter = [make_worker() for _ in range(4)]
-        self.search: Job[Any] = Job(searcher)
-        self.verdicts: Latest[Judged] = Latest(prover)
-        self._optima: Latest[Allocation] = Latest(prover)
-        self._engagement: Job[list[Frame]] = Job(simulator)
+        self._workers = simulating, proving, searching, self.exporter = [make_worker() for _ in range(4)]
+        self.search: Computation[Any] = Computation(searching)
+        self.comparisons: LatestAnswer[Comparison] = LatestAnswer(proving)
+        self._optima: LatestAnswer[Allocation] = LatestAnswer(proving)
+        self._engagement: Computation[list[Frame]] = Computation(simulating)
 
     @property
     def folder(self) -> Path:
@@ -88,7 +88,7 @@ class Desk:
     def run(self, scenario: Scenario, allocator: Allocator, seed: int) -> None:
         """Put a new run on show, paused at its start."""
         self._custom[allocator.label] = allocator
-        self._show(Session(LiveFeed(scenario, seed, self._engagement), allocator, seed))
+        self._show(Session(LiveSource(scenario, seed, self._engagement), allocator, seed))
 
     def restart(self, seed: int) -> None:
         """Play from the start, with the allocator and the threat weights that are now in force."""
@@ -106,7 +106,7 @@ class Desk:
         # The name of a plug-in in a recording is only ever shown, never loaded.
         known = first.allocator in ALLOCATORS and first.preset in PRESETS
         allocator = Allocator(first.allocator, first.preset) if known else Allocator()
-        self._show(Session(RecordedFeed(recording), allocator, recording.seed or 0))
+        self._show(Session(RecordedSource(recording), allocator, recording.seed or 0))
         self.draft, self.view, self.camera.following = Draft(recording.scenario), "Watch", True
         self.session.play()
         if recording.warning:
@@ -114,7 +114,7 @@ class Desk:
 
     def record(self, path: Path) -> None:
         """Write the run on show to a file as it goes."""
-        self.tape = Tape(path, self.session.timeline, self.session.seed)
+        self.recorder = RunRecorder(path, self.session.timeline, self.session.seed)
 
     def draft_allocator(self) -> Allocator:
         """Return the run's allocator, or the draft's own if the editor has changed that."""
@@ -129,7 +129,7 @@ class Desk:
         advice = "The run so far is kept. Press Play to try again, or choose another allocator."
         with self.dialogs.reporting("The run has stopped", advice if self.session.live else ""):
             self.session.update(seconds)
-        self._record(lambda tape: tape.follow(20))
+        self._record(lambda recorder: recorder.follow(20))
 
     def allocators(self) -> dict[str, str]:
         """Return a line about each allocator that can be chosen."""
@@ -140,7 +140,7 @@ class Desk:
         began, now = self._custom.get(name, Allocator(name)), self.session.allocator
         return replace(began, preset=preset, evaluations=now.evaluations, time_limit=now.time_limit)
 
-    def verdict(self) -> tuple[Allocation, Judged | None]:
+    def comparison(self) -> tuple[Allocation, Comparison | None]:
         """Return the plan to show, and the newest that has been set beside its optimum in this run."""
         session = self.session
         plan = session.frame.allocation
@@ -150,21 +150,23 @@ class Desk:
         with self.dialogs.reporting("This moment could not be planned"):
             if session.replanned:
                 question = session.problem(), session.allocator, session.seed
-                self.verdicts.answer((session, session.tick, question), jobs.plan_and_judge, *question)
+                self.comparisons.answer(
+                    (session, session.tick, question), computations.plan_and_compare, *question
+                )
             else:
-                self.verdicts.answer((session, session.tick, plan), jobs.judge, plan)
-        judged, key = self.verdicts.result, self.verdicts.key
-        if judged is None or key[0] is not session:
+                self.comparisons.answer((session, session.tick, plan), computations.compare, plan)
+        comparison, key = self.comparisons.result, self.comparisons.key
+        if comparison is None or key[0] is not session:
             return plan, None
         if key[1] != session.tick:
-            return plan, judged if session.playing else None
-        return judged.plan if session.replanned else plan, judged
+            return plan, comparison if session.playing else None
+        return comparison.plan if session.replanned else plan, comparison
 
     def optimum(self) -> Allocation | None:
         """Return the exact solver's answer for the moment on show, once it has one."""
         problem = self.session.problem()
         with self.dialogs.reporting("The optimum could not be found"):
-            return self._optima.answer(problem, jobs.optimum, problem)
+            return self._optima.answer(problem, computations.optimum, problem)
         return None
 
     def notify(self, text: str, seconds: float = 5.0) -> None:
@@ -179,22 +181,22 @@ class Desk:
         """End the workers and the recording."""
         for worker in self._workers:
             worker.close()
-        if self.tape is not None:
-            self.tape.finish()
+        if self.recorder is not None:
+            self.recorder.finish()
 
     def _show(self, session: Session) -> None:
-        if self.tape is not None:
-            self.notify(f"The recording {self.tape.path.name} is complete. Export can save later runs.")
-            self._record(Tape.finish)
-            self.tape = None
+        if self.recorder is not None:
+            self.notify(f"The recording {self.recorder.path.name} is complete. Export can save later runs.")
+            self._record(RunRecorder.finish)
+            self.recorder = None
         self.session = session
         if self._launched is None or self._launched.scenario is session.scenario:
             self._launched = session.timeline
 
-    def _record(self, action: Callable[[Tape], None]) -> None:
-        tape, self.tape = self.tape, None
-        if tape is not None:
+    def _record(self, action: Callable[[RunRecorder], None]) -> None:
+        recorder, self.recorder = self.recorder, None
+        if recorder is not None:
             advice = "The run is still here. Export can save it as a recording somewhere else."
             with self.dialogs.reporting("Recording has stopped", advice):
-                action(tape)
-                self.tape = tape
+                action(recorder)
+                self.recorder = recorder

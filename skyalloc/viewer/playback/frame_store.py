@@ -13,7 +13,7 @@ from sim.frame_record import from_record, to_record
 from sim.scenario import Scenario
 
 
-class Spool:
+class FrameStore:
     """Frames by tick. The file has no name, so nothing is left behind however the program ends."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -33,7 +33,7 @@ class Spool:
         return (self[tick] for tick in range(len(self)))
 
     def append(self, frame: Frame) -> None:
-        """Add the next frame. If the disk refuses it, the spool stays as it was."""
+        """Add the next frame. If the disk refuses it, the store stays as it was."""
         rest = zlib.compress(json.dumps(to_record(frame)).encode(), 1)
         end = self._offsets[-1] + len(rest)
         try:
@@ -50,7 +50,7 @@ class Spool:
 
     def _at(self, offset: int) -> IO[bytes]:
         if self._file is None:
-            self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed with the spool)
+            self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed with the store)
             weakref.finalize(self, self._file.close)
         self._file.seek(offset)
         return self._file

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from allocation.problem import HELD
 from sim.scenario_file import bundled_scenarios
-from skyalloc.viewer.desk import Desk
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
 from skyalloc.viewer.opening import open_file
 from skyalloc.viewer.practice import Attempt, Hint
+from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import figures, heading, passage
@@ -39,14 +39,14 @@ def lessons() -> dict[str, Path]:
     }
 
 
-class PractiseView(View):
+class PracticeView(View):
     title = "Practise"
     tip = "Assign the missiles yourself, and get a score"
     has_drawer = True
     freezes = True
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: WindowState) -> None:
+        super().__init__(state)
         self.shooter: str | None = None
         self.hint: Hint | None = None
         self.revealed = False
@@ -62,7 +62,7 @@ class PractiseView(View):
         scene, problem = super().scene(), self.attempt.problem
         shots = shots_of(self.attempt.allocation)
         scene.links = [Links(shots, theme.BLUE, 2)]
-        if self.revealed and (best := self.desk.optimum()) is not None:
+        if self.revealed and (best := self.state.optimum()) is not None:
             scene.links.append(Links(shots_of(best), theme.GOOD, 2, dashed=problem.shots < 40))
         if self.hint is not None:
             proposed = type(shots)(problem.pairs(self.hint.plan))
@@ -81,7 +81,7 @@ class PractiseView(View):
         if name not in self.attempt.problem.targets:
             self.shooter = name
         elif self.shooter is None:
-            self.desk.notify("Click a blue fighter first, then its target.")
+            self.state.notify("Click a blue fighter first, then its target.")
         else:
             self._assign(self.shooter, name)
 
@@ -93,7 +93,7 @@ class PractiseView(View):
             self._withdraw(None, name)
 
     def draw_side(self, ui: Ui, column: Column) -> None:
-        mine, best = self.attempt.allocation, self.desk.optimum()
+        mine, best = self.attempt.allocation, self.state.optimum()
         score = None if best is None else self.attempt.score(best.lower_bound or 0.0)
         grade = (
             (PENDING, theme.FAINT)
@@ -171,19 +171,19 @@ class PractiseView(View):
         )
 
     def _beaten(self) -> bool:
-        best = self.desk.optimum()
+        best = self.state.optimum()
         return best is not None and self.attempt.score(best.objective) != 100
 
     def _draw_lesson_row(self, ui: Ui, column: Column, *, solved: bool) -> None:
         menu, onward = cells(column.take(28, 10), 2, 1)
         names = list(self._lessons)
-        current = next((name for name in names if self._lessons[name] == self.desk.draft.path), None)
+        current = next((name for name in names if self._lessons[name] == self.state.draft.path), None)
 
         def open_lesson(name: str) -> None:
-            open_file(self.desk, self._lessons[name])
+            open_file(self.state, self._lessons[name])
 
         shown = current or "Choose a lesson"
-        self.desk.dialogs.dropdown(ui, "lessons", menu, shown, dict.fromkeys(names, ""), open_lesson)
+        self.state.dialogs.dropdown(ui, "lessons", menu, shown, dict.fromkeys(names, ""), open_lesson)
         later = names[names.index(current) + 1 :] if current else names
         key, kind = ("lesson.onward", "primary") if solved else ("lesson.next", "plain")
         text = "Next lesson" if current else "First lesson"
@@ -199,7 +199,7 @@ class PractiseView(View):
         if self.attempt.assign(problem.shooters.index(shooter), problem.targets.index(target)):
             self.hint, self._remark = None, ""
         else:
-            self.desk.notify(f"{shooter} has no missile left. A right click takes one back.")
+            self.state.notify(f"{shooter} has no missile left. A right click takes one back.")
 
     def _withdraw(self, shooter: str | None, target: str | None) -> bool:
         problem = self.attempt.problem
