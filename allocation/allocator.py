@@ -28,6 +28,8 @@ ALLOCATORS = {
 
 PRESETS = ("paper", "tuned")
 
+Progress = Callable[[Allocation], None]
+
 PlanFunction = Callable[[AllocationProblem, np.random.Generator], Any]
 """The simplest plug-in: it returns a target index, or ``HELD``, for each missile."""
 
@@ -82,19 +84,27 @@ class Allocator:
         fields = (item for group in self._groups() for item in type(group).model_fields.items())
         return {key: about.description or "" for key, about in fields}
 
-    def start(self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None) -> Run:
+    def start(
+        self,
+        problem: AllocationProblem,
+        seed: int = 0,
+        warm: Plan | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> Run:
         """Begin a run. ``warm`` is an earlier plan: it seeds the search and stands unless bettered.
 
         It need not keep this problem's limits, and a search that has one takes a smaller default budget.
+        ``progress`` gets the first plan and each better one, so a caller has one to show after Ctrl-C.
         """
         method = self._resolve()
         if not isinstance(method, Method):
-            return _SingleStep(lambda: self._call(method, problem, seed), warm)
+            return _SingleStep(lambda: self._call(method, problem, seed), warm, progress)
         from allocation.heuristic import HeuristicRun, configure, prepare
 
         parameters, additions = configure(method, self.preset, self.settings)
         if not problem.shots:
-            return _SingleStep(lambda: Allocation(problem, greedy_plan(problem)), None)
+            return _SingleStep(lambda: Allocation(problem, greedy_plan(problem)), None, progress)
         if isinstance(self.name, str) and self.name in SOLVERS:
             prepare(method, parameters, additions)
         else:  # a user's solver is never run on a problem that the user did not ask for
@@ -108,13 +118,21 @@ class Allocator:
             evaluations=self.evaluations,
             time_limit=self.time_limit,
             warm=warm,
+            progress=progress,
         )
 
-    def solve(self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None) -> Allocation:
+    def solve(
+        self,
+        problem: AllocationProblem,
+        seed: int = 0,
+        warm: Plan | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> Allocation:
         """Run to the end of the budget. Only ``exact`` adds a bound; ``certify`` adds one to any result."""
-        if self._plain_greedy and seed >= 0:
+        if self._plain_greedy and seed >= 0 and progress is None:
             return _greedy(problem, warm)
-        run = self.start(problem, seed, warm)
+        run = self.start(problem, seed, warm, progress=progress)
         while not run.done:
             run.step()
         return run.result()
@@ -201,8 +219,10 @@ class _SingleStep:
 
     angles = None
 
-    def __init__(self, answer: Callable[[], Allocation], warm: Plan | None) -> None:
-        self._answer = answer
+    def __init__(
+        self, answer: Callable[[], Allocation], warm: Plan | None, progress: Progress | None
+    ) -> None:
+        self._answer, self._progress = answer, progress
         self._warm = warm
         self._result: Allocation | None = None
 
@@ -220,4 +240,6 @@ class _SingleStep:
     def result(self) -> Allocation:
         if self._result is None:
             self._result = self._answer().unless_no_better_than(self._warm)
+            if self._progress is not None:
+                self._progress(self._result)
         return self._result

@@ -56,6 +56,17 @@ def plan_of(problem: AllocationProblem, genes: Array | Indices) -> Plan:
     return np.where(genes < len(problem.value), genes, HELD).astype(np.int64)
 
 
+def angle_targets(problem: AllocationProblem, angles: Array) -> tuple[Plan, Plan]:
+    """Return the targets, or ``HELD``, that Q-bit angles stand for in the cosine and in the sine chain.
+
+    These are Kong's Eqs. 7 and 25, which give each slot an equal part of the range from -1 to 1.
+    """
+    slots = len(problem.value) + (problem.shots < problem.missiles)
+    genes = np.ceil((np.array([np.cos(angles), np.sin(angles)]) + 1.0) * slots / 2 - 1.0)
+    cosine, sine = plan_of(problem, genes.clip(0, slots - 1))
+    return cosine, sine
+
+
 @compiled
 def tally(tables: Tables, genes: Indices, surviving: Array, load: Indices) -> float:
     """Fill in each slot's surviving value and count of missiles, and return Eq. 19."""

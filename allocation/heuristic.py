@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from pydantic import Field
@@ -82,7 +82,9 @@ class HeuristicRun:
         evaluations: int | None,
         time_limit: float | None,
         warm: Plan | None,
+        progress: Callable[[Allocation], None] | None = None,
     ) -> None:
+        self._progress = progress
         self._problem, self._additions, self._warm = problem, additions, warm
         self._tables = tables_of(problem)
         self._moves = self._credit = 0
@@ -122,6 +124,8 @@ class HeuristicRun:
     def step(self) -> None:
         self._deadline = time.perf_counter() + self._time_limit - self._search.seconds
         self._search.step()
+        if self._progress is not None:
+            self._progress(self.result())
 
     def result(self) -> Allocation:
         best = self._search.result()

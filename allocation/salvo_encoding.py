@@ -31,7 +31,7 @@ class SalvoEncoding:
     def search_problem(self) -> MultiProblem:
         """Return the problem that QICCA is given."""
         improve = self._improve if self._repair or self._polish else None
-        return MultiProblem(self._objectives, np.zeros(len(self._last)), self._last + 1.0, improve)
+        return MultiProblem(self.objectives, np.zeros(len(self._last)), self._last + 1.0, improve)
 
     def encode(self, plans: Plan, salvos: Indices) -> Array:
         """Return the points for (P, missiles) plans and their P salvos."""
@@ -47,7 +47,8 @@ class SalvoEncoding:
         genes = np.minimum(x.astype(np.int64), self._last)
         return plan_of(self._problem, genes[:, :-1]), genes[:, -1].copy()
 
-    def _objectives(self, x: Array) -> Array:
+    def objectives(self, x: Array) -> Array:
+        """Return the missiles spent and the threat left by each point."""
         problem, plans = self._problem, self.decode(x)
         rows, missiles = np.nonzero(plans != HELD)
         targets = plans[rows, missiles]

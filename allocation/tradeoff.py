@@ -1,14 +1,14 @@
 """The trade-off between threat left and missiles spent, followed by QICCA as the problem changes."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from pydantic import Field
 
 from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.result import Allocation
+from allocation.result import PROOF_TOLERANCE, Allocation
 from allocation.salvo_encoding import SalvoEncoding
 from solvers.core.driver import check_budget, generator
 from solvers.core.problem import Array
@@ -18,6 +18,8 @@ from solvers.multiobjective.qicca import Qicca
 
 _COLD_GENERATIONS = 25
 _WARM_GENERATIONS = 2
+
+FrontProgress = Callable[[list[Allocation]], object]
 
 
 class TradeOffParameters(QiccaParameters):
@@ -52,11 +54,14 @@ class TradeOffTracker:
         self._rng = generator(seed)
         self._front: list[Allocation] = []
 
-    def update(self, problem: AllocationProblem) -> list[Allocation]:
+    def update(
+        self, problem: AllocationProblem, *, progress: FrontProgress | None = None
+    ) -> list[Allocation]:
         """Return the front, fewest missiles first. Each plan is feasible for its own ``problem.salvo``.
 
         The empty salvo is always there. Another is left out unless it does better than all smaller ones.
         Each entry's ``evaluations``, ``moves`` and ``seconds`` are those of the whole update.
+        ``progress`` gets the front so far whenever it improves.
         """
         holding = Allocation(replace(problem, salvo=0), np.full(problem.missiles, HELD, dtype=np.int64))
         if not problem.shots:
@@ -69,7 +74,10 @@ class TradeOffTracker:
         budget = self._evaluations or len(start) + generations * 2 * parameters.population * parameters.clones
         if parameters.archive:
             parameters = parameters.model_copy(update={"archive": problem.shots + 1})
-        found = Qicca(parameters, self._rng).advance(encoding.search_problem(), budget, start)
+        search = encoding.search_problem()
+        if progress is not None:
+            search = replace(search, objectives=_Reporter(problem, encoding, holding, progress))
+        found = Qicca(parameters, self._rng).advance(search, budget, start)
         work = budget, encoding.moves, time.perf_counter() - began
         self._front = [
             Allocation(replace(problem, salvo=int(salvo)), plan, *work)
@@ -87,6 +95,31 @@ class TradeOffTracker:
         carried = np.array([_carry(earlier, problem) for earlier in self._front])
         nearest = np.abs((carried != HELD).sum(axis=1) - salvos[:, None]).argmin(axis=1)
         return encoding.encode(carried[nearest], salvos)
+
+
+class _Reporter:
+    """Scores points as the encoding does, and reports the best plans seen."""
+
+    def __init__(
+        self, problem: AllocationProblem, encoding: SalvoEncoding, holding: Allocation, report: FrontProgress
+    ) -> None:
+        self._problem, self._encoding, self._report = problem, encoding, report
+        self._best = {0: holding}
+
+    def __call__(self, x: Array) -> Array:
+        scores, improved = self._encoding.objectives(x), False
+        for row, (salvo, left) in enumerate(scores.tolist()):
+            if salvo not in self._best or left < self._best[salvo].objective * (1 - PROOF_TOLERANCE):
+                plan = self._encoding.decode(x[row : row + 1])[0]
+                self._best[int(salvo)] = Allocation(replace(self._problem, salvo=int(salvo)), plan)
+                improved = True
+        if improved:
+            front: list[Allocation] = []
+            for _, found in sorted(self._best.items()):
+                if not front or found.objective < front[-1].objective:
+                    front.append(found)
+            self._report(front)
+        return scores
 
 
 def _carry(earlier: Allocation, problem: AllocationProblem) -> Plan:
