@@ -25,6 +25,7 @@ class AllocationProblem:
 
     ``min_shots`` and ``max_shots`` are the limits as asked, and ``salvo`` caps the missiles spent in all.
     They cannot always hold together, so a plan is held to ``floor``, ``ceiling`` and ``shots``.
+    ``origin`` says in words where the numbers were read from.
     Calling the class itself skips the checks and copies of ``build``, for arrays known to be right.
     """
 
@@ -36,6 +37,7 @@ class AllocationProblem:
     shooters: tuple[str, ...]
     targets: tuple[str, ...]
     salvo: int | None = None
+    origin: str = ""
     missiles: int = field(init=False, repr=False)
     """The number of missiles (Z), which is the length of a plan."""
     shots: int = field(init=False, repr=False)

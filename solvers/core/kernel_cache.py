@@ -7,7 +7,6 @@ are defined. An entry that does not match is compiled again and overwritten. The
 """
 
 import hashlib
-import os
 import pickle
 import sys
 import uuid
@@ -55,7 +54,7 @@ class KernelCache(NullCache):
             partial = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
             try:
                 partial.write_bytes(self._checksum(sig, content) + content)
-                os.replace(partial, path)
+                partial.replace(path)
             finally:
                 partial.unlink(missing_ok=True)
 

@@ -97,7 +97,7 @@ def test_a_full_disk_costs_only_time(start, cache, monkeypatch):
     def refuse(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(os, "replace", refuse)
+    monkeypatch.setattr("pathlib.Path.replace", refuse)
     assert [start(), start()] == [(21, True), (21, True)]
     assert not [path for path in cache.rglob("*") if path.is_file()]
 
