@@ -1,15 +1,18 @@
 """Load a user's own solver, allocator or policy. This runs their code, so no scenario or recording does."""
 
-import hashlib
 import importlib
-import sys
+import re
 from importlib.metadata import EntryPoint, entry_points
-from pathlib import Path
-from types import ModuleType
 
 from solvers.core.errors import SettingError
+from solvers.core.plugin_files import PluginFiles, find_files, is_importable
+from solvers.core.plugin_imports import PACKAGE_PREFIX, import_plugin
 
 ENTRY_POINT_GROUP = "skyalloc.allocators"
+
+
+class PluginError(SettingError):
+    """A plug-in could not be imported."""
 
 
 def installed(*, group: str = ENTRY_POINT_GROUP) -> dict[str, EntryPoint]:
@@ -22,37 +25,22 @@ def is_plugin(name: str, *, group: str = ENTRY_POINT_GROUP) -> bool:
     return ":" in name or name in installed(group=group)
 
 
-def load_plugin(name: str, content: bytes | None = None, *, group: str = ENTRY_POINT_GROUP) -> object:
+def load_plugin(name: str, files: PluginFiles | None = None, *, group: str = ENTRY_POINT_GROUP) -> object:
     """Import and return the object that ``name`` stands for.
 
-    ``content`` stands in for the file of ``file.py:name``, on a worker that shares no disk with the user.
+    ``files`` comes from ``find_files``, and stands in for the disk on a worker that does not share it.
     """
     source, _, attribute = name.rpartition(":")
     try:
         if not source:
             return installed(group=group)[name].load()
-        module = (
-            _import_file(Path(source), content) if source.endswith(".py") else importlib.import_module(source)
-        )
+        if files is None and (files := find_files(name)) and not source.endswith(".py"):
+            files = None if is_importable(source, files.folder) else files
+        module = import_plugin(files) if files else importlib.import_module(source)
     except (Exception, SystemExit) as error:
-        raise SettingError(f"cannot load plug-in '{name}': {type(error).__name__}: {error}") from error
+        cause = re.sub(rf"{PACKAGE_PREFIX}\w+\.", "", f"{type(error).__name__}: {error}")
+        raise PluginError(f"cannot load plug-in '{name}': {cause}") from error
     if not hasattr(module, attribute):
         public = (key for key in vars(module) if not key.startswith("_"))
         raise SettingError.unknown(f"name in {source}", attribute, public)
     return getattr(module, attribute)
-
-
-def _import_file(path: Path, content: bytes | None) -> ModuleType:
-    # The name follows the content too, so an edited file is loaded afresh in a long-lived process.
-    source = path.read_bytes() if content is None else content
-    name = "skyalloc_plugin_" + hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:16]
-    if name not in sys.modules:
-        module = ModuleType(name)
-        module.__file__ = str(path.resolve())
-        sys.modules[name] = module
-        try:
-            exec(compile(source, module.__file__, "exec"), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]

@@ -1,0 +1,134 @@
+import pickle
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from solvers.core.errors import SettingError
+from solvers.core.plugin_files import find_files
+from solvers.core.plugins import load_plugin
+from solvers.core.protocol import Method
+
+IMPORTS = {
+    "plain": "import helpers\ndef f(): return helpers.WHO",
+    "from": "from helpers import WHO\ndef f(): return WHO",
+    "late": "def f():\n import helpers as h\n return h.WHO",
+    "relative": "from . import helpers\ndef f(): return helpers.WHO",
+    "package": "import kit.deep\ndef f(): return kit.deep.WHO",
+    "submodule": "from kit import deep\ndef f(): return deep.WHO",
+    "bare folder": "from lib.tool import WHO\ndef f(): return WHO",
+    "circular": "import back\nME = object()\ndef f(): return back.who(ME)",
+    "our name": "from solvers import WHO\nfrom solvers.core.protocol import Method\ndef f(): return WHO",
+}
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder
+
+
+def project(folder, main):
+    who = f"WHO = {folder.name!r}\nclass Model: who = WHO"
+    beside = {
+        "helpers.py": who,
+        "solvers.py": who,
+        "kit/__init__.py": "",
+        "kit/deep.py": "from .base import WHO",
+        "kit/base.py": "from helpers import WHO",
+        "lib/tool.py": who,
+        "back.py": "import mine, helpers\ndef who(me): return me is mine.ME and helpers.WHO",
+        "private.py": "raise SystemExit('nothing imports this')",
+    }
+    return write(folder, {"mine.py": main, **beside})
+
+
+@pytest.mark.parametrize("main", IMPORTS.values(), ids=IMPORTS)
+def test_two_plugins_each_get_their_own_modules_from_disk_or_from_sent_files(tmp_path, main):
+    path = list(sys.path)
+    ann, bob, cy = (f"{project(tmp_path / name, main) / 'mine.py'}:f" for name in ("ann", "bob", "cy"))
+    sent = pickle.loads(pickle.dumps(find_files(cy)))
+    shutil.rmtree(tmp_path / "cy")
+    functions = load_plugin(ann), load_plugin(bob), load_plugin(cy, sent)
+    assert [function() for function in functions] == ["ann", "bob", "cy"]
+    assert "private.py" not in sent.sources
+    assert sys.path == path and "helpers" not in sys.modules
+
+
+@pytest.mark.parametrize(
+    "expression", ["importlib.import_module('helpers').WHO", "pickle.loads(b'chelpers\\nModel\\n.').who"]
+)
+def test_importlib_and_pickle_find_the_modules_beside_a_plugin(tmp_path, expression):
+    main = f"import importlib, pickle\nwho = {expression}"
+    assert [load_plugin(f"{project(tmp_path / x, main) / 'mine.py'}:who") for x in "ab"] == ["a", "b"]
+    with pytest.raises(SettingError, match="No module named 'helpers'"):
+        load_plugin(f"{write(tmp_path / 'c', {'mine.py': main}) / 'mine.py'}:who")
+
+
+def test_a_module_is_found_in_the_current_folder(tmp_path, monkeypatch):
+    for name in ("ann", "bob"):
+        monkeypatch.chdir(project(tmp_path / name, IMPORTS["late"]))
+        assert [load_plugin("mine:f")(), load_plugin("kit.deep:WHO"), load_plugin("solvers:WHO")] == [
+            name
+        ] * 3
+        assert load_plugin("solvers.core.protocol:Method") is Method
+    assert set(find_files("kit.deep:WHO").sources) == {
+        "helpers.py",
+        *(f"kit/{x}.py" for x in ("__init__", "deep", "base")),
+    }
+    with pytest.raises(SettingError, match="No module named 'kit"):
+        load_plugin("kit.absent:f")
+
+
+def test_a_script_shares_the_modules_beside_it_with_its_plugin(tmp_path, monkeypatch):
+    write(tmp_path, {"own_plugin.py": "from own_state import seen", "own_state.py": "seen = []"})
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    try:
+        assert (
+            load_plugin("own_plugin.py:seen")
+            is load_plugin("own_plugin:seen")
+            is sys.modules["own_state"].seen
+        )
+    finally:
+        for name in ("own_plugin", "own_state"):
+            sys.modules.pop(name, None)
+
+
+def test_a_file_named_after_a_library_does_not_hide_it(tmp_path):
+    main = "import random, numpy, scipy\nfound = random.Random, numpy.ndarray, scipy.__version__"
+    write(tmp_path, {"numpy.py": main, "random.py": "", "scipy/notes.txt": ""})
+    assert len(load_plugin(f"{tmp_path / 'numpy.py'}:found")) == 3
+
+
+def test_a_plugin_in_another_checkout_gets_the_running_skyalloc(tmp_path):
+    copy = {"skyalloc/api.py": "", "solvers/__init__.py": "", "solvers/core/protocol.py": "Method = 0"}
+    write(tmp_path, {"my-plugin.v2.py": "from solvers.core.protocol import Method", **copy})
+    assert load_plugin(f"{tmp_path / 'my-plugin.v2.py'}:Method") is Method
+
+
+def test_an_edit_beside_a_plugin_is_loaded_and_changes_its_hash(tmp_path):
+    name = f"{project(tmp_path / 'ann', IMPORTS['package']) / 'mine.py'}:f"
+    first, digest = load_plugin(name), find_files(name).sha256()
+    assert load_plugin(name) is first
+    write(tmp_path / "ann", {"helpers.py": "WHO = 'edited'"})
+    assert (load_plugin(name)(), first()) == ("edited", "ann")
+    assert find_files(name).sha256() != digest
+
+
+@pytest.mark.parametrize(
+    ("main", "cause"),
+    [
+        ("import absent_module", "No module named 'absent_module'"),
+        ("import kit.absent", "No module named 'kit"),
+        ("from helpers import absent", "cannot import name 'absent' from 'helpers'"),
+        ("import broken", r"SyntaxError.*broken\.py, line 1"),
+        ("import private", "nothing imports this"),
+    ],
+)
+def test_a_failed_import_names_its_cause(tmp_path, main, cause):
+    write(project(tmp_path, main), {"broken.py": "def ("})
+    with pytest.raises(SettingError, match=cause):
+        load_plugin(f"{Path(tmp_path, 'mine.py')}:f")
