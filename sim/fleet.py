@@ -1,6 +1,7 @@
 """One side at one moment, as arrays."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,10 +48,30 @@ class Fleet:
             alive=np.ones(len(side.fighters), bool),
         )
 
-    @property
+    @cached_property
     def armed(self) -> Mask:
         """Which fighters are alive and have a missile left."""
-        return self.alive & (self.missiles > 0)
+        armed = self.alive & (self.missiles > 0)
+        armed.flags.writeable = False
+        return armed
+
+    @cached_property
+    def can_fire(self) -> bool:
+        """Whether any fighter is armed."""
+        return bool(self.armed.any())
+
+    @cached_property
+    def survivors(self) -> int:
+        """How many fighters are alive."""
+        return int(np.count_nonzero(self.alive))
+
+    def moved(self, position_km: Array, heading_deg: Array) -> "Fleet":
+        """Return the same fighters in new places. What is known of their missiles carries over."""
+        position_km.setflags(write=False)
+        heading_deg.setflags(write=False)
+        fleet = object.__new__(Fleet)
+        vars(fleet).update(vars(self), position_km=position_km, heading_deg=heading_deg)
+        return fleet
 
     def __len__(self) -> int:
         return len(self.ids)

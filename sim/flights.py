@@ -1,77 +1,107 @@
 """Missiles in flight: markers that close on their targets at a constant speed, then hit or miss."""
 
+import copy
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple, Self
 
-from sim.fire_control import Shot
 from sim.fleet import Fleet
 from sim.frame import EventKind, Missile
 from sim.scenario import OPPONENT, SideName
 from sim.streams import luck
 
-_ARRIVED_KM = 1e-9
+ARRIVED_KM = 1e-9
 
 
-@dataclass
-class _Flight:
-    missile: Missile
+class Shot(NamedTuple):
+    """A launch. ``shooter`` and ``target`` are rows of their fleets, and it closes by ``step_km`` a tick."""
+
+    shooter: int
     target: int
+    kill_probability: float
     step_km: float
-    hits: bool
 
 
 class Flights:
-    """Every missile in the air, of both sides, in the order of launch."""
+    """Every missile in the air, of both sides, in the order of launch. Luck is drawn on arrival."""
 
     def __init__(self, seed: int) -> None:
         self._seed = seed
-        self._flights: list[_Flight] = []
+        self.missiles: tuple[Missile, ...] = ()
+        self.shots: tuple[Shot, ...] = ()
+        self._draws: dict[int, int] = {}  # by missile number: how many were fired at its target before it
         self._shots_at: Counter[tuple[SideName, int]] = Counter()
+        self._arrived = False
 
-    def missiles(self, side: SideName | None = None) -> tuple[Missile, ...]:
-        """Return the missiles that ``side`` has in the air, or all of them."""
-        return tuple(flight.missile for flight in self._flights if side in (None, flight.missile.side))
+    def copy(self, seed: int | None) -> Self:
+        """Return flights that go on from here, with the luck of ``seed`` if one is given."""
+        twin = copy.copy(self)
+        twin._seed = self._seed if seed is None else seed
+        twin._draws, twin._shots_at = self._draws.copy(), self._shots_at.copy()
+        return twin
 
-    def launch(self, side: SideName, shot: Shot, fleets: Mapping[SideName, Fleet], step_km: float) -> Missile:
-        """Start a missile that closes by ``step_km`` a tick."""
+    def launch(self, side: SideName, shot: Shot, fleets: Mapping[SideName, Fleet]) -> Missile:
+        """Start a missile."""
         own, enemy = fleets[side], fleets[OPPONENT[side]]
         x, y = own.position_km[shot.shooter].tolist()
-        distance = math.dist((x, y), enemy.position_km[shot.target])
+        distance = math.dist((x, y), enemy.position_km[shot.target].tolist())
         names = own.ids[shot.shooter], enemy.ids[shot.target]
-        missile = Missile(self._shots_at.total() + 1, side, *names, shot.kill_probability, x, y, distance)
-        hits = luck(self._seed, side, shot.target, self._shots_at[side, shot.target]) < shot.kill_probability
+        missile = Missile(len(self._draws) + 1, side, *names, shot.kill_probability, x, y, distance)
+        self._draws[missile.number] = self._shots_at[side, shot.target]
         self._shots_at[side, shot.target] += 1
-        self._flights.append(_Flight(missile, shot.target, step_km, hits))
+        self.missiles += (missile,)
+        self.shots += (shot,)
+        self._arrived |= distance <= ARRIVED_KM
         return missile
 
-    def advance(self, fleets: Mapping[SideName, Fleet]) -> None:
+    def advance(self, blue: Fleet, red: Fleet) -> None:
         """Shorten each missile's distance to its target, along the line to where the target now is."""
-        targets = {side: fleets[OPPONENT[side]].position_km.tolist() for side in fleets}
-        for flight in self._flights:
-            missile = flight.missile
-            x, y = targets[missile.side][flight.target]
-            remaining = max(missile.remaining_km - flight.step_km, 0.0)
-            share = remaining / (math.dist(missile.position_km, (x, y)) or math.inf)
-            x, y = x + (missile.x_km - x) * share, y + (missile.y_km - y) * share
-            flight.missile = missile._replace(x_km=x, y_km=y, remaining_km=remaining)
+        if not self.missiles:
+            return
+        targets = {"blue": red.position_km.tolist(), "red": blue.position_km.tolist()}
+        moved = []
+        for missile, shot in zip(self.missiles, self.shots, strict=True):
+            number, side, shooter, target, chance, x, y, remaining = missile
+            to_x, to_y = targets[side][shot.target]
+            remaining -= shot.step_km
+            if remaining <= ARRIVED_KM:
+                remaining, self._arrived = max(remaining, 0.0), True
+            east, north = x - to_x, y - to_y
+            share = remaining / (math.hypot(east, north) or math.inf)
+            fields = (
+                number,
+                side,
+                shooter,
+                target,
+                chance,
+                to_x + east * share,
+                to_y + north * share,
+                remaining,
+            )
+            moved.append(tuple.__new__(Missile, fields))  # a third of the time of Missile(...)
+        self.missiles = tuple(moved)
 
     def resolve(self, fleets: dict[SideName, Fleet]) -> list[tuple[EventKind, Missile]]:
         """End the missiles that have arrived or lost their target, and mark the dead in ``fleets``."""
-        ended: dict[int, tuple[EventKind, Missile]] = {}
-        for flight in self._flights:
-            missile, struck = flight.missile, OPPONENT[flight.missile.side]
-            if missile.remaining_km <= _ARRIVED_KM and fleets[struck].alive[flight.target]:
-                ended[missile.number] = "hit" if flight.hits else "miss", missile
-                if flight.hits:
-                    alive = fleets[struck].alive.copy()
-                    alive[flight.target] = False
-                    fleets[struck] = replace(fleets[struck], alive=alive)
-        if not ended:
+        if not self._arrived:
             return []
-        for flight in self._flights:
-            if not fleets[OPPONENT[flight.missile.side]].alive[flight.target]:
-                ended.setdefault(flight.missile.number, ("wasted", flight.missile))
-        self._flights = [flight for flight in self._flights if flight.missile.number not in ended]
+        self._arrived = False
+        flights = list(zip(self.missiles, self.shots, strict=True))
+        ended: dict[int, tuple[EventKind, Missile]] = {}
+        for missile, shot in flights:
+            struck = OPPONENT[missile.side]
+            if missile.remaining_km <= ARRIVED_KM and fleets[struck].alive[shot.target]:
+                draw = luck(self._seed, missile.side, shot.target, self._draws[missile.number])
+                ended[missile.number] = "hit" if draw < shot.kill_probability else "miss", missile
+                if draw < shot.kill_probability:
+                    alive = fleets[struck].alive.copy()
+                    alive[shot.target] = False
+                    fleets[struck] = replace(fleets[struck], alive=alive)
+        for missile, shot in flights:
+            if not fleets[OPPONENT[missile.side]].alive[shot.target]:
+                ended.setdefault(missile.number, ("wasted", missile))
+        self.missiles = tuple(missile for missile, _ in flights if missile.number not in ended)
+        self.shots = tuple(shot for missile, shot in flights if missile.number not in ended)
         return list(ended.values())

@@ -12,6 +12,9 @@ EventKind = Literal["launch", "hit", "miss", "wasted"]
 
 Outcome = Literal["red_destroyed", "blue_destroyed", "both_destroyed", "missiles_spent", "time_up"]
 
+Matrix = Literal["instant", "forecast", ""]
+"""What the allocator solved: the present kill probabilities, those that a policy forecasts, or nothing."""
+
 
 class Missile(NamedTuple):
     """A missile in flight. ``number`` counts launches from 1, over both sides; ``side`` fired it."""
@@ -58,6 +61,31 @@ class Event(NamedTuple):
         }[self.kind]
 
 
+class Intent(NamedTuple):
+    """A missile on the rail that has a target, with why it has not gone and, if known, until when.
+
+    A ``planned`` one goes as soon as it may. A ``held`` one is kept back, for a better shot or a result.
+    """
+
+    shooter: str
+    target: str
+    state: Literal["planned", "held"]
+    reason: str
+    until_s: float | None
+
+
+class Refusal(NamedTuple):
+    """A launch that a policy asked for and the rules do not allow. The missile stays on the rail."""
+
+    side: SideName
+    shooter: str
+    target: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.shooter} may not fire at {self.target}: {self.reason}"
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """The engagement at the end of one tick. Tick 0 is the opening position, planned but not yet fired on.
@@ -65,6 +93,10 @@ class Frame:
     ``allocation`` is blue's plan, made before this tick's launches and hits, over the fighters then
     alive; its problem names them by id. ``red_allocation`` is None while red has nothing to fire.
     ``allocator`` and ``preset`` say what planned for blue. ``outcome`` is set on the last frame alone.
+
+    ``matrix`` says which problem ``allocation`` is the allocator's answer to. If it is empty, the policy
+    chose for itself, and ``allocation`` shows its choice on the present matrix. ``intents`` are blue's,
+    after the launches. ``expected_score`` is blue's policy's own forecast of the end, if it makes one.
     """
 
     tick: int
@@ -79,6 +111,25 @@ class Frame:
     allocator: str = ""
     preset: str = ""
     outcome: Outcome | None = None
+    policy: str = "instant"
+    red_policy: str = "instant"
+    matrix: Matrix = "instant"
+    red_matrix: Matrix = "instant"
+    intents: tuple[Intent, ...] = ()
+    refused: tuple[Refusal, ...] = ()
+    expected_score: float | None = None
+
+    @property
+    def score(self) -> int:
+        """Red fighters left plus blue fighters lost, so far. Blue wants it low."""
+        return self.red.survivors + len(self.blue) - self.blue.survivors
+
+    @property
+    def broke_limits(self) -> bool:
+        """Whether blue's allocator broke a limit in its plan, or its policy asked for a forbidden launch."""
+        if self.refused and any(refusal.side == "blue" for refusal in self.refused):
+            return True
+        return bool(self.matrix and self.allocation.broken_limits)
 
     @property
     def fleets(self) -> dict[SideName, Fleet]:

@@ -1,9 +1,11 @@
 """A frame as plain JSON data, and back.
 
 What the scenario fixes is left out, and so is the matrix of kill probabilities, which follows from the
-fleets and would be nine tenths of the file. So are timings, so that one seed gives one file.
+fleets and would be nine tenths of the file. A forecast matrix does not follow, and is kept. Timings are left
+out, so that one seed gives one file.
 """
 
+from collections import Counter
 from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
@@ -13,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 from sim.fleet import Fleet
-from sim.frame import Event, Frame, Missile, Outcome
+from sim.frame import Event, Frame, Intent, Matrix, Missile, Outcome, Refusal
 from sim.scenario import OPPONENT, Count, SideName, ThreatConstants, Title
 from sim.scenario_rules import MAX_FIGHTERS, MAX_MISSILES, MAX_TICKS
 from sim.threat import threat_matrix
@@ -51,6 +53,7 @@ class _PlanRecord(_Record):
     moves: int
     lower_bound: float | None
     history: _Many[tuple[int, float, float]]
+    forecast: _Each[_Each[float]] | None = None
 
 
 class _FrameRecord(_Record):
@@ -66,6 +69,14 @@ class _FrameRecord(_Record):
     allocator: Title
     preset: Title
     outcome: Outcome | None
+    # Version 1 has none of the keys below.
+    policy: Title = "instant"
+    red_policy: Title = "instant"
+    matrix: Matrix = "instant"
+    red_matrix: Matrix = "instant"
+    intents: _Many[Intent] | None = None
+    refused: _Many[Refusal] = ()
+    expected_score: float | None = None
 
 
 def to_record(frame: Frame) -> dict[str, Any]:
@@ -79,11 +90,18 @@ def to_record(frame: Frame) -> dict[str, Any]:
         "missiles": frame.missiles,
         "events": frame.events,
         "threat": frame.threat.model_dump(),
-        "allocation": _plan_record(frame.allocation, frame.blue, frame.red),
-        "red_allocation": None if red_plan is None else _plan_record(red_plan, frame.red, frame.blue),
-        "allocator": frame.allocator[-200:],
+        "allocation": _plan_record(frame.allocation, frame.matrix, frame.blue, frame.red),
+        "red_allocation": red_plan and _plan_record(red_plan, frame.red_matrix, frame.red, frame.blue),
+        "allocator": _title(frame.allocator),
         "preset": frame.preset,
         "outcome": frame.outcome,
+        "policy": _title(frame.policy),
+        "red_policy": _title(frame.red_policy),
+        "matrix": frame.matrix,
+        "red_matrix": frame.red_matrix,
+        "intents": frame.intents,
+        "refused": frame.refused[:MAX_MISSILES],
+        "expected_score": frame.expected_score,
     }
 
 
@@ -92,21 +110,33 @@ def from_record(text: bytes, blue: Fleet, red: Fleet) -> Frame:
     record = _FrameRecord.model_validate_json(text)
     blue, red = _fleet(record.blue, blue), _fleet(record.red, red)
     ids: dict[SideName, set[str]] = {"blue": set(blue.ids), "red": set(red.ids)}
-    shots: list[Missile | Event] = [*record.missiles, *record.events]
+    shots: list[Missile | Event | Refusal] = [*record.missiles, *record.events, *record.refused]
     if any(
         shot.shooter not in ids[shot.side] or shot.target not in ids[OPPONENT[shot.side]] for shot in shots
-    ):
+    ) or any(it.shooter not in ids["blue"] or it.target not in ids["red"] for it in record.intents or ()):
         raise ValueError("a missile names an unknown fighter")
-    red_plan = record.red_allocation
+    red_plan, allocation = record.red_allocation, _allocation(record.allocation, blue, red, record.threat)
     return Frame(
         **dict(record)
         | {
             "blue": blue,
             "red": red,
-            "allocation": _allocation(record.allocation, blue, red, record.threat),
+            "allocation": allocation,
+            "intents": _unfired(allocation, record.events) if record.intents is None else record.intents,
             "red_allocation": None if red_plan is None else _allocation(red_plan, red, blue, record.threat),
         }
     )
+
+
+def _title(name: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in name[-200:])
+
+
+def _unfired(allocation: Allocation, events: tuple[Event, ...]) -> tuple[Intent, ...]:
+    """Version 1 kept the plan, but not why its missiles had not gone."""
+    planned = Counter(allocation.problem.pairs(allocation.plan))
+    planned -= Counter((event.shooter, event.target) for event in events if event.kind == "launch")
+    return tuple(Intent(*pair, "planned", "not yet launched", None) for pair in planned.elements())
 
 
 def _fleet_record(fleet: Fleet) -> dict[str, Any]:
@@ -120,7 +150,7 @@ def _fleet(record: _FleetRecord, opening: Fleet) -> Fleet:
     return replace(opening, **arrays)
 
 
-def _plan_record(allocation: Allocation, own: Fleet, enemy: Fleet) -> dict[str, Any]:
+def _plan_record(allocation: Allocation, matrix: Matrix, own: Fleet, enemy: Fleet) -> dict[str, Any]:
     problem = allocation.problem
     row = {name: index for fleet in (own, enemy) for index, name in enumerate(fleet.ids)}
     return {
@@ -129,6 +159,7 @@ def _plan_record(allocation: Allocation, own: Fleet, enemy: Fleet) -> dict[str, 
         **{key: getattr(problem, key).tolist() for key in ("value", "stock", "min_shots", "max_shots")},
         "salvo": None if problem.salvo is None else int(problem.salvo),
         "plan": allocation.plan.tolist(),
+        **({"forecast": problem.kill_probability.tolist()} if matrix == "forecast" else {}),
         "evaluations": int(allocation.evaluations),
         "moves": int(allocation.moves),
         "lower_bound": allocation.lower_bound,
@@ -150,8 +181,12 @@ def _allocation(record: _PlanRecord, own: Fleet, enemy: Fleet, threat: ThreatCon
         or len(record.plan) != sum(record.stock)
     ):
         raise ValueError("a plan does not fit the fleets")
+    if record.forecast is None:
+        kill_probability = threat_matrix(own, enemy, threat)[record.shooters][:, record.targets]
+    else:
+        kill_probability = np.reshape(record.forecast, (len(record.shooters), len(record.targets)))
     problem = AllocationProblem.build(
-        threat_matrix(own, enemy, threat)[record.shooters][:, record.targets],
+        kill_probability,
         record.value,
         record.stock,
         min_shots=record.min_shots,

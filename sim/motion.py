@@ -1,121 +1,74 @@
 """Fly one side: each fighter is a point with a constant speed and a limited turn rate."""
 
-from dataclasses import replace
+import copy
+from typing import Self
 
 import numpy as np
-import shapely
 
-from sim.airspace import Airspace
-from sim.fleet import Fleet, Mask
-from sim.scenario import Side
+from sim import steering
+from sim.airspace import airspace_of, nearest_inside
+from sim.fleet import Fleet
+from sim.scenario import Scenario, Side
 from solvers.core.problem import Array, Indices
-
-NO_QUARRY = -1
-
-_BERTH_KM = 0.5
-"""The room that a fighter tries to leave between itself and an edge."""
-_ROUNDING_KM = 1e-6
-_TURNED_BACK_DEG = 100.0
-"""A fighter forced this far off its course takes its heading as the new one. Less, and it turns back."""
 
 
 class Pilots:
     """Steers a side's fighters through their waypoints, then by their behaviour, within the free space."""
 
-    def __init__(self, side: Side, tick_s: float, free: shapely.Geometry | None) -> None:
-        speed_kmps = np.array(side.traits("speed_mps")) / 1000
-        turn_rate = np.array(side.traits("turn_rate_dps"))
-        self._step_km = speed_kmps * tick_s
+    def __init__(self, side: Side, scenario: Scenario) -> None:
+        self._pilots = pilots = np.zeros(len(side.fighters), steering.PILOT)
+        pilots["step_km"] = np.array(side.traits("speed_mps")) / 1000 * scenario.tick_s
         # More than half a circle in one tick would be a smaller turn the other way.
-        self._most_turn = np.minimum(turn_rate * tick_s, 180.0)
-        self._radius_km = self._step_km / np.radians(self._most_turn)
-        self._course_deg = np.array(side.traits("heading_deg"), float)
+        pilots["most_turn_deg"] = np.minimum(np.array(side.traits("turn_rate_dps")) * scenario.tick_s, 180.0)
+        pilots["radius_km"] = pilots["step_km"] / np.radians(pilots["most_turn_deg"])
+        pilots["course_deg"] = side.traits("heading_deg")
         behaviour = np.array(side.traits("behaviour"))
-        self._pursues, self._patrols = behaviour == "pursue", behaviour == "patrol"
-        self._airspace = None if free is None else Airspace(free, self._radius_km.max() + 2 * _BERTH_KM)
-        self._routes = {
-            index: self._reachable(np.array(points, float))
-            for index, points in enumerate(side.traits("waypoints_km"))
-            if points
+        pilots["pursues"], pilots["patrols"] = behaviour == "pursue", behaviour == "patrol"
+        self._airspace = airspace_of(scenario, float(pilots["radius_km"].max()) + 2 * steering.BERTH_KM)
+        routes = side.traits("waypoints_km")
+        ends = np.cumsum([0, *map(len, routes)])
+        pilots["first_waypoint"] = pilots["waypoint"] = ends[:-1]
+        pilots["end_waypoint"] = ends[1:]
+        points = [point for route in routes for point in route]
+        if self._airspace is not None:
+            points = [nearest_inside(self._airspace.inner, float(x), float(y)) for x, y in points]
+        self._waypoints = np.array(points, float).reshape(-1, 2)
+        self._waypoints.flags.writeable = False
+
+    def copy(self) -> Self:
+        """Return pilots that go on from here, apart from these."""
+        twin = copy.copy(self)
+        twin._pilots = self._pilots.copy()
+        return twin
+
+    def routes(self) -> dict[int, Array]:
+        """Return the waypoints still ahead of each fighter that has any. A patrol has one whole round."""
+        if not len(self._waypoints):
+            return {}
+        points = self._waypoints
+        places = self._pilots[["first_waypoint", "waypoint", "end_waypoint", "patrols"]].tolist()
+        return {
+            row: np.concatenate([points[now:end], points[first : now if patrols else first]])
+            for row, (first, now, end, patrols) in enumerate(places)
+            if now < end
         }
 
-    def fly(self, fleet: Fleet, enemy: Fleet, quarry: Indices) -> Fleet:
-        """Return the fleet a tick later. ``quarry`` is the enemy that each would pursue, or ``NO_QUARRY``."""
-        moving = fleet.alive & (self._step_km > 0)
-        goals, steered = self._goals(fleet, enemy, quarry)
-        if self._airspace is not None:
-            inside = self._airspace.contains(fleet.position_km)
-            if (routed := steered & moving & inside).any():
-                goals[routed] = self._airspace.next_points(fleet.position_km[routed], goals[routed])
-            if (astray := moving & ~inside).any():
-                goals[astray] = self._airspace.nearest_inside(fleet.position_km[astray])
-            steered |= astray
-        east, north = (goals - fleet.position_km).T
-        steered &= (east != 0) | (north != 0)
-        bearing = np.where(steered, np.degrees(np.arctan2(east, north)), self._course_deg)
-        wanted = (bearing - fleet.heading_deg + 180) % 360 - 180
-        turn = np.where(fleet.alive, np.clip(wanted, -self._most_turn, self._most_turn), 0.0)
-        if self._airspace is not None and len(which := np.flatnonzero(moving & inside)):
-            turn[which] = self._safe_turns(self._airspace, fleet, which, turn[which])
-        step = np.where(moving, self._step_km, 0.0)
-        position, heading = _along_arc(fleet.position_km, fleet.heading_deg, step, turn)
-        self._course_deg = np.where(steered | (np.abs(wanted) > _TURNED_BACK_DEG), heading, self._course_deg)
-        return replace(fleet, position_km=position, heading_deg=heading)
-
-    def _reachable(self, points: Array) -> Array:
-        return points if self._airspace is None else self._airspace.nearest_inside(points)
-
-    def _goals(self, fleet: Fleet, enemy: Fleet, quarry: Indices) -> tuple[Array, Mask]:
-        goals, steered = enemy.position_km[quarry], self._pursues & (quarry != NO_QUARRY)
-        for index, route in list(self._routes.items()):
-            # A point inside the turning circle can never be flown over, so that near counts as reached.
-            reach = max(self._radius_km[index], self._step_km[index])
-            if np.linalg.norm(route[0] - fleet.position_km[index]) <= reach:
-                route = np.roll(route, -1, axis=0) if self._patrols[index] else route[1:]
-                self._routes[index] = route
-            if len(route):
-                goals[index], steered[index] = route[0], True
-            else:
-                del self._routes[index]
-        return goals, steered
-
-    def _safe_turns(self, airspace: Airspace, fleet: Fleet, which: Indices, wanted: Array) -> Array:
-        """Keep each wanted turn that leaves a whole turning circle free; else turn hard.
-
-        A hard turn stays on its circle, so a fighter that once has a free circle always has one.
-        """
-        turns = wanted.copy()
-        reach = 2 * self._radius_km[which] + self._step_km[which] + _BERTH_KM
-        near = np.flatnonzero(airspace.clearance(fleet.position_km[which]) <= reach)
-        if not len(near):
-            return turns
-        most = self._most_turn[which[near]]
-        # The side that the fighter leans to comes first, and so wins a tie.
-        hard = np.where(wanted[near] < 0, -most, most)
-        choices = np.stack([wanted[near], np.zeros_like(hard), hard, -hard])
-        room = self._room(airspace, fleet, np.tile(which[near], len(choices)), choices.ravel())
-        room = room.reshape(choices.shape)
-        best = (room >= np.minimum(room.max(axis=0), _BERTH_KM) - _ROUNDING_KM).argmax(axis=0)
-        turns[near] = choices[best, np.arange(len(near))]
-        return turns
-
-    def _room(self, airspace: Airspace, fleet: Fleet, which: Indices, turn: Array) -> Array:
-        """Return the gap between an edge and the better turning circle, after a tick of ``turn``."""
-        start, radius = fleet.position_km[which], self._radius_km[which]
-        position, heading = _along_arc(start, fleet.heading_deg[which], self._step_km[which], turn)
-        to_centre = radius[:, None] * _unit(heading + 90)
-        room = np.maximum(airspace.clearance(position + to_centre), airspace.clearance(position - to_centre))
-        return np.where(airspace.is_clear(start, position), room - radius, -np.inf)
-
-
-def _along_arc(
-    position_km: Array, heading_deg: Array, step_km: Array, turn_deg: Array
-) -> tuple[Array, Array]:
-    chord = step_km * np.sinc(turn_deg / 360)
-    position = position_km + chord[:, None] * _unit(heading_deg + turn_deg / 2)
-    return position, (heading_deg + turn_deg) % 360 % 360
-
-
-def _unit(heading_deg: Array) -> Array:
-    heading = np.radians(heading_deg)
-    return np.column_stack([np.sin(heading), np.cos(heading)])
+    def fly(self, fleet: Fleet, enemy: Fleet, pairs: Indices) -> Fleet:
+        """Return the fleet a tick later. ``pairs`` has a sorted row for each planned (shooter, target)."""
+        pilots, airspace = self._pilots, self._airspace
+        at, heading, alive = fleet.position_km, fleet.heading_deg, fleet.alive
+        steering.choose_goals(pilots, at, fleet.armed, enemy.position_km, enemy.alive, pairs, self._waypoints)
+        if airspace and steering.avoid_edges(
+            pilots, at, alive, airspace.free, airspace.inner, airspace.passable
+        ):
+            for row in pilots["blocked"].nonzero()[0]:
+                pilot = pilots[row]
+                start, end = (pilot["from_x"], pilot["from_y"]), (pilot["goal_x"], pilot["goal_y"])
+                pilot["goal_x"], pilot["goal_y"] = airspace.first_corner(start, end)
+        bearing = np.arctan2(pilots["goal_x"] - at[:, 0], pilots["goal_y"] - at[:, 1])
+        steering.choose_turns(pilots, at, heading, alive, bearing)
+        if airspace:
+            steering.keep_room_to_turn(pilots, at, heading, alive, airspace.free)
+        position_km, heading_deg = np.empty(at.shape), np.empty(len(at))
+        steering.advance(pilots, at, heading, alive, position_km, heading_deg)
+        return fleet.moved(position_km, heading_deg)

@@ -29,7 +29,7 @@ from userfiles.documents import Document, build_model, format_version
 from userfiles.errors import Fault, InputError
 
 FORMAT = "skyalloc-recording"
-VERSION = 1
+VERSION = 2
 MAX_RECORD_BYTES = 16 * 2**20
 """The most that one line may unpack to."""
 

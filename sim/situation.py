@@ -17,44 +17,57 @@ def opening_problem(scenario: Scenario) -> AllocationProblem:
     """Return blue's problem at the opening position: Eq. 19 as the paper states it."""
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
     outgoing, incoming = threat_matrix(blue, red, scenario.threat), threat_matrix(red, blue, scenario.threat)
-    return situation_problem(blue, red, outgoing, incoming, scenario.limits)
+    return ProblemLayout(blue, red, scenario.limits).problem(outgoing, incoming.T)
 
 
 def frame_problem(frame: Frame, limits: Limits, threat: ThreatConstants | None = None) -> AllocationProblem:
     """Return blue's problem as the frame leaves it, under the frame's threat constants or others."""
     blue, red, threat = frame.blue, frame.red, threat or frame.threat
     outgoing, incoming = threat_matrix(blue, red, threat), threat_matrix(red, blue, threat)
-    return situation_problem(blue, red, outgoing, incoming, limits, frame.missiles)
+    return ProblemLayout(blue, red, limits, frame.missiles).problem(outgoing, incoming.T)
 
 
-def situation_problem(
-    shooters: Fleet,
-    targets: Fleet,
-    outgoing: Array,
-    incoming: Array,
-    limits: Limits,
-    in_flight: Iterable[Missile] = (),
-    salvo: int | None = None,
-) -> AllocationProblem:
-    """Return the problem over the living, given the threat matrices to and from the targets.
+class ProblemLayout:
+    """All of a side's problem but the threats. It holds until the next launch, hit or miss.
 
-    A missile in flight counts toward its target's limits, and discounts its value by the chance of a hit.
+    The problem is over the living. A missile in flight counts toward its target's limits, and discounts
+    its value by the chance of a hit.
     """
-    names = tuple(compress(targets.ids, targets.alive))
-    column = {name: index for index, name in enumerate(names)}
-    value = incoming[targets.alive][:, shooters.alive].sum(axis=1)
-    inbound = np.zeros(len(names), dtype=np.int64)
-    for missile in in_flight:
-        if missile.target in column:
-            value[column[missile.target]] *= 1.0 - missile.kill_probability
-            inbound[column[missile.target]] += 1
-    return AllocationProblem.build(
-        outgoing[shooters.alive][:, targets.alive],
-        value,
-        shooters.missiles[shooters.alive],
-        min_shots=np.maximum(limits.min_per_target - inbound, 0),
-        max_shots=np.maximum(limits.max_per_target - inbound, 0),
-        shooters=tuple(compress(shooters.ids, shooters.alive)),
-        targets=names,
-        salvo=salvo,
-    )
+
+    def __init__(
+        self,
+        shooters: Fleet,
+        targets: Fleet,
+        limits: Limits,
+        in_flight: Iterable[Missile] = (),
+        salvo: int | None = None,
+    ) -> None:
+        self.rows, self.columns = shooters.alive.nonzero()[0], targets.alive.nonzero()[0]
+        self._cells = self.rows[:, None] * len(targets) + self.columns
+        names = tuple(compress(targets.ids, targets.alive.tolist()))
+        column = {name: index for index, name in enumerate(names)}
+        inbound = [0] * len(names)
+        # Each target's chance of surviving its first missile in flight, then its second, and so on.
+        self._misses: list[Array] = []
+        for missile in in_flight:
+            if (index := column.get(missile.target)) is not None:
+                if inbound[index] == len(self._misses):
+                    self._misses.append(np.ones(len(names)))
+                self._misses[inbound[index]][index] = 1.0 - missile.kill_probability
+                inbound[index] += 1
+        stock = shooters.missiles[self.rows]
+        both = np.array([[limits.min_per_target], [limits.max_per_target]]) - np.array(inbound, np.int64)
+        both = np.maximum(both, 0)
+        stock.flags.writeable = both.flags.writeable = False
+        ids = tuple(compress(shooters.ids, shooters.alive.tolist()))
+        self._rest = stock, both[0], both[1], ids, names, salvo
+
+    def problem(self, outgoing: Array, incoming: Array) -> AllocationProblem:
+        """Return the problem, given the threats to and from the targets, both with a row per shooter."""
+        kill_probability = outgoing.take(self._cells)
+        value = np.add.reduce(incoming.take(self._cells), axis=0)
+        for miss in self._misses:
+            value *= miss
+        kill_probability.setflags(write=False)
+        value.setflags(write=False)
+        return AllocationProblem(kill_probability, value, *self._rest)

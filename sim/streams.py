@@ -1,10 +1,10 @@
-"""The random streams of an engagement. Combat and search share nothing, and both follow from one seed."""
+"""An engagement's random streams. Combat, search and policies share nothing, and all follow from one seed."""
 
 import numpy as np
 
 from sim.scenario import SideName
 
-_SEARCH, _COMBAT = 1, 2
+_SEARCH, _COMBAT, _POLICY = 1, 2, 3
 _SIDES = {"blue": 1, "red": 2}
 
 
@@ -13,6 +13,12 @@ def search_seed(seed: int, side: SideName, tick: int) -> int:
     if side == "blue" and tick == 0:
         return seed
     return int(np.random.SeedSequence(seed, spawn_key=(_SEARCH, _SIDES[side], tick)).generate_state(1)[0])
+
+
+def policy_stream(seed: int, side: SideName) -> np.random.Generator:
+    """Return the generator of a side's policy. It is seeded from a hash, so it does not hold the seed."""
+    hashed = np.random.SeedSequence(seed, spawn_key=(_POLICY, _SIDES[side])).generate_state(4)
+    return np.random.default_rng(hashed)
 
 
 def luck(seed: int, side: SideName, target: int, shot: int) -> float:

@@ -1,10 +1,11 @@
 """What an engagement came to."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from sim.frame import Event, EventKind, Frame, Outcome
-from sim.scenario import SideName
+from sim.scenario import OPPONENT, SideName
 
 _ENDINGS: dict[Outcome | None, str] = {
     "red_destroyed": "Red is destroyed",
@@ -20,7 +21,8 @@ _ENDINGS: dict[Outcome | None, str] = {
 class Summary:
     """The end of an engagement, and every event on the way. ``outcome`` is None if it was stopped early.
 
-    ``infeasible_plans`` counts the ticks on which blue's allocator broke a limit. Launches never do.
+    ``infeasible_plans`` counts the ticks on which blue's allocator broke a limit, or its policy asked for a
+    launch that is not allowed. Launches never break one.
     """
 
     ticks: int
@@ -30,6 +32,14 @@ class Summary:
     red_alive: int
     infeasible_plans: int
     events: tuple[Event, ...]
+    blue_lost: int = 0
+    policy: str = "instant"
+    red_policy: str = "instant"
+
+    @property
+    def score(self) -> int:
+        """Red fighters left plus blue fighters lost. Blue wants it low."""
+        return self.red_alive + self.blue_lost
 
     @property
     def missiles_fired(self) -> int:
@@ -45,6 +55,14 @@ class Summary:
         """Count the events of one kind among the missiles that ``side`` fired, or among all."""
         return sum(event.kind == kind and side in (None, event.side) for event in self.events)
 
+    def expected_kills(self, side: SideName = "blue") -> float:
+        """Sum the kill probabilities of the side's missiles that reached a living target.
+
+        Its hits have the same mean, so hits less this figure is the side's luck.
+        """
+        arrived = (event for event in self.events if event.side == side and event.kind in ("hit", "miss"))
+        return math.fsum(event.kill_probability for event in arrived)
+
     def report(self) -> dict[str, object]:
         """Return the summary as plain JSON data."""
         return {
@@ -57,6 +75,13 @@ class Summary:
             "blue_fired": self.count("launch", "blue"),
             "red_fired": self.count("launch", "red"),
             "infeasible_plans": self.infeasible_plans,
+            "policy": self.policy,
+            "red_policy": self.red_policy,
+            "score": self.score,
+            "blue_lost": self.blue_lost,
+            **{f"{side}_kills": self.count("hit", side) for side in OPPONENT},
+            **{f"{side}_expected_kills": self.expected_kills(side) for side in OPPONENT},
+            **{f"{side}_wasted": self.count("wasted", side) for side in OPPONENT},
             "events": [event._asdict() for event in self.events],
         }
 
@@ -73,8 +98,9 @@ def summarise(frames: Iterable[Frame]) -> Summary:
     infeasible = 0
     for last in frames:
         events += last.events
-        infeasible += not last.allocation.feasible
+        infeasible += last.broke_limits
     if last is None:
         raise ValueError("there are no frames to summarise")
-    alive = int(last.blue.alive.sum()), int(last.red.alive.sum())
-    return Summary(last.tick, last.time_s, last.outcome, *alive, infeasible, tuple(events))
+    alive = last.blue.survivors, last.red.survivors
+    lost, policies = len(last.blue) - last.blue.survivors, (last.policy, last.red_policy)
+    return Summary(last.tick, last.time_s, last.outcome, *alive, infeasible, tuple(events), lost, *policies)

@@ -138,7 +138,7 @@ def test_memory_does_not_grow_with_the_length_of_the_run(exchange, tmp_path):
 @pytest.mark.parametrize(
     ("line", "change", "cause"),
     [
-        (0, lambda header: header.update(version=2, scenario=None), "version 2 is newer"),
+        (0, lambda header: header.update(version=99, scenario=None), "version 99 is newer"),
         (0, lambda header: header.update(format="other"), "not a Skyalloc recording"),
         (0, lambda header: header["scenario"]["blue"].update(allocator="os:system"), "never runs code"),
         (2, lambda frame: frame["blue"]["alive"].pop(), "frame 1"),

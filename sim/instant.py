@@ -1,0 +1,91 @@
+"""The ``instant`` policy, which is the paper's: plan on the present matrix, and launch when in range."""
+
+import numpy as np
+
+from allocation.problem import HELD
+from allocation.result import Allocation
+from sim.fleet import Fleet
+from sim.policy import ROUNDING_S, Decision, Pair, Situation
+
+
+class Instant:
+    """Has the allocator assign every missile, starting from what is left of the last plan."""
+
+    def __init__(self) -> None:
+        # The shooter and the target of each missile on the rail, in the order of the last plan.
+        self._planned: list[tuple[int, int]] | None = None
+        self._last: tuple[Situation, Decision] | None = None
+
+    def __call__(self, situation: Situation, rng: np.random.Generator | None = None) -> Decision:
+        if self._last is None or self._last[0] is not situation:
+            self._last = situation, self._decide(situation)
+        return self._last[1]
+
+    def _decide(self, situation: Situation) -> Decision:
+        problem = situation.problem
+        if not problem.shots:
+            if self._planned:
+                self._planned = [(shooter, HELD) for shooter, _ in self._planned]
+            return Decision((), (), Allocation(problem, np.full(problem.missiles, HELD, np.int64)), "instant")
+        rows, columns = _living(situation.own), _living(situation.enemy)
+        shooters = [rows[row] for row in problem.missile_shooter.tolist()]
+        allocation = situation.solve(problem, self._warm_plan(shooters, rows, columns))
+        columns.append(HELD)  # the entry that the index HELD, -1, picks
+        plan = allocation.plan.tolist()
+        planned = list(zip(shooters, [columns[column] for column in plan], strict=True))
+        fired = _due(situation, allocation, planned) if situation.tick else []
+        launch: list[Pair] = [planned[missile] for missile in fired]
+        if fired:
+            gone = set(fired)
+            planned = [pair for missile, pair in enumerate(planned) if missile not in gone]
+        self._planned = planned
+        return Decision(launch, [pair for pair in planned if pair[1] != HELD], allocation, "instant")
+
+    def _warm_plan(self, shooters: list[int], rows: list[int], columns: list[int]) -> np.ndarray | None:
+        """Return the last plan over the living, or None if other missiles were fired than it meant."""
+        if self._planned is None:
+            return None
+        alive, column = set(rows), {target: index for index, target in enumerate(columns)}
+        carried = [pair for pair in self._planned if pair[0] in alive]
+        if [shooter for shooter, _ in carried] != shooters:
+            return None
+        return np.array([column.get(target, HELD) for _, target in carried], np.int64)
+
+
+def _living(fleet: Fleet) -> list[int]:
+    return fleet.alive.nonzero()[0].tolist()
+
+
+def _due(situation: Situation, allocation: Allocation, planned: list[tuple[int, int]]) -> list[int]:
+    """Return the planned missiles that may go now, the most valuable shot first.
+
+    The problem's limits are checked again, so they hold even when the allocator's plan breaks them.
+    """
+    now, ready = situation.time_s + ROUNDING_S, situation.ready_s.tolist()
+    distance, reach = situation.distance_km.item, situation.own.missile_range_km.tolist()
+    due = [
+        missile
+        for missile, (shooter, target) in enumerate(planned)
+        if target != HELD and ready[shooter] <= now and distance(shooter, target) <= reach[shooter]
+    ]
+    side = situation.scenario.sides[situation.side]
+    waits = side.firing_rule == "wait"
+    if waits and due:
+        due = [missile for missile in due if not situation.inbound[planned[missile][1]]]
+    if not due:
+        return due
+    problem, plan = allocation.problem, allocation.plan.tolist()
+    value, floor, ceiling = problem.value.tolist(), problem.floor.tolist(), problem.ceiling.tolist()
+    chance = {missile: situation.kill_probability.item(planned[missile]) for missile in due}
+    due.sort(key=lambda missile: (-chance[missile] * value[plan[missile]], -chance[missile]))
+    load, spare, fired = [0] * len(value), problem.shots - sum(floor), []
+    for missile in due:
+        shooter, column = planned[missile][0], plan[missile]
+        beyond_floor = load[column] >= floor[column]
+        full = load[column] >= ceiling[column] or (beyond_floor and not spare) or (waits and load[column])
+        if ready[shooter] <= now and not full:
+            spare -= beyond_floor
+            load[column] += 1
+            ready[shooter] = situation.time_s + side.trait(side.fighters[shooter], "launch_interval_s")
+            fired.append(missile)
+    return fired
