@@ -1,13 +1,15 @@
 """A student's plan: its arithmetic, its score and the best single change to it."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE, Allocation
+from allocation.staged import StagedAllocation, salvo_value, solve_staged
+from solvers.core.errors import SettingError
 
 MAX_HINTED_MISSILES = 1000
 """A hint prices every pair of missiles at once, which takes memory in the square of their number."""
@@ -41,20 +43,26 @@ class Status(NamedTuple):
     text: str
 
 
-class Best(NamedTuple):
-    """The optimal plan or first salvo, the threat that it leaves, and the bound that proves it."""
+def best_plan(problem: AllocationProblem, stages: int = 1, time_limit: float | None = None) -> Allocation:
+    """Solve exactly. With two ``stages`` the plan is the first salvo, and ``time_limit`` is not needed."""
+    if stages > 1:
+        return solve_staged(problem, stages)
+    from allocation.exact import solve_exact
 
-    plan: Plan
-    objective: float
-    lower_bound: float
+    return solve_exact(problem, time_limit=time_limit)
 
 
-def best_plan(problem: AllocationProblem, stages: int = 1, time_limit: float | None = None) -> Best:
-    """Solve exactly. With several ``stages`` the plan is the first salvo."""
-    from allocation import exact
+def score_plan(problem: AllocationProblem, plan: Plan, stages: int = 1, *, bound: bool = True) -> Allocation:
+    """Return a plan with its objective and lower bound. With two ``stages`` it is the first salvo."""
+    attempt = Attempt(problem, stages)
+    attempt.adopt(plan)
+    if not bound:
+        return attempt.allocation
+    if stages > 1:
+        return replace(attempt.allocation, lower_bound=solve_staged(problem, stages).objective)
+    from allocation.exact import certify
 
-    found = exact.solve_exact(problem, time_limit=time_limit)
-    return Best(found.plan, found.objective, found.lower_bound or 0.0)
+    return certify(attempt.allocation)
 
 
 def percent_score(left: float, optimum: float, total: float) -> int | None:
@@ -75,18 +83,25 @@ def percent_score(left: float, optimum: float, total: float) -> int | None:
 class Attempt:
     """The student's plan. It may break limits, so that the student sees them broken.
 
-    With several ``stages`` it is the first salvo: it may hold missiles, and is judged by the threat left
-    once the later salvos have been fired as well as they can be.
+    With two ``stages`` it is the first salvo: it may hold missiles, and is judged by the threat left
+    after the best second salvo.
     """
 
     def __init__(self, problem: AllocationProblem, stages: int = 1) -> None:
+        if stages not in (1, 2):
+            raise SettingError(f"a plan can be scored as the first of 1 or 2 salvos, not {stages}")
         self.problem = problem
         self.stages = stages
+        self._staged_value = salvo_value(problem) if stages > 1 else problem.objective
         self.adopt(np.full(problem.missiles, HELD, dtype=np.int64))
 
     def adopt(self, plan: Plan) -> None:
         """Replace the whole plan."""
-        self.allocation = Allocation(self.problem, plan)
+        self.allocation = (
+            Allocation(self.problem, plan)
+            if self.stages == 1
+            else StagedAllocation(self.problem, plan, stages=self.stages, expected=self._staged_value(plan))
+        )
 
     def adopt_pairs(self, pairs: Iterable[tuple[str, str]]) -> None:
         """Replace the plan with (shooter, target) names, leaving out those that this problem cannot take."""
@@ -102,20 +117,14 @@ class Attempt:
 
     @property
     def threat_left(self) -> float:
-        """The expected value that survives the plan, and any later salvos."""
-        return self.allocation.objective if self.stages == 1 else self._staged_value(self.allocation.plan)
+        """The expected value that survives the plan, and any second salvo."""
+        return self.allocation.objective
 
     @property
     def broken_limits(self) -> list[str]:
         """A line for each broken limit: overloaded targets, the count of missiles, then bare targets."""
-        if self.stages == 1:
-            broken = self.allocation.broken_limits
-            return sorted(broken, key=lambda line: ("at most" not in line, "at least" in line))
-        problem, load = self.problem, self._load(self.allocation.plan)
-        return [
-            f"{problem.targets[t]} gets {load[t]}, but may get at most {problem.max_shots[t]}"
-            for t in np.flatnonzero(load > problem.max_shots)
-        ]
+        broken = self.allocation.broken_limits
+        return sorted(broken, key=lambda line: ("at most" not in line, "at least" in line))
 
     def missiles(self, shooter: int | None, target: int | None) -> Plan:
         """Return the missiles of a shooter that go to a target, or are ``HELD``. None stands for any."""
@@ -194,7 +203,7 @@ class Attempt:
         problem, plan = self.problem, self.allocation.plan
         if self.stages > 1:
             was, now = self.threat_left, self._staged_value(after)
-            return f"After the last salvo, the threat left goes from {was:.3f} to {now:.3f}."
+            return f"After the second salvo, the threat left goes from {was:.3f} to {now:.3f}."
         moved = after != plan
         touched = sorted({*plan[moved].tolist(), *after[moved].tolist()} - {HELD})
         old, new = problem.value * problem.survival(plan), problem.value * problem.survival(after)
@@ -252,10 +261,6 @@ class Attempt:
         after = min(_neighbours(self.allocation.plan, len(self.problem.value)), key=rank)
         excess, left = rank(self.allocation.plan)
         return after if rank(after) < (excess, left * (1 - PROOF_TOLERANCE)) else None
-
-    @cached_property
-    def _staged_value(self) -> Callable[[Plan], float]:
-        return self.problem.objective
 
     def _load(self, plan: Plan) -> Plan:
         return np.bincount(plan[plan != HELD], minlength=len(self.problem.value))

@@ -1,5 +1,7 @@
-version: 1
+version: 2
 name: "Lesson 1: distance"
+view: practice
+exercise: {id: lesson-1-distance, topic: distance}
 lesson: >-
   Two missiles, three targets. Everyone flies at the same speed and nearly head on, so
   distance is what differs. The distance factor is 1 inside missile range, 50 km here,

@@ -1,5 +1,7 @@
-version: 1
+version: 2
 name: "Lesson 2: angle"
+view: practice
+exercise: {id: lesson-2-angle, topic: angle}
 lesson: >-
   Two missiles, three targets. All are inside missile range and fly at the same speed,
   so only angle differs. The angle factor is 1 dead ahead, under a half at 30 degrees

@@ -1,15 +1,17 @@
-version: 1
+version: 2
 name: "Lesson 3: speed"
+view: practice
+exercise: {id: lesson-3-speed, topic: speed}
 lesson: >-
   One missile, three targets. Each is 40 km away and points straight at B1. They
-  differ in speed, and the threat weights are set to make speed count for half.
+  differ in speed, and the threat weights are set to make speed count for nine tenths.
 
   The fast R3 is the greatest threat. The slow R1 is the easiest to hit. Which gets
   the missile?
 
   Answer: Neither. A shot is worth the target's threat times the chance of a hit, and that
   product is greatest for R2.
-threat: {w1: 0.5, w2: 0.5, lambda1: 0.1}
+threat: {w1: 0.1, w2: 0.9, lambda1: 0.1}
 blue:
   heading_deg: 0
   speed_mps: 300

@@ -1,5 +1,7 @@
-version: 1
+version: 2
 name: "Lesson 4: the second shot"
+view: practice
+exercise: {id: lesson-4-second-shot, topic: second-shot}
 lesson: >-
   Four missiles, three targets. Every target must get one, which leaves one spare.
 

@@ -1,5 +1,7 @@
-version: 1
+version: 2
 name: "Lesson 5: greedy fails"
+view: practice
+exercise: {id: lesson-5-greedy-fails, topic: greedy-fails}
 lesson: >-
   Two missiles, two targets. This lesson starts with the greedy allocator, which takes
   the best single shot first: B1 at R1. That leaves R2 to B2, which points away from

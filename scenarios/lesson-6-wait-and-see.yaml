@@ -1,14 +1,17 @@
-version: 1
+version: 2
 name: "Lesson 6: wait and see"
+view: practice
+exercise: {id: lesson-6-wait-and-see, topic: wait-and-see}
 lesson: >-
-  Eight missiles, four targets, so the plan puts two on each. Blue's firing rule here
-  is 'wait': it holds the second missile until it has seen the first one's result.
+  Eight missiles, four targets, and time for two salvos. Your plan is the first. Whatever
+  you keep back is fired in the second, at the targets that are seen to survive.
 
-  What would change with 'firing_rule: all'?
+  There are two missiles for each target. Should they all go now?
 
-  Answer: Over many seeds, waiting spends fewer missiles and destroys at least as many
-  targets, because no missile flies at a target that is already doomed. The price is time:
-  red gets closer.
+  Answer: No. Fire one at each target and keep four back. A missile that waits is never
+  wasted on a target that is already down, and the few survivors can then get two more
+  each. That leaves under a third of the threat. The price is time: red gets closer.
+stages: 2
 blue:
   heading_deg: 0
   speed_mps: 300

@@ -217,7 +217,7 @@ class Scenario(Document):
     answer: Passage = _about("Text held back until the student has solved the lesson, or asks.", "")
     view: Annotated[ViewName, BeforeValidator(_view_name)] | None = _about("The view that it opens in.")
     stages: int = _about(
-        "A student's plan is the first of this many salvos, each result seen before the next.", 1, ge=1, le=5
+        "With 2, a student's plan is a first salvo, whose results are seen before the second.", 1, ge=1, le=2
     )
     test_mode: bool = _about("The window gives no hint, score, answer or optimum.", False)
     exercise: Exercise | None = _about("Which exercise this is, and whose.")
@@ -235,6 +235,7 @@ class Scenario(Document):
         yield from rules.unique_ids(given)
         yield from rules.clock(_with_defaults(cls, given))
         yield from rules.airspace(given)
+        yield from rules.stages(given)
 
     @model_validator(mode="after")
     def _raise_version(self) -> Self:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ _LEADING_KEYS = ("version", "id", "x_km", "y_km")
 
 def bundled_scenarios() -> dict[str, Path]:
     """Return the file of each bundled scenario, by name."""
-    folder = Path(str(resources.files("scenarios")))
+    folder = Path(__file__).parents[1] / "scenarios"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 

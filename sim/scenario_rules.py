@@ -23,6 +23,10 @@ MAX_WAYPOINTS = 200
 MAX_ZONES = 100
 MAX_CORNERS = 1_000
 """Of the arena and all the zones together."""
+MAX_STAGED_TARGETS = 6
+MAX_STAGED_SHOOTERS = 4
+MAX_STAGED_MISSILES = 8
+"""With two stages, each score tries every result of the first salvo and every second salvo."""
 
 WEIGHT_TOLERANCE = 1e-6
 REQUIRED_TRAITS = ("heading_deg", "speed_mps", "missile_range_km", "radar_range_km", "missiles")
@@ -74,9 +78,22 @@ def side(given: Given) -> Iterator[Conflict]:
         key = "radar_range_km" if "radar_range_km" in own else "missile_range_km"
         if key in own and (cause := _ranges(shared | own)):
             yield ("fighters", index, key), cause
-    stocks = [number(own.get("missiles", shared.get("missiles"))) or 0 for own in fighters.values()]
+    stocks = _stocks(given)
     if sum(stocks) > MAX_MISSILES >= max(stocks, default=0):
         yield ("missiles",), f"the side has {sum(stocks):,.0f} missiles, over the limit of {MAX_MISSILES:,}"
+
+
+def stages(scenario: Given) -> Iterator[Conflict]:
+    """A lesson of two salvos is small enough to be scored at each click."""
+    stocks, targets = _stocks(entries(scenario.get("blue"))), _fighters(entries(scenario.get("red")))
+    sizes = (
+        (len(stocks), MAX_STAGED_SHOOTERS, "blue fighters"),
+        (sum(stocks), MAX_STAGED_MISSILES, "blue missiles"),
+        (len(targets), MAX_STAGED_TARGETS, "red fighters"),
+    )
+    for count, most, what in sizes:
+        if number(scenario.get("stages")) == 2 and count > most:
+            yield ("stages",), f"a lesson of 2 stages may have at most {most} {what}, not {count:,.0f}"
 
 
 def unique_ids(scenario: Given) -> Iterator[Conflict]:
@@ -130,6 +147,11 @@ def _fighters(given: Given) -> dict[int, dict[str, Any]]:
     if not isinstance(listed, list | tuple) or len(listed) > MAX_FIGHTERS:
         return {}
     return {index: own for index, fighter in enumerate(listed) if (own := entries(fighter))}
+
+
+def _stocks(given: Given) -> list[float]:
+    shared = entries(dict(given)).get("missiles")
+    return [number(own.get("missiles", shared)) or 0 for own in _fighters(given).values()]
 
 
 def _ranges(traits: Given) -> str | None:

@@ -1,6 +1,6 @@
 """Give a hint's reason in the terms of the lesson: kilometres, degrees, speeds and second shots."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from sim.threat import threat_factors
 from skyalloc.course.lessons import topic_of
 
 _FACTORS = ("distance", "angle", "speed")
+_EQUAL_SPEEDS = 0.5
+"""The speed factor between two fighters that are equally fast."""
 
 
 def next_hint(
@@ -32,19 +34,18 @@ def next_hint(
         return Hint(
             "No single change helps." + " A better plan takes several changes at once." * beaten, None
         )
-    reason = _reason(attempt, hint.plan, Geometry(attempt.problem, scenario, frame), topic_of(scenario))
+    reason = _reason(attempt, hint.plan, _Geometry(attempt.problem, scenario, frame), topic_of(scenario))
     return hint._replace(reason=f"{reason} {hint.reason}")
 
 
-@dataclass(frozen=True)
-class Shot:
+class _Shot(NamedTuple):
     """A shooter and a target, as indices of the problem."""
 
     shooter: int
     target: int
 
 
-class Geometry:
+class _Geometry:
     """Puts into words why a shot has its kill probability, and a target its value."""
 
     def __init__(self, problem: AllocationProblem, scenario: Scenario, frame: Frame | None = None) -> None:
@@ -54,42 +55,51 @@ class Geometry:
         self._constants = frame.threat if frame else scenario.threat
         self._outgoing = threat_factors(self._blue, self._red, self._constants)
 
-    def chance(self, shot: Shot, factor: str) -> str:
+    def chance(self, shot: _Shot, factor: str) -> str:
         """Return a sentence that leads from one factor of the threat to the shot's kill probability."""
         shooter, target = self.problem.shooters[shot.shooter], self.problem.targets[shot.target]
         row, column = pair = self._rows(shot)
         if factor == "distance":
             distance, reach = self._outgoing.distance_km[pair], self._blue.missile_range_km[row]
-            where = "inside" if distance <= reach else f"{distance - reach:.0f} km beyond"
+            beyond = round(distance - reach)
+            where = "inside" if distance <= reach else f"{beyond} km beyond" if beyond else "just beyond"
             cause = f"{target} is {distance:.0f} km from {shooter}, {where} missile range"
         elif factor == "angle":
             cause = f"{target} is {self._outgoing.angle_deg[pair]:.0f}° off {shooter}'s nose"
         else:
             theirs, own = self._red.speed_mps[column], self._blue.speed_mps[row]
             cause = f"{target} flies at {theirs:.0f} m/s against {shooter}'s {own:.0f}"
-        return f"{cause}: a {self.problem.kill_probability[shot.shooter, shot.target]:.0%} shot."
+        return f"{cause}, so the chance is {self.problem.kill_probability[shot.shooter, shot.target]:.0%}."
 
-    def deciding_factor(self, shots: list[Shot]) -> str:
+    def value(self, shot: _Shot, factor: str) -> str:
+        """Return a clause with the value of the shot's target, and where it points if that is the lesson."""
+        clause = f"{self.problem.targets[shot.target]}'s is {self.problem.value[shot.target]:.2f}"
+        if factor != "angle":
+            return clause
+        angles = threat_factors(self._red, self._blue, self._constants).angle_deg[self._rows(shot)[1]]
+        return f"{clause} (it points {angles[self._blue.alive].min():.0f}° away from blue)"
+
+    def deciding_factor(self, shots: list[_Shot]) -> str:
         """Return the factor that differs most between the shots, or that costs a single shot most."""
         pairs = tuple(np.transpose([self._rows(shot) for shot in shots]))
         found, weights = self._outgoing, self._constants
         terms = (
             weights.w1 * (1 - found.distance_factor[pairs]),
             weights.w1 * (1 - found.angle_factor[pairs]),
-            weights.w2 * (1 - found.speed_factor[pairs]),
+            weights.w2 * (_EQUAL_SPEEDS - found.speed_factor[pairs]),
         )
         return _FACTORS[int(np.argmax([np.ptp(term) if len(shots) > 1 else term[0] for term in terms]))]
 
-    def _rows(self, shot: Shot) -> tuple[int, int]:
+    def _rows(self, shot: _Shot) -> tuple[int, int]:
         shooter, target = self.problem.shooters[shot.shooter], self.problem.targets[shot.target]
         return self._blue.ids.index(shooter), self._red.ids.index(target)
 
 
-def _reason(attempt: Attempt, after: Plan, geometry: Geometry, topic: str | None) -> str:
+def _reason(attempt: Attempt, after: Plan, geometry: _Geometry, topic: str | None) -> str:
     problem, plan = attempt.problem, attempt.allocation.plan
     moved = np.flatnonzero(after != plan)
     old, new = (
-        [Shot(int(problem.missile_shooter[m]), int(each[m])) for m in moved if each[m] != HELD]
+        [_Shot(int(problem.missile_shooter[m]), int(each[m])) for m in moved if each[m] != HELD]
         for each in (plan, after)
     )
     if len(moved) == 1 and (limit := _limit_reason(attempt, old, new)):
@@ -103,15 +113,12 @@ def _reason(attempt: Attempt, after: Plan, geometry: Geometry, topic: str | None
         shots = [_worth(problem, after, moved, shot) for shot in new]
         shots += [_worth(problem, plan, moved, shot) for shot in old]
         return " ".join(["A shot is worth its chance × the threat that the others leave.", *shots])
-    values = " and ".join(
-        f"{problem.targets[target]}'s value is {problem.value[target]:.2f}"
-        for target in dict.fromkeys(shot.target for shot in new + old)
-    )
+    values = " and ".join(geometry.value(shot, factor) for shot in new + old)
     chances = " ".join(geometry.chance(shot, factor) for shot in new + old)
-    return f"{chances} A shot is worth its chance × the target's value, and {values}."
+    return f"{chances} A shot is worth its chance × the target's value: {values}."
 
 
-def _limit_reason(attempt: Attempt, old: list[Shot], new: list[Shot]) -> str:
+def _limit_reason(attempt: Attempt, old: list[_Shot], new: list[_Shot]) -> str:
     """Name the limit that moving one missile mends, if that is why it moves."""
     problem = attempt.problem
     ceiling = problem.ceiling if attempt.stages == 1 else problem.max_shots
@@ -128,14 +135,14 @@ def _limit_reason(attempt: Attempt, old: list[Shot], new: list[Shot]) -> str:
     return ""
 
 
-def _timing_reason(attempt: Attempt, old: list[Shot], new: list[Shot]) -> str:
+def _timing_reason(attempt: Attempt, old: list[_Shot], new: list[_Shot]) -> str:
     """Say why a missile should wait for the results of the first salvo, or should not."""
     problem = attempt.problem
     if new:
         name, lives = problem.targets[new[0].target], attempt.working()[new[0].target].survival
         if lives == 1:
             return f"Nothing is aimed at {name}, so waiting would teach you nothing about it."
-        return f"{name} would still survive {lives:.0%} of the time, too often to leave to the last salvo."
+        return f"{name} would still survive {lives:.0%} of the time, too often to leave to the second salvo."
     shot = old[0]
     others = attempt.missiles(None, shot.target)
     others = others[others != attempt.missiles(shot.shooter, shot.target)[0]]
@@ -149,11 +156,13 @@ def _timing_reason(attempt: Attempt, old: list[Shot], new: list[Shot]) -> str:
     )
 
 
-def _swap_reason(geometry: Geometry, old: list[Shot], new: list[Shot], factor: str, topic: str | None) -> str:
+def _swap_reason(
+    geometry: _Geometry, old: list[_Shot], new: list[_Shot], factor: str, topic: str | None
+) -> str:
     """Contrast the two shooters at the target whose chance gains most, then at the other."""
     problem, chance = geometry.problem, geometry.problem.kill_probability
 
-    def gain(pair: tuple[Shot, Shot]) -> float:
+    def gain(pair: tuple[_Shot, _Shot]) -> float:
         return float(chance[pair[0].shooter, pair[0].target] - chance[pair[1].shooter, pair[1].target])
 
     (better, worse), (second, first) = sorted(zip(new, old[::-1], strict=True), key=gain, reverse=True)
@@ -168,7 +177,7 @@ def _swap_reason(geometry: Geometry, old: list[Shot], new: list[Shot], factor: s
     return text
 
 
-def _worth(problem: AllocationProblem, plan: Plan, moved: Plan, shot: Shot) -> str:
+def _worth(problem: AllocationProblem, plan: Plan, moved: Plan, shot: _Shot) -> str:
     """Return the product that one shot removes, given the rest of ``plan``."""
     rest = plan.copy()
     rest[moved] = HELD

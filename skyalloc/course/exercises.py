@@ -1,0 +1,147 @@
+"""Make a fresh exercise on a topic, and check with the exact solver that it teaches something."""
+
+import itertools
+import zlib
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from allocation.practice import best_plan
+from allocation.problem import AllocationProblem, Plan
+from allocation.result import Allocation
+from sim.scenario import Exercise, Scenario
+from sim.situation import opening_problem
+from skyalloc.course.layouts import LAYOUTS
+from skyalloc.course.lessons import TOPICS
+from skyalloc.course.tempting import tempting_plans
+from solvers.core.driver import whole
+from solvers.core.errors import SettingError, SolverError
+from userfiles.documents import build_model
+
+__all__ = ["LEAST_GAP", "TOPICS", "find_topic", "make_exercise", "plan_in_words"]
+
+LEAST_GAP = 0.1
+"""Each tempting plan leaves at least this fraction more threat than the optimum."""
+
+_MAX_DRAWS = 5000
+
+
+class _Wording(NamedTuple):
+    """A topic's text. The question is the same for all its exercises, so it gives nothing away."""
+
+    setting: str
+    question: str
+    principle: str
+
+
+_WORDING = {
+    "distance": _Wording(
+        "Everyone flies at the same speed and nearly head on, so distance is what differs. The distance "
+        "factor is 1 inside missile range, {reach:g} km here, and falls in a line to 0 at {radar:g} km.",
+        "Who should take which target, and what should be left alone?",
+        "Inside missile range, nearer is no better. Beyond it every kilometre costs, so the fighter in front "
+        "can be worth most against a target that those behind can hardly reach.",
+    ),
+    "angle": _Wording(
+        "All are inside missile range and fly at the same speed, so only angle differs. The angle factor is "
+        "1 dead ahead, under a half at 30 degrees off the nose, and almost 0 at 90.",
+        "Who should take which target, and what should be left alone?",
+        "Inside missile range, distance makes no difference. A target's value comes from where it points, "
+        "and the chance of a hit from where the shooter points.",
+    ),
+    "speed": _Wording(
+        "All are inside missile range and nearly head on, and speed has {weight:.0%} of the threat's weight. "
+        "A faster target is a greater threat, and a slower one is easier to hit.",
+        "Which targets are worth a missile?",
+        "A shot is worth the target's value times the chance of a hit. Speed raises one and lowers the "
+        "other, so the product is greatest in between.",
+    ),
+    "second-shot": _Wording(
+        "Every target must get one missile and may get two.",
+        "Where does a second shot do the most good?",
+        "A second shot works only on the threat that the first leaves behind. A great threat that is "
+        "easy to hit leaves little.",
+    ),
+    "greedy-fails": _Wording(
+        "Every target gets one missile. The greedy allocator takes the best single shot, then the best that "
+        "is left, and so on.",
+        "Can you do better?",
+        "The best shot uses up a missile that is needed more elsewhere, so it need not be in the best plan.",
+    ),
+    "wait-and-see": _Wording(
+        "Nobody moves, and there is time for two salvos. Your plan is the first. Whatever you keep back is "
+        "fired in the second, at the targets that are seen to survive.",
+        "Which missiles should go now?",
+        "A missile that is kept back is never wasted on a target that is already down. But one salvo is all "
+        "that is left for it, so each missile that goes now must buy a result worth seeing.",
+    ),
+}
+
+
+def find_topic(name: str) -> str:
+    """Return the topic that ``name`` spells, in any letter case, or raise ``SettingError``."""
+    topic = "-".join(name.lower().replace("_", " ").split())
+    if topic not in TOPICS:
+        raise SettingError.unknown("topic", name, TOPICS)
+    return topic
+
+
+def make_exercise(topic: str, seed: int = 0) -> Scenario:
+    """Return a scenario with its lesson and answer. The same topic and seed give the same one.
+
+    Positions are drawn until every tempting plan is at least ``LEAST_GAP`` worse than the proven optimum.
+    """
+    topic, seed = find_topic(topic), whole("seed", seed)
+    if seed < 0:
+        raise SettingError(f"the seed must be 0 or more, not {seed}")
+    rng = np.random.default_rng([zlib.crc32(topic.encode()), seed])
+    for _ in range(_MAX_DRAWS):
+        scenario = build_model(LAYOUTS[topic](rng), Scenario)
+        problem = opening_problem(scenario)
+        best = best_plan(problem, scenario.stages)
+        tempting = {rule: problem.objective(plan) for rule, plan in tempting_plans(topic, scenario)}
+        if best.proven_optimal and min(tempting.values()) >= (1 + LEAST_GAP) * best.objective:
+            text = {
+                "name": f"{topic.replace('-', ' ').capitalize()}, exercise {seed}"[:200],
+                "lesson": _lesson(topic, scenario, problem),
+                "answer": _answer(topic, best, tempting, scenario.stages),
+                "view": "practice",
+                "exercise": Exercise(id=f"{topic}-{seed}"[:64], topic=topic),
+            }
+            return build_model(dict(scenario) | text, Scenario)
+    raise SolverError(f"no exercise on {topic} was found for seed {seed}; try another seed")
+
+
+def plan_in_words(problem: AllocationProblem, plan: Plan) -> str:
+    """Return a plan as in ``B1 at R1 (2 missiles) and R3; B2 at R2``."""
+    shots = Counter(problem.pairs(plan))
+    aims = defaultdict(list)
+    for shooter, target in itertools.product(problem.shooters, problem.targets):
+        if count := shots[shooter, target]:
+            aims[shooter].append(target if count == 1 else f"{target} ({count} missiles)")
+    return "; ".join(f"{shooter} at {_listed(names)}" for shooter, names in aims.items()) or "no shots"
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _lesson(topic: str, scenario: Scenario, problem: AllocationProblem) -> str:
+    wording, blue = _WORDING[topic], scenario.blue
+    setting = wording.setting.format(
+        reach=blue.missile_range_km, radar=blue.radar_range_km, weight=scenario.threat.w2
+    )
+    missiles = f"{problem.missiles} missile{'s' * (problem.missiles != 1)}"
+    return f"{missiles}, {len(problem.targets)} targets. {setting}\n{wording.question}"
+
+
+def _answer(topic: str, best: Allocation, tempting: dict[str, float], stages: int) -> str:
+    plan = plan_in_words(best.problem, best.plan)
+    if stages > 1:
+        plan = f"First {plan}, keeping {best.problem.missiles - len(best.assignment)} back"
+    worse = " ".join(
+        f"{rule} leaves {left:.3f}, which is {left / best.objective - 1:.0%} more."
+        for rule, left in tempting.items()
+    )
+    return f"{plan}. That leaves a threat of {best.objective:.3f}. {worse}\n{_WORDING[topic].principle}"
