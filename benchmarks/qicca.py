@@ -18,9 +18,9 @@ from sim.engagement import Engagement
 from sim.generate import FORMATIONS, generate_scenario
 from sim.scenario_file import load_scenario
 from sim.situation import frame_problem, opening_problem
-from solvers.multiobjective.fda import FDA, MOMENTS_PER_UNIT
-from solvers.multiobjective.problem import Points
-from solvers.multiobjective.tracking import DEFAULT_MOMENTS, Tracking, measure, track
+from solvers.core.multiobjective import Points
+from solvers.problems.fda import FDA, MOMENTS_PER_UNIT
+from solvers.tracking import DEFAULT_MOMENTS, Tracking, measure, track
 
 PAPER_MOMENT = 150 * 2 * 300 * 6
 """The paper's budget for a moment: generations, populations, antibodies, clones."""

@@ -4,13 +4,13 @@ from collections.abc import Generator
 
 import numpy as np
 
+from solvers.additions.finish import local_finish
 from solvers.core.problem import Array, Indices, Mask, Scored, ranking
 from solvers.core.protocol import StagedSolver, Stages, Task
 from solvers.double_chain.operators import chains, falloff, rotate
 from solvers.double_chain.parameters import DoubleChainParameters
 from solvers.double_chain.population import Population, admit, better_chains, write_back
 from solvers.double_chain.steps import angles_of, difference_steps, random_steps, redraw_scales
-from solvers.finish import local_finish
 from solvers.tolerance import ShrinkingTolerance
 
 _FIRST_SCALES = (0.6, 0.9)

@@ -3,11 +3,11 @@ import threading
 import numpy as np
 import pytest
 
+from solvers.additions.finish import local_finish
 from solvers.core.errors import SettingError, SolverError
 from solvers.core.problem import Problem
 from solvers.core.protocol import Method, Task
 from solvers.core.solve import solve
-from solvers.finish import local_finish
 from solvers.problems import find_problem
 
 

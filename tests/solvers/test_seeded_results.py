@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from solvers.core.solve import solve
-from solvers.multiobjective.tracking import track
 from solvers.problems import find_problem
+from solvers.tracking import track
 
 PINNED = json.loads(Path(__file__).with_name("seeded_results.json").read_text(encoding="utf-8"))
 

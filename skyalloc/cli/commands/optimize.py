@@ -26,8 +26,8 @@ def command(
 ) -> None:
     """Run a solver on a test problem. Exit 1 if it finds no feasible point."""
     from solvers.core.solve import DEFAULT_EVALUATIONS
-    from solvers.multiobjective.fda import FDA
     from solvers.problems import PROBLEMS
+    from solvers.problems.fda import FDA
 
     name, settings = problem.lower(), options.parse_settings(changes)
     preset = preset or "tuned"
@@ -109,7 +109,7 @@ def _track(
     moments: int | None,
     json: bool,
 ) -> None:
-    from solvers.multiobjective.tracking import DEFAULT_MOMENTS, track
+    from solvers.tracking import DEFAULT_MOMENTS, track
 
     run = track(
         name,

@@ -1,0 +1,42 @@
+"""Differential steps, which take their scale and direction from the differences between members."""
+
+import numpy as np
+
+from solvers.core.problem import Array, Indices, Mask
+
+LEADING_SHARE = 0.3
+_REDRAW = 0.1
+
+
+class DifferentialSteps:
+    """Each member keeps its own step scale and share of genes, and keeps new ones only when they win."""
+
+    def __init__(self, members: int, labels: bool, rng: np.random.Generator) -> None:
+        self._labels = labels
+        self._rng = rng
+        self._controls = self._tried = rng.random((2, members, 1))
+
+    def propose(self, genes: Array, order: Indices) -> Array:
+        """Return new (P, n) genes. ``order`` is best first."""
+        rng, (count, size) = self._rng, genes.shape
+        redrawn = rng.random(self._controls.shape) < _REDRAW
+        self._tried = np.where(redrawn, rng.random(redrawn.shape), self._controls)
+        scale, share = 0.4 + 0.6 * self._tried[0], self._tried[1]
+        leader = genes[order[rng.integers(np.ceil(LEADING_SHARE * count), size=count)]]
+        taken = rng.random(genes.shape) < share
+        taken[np.arange(count), rng.integers(size, size=count)] = True
+        if self._labels:
+            return self._swap_two(np.where(taken, leader, genes))
+        one, other = rng.permutation(count), rng.permutation(count)
+        return np.where(taken, genes + scale * (leader - genes + genes[one] - genes[other]), genes)
+
+    def reward(self, won: Mask) -> None:
+        """Take the outcome of the last proposal."""
+        self._controls[:, won] = self._tried[:, won]
+
+    def _swap_two(self, copied: Array) -> Array:
+        # Labels have no differences. A member copies labels from its leader and swaps two of its own.
+        rows = np.arange(len(copied))
+        one, other = self._rng.integers(copied.shape[1], size=(2, len(copied)))
+        copied[rows, one], copied[rows, other] = copied[rows, other], copied[rows, one]
+        return copied

@@ -1,0 +1,1 @@
+"""The plain methods that the papers' methods are measured against."""

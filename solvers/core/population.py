@@ -1,0 +1,150 @@
+"""The base of the population methods: scoring points, comparing them, and the loop of generations."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from solvers.core.problem import Array, Indices, Mask, Scored
+from solvers.core.protocol import StagedSolver, Stages, Task
+from solvers.core.ranking import FeasibleFirst, score_table
+
+Outcome = TypeVar("Outcome")
+Scoring = Generator[Array, Scored, Outcome]
+"""A step of a method that has points scored. ``yield from`` it gives its outcome."""
+
+LARGEST_POPULATION = 10_000
+
+# A rule for constraints settles after this share of a start, or this many evaluations if that is sooner.
+_SETTLING_SHARE, _SETTLING_PER_VARIABLE = 0.7, 10_000
+
+
+@dataclass(eq=False)
+class Members:
+    """Points (P, n) with their score table (P, 2 + constraints)."""
+
+    points: Array
+    scores: Array
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, rows: Indices | Mask) -> "Members":
+        return Members(self.points[rows], self.scores[rows])
+
+    def __setitem__(self, rows: Indices | Mask, others: "Members") -> None:
+        self.points[rows], self.scores[rows] = others.points, others.scores
+
+    def joined(self, others: "Members") -> "Members":
+        """Return these members followed by ``others``."""
+        return Members(np.vstack((self.points, others.points)), np.vstack((self.scores, others.scores)))
+
+
+class PopulationSolver(StagedSolver):
+    """A method made of ``initialize`` and then ``evolve``, once a generation.
+
+    A start is the life of one population. There is only one, unless an addition restarts the search.
+    """
+
+    members: Members
+
+    def __init__(self, task: Task, parameters: Any, rng: np.random.Generator) -> None:
+        self.task, self.parameters, self.rng = task, parameters, rng
+        self.width = task.upper - task.lower
+        self.rule = FeasibleFirst()
+        self.spent = 0
+        self.start_began, self.start_length = 0, task.evaluations
+
+    def initialize(self) -> Stages:
+        """Draw and score ``members``."""
+        raise NotImplementedError
+
+    def evolve(self) -> Stages:
+        """Run one generation."""
+        raise NotImplementedError
+
+    def stages(self) -> Stages:
+        yield from self.initialize()
+        while True:
+            yield from self.next_generation()
+
+    def next_generation(self) -> Stages:
+        """Run one generation, and count it."""
+        yield from self.evolve()
+        self.generation += 1
+        self.adapt_rule(self.members)
+
+    @property
+    def warm_start(self) -> Array | None:
+        """The task's start, which only the first population gets: it would draw later ones to one place."""
+        return None if self.spent else self.task.start
+
+    @property
+    def progress(self) -> float:
+        """The papers' t / T: the share spent of this start's evaluations, or of the generations allowed."""
+        by_evaluations = (self.spent - self.start_began) / max(self.start_length, 1)
+        return min(max(by_evaluations, self.generation / (self.parameters.generations or np.inf)), 1.0)
+
+    def from_unit(self, shares: Array) -> Array:
+        """Map points of the unit cube to the box."""
+        return self.task.lower + shares * self.width
+
+    def to_unit(self, points: Array) -> Array:
+        """Map points of the box to the unit cube."""
+        return (points - self.task.lower) / np.where(self.width > 0, self.width, 1.0)
+
+    def cosine_angles(self, points: Array) -> Array:
+        """Return the angles in [0, pi] whose cosines, as a chain, give these points."""
+        return np.arccos(np.clip(2 * self.to_unit(points) - 1, -1.0, 1.0))
+
+    def populate(self, shares: Array) -> Stages:
+        """Make ``members`` from points of the unit cube, with the warm start in place of the first."""
+        points = self.from_unit(shares)
+        if self.warm_start is not None:
+            points[0] = self.warm_start
+        self.members = yield from self.evaluate(points)
+
+    def evaluate(self, points: Array) -> Scoring[Members]:
+        """Have points scored, each moved into the box if it lies outside."""
+        points = np.minimum(np.maximum(points, self.task.lower), self.task.upper)
+        scored = yield points
+        members = self.members_of(points, scored)
+        if self.spent == self.start_began:
+            self.rule = self.new_rule(members.scores, scored.equalities.shape[1])
+        self.spent += len(points)
+        return members
+
+    def evaluate_chains(self, chains: Array, chosen: Mask | None = None) -> Scoring[tuple[Members, Indices]]:
+        """Score (chains, m, n) genes in [-1, 1]. Return each individual's best solution, and its chain."""
+        chosen = np.ones(chains.shape[:2], dtype=bool) if chosen is None else chosen
+        solutions = yield from self.evaluate(self.from_unit((1 + chains[chosen]) / 2))
+        order = self.rule.order(solutions.scores)
+        rank = np.full(chosen.shape, len(order))
+        rank[chosen] = order.argsort()
+        return solutions[order[rank.min(axis=0)]], rank.argmin(axis=0)
+
+    def members_of(self, asked: Array, scored: Scored) -> Members:
+        """Return a batch as the method asked for it, whatever rounding or repair made of the points."""
+        return Members(asked, score_table(scored, self.task.equality_tolerance))
+
+    def accept(self, rows: Indices, trials: Members) -> Mask:
+        """Put every trial in its row of ``members``, and return which went in."""
+        self.members[rows] = trials
+        return np.ones(len(rows), dtype=bool)
+
+    def select(self, rows: Indices, trials: Members, *, ties: bool = False) -> Mask:
+        """Put each trial in its row if it is better (or, with ``ties``, no worse). Return which went in."""
+        held = self.members.scores[rows]
+        won = ~self.rule.better(held, trials.scores) if ties else self.rule.better(trials.scores, held)
+        self.members[rows[won]] = trials[won]
+        return won
+
+    def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
+        """Return the rule by which a start compares points, given the scores of its first batch."""
+        return FeasibleFirst()
+
+    def adapt_rule(self, members: Members) -> None:
+        """Let the rule for constraints follow the population."""
+        by_size = (self.spent - self.start_began) / (_SETTLING_PER_VARIABLE * self.task.size)
+        self.rule.adapt(members.scores, max(self.progress / _SETTLING_SHARE, by_size))
