@@ -1,10 +1,10 @@
 """One table: what each method's ``tuned`` preset changes. ``paper`` is the defaults, with no addition on."""
 
 # ruff: noqa: C408
+import math
 from collections.abc import Callable, Mapping
 
-from solvers import adcqga, dcqga
-from solvers.additions import for_fatemeh, for_hossain, for_shang, for_zhang
+from solvers.additions import for_fatemeh, for_hossain, for_kong, for_shang, for_zhang
 from solvers.baselines import ga, random_search
 from solvers.core.errors import SettingError
 from solvers.core.protocol import Method, Parameters, Solver
@@ -15,10 +15,15 @@ Changes = Mapping[str, object]
 _SHARED = {"constraints": "shrinking", "oscillation": True, "write_back": True, "restart": True}
 _CHAINS = _SHARED | dict(population=50, mutation=0.002, selection=True, differences=True, side_chains=0.03)
 _SWARM = _SHARED | dict(principal_axes=0.9, beta_start=0.9, beta_end=0.4)
-_GA = {"write_back": True, "keep_better": True}
+_KEEP = {"write_back": True, "keep_better": True}
+_KONG = _KEEP | dict(population=160, steps="difference", adapt_scale=True, shrink_tolerance=True)
+_STARTS = dict(restarts=3, finish=True)
 
 TUNED: dict[str, Changes] = {
-    "ga": _GA,
+    # Copies of the best close up the differences that tuned steps are made of, so replacement is rare.
+    "adcqga": _KONG | _STARTS | dict(replacement=0.01),
+    "dcqga": _KONG | _STARTS,
+    "ga": _KEEP,
     "random": {},
     "fcqiea": _CHAINS,
     "tcqiea": _CHAINS,
@@ -34,7 +39,9 @@ TUNED: dict[str, Changes] = {
 }
 
 TUNED_FOR_LABELS: dict[str, Changes] = {
-    "ga": _GA | dict(population=32, mutations=2.0),
+    "adcqga": _KEEP | dict(population=24, step=math.pi, steps="random"),
+    "dcqga": _KEEP | dict(population=24, step=math.pi, steps="random"),
+    "ga": _KEEP | dict(population=32, mutations=2.0),
     # Labels have no geometry for a tessellation or a principal axis to find.
     "sp-qpso": _SWARM | dict(points=15, cvt=False, dimension_check=False),
     # With hundreds of labels, 2n + 1 points a complex would spend the budget on the first population.
@@ -43,6 +50,8 @@ TUNED_FOR_LABELS: dict[str, Changes] = {
 """What takes the place of a row of ``TUNED`` where the variables are labels, as in allocation."""
 
 _PRINTED: dict[str, tuple[Callable[..., Solver], type[Parameters], Changes]] = {
+    "adcqga": (for_kong.Adcqga, for_kong.AdcqgaParameters, {}),
+    "dcqga": (for_kong.Dcqga, for_kong.DcqgaParameters, {}),
     "ga": (ga.GeneticAlgorithm, ga.GaParameters, {}),
     "random": (random_search.RandomSearch, random_search.RandomParameters, {}),
     "fcqiea": (for_zhang.Fcqiea, for_zhang.ChainParameters, {}),
@@ -64,7 +73,7 @@ def _method(name: str) -> Method:
     return Method(solver, {"paper": paper, "tuned": paper.updated(TUNED[name])}, labels)
 
 
-METHODS = {"adcqga": adcqga.METHOD, "dcqga": dcqga.METHOD} | {name: _method(name) for name in _PRINTED}
+METHODS = {name: _method(name) for name in _PRINTED}
 
 
 def qicca_parameters(preset: str = "tuned", settings: Changes | None = None) -> for_shang.QiccaParameters:

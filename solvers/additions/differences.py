@@ -6,29 +6,29 @@ from solvers.core.problem import Array, Indices, Mask
 
 LEADING_SHARE = 0.3
 _REDRAW = 0.1
+_FIXED = (0.6, 0.9)
 
 
 class DifferentialSteps:
     """Each member keeps its own step scale and share of genes, and keeps new ones only when they win."""
 
-    def __init__(self, members: int, labels: bool, rng: np.random.Generator) -> None:
-        self._labels = labels
-        self._rng = rng
+    def __init__(self, members: int, labels: bool, rng: np.random.Generator, adapt: bool = True) -> None:
+        self._labels, self._rng, self._adapt = labels, rng, adapt
         self._controls = self._tried = rng.random((2, members, 1))
 
-    def propose(self, genes: Array, order: Indices) -> Array:
-        """Return new (P, n) genes. ``order`` is best first."""
+    def propose(self, genes: Array, order: Indices, pull: Array | float = 1.0) -> Array:
+        """Return new (P, n) genes. ``order`` is best first, and ``pull`` scales the step to a leader."""
         rng, (count, size) = self._rng, genes.shape
         redrawn = rng.random(self._controls.shape) < _REDRAW
         self._tried = np.where(redrawn, rng.random(redrawn.shape), self._controls)
-        scale, share = 0.4 + 0.6 * self._tried[0], self._tried[1]
+        scale, share = (0.4 + 0.6 * self._tried[0], self._tried[1]) if self._adapt else _FIXED
         leader = genes[order[rng.integers(np.ceil(LEADING_SHARE * count), size=count)]]
         taken = rng.random(genes.shape) < share
         taken[np.arange(count), rng.integers(size, size=count)] = True
         if self._labels:
             return self._swap_two(np.where(taken, leader, genes))
         one, other = rng.permutation(count), rng.permutation(count)
-        return np.where(taken, genes + scale * (leader - genes + genes[one] - genes[other]), genes)
+        return np.where(taken, genes + scale * (pull * (leader - genes) + genes[one] - genes[other]), genes)
 
     def reward(self, won: Mask) -> None:
         """Take the outcome of the last proposal."""

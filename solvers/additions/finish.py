@@ -10,6 +10,7 @@ import numpy as np
 from solvers.core.problem import Array, Scored
 from solvers.core.protocol import Task
 
+FINISH_PER_VARIABLE = 200
 _DIFFERENCE = 1e-6
 _MARGIN = 1e-11
 _PRECISION = 1e-13

@@ -42,7 +42,8 @@ class Fcqiea(SharedAdditions, zhang_2014.Fcqiea):
         return super().accept(rows, trials)
 
     def observe(self, colony: Array) -> Scoring[Members]:
-        members = yield from super().observe(colony)
+        genes = zhang_2014.chains(colony)[::-1]
+        members, _ = yield from self.evaluate_chains(genes, self.sampled_chains(genes))
         if self.parameters.write_back:
             # Only cos theta can hold any point whatever the other angles are, so it takes the best chain's.
             colony[-1] = self.cosine_angles(members.points)

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from solvers.additions.constraints import EqualityBand, OscillatingPenalty
 from solvers.additions.restarts import RestartParameters, Restarts
-from solvers.core.population import Members, Scoring
+from solvers.core.population import Members
 from solvers.core.problem import Array, Indices, Mask, Scored
 from solvers.core.ranking import FeasibleFirst
 from solvers.papers.fatemeh_2018 import AdaptivePenalty
@@ -48,11 +48,11 @@ class SharedAdditions(Restarts):
             asked = np.where(self.task.integer & (np.abs(scored.x - asked) < 0.5), asked, scored.x)
         return super().members_of(asked, scored)
 
-    def evaluate_chains(self, chains: Array, chosen: Mask | None = None) -> Scoring[tuple[Members, Indices]]:
-        """Score the first chain, and only the share ``side_chains`` of the others."""
+    def sampled_chains(self, chains: Array) -> Mask:
+        """Choose every first chain to be scored, and only the share ``side_chains`` of the others."""
         chosen = self.rng.random(chains.shape[:2]) < self.parameters.side_chains
         chosen[0] = True
-        return super().evaluate_chains(chains, chosen)
+        return chosen
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
         """Choose the rule for constraints."""

@@ -30,8 +30,8 @@ class Members:
     def __len__(self) -> int:
         return len(self.points)
 
-    def __getitem__(self, rows: Indices | Mask) -> "Members":
-        return Members(self.points[rows], self.scores[rows])
+    def __getitem__(self, rows: Indices) -> "Members":
+        return Members(self.points.take(rows, axis=0), self.scores.take(rows, axis=0))
 
     def __setitem__(self, rows: Indices | Mask, others: "Members") -> None:
         self.points[rows], self.scores[rows] = others.points, others.scores
@@ -52,6 +52,7 @@ class PopulationSolver(StagedSolver):
     def __init__(self, task: Task, parameters: Any, rng: np.random.Generator) -> None:
         self.task, self.parameters, self.rng = task, parameters, rng
         self.width = task.upper - task.lower
+        self._divisor = np.where(self.width > 0, self.width, 1.0)
         self.rule = FeasibleFirst()
         self.spent = 0
         self.start_began, self.start_length = 0, task.evaluations
@@ -92,11 +93,11 @@ class PopulationSolver(StagedSolver):
 
     def to_unit(self, points: Array) -> Array:
         """Map points of the box to the unit cube."""
-        return (points - self.task.lower) / np.where(self.width > 0, self.width, 1.0)
+        return (points - self.task.lower) / self._divisor
 
     def cosine_angles(self, points: Array) -> Array:
         """Return the angles in [0, pi] whose cosines, as a chain, give these points."""
-        return np.arccos(np.clip(2 * self.to_unit(points) - 1, -1.0, 1.0))
+        return np.arccos(np.minimum(np.maximum(2 * self.to_unit(points) - 1, -1.0), 1.0))
 
     def populate(self, shares: Array) -> Stages:
         """Make ``members`` from points of the unit cube, with the warm start in place of the first."""
@@ -137,7 +138,7 @@ class PopulationSolver(StagedSolver):
         """Put each trial in its row if it is better (or, with ``ties``, no worse). Return which went in."""
         held = self.members.scores[rows]
         won = ~self.rule.better(held, trials.scores) if ties else self.rule.better(trials.scores, held)
-        self.members[rows[won]] = trials[won]
+        self.members[rows[won]] = trials[won.nonzero()[0]]
         return won
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:

@@ -79,7 +79,7 @@ def test_tuned_adcqga_reaches_the_best_known_value(name):
 
 def test_the_population_follows_an_equality_only_with_the_shrinking_tolerance():
     benchmark = find_problem("g15")
-    plain = {"finish": False, "restarts": 0}
+    plain = {"finish": False, "restarts": 0, "population": 40}
     loose, tight = (
         solve(benchmark.problem, evaluations=80_000, settings={**plain, "shrink_tolerance": on})
         for on in (True, False)

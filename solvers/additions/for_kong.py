@@ -1,0 +1,112 @@
+"""DCQGA and ADCQGA with their additions."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from solvers.additions.constraints import EqualityBand
+from solvers.additions.differences import DifferentialSteps
+from solvers.additions.restarts import RestartParameters
+from solvers.additions.shared import SharedAdditions
+from solvers.core.population import Members, Scoring
+from solvers.core.problem import Array, Indices, Mask
+from solvers.core.protocol import Stages
+from solvers.core.ranking import FeasibleFirst
+from solvers.papers import kong_2015
+
+
+class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
+    steps: Literal["fixed", "random", "difference"] = Field(
+        "fixed", description="As printed, random per Q-bit, or from differences between individuals"
+    )
+    turning: float = Field(3.0, ge=1, description="Random steps: the mean number of Q-bits that turn")
+    pull: float = Field(0.1, ge=0, le=1, description="Random steps: the most chance of landing on the best")
+    adapt_scale: bool = Field(
+        False, description="Difference steps: each individual keeps a scale that worked"
+    )
+    keep_better: bool = Field(False, description="Keep only the updates that do not worsen an individual")
+    write_back: bool = Field(False, description="Write the better chain, as repaired, into the angles")
+    side_chains: float = Field(1.0, ge=0, le=1, description="Share scored of the sine chains")
+    shrink_tolerance: bool = Field(False, description="Begin each start with a loose equality tolerance")
+
+
+class AdcqgaParameters(DcqgaParameters, kong_2015.AdcqgaParameters): ...
+
+
+def random_steps(angles: Array, best: Array, step: Array, turning: float, pull: float, draws: Array) -> Array:
+    """Turn about ``turning`` Q-bits of each row toward the best's, each by a random share of ``step``.
+
+    Each other Q-bit lands on the best's with a chance of up to ``pull``. ``draws`` is (m, n + 2) uniform
+    numbers: one per Q-bit, then the row's own pull, then the Q-bit that turns in any case.
+    """
+    size, draw = angles.shape[1], draws[:, :-2]
+    chance = min((turning - 1.0) / size, 1.0)
+    certain = np.arange(size) == (draws[:, -1:] * size).astype(int)
+    rows, genes = np.nonzero(certain | (draw < chance))
+    coins = draw[rows, genes] / np.where(certain[rows, genes], 1.0, chance)  # uniform again
+    own = angles[rows, genes]
+    turned = np.where(draw > 1.0 - pull * draws[:, -2:-1], best, angles)
+    turned[rows, genes] = own + kong_2015.direction(own, best[0, genes], coins) * step[rows, 0] * (
+        2 * coins % 1
+    )
+    return turned
+
+
+class Dcqga(SharedAdditions, kong_2015.Dcqga):
+    parameters: DcqgaParameters
+    no_worse_setting = "keep_better"
+    _steps: DifferentialSteps | None
+
+    def initialize(self) -> Stages:
+        count, adapt = self.parameters.population, self.parameters.adapt_scale
+        differences = self.parameters.steps == "difference"
+        self._steps = DifferentialSteps(count, False, self.rng, adapt) if differences else None
+        return super().initialize()
+
+    def first_angles(self) -> Array:
+        angles = super().first_angles()
+        # Updates that never worsen can all set out from the warm start, unless they need differences.
+        if self.warm_start is not None and self.parameters.keep_better and self._steps is None:
+            angles[:] = angles[0]
+        return angles
+
+    def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
+        if self.parameters.shrink_tolerance and equalities:
+            return EqualityBand(scores, equalities)
+        return kong_2015.StepEvolution()
+
+    def turned(self, factor: Array) -> Array:
+        parameters, (count, size) = self.parameters, self.angles.shape
+        if self._steps is not None:
+            # r and -r have the same cosine chain, so the differences are those of |r|.
+            moved = self._steps.propose(np.abs(self.angles), self.rule.order(self.members.scores), factor)
+            return np.where(self.angles < 0, -moved, moved)
+        if parameters.steps == "fixed":
+            return super().turned(factor)
+        step, draws = parameters.step * factor, self.rng.random((count, size + 2))
+        return random_steps(self.angles, self.best_angles, step, parameters.turning, parameters.pull, draws)
+
+    def accept(self, rows: Indices, trials: Members) -> Mask:
+        kept = super().accept(rows, trials)
+        if self._steps is not None and rows is self.everyone:
+            self._steps.reward(kept)
+        return kept
+
+    def observe(self, angles: Array) -> Scoring[Members]:
+        genes = kong_2015.chains(angles)
+        chosen = self.sampled_chains(genes) if self.parameters.side_chains < 1 else None
+        members, chain = yield from self.evaluate_chains(genes, chosen)
+        if self.parameters.write_back:
+            # The better chain becomes the cosine chain, with angles in [-pi, pi].
+            if len(sine := chain.nonzero()[0]):
+                angles[sine], genes[0, sine] = np.pi / 2 - angles[sine], genes[1, sine]
+            wrapped = np.abs(angles) > np.pi
+            angles[wrapped] = (angles[wrapped] + np.pi) % (2 * np.pi) - np.pi
+            repaired = members.points != self.from_unit((1 + genes[0]) / 2)
+            if repaired.any():
+                np.copyto(angles, np.copysign(self.cosine_angles(members.points), angles), where=repaired)
+        return members
+
+
+class Adcqga(Dcqga, kong_2015.Adcqga): ...

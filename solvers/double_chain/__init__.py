@@ -1,1 +1,0 @@
-"""What DCQGA and ADCQGA share: Q-bit chains, their operators, and the tuned additions."""

@@ -1,0 +1,172 @@
+"""Kong, Li and Shen 2015: DCQGA, the double-chain quantum genetic algorithm, and ADCQGA, its adaptive form.
+
+An individual is a row of Q-bit angles r (Eq. 4). Some equations serve every method, and live in the core:
+Eq. 7 is ``PopulationSolver.evaluate_chains``, Eq. 10 ``total_violation`` and Eq. 25 ``Problem.decode``.
+Eq. 18 is the problem g09. The model is in allocation/problem.py (Eq. 19) and sim/threat.py (Eqs. 20-24).
+"""
+
+import math
+
+import numpy as np
+from pydantic import Field
+
+from solvers.core.population import Members, PopulationSolver, Scoring
+from solvers.core.problem import Array, Indices, Mask
+from solvers.core.protocol import Parameters, Stages
+from solvers.core.ranking import OBJECTIVE, VIOLATION, FeasibleFirst
+
+_NO_DETERMINANT = 1e-12
+
+
+class DcqgaParameters(Parameters):
+    """Section 4."""
+
+    population: int = Field(30, ge=2, le=100_000, description="Double individuals (m)")
+    step: float = Field(0.001 * math.pi, gt=0, description="The rotation angle theta_0, in radians")
+    mutation: float = Field(0.2, ge=0, le=1, description="The mutation probability p_m0")
+
+
+class AdcqgaParameters(DcqgaParameters):
+    max_rotations: int = Field(5, ge=1, description="The most rotations in one generation (Q_max)")
+    replacement: float = Field(0.2, ge=0, le=1, description="The replacement probability p_r0")
+
+
+def chains(angles: Array) -> Array:
+    """Eqs. 5 and 6: the cosine chains, then the sine chains."""
+    return np.array((np.cos(angles), np.sin(angles)))
+
+
+def fitness(scores: Array, feasible: Mask) -> Array:
+    """Eq. 11: f for feasible points and G for infeasible ones."""
+    return np.where(feasible, scores[..., OBJECTIVE], scores[..., VIOLATION])
+
+
+class StepEvolution(FeasibleFirst):
+    """Section 3.2: an update is better if it is a G-SE, a GF-SE or an F-SE. f counts only when feasible."""
+
+    def keys(self, scores: Array) -> tuple[Array, Array]:
+        objective, violation = scores[..., OBJECTIVE], scores[..., VIOLATION]
+        return np.where(violation, 0.0, objective), violation
+
+
+def extremes(values: Array, feasible: Mask) -> tuple[Array, Array]:
+    """Return the least and the greatest finite value among the individuals (last axis) of each one's kind."""
+    usable = np.isfinite(values)
+    if usable.all() and feasible.all():  # the usual case, in fewer steps
+        return values.min(axis=-1, keepdims=True), values.max(axis=-1, keepdims=True)
+    kinds = np.where((usable & feasible, usable & ~feasible), values, np.nan)
+    low, high = (each.reduce(kinds, axis=-1, keepdims=True) for each in (np.fmin, np.fmax))
+    return np.where(feasible, *low), np.where(feasible, *high)
+
+
+@np.errstate(all="ignore")
+def falloff(values: Array, first: Array, last: Array) -> Array:
+    """The factor of Eqs. 12 and 15-17: 1 at ``first``, falling to 1/e at ``last``. It is 1 if undefined."""
+    share = (values - first) / (last - first)
+    return np.exp(-np.where(np.isfinite(share), share, 0.0))
+
+
+def direction(angles: Array, best: Array, coins: Array) -> Array:
+    """-sgn A of Eq. 12, where A = sin(r - r_best). Where A is 0, ``coins`` in [0, 1) pick the sign."""
+    determinant = np.sin(angles - best)
+    return np.where(np.where(np.abs(determinant) < _NO_DETERMINANT, coins < 0.5, determinant < 0), 1.0, -1.0)
+
+
+def not_gate(angles: Array, probability: Array | float, rng: np.random.Generator) -> Mask:
+    """Section 3.5: swap the amplitudes of one random Q-bit of some rows, in place. Return which rows."""
+    chosen = rng.random(len(angles)) < probability
+    rows = np.flatnonzero(chosen)
+    genes = rng.integers(angles.shape[1], size=len(rows))
+    angles[rows, genes] = np.pi / 2 - angles[rows, genes]
+    return chosen
+
+
+def mutation_probability(badness: Array, initial: float, effort: Array | float) -> Array:
+    """Eq. 16, where ``effort`` is Q_d / Q_max and ``badness`` is the exponential."""
+    return effort * initial * badness
+
+
+def replacement_probability(badness: Array, initial: float, feasible: Mask) -> Array:
+    """Eq. 17, which is 0 for a feasible individual."""
+    return np.where(feasible, 0.0, initial * (1.0 - feasible.mean(axis=-1, keepdims=True)) * badness)
+
+
+class Dcqga(PopulationSolver):
+    """Fig. 1: rotate once, and mutate at a fixed rate."""
+
+    def initialize(self) -> Stages:
+        self.everyone = np.arange(self.parameters.population)
+        self.angles = self.first_angles()
+        self.members = yield from self.observe(self.angles)
+        self.change = np.full(len(self.angles), np.inf)
+        first = self.rule.order(self.members.scores)[:1]
+        self.best, self.best_angles = self.members.scores[first], self.angles[first]
+
+    def evolve(self) -> Stages:
+        yield from self.rotate(np.ones(len(self.angles), dtype=bool))
+        trial = self.angles.copy()
+        yield from self.update(np.flatnonzero(not_gate(trial, self.parameters.mutation, self.rng)), trial)
+
+    def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
+        return StepEvolution()
+
+    def first_angles(self) -> Array:
+        """Eq. 4."""
+        angles = self.rng.uniform(-np.pi, np.pi, (self.parameters.population, self.task.size))
+        if self.warm_start is not None:
+            angles[0] = self.cosine_angles(self.warm_start)
+        return angles
+
+    def observe(self, angles: Array) -> Scoring[Members]:
+        """Score both chains of each individual, and return its better one, x^b."""
+        members, _ = yield from self.evaluate_chains(chains(angles))
+        return members
+
+    def rotate(self, kinds: Mask) -> Scoring[bool]:
+        """Rotate everyone, with the factor of Eq. 12 taken within each of two kinds (Eq. 15)."""
+        factor = falloff(self.change, *extremes(self.change, kinds))[:, None]
+        return (yield from self.update(self.everyone, self.turned(factor)))
+
+    def turned(self, factor: Array) -> Array:
+        """Add theta of Eq. 12 to every angle, which is what the gate of Eqs. 8 and 9 does."""
+        signs = direction(self.angles, self.best_angles, self.rng.random(self.angles.shape))
+        return self.angles + self.parameters.step * factor * signs
+
+    def update(self, rows: Indices, angles: Array) -> Scoring[bool]:
+        """Score some rows of new angles and take them in. Tell whether one bettered the best so far."""
+        if not len(rows):
+            return False
+        angles, before = angles[rows], self.members.scores[rows]
+        trials = yield from self.observe(angles)
+        kept = self.accept(rows, trials)
+        self.angles[rows[kept]] = angles[kept]
+        feasible = self.members.scores[rows, VIOLATION] == 0
+        with np.errstate(invalid="ignore"):
+            self.change[rows] = np.abs(fitness(trials.scores - before, feasible))  # Eq. 14
+        first = int(self.rule.order(np.concatenate((self.best, trials.scores)))[0])  # a tie keeps the old
+        if first:
+            self.best, self.best_angles = trials.scores[first - 1 : first], angles[first - 1 : first]
+        return first > 0
+
+
+class Adcqga(Dcqga):
+    """Fig. 3."""
+
+    def evolve(self) -> Stages:
+        parameters = self.parameters
+        rotations, bettered = 0, False
+        while not bettered and rotations < parameters.max_rotations:  # Step 3, and Fig. 2
+            bettered = yield from self.rotate(self.members.scores[:, VIOLATION] == 0)
+            rotations += 1
+
+        trial, feasible = self.angles.copy(), self.members.scores[:, VIOLATION] == 0
+        values = fitness(self.members.scores, feasible)
+        best, worst = extremes(values, feasible)
+        badness, effort = falloff(values, worst, best), rotations / parameters.max_rotations
+        mutated = not_gate(
+            trial, mutation_probability(badness, parameters.mutation, effort), self.rng
+        )  # Step 4
+        chance = replacement_probability(badness, parameters.replacement, feasible)
+        replaced = self.rng.random(len(trial)) < chance  # Step 5
+        trial[replaced] = self.best_angles
+        yield from self.update(np.flatnonzero(mutated | replaced), trial)  # Step 6
