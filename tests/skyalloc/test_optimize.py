@@ -1,6 +1,6 @@
 import pytest
 
-from skyalloc.optimise import minimize
+from skyalloc.optimize import minimize
 
 SQUARE = [(-5, 5), (-5, 5)]
 

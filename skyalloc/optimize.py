@@ -1,0 +1,137 @@
+"""Minimise a user's own function with any of the solvers."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.core.driver import Result, whole
+from solvers.core.errors import SettingError
+from solvers.core.problem import Array, BatchFunction, Mask, Problem
+from solvers.core.protocol import Method
+from solvers.core.solve import solve
+
+Function = Callable[[Array], ArrayLike]
+Constraints = Function | Iterable[Function] | None
+
+
+def minimize(
+    fn: Function,
+    bounds: ArrayLike,
+    *,
+    solver: str | Method = "adcqga",
+    seed: int = 0,
+    evaluations: int | None = None,
+    preset: str = "tuned",
+    settings: Mapping[str, object] | None = None,
+    inequalities: Constraints = None,
+    equalities: Constraints = None,
+    integer: bool | int | Iterable[int] | None = None,
+    equality_tolerance: float = 1e-4,
+    time_limit: float | None = None,
+    vectorized: bool = True,
+) -> Result:
+    """Return the best point found for ``fn``, with ``inequalities`` <= 0 and ``equalities`` = 0.
+
+    ``fn`` maps a (P, n) array to P values, and ``bounds`` has a (low, high) for each variable. Constraints
+    are one function or a list of them, each giving P values or (P, J). With ``vectorized=False`` every
+    function takes one point instead. ``integer`` names the whole-number variables: indices, a mask of
+    booleans, or True for all. Check ``feasible`` on the result: if no point kept the constraints, ``x`` is
+    the one that broke them least. Unusable arguments raise ``SettingError``, a ``ValueError``.
+    """
+    lower, upper = _bounds(bounds)
+    if not 0 <= equality_tolerance < np.inf:
+        raise SettingError(f"equality_tolerance must be 0 or more, not {equality_tolerance}")
+    problem = Problem(
+        _batched("fn", fn, vectorized),
+        lower,
+        upper,
+        _joined("inequalities", inequalities, vectorized),
+        _joined("equalities", equalities, vectorized),
+        _mask(integer, len(lower)),
+        equality_tolerance=equality_tolerance,
+    )
+    return solve(
+        problem,
+        solver,
+        preset=preset,
+        settings=settings,
+        seed=whole("seed", seed),
+        evaluations=None if evaluations is None else whole("evaluations", evaluations),
+        time_limit=time_limit,
+    )
+
+
+def _bounds(bounds: ArrayLike) -> Array:
+    try:
+        pairs = np.array(bounds, dtype=float)
+    except (TypeError, ValueError):
+        pairs = np.empty(0)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise SettingError("bounds must be a list with a (low, high) pair of numbers for each variable")
+    return pairs.T
+
+
+def _mask(integer: bool | int | Iterable[int] | None, size: int) -> Mask | None:
+    if integer is None or isinstance(integer, bool | np.bool_):
+        return np.ones(size, dtype=bool) if integer else None
+    given = np.array(list(integer) if isinstance(integer, Iterable) else [integer])
+    if not given.size:
+        return None
+    if given.dtype == bool:
+        if given.shape != (size,):
+            raise SettingError(f"a mask for integer needs {size} entries, one per variable, not {given.size}")
+        return given
+    if given.ndim != 1 or given.dtype.kind not in "iu" or ((given < -size) | (given >= size)).any():
+        raise SettingError(f"integer must be a mask of booleans, or indices from 0 to {size - 1}")
+    if len(set(given.tolist())) < len(given):
+        raise SettingError("integer repeats an index: for a mask, write True and False in place of 1 and 0")
+    return np.isin(np.arange(size), given % size)
+
+
+def _batched(name: str, function: object, vectorized: bool) -> BatchFunction:
+    """Return a function of a batch that gives (P, J) numbers, or says what is wrong with the user's."""
+    if not callable(function):
+        raise SettingError(f"{name} must be a function, not {type(function).__name__}")
+
+    def call(x: Array) -> Array:
+        answer = function(x) if vectorized else [function(point) for point in x]
+        values = _numbers(name, answer)
+        if vectorized and _lists_columns(answer, len(x)):
+            values = values.T
+        if values.ndim not in (1, 2) or len(values) != len(x):
+            raise SettingError(
+                f"{name} must map a (P, n) array to P rows, but gave shape {values.shape} for {x.shape}; "
+                "if it takes one point at a time, pass vectorized=False"
+            )
+        return values.reshape(len(x), -1)
+
+    return call
+
+
+def _lists_columns(answer: object, points: int) -> bool:
+    """Tell whether this is ``[g1, g2, ...]``, an array per constraint. Shape alone fails when P equals J."""
+    return isinstance(answer, list | tuple) and all(
+        isinstance(column, np.ndarray) and column.shape == (points,) for column in answer
+    )
+
+
+def _numbers(name: str, answer: object) -> Array:
+    try:
+        values = np.array(answer)
+    except ValueError:
+        raise SettingError(f"{name} must return the same count of numbers for every point") from None
+    if values.dtype.kind == "b" and name != "fn":
+        raise SettingError(f"{name} must return numbers, not True or False: for a <= b, return a - b")
+    if values.dtype.kind not in "biuf":
+        raise SettingError(f"{name} must return real numbers, not {values.flat[:1].tolist()}")
+    return values.astype(float, copy=False)
+
+
+def _joined(name: str, given: Constraints, vectorized: bool) -> BatchFunction | None:
+    if given is None:
+        return None
+    if not isinstance(given, Iterable):
+        return _batched(name, given, vectorized)
+    parts = [_batched(f"{name}[{index}]", function, vectorized) for index, function in enumerate(given)]
+    return (lambda x: np.hstack([part(x.copy()) for part in parts])) if parts else None
