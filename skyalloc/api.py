@@ -1,17 +1,23 @@
-"""Allocate once, or play a whole engagement."""
+"""Allocate once, score a plan, or play a whole engagement."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
 
 from allocation.allocator import Allocator, PlanFunction
+from allocation.formats.options import TableOptions
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
 from sim.engagement import Engagement
+from sim.policies import find_policy
+from sim.policy import Policy
 from sim.scenario import Scenario
 from sim.scenario_file import load_scenario
+from skyalloc.plans import PlanLike, as_plan
 from skyalloc.sources import Source, load_problem, load_source
 from solvers.core.driver import whole
+from solvers.core.errors import SettingError
 from solvers.core.protocol import Method
 
 Choice = str | Method | PlanFunction
@@ -27,23 +33,56 @@ def allocate(
     time_limit: float | None = None,
     settings: Mapping[str, object] | None = None,
     bound: bool = True,
-    values: str | Path | None = None,
+    stages: int | None = None,
+    progress: Callable[[Allocation], None] | None = None,
+    **table: Unpack[TableOptions],
 ) -> Allocation:
     """Plan once, and return the plan with its lower bound and gap.
 
-    ``source`` is a scenario (taken at its opening position), an ``AllocationProblem``, the path of a
-    scenario, instance or matrix, or a bundled name. What is not given comes from the scenario, or else is
-    tuned ADCQGA with a default budget. ``bound=False`` skips the bound. ``values`` is a file of target
-    values for a matrix that has none.
-    """
-    loaded = load_source(source, values=values)
-    chosen = choose_allocator(loaded, allocator, preset, evaluations, time_limit, settings)
-    found = chosen.solve(load_problem(loaded), whole("seed", seed))
-    if not bound:
-        return found
-    from allocation.exact import certify
+    ``source`` is a scenario (taken at its opening position), an ``AllocationProblem``, an array or a
+    DataFrame, the path of a scenario, instance or matrix, or a bundled name. ``table``, such as ``values``,
+    is passed to ``load_problem``. What is not given comes from the scenario, or else is tuned ADCQGA with a
+    default budget. ``time_limit`` covers the search and the bound, and ``bound=False`` skips the bound.
+    ``progress`` is called with each best plan so far.
 
-    return certify(found)
+    ``stages`` solves that many salvos exactly, each result seen before the next. The plan is then the first
+    salvo, and the objective is what survives them all.
+    """
+    loaded = load_source(source, **table)
+    search = {
+        "allocator but exact": None if allocator == "exact" else allocator,
+        "preset": preset,
+        "evaluations": evaluations,
+        "time limit": time_limit,
+        "settings": settings or None,
+    }
+    asked = [name for name, given in search.items() if given is not None]
+    if stages is not None and not asked:
+        from allocation.staged import solve_staged
+
+        return solve_staged(load_problem(loaded), stages)
+    if stages not in (None, 1):  # one salvo is the ordinary problem, which any allocator may try
+        raise SettingError(f"stages are solved exactly, so they take no {' and no '.join(asked)}")
+    chosen = choose_allocator(loaded, allocator, preset, evaluations, time_limit, settings)
+    if not bound:
+        return chosen.solve(load_problem(loaded), whole("seed", seed), progress=progress)
+    from skyalloc.bounded_search import search_with_bound
+
+    return search_with_bound(chosen, load_problem(loaded), whole("seed", seed), progress)
+
+
+def score(source: Source, plan: PlanLike, *, bound: bool = True, **table: Unpack[TableOptions]) -> Allocation:
+    """Score a plan of your own for the problem in ``source``, and check its limits.
+
+    ``plan`` is a file, (shooter, target) names, a mapping from shooter to targets, a DataFrame, an earlier
+    result, a target index for each missile, or a (shooters, targets) array of missile counts. If a scenario
+    sets ``stages``, it is the first salvo, and the later one is the best for what is seen.
+    """
+    from allocation.practice import score_plan
+
+    loaded = load_source(source, **table)
+    problem, stages = load_problem(loaded), loaded.stages if isinstance(loaded, Scenario) else 1
+    return score_plan(problem, as_plan(plan, problem), stages, bound=bound)
 
 
 def simulate(
@@ -54,11 +93,25 @@ def simulate(
     seed: int = 0,
     evaluations: int | None = None,
     settings: Mapping[str, object] | None = None,
+    policy: Policy | None = None,
+    red_policy: Policy | None = None,
 ) -> Engagement:
-    """Return an iterator of the engagement's frames. The allocator plans for blue, every tick."""
+    """Return an iterator of the engagement's frames.
+
+    A policy chooses a side's targets and moments of launch: a name, a function or a class. The allocator
+    solves blue's matrices. What is not given comes from the scenario.
+    """
     loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
     chosen = choose_allocator(loaded, allocator, preset, evaluations, None, settings)
-    return Engagement(loaded, chosen, whole("seed", seed))
+    check_policies(policy, red_policy)
+    return Engagement(loaded, chosen, whole("seed", seed), policy, red_policy)
+
+
+def check_policies(*policies: Policy | None) -> None:
+    """Load each policy that is given, and refuse a bad one before any work starts."""
+    for policy in policies:
+        if policy is not None:
+            find_policy(policy)
 
 
 def choose_allocator(

@@ -54,13 +54,6 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     sys.stdout.write("".join(f"{line.rstrip()}\n" for line in rest))
 
 
-def percent(fraction: float) -> str:
-    """Return a gap as a percentage. One over a bound of 0 has no size."""
-    if not math.isfinite(fraction):
-        return "undefined"
-    return f"{fraction * 100:.3g}%" if fraction < 9.99 else f"{fraction:,.0%}"
-
-
 def print_any_character() -> None:
     """Have the output streams spell out what their code page lacks, such as ∞ under cp1252."""
     codecs.register_error(_SPELL_OUT, _spell_out)

@@ -1,9 +1,9 @@
 """Show a scored plan, for ``allocate`` and ``score``."""
 
-from collections import defaultdict
-
 from allocation.result import Allocation
 from skyalloc.cli.output import print_table
+from skyalloc.sources import describe
+from skyalloc.wording import plan_facts, plan_title, stages_of, target_rows
 
 
 def plan_json(found: Allocation) -> dict[str, object]:
@@ -16,34 +16,16 @@ def plan_json(found: Allocation) -> dict[str, object]:
         "lower_bound": found.lower_bound,
         "gap": found.gap,
         "proven_optimal": found.proven_optimal,
+        "stages": stages_of(found),
+        "read": describe(found.problem),
     }
 
 
 def print_plan(found: Allocation) -> None:
-    """Print a row for each target, then the objective and what is known of the optimum."""
-    problem = found.problem
-    shooters = defaultdict(list)
-    for shooter, target in problem.pairs(found.plan):
-        shooters[target].append(shooter)
-    rows = (
-        (
-            target,
-            f"{value:.4g}",
-            ", ".join(shooters[target]) or "-",
-            f"{survival:.1%}",
-            f"{value * survival:.4g}",
-        )
-        for target, value, survival in zip(
-            problem.targets, problem.value, problem.survival(found.plan), strict=True
-        )
-    )
-    print_table("", ("Target", "Value", "Shooters", "Survives", "Value left"), rows)
-    held = problem.missiles - len(found.assignment)
-    print(f"\nMissiles     {len(found.assignment)} assigned" + (f", {held} held" if held else ""))
-    print(f"Objective    {found.objective:.6g} left of {problem.value.sum():.6g}")
-    if found.lower_bound is not None:
-        print(f"Lower bound  {found.lower_bound:.6g}")
-    if found.gap is not None:
-        print(f"Gap          {'none: proven optimal' if found.proven_optimal else f'{found.gap * 100:.3g}%'}")
-    for limit in found.broken_limits:
-        print(f"Infeasible   {limit}")
+    """Print what was read, a row for each target, then the objective and what is known of the optimum."""
+    header, *rows = target_rows(found)
+    print(f"{describe(found.problem)}\n")
+    print_table(plan_title(found), header, rows)
+    print()
+    for label, text in plan_facts(found):
+        print(f"{label:13}{text}")

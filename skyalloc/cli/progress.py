@@ -3,9 +3,11 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
-from allocation.result import relative_gap
-from skyalloc.cli.output import console, percent
+from allocation.result import format_gap, relative_gap
+from skyalloc.cli.output import console
+from solvers.core.jit import on_compile
 
 _QUIET_SECONDS = 0.5
 
@@ -39,7 +41,7 @@ class ProgressLine:
         if best is not None:
             parts.append(f"best {best:.6g}")
             if bound is not None and bound > 0:
-                parts.append(f"gap {percent(relative_gap(best, bound))}")
+                parts.append(f"gap {format_gap(relative_gap(best, bound))}")
         return "  ".join(parts)
 
 
@@ -59,5 +61,12 @@ def progress_line(activity: str) -> Iterator[ProgressLine]:
     def draw() -> Text:
         return Text(str(line), no_wrap=True, overflow="crop")
 
-    with Live(console=screen, get_renderable=draw, transient=True, redirect_stdout=False):
+    @cache
+    def say_compiling() -> None:
+        screen.print("Compiling. This takes some seconds, and later runs skip it.")
+
+    with (
+        Live(console=screen, get_renderable=draw, transient=True, redirect_stdout=False),
+        on_compile(say_compiling),
+    ):
         yield line

@@ -4,12 +4,17 @@ from typing import Annotated
 
 import typer
 
+from allocation.formats.options import TableOptions
+from allocation.result import Allocation
 from skyalloc.api import allocate
 from skyalloc.cli import options
-from skyalloc.cli.output import chatter_to_stderr, print_json
+from skyalloc.cli.output import chatter_to_stderr, note, print_json
 from skyalloc.cli.plan_report import plan_json, print_plan
+from skyalloc.cli.progress import progress_line
+from skyalloc.cli.table_flags import with_table_flags
 
 
+@with_table_flags
 def command(
     file: Annotated[
         str, typer.Argument(help="A scenario, a bundled name, a benchmark instance or a matrix.")
@@ -18,37 +23,61 @@ def command(
     preset: options.Preset = None,
     seed: options.Seed = 0,
     evaluations: options.Evaluations = None,
-    time_limit: options.TimeLimit = None,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Seconds for the search and the bound together.")
+    ] = None,
     settings: options.Set = None,
-    bound: Annotated[bool, typer.Option(help="Work out a lower bound and the gap to it.")] = True,
-    values: options.Values = None,
+    bound: options.Bound = True,
+    stages: Annotated[
+        int | None,
+        typer.Option(min=1, help="Solve this many salvos exactly, each result seen before the next."),
+    ] = None,
     as_json: options.Json = False,
+    *,
+    table: TableOptions,
 ) -> None:
     """Assign the missiles once, and show how far the plan is from the optimum."""
-    with chatter_to_stderr():
-        found = allocate(
-            file,
-            allocator,
-            preset=preset,
-            seed=seed,
-            evaluations=evaluations,
-            time_limit=time_limit,
-            settings=options.parse_settings(settings),
-            bound=bound,
-            values=values,
-        )
-    if as_json:
-        work = {
-            "evaluations": found.evaluations,
-            "moves": found.moves,
-            "seconds": found.seconds,
-            "seed": seed,
-        }
-        print_json(plan_json(found) | work)
-    else:
-        print_plan(found)
-        local = f" and {found.moves:,} local moves" if found.moves else ""
-        counted = f"{found.evaluations:,} evaluations{local} in " if found.evaluations > 1 else ""
-        print(f"Search       {counted}{found.seconds:.3f} s")
+    latest: Allocation | None = None
+
+    def keep(found: Allocation) -> None:
+        nonlocal latest
+        latest = found
+        activity = "Searching" if found.evaluations or allocator == "exact" else "Working out the bound"
+        line.update(activity, best=found.objective if found.feasible else None, bound=found.lower_bound)
+
+    try:
+        with progress_line("Allocating") as line, chatter_to_stderr():
+            found = allocate(
+                file,
+                allocator,
+                preset=preset,
+                seed=seed,
+                evaluations=evaluations,
+                time_limit=time_limit,
+                settings=options.parse_settings(settings),
+                bound=bound,
+                stages=stages,
+                progress=keep,
+                **table,
+            )
+    except KeyboardInterrupt:
+        if latest is not None:
+            if not latest.evaluations and allocator != "exact":
+                note("The allocator had no plan yet, so this is the one found while working out the bound.")
+            _report(latest, seed, as_json=as_json, interrupted=True)
+        raise
+    _report(found, seed, as_json=as_json, interrupted=False)
     if not found.feasible:
         raise typer.Exit(1)
+
+
+def _report(found: Allocation, seed: int, *, as_json: bool, interrupted: bool) -> None:
+    if as_json:
+        work = {"evaluations": found.evaluations, "moves": found.moves, "seconds": found.seconds}
+        print_json(plan_json(found) | work | {"seed": seed, "interrupted": interrupted})
+        return
+    print_plan(found)
+    local = f" and {found.moves:,} local moves" if found.moves else ""
+    counted = f"{found.evaluations:,} evaluations{local} in " if found.evaluations > 1 else ""
+    stopped = "interrupted: this is the best plan so far, found after " if interrupted else ""
+    print(f"Search       {stopped}{counted}{found.seconds:.3f} s")

@@ -72,12 +72,12 @@ def _draw(
     from skyalloc.viewer.launch import check_pygame
 
     check_pygame()
-    from skyalloc.viewer.export.clip import Shot
+    from skyalloc.viewer.export.clip import ClipSettings
     from skyalloc.viewer.export.formats import export
 
     terminal = console(stderr=True)
     with (
-        closing(export(frames, out, Shot(size, speed, at, until), frames.seed)) as steps,
+        closing(export(frames, out, ClipSettings(size, speed, at, until), frames.seed)) as steps,
         Progress(console=terminal, transient=True, disable=not terminal.is_terminal) as progress,
     ):
         task = progress.add_task("Exporting", total=1)

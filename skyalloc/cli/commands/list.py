@@ -5,6 +5,9 @@ from typing import Annotated
 import typer
 
 from allocation.allocator import ALLOCATORS, Allocator
+from sim.generate import FAMILIES
+from sim.policies import ENTRY_POINT_GROUP
+from sim.scenario import POLICIES
 from sim.scenario_file import bundled_scenarios, load_scenario
 from skyalloc.cli import options
 from skyalloc.cli.output import print_json, print_table
@@ -18,7 +21,7 @@ def command(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """List the bundled scenarios, allocators, studies and optimisation problems."""
+    """List the bundled scenarios, allocators, policies, families, studies and optimisation problems."""
     if settings_of is not None:
         _show_settings(settings_of, as_json)
         return
@@ -29,6 +32,9 @@ def command(
     groups = {
         "scenarios": {name: load_scenario(path).name for name, path in bundled_scenarios().items()},
         "allocators": ALLOCATORS | {name: f"Plug-in: {entry.value}" for name, entry in installed().items()},
+        "policies": POLICIES
+        | {name: f"Plug-in: {entry.value}" for name, entry in installed(group=ENTRY_POINT_GROUP).items()},
+        "families": FAMILIES,
         "studies": {name: load_study(path).name for name, path in bundled_studies().items()},
         "problems": {name: find_problem(name).summary for name in PROBLEMS}
         | {name: problem.summary for name, problem in FDA.items()},

@@ -7,6 +7,7 @@ import typer
 
 from skyalloc.cli import options
 from skyalloc.cli.output import note, print_json
+from skyalloc.cli.run_report import print_summary
 
 
 def command(
@@ -34,7 +35,4 @@ def command(
     if as_json:
         print_json(summary.report())
     else:
-        print(
-            f"{summary.ending} at {summary.time_s:g} s: {summary.blue_alive} blue and "
-            f"{summary.red_alive} red are left, after {summary.missiles_fired} missiles."
-        )
+        print_summary(frames.scenario, summary, events=False)

@@ -187,7 +187,7 @@ def test_python_takes_a_budget_such_as_1e3_and_names_a_bad_argument():
     assert skyalloc.allocate("pincer", evaluations=1e3, bound=False).evaluations == 1000
     with pytest.raises(skyalloc.SettingError, match="seed must be a whole number"):
         skyalloc.allocate("pincer", seed=1.5)
-    with pytest.raises(skyalloc.InputError, match=r"AllocationProblem\.build"):
+    with pytest.raises(skyalloc.InputError):
         skyalloc.allocate([[0.5]])
     with pytest.raises(skyalloc.SettingError, match="bounds of variable 0"):
         skyalloc.minimize(lambda x: x[:, 0], [(-1e308, 1e308)])

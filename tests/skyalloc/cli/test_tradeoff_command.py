@@ -42,7 +42,7 @@ def test_follows_at_the_interval_up_to_the_time_asked(cli, small):
     assert moments[0]["front"] != moments[-1]["front"]
     alone = cli("tradeoff", small, "--at", 5, "--json").json
     assert alone["exact"] == moments[-1]["exact"]
-    assert len(cli(*arguments).out.splitlines()) == 2 + 4
+    assert len(cli(*arguments).out.splitlines()) == 3 + 4
 
 
 def test_says_when_the_engagement_ends_first(cli, small):

@@ -1,0 +1,20 @@
+"""Sum up an engagement, for ``run`` and ``replay``."""
+
+from sim.scenario import Scenario
+from sim.summary import Summary
+from skyalloc.cli.output import print_table
+from skyalloc.sources import describe
+from skyalloc.wording import closing_lines, side_rows
+
+
+def print_summary(scenario: Scenario, summary: Summary, *, events: bool) -> None:
+    """Print what was read, the events if asked, and the end, with luck set apart from decisions."""
+    print(f"{describe(scenario)}\n")
+    for event in summary.events if events else ():
+        print(f"{event.time_s:7g} s  {event}")
+    print(f"{scenario.name}: {summary.ending} after {summary.time_s:g} s ({summary.ticks} ticks).\n")
+    header, *rows = side_rows(summary)
+    print_table("", header, rows)
+    print("", *closing_lines(summary), sep="\n")
+    if summary.infeasible_plans:
+        print(f"Blue's plan broke a limit on {summary.infeasible_plans} ticks. Launches kept every limit.")

@@ -1,0 +1,79 @@
+"""The picture or table of each kind of result."""
+
+from functools import singledispatch
+
+from allocation.problem import AllocationProblem
+from allocation.result import Allocation
+from sim.fleet import Fleet
+from sim.frame import Frame
+from sim.scenario import Scenario
+from sim.summary import Summary
+from skyalloc.dataframes import columns
+from skyalloc.notebook.html import lines, page, shaded_matrix, table
+from skyalloc.notebook.map import draw_map
+from skyalloc.sources import describe
+from skyalloc.threat_matrices import Threats
+from skyalloc.tradeoffs import TradeOff
+from skyalloc.wording import closing_lines, plan_facts, plan_title, side_rows, target_rows
+
+_MOST_EVENTS = 12
+
+
+@singledispatch
+def view(result: object) -> str:
+    """Return the HTML that shows ``result``."""
+    raise TypeError(f"a {type(result).__name__} has no view")
+
+
+@view.register
+def _scenario(scenario: Scenario) -> str:
+    blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
+    picture = draw_map(blue, red, arena=scenario.arena_km, zones=[zone.points_km for zone in scenario.zones])
+    return page(scenario.name, lines(describe(scenario)), picture)
+
+
+@view.register
+def _frame(frame: Frame) -> str:
+    shots = [(intent.shooter, intent.target) for intent in frame.intents]
+    picture = draw_map(frame.blue, frame.red, shots=shots, missiles=frame.missiles)
+    alive = f"{frame.blue.alive.sum()} blue and {frame.red.alive.sum()} red"
+    events = [str(event) for event in frame.events[:_MOST_EVENTS]]
+    if len(frame.events) > _MOST_EVENTS:
+        events.append(f"and {len(frame.events) - _MOST_EVENTS} more events")
+    return page(f"At {frame.time_s:g} s: {alive}", picture, lines(*events))
+
+
+@view.register
+def _problem(problem: AllocationProblem) -> str:
+    return page(
+        "Kill probabilities",
+        lines(describe(problem)),
+        shaded_matrix(problem.kill_probability, problem.shooters, problem.targets),
+    )
+
+
+@view.register
+def _plan(found: Allocation) -> str:
+    header, *rows = target_rows(found)
+    facts = (f"{label}: {text}" for label, text in plan_facts(found))
+    return page(plan_title(found), lines(describe(found.problem)), table(header, rows), lines(*facts))
+
+
+@view.register
+def _threats(found: Threats) -> str:
+    outgoing = page("Blue to red", shaded_matrix(found.blue_to_red, found.blue, found.red))
+    return outgoing + page("Red to blue", shaded_matrix(found.red_to_blue, found.red, found.blue))
+
+
+@view.register
+def _tradeoff(found: TradeOff) -> str:
+    data = columns(found)
+    rows = table(list(data), zip(*data.values(), strict=True))
+    return page("Threat left against missiles spent", lines(describe(found.problem)), rows)
+
+
+@view.register
+def _summary(summary: Summary) -> str:
+    header, *rows = side_rows(summary)
+    ending = f"{summary.ending} after {summary.time_s:g} s"
+    return page(ending, table(header, rows), lines(*closing_lines(summary)))

@@ -1,0 +1,90 @@
+"""Take a plan in whichever form a Python caller has it."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from allocation.plan_file import load_plan
+from allocation.problem import HELD, AllocationProblem, Plan
+from allocation.result import Allocation
+from userfiles.errors import InputError
+
+PlanLike = str | Path | Allocation | Iterable[Any]
+"""A file, a result, pairs or a mapping of names, a DataFrame, target indices, or a grid of counts."""
+
+
+def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
+    """Return the target index of each missile. Named shots are checked as those in a file are."""
+    if isinstance(given, str | Path):
+        return load_plan(given, problem)
+    if isinstance(given, Allocation):
+        return _from_names(given.assignment, problem)
+    if hasattr(given, "columns"):
+        return _from_dataframe(given, problem)
+    if isinstance(given, Mapping):
+        return _from_names(given, problem)
+    if hasattr(given, "to_csv") and not _counts_from_zero(given):  # a Series of targets, by shooter
+        return _from_names(list(given.items()), problem)  # type: ignore[attr-defined]
+    if not isinstance(given, Iterable):
+        raise InputError(
+            f"a plan is a file, a list of (shooter, target) or an array, not {type(given).__name__}"
+        )
+    items = given if isinstance(given, np.ndarray) else list(given)
+    numbers = _numbers(items)
+    if numbers is None or not numbers.size or isinstance(items[0], tuple):
+        return _from_names(list(items), problem)
+    return _from_numbers(numbers, problem)
+
+
+def _numbers(items: Any) -> np.ndarray | None:
+    try:
+        array = np.asarray(items)
+    except ValueError:
+        return None
+    return array.astype(float) if array.dtype.kind in "biuf" and array.ndim else None
+
+
+def _counts_from_zero(table: Any) -> bool:
+    """Tell whether a pandas object's index is only its row numbers."""
+    return list(table.index) == list(range(len(table)))
+
+
+def _from_dataframe(table: Any, problem: AllocationProblem) -> Plan:
+    if _counts_from_zero(table) and _counts_from_zero(table.T) and (grid := _numbers(table)) is not None:
+        return _from_numbers(grid, problem)
+    from allocation.plan_file import parse_plan
+
+    return parse_plan(table.to_csv(index=not _counts_from_zero(table)), "plan.csv", problem)
+
+
+def _from_names(shots: object, problem: AllocationProblem) -> Plan:
+    def plain(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else str(item)
+
+    from allocation.plan_file import parse_plan
+
+    return parse_plan(json.dumps(shots, default=plain, ensure_ascii=False), "plan", problem)
+
+
+def _from_numbers(numbers: np.ndarray, problem: AllocationProblem) -> Plan:
+    shape = problem.kill_probability.shape
+    if numbers.shape == (problem.missiles,):
+        if not np.isin(numbers, np.arange(HELD, shape[1])).all():
+            raise InputError(
+                f"each entry of a plan is a target index from 0 to {shape[1] - 1}, or {HELD} to hold"
+            )
+        return numbers.astype(np.int64)
+    if numbers.shape != shape:
+        raise InputError(
+            f"a plan needs a target index for each of the {problem.missiles} missiles, or a {shape[0]} x "
+            f"{shape[1]} grid of missile counts, but this has shape {numbers.shape}"
+        )
+    if not (np.isfinite(numbers) & (numbers >= 0) & (numbers == np.floor(numbers))).all():
+        raise InputError("a grid of missile counts must hold whole numbers of 0 or more")
+    for name, fired, stock in zip(problem.shooters, numbers.sum(axis=1), problem.stock, strict=True):
+        if fired > stock:
+            raise InputError(f"{name} fires {fired:g} in all, but its stock of missiles is {stock}")
+    return problem.plan_from_counts(numbers.astype(np.int64))

@@ -1,0 +1,127 @@
+"""Threat left against missiles spent, by QICCA and by the exact solver."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Unpack
+
+from allocation.formats.options import TableOptions
+from allocation.problem import AllocationProblem
+from allocation.result import Allocation
+from sim.engagement import Engagement
+from sim.scenario import Scenario
+from sim.situation import frame_problem
+from skyalloc.sources import Source, load_problem, load_source
+from solvers.core.driver import check_budget, whole
+from userfiles.errors import InputError
+
+if TYPE_CHECKING:
+    from allocation.fronts import Fronts
+
+_CLOCK_SLACK_S = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class TradeOff:
+    """The fronts at one moment. ``earlier`` holds the moments before, when the engagement was followed.
+
+    A plan's ``problem.shots`` is the number of missiles that it spends.
+    """
+
+    time_s: float
+    fronts: "Fronts"
+    earlier: tuple["TradeOff", ...] = field(default=(), repr=False)
+
+    @property
+    def problem(self) -> AllocationProblem:
+        """Blue's problem at this moment."""
+        return self.fronts.problem
+
+    @property
+    def front(self) -> list[Allocation]:
+        """QICCA's plans, fewest missiles first. Each does better than all before it."""
+        return list(self.fronts.found.values())
+
+    @property
+    def exact(self) -> list[Allocation]:
+        """The exact solver's plan for each salvo from 0, if it was asked for."""
+        return list(self.fronts.exact.values())
+
+    @property
+    def hypervolume_share(self) -> float | None:
+        """The share of the exact front's hypervolume that QICCA reaches, or None without that whole front."""
+        return self.fronts.share
+
+    @property
+    def moments(self) -> tuple["TradeOff", ...]:
+        """Every moment that was looked at, this one last."""
+        return *self.earlier, self
+
+    def within(self, missiles: int) -> Allocation:
+        """Return QICCA's best plan that spends no more than ``missiles``."""
+        if missiles < 0:
+            raise InputError(f"missiles must be 0 or more, not {missiles}")
+        return self.fronts.within(missiles)
+
+
+def tradeoff(
+    source: Source,
+    *,
+    at: float | None = None,
+    every: float | None = None,
+    exact: bool = True,
+    time_limit: float | None = 2.0,
+    preset: str | None = None,
+    seed: int = 0,
+    evaluations: int | None = None,
+    settings: Mapping[str, object] | None = None,
+    progress: Callable[[TradeOff], None] | None = None,
+    **table: Unpack[TableOptions],
+) -> TradeOff:
+    """Return the least threat left for each number of missiles spent.
+
+    A scenario is played up to ``at`` seconds first. With ``every``, the front is followed at that interval,
+    up to ``at`` or the end. ``time_limit`` is the exact solver's, for each salvo. ``progress`` is called
+    with the result so far.
+    """
+    from allocation.fronts import trace_fronts
+    from allocation.tradeoff import TradeOffTracker
+
+    if not all(0 <= (seconds or 0) < math.inf for seconds in (at, every)):
+        raise InputError("--at and --every need a finite number of seconds, 0 or more")
+    check_budget(None, time_limit)
+    seed, evaluations = (
+        whole("seed", seed),
+        None if evaluations is None else whole("evaluations", evaluations),
+    )
+    tracker = TradeOffTracker(seed, preset=preset or "tuned", settings=settings, evaluations=evaluations)
+    earlier: tuple[TradeOff, ...] = ()
+
+    def report(fronts: "Fronts") -> None:
+        if progress is not None:
+            progress(TradeOff(time_s, fronts, earlier))
+
+    for time_s, problem in _problems(load_source(source, **table), seed, at, every):
+        *_, fronts = trace_fronts(problem, tracker, exact=exact, time_limit=time_limit, progress=report)
+        earlier = TradeOff(time_s, fronts, earlier).moments
+    return earlier[-1]
+
+
+def _problems(
+    source: Scenario | AllocationProblem, seed: int, at: float | None, every: float | None
+) -> Iterator[tuple[float, AllocationProblem]]:
+    """Yield blue's problem at ``at``, or at every interval up to it or to the end."""
+    if at is None and every is None:
+        yield 0.0, load_problem(source)
+        return
+    if not isinstance(source, Scenario):
+        raise InputError("only a scenario moves, so --at, --follow and --every need one")
+    due = 0.0
+    for frame in Engagement(source, seed=seed):
+        now = frame.time_s + _CLOCK_SLACK_S
+        arrived = at is not None and now >= at
+        if arrived or frame.finished or (every is not None and now >= due):
+            yield frame.time_s, frame_problem(frame, source.limits)
+            due = (now // every + 1) * every if every else 0.0
+        if arrived:
+            return
