@@ -5,12 +5,14 @@ exercise: {id: lesson-1-distance, topic: distance}
 lesson: >-
   Two missiles, three targets. Everyone flies at the same speed and nearly head on, so
   distance is what differs. The distance factor is 1 inside missile range, 50 km here,
-  and falls in a line to 0 at radar range, 100 km.
+  and falls in a line to 0 at radar range, 100 km. The clock stops at 60 s, so there
+  is little time to close the range.
 
   Which target should go without a missile, and who should take the nearest?
 
   Answer: R3 is the smallest threat and the hardest to hit, so it is left. B2 is further
   back and takes the nearest, R1, because B1 has much the better chance against R2.
+duration_s: 60
 blue:
   heading_deg: 0
   speed_mps: 300

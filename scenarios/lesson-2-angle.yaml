@@ -18,6 +18,7 @@ blue:
   missile_range_km: 50
   radar_range_km: 100
   missiles: 1
+  behaviour: straight
   fighters:
   - {id: B1, x_km: -10, y_km: 0, heading_deg: 35}
   - {id: B2, x_km: 10, y_km: 0, heading_deg: 325}

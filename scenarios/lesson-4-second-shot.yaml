@@ -15,6 +15,8 @@ blue:
   missile_range_km: 50
   radar_range_km: 100
   missiles: 2
+  launch_interval_s: 0
+  behaviour: straight
   fighters:
   - {id: B1, x_km: -6, y_km: 0}
   - {id: B2, x_km: 6, y_km: 0}

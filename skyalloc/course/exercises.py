@@ -1,6 +1,7 @@
 """Make a fresh exercise on a topic, and check with the exact solver that it teaches something."""
 
 import itertools
+import math
 import zlib
 from collections import Counter, defaultdict
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
+from sim.fleet import Fleet
 from sim.scenario import Exercise, Scenario
 from sim.situation import opening_problem
 from skyalloc.course.layouts import LAYOUTS
@@ -25,6 +27,7 @@ LEAST_GAP = 0.1
 """Each tempting plan leaves at least this fraction more threat than the optimum."""
 
 _MAX_DRAWS = 5000
+_CLOCK_MARGIN_S = 4
 
 
 class _Wording(NamedTuple):
@@ -38,7 +41,8 @@ class _Wording(NamedTuple):
 _WORDING = {
     "distance": _Wording(
         "Everyone flies at the same speed and nearly head on, so distance is what differs. The distance "
-        "factor is 1 inside missile range, {reach:g} km here, and falls in a line to 0 at {radar:g} km.",
+        "factor is 1 inside missile range, {reach:g} km here, and falls in a line to 0 at {radar:g} km. "
+        "The clock stops at {clock:g} s, so there is little time to close the range.",
         "Who should take which target, and what should be left alone?",
         "Inside missile range, nearer is no better. Beyond it every kilometre costs, so the fighter in front "
         "can be worth most against a target that those behind can hardly reach.",
@@ -100,16 +104,24 @@ def make_exercise(topic: str, seed: int = 0) -> Scenario:
         scenario = build_model(LAYOUTS[topic](rng), Scenario)
         problem = opening_problem(scenario)
         best = best_plan(problem, scenario.stages)
-        tempting = {rule: problem.objective(plan) for rule, plan in tempting_plans(topic, scenario)}
-        if best.proven_optimal and min(tempting.values()) >= (1 + LEAST_GAP) * best.objective:
-            text = {
-                "name": f"{topic.replace('-', ' ').capitalize()}, exercise {seed}"[:200],
-                "lesson": _lesson(topic, scenario, problem),
-                "answer": _answer(topic, best, tempting, scenario.stages),
-                "view": "practice",
-                "exercise": Exercise(id=f"{topic}-{seed}"[:64], topic=topic),
-            }
-            return build_model(dict(scenario) | text, Scenario)
+        plans = tempting_plans(topic, scenario)
+        tempting = {rule: problem.objective(plan) for rule, plan in plans}
+        if not best.proven_optimal or min(tempting.values()) < (1 + LEAST_GAP) * best.objective:
+            continue
+        if topic == "distance":
+            # Every shot waits until it is in range, so in flight only the clock makes a long one worse.
+            duration_s = math.ceil(_last_arrival_s(scenario, problem, best.plan)) + _CLOCK_MARGIN_S
+            if _last_arrival_s(scenario, problem, plans[0].plan) < duration_s + _CLOCK_MARGIN_S:
+                continue
+            scenario = scenario.model_copy(update={"duration_s": duration_s})
+        text = {
+            "name": f"{topic.replace('-', ' ').capitalize()}, exercise {seed}"[:200],
+            "lesson": _lesson(topic, scenario, problem),
+            "answer": _answer(topic, best, tempting, scenario.stages),
+            "view": "practice",
+            "exercise": Exercise(id=f"{topic}-{seed}"[:64], topic=topic),
+        }
+        return build_model(dict(scenario) | text, Scenario)
     raise SolverError(f"no exercise on {topic} was found for seed {seed}; try another seed")
 
 
@@ -123,6 +135,15 @@ def plan_in_words(problem: AllocationProblem, plan: Plan) -> str:
     return "; ".join(f"{shooter} at {_listed(names)}" for shooter, names in aims.items()) or "no shots"
 
 
+def _last_arrival_s(scenario: Scenario, problem: AllocationProblem, plan: Plan) -> float:
+    """Estimate when the plan's longest shot arrives, if the sides close head on."""
+    blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
+    longest = np.linalg.norm(blue.position_km[problem.missile_shooter] - red.position_km[plan], axis=1).max()
+    flight_km = min(longest, blue.missile_range_km[0])
+    closing_s = 1000 * (longest - flight_km) / (blue.speed_mps[0] + red.speed_mps[0])
+    return float(closing_s + 1000 * flight_km / scenario.blue.traits("missile_speed_mps")[0])
+
+
 def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
@@ -130,7 +151,10 @@ def _listed(names: list[str]) -> str:
 def _lesson(topic: str, scenario: Scenario, problem: AllocationProblem) -> str:
     wording, blue = _WORDING[topic], scenario.blue
     setting = wording.setting.format(
-        reach=blue.missile_range_km, radar=blue.radar_range_km, weight=scenario.threat.w2
+        reach=blue.missile_range_km,
+        radar=blue.radar_range_km,
+        weight=scenario.threat.w2,
+        clock=scenario.duration_s,
     )
     missiles = f"{problem.missiles} missile{'s' * (problem.missiles != 1)}"
     return f"{missiles}, {len(problem.targets)} targets. {setting}\n{wording.question}"

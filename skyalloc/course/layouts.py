@@ -79,7 +79,7 @@ def _wait_and_see(rng: np.random.Generator) -> Layout:
     layout = _sides(
         _fighters("B", blue, rng.uniform(-25, 25, shooters).tolist()),
         _fighters("R", red, [_bearing(point, (0, 0)) + rng.uniform(-45, 45) for point in red]),
-        still | {"missiles": stock, "launch_interval_s": 0, "behaviour": "straight"},
+        still | {"missiles": stock},
         still,
     )
     limits = {"min_per_target": 0, "max_per_target": shooters * stock}
@@ -110,8 +110,10 @@ def _head_on(rng: np.random.Generator, shooters: int, targets: int, stock: int, 
 
 def _sides(blue: list[Layout], red: list[Layout], blue_traits: Layout, red_traits: Layout) -> Layout:
     shared = {"speed_mps": 300, "missile_range_km": 50, "radar_range_km": 100}
+    # Blue neither turns nor pauses between launches, so a plan that is flown gets the table's chances.
+    as_planned = {"behaviour": "straight", "launch_interval_s": 0}
     return {
-        "blue": shared | {"heading_deg": 0, "missiles": 1, "fighters": blue} | blue_traits,
+        "blue": shared | as_planned | {"heading_deg": 0, "missiles": 1, "fighters": blue} | blue_traits,
         "red": shared | {"heading_deg": 180, "missiles": 0, "fighters": red} | red_traits,
     }
 

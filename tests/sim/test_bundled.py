@@ -98,8 +98,8 @@ def test_lesson_5_beats_greedy_by_half():
 
 
 def test_lesson_6_saves_missiles_by_waiting():
-    waiting = load_scenario("lesson-6-wait-and-see").model_copy(update={"tick_s": 4})
-    at_once = waiting.model_copy(update={"blue": waiting.blue.model_copy(update={"firing_rule": "all"})})
+    at_once = load_scenario("lesson-6-wait-and-see").model_copy(update={"tick_s": 4})
+    waiting = at_once.model_copy(update={"blue": at_once.blue.model_copy(update={"firing_rule": "wait"})})
 
     def means(scenario):
         ends = [summarise(Engagement(scenario, GREEDY, seed)) for seed in range(40)]

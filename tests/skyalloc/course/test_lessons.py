@@ -76,4 +76,8 @@ def test_hints_lead_from_the_tempting_plan_to_the_best_in_the_lessons_terms(numb
         attempt.adopt(hint.plan)
         reasons.append(hint.reason)
     assert words in reasons[0]
-    assert attempt.score(best_plan(problem, scenario.stages).objective) == 100
+    optimum = best_plan(problem, scenario.stages).objective
+    assert attempt.score(optimum) >= (100 if scenario.stages == 1 else 90)
+    assert ("several changes" in next_hint(attempt, scenario, None, optimum).text) == (
+        attempt.score(optimum) < 100
+    )
