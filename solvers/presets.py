@@ -16,7 +16,9 @@ _SHARED = {"constraints": "shrinking", "oscillation": True, "write_back": True, 
 _CHAINS = _SHARED | dict(population=50, mutation=0.002, selection=True, differences=True, side_chains=0.03)
 _SWARM = _SHARED | dict(principal_axes=0.9, beta_start=0.9, beta_end=0.4)
 _KEEP = {"write_back": True, "keep_better": True}
-_KONG = _KEEP | dict(population=160, steps="difference", adapt_scale=True, shrink_tolerance=True)
+_KONG = _KEEP | dict(
+    gradient="difference", population=160, steps="difference", adapt_scale=True, shrink_tolerance=True
+)
 _STARTS = dict(restarts=3, finish=True)
 
 TUNED: dict[str, Changes] = {

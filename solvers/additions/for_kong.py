@@ -47,9 +47,8 @@ def random_steps(angles: Array, best: Array, step: Array, turning: float, pull: 
     coins = draw[rows, genes] / np.where(certain[rows, genes], 1.0, chance)  # uniform again
     own = angles[rows, genes]
     turned = np.where(draw > 1.0 - pull * draws[:, -2:-1], best, angles)
-    turned[rows, genes] = own + kong_2015.direction(own, best[0, genes], coins) * step[rows, 0] * (
-        2 * coins % 1
-    )
+    sizes = step[rows, genes % step.shape[1]] * (2 * coins % 1)  # a step for each row, or for each Q-bit
+    turned[rows, genes] = own + kong_2015.direction(own, best[0, genes], coins) * sizes
     return turned
 
 

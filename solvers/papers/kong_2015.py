@@ -6,6 +6,7 @@ Eq. 18 is the problem g09. The model is in allocation/problem.py (Eq. 19) and si
 """
 
 import math
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -16,6 +17,8 @@ from solvers.core.protocol import Parameters, Stages
 from solvers.core.ranking import OBJECTIVE, VIOLATION, FeasibleFirst
 
 _NO_DETERMINANT = 1e-12
+_DERIVATIVE_STEP = 1e-7  # of a variable's range
+_PROBED_NUMBERS = 10**6  # in one batch, which bounds the memory
 
 
 class DcqgaParameters(Parameters):
@@ -24,6 +27,9 @@ class DcqgaParameters(Parameters):
     population: int = Field(30, ge=2, le=100_000, description="Double individuals (m)")
     step: float = Field(0.001 * math.pi, gt=0, description="The rotation angle theta_0, in radians")
     mutation: float = Field(0.2, ge=0, le=1, description="The mutation probability p_m0")
+    gradient: Literal["derivative", "difference"] = Field(
+        "derivative", description="For real variables: Eq. 13, at an evaluation a derivative, or Eq. 14"
+    )
 
 
 class AdcqgaParameters(DcqgaParameters):
@@ -39,6 +45,12 @@ def chains(angles: Array) -> Array:
 def fitness(scores: Array, feasible: Mask) -> Array:
     """Eq. 11: f for feasible points and G for infeasible ones."""
     return np.where(feasible, scores[..., OBJECTIVE], scores[..., VIOLATION])
+
+
+@np.errstate(invalid="ignore")
+def difference(scores: Array, others: Array, individuals: Array) -> Array:
+    """Eqs. 13-15: how far two scores differ, in f where the individual is feasible and in G where not."""
+    return np.abs(fitness(scores - others, individuals[..., VIOLATION] == 0))
 
 
 class StepEvolution(FeasibleFirst):
@@ -124,8 +136,23 @@ class Dcqga(PopulationSolver):
 
     def rotate(self, kinds: Mask) -> Scoring[bool]:
         """Rotate everyone, with the factor of Eq. 12 taken within each of two kinds (Eq. 15)."""
-        factor = falloff(self.change, *extremes(self.change, kinds))[:, None]
+        slopes = self.change[None]
+        if self.parameters.gradient == "derivative" and not self.task.integer.all():
+            slopes = yield from self.derivatives()
+        factor = falloff(slopes, *extremes(slopes, kinds)).T
         return (yield from self.update(self.everyone, self.turned(factor)))
+
+    def derivatives(self) -> Scoring[Array]:
+        """Eq. 13: the (n, m) sizes of the fitness's slopes at each x^b. Whole numbers keep Eq. 14."""
+        x, scores = self.members.points, self.members.scores
+        slopes, real = np.tile(self.change, (self.task.size, 1)), np.flatnonzero(~self.task.integer)
+        steps = np.where(self.to_unit(x) < 0.5, _DERIVATIVE_STEP, -_DERIVATIVE_STEP) * self.width
+        for genes in np.array_split(real, min(1 + len(real) * x.size // _PROBED_NUMBERS, len(real))):
+            probes = x + steps * (np.arange(self.task.size) == genes[:, None, None])
+            probed = (yield from self.evaluate(probes.reshape(-1, self.task.size))).scores
+            # Eq. 12 divides one variable's slopes by each other, so the length of the step drops out.
+            slopes[genes] = difference(probed.reshape(len(genes), *scores.shape), scores, scores)
+        return slopes
 
     def turned(self, factor: Array) -> Array:
         """Add theta of Eq. 12 to every angle, which is what the gate of Eqs. 8 and 9 does."""
@@ -140,9 +167,7 @@ class Dcqga(PopulationSolver):
         trials = yield from self.observe(angles)
         kept = self.accept(rows, trials)
         self.angles[rows[kept]] = angles[kept]
-        feasible = self.members.scores[rows, VIOLATION] == 0
-        with np.errstate(invalid="ignore"):
-            self.change[rows] = np.abs(fitness(trials.scores - before, feasible))  # Eq. 14
+        self.change[rows] = difference(trials.scores, before, self.members.scores[rows])  # Eq. 14
         first = int(self.rule.order(np.concatenate((self.best, trials.scores)))[0])  # a tie keeps the old
         if first:
             self.best, self.best_angles = trials.scores[first - 1 : first], angles[first - 1 : first]
@@ -152,17 +177,29 @@ class Dcqga(PopulationSolver):
 class Adcqga(Dcqga):
     """Fig. 3."""
 
+    def initialize(self) -> Stages:
+        self.least, self.greatest = np.full((2, 2), np.nan)  # of G, then of f
+        return super().initialize()
+
+    def badness(self) -> Array:
+        """Save the global best and worst of each kind. Return the exponential of Eqs. 16 and 17."""
+        feasible = self.members.scores[:, VIOLATION] == 0
+        values, kind = fitness(self.members.scores, feasible), feasible.astype(int)
+        finite = np.where(np.isfinite(values), values, np.nan)
+        np.fmin.at(self.least, kind, finite)
+        np.fmax.at(self.greatest, kind, finite)
+        return falloff(values, self.greatest[kind], self.least[kind])
+
     def evolve(self) -> Stages:
         parameters = self.parameters
+        self.badness()  # Steps 2 and 6
         rotations, bettered = 0, False
         while not bettered and rotations < parameters.max_rotations:  # Step 3, and Fig. 2
             bettered = yield from self.rotate(self.members.scores[:, VIOLATION] == 0)
             rotations += 1
 
         trial, feasible = self.angles.copy(), self.members.scores[:, VIOLATION] == 0
-        values = fitness(self.members.scores, feasible)
-        best, worst = extremes(values, feasible)
-        badness, effort = falloff(values, worst, best), rotations / parameters.max_rotations
+        badness, effort = self.badness(), rotations / parameters.max_rotations
         mutated = not_gate(
             trial, mutation_probability(badness, parameters.mutation, effort), self.rng
         )  # Step 4

@@ -107,10 +107,29 @@ def test_a_zero_determinant_takes_a_random_sign():
 
 
 def test_eq_14_is_the_change_of_the_better_chain():
-    solver, batches = drive(Dcqga, DcqgaParameters(mutation=0), lambda x: x[:, 0])
+    solver, batches = drive(Dcqga, DcqgaParameters(mutation=0, gradient="difference"), lambda x: x[:, 0])
     parent, child = (batch[:, 0].reshape(2, -1).min(axis=0) for batch in batches)
     np.testing.assert_allclose(solver.change, np.abs(parent - child))
     assert solver.best[0, 0] == min(parent.min(), child.min())
+
+
+def test_eq_13_turns_each_qbit_least_where_its_own_slope_is_steepest():
+    problem = Problem(lambda x: x[:, 0] ** 2 - x[:, 1] ** 3, [0, 0], [1, 1])
+    angles = np.random.default_rng(0).uniform(0, 2 * PI, (5, 2))
+    solver, _ = started(Dcqga, DcqgaParameters(population=5, mutation=0), problem, angles.copy())
+    slopes = solver.members.points ** [1, 2] * [2, 3]
+    for _ in ("the derivatives", "both chains"):
+        solver.tell(problem.score(solver.ask()))
+    expected = 0.001 * PI * np.exp(-(slopes - slopes.min(axis=0)) / np.ptp(slopes, axis=0))
+    np.testing.assert_allclose(np.abs(solver.angles - angles), expected, rtol=1e-5)
+
+
+def test_eq_16_measures_against_the_best_and_worst_of_the_whole_run():
+    solver, _ = drive(Adcqga, AdcqgaParameters(population=3), lambda x: x[:, 0])
+    solver.members.scores[:, 0] = [-10, 0, 10]
+    solver.badness()
+    solver.members.scores[:, 0] = [0, 0, 5]
+    np.testing.assert_allclose(solver.badness(), [E**-0.5, E**-0.5, E**-0.25])
 
 
 def test_eqs_16_and_17():
@@ -165,13 +184,17 @@ def test_random_steps_turn_the_asked_number_of_qbits_toward_the_best():
 def test_the_adaptive_evolution_process_stops_at_a_step_evolution_or_at_q_max(betters_at, rotations):
     calls = iter(range(99))
     _, batches = drive(
-        Adcqga, AdcqgaParameters(mutation=0), lambda x: np.full(len(x), float(next(calls) < betters_at))
+        Adcqga,
+        AdcqgaParameters(mutation=0, gradient="difference"),
+        lambda x: np.full(len(x), float(next(calls) < betters_at)),
     )
     assert len(batches) == 1 + rotations
 
 
 def test_dcqga_rotates_once_a_generation_by_at_most_theta_0():
-    _, batches = drive(Dcqga, DcqgaParameters(mutation=0), lambda x: x.sum(axis=1), generations=4)
+    _, batches = drive(
+        Dcqga, DcqgaParameters(mutation=0, gradient="difference"), lambda x: x.sum(axis=1), generations=4
+    )
     assert len(batches) == 5
     assert 0 < np.abs(np.diff(batches, axis=0)).max() <= 0.001 * PI / 2
 
