@@ -1,6 +1,5 @@
 """QPSO, SP-QPSO and SP-UCI with their additions."""
 
-import numpy as np
 from pydantic import Field
 
 from solvers.additions.shared import SharedAdditions, SharedParameters
@@ -32,7 +31,7 @@ class PrincipalAxes(SharedAdditions, fatemeh_2018.Swarms):
         if x.shape[1] <= x.shape[2] or self.labels or self.rng.random() >= self.parameters.principal_axes:
             return super().move(x, own_best, swarm_best, beta, draws)
         centred = own_best - own_best.mean(axis=1, keepdims=True)
-        axes = np.linalg.eigh(centred.mT @ centred).eigenvectors
+        _, axes = fatemeh_2018.principal_axes(centred.mT @ centred)
         return super().move(x @ axes, own_best @ axes, swarm_best @ axes, beta, draws) @ axes.mT
 
 

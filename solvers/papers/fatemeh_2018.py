@@ -104,6 +104,14 @@ def deal(order: Indices, complexes: int) -> Indices:
     return order.reshape(-1, complexes).T
 
 
+def principal_axes(scatter: Array) -> tuple[Array, Array]:
+    """Return the variances and axes (columns) of scatter matrices, with signs that every BLAS agrees on."""
+    variance, axes = np.linalg.eigh(scatter)
+    # The largest entry would not do: in two standardised variables, both entries are equally large.
+    lean = np.sqrt(np.arange(2.0, axes.shape[-1] + 2)) @ axes
+    return variance, axes * np.where(lean < 0, -1.0, 1.0)[..., None, :]
+
+
 def lost_directions(points: Array) -> Array:
     """Return a row for each principal axis with too little variance, as long as the widest axis's spread.
 
@@ -112,7 +120,7 @@ def lost_directions(points: Array) -> Array:
     spread = points.std(axis=0)
     spread[spread == 0] = spread.max() or 1.0
     standard = (points - points.mean(axis=0)) / spread
-    variance, axes = np.linalg.eigh(standard.T @ standard / len(points))
+    variance, axes = principal_axes(standard.T @ standard / len(points))
     lost = variance < LOST_SHARE / len(variance) * variance.sum()
     return axes.T[lost] * spread * np.sqrt(variance[-1])
 

@@ -59,3 +59,19 @@ def test_a_shuffle_checks_dimensions_flies_and_resamples(settings, sizes):
     problem = Problem(objective, [0, 0, 5], [1, 1, 5])
     Search(problem, METHOD, PAPER.updated(settings), seed=0, evaluations=10**6).step()
     assert seen == sizes
+
+
+@pytest.mark.parametrize("name", ["qpso", "sp-qpso"])
+def test_a_result_does_not_depend_on_the_signs_that_eigh_picks(name, monkeypatch):
+    def best():
+        # A thin slanting valley makes the complexes lose a direction.
+        problem = Problem(lambda x: (x[:, 0] - x[:, 1]) ** 2 * 1e4 + x[:, 0] ** 2, [-1, -1], [2, 2])
+        return Search(problem, METHODS[name], METHODS[name].preset("tuned"), seed=0, evaluations=1500).run().x
+
+    def flipped(matrix, eigh=np.linalg.eigh):
+        found = eigh(matrix)
+        return found._replace(eigenvectors=-found.eigenvectors)
+
+    usual = best()
+    monkeypatch.setattr(np.linalg, "eigh", flipped)
+    assert best().tolist() == usual.tolist()
