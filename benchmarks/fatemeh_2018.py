@@ -1,14 +1,22 @@
-"""Check Table 3 of Fatemeh et al. 2018 at the 10,000 evaluations that its Table 4 states."""
+"""Check Table 3 of Fatemeh et al. 2018: medians of 25 runs, under both readings of its budget."""
+
+from dataclasses import replace
 
 import numpy as np
-from paper_tables import Rows, objectives, print_tables
+from paper_tables import Rows, objectives, print_tables, shown
 
+from solvers.core.protocol import Method
+from solvers.core.ranking import OBJECTIVE, VIOLATION, finite_rows
+from solvers.papers.fatemeh_2018 import AdaptivePenalty, SpQpso
+from solvers.presets import METHODS
 from solvers.problems import find_problem
 
-SOLVERS = ("sp-qpso", "qpso", "sp-uci")
-EVALUATIONS = 10_000
+SHORT, LONG = 10_000, 200_000
+"""Table 4 states 10,000 evaluations. Table 1's 10,000 iterations are 200,000 for its 20 particles."""
+LOOSE = 0.01
+"""The equality tolerance that SP-QPSO's values fit."""
 
-# Table 3: the medians, in the order of SOLVERS.
+# Table 3: the medians of SP-QPSO, QPSO and SP-UCI.
 CLAIMS = {
     "g03": (-1.051009986, -1.000449954, -1.000060147),
     "g04": (-30665.82104, -30665.53867, -30665.80689),
@@ -23,21 +31,77 @@ CLAIMS = {
 }
 
 
-def medians(runs: int) -> Rows:
-    yield ["Problem", "Best known", "Solver", "Claimed", "`paper`", "`tuned`"]
-    for name, claims in CLAIMS.items():
-        benchmark = find_problem(name)
-        for solver, claim in zip(SOLVERS, claims, strict=True):
-            impossible = " †" if claim < benchmark.best_known - 1e-4 else ""
-            row: list[object] = [name, f"{benchmark.best_known:.4f}", solver, f"{claim:.4f}{impossible}"]
-            for preset in ("paper", "tuned"):
-                found = objectives(benchmark, solver, preset, runs, EVALUATIONS)
-                median = f"{np.median(found):.4f}" if np.isfinite(np.median(found)) else "infeasible"
-                row.append(
-                    f"{median} ({sum(benchmark.succeeds(value, np.isfinite(value)) for value in found)})"
-                )
-            yield row
+def cell(benchmark, solver, runs, evaluations, preset="paper", **settings):
+    """The median, and the runs that succeed."""
+    found = objectives(benchmark, solver, preset, runs, evaluations, **settings)
+    return f"{shown(np.median(found))} ({sum(benchmark.succeeds(each, np.isfinite(each)) for each in found)})"
+
+
+def claimed(name, column):
+    claim = CLAIMS[name][column]
+    return shown(claim) + " †" * (claim < find_problem(name).best_known - 1e-4)
+
+
+def budgets(runs: int) -> Rows:
+    yield ["Problem", "Best known", "Claimed", f"{SHORT:,}", f"{LONG:,}", f"{LONG:,}, tolerance {LOOSE}"]
+    for name in CLAIMS:
+        benchmark, loosely = find_problem(name), ""
+        if benchmark.problem.equalities:
+            loose = replace(benchmark, problem=replace(benchmark.problem, equality_tolerance=LOOSE))
+            loosely = shown(np.median(objectives(loose, "sp-qpso", "paper", runs, LONG)))
+        cells = (cell(benchmark, "sp-qpso", runs, budget) for budget in (SHORT, LONG))
+        yield [name, shown(benchmark.best_known), claimed(name, 0), *cells, loosely]
+
+
+def rivals(runs: int) -> Rows:
+    few = min(runs, 9)  # SP-UCI scores two points at a time, which is slow
+    yield ["Problem", "QPSO, claimed", "`paper`", "SP-UCI, claimed", f"`paper`, {few} runs"]
+    for name in CLAIMS:
+        qpso, sp_uci = (
+            cell(find_problem(name), "qpso", runs, SHORT),
+            cell(find_problem(name), "sp-uci", few, SHORT),
+        )
+        yield [name, claimed(name, 1), qpso, claimed(name, 2), sp_uci]
+
+
+def tuned(runs: int) -> Rows:
+    yield ["Problem", "SP-QPSO, `tuned`", "Random starts with SLSQP"]
+    for name in CLAIMS:
+        each = find_problem(name)
+        yield [
+            name,
+            cell(each, "sp-qpso", runs, SHORT, "tuned"),
+            cell(each, "random", runs, SHORT, finish=True),
+        ]
+
+
+class RaisedPenalty(AdaptivePenalty):
+    """Eq. 6, with an infeasible point's objective first raised to the population's mean."""
+
+    mean = -np.inf
+
+    def adapt(self, scores, progress):
+        super().adapt(scores, progress)
+        self.mean = finite_rows(scores)[:, OBJECTIVE].mean()
+
+    def keys(self, scores):
+        raised = scores.copy()
+        raised[(scores[:, VIOLATION] > 0) & (scores[:, OBJECTIVE] < self.mean), OBJECTIVE] = self.mean
+        return super().keys(raised)
+
+
+class Raised(SpQpso):
+    def new_rule(self, scores, equalities):
+        return RaisedPenalty(scores)
+
+
+def penalty(runs: int) -> Rows:
+    yield ["SP-QPSO on g08", "Median"]
+    benchmark = find_problem("g08")
+    yield ["Eq. 6 as printed", cell(benchmark, "sp-qpso", runs, SHORT)]
+    yield ["Objective raised", cell(benchmark, Method(Raised, METHODS["sp-qpso"].presets), runs, SHORT)]
+    yield ["Feasible first", cell(benchmark, "sp-qpso", runs, SHORT, constraints="feasibility")]
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, {"medians": (medians, 5)})
+    print_tables(__doc__, {table.__name__: (table, 25) for table in (budgets, rivals, tuned, penalty)})

@@ -3,9 +3,14 @@
 from functools import partial
 
 import numpy as np
-from paper_tables import Rows, objectives, print_tables, shifted_target
+from paper_tables import UNLIMITED, Rows, mean_interval, objectives, print_tables, shifted_target
 from tables import met
 
+from solvers.additions.for_hossain import Hrcqea
+from solvers.core.driver import Search
+from solvers.core.protocol import Method
+from solvers.papers.hossain import update_qubits
+from solvers.presets import METHODS
 from solvers.problems import find_problem
 from solvers.problems.knapsack import knapsack_benchmark
 
@@ -19,16 +24,65 @@ CLAIMS = {
 }
 # Table 2: the mean profits of QEA and HRCQEA, on the authors' own instances.
 KNAPSACK_CLAIMS = {100: (601.66, 609.26), 250: (1508.34, 1556.46)}
-UNLIMITED = 10**9
+RESOLUTION = {"rastrigin": 2.8e-14}
+"""Eq. 25 as printed adds 300, so it gives exactly 0 for anything under half the spacing of floats there."""
+SWARM = 10
 SHORT = 100_000
 
 
-def full(runs: int) -> Rows:
-    yield ["Function", "Claimed mean", "Claimed worst", "`paper`", "Best known"]
-    for name, claims in CLAIMS.items():
-        benchmark = find_problem(name)
-        found = objectives(benchmark, "hrcqea", "paper", runs, UNLIMITED, generations=4000)
-        yield [name, *claims, found.mean(), benchmark.best_known]
+class RunsInStep(Hrcqea):
+    """Independent runs of ten particles each, side by side in one population, at a fraction of the time.
+
+    Particles meet only through the swarm's best and in crossover, and both are kept within a run.
+    """
+
+    def swarm_best(self, rows, genes):
+        scores = self.members.scores.reshape(-1, SWARM, self.members.scores.shape[1])
+        first = np.lexsort((scores[..., 0], scores[..., 1]))[:, 0] + self.everyone[::SWARM]
+        return self.members.points[first[rows // SWARM, None], genes]
+
+    def partners(self):
+        place = self.everyone % SWARM
+        return self.everyone - place + (place + self.rng.integers(1, SWARM, len(place))) % SWARM
+
+
+class Rounding(RunsInStep):
+    """Reads fix() in Eq. 16 as rounding to the nearest."""
+
+    def updated_qubits(self, qubits, alleles, fine):
+        failures, patience = self.failures[alleles], self.parameters.patience
+        return update_qubits(qubits, failures + 2 * (failures > patience), self.theta[alleles], patience)
+
+
+def in_step(problem, runs, generations, enough=-np.inf, solver=RunsInStep, **settings):
+    """Return the objective of each `paper` run. They stop early if all have reached ``enough``."""
+    settings |= {"population": SWARM * runs, "generations": generations}
+    parameters = METHODS["hrcqea"].preset("paper", categorical=problem.categorical).updated(settings)
+    search = Search(problem, Method(solver), parameters, seed=0, evaluations=10**12)
+    while not search.done:
+        search.step()
+        found = search.solver.members.scores[:, 0].reshape(runs, SWARM).min(axis=1)
+        if found.max() <= enough:
+            break
+    return found, search.generation
+
+
+def full(names, solver, runs: int) -> Rows:
+    yield [
+        "Function",
+        "Claimed mean",
+        "Claimed worst",
+        "Mean",
+        "Median",
+        "Worst",
+        "At the claim",
+        "Generations",
+    ]
+    for name in names:
+        enough = max(CLAIMS[name][1], RESOLUTION.get(name, 0))
+        found, generations = in_step(find_problem(name).problem, runs, 4000, enough, solver)
+        figures = found.mean(), np.median(found), found.max(), (found <= enough).sum()
+        yield [name, *CLAIMS[name], *figures, generations]
 
 
 def short(runs: int) -> Rows:
@@ -42,31 +96,28 @@ def short(runs: int) -> Rows:
         yield [benchmark.name, *map(np.median, found), benchmark.best_known]
 
 
-def knapsacks(runs: int) -> Rows:
+def knapsacks(sizes, runs: int) -> Rows:
     yield [
         "Items",
         "Claimed, QEA",
-        "Claimed, HRCQEA",
-        "QEA `paper`",
-        "HRCQEA `paper`",
+        "HRCQEA",
+        "QEA, 50 runs",
+        "HRCQEA",
         "with `write_back`",
-        "HRCQEA `tuned`",
+        "Random",
         "Optimum",
     ]
-    for items, claims in KNAPSACK_CLAIMS.items():
-        benchmark = knapsack_benchmark(items, repair=True)
+    for items in sizes:
+        benchmark, claims = knapsack_benchmark(items, repair=True), KNAPSACK_CLAIMS[items]
         found = (
-            objectives(
-                benchmark, "qea", "paper", runs, UNLIMITED, generations=2000, population=10, mutation=0
-            ),
-            objectives(benchmark, "hrcqea", "paper", runs, UNLIMITED, generations=2000),
-            objectives(benchmark, "hrcqea", "paper", runs, UNLIMITED, generations=2000, write_back=True),
-            objectives(benchmark, "hrcqea", "tuned", runs, SHORT),
+            objectives(benchmark, "qea", "paper", 50, UNLIMITED, generations=2000, population=10, mutation=0),
+            *(in_step(benchmark.problem, runs, 2000, write_back=on)[0] for on in (False, True)),
+            objectives(benchmark, "random", "paper", runs, 20_000),
         )
         yield [
             items,
             *map(str, claims),
-            *(f"{-each.mean():g}" for each in found),
+            *(mean_interval(-each, 5) for each in found),
             f"{-benchmark.best_known:g}",
         ]
 
@@ -93,7 +144,8 @@ if __name__ == "__main__":
             "target": (partial(shifted_target, "hrcqea"), 5),
             "knapsack-target": (knapsack_target, 10),
             "short": (short, 3),
-            "knapsacks": (knapsacks, 1),
-            "full": (full, 1),
+            **{f"knapsack-{items}": (partial(knapsacks, [items]), 5) for items in KNAPSACK_CLAIMS},
+            "full": (partial(full, CLAIMS, RunsInStep), 50),
+            "rounding": (partial(full, ["sphere"], Rounding), 5),
         },
     )

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
+from scipy import stats
 from tables import met, table
 
 from solvers.core.problem import Array
@@ -12,6 +13,8 @@ from solvers.problems import Benchmark
 from solvers.problems.functions import function_benchmark
 
 Rows = Iterator[list[object]]
+UNLIMITED = 10**9
+"""The evaluations of a run that ends by its count of generations."""
 
 
 def objectives(
@@ -23,6 +26,16 @@ def objectives(
         for seed in range(runs)
     )
     return np.array([result.objective if result.feasible else np.inf for result in results])
+
+
+def mean_interval(values: Array, digits: int = 3) -> str:
+    """Show a mean with the half-width of its 95% interval (Student's t)."""
+    half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values) if len(values) > 1 else np.nan
+    return f"{np.mean(values):.{digits}g} ± {half:.2g}"
+
+
+def shown(value: float, digits: int = 7) -> str:
+    return f"{value:.{digits}g}" if np.isfinite(value) else "infeasible"
 
 
 def shifted_target(solver: str, runs: int) -> Rows:

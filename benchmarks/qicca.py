@@ -9,6 +9,7 @@ import time
 
 import numpy as np
 from instances import CASES
+from paper_tables import mean_interval
 from tables import met, run_parts, table
 
 from allocation.exact import exact_front
@@ -24,6 +25,8 @@ from solvers.tracking import DEFAULT_MOMENTS, Tracking, measure, track
 
 PAPER_MOMENT = 150 * 2 * 300 * 6
 """The paper's budget for a moment: generations, populations, antibodies, clones."""
+QUOTED = ("fda2", "fda3", "fda4")
+"""The problems on which the paper gives figures."""
 
 VARIANTS = {
     "`tuned`": {},
@@ -126,20 +129,26 @@ def tradeoff(arguments):
 
 
 def claims(arguments):
-    """The paper's metrics at its own budget, over four moments with seed 0."""
+    """The paper's metrics at its own budget: means over four moments, with their 95% intervals over runs."""
 
     def row(name, preset, evaluations, **settings):
-        run = track(name, preset=preset, settings=settings, evaluations=4 * evaluations, moments=4)
+        count = arguments.runs if name in QUOTED else min(arguments.runs, 3)
+        runs = [
+            track(name, preset=preset, settings=settings, seed=seed, evaluations=4 * evaluations, moments=4)
+            for seed in range(count)
+        ]
         label = ", ".join([f"`{preset}`", *(f"`{key}={value}`" for key, value in settings.items())])
-        return name, label, f"{evaluations:,}", *map(run.mean, ("spacing", "spread", "gd", "igd"))
+        scores = ([run.mean(metric) for run in runs] for metric in ("spacing", "spread", "gd", "igd"))
+        return name, label, count, *map(mean_interval, scores)
 
     def rows():
-        for name in FDA:
+        for name in arguments.problems:
             yield row(name, "paper", PAPER_MOMENT)
-            yield row(name, "paper", PAPER_MOMENT, coevolution="false")
+            if name == "fda2":  # where the paper shows what coevolution gives
+                yield row(name, "paper", PAPER_MOMENT, coevolution="false")
             yield row(name, "tuned", PAPER_MOMENT // 100)
 
-    table("Problem", "QICCA", "Evaluations a moment", "S", "MS", "GD", "IGD", rows=rows())
+    table("Problem", "QICCA", "Runs", "S", "MS", "GD", "IGD", rows=rows())
 
 
 def additions(arguments):
@@ -156,4 +165,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--evaluations", type=int, nargs="+", default=[50_000], help="budgets of a whole run")
+    parser.add_argument("--runs", type=int, default=10, help="runs for the claims")
+    parser.add_argument("--problems", nargs="+", choices=FDA, default=FDA, help="problems for the claims")
     run_parts(parser, peer, tradeoff, claims, additions)

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from paper_tables import Rows, objectives, print_tables, shifted_target
+from paper_tables import UNLIMITED, Rows, mean_interval, objectives, print_tables, shifted_target
 
 from solvers.problems import find_problem
 
@@ -14,7 +14,7 @@ CHAINS = {
     "tcqiea": (3, "3.0070 (10)", "9.9916 (6)"),
     "fcqiea": (4, "3.0016 (10)", "10 (10)"),
 }
-CONVERGED = 0.005
+CONVERGED = 0.005  # Section 5.1
 ZHANGS_DCQGA = {"population": 20, "step": 0.01 * np.pi, "mutation": 0.04}  # Section 5.2
 
 # Table 4: the budget and FCQIEA's mean.
@@ -29,46 +29,46 @@ TUNED_EVALUATIONS = 150_000
 
 
 def chains(runs: int) -> Rows:
-    yield ["Function", "Solver", "Claimed", "`paper`", "`tuned`", "Best known"]
-    for name, sign in (("goldstein-price", 1), ("shubert", -1), ("shifted-shubert", -1)):
+    yield ["Function", "Solver", "Claimed", "`paper`", "`tuned`", "Random"]
+    for column, (name, sign) in enumerate((("goldstein-price", 1), ("shubert", -1), ("shifted-shubert", -1))):
         benchmark = find_problem(name)
         for solver, (count, *claims) in CHAINS.items():
-            row: list[object] = [
-                name,
-                solver,
-                dict(zip(("goldstein-price", "shubert"), claims, strict=True)).get(name, ""),
-            ]
-            for preset in ("paper", "tuned"):
-                settings = ZHANGS_DCQGA if (solver, preset) == ("dcqga", "paper") else {}
-                found = objectives(benchmark, solver, preset, runs, 20 * count * 100, **settings)
-                row.append(f"{sign * found.mean():.4f} ({(found - benchmark.best_known < CONVERGED).sum()})")
-            yield [*row, f"{sign * benchmark.best_known:g}"]
+            settings = {"dcqga": ZHANGS_DCQGA, "qea": {"bits": 25 if column else 18}}.get(solver, {})
+            found = (
+                objectives(benchmark, solver, "paper", runs, UNLIMITED, generations=100, **settings),
+                objectives(benchmark, solver, "tuned", runs, 2000 * count),
+                objectives(benchmark, "random", "paper", runs, 2000 * count),
+            )
+            converged = [(each - benchmark.best_known < CONVERGED).sum() for each in found]
+            cells = (
+                f"{sign * each.mean():.4f} ({done})" for each, done in zip(found, converged, strict=True)
+            )
+            yield [name, solver, [*claims, ""][column], *cells]
 
 
 def functions(runs: int) -> Rows:
-    yield [
-        "Function",
-        "Budget",
-        "Claimed",
-        "`paper`",
-        "`paper`, shifted",
-        "`tuned`",
-        "`tuned`, shifted",
-        "Best known",
-    ]
+    yield ["Function", "Budget", "Claimed", "Runs", "`paper`", "`mutation=0`", "Best run of either"]
     for name, (budget, claim) in FUNCTIONS.items():
-        forms = [find_problem(name), find_problem(f"shifted-{name}")]
-        paper = [objectives(form, "fcqiea", "paper", runs, budget, population=50) for form in forms]
-        tuned = [objectives(form, "fcqiea", "tuned", runs, TUNED_EVALUATIONS) for form in forms]
-        yield [name, f"{budget:,}", claim, *map(np.mean, paper + tuned), 0]
+        count = runs if budget <= 500_000 else max(runs // 2, 2)
+        found = [
+            objectives(find_problem(name), "fcqiea", "paper", count, budget, population=50, mutation=rate)
+            for rate in (0.04, 0)
+        ]
+        yield [name, f"{budget:,}", claim, count, *map(mean_interval, found), np.min(found)]
+
+
+def shifted(runs: int) -> Rows:
+    yield ["Function", "`paper`, shifted", "`tuned`", "`tuned`, shifted", "Random starts with SLSQP, shifted"]
+    for name, (budget, _) in FUNCTIONS.items():
+        plain, moved = find_problem(name), find_problem(f"shifted-{name}")
+        found = (
+            objectives(moved, "fcqiea", "paper", runs, budget, population=50),
+            *(objectives(form, "fcqiea", "tuned", runs, TUNED_EVALUATIONS) for form in (plain, moved)),
+            objectives(moved, "random", "tuned", runs, TUNED_EVALUATIONS, finish=True),
+        )
+        yield [name, *map(np.mean, found)]
 
 
 if __name__ == "__main__":
-    print_tables(
-        __doc__,
-        {
-            "chains": (chains, 10),
-            "functions": (functions, 3),
-            "target": (partial(shifted_target, "fcqiea"), 5),
-        },
-    )
+    tables = {"chains": (chains, 10), "functions": (functions, 10), "shifted": (shifted, 3)}
+    print_tables(__doc__, tables | {"target": (partial(shifted_target, "fcqiea"), 5)})
