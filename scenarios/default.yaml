@@ -1,9 +1,9 @@
-version: 1
+version: 2
 name: Four against ten
 lesson: >-
-  Blue starts out of range and plans again every second. Each line is a missile that
-  is planned but not yet fired. Watch the plan change as red closes, and again after
-  each miss. R9 and R10 are faster than the rest, and they shoot back.
+  Blue starts out of range and plans for the whole engagement. Each line is a missile
+  that is planned or held: point at one to see what it waits for. Watch the plan change
+  after each miss. R9 and R10 are faster than the rest, and they shoot back.
 duration_s: 300
 arena_km: [[-95, -22], [95, -22], [95, 104], [-95, 104]]
 zones:
@@ -17,6 +17,7 @@ blue:
   missile_speed_mps: 1800
   launch_interval_s: 6
   firing_rule: wait
+  policy: lookahead
   fighters:
   - {id: B1, x_km: -42, y_km: -6}
   - {id: B2, x_km: -15, y_km: 2}

@@ -18,7 +18,7 @@ def policy_label(policy: Policy) -> str:
     if isinstance(policy, str):
         return policy
     name = getattr(policy, "__name__", type(policy).__name__)
-    bundled = getattr(policy, "__module__", None) == f"sim.{name.lower()}"
+    bundled = str(getattr(policy, "__module__", "")).startswith(f"sim.{name.lower()}")
     return name.lower() if bundled else name
 
 
