@@ -31,7 +31,8 @@ def share(fraction: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Return "1 run" or "2,000 runs"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
 
 
 class Kind(NamedTuple):
@@ -65,12 +66,16 @@ KINDS: dict[KindName, Kind] = {
     "engagement": Kind(
         "allocator",
         "scenario",
-        "cost",
-        "The cost of an engagement is the red fighters left plus the blue fighters lost, so 0 is a clean "
-        "win. A run is infeasible if any of blue's plans in it breaks a limit.",
+        "score",
+        "The score of an engagement is the red fighters left plus the blue fighters lost, so 0 is a clean "
+        "win. A run is infeasible if blue's allocator breaks a limit, or its policy asks for a launch that "
+        "is not allowed.",
         number,
         math.inf,
-        details=("outcome", "blue_alive", "red_alive", "blue_lost", "red_lost", "missiles_fired", "ticks"),
+        details=(
+            *("outcome", "blue_alive", "red_alive", "blue_lost", "red_lost", "missiles_fired", "ticks"),
+            *("policy", "red_policy", "expected_kills", "missiles_wasted", "refused"),
+        ),
     ),
     "optimization": Kind(
         "solver",

@@ -1,75 +1,147 @@
-"""Run a study from start to end: prepare it, open its folder, make what is missing, and report."""
+"""Take a study from start to end: prepare it, open its folder, make the runs that it lacks, and report."""
 
 import re
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, Unpack
 
-from skyalloc.batch.read.study import Study
+from allocation.formats.options import TableOptions, checked
+from skyalloc.batch.read.arguments import build_study
+from skyalloc.batch.read.study_model import Study
+from skyalloc.batch.report.output_kinds import refuse_other_files
+from skyalloc.batch.report.runs_csv import run_rows
 from skyalloc.batch.run.preparation import prepare_study
 from skyalloc.batch.run.runner import Advance, complete
 from skyalloc.batch.store.folder import Folder, open_folder, read_design
-from skyalloc.batch.store.records import Design
 from skyalloc.batch.workers.cluster import ClusterWorkers
 from skyalloc.batch.workers.local import LocalWorkers
 from skyalloc.batch.workers.sandbox import Sandboxes
-from userfiles.errors import Fault, InputError
+from userfiles.errors import InputError
 
 if TYPE_CHECKING:
-    from skyalloc.batch.report.outputs import Report
+    from skyalloc.batch.report.result import BatchResult
 
 
-class BatchResult(NamedTuple):
-    """``resumed`` counts the runs that the folder held already."""
-
-    path: Path
-    design: Design
-    resumed: int
-    report: "Report"
+def _ignore(*_: object) -> None:
+    pass
 
 
-def run_study(
-    study: Study,
-    out: Path | None,
+def run_batch(
+    source: Any = None,
     *,
+    allocators: Any = None,
+    policies: Any = None,
+    seeds: int | None = None,
+    first_seed: int | None = None,
+    kind: str | None = None,
+    generate: Any = None,
+    presets: str | Sequence[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    sweep: Mapping[str, Any] | None = None,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    timeout: float | None = None,
+    memory_limit: int | None = None,
+    bound_time_limit: float | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Advance = _ignore,
+    notify: Callable[[str], None] = _ignore,
+    **table: Unpack[TableOptions],
+) -> "BatchResult":
+    """Compare allocators or policies over instances and seeds, as ``skyalloc batch`` does with its flags.
+
+    ``source`` is a study's file or bundled name, or the instances: a file, folder, name, ``Scenario`` or
+    problem, a list of those, or a dict of problems and scenarios by name. An allocator or a policy is a
+    name, a study's entry as a dict, or the function or class itself. Each run is stored in ``out``, by
+    default a folder under ``results``, and the same call resumes. ``progress(stage, done, total)`` is called
+    after each run, and ``notify(line)`` with news such as a wait for a worker.
+    """
+    keys = {
+        "allocators": allocators,
+        "policies": policies,
+        "seeds": seeds,
+        "first_seed": first_seed,
+        "kind": kind,
+        "generate": generate,
+        "presets": presets,
+        "set": settings or None,
+        "sweep": sweep or None,
+        "evaluations": evaluations,
+        "time_limit_s": time_limit,
+        "timeout_s": timeout,
+        "memory_limit_mb": memory_limit,
+        "bound_time_limit_s": bound_time_limit,
+        "table": checked(table) or None,
+    }
+    study = build_study(source, keys)
+    with _completed(study, out, jobs, scheduler, force, progress, notify) as (folder, resumed):
+        return _reported(folder, resumed)
+
+
+def report_batch(path: str | Path, *, force: bool = False) -> "BatchResult":
+    """Write a folder's report again from its stored runs, whichever release stored them, finished or not."""
+    folder_path = Path(path)
+    design = read_design(folder_path)
+    refuse_other_files(folder_path, force=force)
+    with open_folder(folder_path, design) as folder:
+        return _reported(folder, len(folder.runs))
+
+
+def collect_runs(source: Any, **keys: Any) -> list[dict[str, Any]]:
+    """Make a study's runs in one new worker process, and return the rows of ``runs.csv``. Nothing is kept.
+
+    ``keys`` are those of a study file. A plug-in that cannot be loaded raises ``InputError``.
+    """
+    study = build_study(source, keys)
+    with tempfile.TemporaryDirectory() as out, _completed(study, out, jobs=1) as (folder, _):
+        return list(run_rows(folder))
+
+
+@contextmanager
+def _completed(
+    study: Study,
+    out: str | Path | None,
     jobs: int | None,
-    scheduler: str | None,
-    advance: Advance,
-    notify: Callable[[str], None],
-) -> BatchResult:
-    """Run what is left of a study. With no ``out``, each study gets its own folder under ``results``."""
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Advance = _ignore,
+    notify: Callable[[str], None] = _ignore,
+) -> Iterator[tuple[Folder, int]]:
+    """Make what is left of a study. Yield its folder, with the count of runs that it held before."""
+    if scheduler and jobs:
+        raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be 1 or more, not {jobs}")
+    if scheduler and not study.objects.keys().isdisjoint(study.plugin_names()):
+        raise InputError("a cluster needs your code in a file: name it as file.py:name")
     with ExitStack() as stack:
         sandboxes = stack.enter_context(closing(Sandboxes()))
         prepared = prepare_study(study, sandboxes)
         design = prepared.design
         slug = "-".join(re.findall(r"\w+", design.name.lower())[:4])[:40] or "batch"
-        path = out or Path("results") / f"{slug}-{design.fingerprint()}"
+        path = Path(out) if out else Path("results") / f"{slug}-{design.fingerprint()}"
         # The scheduler comes first, so that a wrong address leaves no folder behind.
         workers = ClusterWorkers(scheduler, notify) if scheduler else LocalWorkers(jobs, sandboxes)
         with closing(workers):
             folder = stack.enter_context(open_folder(path, design))
+            refuse_other_files(path, force=force)
             resumed = len(folder.runs)
             if resumed:
                 notify(f"Resuming: {resumed:,} of {design.runs:,} runs are already in {path}")
             if not folder.complete:
-                complete(prepared, folder, workers, advance)
-        return _reported(folder, resumed)
+                complete(prepared, folder, workers, progress)
+        yield folder, resumed
 
 
-def report_again(path: Path) -> BatchResult:
-    """Rewrite a finished folder's report from what it stores, whichever release stored it."""
-    with open_folder(path, read_design(path)) as folder:
-        if not folder.complete:
-            held = f"it holds {len(folder.runs):,} of {folder.design.runs:,} runs"
-            raise InputError(
-                Fault(f"the batch is unfinished ({held}); its own command resumes it", str(path))
-            )
-        return _reported(folder, len(folder.runs))
-
-
-def _reported(folder: Folder, resumed: int) -> BatchResult:
+def _reported(folder: Folder, resumed: int) -> "BatchResult":
     # Imported last, so that bad input is refused without waiting for the plotting libraries.
     from skyalloc.batch.report.outputs import write_report
+    from skyalloc.batch.report.result import BatchResult
 
-    return BatchResult(folder.path, folder.design, resumed, write_report(folder))
+    report = write_report(folder)
+    return BatchResult(folder.path, folder.design, len(folder.runs), resumed, not folder.complete, report)

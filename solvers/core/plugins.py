@@ -5,8 +5,8 @@ import re
 from importlib.metadata import EntryPoint, entry_points
 
 from solvers.core.errors import SettingError
-from solvers.core.plugin_files import PluginFiles, find_files, is_importable
-from solvers.core.plugin_imports import PACKAGE_PREFIX, import_plugin
+from userfiles.plugin_files import PluginFiles, find_files, is_importable
+from userfiles.plugin_imports import PACKAGE_PREFIX, import_plugin
 
 ENTRY_POINT_GROUP = "skyalloc.allocators"
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from solvers.core.errors import SettingError
-from solvers.core.plugin_files import find_files
 from solvers.core.plugins import load_plugin
 from solvers.core.protocol import Method
+from userfiles.plugin_files import find_files
 
 IMPORTS = {
     "plain": "import helpers\ndef f(): return helpers.WHO",

@@ -7,11 +7,14 @@ import numpy as np
 from scipy.stats import rankdata
 
 from skyalloc.batch.judge.results import Results
-from skyalloc.batch.judge.statistics import ALPHA, bootstrap, holm, rank_test, wins
+from skyalloc.batch.judge.statistics import ALPHA, bootstrap, holm, mean_interval, rank_test, wins
 
 
 class Standing(NamedTuple):
-    """One contender's scores over all its runs. ``mean_rank`` runs from 1 to the number of contenders."""
+    """One contender's scores over all its runs. ``mean_rank`` runs from 1 to the number of contenders.
+
+    ``interval`` is the median's. Engagements have few distinct scores, so they also get ``mean_interval``.
+    """
 
     contender: int
     label: str
@@ -23,6 +26,8 @@ class Standing(NamedTuple):
     feasible: float
     hit: float
     failed: int
+    mean: float
+    mean_interval: tuple[float, float] | None
 
 
 class Comparison(NamedTuple):
@@ -62,7 +67,7 @@ def rank_contenders(results: Results) -> Ranking:
     merit = results.merit
     count, instances, _ = merit.shape
     if results.design.kind == "engagement":
-        # One seed gives every allocator the same luck in combat, so its runs are compared with each other.
+        # One seed gives every contender the same luck in combat, so its runs are compared with each other.
         merit = merit.reshape(count, -1, 1)
     runs = merit.shape[2]
     ranks = rankdata(np.hstack(tuple(merit)), axis=1).reshape(-1, count, runs).mean(axis=(0, 2))
@@ -93,4 +98,6 @@ def _standing(results: Results, contender: int, mean_rank: float) -> Standing:
         float(results.feasible[contender].mean()),
         float(results.hit[contender].mean()),
         int(results.failed[contender].sum()),
+        float(score.mean()),
+        mean_interval(score) if results.design.kind == "engagement" else None,
     )

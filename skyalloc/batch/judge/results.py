@@ -1,4 +1,4 @@
-"""The stored runs of a finished study as arrays, a few numbers for each run."""
+"""The stored runs of a study as arrays, a few numbers for each run."""
 
 import math
 from collections import Counter
@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from skyalloc.batch.judge.selection import Selection, select_runs
 from skyalloc.batch.judge.statistics import quantiles
-from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.store.folder import Folder
 from skyalloc.batch.store.records import CHECKPOINTS_PER_DECADE, RunRecord
 from solvers.core.problem import Array
@@ -16,7 +16,7 @@ OUTCOMES = ("win", "undecided", "draw", "loss", "infeasible", "failed")
 """How an engagement ends for blue, best first."""
 
 _MEASURES = ("evaluations", "moves", "seconds", "target_evaluations", "target_seconds")
-_LOSSES = ("red_lost", "blue_lost", "missiles_fired")
+_ENGAGEMENT_MEASURES = ("red_lost", "blue_lost", "missiles_fired", "expected_kills", "missiles_wasted")
 _KEPT_ERRORS = 3
 _TIE_DIGITS = {"allocation": 9, "optimization": 8}
 
@@ -27,18 +27,21 @@ class Results:
     ``score`` is the gap, or the objective where there is no reference. It and ``objective`` are +inf
     for a run that failed or is infeasible. ``merit`` is what ranks are taken of: the score, rounded so
     that the last bits of a sum decide nothing. ``measures`` are NaN where a run has none.
+    Of an unfinished study, the arrays and ``design`` cover the runs in ``selection``.
     """
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, selection: Selection | None = None) -> None:
+        selection = selection or select_runs(folder)
+        self._numbers = selection.numbers
         self._runs = folder.runs
-        self.design = design = folder.design
-        self.kind = KINDS[design.kind]
+        self.design = design = selection.design
+        self.kind = design.wording
         self.labels = [contender.label for contender in design.contenders]
-        self.references = [folder.references[i] for i in range(len(folder.references))]
+        self.references = [folder.references[i] for i in selection.instances] if self.kind.hit else []
         shape = (len(self.labels), len(design.instances), design.seeds)
         self.objective, self.score = np.full(shape, np.inf), np.full(shape, np.inf)
         self.feasible, self.failed, self.hit = np.zeros((3, *shape), dtype=bool)
-        names = (*_MEASURES, *(_LOSSES if design.kind == "engagement" else ()))
+        names = (*_MEASURES, *(_ENGAGEMENT_MEASURES if design.kind == "engagement" else ()))
         self.measures = {name: np.full(shape, np.nan) for name in names}
         self.outcomes: list[Counter[str]] = [Counter() for _ in self.labels]
         self.errors: list[Counter[str]] = [Counter() for _ in self.labels]
@@ -51,7 +54,7 @@ class Results:
 
     def _runs_of(self, contender: int) -> Iterator[tuple[int, int, RunRecord]]:
         for instance, repeat in np.ndindex(self.score.shape[1:]):
-            yield instance, repeat, self._runs[self.design.number(instance, repeat, contender)]
+            yield instance, repeat, self._runs[self._numbers[contender, instance, repeat]]
 
     def _add(self, at: tuple[int, int, int], run: RunRecord) -> None:
         self.feasible[at], self.failed[at], self.hit[at] = run.feasible, run.error is not None, run.hit
@@ -62,8 +65,9 @@ class Results:
             values[at] = getattr(run, name) if name in _MEASURES else run.details.get(name)
         self.outcomes[at[0]][str(run.details.get("outcome")) if run.feasible else run.status] += 1
         errors = self.errors[at[0]]
-        if run.error is not None:
-            errors[run.error if run.error in errors or len(errors) < _KEPT_ERRORS else "other causes"] += 1
+        refused = run.details.get("refused")
+        if cause := run.error or (refused and f"infeasible: {refused}"):
+            errors[str(cause) if cause in errors or len(errors) < _KEPT_ERRORS else "other causes"] += 1
 
     def typical(self, measure: str, contender: int) -> float | None:
         """Return the median of a measure over the runs that have it."""

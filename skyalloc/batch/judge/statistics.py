@@ -114,6 +114,14 @@ def bootstrap(sample: Array, statistic: Callable[..., Array] = np.median) -> tup
     return float(low), float(high)
 
 
+def mean_interval(sample: Array) -> tuple[float, float] | None:
+    """Return the 95% interval of the mean over engagements, or None if a run has no result.
+
+    A seed brings the same draws to every scenario, so its runs are resampled together.
+    """
+    return bootstrap(sample.mean(axis=0, keepdims=True), np.mean) if np.isfinite(sample).all() else None
+
+
 def quantiles(values: Array, shares: Sequence[float]) -> Array:
     """Return quantiles along the first axis. They are order statistics, so infinities are safe."""
     return np.quantile(values, shares, axis=0, method="inverted_cdf")

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
 from skyalloc.batch.judge.results import Results
+from skyalloc.batch.judge.selection import Selection
 from skyalloc.batch.judge.statistics import effect_size
 from skyalloc.batch.kinds import counted, number, share
+from skyalloc.batch.store.folder import Folder
 
 _NAMED = 4
 _FEW_RUNS = 10
@@ -29,6 +31,23 @@ def reach_verdict(results: Results, ranking: Ranking) -> Verdict:
     return Verdict(
         _headline(results, ranking), list(_evidence(results, ranking)), list(_cautions(results, ranking))
     )
+
+
+def mark_partial(verdict: Verdict, folder: Folder, selection: Selection) -> Verdict:
+    """Say that a study is unfinished, and which of its runs the verdict rests on."""
+    design, compared = folder.design, selection.design
+    kind = design.wording
+    caution = (
+        f"This batch is unfinished: it holds {len(folder.runs):,} of {counted(design.runs, 'run')}. "
+        "Its own command resumes it, with the release of Skyalloc that began it."
+    )
+    if compared.runs:
+        caution += (
+            f" The comparison uses {compared.runs:,} of them, the most that give equal shares: "
+            f"{counted(compared.seeds, 'seed')} of {counted(len(compared.contenders), kind.contender)} "
+            f"on {counted(len(compared.instances), kind.instance)}. runs.csv has them all."
+        )
+    return Verdict(f"Partial: {verdict.headline}", verdict.evidence, [caution, *verdict.cautions])
 
 
 def show_p(p_value: float) -> str:
@@ -53,7 +72,8 @@ def _headline(results: Results, ranking: Ranking) -> str:
     if not any(pair.significant for pair in ranking.comparisons):
         if len(others) == 1:
             return f"The difference between {leader} and {others[0]} is not significant {where}."
-        return f"The differences between the {len(others) + 1} {kind.contender}s are not significant {where}."
+        compared = counted(len(others) + 1, kind.contender)
+        return f"The differences between the {compared} are not significant {where}."
     level = [other for other in others if not ranking.beats(leader, other)]
     if not level:
         beaten = others[0] if len(others) == 1 else f"every other {kind.contender}"
@@ -84,9 +104,16 @@ def _scores(results: Results, standing: Standing) -> str:
     kind = results.kind
     if standing.feasible <= 0.5:
         return f"{standing.label} gives a feasible result in {share(standing.feasible)} of its runs."
-    text = f"{standing.label} has a median {kind.score} of {kind.show(standing.median)}"
-    if standing.interval:
-        low, high = map(kind.show, standing.interval)
+    by_mean = results.design.kind == "engagement" and standing.feasible == 1
+    show = "{:.2f}".format if by_mean else kind.show
+    name, value, interval = (
+        ("mean", standing.mean, standing.mean_interval)
+        if by_mean
+        else ("median", standing.median, standing.interval)
+    )
+    text = f"{standing.label} has a {name} {kind.score} of {show(value)}"
+    if interval:
+        low, high = map(show, interval)
         text += f" (95% interval {low} to {high})" if low != high else ""
     if results.design.kind == "engagement":
         wins = results.outcomes[standing.contender]["win"] / results.score[0].size

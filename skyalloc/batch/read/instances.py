@@ -6,7 +6,7 @@ import pickle
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from allocation.heuristic import DEFAULT_EVALUATIONS as ALLOCATION_EVALUATIONS
 from allocation.problem import AllocationProblem
@@ -15,18 +15,19 @@ from sim.scenario import Scenario
 from sim.scenario_file import dump_scenario, scenario_path
 from skyalloc.batch.kinds import KindName, counted
 from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
+from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry
 from skyalloc.batch.store.records import Instance
-from skyalloc.sources import load_problem, load_source
+from skyalloc.sources import MATRIX_ENDINGS, describe, load_problem, load_source
 from solvers.core.solve import DEFAULT_EVALUATIONS
-from solvers.multiobjective.fda import FDA
 from solvers.problems import PROBLEMS, find_problem
+from solvers.problems.fda import FDA
 from userfiles.errors import Fault, InputError, suggestion
 
-_ENDINGS = ("", ".yaml", ".yml", ".json", ".csv", ".tsv", ".txt")
+_ENDINGS = ("", ".yaml", ".yml", ".json", *MATRIX_ENDINGS)
 _NOT_DATA = ("readme", "license", "licence", "copying")
 _NOUNS: dict[KindName, str] = {
     "allocation": "allocation instances",
-    "optimization": "optimisation problems",
+    "optimization": "optimization problems",
     "tracking": "FDA problems",
 }
 
@@ -37,15 +38,16 @@ class LoadedInstance(NamedTuple):
     instance: Instance
     kind: KindName
     content: bytes
+    is_matrix: bool = False
 
 
 def load_instances(study: Study) -> list[LoadedInstance]:
     """Return the instances in order, or every fault in all of them."""
     loaded: list[LoadedInstance] = []
     faults: list[Fault] = []
-    for source in _sources(study, faults):
+    for entry in _entries(study, faults):
         try:
-            loaded.append(_load(source, study))
+            loaded.append(_load(entry, study))
         except InputError as error:
             faults += error.faults
     for index, family in enumerate(study.generate):
@@ -63,21 +65,32 @@ def load_instances(study: Study) -> list[LoadedInstance]:
         faults.append(study.fault(("instances",), f"one study cannot mix {' and '.join(sorted(kinds))}"))
     if not loaded and not faults:
         faults.append(study.fault(("instances",), "the study has no instances"))
+    if (options := study.table.options()) and not faults and not any(each.is_matrix for each in loaded):
+        cause = f"'{next(iter(options))}' says how to read a matrix, and the study has none"
+        faults.append(study.fault(("table",), cause))
     if faults:
         raise InputError(*faults)
     return _with_distinct_names(loaded)
 
 
-def _sources(study: Study, faults: list[Fault]) -> Iterator[str]:
-    for source in study.instances:
-        path = Path(source)
-        if not path.is_dir() or source.lower() in bundled_names():
-            yield source
+def _entries(study: Study, faults: list[Fault]) -> Iterator[InstanceEntry]:
+    """Yield the study's entries, with each folder replaced by its files."""
+    options = [keys.options() for keys in (study.table, *study.instances)]
+    named = (each[key] for each in options for key in ("values", "stock") if key in each)
+    companions = {os.path.realpath(text) for text in named}
+    for entry in study.instances:
+        path = Path(entry.file)
+        if entry.file in study.objects or entry.file.lower() in bundled_names() or not path.is_dir():
+            yield entry
             continue
-        files = [str(file) for file in sorted(path.iterdir(), key=_natural_order) if _is_data(file)]
+        files = [
+            file for file in path.iterdir() if _is_data(file) and os.path.realpath(file) not in companions
+        ]
         if not files:
-            faults.append(Fault("this folder holds no scenario or instance files", source))
-        yield from files
+            faults.append(Fault("this folder holds no scenario or instance files", entry.file))
+        yield from (
+            entry.model_copy(update={"file": str(file)}) for file in sorted(files, key=_natural_order)
+        )
 
 
 def _natural_order(path: Path) -> tuple[str, str]:
@@ -91,12 +104,18 @@ def _is_data(file: Path) -> bool:
     return wanted and file.is_file() and not is_study(file)
 
 
-def _load(source: str, study: Study) -> LoadedInstance:
-    name = source.lower()
+def _load(entry: InstanceEntry, study: Study) -> LoadedInstance:
+    source, name = entry.file, entry.file.lower()
+    if source in study.objects:
+        given = study.objects[source]
+        table = {} if isinstance(given, Scenario | AllocationProblem) else _shared_options(study)
+        subject = load_source(given, **table)
+        content = dump_scenario(subject).encode() if isinstance(subject, Scenario) else _numbers(subject)
+        return _of_allocation(source.removeprefix(OBJECT_PREFIX), source, content, subject, study)
     if name in (*PROBLEMS, *FDA) and not Path(source).is_file():
-        if study.kind:
+        if study.run_kind:
             raise InputError(
-                Fault(f"this is an optimisation problem, so the kind cannot be {study.kind}", source)
+                Fault(f"this is an optimization problem, so the kind cannot be {study.run_kind}", source)
             )
         summary = FDA[name].summary if name in FDA else find_problem(name).summary
         instance = Instance(name=name, source=name, description=summary, evaluations=DEFAULT_EVALUATIONS)
@@ -106,20 +125,49 @@ def _load(source: str, study: Study) -> LoadedInstance:
     if name not in bundled_names() and not Path(source).exists():
         hint = suggestion(name, [*bundled_names(), *bundled_studies()])
         raise InputError(Fault(f"no such file, folder or bundled name{hint}", source))
-    subject, path = load_source(source), scenario_path(source)
-    # A file's name may hold bytes that are no text, and it is about to be written into reports.
-    stem, shown = ("".join(c if c.isprintable() else "?" for c in text) for text in (path.stem, source))
-    return _of_allocation(stem, shown, path.read_bytes(), subject, study)
+    path = scenario_path(source)
+    # The study's options are for its matrices, so that scenarios can stand beside them.
+    shared = {} if study.table.options() and is_scenario_file(path) else _shared_options(study)
+    table = shared | entry.options()
+    subject = load_source(source, **table)
+    content = path.read_bytes() + (_numbers(subject) if table and not isinstance(subject, Scenario) else b"")
+    return _of_allocation(_printable(path.stem), _printable(source), content, subject, study)
+
+
+def is_scenario_file(path: Path) -> bool:
+    try:
+        return isinstance(load_source(path), Scenario)
+    except InputError:
+        return False
+
+
+def _shared_options(study: Study) -> dict[str, Any]:
+    options = study.table.options()
+    return options | {key: study.objects[text] for key, text in options.items() if text in study.objects}
+
+
+def _printable(text: str) -> str:
+    """A file's name may hold bytes that are no text, and it is about to be written into reports."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def _numbers(problem: AllocationProblem) -> bytes:
+    """Return all that defines a problem, for the hash of one that its file alone does not define."""
+    arrays = problem.kill_probability, problem.value, problem.stock, problem.min_shots, problem.max_shots
+    return f"{problem.kill_probability.shape} {problem.salvo}".encode() + b"".join(
+        a.tobytes() for a in arrays
+    )
 
 
 def _of_allocation(
     name: str, source: str, content: bytes, subject: Scenario | AllocationProblem, study: Study
 ) -> LoadedInstance:
-    kind, evaluations = study.kind or "allocation", None
+    is_matrix = not isinstance(subject, Scenario)
+    kind, evaluations = study.run_kind or "allocation", None
     title = (
         f"{subject.name}: " if isinstance(subject, Scenario) and "name" in subject.model_fields_set else ""
     )
-    problem = load_problem(subject)
+    problem, read = load_problem(subject), _printable(describe(subject))
     if kind == "allocation":
         subject, evaluations = problem, ALLOCATION_EVALUATIONS
     elif not isinstance(subject, Scenario):
@@ -129,10 +177,14 @@ def _of_allocation(
         name=name,
         source=source,
         description=title + size,
+        read=read,
         sha256=hashlib.sha256(content).hexdigest(),
         evaluations=evaluations,
     )
-    return LoadedInstance(instance, kind, pickle.dumps(subject))
+    if isinstance(subject, Scenario):
+        own = {"policy": subject.blue.policy, "red_policy": subject.red.policy}
+        instance = instance.model_copy(update=own)
+    return LoadedInstance(instance, kind, pickle.dumps(subject), is_matrix)
 
 
 def _with_distinct_names(loaded: list[LoadedInstance]) -> list[LoadedInstance]:

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sim.scenario_file import bundled_scenarios
-from skyalloc.batch.read.study_model import Study
-from solvers.multiobjective.fda import FDA
+from skyalloc.batch.read.study_model import Study, TableKeys
 from solvers.problems import PROBLEMS
+from solvers.problems.fda import FDA
 from userfiles.causes import Location, locate
 from userfiles.documents import entries, parse_model
 from userfiles.errors import Fault, InputError, suggestion
@@ -21,7 +21,11 @@ __all__ = ["Study", "bundled_studies", "is_study", "load_study"]
 
 MAX_FILE_BYTES = 2**20
 
-_STUDY_KEY = re.compile(r"(?:^|[{,])\s*[\"']?(?:instances|generate|allocators)[\"']? *:", re.I | re.M)
+Keys = TypeVar("Keys", bound=TableKeys)
+
+_STUDY_KEY = re.compile(
+    r"(?:^|[{,])\s*[\"']?(?:instances|generate|allocators|policies)[\"']? *:", re.I | re.M
+)
 _SCENARIO_KEY = re.compile(r"(?:^|[{,])\s*[\"']?fighters[\"']? *:", re.I | re.M)
 _MAX_PEEK_BYTES = 4 * MAX_FILE_BYTES
 
@@ -64,13 +68,18 @@ def load_study(source: str | Path) -> Study:
         raise InputError(*sorted((*error.faults, *missing), key=lambda fault: fault.line or 0)) from None
     if faults := missing + oversize_faults(study):
         raise InputError(*faults)
-    allocators = tuple(
-        entry.model_copy(update={"name": _beside_plugin(entry.name, path.parent)})
-        for entry in study.allocators
+    plugins = {
+        key: tuple(
+            each.model_copy(update={"name": _beside_plugin(each.name, path.parent)}) for each in listed
+        )
+        for key, listed in (("allocators", study.allocators), ("policies", study.policies))
+    }
+    instances = tuple(
+        _with_files_beside(entry, path.parent).model_copy(update={"file": _beside(entry.file, path.parent)})
+        for entry in study.instances
     )
-    instances = tuple(_beside(name, path.parent) for name in study.instances)
-    changes = {"name": study.name or path.stem, "instances": instances, "allocators": allocators}
-    return study.model_copy(update=changes)
+    changes = {"name": study.name or path.stem, "instances": instances, **plugins}
+    return study.model_copy(update={**changes, "table": _with_files_beside(study.table, path.parent)})
 
 
 def oversize_faults(study: Study) -> list[Fault]:
@@ -82,11 +91,11 @@ def oversize_faults(study: Study) -> list[Fault]:
         for entry in study.allocators
     )
     unnamed = len(study.presets) * math.prod(map(len, study.sweep.values()))
-    return study.size_faults(instances, contenders or unnamed)
+    return study.size_faults(instances, (contenders or unnamed) * max(1, len(study.policies)))
 
 
 def plugin_file(name: str) -> Path | None:
-    """Return the file that an allocator's name refers to, if it refers to one."""
+    """Return the file that an allocator's or policy's name refers to, if it refers to one."""
     source = name.rpartition(":")[0]
     return Path(source) if source.endswith(".py") else None
 
@@ -111,6 +120,13 @@ def _beside(name: str, folder: Path) -> str:
     return f"./{path}" if str(path).lower() in names else str(path)
 
 
+def _with_files_beside(keys: Keys, folder: Path) -> Keys:
+    """Join ``values`` and ``stock`` to the folder where they name files there, not labels or numbers."""
+    given = {"values": keys.values, "stock": keys.stock}
+    files = {key: str(_joined(text, folder)) for key, text in given.items() if text and _exists(text, folder)}
+    return keys.model_copy(update=files)
+
+
 def _beside_plugin(name: str, folder: Path) -> str:
     file = plugin_file(name)
     return name if file is None else f"{_joined(str(file), folder)}:{name.rpartition(':')[2]}"
@@ -125,7 +141,7 @@ def _missing_files(tree: Any, folder: Path) -> Iterator[tuple[Location, str]]:
                 at,
                 f"no such file, folder or bundled name: {name[:200]!r}{suggestion(name.lower()[:40], names)}",
             )
-    for at, name in _listed(tree, "allocators"):
+    for at, name in (*_listed(tree, "allocators"), *_listed(tree, "policies")):
         if (file := plugin_file(name)) and not _exists(str(file), folder):
             yield at, f"no such file: {str(file)[:200]!r}"
 
@@ -140,6 +156,6 @@ def _exists(name: str, folder: Path) -> bool:
 def _listed(tree: Any, key: str) -> Iterator[tuple[Location, str]]:
     value = entries(tree).get(key)
     for index, item in enumerate(value if isinstance(value, list) else [value]):
-        name = entries(item).get("name") if key == "allocators" and isinstance(item, dict) else item
+        name = entries(item).get("file" if key == "instances" else "name") if isinstance(item, dict) else item
         if isinstance(name, str) and name.strip():
             yield (key, index), name.strip()

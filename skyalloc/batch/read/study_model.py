@@ -10,7 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, String
 
 from allocation.allocator import ALLOCATORS
 from sim.generate import FORMATIONS
-from sim.scenario import Count, Title
+from sim.policies import ENTRY_POINT_GROUP as POLICY_GROUP
+from sim.scenario import POLICIES, Count, Title
 from sim.scenario_rules import MAX_FIGHTERS
 from solvers.core.plugins import is_plugin
 from userfiles.causes import Location, locate
@@ -18,10 +19,15 @@ from userfiles.documents import Conflict, Document, build_model, entries, format
 from userfiles.errors import Fault, suggestion
 from userfiles.yaml_tree import fold_key
 
-VERSION = 1
+VERSION = 2
+"""Version 2 only adds keys, so a study of version 1 reads as it is."""
+
 MAX_RUNS = 1_000_000
 MAX_INSTANCES = 10_000
 MAX_CONTENDERS = 100
+
+OBJECT_PREFIX = "<python>:"
+"""Starts the name that stands for a function, class or problem that was given from Python."""
 
 _BUNDLED = (*ALLOCATORS, "qicca")
 
@@ -32,6 +38,15 @@ def _contender_name(name: str) -> str:
     if not is_plugin(name):
         hint = suggestion(name.lower()[:40], _BUNDLED) or f"; choose from {', '.join(_BUNDLED)}"
         raise ValueError(f"unknown allocator {name[:40]!r}{hint} (name your own as file.py:name)")
+    return name
+
+
+def _policy_name(name: str) -> str:
+    if name.lower() in POLICIES:
+        return name.lower()
+    if not is_plugin(name, group=POLICY_GROUP):
+        hint = suggestion(name.lower()[:40], POLICIES) or f"; choose from {', '.join(POLICIES)}"
+        raise ValueError(f"unknown policy {name[:40]!r}{hint} (name your own as file.py:name)")
     return name
 
 
@@ -73,10 +88,13 @@ def _printable(text: str) -> str:
 
 _one_or_more = BeforeValidator(lambda value: [value] if isinstance(value, str | dict) else value)
 _by_name = BeforeValidator(lambda value: {"name": value} if isinstance(value, str) else value)
+_by_file = BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)
+_as_text = BeforeValidator(lambda value: ",".join(map(str, value)) if isinstance(value, list) else value)
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1), AfterValidator(_printable)]
 Setting = Annotated[str | None, BeforeValidator(_setting)]
 Sweep = Annotated[tuple[Setting, ...], Field(min_length=1), _one_or_more, AfterValidator(_distinct)]
+Numbers = Annotated[Name | None, _as_text]
 Preset = Literal["paper", "tuned"]
 Seconds = Annotated[float, Field(gt=0, le=1_000_000)]
 Seed = Annotated[int, Field(ge=0, le=10**15)]
@@ -102,6 +120,39 @@ class AllocatorEntry(_Varied):
     preset: Preset | None = None
 
 
+class PolicyEntry(Document):
+    """One policy for blue."""
+
+    name: Annotated[Name, AfterValidator(_policy_name)]
+    label: Title = ""
+
+
+class TableKeys(Document):
+    """How to read a matrix. The keys are those of ``TableOptions``."""
+
+    values: Numbers = None
+    stock: Numbers = None
+    sheet: Name | None = None
+    rows: Name | None = None
+    header: bool | None = None
+    index: bool | None = None
+    percent: bool | None = None
+    survival: bool | None = None
+    blank: Annotated[float, Field(ge=0, le=1)] | None = None
+    skip: Annotated[tuple[Name, ...], _one_or_more] = ()
+    keep: Annotated[tuple[Name, ...], _one_or_more] = ()
+
+    def options(self) -> dict[str, Any]:
+        """Return the keys that are given."""
+        return self.model_dump(include=set(TableKeys.model_fields), exclude_defaults=True)
+
+
+class InstanceEntry(TableKeys):
+    """A file, folder or bundled name. How to read it comes from the study's ``table``, unless given here."""
+
+    file: Name
+
+
 class Family(Document):
     """``count`` generated scenarios of one size and formation, from consecutive seeds."""
 
@@ -115,16 +166,22 @@ class Family(Document):
 
 
 class Study(_Varied):
-    """Every allocator runs on every instance with every seed."""
+    """Every allocator runs under every policy, on every instance with every seed."""
 
     version: Annotated[int, format_version(VERSION)] = VERSION
     name: Title = ""
     description: Annotated[str, StringConstraints(max_length=5000)] = ""
     kind: Literal["allocation", "engagement"] | None = None
-    instances: Annotated[tuple[Name, ...], Field(max_length=MAX_INSTANCES), _one_or_more] = ()
+    instances: Annotated[
+        tuple[Annotated[InstanceEntry, _by_file], ...], Field(max_length=MAX_INSTANCES), _one_or_more
+    ] = ()
+    table: TableKeys = TableKeys()
     generate: Annotated[tuple[Family, ...], Field(max_length=MAX_INSTANCES), _one_or_more] = ()
     allocators: Annotated[
         tuple[Annotated[AllocatorEntry, _by_name], ...], Field(max_length=MAX_CONTENDERS), _one_or_more
+    ] = ()
+    policies: Annotated[
+        tuple[Annotated[PolicyEntry, _by_name], ...], Field(max_length=MAX_CONTENDERS), _one_or_more
     ] = ()
     presets: Annotated[tuple[Preset, ...], Field(min_length=1), _one_or_more, AfterValidator(_distinct)] = (
         "tuned",
@@ -134,17 +191,26 @@ class Study(_Varied):
     evaluations: Annotated[int, Field(ge=1, le=10**12)] | None = None
     time_limit_s: Seconds | None = None
     timeout_s: Seconds = 60.0
+    memory_limit_mb: Annotated[int, Field(ge=1, le=10**9)] | None = None
     bound_time_limit_s: Seconds = 60.0
     target_gap: float = Field(0.01, ge=0)
 
     _file: str | None = PrivateAttr(None)
     _tree: dict[str, Any] = PrivateAttr({})
+    _objects: dict[str, Any] = PrivateAttr({})
 
     @classmethod
     def conflicts(cls, given: Mapping[str, Any]) -> Iterable[Conflict]:
         yield from super().conflicts(given)
         if not given.keys() & {"instances", "generate"}:
             yield ("instances",), "is required, unless there is 'generate'"
+        if given.get("policies") and given.get("kind") == "allocation":
+            yield ("policies",), "need whole engagements, so the kind cannot be allocation"
+
+    @property
+    def run_kind(self) -> Literal["allocation", "engagement"] | None:
+        """The kind that is asked for. To name policies is to ask for engagements."""
+        return "engagement" if self.policies else self.kind
 
     def placed(self, file: str | None, tree: dict[str, Any]) -> "Study":
         """Return a copy that can give the file and line of a fault that is found later."""
@@ -152,13 +218,29 @@ class Study(_Varied):
         study._file, study._tree = file, tree
         return study
 
+    @property
+    def objects(self) -> Mapping[str, Any]:
+        """What each name that starts with ``OBJECT_PREFIX`` stands for."""
+        return self._objects
+
+    def plugin_names(self) -> list[str]:
+        """Return every name that may stand for a user's code."""
+        return [entry.name for entry in self.allocators] + [entry.name for entry in self.policies]
+
+    def with_objects(self, objects: Mapping[str, Any]) -> "Study":
+        """Return a copy whose names can stand for Python objects."""
+        study = self.model_copy()
+        study._objects = dict(objects)
+        return study
+
     def overridden(self, flags: Mapping[str, Any]) -> "Study":
-        """Return the study with some keys replaced. Settings are replaced one by one."""
+        """Return the study with some keys replaced. Settings and table options are replaced one by one."""
         changed = entries(flags.get("set")).keys() | entries(flags.get("sweep")).keys()
         data = self.model_dump(exclude_unset=True) | dict(flags)
         for key in ("set", "sweep"):
             kept = {name: value for name, value in getattr(self, key).items() if name not in changed}
             data[key] = kept | flags.get(key, {})
+        data["table"] = self.table.options() | flags.get("table", {})
         tree = copy.copy(self._tree)
         for key in [key for key in tree if fold_key(key) in flags]:
             del tree[key]
@@ -174,7 +256,7 @@ class Study(_Varied):
         """Check the counts against the limits of a study."""
         sizes: tuple[tuple[Location, str, int, int], ...] = (
             (("generate" if self.generate else "instances",), "instances", instances, MAX_INSTANCES),
-            (("allocators",), "allocators, with presets and sweeps", contenders, MAX_CONTENDERS),
+            (("allocators",), "allocators, with policies, presets and sweeps", contenders, MAX_CONTENDERS),
             (("seeds",), "runs", math.prod((instances, contenders, self.seeds)), MAX_RUNS),
         )
         return [

@@ -1,4 +1,4 @@
-"""Turn a finished batch folder into ``runs.csv``, one self-contained page, SVG figures and LaTeX tables."""
+"""Turn a batch folder into ``runs.csv``, one self-contained page, SVG figures and LaTeX tables."""
 
 import base64
 from typing import NamedTuple
@@ -7,13 +7,14 @@ import jinja2
 
 from skyalloc.batch.judge.ranking import Ranking, rank_contenders
 from skyalloc.batch.judge.results import Results
+from skyalloc.batch.judge.selection import select_runs
 from skyalloc.batch.judge.statistics import RESAMPLES
-from skyalloc.batch.judge.verdict import Verdict, reach_verdict
+from skyalloc.batch.judge.verdict import Verdict, mark_partial, reach_verdict
 from skyalloc.batch.kinds import counted
 from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
 from skyalloc.batch.report.runs_csv import write_runs_csv
-from skyalloc.batch.report.tables import ReportTable, build_tables
+from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table
 from skyalloc.batch.store.folder import Folder
 from userfiles.atomic import write_text
 
@@ -27,12 +28,20 @@ class Report(NamedTuple):
 
 
 def write_report(folder: Folder) -> Report:
-    """Write every output afresh from the stored runs."""
+    """Write every output afresh from the stored runs. That of an unfinished study is marked as partial."""
     write_runs_csv(folder)
-    results = Results(folder)
-    ranking = rank_contenders(results)
-    report = Report(reach_verdict(results, ranking), ranking, build_tables(results, ranking))
-    figures = draw_figures(results, ranking.standings)
+    selection = select_runs(folder)
+    report = Report(Verdict("There are no runs to compare yet.", [], []), Ranking([], []), {})
+    figures = {}
+    if selection.numbers.size:
+        results = Results(folder, selection)
+        ranking = rank_contenders(results)
+        report = Report(reach_verdict(results, ranking), ranking, build_tables(results, ranking))
+        figures = draw_figures(results, ranking.standings)
+    if not folder.complete:
+        tables = {name: it._replace(caption=f"Partial. {it.caption}") for name, it in report.tables.items()}
+        tables["stored"] = stored_table(folder)
+        report = Report(mark_partial(report.verdict, folder, selection), report.ranking, tables)
     for figure in figures.values():
         write_text(folder.path / "figures" / f"{figure.name}.svg", figure.svg)
     for table in report.tables.values():
@@ -46,7 +55,14 @@ def write_report(folder: Folder) -> Report:
     )
     templates.filters.update(counted=counted, base64=lambda text: base64.b64encode(text.encode()).decode())
     page = templates.get_template("report.html.j2").render(
-        design=folder.design, kind=results.kind, figures=figures, resamples=RESAMPLES, **report._asdict()
+        design=folder.design,
+        compared=selection.design,
+        stored=len(folder.runs),
+        partial=not folder.complete,
+        kind=folder.design.wording,
+        figures=figures,
+        resamples=RESAMPLES,
+        **report._asdict(),
     )
     write_text(folder.path / "report.html", page)
     return report

@@ -1,15 +1,18 @@
 """The tables of a report, as text that the page, the terminal and LaTeX each escape in their own way."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from skyalloc.batch.judge.ranking import Ranking, Standing
+from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
 from skyalloc.batch.judge.results import OUTCOMES, Results
-from skyalloc.batch.judge.statistics import bootstrap, effect_size
+from skyalloc.batch.judge.statistics import effect_size, mean_interval
 from skyalloc.batch.judge.verdict import show_p
 from skyalloc.batch.kinds import number, share
+from skyalloc.batch.store.folder import Folder
+from solvers.core.problem import Array
 
 _EMPTY_CELL = "–"
 _OBJECTIVE_DIGITS = 7
@@ -27,9 +30,41 @@ class ReportTable(NamedTuple):
 
 def build_tables(results: Results, ranking: Ranking) -> dict[str, ReportTable]:
     """Return each table that has something to show, by name."""
-    builders = (_summary, _effort, _outcomes, _pairs, _medians, _instances, _failures, _inputs)
+    builders = (
+        _summary,
+        _combinations,
+        _effort,
+        _outcomes,
+        _missiles,
+        _pairs,
+        _averages,
+        _instances,
+        _failures,
+        _inputs,
+    )
     tables = (build(results, ranking) for build in builders)
     return {table.name: table for table in tables if table.rows}
+
+
+def stored_table(folder: Folder) -> ReportTable:
+    """Return every run that an unfinished folder holds, whether or not the comparison can use it."""
+    design, kind = folder.design, folder.design.wording
+    rows = []
+    for (i, instance), (c, contender) in itertools.product(
+        enumerate(design.instances), enumerate(design.contenders)
+    ):
+        numbers = (design.number(i, repeat, c) for repeat in range(design.seeds))
+        runs = (folder.runs[each] for each in numbers if each in folder.runs)
+        if objectives := [run.objective if run.feasible else np.inf for run in runs]:
+            spread = (number(float(x), _OBJECTIVE_DIGITS) for x in _spread(np.array(objectives)))
+            rows.append([instance.name, contender.label, f"{len(objectives):,} of {design.seeds:,}", *spread])
+    header = [kind.instance.title(), kind.contender.title(), "Runs", "Best", "Median", "Worst"]
+    caption = f"The {'objective' if kind.hit else kind.score} over all runs stored so far."
+    return ReportTable("stored", caption, header, rows, 2)
+
+
+def _spread(values: Array) -> tuple[float, float, float]:
+    return values.min(), float(np.median(values)), values.max()
 
 
 def _table(name: str, caption: str, rows: list[dict[str, str]], text_columns: int = 1) -> ReportTable:
@@ -42,15 +77,43 @@ def _span(interval: tuple[float, float] | None, show: Callable[[float], str]) ->
     return _EMPTY_CELL if interval is None else " to ".join(map(show, interval))
 
 
+def _two_places(value: float) -> str:
+    return f"{value:.2f}" if np.isfinite(value) else "∞"
+
+
+def _mean(values: Array, *, interval: bool = True) -> str:
+    """Format the mean over engagements, with its interval."""
+    if not np.isfinite(mean := values.mean()):
+        return "∞" if mean == np.inf else _EMPTY_CELL
+    span = mean_interval(values) if interval else None
+    return f"{mean:.2f}" + (f" ({_span(span, _two_places)})" if span else "")
+
+
+def _combinations(results: Results, _: Ranking) -> ReportTable:
+    rows: dict[str, dict[str, str]] = {}
+    played = [(index, each.policy) for index, each in enumerate(results.design.contenders) if each.policy]
+    allocators = list(dict.fromkeys(policy.allocator_label for _, policy in played))
+    for index, policy in played:
+        rows.setdefault(policy.label, {})[policy.allocator_label] = _mean(results.score[index])
+    cells = [[name, *(row.get(each, _EMPTY_CELL) for each in allocators)] for name, row in rows.items()]
+    caption = (
+        "The mean score of each policy with each allocator. Read down a column for what the policy adds, "
+        "and along a row for what the allocator adds."
+    )
+    crossed = len(rows) > 1 and len(allocators) > 1
+    return ReportTable("combinations", caption, ["Policy", *allocators], cells if crossed else [])
+
+
 def _summary(results: Results, ranking: Ranking) -> ReportTable:
-    kind = results.kind
+    kind, engaged = results.kind, results.design.kind == "engagement"
     rows = [
         {
             kind.contender.title(): standing.label,
+            "Mean": _mean(results.score[standing.contender]) if engaged else _EMPTY_CELL,
             "Mean rank": f"{standing.mean_rank:.2f}",
             "Best": kind.show(standing.best),
             "Median": kind.show(standing.median),
-            "95% interval": _span(standing.interval, kind.show),
+            "95% interval": _EMPTY_CELL if engaged else _span(standing.interval, kind.show),
             "Worst": kind.show(standing.worst),
             "Feasible": share(standing.feasible),
             kind.hit or "": share(standing.hit) if kind.hit else _EMPTY_CELL,
@@ -59,6 +122,8 @@ def _summary(results: Results, ranking: Ranking) -> ReportTable:
         for standing in ranking.standings
     ]
     caption = f"The {kind.score} over all runs, best {kind.contender} first. Lower is better."
+    if engaged and results.design.seeds > 1:
+        caption += " Each mean has its 95% interval."
     if len(rows) > 1:
         caption += f" The mean rank runs from 1 (always best) to {len(rows)} (always worst)."
     if not results.feasible.all():
@@ -87,32 +152,60 @@ def _effort(results: Results, ranking: Ranking) -> ReportTable:
 
 
 def _outcomes(results: Results, ranking: Ranking) -> ReportTable:
-    def mean(measure: str, contender: int) -> str:
-        values = results.measures[measure][contender]
-        if not results.feasible[contender].all():
-            return "n/a"
-        interval = bootstrap(values, np.mean)
-        return f"{values.mean():.2f}" + (f" ({_span(interval, '{:.2f}'.format)})" if interval else "")
-
     happened = [outcome for outcome in OUTCOMES if any(counts[outcome] for counts in results.outcomes)]
     rows = [
         {
-            "Allocator": s.label,
+            results.kind.contender.title(): s.label,
             **{o.title(): share(results.outcomes[s.contender][o] / results.score[0].size) for o in happened},
-            "Red lost": mean("red_lost", s.contender),
-            "Blue lost": mean("blue_lost", s.contender),
-            "Missiles fired": mean("missiles_fired", s.contender),
+            "Red lost": _mean_of(results, "red_lost", s),
+            "Blue lost": _mean_of(results, "blue_lost", s),
         }
         for s in (ranking.standings if results.design.kind == "engagement" else ())
     ]
     caption = "How the engagements end for blue, and the mean losses with their 95% intervals."
     if not results.feasible.all():
-        caption += " An allocator with failed or infeasible runs has no means, as those would flatter it."
+        caption += " A row with failed or infeasible runs has no means, as those would flatter it."
     return _table("outcomes", caption, rows)
 
 
+def _missiles(results: Results, ranking: Ranking) -> ReportTable:
+    columns = {
+        "Fired": "missiles_fired",
+        "Expected kills": "expected_kills",
+        "Kills": "red_lost",
+        "Wasted": "missiles_wasted",
+    }
+    rows = [
+        {
+            results.kind.contender.title(): standing.label,
+            "Score": _mean(results.score[standing.contender], interval=False),
+            **{title: _mean_of(results, name, standing, interval=False) for title, name in columns.items()},
+        }
+        for standing in (ranking.standings if results.design.kind == "engagement" else ())
+    ]
+    caption = (
+        "Blue's missiles in the mean engagement. Expected kills add up the kill probabilities of those that "
+        "reached a living target, so kills above that figure are luck. A missile is wasted when another "
+        "destroys its target first."
+    )
+    return _table("missiles", caption, rows)
+
+
+def _mean_of(results: Results, measure: str, standing: Standing, *, interval: bool = True) -> str:
+    return (
+        _mean(results.measures[measure][standing.contender], interval=interval)
+        if standing.feasible == 1
+        else "n/a"
+    )
+
+
 def _pairs(results: Results, ranking: Ranking) -> ReportTable:
-    several = len(results.design.instances) > 1
+    several, engaged = len(results.design.instances) > 1, results.design.kind == "engagement"
+
+    def lead(pair: Comparison) -> str:
+        first, second = (results.score[results.labels.index(label)] for label in (pair.better, pair.worse))
+        return _mean(second - first) if engaged and np.isfinite(first + second).all() else _EMPTY_CELL
+
     rows = [
         {
             "First": pair.better,
@@ -120,6 +213,7 @@ def _pairs(results: Results, ranking: Ranking) -> ReportTable:
             "Finding": f"first is better, {effect_size(pair.effect)} effect"
             if pair.significant
             else "not significant",
+            "Mean lead": lead(pair),
             "A": f"{pair.effect:.2f}",
             "p": show_p(pair.p_value),
             "p (Holm)": show_p(pair.p_holm),
@@ -128,6 +222,8 @@ def _pairs(results: Results, ranking: Ranking) -> ReportTable:
         for pair in ranking.comparisons
     ]
     caption = "Every pair. A is how often a run of the first beats a run of the second, with ties as half."
+    if engaged:
+        caption += " The mean lead is how much lower the first one's score is on the same luck."
     if several:
         caption += (
             f" The last column counts the {results.kind.instance}s on which A is over, at and under 0.5."
@@ -135,13 +231,15 @@ def _pairs(results: Results, ranking: Ranking) -> ReportTable:
     return _table("pairs", caption, rows, 3)
 
 
-def _medians(results: Results, ranking: Ranking) -> ReportTable:
+def _averages(results: Results, ranking: Ranking) -> ReportTable:
     kind, instances = results.kind, results.design.instances
-    medians = np.median(results.score[[standing.contender for standing in ranking.standings]], axis=2).T
-    rows = [[instance.name, *map(kind.show, row)] for instance, row in zip(instances, medians, strict=True)]
+    engaged = results.design.kind == "engagement"
+    name, average, show = ("mean", np.mean, _two_places) if engaged else ("median", np.median, kind.show)
+    scores = average(results.score[[standing.contender for standing in ranking.standings]], axis=2).T
+    rows = [[instance.name, *map(show, row)] for instance, row in zip(instances, scores, strict=True)]
     header = [kind.instance.title(), *(standing.label for standing in ranking.standings)]
-    caption = f"The median {kind.score} on each {kind.instance}."
-    return ReportTable("medians", caption, header, rows if len(rows) > 1 else [])
+    caption = f"The {name} {kind.score} on each {kind.instance}."
+    return ReportTable(f"{name}s", caption, header, rows if len(rows) > 1 else [])
 
 
 def _instances(results: Results, ranking: Ranking) -> ReportTable:
@@ -173,11 +271,17 @@ def _failures(results: Results, ranking: Ranking) -> ReportTable:
         for standing in ranking.standings
         for cause, count in results.errors[standing.contender].most_common()
     ]
-    return _table("failures", "Why runs failed. runs.csv has the cause of each.", rows, 2)
+    return _table(
+        "failures",
+        "Why runs failed, or the first launch that was refused. runs.csv has the cause of each.",
+        rows,
+        2,
+    )
 
 
 def _inputs(results: Results, _: Ranking) -> ReportTable:
-    bounded = results.design.kind == "allocation"
+    bounded, engaged = results.design.kind == "allocation", results.design.kind == "engagement"
+    chosen = results.design.contenders[0].policy
     rows = []
     for index, instance in enumerate(results.design.instances):
         reference = results.references[index] if results.references else None
@@ -185,6 +289,8 @@ def _inputs(results: Results, _: Ranking) -> ReportTable:
             {
                 results.kind.instance.title(): instance.name,
                 "Description": instance.description,
+                "Blue's policy": instance.policy if engaged and not chosen else _EMPTY_CELL,
+                "Red's policy": instance.red_policy if engaged else _EMPTY_CELL,
                 "Evaluations": f"{instance.evaluations:,}" if instance.evaluations else _EMPTY_CELL,
                 "Lower bound" if bounded else "Best known": number(reference.value, _OBJECTIVE_DIGITS)
                 if reference

@@ -1,18 +1,22 @@
-"""Expand a study's allocators, presets and sweeps into the contenders that are compared."""
+"""Expand a study's policies, allocators, presets and sweeps into the contenders that are compared."""
 
 import itertools
+import pickle
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
+
+import joblib
 
 from skyalloc.batch.kinds import KindName
 from skyalloc.batch.read.study import Study, plugin_file
-from skyalloc.batch.read.study_model import AllocatorEntry
-from skyalloc.batch.run.runs import describe
-from skyalloc.batch.run.specs import ContenderSpec
-from skyalloc.batch.store.records import Contender
+from skyalloc.batch.read.study_model import OBJECT_PREFIX, AllocatorEntry
+from skyalloc.batch.run.runs import describe, describe_policy
+from skyalloc.batch.run.specs import ContenderSpec, Plugin
+from skyalloc.batch.store.records import Contender, PolicyRecord
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from userfiles.errors import Fault, InputError, suggestion
+from userfiles.plugin_files import find_files
 
 _DEFAULTS: dict[KindName, tuple[str, ...]] = {
     "allocation": ("adcqga", "dcqga", "ga", "greedy", "random"),
@@ -20,6 +24,12 @@ _DEFAULTS: dict[KindName, tuple[str, ...]] = {
     "optimization": ("adcqga", "dcqga", "ga", "random"),
     "tracking": ("qicca",),
 }
+
+
+class _Policy(NamedTuple):
+    label: str
+    plugin: Plugin
+    sha256: str | None
 
 
 class _Variant(NamedTuple):
@@ -38,9 +48,8 @@ def expand_contenders(
     """Return the contenders, or every fault. Plug-ins are loaded in a sandbox, never in this process."""
     variants: list[_Variant] = []
     faults: list[Fault] = []
-    for index, entry in enumerate(
-        study.allocators or [AllocatorEntry(name=name) for name in _DEFAULTS[kind]]
-    ):
+    defaults = _DEFAULTS[kind][:1] if study.policies else _DEFAULTS[kind]
+    for index, entry in enumerate(study.allocators or [AllocatorEntry(name=name) for name in defaults]):
         try:
             variants += _variants(study, entry, kind, sandboxes)
         except InputError as error:
@@ -50,44 +59,71 @@ def expand_contenders(
         if key not in known and not faults:
             cause = f"no allocator in the study has the setting '{key}'{suggestion(key, known)}"
             faults.append(study.fault((group, key), cause))
-    labels = _labels(variants)
-    for label, count in Counter(labels).items():
-        if count > 1:
-            faults.append(study.fault(("allocators",), f"'{label}' is listed twice; give each its own label"))
+    labels, policies = _labels(variants), _policies(study, sandboxes, faults)
+    for key, listed in (("allocators", labels), ("policies", [policy.label for policy in policies])):
+        for label, count in Counter(listed).items():
+            if count > 1:
+                faults.append(study.fault((key,), f"'{label}' is listed twice; give each its own label"))
     if faults:
         raise InputError(*faults)
-    return [
-        (
-            Contender(
-                label=label,
-                name=variant.entry.name,
-                preset=variant.spec.preset if variant.parameters else "",
-                settings=variant.spec.settings,
-                parameters=variant.parameters,
-                sha256=variant.sha256,
-            ),
-            variant.spec,
-        )
-        for label, variant in zip(labels, variants, strict=True)
-    ]
+    allocators = [(_contender(label, each), each.spec) for label, each in zip(labels, variants, strict=True)]
+    crossed = itertools.product(policies, allocators)
+    return [_under(policy, *pair, alone=len(allocators) == 1) for policy, pair in crossed] or allocators
+
+
+def _contender(label: str, variant: _Variant) -> Contender:
+    return Contender(
+        label=label,
+        name=variant.entry.name,
+        preset=variant.spec.preset if variant.parameters else "",
+        settings=variant.spec.settings,
+        parameters=variant.parameters,
+        sha256=variant.sha256,
+    )
+
+
+def _under(
+    policy: _Policy, contender: Contender, spec: ContenderSpec, *, alone: bool
+) -> tuple[Contender, ContenderSpec]:
+    """Pair an allocator with a policy. A study's only allocator is left out of the label."""
+    played = PolicyRecord(
+        name=policy.plugin.name, label=policy.label, allocator_label=contender.label, sha256=policy.sha256
+    )
+    label = policy.label if alone else f"{policy.label} + {contender.label}"
+    return contender.model_copy(update={"label": label, "policy": played}), spec._replace(
+        policy=policy.plugin
+    )
+
+
+def _policies(study: Study, sandboxes: Sandboxes, faults: list[Fault]) -> list[_Policy]:
+    policies = []
+    short = [_without_folder(entry.name) for entry in study.policies]
+    for index, (entry, name) in enumerate(zip(study.policies, short, strict=True)):
+        try:
+            plugin = _plugin(study, entry.name)
+            label = entry.label or (name if short.count(name) == 1 else entry.name)
+            policies.append(_Policy(label, plugin, _ask(study, sandboxes, describe_policy, plugin)))
+        except InputError as error:
+            faults.append(study.fault(("policies", index), f"{entry.name}: {error}"))
+    return policies
+
+
+def _ask(study: Study, sandboxes: Sandboxes, function: Callable[..., Any], *arguments: Any) -> Any:
+    reply = sandboxes.call(Request(0, function, arguments, study.timeout_s, study.memory_limit_mb))
+    if reply.error is not None:
+        raise InputError(reply.error)
+    return reply.value
 
 
 def _variants(
     study: Study, entry: AllocatorEntry, kind: KindName, sandboxes: Sandboxes
 ) -> Iterator[_Variant]:
     def described(spec: ContenderSpec) -> dict[str, Any]:
-        reply = sandboxes.call(Request(0, describe, (kind, spec), study.timeout_s))
-        if reply.error is not None:
-            raise InputError(reply.error)
-        return reply.value
+        return _ask(study, sandboxes, describe, kind, spec)
 
-    file = plugin_file(entry.name)
-    try:
-        content = file.read_bytes() if file else None
-    except OSError as error:
-        raise InputError(f"cannot read the plug-in: {error.strerror}") from None
+    plugin = _plugin(study, entry.name)
     for preset in [entry.preset] if entry.preset else study.presets:
-        plain = ContenderSpec(entry.name, preset, {}, content)
+        plain = ContenderSpec(plugin, preset, {})
         known = described(plain)["parameters"]
         # The study's own settings go to the allocators that have them, and an entry's settings come first.
         shared = known.keys() - entry.set.keys() - entry.sweep.keys()
@@ -99,6 +135,21 @@ def _variants(
             yield _Variant(entry, spec, swept if entry.label else entry.set | swept, **described(spec))
         if not known:  # greedy, exact and plain functions are the same in every preset
             return
+
+
+def _plugin(study: Study, name: str) -> Plugin:
+    """Collect the code that a worker needs for a name."""
+    if name in study.objects:
+        # This pickles a notebook's function by value. The list keeps joblib from subclassing a class.
+        wrapped = joblib.wrap_non_picklable_objects([study.objects[name]], keep_wrapper=False)
+        try:
+            return Plugin(name, pickle.dumps(wrapped))
+        except (pickle.PicklingError, TypeError, AttributeError) as error:
+            raise InputError(f"cannot send it to a worker ({error}); name it as file.py:name") from None
+    try:
+        return Plugin(name, find_files(name))
+    except OSError as error:
+        raise InputError(f"cannot read the plug-in: {error.strerror}") from None
 
 
 def _labels(variants: list[_Variant]) -> list[str]:
@@ -121,4 +172,4 @@ def _labels(variants: list[_Variant]) -> list[str]:
 
 def _without_folder(name: str) -> str:
     file = plugin_file(name)
-    return f"{file.name}:{name.rpartition(':')[2]}" if file else name
+    return f"{file.name}:{name.rpartition(':')[2]}" if file else name.removeprefix(OBJECT_PREFIX)

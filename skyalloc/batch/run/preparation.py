@@ -12,7 +12,7 @@ from skyalloc.batch.store.records import Design
 from skyalloc.batch.workers.environment import describe_environment
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from skyalloc.batch.workers.watchdog import PREPARATION_SECONDS
-from solvers.multiobjective.tracking import DEFAULT_MOMENTS
+from solvers.tracking import DEFAULT_MOMENTS
 from userfiles.errors import InputError
 
 
@@ -36,7 +36,9 @@ class PreparedStudy:
         instance, repeat, contender = design.place(number)
         spec = self.specs[contender]
         # ``exact`` counts no evaluations, so without a limit it could search for days.
-        time_limit = design.time_limit or (design.bound_time_limit if spec.name == "exact" else None)
+        time_limit = design.time_limit or (
+            design.bound_time_limit if spec.allocator.name == "exact" else None
+        )
         run = RunSpec(
             design.kind,
             self.contents[instance],
@@ -47,7 +49,9 @@ class PreparedStudy:
             reference,
             design.target_gap,
         )
-        return Request(number, runs.make_run, (run,), design.timeout + (time_limit or 0))
+        return Request(
+            number, runs.make_run, (run,), design.timeout + (time_limit or 0), design.memory_limit_mb
+        )
 
 
 def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
@@ -71,9 +75,9 @@ def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
     ]
     if study.evaluations or study.time_limit_s or (generations and all(generations)):
         instances = [each.model_copy(update={"evaluations": study.evaluations}) for each in instances]
+    compared = "Policy" if study.policies else KINDS[kind].contender.title()
     design = Design(
-        name=study.name
-        or (instances[0].name if len(instances) == 1 else f"{KINDS[kind].contender.title()} comparison"),
+        name=study.name or (instances[0].name if len(instances) == 1 else f"{compared} comparison"),
         description=study.description,
         skyalloc=describe_environment()["skyalloc"],
         kind=kind,
@@ -81,6 +85,7 @@ def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
         seeds=study.seeds,
         time_limit=study.time_limit_s,
         timeout=study.timeout_s,
+        memory_limit_mb=study.memory_limit_mb,
         bound_time_limit=study.bound_time_limit_s,
         target_gap=study.target_gap,
         instances=tuple(instances),

@@ -1,6 +1,6 @@
 """Make the runs that a folder still lacks, and store each as it finishes."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from typing import Protocol
 
@@ -32,26 +32,24 @@ def complete(prepared: PreparedStudy, folder: Folder, workers: Workers, advance:
     """Find each instance's reference once, and then make the runs."""
     design = prepared.design
     folder.note_environments(workers.environments())
+
+    def replies(stage: str, requests: Iterable[Request], done: int, total: int) -> Iterator[Reply]:
+        advance(stage, done, total)
+        with closing(workers.run(requests)) as answers:
+            for count, reply in enumerate(answers, start=done + 1):
+                if reply.environment:
+                    folder.note_environments([reply.environment])
+                yield reply
+                advance(stage, count, total)
+
     references = [0.0] * len(design.instances)
     if KINDS[design.kind].hit:
-        requests = map(prepared.reference_request, folder.references.missing())
-        for reply in _replies(workers, requests, "Bounds", len(folder.references), len(references), advance):
+        bounds = map(prepared.reference_request, folder.references.missing())
+        for reply in replies("Bounds", bounds, len(folder.references), len(references)):
             if reply.error is not None:
                 raise SolverError(f"cannot bound {design.instances[reply.number].name}: {reply.error}")
             folder.references.add(Reference(number=reply.number, **reply.value))
         references = [folder.references[index].value for index in range(len(references))]
-    run_requests = (
-        prepared.run_request(number, references[design.place(number)[0]]) for number in folder.runs.missing()
-    )
-    for reply in _replies(workers, run_requests, "Runs", len(folder.runs), design.runs, advance):
+    runs = (prepared.run_request(run, references[design.place(run)[0]]) for run in folder.runs.missing())
+    for reply in replies("Runs", runs, len(folder.runs), design.runs):
         folder.runs.add(RunRecord(number=reply.number, error=reply.error, **reply.value or {}))
-
-
-def _replies(
-    workers: Workers, requests: Iterable[Request], stage: str, done: int, total: int, advance: Advance
-) -> Generator[Reply, None, None]:
-    advance(stage, done, total)
-    with closing(workers.run(requests)) as replies:
-        for count, reply in enumerate(replies, start=done + 1):
-            yield reply
-            advance(stage, count, total)

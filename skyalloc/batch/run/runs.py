@@ -1,63 +1,55 @@
 """What a worker does: describe a contender, bound an instance, or make and score one run."""
 
-import hashlib
-import importlib
 import math
 import pickle
 import random
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from allocation.allocator import ALLOCATORS, Allocator
+from allocation.allocator import Allocator
 from allocation.exact import solve_exact
 from allocation.problem import AllocationProblem
 from allocation.result import PROOF_TOLERANCE, relative_gap
-from sim.engagement import Engagement
-from sim.frame import Frame, Outcome
-from sim.scenario import Scenario
-from sim.summary import summarise
 from skyalloc.batch.kinds import KINDS, KindName
-from skyalloc.batch.run.specs import ContenderSpec, RunSpec
+from skyalloc.batch.run.engagement import play_engagement
+from skyalloc.batch.run.loading import allocator_hash, load_allocator, load_method, load_policy, policy_hash
+from skyalloc.batch.run.specs import ContenderSpec, Plugin, RunSpec
 from skyalloc.batch.store.records import CHECKPOINTS_PER_DECADE
 from skyalloc.batch.workers.compilation import Progress, without_compilation
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.driver import Improvement
 from solvers.core.errors import SettingError
-from solvers.core.plugins import installed, is_plugin, load_plugin
 from solvers.core.problem import Array
 from solvers.core.protocol import Method
-from solvers.core.registry import find_method
 from solvers.core.solve import solve
-from solvers.multiobjective.parameters import configure
-from solvers.multiobjective.tracking import track
+from solvers.presets import qicca_parameters
 from solvers.problems import find_problem
+from solvers.tracking import track
 
 Fields = dict[str, Any]
-
-_OUTCOMES: dict[Outcome | None, str] = {
-    "red_destroyed": "win",
-    "both_destroyed": "draw",
-    "blue_destroyed": "loss",
-}
 
 
 def describe(watchdog: Watchdog, kind: KindName, contender: ContenderSpec) -> Fields:
     """Return a contender's parameters, and a plug-in's hash. This refuses a bad name or setting."""
     if kind == "tracking":
-        if contender.name != "qicca":
-            raise SettingError.unknown("solver for FDA problems", contender.name, ["qicca"])
-        parameters = configure(contender.preset, contender.settings).model_dump()
+        if contender.allocator.name != "qicca":
+            raise SettingError.unknown("solver for FDA problems", contender.allocator.name, ["qicca"])
+        parameters = qicca_parameters(contender.preset, contender.settings).model_dump()
     elif kind == "optimization":
-        method = _method(watchdog, contender)
+        method = load_method(watchdog, contender)
         parameters = method.preset(contender.preset).updated(contender.settings).model_dump()
     else:
-        parameters = _allocator(watchdog, contender).parameters()
-    return {"parameters": parameters, "sha256": _plugin_hash(contender)}
+        parameters = load_allocator(watchdog, contender).parameters()
+    return {"parameters": parameters, "sha256": allocator_hash(contender.allocator)}
+
+
+def describe_policy(watchdog: Watchdog, policy: Plugin) -> str | None:
+    """Return the hash of a user's policy. This refuses one that cannot be loaded or is no policy."""
+    load_policy(policy)
+    return policy_hash(policy)
 
 
 def find_reference(watchdog: Watchdog, kind: KindName, instance: bytes, time_limit: float) -> Fields:
@@ -77,10 +69,12 @@ def make_run(watchdog: Watchdog, spec: RunSpec) -> Fields:
     if spec.kind == "tracking":
         watchdog.stop()  # it reports no progress, and runs no plug-in that could hang
     elif spec.kind == "optimization":
-        method = _method(watchdog, contender)
+        method = load_method(watchdog, contender)
     else:
         budget = {"evaluations": spec.evaluations, "time_limit": spec.time_limit}
-        method = _allocator(watchdog, contender, **budget)
+        method = load_allocator(watchdog, contender, **budget)
+        if spec.kind == "engagement":
+            method = method, load_policy(contender.policy)
 
     def attempt(progress: Progress) -> Fields:
         # A plug-in that ignores the generator it is given still repeats, on any worker.
@@ -88,43 +82,8 @@ def make_run(watchdog: Watchdog, spec: RunSpec) -> Fields:
         np.random.seed(spec.seed % 2**32)
         return run(spec, subject, method, progress)
 
-    return without_compilation(contender.name, watchdog, attempt)
-
-
-def _is_plugin(contender: ContenderSpec) -> bool:
-    return contender.name not in (*ALLOCATORS, "qicca") and is_plugin(contender.name)
-
-
-def _allocator(watchdog: Watchdog, contender: ContenderSpec, **budget: Any) -> Allocator:
-    found: Any = load_plugin(contender.name, contender.content) if _is_plugin(contender) else contender.name
-    if _is_plugin(contender) and not (isinstance(found, Method) or callable(found)):
-        raise SettingError(f"plug-in '{contender.name}' must be a function (problem, rng) or a Method")
-    allocator = Allocator(found, contender.preset, contender.settings, **budget)
-    with watchdog.preparing():
-        importlib.import_module("allocation.heuristic")
-        allocator.parameters()
-    return allocator
-
-
-def _method(watchdog: Watchdog, contender: ContenderSpec) -> Method:
-    if not _is_plugin(contender):
-        with watchdog.preparing():
-            return find_method(contender.name)
-    method = load_plugin(contender.name, contender.content)
-    if not isinstance(method, Method):
-        raise SettingError(
-            f"plug-in '{contender.name}' must be a skyalloc.Method to serve as a general solver"
-        )
-    return method
-
-
-def _plugin_hash(contender: ContenderSpec) -> str | None:
-    content = contender.content
-    if content is None and _is_plugin(contender):
-        module = contender.name.rpartition(":")[0] or installed()[contender.name].module
-        file = getattr(sys.modules.get(module), "__file__", None)
-        content = Path(file).read_bytes() if file and Path(file).is_file() else None
-    return None if content is None else hashlib.sha256(content).hexdigest()
+    names = (plugin.name for plugin in (contender.allocator, contender.policy) if plugin)
+    return without_compilation(" ".join(names), watchdog, attempt)
 
 
 def _allocate(spec: RunSpec, problem: AllocationProblem, allocator: Allocator, progress: Progress) -> Fields:
@@ -197,38 +156,6 @@ def _trace(
     return fields
 
 
-def _engage(spec: RunSpec, scenario: Scenario, allocator: Allocator, progress: Progress) -> Fields:
-    evaluations, moves, seconds = 0, 0, 0.0
-
-    def frames() -> Iterator[Frame]:
-        nonlocal evaluations, moves, seconds
-        for frame in Engagement(scenario, allocator, spec.seed):
-            evaluations += frame.allocation.evaluations
-            moves += frame.allocation.moves
-            seconds += frame.allocation.seconds
-            progress()
-            yield frame
-
-    summary = summarise(frames())
-    blue_lost = len(scenario.blue.fighters) - summary.blue_alive
-    return {
-        "objective": summary.red_alive + blue_lost,
-        "feasible": not summary.infeasible_plans,
-        "evaluations": evaluations,
-        "moves": moves,
-        "seconds": seconds,
-        "details": {
-            "outcome": _OUTCOMES.get(summary.outcome, "undecided"),
-            "blue_alive": summary.blue_alive,
-            "red_alive": summary.red_alive,
-            "blue_lost": blue_lost,
-            "red_lost": len(scenario.red.fighters) - summary.red_alive,
-            "missiles_fired": summary.count("launch", "blue"),
-            "ticks": summary.ticks,
-        },
-    }
-
-
 def _track(spec: RunSpec, name: str, _: None, progress: Progress) -> Fields:
     contender = spec.contender
     assert spec.evaluations is not None
@@ -250,7 +177,7 @@ def _track(spec: RunSpec, name: str, _: None, progress: Progress) -> Fields:
 
 _RUNS: dict[KindName, Callable[[RunSpec, Any, Any, Progress], Fields]] = {
     "allocation": _allocate,
-    "engagement": _engage,
+    "engagement": play_engagement,
     "optimization": _optimize,
     "tracking": _track,
 }

@@ -3,15 +3,23 @@
 from typing import NamedTuple
 
 from skyalloc.batch.kinds import KindName
+from userfiles.plugin_files import PluginFiles
+
+
+class Plugin(NamedTuple):
+    """A name, with its code unless the worker has that installed. Bytes are a pickled list of one object."""
+
+    name: str
+    code: PluginFiles | bytes | None = None
 
 
 class ContenderSpec(NamedTuple):
-    """An allocator or solver to load. ``content`` is the source of a plug-in file."""
+    """An allocator or solver with its preset and settings, and blue's policy if the study sets one."""
 
-    name: str
+    allocator: Plugin
     preset: str
     settings: dict[str, str | None]
-    content: bytes | None
+    policy: Plugin | None = None
 
 
 class RunSpec(NamedTuple):

@@ -1,11 +1,12 @@
 """The folder that holds one study's results, and only that study's."""
 
 import json
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+import filelock
 
 from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.store.journal import Journal
@@ -96,16 +97,12 @@ def _stored_design(path: Path, design: Design) -> Design | None:
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
     """Hold a lock that the operating system releases when the process ends, however it ends."""
-    with (path / _LOCK).open("ab") as file:
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise InputError(Fault("another batch is running in this folder", str(path))) from None
+    lock = filelock.FileLock(path / _LOCK, timeout=0)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(Fault("another batch is running in this folder", str(path))) from None
+    try:
         yield
+    finally:
+        lock.release()

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 _ABSENT = -1
@@ -56,9 +57,16 @@ class Journal(Generic[Line]):
     def __len__(self) -> int:
         return int((self._places != _ABSENT).sum())
 
+    def __contains__(self, number: int) -> bool:
+        return 0 <= number < len(self._places) and self._places[number] != _ABSENT
+
     def __getitem__(self, number: int) -> Line:
         self._reader.seek(self._places[number])
         return self._model.model_validate_json(self._reader.readline())
+
+    def held(self) -> NDArray[np.bool_]:
+        """Return whether each number has a record."""
+        return self._places != _ABSENT
 
     def missing(self) -> Iterator[int]:
         """Yield the numbers that have no record yet."""

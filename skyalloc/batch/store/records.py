@@ -6,11 +6,12 @@ from typing import Any, Final, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from skyalloc.batch.kinds import KindName
+from skyalloc.batch.kinds import KINDS, Kind, KindName
 from skyalloc.batch.store.journal import Entry
 
 FORMAT: Final = "skyalloc-batch"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 only adds fields, each with a default that holds for a folder of version 1."""
 
 CHECKPOINTS_PER_DECADE = 10
 """A run's progress is kept at 10 ** (k / 10) evaluations, which bounds the size of its record."""
@@ -21,20 +22,36 @@ class _Stored(BaseModel):
 
 
 class Instance(_Stored):
-    """``source`` is where it came from, and ``evaluations`` is the budget of every run on it."""
+    """``source`` is where it came from, and ``evaluations`` is the budget of every run on it.
+
+    ``read`` says what was read from a file: its shooters, missiles, targets and values.
+    ``policy`` and ``red_policy`` are the scenario's own, in an engagement. Version 1 had only ``instant``.
+    """
 
     name: str
     source: str
     description: str
+    read: str = ""
     sha256: str | None = None
     evaluations: int | None = None
+    policy: str = "instant"
+    red_policy: str = "instant"
+
+
+class PolicyRecord(_Stored):
+    """Blue's policy, with the labels that it and its allocator have when each stands alone."""
+
+    name: str
+    label: str
+    allocator_label: str
+    sha256: str | None = None
 
 
 class Contender(_Stored):
     """One allocator with one preset and one choice of settings.
 
     ``settings`` are the changes that the study asks for, and ``parameters`` is every value in force.
-    ``sha256`` is the hash of a plug-in's source file.
+    ``sha256`` is the hash of a plug-in's source files. With no ``policy``, blue plays the scenario's own.
     """
 
     label: str
@@ -43,6 +60,7 @@ class Contender(_Stored):
     settings: dict[str, Any]
     parameters: dict[str, Any]
     sha256: str | None = None
+    policy: PolicyRecord | None = None
 
 
 class Design(_Stored):
@@ -58,6 +76,7 @@ class Design(_Stored):
     seeds: int
     time_limit: float | None
     timeout: float
+    memory_limit_mb: int | None = None
     bound_time_limit: float
     target_gap: float
     instances: tuple[Instance, ...]
@@ -68,6 +87,15 @@ class Design(_Stored):
     def runs(self) -> int:
         """The number of runs in the study."""
         return len(self.instances) * self.seeds * len(self.contenders)
+
+    @property
+    def wording(self) -> Kind:
+        """The words and formats of the study's kind, with the noun for what it compares."""
+        played = {(each.policy.label, each.policy.allocator_label) for each in self.contenders if each.policy}
+        if not played:
+            return KINDS[self.kind]
+        crossed = len({allocator for _, allocator in played}) > 1
+        return KINDS[self.kind]._replace(contender="combination" if crossed else "policy")
 
     def number(self, instance: int, repeat: int, contender: int) -> int:
         """Return a run's number. Contenders take turns, so a busy spell slows them all alike."""
@@ -99,10 +127,13 @@ class Design(_Stored):
     def _identity(self) -> dict[str, Any]:
         limits = {"kind", "first_seed", "seeds", "time_limit", "timeout", "bound_time_limit", "target_gap"}
         return {
-            **self.model_dump(include=limits),
-            "Skyalloc version": self.skyalloc,
+            **self.model_dump(include={*limits, "memory_limit_mb"}),
+            "Skyalloc version": (self.skyalloc, self.version),
             "instances": [(instance.name, instance.sha256) for instance in self.instances],
             "evaluations": sorted({instance.evaluations or 0 for instance in self.instances}),
+            "policies": sorted(
+                {(p.label, p.sha256 or p.name) for each in self.contenders if (p := each.policy)}
+            ),
             "allocators": [
                 (item.label, item.preset, item.parameters, item.sha256) for item in self.contenders
             ],

@@ -2,7 +2,9 @@
 
 import itertools
 import logging
+import pickle
 import secrets
+import time
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -13,6 +15,7 @@ from solvers.core.errors import SolverError
 from userfiles.errors import InputError
 
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.2
 _QUEUED_PER_THREAD = 4
 
 _sandboxes: dict[str, Sandboxes] = {}
@@ -31,6 +34,7 @@ class ClusterWorkers:
         for logger in ("distributed", "distributed.client"):
             logging.getLogger(logger).setLevel(logging.CRITICAL + 1)
         self._address = address
+        self._release = describe_environment()["skyalloc"]
         self._batch = secrets.token_hex(8)
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -43,14 +47,14 @@ class ClusterWorkers:
 
     def environments(self) -> list[dict[str, str]]:
         """Describe the software of each worker, and refuse one with another version of Skyalloc."""
-        self._client.wait_for_workers(1)
-        ours = describe_environment()["skyalloc"]
+        while not self._client.nthreads():  # Dask's own wait keeps Ctrl-C waiting on Windows
+            time.sleep(_POLL_SECONDS)
         found = self._client.run(describe_environment, on_error="return")
         for worker, environment in list(found.items()):
             if isinstance(environment, OSError):  # it has just left
                 del found[worker]
-            elif not isinstance(environment, dict) or environment["skyalloc"] != ours:
-                raise InputError(f"the Dask worker at {worker} needs Skyalloc {ours} installed")
+            elif not isinstance(environment, dict) or environment["skyalloc"] != self._release:
+                raise _other_release(worker, self._release)
         return list(found.values())
 
     def run(self, requests: Iterable[Request]) -> Generator[Reply, None, None]:
@@ -65,8 +69,9 @@ class ClusterWorkers:
                 if finished % 50 == 0:  # workers may join or leave
                     room = _QUEUED_PER_THREAD * max(1, sum(self._client.nthreads().values()))
                 for request in itertools.islice(waiting, max(0, room - futures.count())):
-                    # A closure hides the request from Dask, which would look for tasks inside its tuples.
-                    futures.add(self._client.submit(_bind(self._batch, request), pure=False))
+                    # As bytes, since Dask would look for tasks inside the request's tuples.
+                    arguments = self._batch, self._release, pickle.dumps(request)
+                    futures.add(self._client.submit(_serve, *arguments, pure=False))
                 if futures.is_empty():
                     return
                 yield next(futures).result()
@@ -74,6 +79,7 @@ class ClusterWorkers:
             raise SolverError("one run lost several Dask workers in turn; the same command resumes") from None
         except Exception as error:
             if self._client.status == "running" and not isinstance(error, CancelledError | OSError):
+                self.environments()  # a worker that joined late may be unable even to import ``_serve``
                 raise
             raise ConnectionError(
                 f"lost the Dask scheduler at {self._address}; the same command resumes"
@@ -87,15 +93,31 @@ class ClusterWorkers:
         self._client.close()
 
 
-def _bind(batch: str, request: Request) -> Callable[[], Reply]:
-    def skyalloc_request() -> Reply:
-        return _call(batch, request)
+def _other_release(worker: str, release: str) -> InputError:
+    return InputError(
+        f"the Dask worker at {worker} needs Skyalloc {release} installed; the same command resumes"
+    )
 
-    return skyalloc_request
 
+def _serve(batch: str, release: str, message: bytes) -> Reply:
+    """Answer a request on a Dask worker. Dask sends this function by name, so no bytecode travels.
 
-def _call(batch: str, request: Request) -> Reply:
-    return _sandboxes.setdefault(batch, Sandboxes()).call(request)
+    A worker may have joined at any time, so each request checks it. What it lacks stops the batch,
+    because that is no failure of the allocator's.
+    """
+    from distributed import get_worker
+
+    environment, address = describe_environment(), get_worker().address
+    if environment["skyalloc"] != release:
+        raise _other_release(address, release)
+    reply = _sandboxes.setdefault(batch, Sandboxes()).call(pickle.loads(message))
+    if reply.unloadable:
+        raise InputError(
+            f"the Dask worker at {address} {reply.error}",
+            "only a plug-in's file and the modules beside it that its import statements name are sent; "
+            "install or copy the rest there, and the same command resumes",
+        )
+    return reply._replace(environment=environment)
 
 
 def _close_sandboxes(batch: str) -> None:

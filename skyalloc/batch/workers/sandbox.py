@@ -12,12 +12,15 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from solvers.core.errors import SolverError
 
 REPLY = b"reply "
+
+_POLL_SECONDS = 0.1
 
 # One thread each keeps sums in one order, and keeps workers from competing for the cores.
 _ENVIRONMENT = {
@@ -30,20 +33,30 @@ _ENVIRONMENT = {
 
 
 class Request(NamedTuple):
-    """A call whose result is JSON. It is ended if it shows no progress for ``timeout`` seconds."""
+    """A call whose result is JSON. It is ended if it shows no progress for ``timeout`` seconds.
+
+    ``memory_mb`` limits what the call may add to its process's memory, on Linux.
+    """
 
     number: int
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
     timeout: float
+    memory_mb: int | None = None
 
 
 class Reply(NamedTuple):
-    """What a request returned, or why it did not."""
+    """What a request returned, or why it did not.
+
+    ``unloadable`` says that the error came from importing a plug-in. ``environment`` describes the
+    software of the cluster's worker that made the call.
+    """
 
     number: int
     value: Any = None
     error: str | None = None
+    unloadable: bool = False
+    environment: dict[str, str] | None = None
 
 
 class Sandboxes:
@@ -60,7 +73,11 @@ class Sandboxes:
         message = pickle.dumps(request)
         for fresh in (False, True):
             process = self._take(fresh)
-            answer = process.exchange(message)
+            try:
+                answer = process.exchange(message)
+            except KeyboardInterrupt:
+                process.finish()
+                raise
             if answer.startswith(REPLY):
                 with self._lock:
                     self._idle.append(process)
@@ -97,22 +114,36 @@ class Sandboxes:
 
 
 class _Process:
+    """A worker process, with a thread of its own that starts it and reads from it.
+
+    Linux kills the process when the thread that started it ends, so that cannot be the caller's thread.
+    On Windows, Ctrl-C reaches neither a blocked read nor a wait that has no time limit.
+    """
+
     def __init__(self) -> None:
         self.started = False
+        self._thread = ThreadPoolExecutor(1, "skyalloc-sandbox")
         # A group of its own keeps Ctrl-C from reaching it, which would look like a failed run.
-        self._popen = subprocess.Popen(
+        self._popen = self._thread.submit(
+            subprocess.Popen,
             [sys.executable, "-P", "-m", "skyalloc.batch.workers.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **_ENVIRONMENT, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        ).result()
         assert self._popen.stdin and self._popen.stdout
         self._input, self._answers = self._popen.stdin, self._popen.stdout
 
     def exchange(self, message: bytes) -> bytes:
         """Send a message and wait for a line. It is empty if the process died."""
+        answer = self._thread.submit(self._exchange, message)
+        while not wait([answer], _POLL_SECONDS).done:
+            pass
+        return answer.result()
+
+    def _exchange(self, message: bytes) -> bytes:
         try:
             # Python's own start-up files may print before the worker says that it is ready.
             self.started = self.started or any(line.endswith(REPLY + b"\n") for line in self._answers)
@@ -133,6 +164,7 @@ class _Process:
     def finish(self) -> int:
         """Kill the process, release its pipes and return its exit status."""
         self.kill()
+        self._thread.shutdown()
         with suppress(OSError), self._answers:
             self._input.close()
         return self._popen.wait()

@@ -8,12 +8,15 @@ import queue
 import signal
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import BinaryIO
 
 from skyalloc.batch.workers.sandbox import REPLY
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.errors import SettingError, SolverError
+from solvers.core.plugins import PluginError
 
 _IDLE_SECONDS = 120.0
 """A Dask worker outlives a batch that is killed, so its sandboxes have to leave by themselves."""
@@ -64,7 +67,8 @@ def _call(message: bytes, descriptor: int) -> bytes:
     request = pickle.loads(message)
     watchdog = Watchdog(descriptor, request.timeout)
     try:
-        return json.dumps([request.function(watchdog, *request.arguments), None]).encode()
+        with _memory_limit(request.memory_mb):
+            return json.dumps([request.function(watchdog, *request.arguments), None]).encode()
     except BaseException as error:
         cause = (
             f"{error}"
@@ -72,9 +76,28 @@ def _call(message: bytes, descriptor: int) -> bytes:
             else f"{type(error).__name__}: {error}"
         )
         line = " ".join(cause.split())[:_ERROR_LENGTH]
-        return json.dumps([None, "".join(c if c.isprintable() else "?" for c in line)]).encode()
+        printable = "".join(c if c.isprintable() else "?" for c in line)
+        return json.dumps([None, printable, isinstance(error, PluginError)]).encode()
     finally:
         watchdog.stop()
+
+
+@contextmanager
+def _memory_limit(megabytes: int | None) -> Iterator[None]:
+    """Make an allocation raise ``MemoryError`` once the block has added this much. Only Linux can."""
+    if megabytes is None or sys.platform != "linux":
+        yield
+        return
+    import resource
+
+    before = resource.getrlimit(resource.RLIMIT_DATA)
+    used = int(Path("/proc/self/statm").read_bytes().split()[5]) * resource.getpagesize()
+    limits = [used + megabytes * 2**20, *(limit for limit in before if limit != resource.RLIM_INFINITY)]
+    resource.setrlimit(resource.RLIMIT_DATA, (min(limits), before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_DATA, before)
 
 
 if __name__ == "__main__":

@@ -1,25 +1,23 @@
-"""``skyalloc batch``: compare allocators over many instances and seeds."""
+"""``skyalloc batch``: compare allocators and policies over many instances and seeds."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
+from allocation.formats.options import TableOptions
 from skyalloc.cli import options
 from skyalloc.cli.batch_report import print_result
 from skyalloc.cli.output import console, note
+from skyalloc.cli.table_flags import with_table_flags
 from userfiles.errors import InputError
 
-if TYPE_CHECKING:
-    from skyalloc.batch.read.study import Study
-
-_FAMILY = re.compile(r"(?P<blue>\d+)v(?P<red>\d+)(?::(?P<formation>[a-z]+))?(?::(?P<count>\d+))?", re.I)
 _INTERRUPTED = 130
 
 
+@with_table_flags
 def command(
     files: Annotated[
         list[str] | None,
@@ -33,6 +31,15 @@ def command(
         str | None,
         typer.Option(
             "--allocators", "--solvers", metavar="A,B", help="Names from 'skyalloc list', or file.py:name."
+        ),
+    ] = None,
+    policies: Annotated[
+        str | None,
+        typer.Option(
+            "--policies",
+            "--policy",
+            metavar="A,B",
+            help="Play whole engagements under each: instant, lookahead or file.py:name.",
         ),
     ] = None,
     seeds: Annotated[
@@ -72,62 +79,53 @@ def command(
     timeout: Annotated[
         float | None, typer.Option(help="Fail a run after this many seconds without progress. Default 60.")
     ] = None,
+    memory_limit: Annotated[
+        int | None, typer.Option(min=1, metavar="MB", help="Fail a run that takes more memory. Linux only.")
+    ] = None,
     bound_time_limit: Annotated[
         float | None, typer.Option(help="Seconds to spend on each instance's bound. Default 60.")
     ] = None,
+    force: options.Force = False,
     as_json: options.Json = False,
+    *,
+    table: TableOptions,
 ) -> None:
-    """Compare allocators over many instances and seeds, and write a report. The same command resumes."""
-    if scheduler and jobs:
-        raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
+    """Compare allocators and policies over many runs, and write a report. The same command resumes."""
     if any("=" not in pair for pair in sweep or ()):
         raise InputError("--sweep needs KEY=A,B, such as population=10,30")
-    swept = options.parse_settings(sweep)
-    flags = {
-        "allocators": _split(allocators),
-        "presets": _split(presets),
-        "generate": [_family(text) for text in generate] if generate else None,
-        "set": options.parse_settings(settings) or None,
-        "sweep": {key: _split(str(values)) for key, values in swept.items()} or None,
-        "kind": kind,
-        "seeds": seeds,
-        "first_seed": first_seed,
-        "evaluations": evaluations,
-        "time_limit_s": time_limit,
-        "timeout_s": timeout,
-        "bound_time_limit_s": bound_time_limit,
-    }
     try:
-        study = _study(files or [], {key: value for key, value in flags.items() if value is not None})
-        from skyalloc.batch.session import run_study
+        from skyalloc.batch.read.arguments import split_list
+        from skyalloc.batch.session import run_batch
 
         with _progress_bar() as advance:
-            finished = run_study(study, out, jobs=jobs, scheduler=scheduler, advance=advance, notify=note)
+            result = run_batch(
+                files,
+                allocators=allocators,
+                policies=policies,
+                seeds=seeds,
+                first_seed=first_seed,
+                kind=kind,
+                generate=generate or None,
+                presets=presets,
+                settings=options.parse_settings(settings),
+                sweep={key: split_list(str(values)) for key, values in options.parse_settings(sweep).items()},
+                evaluations=evaluations,
+                time_limit=time_limit,
+                timeout=timeout,
+                memory_limit=memory_limit,
+                bound_time_limit=bound_time_limit,
+                out=out,
+                jobs=jobs,
+                scheduler=scheduler,
+                force=force,
+                progress=advance,
+                notify=note,
+                **table,
+            )
     except KeyboardInterrupt:
         note("Interrupted. BatchResult runs are stored, and the same command resumes.")
         raise typer.Exit(_INTERRUPTED) from None
-    print_result(finished, as_json=as_json)
-
-
-def _split(text: str | None) -> list[str] | None:
-    return None if text is None else [part.strip() for part in text.split(",") if part.strip()] or [""]
-
-
-def _family(text: str) -> dict[str, str]:
-    if not (match := _FAMILY.fullmatch(text.strip())):
-        raise InputError(f"--generate needs a form such as 5v16, 5v16:20 or 5v16:pincer:20, not '{text}'")
-    return {key: value for key, value in match.groupdict().items() if value}
-
-
-def _study(files: list[str], flags: dict[str, Any]) -> "Study":
-    from skyalloc.batch.read.study import Study, bundled_studies, is_study, load_study
-    from userfiles.documents import build_model
-
-    if len(files) == 1 and is_study(files[0]):
-        return load_study(files[0]).overridden(flags)
-    if not files and "generate" not in flags:
-        raise InputError(f"give a FILE, --generate or a bundled study: {', '.join(bundled_studies())}")
-    return build_model({"instances": files, **flags}, Study)
+    print_result(result, as_json=as_json)
 
 
 @contextmanager

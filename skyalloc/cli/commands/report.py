@@ -1,4 +1,4 @@
-"""``skyalloc report``: open a finished batch folder, whichever release made it."""
+"""``skyalloc report``: open a batch folder, whichever release made it."""
 
 from pathlib import Path
 from typing import Annotated
@@ -11,9 +11,10 @@ from skyalloc.cli.batch_report import print_result
 
 def command(
     folder: Annotated[Path, typer.Argument(help="A folder that 'batch' wrote.")],
+    force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a finished batch's report again from its stored runs. It needs no inputs, and runs nothing."""
-    from skyalloc.batch.session import report_again
+    """Write a batch's report again from its stored runs, finished or not. It runs nothing."""
+    from skyalloc.batch.session import report_batch
 
-    print_result(report_again(folder), as_json=as_json)
+    print_result(report_batch(folder, force=force), as_json=as_json)

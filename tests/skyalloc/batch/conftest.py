@@ -9,6 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from skyalloc.batch.report.figures import SvgFigure
 from skyalloc.batch.report.outputs import write_report
 from skyalloc.batch.store.folder import open_folder
 from skyalloc.batch.store.records import Contender, Design, Instance, Reference, RunRecord
@@ -93,7 +94,7 @@ def make_design():
 
 @pytest.fixture
 def stored(tmp_path):
-    """Store made-up runs: for each label, a list per instance of gaps, "failed" or "infeasible"."""
+    """Store made-up runs: for each label, a list per instance of gaps, "failed", "infeasible" or None."""
     with ExitStack() as stack:
 
         def store(outcomes, instances=None, **changes):
@@ -105,7 +106,8 @@ def stored(tmp_path):
                 folder.references.add(Reference(number=index, value=1.0, proven=True))
             for number in range(design.runs):
                 instance, repeat, contender = design.place(number)
-                folder.runs.add(_record(number, list(outcomes.values())[contender][instance][repeat]))
+                if (outcome := list(outcomes.values())[contender][instance][repeat]) is not None:
+                    folder.runs.add(_record(number, outcome))
             return folder
 
         yield store
@@ -123,8 +125,19 @@ def shared_sandboxes():
 
 
 @pytest.fixture
-def batch(cli, shared_sandboxes, monkeypatch, tmp_path):
-    """Run the command in this process and in a fresh folder, on one worker that all these tests share."""
+def no_figures(monkeypatch):
+    """Drawing takes most of a small study's time, and has its own tests."""
+    monkeypatch.setattr("skyalloc.batch.report.outputs.draw_figures", lambda *_: Blank())
+
+
+class Blank(dict):
+    def __missing__(self, name):
+        return SvgFigure(name, "", "")
+
+
+@pytest.fixture
+def one_worker(shared_sandboxes, monkeypatch, tmp_path):
+    """Work in a fresh folder, on one worker that all these tests share."""
 
     class Borrowed:
         call = shared_sandboxes.call
@@ -134,6 +147,11 @@ def batch(cli, shared_sandboxes, monkeypatch, tmp_path):
 
     monkeypatch.setattr("skyalloc.batch.session.Sandboxes", Borrowed)
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def batch(cli, one_worker):
+    """Run the command in this process."""
     return lambda *arguments: cli("batch", *arguments, "--jobs", 1)
 
 

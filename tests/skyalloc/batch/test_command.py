@@ -55,12 +55,6 @@ oracle = Method(Oracle)
 """
 
 
-@pytest.fixture
-def no_figures(monkeypatch):
-    """Drawing takes most of a small study's time, and has its own tests."""
-    monkeypatch.setattr("skyalloc.batch.report.figures.drawing.svg_of", lambda figure: "<svg/>")
-
-
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 
@@ -192,7 +186,7 @@ def test_a_time_budget_lifts_the_budget_of_evaluations(batch, read_runs):
         (("kong-2015", "default"), "must be the only FILE"),
         (("default", "default"), "more than once"),
         (("default", "g01"), "cannot mix"),
-        (("g01", "--kind", "engagement"), "optimisation problem"),
+        (("g01", "--kind", "engagement"), "optimization problem"),
         (("g01", "--allocators", "greedy"), "unknown solver 'greedy'"),
         (("default", "--allocators", "gredy"), "did you mean 'greedy'"),
         (("default", "--allocators", "ga,ga"), "listed twice"),

@@ -53,6 +53,7 @@ def contender(**changes):
         ({"time_limit": 1.0}, "time_limit"),
         ({"kind": "engagement"}, "kind"),
         ({"skyalloc": "2"}, "Skyalloc version"),
+        ({"version": 1}, "Skyalloc version"),
         ({"contenders": contender(parameters={"population": 3})}, "allocators"),
         ({"contenders": contender(sha256="edited")}, "allocators"),
         (
@@ -95,7 +96,7 @@ def test_a_retitled_study_resumes_and_keeps_every_environment(tmp_path, make_des
         ("runs.csv", "mine", "not empty"),
         ("study.json", '{"version": 7}', "not empty"),
         ("study.json", "[", "not empty"),
-        ("study.json", '{"format": "skyalloc-batch", "version": 2}', "newer Skyalloc"),
+        ("study.json", '{"format": "skyalloc-batch", "version": 99}', "newer Skyalloc"),
     ],
 )
 def test_a_foreign_folder_is_refused_and_untouched(tmp_path, make_design, name, content, cause):

@@ -1,5 +1,8 @@
+import _thread
 import importlib
+import signal
 import sys
+import threading
 from contextlib import closing
 
 import psutil
@@ -38,6 +41,14 @@ def sleep(watchdog, marker=None):
         marker.write_text(str(child.pid))
     time.sleep(100)
 
+def wait_for_ever(watchdog, marker):
+    marker.write_text(str(os.getpid()))
+    time.sleep(20)
+    marker.with_suffix(".late").touch()
+
+def hoard(watchdog, megabytes):
+    return len(bytearray(megabytes * 2**20)) // 2**20
+
 def hold_the_lock(watchdog):
     re.match("(a+)+$", "a" * 99 + "b")
 
@@ -68,8 +79,8 @@ def call(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     jobs = importlib.import_module("sandbox_jobs")
     with closing(Sandboxes()) as sandboxes:
-        yield lambda name, *arguments, timeout=60: sandboxes.call(
-            Request(7, getattr(jobs, name), arguments, timeout)
+        yield lambda name, *arguments, timeout=60, memory_mb=None: sandboxes.call(
+            Request(7, getattr(jobs, name), arguments, timeout, memory_mb)
         )
     del sys.modules["sandbox_jobs"]
 
@@ -110,6 +121,39 @@ def test_a_long_job_that_makes_progress_is_not_a_hang(call):
 def test_a_death_counts_only_if_it_happens_again(call, tmp_path):
     assert call("die_once", tmp_path / "marker").value == "second try"
     assert call("die").error == "its process died with exit status 3"
+
+
+def test_a_worker_outlives_the_thread_that_first_needed_it(call, wait_until):
+    pids = []
+    thread = threading.Thread(target=lambda: pids.append(call("pid").value))
+    thread.start()
+    thread.join()
+    wait_until(lambda: thread.native_id not in [each.id for each in psutil.Process().threads()])
+    assert [call("pid").value for _ in range(20)] == pids * 20
+
+
+def test_ctrl_c_as_windows_gives_it_ends_a_wait_and_its_worker(call, tmp_path, wait_until):
+    """There Ctrl-C only sets a flag, as ``interrupt_main`` does, and breaks into no blocked call."""
+    marker = tmp_path / "pid"
+
+    def interrupt():
+        wait_until(lambda: marker.exists() and marker.read_bytes())
+        _thread.interrupt_main()
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        threading.Thread(target=interrupt).start()
+        with pytest.raises(KeyboardInterrupt):
+            call("wait_for_ever", marker, timeout=30)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert gone(int(marker.read_bytes())) and not marker.with_suffix(".late").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_a_memory_limit_holds_for_its_own_request_only(call):
+    assert call("hoard", 80, memory_mb=40).error.startswith("MemoryError")
+    assert [call("hoard", 10, memory_mb=40).value, call("hoard", 80).value] == [10, 80]
 
 
 def test_a_run_that_had_to_compile_is_made_again_warm(call):

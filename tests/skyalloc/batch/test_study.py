@@ -73,7 +73,7 @@ generate: [{blue: 0, red: 2, formation: blob}]
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("version: 2\ninstances: [later]\nnovelty: 1", "newer"),
+        ("version: 99\ninstances: [later]\nnovelty: 1", "newer"),
         ("instances: [default]\nallocators: [ga, dcqga]\nseeds: 600000", "1,200,000 runs, over the limit"),
         ("generate: [&f {blue: 1, red: 1, count: 9000}, *f]", "18,000 instances, over the limit"),
         ("instances: [default]\nsweep: {a: &v [1,2,3,4,5,6,7,8,9], b: *v, c: *v}", "729 allocators"),
@@ -93,7 +93,7 @@ def test_paths_are_relative_to_the_study_and_loading_runs_no_code(tmp_path):
     write(tmp_path / "data", "", name="a.csv")
     write(tmp_path, "raise SystemExit('ran')", name="mine.py")
     study = load_study(write(tmp_path, "instances: [data\\a.csv, G01]\nallocators: [mine.py:f, absent:f]"))
-    assert study.instances == (str(tmp_path / "data" / "a.csv"), "G01")
+    assert [entry.file for entry in study.instances] == [str(tmp_path / "data" / "a.csv"), "G01"]
     assert [entry.name for entry in study.allocators] == [f"{tmp_path / 'mine.py'}:f", "absent:f"]
 
 

@@ -16,13 +16,14 @@ PLUGIN = """
 import os, time
 from pathlib import Path
 import numpy as np
+from odds import UNLUCKY
 
 def shuffled(problem, rng):
     if rng.random() == np.random.default_rng(2).random() and Path({gate!r}).exists():
         Path({gate!r} + "-" + str(os.getpid())).touch()
         while Path({gate!r}).exists():
             time.sleep(0.02)
-    if rng.random() < 0.3:
+    if rng.random() < UNLUCKY:
         raise ValueError("unlucky")
     return np.random.permutation(np.arange(problem.missiles) % len(problem.value))
 """
@@ -39,6 +40,7 @@ seeds: 5
 def home(tmp_path_factory):
     folder = tmp_path_factory.mktemp("home")
     (folder / "mine.py").write_text(PLUGIN.format(gate=str(folder / "gate")), encoding="utf-8")
+    (folder / "odds.py").write_text("UNLUCKY = 0.3", encoding="utf-8")
     (folder / "study.yaml").write_text(STUDY, encoding="utf-8")
     return folder
 
@@ -113,7 +115,7 @@ def test_ctrl_c_ends_in_one_line_and_records_no_failure(gate, home, start, wait_
     wait_until(gate)
     workers = command.children(recursive=True)
     command.send_signal(signal.SIGINT)
-    lines = command.stderr.read().decode().splitlines()
+    lines = command.stderr.read().decode().strip().splitlines()
     assert (command.wait(), len(lines), "resumes" in lines[0]) == (130, 1, True)
     assert not any(map(running, workers))
     records = map(json.loads, (tmp_path / "out" / "runs.jsonl").read_bytes().splitlines())

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from solvers.core.plugin_files import PluginFiles, is_importable
+from userfiles.plugin_files import PluginFiles, is_importable
 
 PACKAGE_PREFIX = "skyalloc_plugin_"
 

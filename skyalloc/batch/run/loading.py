@@ -1,0 +1,89 @@
+"""Load a contender's allocator, solver or policy on a worker, from the code that came with the request."""
+
+import hashlib
+import importlib
+import pickle
+import sys
+from pathlib import Path
+from typing import Any
+
+from allocation.allocator import ALLOCATORS, Allocator
+from sim import policies
+from sim.policy import Policy
+from sim.scenario import POLICIES
+from skyalloc.batch.run.specs import ContenderSpec, Plugin
+from skyalloc.batch.workers.watchdog import Watchdog
+from solvers.core.errors import SettingError
+from solvers.core.plugins import ENTRY_POINT_GROUP, installed, is_plugin, load_plugin
+from solvers.core.protocol import Method
+from solvers.core.registry import find_method
+from userfiles.plugin_files import PluginFiles
+
+
+def load_allocator(watchdog: Watchdog, contender: ContenderSpec, **budget: Any) -> Allocator:
+    """Return the allocator. A plug-in's import counts against the timeout, and ours does not."""
+    plugin = contender.allocator
+    found: Any = plugin.name
+    if _is_users_allocator(plugin):
+        found = _load(plugin)
+        if not (isinstance(found, Method) or callable(found)):
+            raise SettingError(f"plug-in '{plugin.name}' must be a function (problem, rng) or a Method")
+    allocator = Allocator(found, contender.preset, contender.settings, **budget)
+    with watchdog.preparing():
+        importlib.import_module("allocation.heuristic")
+        allocator.parameters()
+    return allocator
+
+
+def load_method(watchdog: Watchdog, contender: ContenderSpec) -> Method:
+    """Return the general solver."""
+    plugin = contender.allocator
+    if not _is_users_allocator(plugin):
+        with watchdog.preparing():
+            return find_method(plugin.name)
+    method = _load(plugin)
+    if not isinstance(method, Method):
+        raise SettingError(f"plug-in '{plugin.name}' must be a skyalloc.Method to serve as a general solver")
+    return method
+
+
+def load_policy(plugin: Plugin | None) -> Policy | None:
+    """Return a bundled policy's name, or a user's function or class."""
+    if plugin is None or plugin.name in POLICIES:
+        return plugin.name if plugin else None
+    found = _load(plugin, policies.ENTRY_POINT_GROUP)
+    if not callable(found):
+        raise SettingError("a policy must be a function (situation, rng), or a class whose instances are")
+    return policies.find_policy(found)
+
+
+def policy_hash(plugin: Plugin) -> str | None:
+    """Return the hash of a loaded plug-in's code, or None for a bundled policy."""
+    return None if plugin.name in POLICIES else _hash(plugin, policies.ENTRY_POINT_GROUP)
+
+
+def allocator_hash(plugin: Plugin) -> str | None:
+    """Return the hash of a loaded plug-in's code, or None for a bundled allocator."""
+    return _hash(plugin) if _is_users_allocator(plugin) else None
+
+
+def _is_users_allocator(plugin: Plugin) -> bool:
+    return plugin.name not in (*ALLOCATORS, "qicca") and is_plugin(plugin.name)
+
+
+def _load(plugin: Plugin, group: str = ENTRY_POINT_GROUP) -> Any:
+    if isinstance(plugin.code, bytes):
+        return pickle.loads(plugin.code)[0]
+    return load_plugin(plugin.name, plugin.code, group=group)
+
+
+def _hash(plugin: Plugin, group: str = ENTRY_POINT_GROUP) -> str | None:
+    if isinstance(plugin.code, PluginFiles):
+        return plugin.code.sha256()
+    if plugin.code:  # what a module defines is pickled by name, so its file counts too
+        module = getattr(_load(plugin), "__module__", "")
+    else:
+        module = plugin.name.rpartition(":")[0] or installed(group=group)[plugin.name].module
+    file = getattr(sys.modules.get(module), "__file__", None)
+    content = (plugin.code or b"") + (Path(file).read_bytes() if file and Path(file).is_file() else b"")
+    return hashlib.sha256(content).hexdigest() if content else None
