@@ -1,9 +1,8 @@
 """Take a study from start to end: prepare it, open its folder, make the runs that it lacks, and report."""
 
 import re
-import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -11,7 +10,6 @@ from allocation.formats.options import TableOptions, checked
 from skyalloc.batch.read.arguments import build_study
 from skyalloc.batch.read.study_model import Study
 from skyalloc.batch.report.output_kinds import refuse_other_files
-from skyalloc.batch.report.runs_csv import run_rows
 from skyalloc.batch.run.preparation import prepare_study
 from skyalloc.batch.run.runner import Advance, complete
 from skyalloc.batch.store.folder import Folder, open_folder, read_design
@@ -37,6 +35,7 @@ def run_batch(
     first_seed: int | None = None,
     kind: str | None = None,
     generate: Any = None,
+    matrices: Any = None,
     presets: str | Sequence[str] | None = None,
     settings: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Any] | None = None,
@@ -68,6 +67,7 @@ def run_batch(
         "first_seed": first_seed,
         "kind": kind,
         "generate": generate,
+        "matrices": matrices,
         "presets": presets,
         "set": settings or None,
         "sweep": sweep or None,
@@ -78,9 +78,7 @@ def run_batch(
         "bound_time_limit_s": bound_time_limit,
         "table": checked(table) or None,
     }
-    study = build_study(source, keys)
-    with _completed(study, out, jobs, scheduler, force, progress, notify) as (folder, resumed):
-        return _reported(folder, resumed)
+    return _run_study(build_study(source, keys), out, jobs, scheduler, force, progress, notify)
 
 
 def report_batch(path: str | Path, *, force: bool = False) -> "BatchResult":
@@ -92,27 +90,15 @@ def report_batch(path: str | Path, *, force: bool = False) -> "BatchResult":
         return _reported(folder, len(folder.runs))
 
 
-def collect_runs(source: Any, **keys: Any) -> list[dict[str, Any]]:
-    """Make a study's runs in one new worker process, and return the rows of ``runs.csv``. Nothing is kept.
-
-    ``keys`` are those of a study file. A plug-in that cannot be loaded raises ``InputError``.
-    """
-    study = build_study(source, keys)
-    with tempfile.TemporaryDirectory() as out, _completed(study, out, jobs=1) as (folder, _):
-        return list(run_rows(folder))
-
-
-@contextmanager
-def _completed(
+def _run_study(
     study: Study,
     out: str | Path | None,
     jobs: int | None,
-    scheduler: str | None = None,
-    force: bool = False,
-    progress: Advance = _ignore,
-    notify: Callable[[str], None] = _ignore,
-) -> Iterator[tuple[Folder, int]]:
-    """Make what is left of a study. Yield its folder, with the count of runs that it held before."""
+    scheduler: str | None,
+    force: bool,
+    progress: Advance,
+    notify: Callable[[str], None],
+) -> "BatchResult":
     if scheduler and jobs:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
     if jobs is not None and jobs < 1:
@@ -135,7 +121,7 @@ def _completed(
                 notify(f"Resuming: {resumed:,} of {design.runs:,} runs are already in {path}")
             if not folder.complete:
                 complete(prepared, folder, workers, progress)
-        yield folder, resumed
+        return _reported(folder, resumed)
 
 
 def _reported(folder: Folder, resumed: int) -> "BatchResult":

@@ -35,7 +35,7 @@ def select_runs(folder: Folder) -> Selection:
         held &= folder.references.held()[:, None, None]
     trials = held.reshape(-1, shape[2])
     contenders = np.flatnonzero(trials[trials.sum(axis=1).argmax()])
-    shared = held[:, :, contenders].all(axis=2)
+    shared = np.asarray(held[:, :, contenders].all(axis=2))
     counts = shared.sum(axis=1)
     seeds = int(max(np.unique(counts), key=lambda count: count * (counts >= count).sum()))
     instances = np.flatnonzero(counts >= seeds)

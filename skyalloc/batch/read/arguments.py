@@ -37,7 +37,7 @@ def build_study(source: Any, keys: Mapping[str, Any]) -> Study:
         items = [(None, item) for item in (source if many else [] if source is None else [source])]
     if len(items) == 1 and isinstance(file := items[0][1], str | os.PathLike) and is_study(os.fspath(file)):
         return load_study(os.fspath(file)).overridden(given).with_objects(objects)
-    if not items and "generate" not in given:
+    if not items and not given.keys() & {"generate", "matrices"}:
         raise InputError(f"give a FILE, --generate or a bundled study: {', '.join(bundled_studies())}")
     instances = [_instance(name, item, objects) for name, item in items]
     return build_model({"instances": instances, **given}, Study).with_objects(objects)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from allocation.generate import generate_matrix
 from allocation.heuristic import DEFAULT_EVALUATIONS as ALLOCATION_EVALUATIONS
 from allocation.problem import AllocationProblem
 from sim.generate import generate_scenario
@@ -15,7 +16,7 @@ from sim.scenario import Scenario
 from sim.scenario_file import dump_scenario, scenario_path
 from skyalloc.batch.kinds import KindName, counted
 from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
-from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry
+from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry, MatrixFamily
 from skyalloc.batch.store.records import Instance
 from skyalloc.sources import MATRIX_ENDINGS, describe, load_problem, load_source
 from solvers.core.solve import DEFAULT_EVALUATIONS
@@ -38,7 +39,7 @@ class LoadedInstance(NamedTuple):
     instance: Instance
     kind: KindName
     content: bytes
-    is_matrix: bool = False
+    is_table: bool = False
 
 
 def load_instances(study: Study) -> list[LoadedInstance]:
@@ -50,27 +51,38 @@ def load_instances(study: Study) -> list[LoadedInstance]:
             loaded.append(_load(entry, study))
         except InputError as error:
             faults += error.faults
-    for index, family in enumerate(study.generate):
-        try:
-            for seed in range(family.first_seed, family.first_seed + family.count):
-                layout = family.blue, family.red, family.formation, seed, family.missiles, family.red_missiles
-                scenario = generate_scenario(*layout)
-                name = f"{family.formation}-{family.blue}v{family.red}-{seed}"
-                source = f"{name}-{family.missiles}v{family.red_missiles}-missiles"
-                loaded.append(_of_allocation(name, source, dump_scenario(scenario).encode(), scenario, study))
-        except InputError as error:
-            faults += [study.fault(("generate", index), fault.cause) for fault in error.faults]
+    for key, families in (("generate", study.generate), ("matrices", study.matrices)):
+        for index, family in enumerate(families):
+            try:
+                seeds = range(family.first_seed, family.first_seed + family.count)
+                loaded += [_generate(family, seed, study) for seed in seeds]
+            except InputError as error:
+                faults += [study.fault((key, index), fault.cause) for fault in error.faults]
     kinds = {_NOUNS.get(each.kind, "scenarios") for each in loaded}
     if len(kinds) > 1:
         faults.append(study.fault(("instances",), f"one study cannot mix {' and '.join(sorted(kinds))}"))
     if not loaded and not faults:
         faults.append(study.fault(("instances",), "the study has no instances"))
-    if (options := study.table.options()) and not faults and not any(each.is_matrix for each in loaded):
+    if (options := study.table.options()) and not faults and not any(each.is_table for each in loaded):
         cause = f"'{next(iter(options))}' says how to read a matrix, and the study has none"
         faults.append(study.fault(("table",), cause))
     if faults:
         raise InputError(*faults)
     return _with_distinct_names(loaded)
+
+
+def _generate(family: Any, seed: int, study: Study) -> LoadedInstance:
+    if isinstance(family, MatrixFamily):
+        problem = generate_matrix(family.shooters, family.targets, family.family, seed, family.missiles)
+        name = f"{family.family}-{family.shooters}x{family.targets}-{seed}"
+        loaded = _of_allocation(name, f"{name}-{family.missiles}-missiles", _numbers(problem), problem, study)
+    else:
+        layout = family.blue, family.red, family.formation, seed, family.missiles, family.red_missiles
+        scenario = generate_scenario(*layout)
+        name = f"{family.formation}-{family.blue}v{family.red}-{seed}"
+        source = f"{name}-{family.missiles}v{family.red_missiles}-missiles"
+        loaded = _of_allocation(name, source, dump_scenario(scenario).encode(), scenario, study)
+    return loaded._replace(instance=loaded.instance.model_copy(update={"read": ""}), is_table=False)
 
 
 def _entries(study: Study, faults: list[Fault]) -> Iterator[InstanceEntry]:
@@ -162,7 +174,7 @@ def _numbers(problem: AllocationProblem) -> bytes:
 def _of_allocation(
     name: str, source: str, content: bytes, subject: Scenario | AllocationProblem, study: Study
 ) -> LoadedInstance:
-    is_matrix = not isinstance(subject, Scenario)
+    is_table = not isinstance(subject, Scenario)
     kind, evaluations = study.run_kind or "allocation", None
     title = (
         f"{subject.name}: " if isinstance(subject, Scenario) and "name" in subject.model_fields_set else ""
@@ -184,7 +196,7 @@ def _of_allocation(
     if isinstance(subject, Scenario):
         own = {"policy": subject.blue.policy, "red_policy": subject.red.policy}
         instance = instance.model_copy(update=own)
-    return LoadedInstance(instance, kind, pickle.dumps(subject), is_matrix)
+    return LoadedInstance(instance, kind, pickle.dumps(subject), is_table)
 
 
 def _with_distinct_names(loaded: list[LoadedInstance]) -> list[LoadedInstance]:

@@ -24,7 +24,7 @@ MAX_FILE_BYTES = 2**20
 Keys = TypeVar("Keys", bound=TableKeys)
 
 _STUDY_KEY = re.compile(
-    r"(?:^|[{,])\s*[\"']?(?:instances|generate|allocators|policies)[\"']? *:", re.I | re.M
+    r"(?:^|[{,])\s*[\"']?(?:instances|generate|matrices|allocators|policies)[\"']? *:", re.I | re.M
 )
 _SCENARIO_KEY = re.compile(r"(?:^|[{,])\s*[\"']?fighters[\"']? *:", re.I | re.M)
 _MAX_PEEK_BYTES = 4 * MAX_FILE_BYTES
@@ -84,7 +84,11 @@ def load_study(source: str | Path) -> Study:
 
 def oversize_faults(study: Study) -> list[Fault]:
     """Check a study's size before anything is read, generated or expanded."""
-    instances = len(study.instances) + sum(family.count for family in study.generate)
+    instances = (
+        len(study.instances)
+        + sum(family.count for family in study.generate)
+        + sum(family.count for family in study.matrices)
+    )
     contenders = sum(
         (1 if entry.preset else len(study.presets))
         * math.prod(map(len, (study.sweep | entry.sweep).values()))

@@ -3,12 +3,13 @@
 import copy
 import math
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, StringConstraints
 
 from allocation.allocator import ALLOCATORS
+from allocation.generate import MATRIX_FAMILIES
 from sim.generate import FORMATIONS
 from sim.policies import ENTRY_POINT_GROUP as POLICY_GROUP
 from sim.scenario import POLICIES, Count, Title
@@ -25,6 +26,7 @@ VERSION = 2
 MAX_RUNS = 1_000_000
 MAX_INSTANCES = 10_000
 MAX_CONTENDERS = 100
+MAX_GENERATED_CELLS = 100_000_000
 
 OBJECT_PREFIX = "<python>:"
 """Starts the name that stands for a function, class or problem that was given from Python."""
@@ -50,10 +52,13 @@ def _policy_name(name: str) -> str:
     return name
 
 
-def _formation(name: str) -> str:
-    if name.lower() not in FORMATIONS:
-        raise ValueError(f"must be one of {', '.join(FORMATIONS)}, not {name[:40]!r}")
-    return name.lower()
+def _one_of(choices: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name.lower() not in choices:
+            raise ValueError(f"must be one of {', '.join(choices)}, not {name[:40]!r}")
+        return name.lower()
+
+    return AfterValidator(check)
 
 
 def _setting(value: Any) -> str | None:
@@ -153,16 +158,27 @@ class InstanceEntry(TableKeys):
     file: Name
 
 
-class Family(Document):
+class ScenarioFamily(Document):
     """``count`` generated scenarios of one size and formation, from consecutive seeds."""
 
     blue: int = Field(ge=1, le=MAX_FIGHTERS)
     red: int = Field(ge=1, le=MAX_FIGHTERS)
-    formation: Annotated[Name, AfterValidator(_formation)] = "line"
+    formation: Annotated[Name, _one_of(FORMATIONS)] = "line"
     count: int = Field(1, ge=1, le=MAX_INSTANCES)
     first_seed: Seed = 0
     missiles: Count = 4
     red_missiles: Count = 0
+
+
+class MatrixFamily(Document):
+    """``count`` generated matrices of one size and family, from consecutive seeds."""
+
+    shooters: int = Field(ge=1, le=10_000)
+    targets: int = Field(ge=1, le=10_000)
+    family: Annotated[Name, _one_of(MATRIX_FAMILIES)] = "uniform"
+    count: int = Field(1, ge=1, le=MAX_INSTANCES)
+    first_seed: Seed = 0
+    missiles: int = Field(1, ge=1, le=100)
 
 
 class Study(_Varied):
@@ -176,7 +192,8 @@ class Study(_Varied):
         tuple[Annotated[InstanceEntry, _by_file], ...], Field(max_length=MAX_INSTANCES), _one_or_more
     ] = ()
     table: TableKeys = TableKeys()
-    generate: Annotated[tuple[Family, ...], Field(max_length=MAX_INSTANCES), _one_or_more] = ()
+    generate: Annotated[tuple[ScenarioFamily, ...], Field(max_length=MAX_INSTANCES), _one_or_more] = ()
+    matrices: Annotated[tuple[MatrixFamily, ...], Field(max_length=MAX_INSTANCES), _one_or_more] = ()
     allocators: Annotated[
         tuple[Annotated[AllocatorEntry, _by_name], ...], Field(max_length=MAX_CONTENDERS), _one_or_more
     ] = ()
@@ -202,8 +219,8 @@ class Study(_Varied):
     @classmethod
     def conflicts(cls, given: Mapping[str, Any]) -> Iterable[Conflict]:
         yield from super().conflicts(given)
-        if not given.keys() & {"instances", "generate"}:
-            yield ("instances",), "is required, unless there is 'generate'"
+        if not given.keys() & {"instances", "generate", "matrices"}:
+            yield ("instances",), "is required, unless there is 'generate' or 'matrices'"
         if given.get("policies") and given.get("kind") == "allocation":
             yield ("policies",), "need whole engagements, so the kind cannot be allocation"
 
@@ -254,8 +271,11 @@ class Study(_Varied):
 
     def size_faults(self, instances: int, contenders: int) -> list[Fault]:
         """Check the counts against the limits of a study."""
+        cells = sum(each.count * each.shooters * each.targets for each in self.matrices)
+        listing = "generate" if self.generate else "matrices" if self.matrices else "instances"
         sizes: tuple[tuple[Location, str, int, int], ...] = (
-            (("generate" if self.generate else "instances",), "instances", instances, MAX_INSTANCES),
+            ((listing,), "instances", instances, MAX_INSTANCES),
+            (("matrices",), "generated probabilities", cells, MAX_GENERATED_CELLS),
             (("allocators",), "allocators, with policies, presets and sweeps", contenders, MAX_CONTENDERS),
             (("seeds",), "runs", math.prod((instances, contenders, self.seeds)), MAX_RUNS),
         )

@@ -30,8 +30,10 @@ class _CountingAllocator(Allocator):
 
     work: Counter[str] = field(default_factory=Counter)
 
-    def solve(self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None) -> Allocation:
-        found = super().solve(problem, seed, warm)
+    def solve(
+        self, problem: AllocationProblem, seed: int = 0, warm: Plan | None = None, **more: Any
+    ) -> Allocation:
+        found = super().solve(problem, seed, warm, **more)
         self.work.update(evaluations=found.evaluations, moves=found.moves)
         return found
 

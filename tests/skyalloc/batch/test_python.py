@@ -6,7 +6,7 @@ import pytest
 
 from allocation.problem import AllocationProblem
 from sim.generate import generate_scenario
-from skyalloc.batch.session import collect_runs, run_batch
+from skyalloc.batch.session import run_batch
 from userfiles.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("no_figures", "one_worker")
@@ -68,11 +68,3 @@ def test_a_result_is_a_table_in_a_notebook_and_a_frame_in_pandas(monkeypatch):
     assert len(result.rows()) == 4
     with pytest.raises(ImportError, match="pandas"):
         result.to_pandas()
-
-
-def test_collected_runs_leave_no_folder_and_a_broken_plugin_is_bad_input(tmp_path):
-    assert [row["seed"] for row in collect_runs(PROBLEM, allocators="greedy", seeds=2)] == [0, 1]
-    assert not list(tmp_path.iterdir())
-    Path("mine.py").write_text("import sys; sys.exit('no')", encoding="utf-8")
-    with pytest.raises(InputError, match="SystemExit: no"):
-        collect_runs(PROBLEM, allocators="mine.py:plan")

@@ -1,10 +1,14 @@
 import json
+import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from allocation.generate import MATRIX_FAMILIES
+from skyalloc.batch.read.instances import load_instances
 from skyalloc.batch.read.study import Study, bundled_studies, is_study, load_study
 from userfiles.errors import InputError
 
@@ -80,6 +84,8 @@ generate: [{blue: 0, red: 2, formation: blob}]
         ("instances: [default]\nsweep: {a: [1, 1.0]}", "one value twice"),
         ("instances: [default]\nset: {a: [1, 2]}", "list several under 'sweep'"),
         ("instances: [default]\nset: {a: 1, A: 2}", "one setting twice"),
+        ("matrices: {shooters: 5000, targets: 5000, count: 5}", "125,000,000 generated probabilities"),
+        ("matrices: {shooters: 5, targets: 5, family: hard}", "must be one of uniform"),
         ("allocators: [ga]", "is required"),
     ],
 )
@@ -104,6 +110,18 @@ def test_flags_replace_keys_and_single_settings(tmp_path):
     changed = study.overridden({"seeds": 5, "set": {"c": "7"}, "sweep": {"a": ["8", "9"]}})
     assert (changed.seeds, changed.set, changed.sweep) == (5, {"b": "2", "c": "7"}, {"a": ("8", "9")})
     assert (study.fault(("seeds",), "").line, changed.fault(("seeds",), "").line) == (2, None)
+
+
+def test_generated_matrices_follow_their_recipes_and_repeat(tmp_path):
+    families = ", ".join(f"{{shooters: 6, targets: 4, count: 2, family: {x}}}" for x in MATRIX_FAMILIES)
+    path = write(tmp_path, f"matrices: [{families}]")
+    assert is_study(path)
+    loaded, again = (load_instances(load_study(path)) for _ in range(2))
+    assert loaded == again and len({each.instance.sha256 for each in loaded}) == 6
+    uniform, product, by_shooter = (pickle.loads(each.content).kill_probability for each in loaded[::2])
+    assert [np.linalg.matrix_rank(each) for each in (uniform, product, by_shooter)] == [4, 1, 1]
+    assert np.ptp(product, axis=1).all() and not np.ptp(by_shooter, axis=1).any()
+    assert 0.6 <= uniform.min() < uniform.max() <= 0.9
 
 
 def test_scenarios_are_not_studies(cases):
