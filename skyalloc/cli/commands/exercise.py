@@ -7,6 +7,7 @@ import typer
 
 from skyalloc.cli import options
 from skyalloc.cli.output import note
+from skyalloc.cli.progress import progress_line
 
 
 def command(
@@ -23,7 +24,8 @@ def command(
     from userfiles.atomic import write_text
     from userfiles.overwrite import refuse_other_text
 
-    text = dump_scenario(make_exercise(topic, seed), out)
+    with progress_line("making the exercise"):
+        text = dump_scenario(make_exercise(topic, seed), out)
     if out is None:
         print(text, end="")
         return

@@ -1,0 +1,110 @@
+"""``skyalloc grade``: grade a folder of returned plans, and students' own code if that is asked for."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from skyalloc.cli import options
+from skyalloc.cli.output import note, print_json, print_table
+from skyalloc.cli.progress import progress_line
+from userfiles.errors import InputError
+
+if TYPE_CHECKING:
+    from skyalloc.course.code_grading import CodeTask
+    from skyalloc.course.grading import Grades
+
+_RUNS_CODE = "This runs their code, with your rights."
+
+
+def command(
+    handed_out: Annotated[Path, typer.Argument(metavar="CLASS", help="The folder that 'handout' wrote.")],
+    returned: Annotated[Path, typer.Argument(help="The folder of returned plans. Subfolders are searched.")],
+    out: Annotated[Path, typer.Option(help="The folder for grades.csv, plans.csv and grades.html.")],
+    allocator: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=f"Grade the allocator NAME in each student's .py. {_RUNS_CODE}"),
+    ] = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"Grade the policy NAME likewise. {_RUNS_CODE}")
+    ] = None,
+    on: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE", help="What to run code on. May be repeated. Default: paper-5v16, or default."
+        ),
+    ] = None,
+    threshold: Annotated[
+        list[float] | None,
+        typer.Option(
+            help="A mean gap in %, or a mean score, to reach. May be repeated. Default: a plain control's."
+        ),
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option(min=1, help="Runs of the code on each FILE. Default 10.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(help="The seconds that one run may take. Default 20.")
+    ] = None,
+    force: options.Force = False,
+    as_json: options.Json = False,
+) -> None:
+    """Grade a class's returned plans into a table and a page. Every score is worked out again."""
+    from skyalloc.course.grading import grade
+
+    task = _code_task(allocator, policy, sources=on, thresholds=threshold, seeds=seeds, timeout=timeout)
+    with progress_line("grading") as line:
+        grades = grade(
+            handed_out,
+            returned,
+            out,
+            code=task,
+            force=force,
+            progress=lambda done, total: line.update("grading", share=done / total),
+        )
+    for problem in grades.problems:
+        note(": ".join(filter(None, problem)))
+    if as_json:
+        print_json(_report(grades))
+        return
+    rows = (
+        (each.student.label, f"{each.mean:.1f}", *(mark.score for mark in (*each.marks, each.code) if mark))
+        for each in grades.students
+    )
+    numbers = [str(number) for number in range(1, len(grades.topics) + 1)]
+    print_table("", ("Student", "Mean", *numbers, *["Code"] * (task is not None)), rows)
+    print(f"\nWrote grades.csv, plans.csv and grades.html in {out}. To look at: {len(grades.problems)}.")
+
+
+def _code_task(allocator: str | None, policy: str | None, **settings: Any) -> "CodeTask | None":
+    from skyalloc.course.code_grading import CodeTask
+
+    given = {key: value for key, value in settings.items() if value not in (None, [])}
+    if allocator is not None and policy is not None:
+        raise InputError("give --allocator or --policy, not both; grade twice for the two")
+    if allocator is not None:
+        return CodeTask("allocator", allocator, **given)
+    if policy is not None:
+        return CodeTask("policy", policy, **given)
+    if given:
+        raise InputError("--on, --threshold, --seeds and --timeout need --allocator or --policy")
+    return None
+
+
+def _report(grades: "Grades") -> dict[str, object]:
+    students = [
+        {
+            "name": each.student.name,
+            "id": each.student.id,
+            "mean": each.mean,
+            "scores": [mark.score for mark in each.marks],
+            "statuses": [mark.status for mark in each.marks],
+            "code": each.code and each.code._asdict(),
+        }
+        for each in grades.students
+    ]
+    return {
+        "topics": grades.topics,
+        "students": students,
+        "problems": [it._asdict() for it in grades.problems],
+    }

@@ -1,0 +1,190 @@
+"""Run each student's own allocator or policy in a batch sandbox, and grade it against thresholds."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from allocation.allocator import Allocator
+from allocation.practice import best_plan
+from allocation.problem import AllocationProblem
+from allocation.result import Allocation, relative_gap
+from sim.engagement import Engagement
+from sim.policies import find_policy
+from sim.scenario import Scenario
+from sim.scenario_file import load_scenario
+from skyalloc.batch.workers.sandbox import Request, Sandboxes
+from skyalloc.batch.workers.watchdog import Watchdog
+from skyalloc.course.handout import Student
+from skyalloc.course.returned import MAX_PLAN_BYTES, Returned
+from skyalloc.sources import load_problem
+from solvers.core.errors import SettingError, SolverError
+
+_MEMORY_MB = 2048
+_PROOF_SECONDS = 60.0
+_ROUNDING = 1e-9
+_DEFAULT_SOURCE = {"allocator": "paper-5v16", "policy": "default"}
+_CONTROL = {"allocator": "greedy", "policy": "instant"}
+
+
+@dataclass(frozen=True)
+class CodeTask:
+    """The function or class called ``name`` in each student's file, and the runs to judge it on.
+
+    An allocator's figure is its mean gap in percent, and a policy's is its mean score. Lower is better, and
+    a threshold is met at or under it. With no ``thresholds``, the one to meet is the control's figure.
+    """
+
+    kind: Literal["allocator", "policy"]
+    name: str
+    sources: Sequence[str | Path] = ()
+    thresholds: Sequence[float] = ()
+    seeds: int = 10
+    timeout: float = 20.0
+
+    def __post_init__(self) -> None:
+        if self.kind not in _CONTROL:
+            raise SettingError.unknown("kind of code", self.kind, _CONTROL)
+        if not self.name.isidentifier():
+            raise SettingError(
+                f"give the name that each student's {self.kind} has in their file, not '{self.name}'"
+            )
+        if self.seeds < 1 or not 0 < self.timeout <= 86_400 or not all(map(math.isfinite, self.thresholds)):
+            raise SettingError(
+                "seeds must be 1 or more, the timeout above 0 and at most a day, and thresholds finite"
+            )
+
+
+class CodeMark(NamedTuple):
+    """One student's code. ``score`` is the percentage of the thresholds that its ``figure`` meets."""
+
+    status: Literal["graded", "failed", "duplicate", "missing"]
+    score: int = 0
+    figure: float | None = None
+    file: str = ""
+    note: str = ""
+
+
+class CodeResults(NamedTuple):
+    """The marks by student's folder, with the thresholds in force and a plain control on the same runs."""
+
+    task: CodeTask
+    sources: tuple[str, ...]
+    thresholds: tuple[float, ...]
+    control: str
+    control_figure: float
+    marks: dict[str, CodeMark]
+
+    @property
+    def measure(self) -> str:
+        """What the figure is."""
+        return "mean gap, %" if self.task.kind == "allocator" else "mean score"
+
+
+class _Case(NamedTuple):
+    """What to run on. ``optimum`` is that of a problem; a scenario has none."""
+
+    name: str
+    given: AllocationProblem | Scenario
+    optimum: float = 0.0
+
+
+def grade_code(
+    task: CodeTask, students: Sequence[Student], files: Returned, progress: Callable[[int, int], None]
+) -> CodeResults:
+    """Run the control, then each student's file in a process that no other student's has run in."""
+    cases = [_case(task, source) for source in task.sources or [_DEFAULT_SOURCE[task.kind]]]
+    control = _figure(_CONTROL[task.kind], cases, task)
+    thresholds, marks = tuple(sorted(task.thresholds, reverse=True)) or (control,), {}
+    for done, student in enumerate(students, 1):
+        marks[student.folder] = _mark(task, cases, thresholds, files.code[student.folder], files)
+        progress(done, len(students))
+    return CodeResults(
+        task, tuple(case.name for case in cases), thresholds, _CONTROL[task.kind], control, marks
+    )
+
+
+def _case(task: CodeTask, source: str | Path) -> _Case:
+    if task.kind == "policy":
+        return _Case(Path(source).name, load_scenario(source))
+    problem = load_problem(source)
+    return _Case(Path(source).name, problem, best_plan(problem, time_limit=_PROOF_SECONDS).lower_bound or 0.0)
+
+
+def _mark(
+    task: CodeTask, cases: list[_Case], thresholds: tuple[float, ...], paths: list[Path], files: Returned
+) -> CodeMark:
+    # The other files may be modules that it imports.
+    chosen = [path for path in paths if _defines(path, task.name)] or paths
+    if not chosen:
+        return CodeMark("missing", note="no Python file")
+    marks = []
+    for path in chosen:
+        try:
+            figure = _figure(f"{path.resolve()}:{task.name}", cases, task)
+        except SolverError as error:
+            cause = str(error).replace(str(path.resolve()), path.name)
+            marks.append(CodeMark("failed", file=files.shown(path), note=cause))
+        else:
+            met = sum(figure <= threshold + _ROUNDING for threshold in thresholds)
+            marks.append(CodeMark("graded", round(100 * met / len(thresholds)), figure, files.shown(path)))
+    counted = min(marks, key=lambda mark: (mark.figure is None, mark.score))
+    if len(marks) == 1 or counted.figure is None:
+        return counted
+    listed = "; ".join(f"{mark.file} ({mark.note or f'{mark.score}%'})" for mark in marks)
+    return counted._replace(status="duplicate", note=f"the lowest score counts: {listed}")
+
+
+def _defines(path: Path, name: str) -> bool:
+    try:
+        with path.open("rb") as file:
+            text = file.read(MAX_PLAN_BYTES).decode("utf-8-sig", "replace")
+    except OSError:
+        return False
+    return bool(re.search(rf"^((def|class)\s+{name}\b|{name}\s*[:=])", text, re.MULTILINE))
+
+
+def _figure(contender: str, cases: list[_Case], task: CodeTask) -> float:
+    """Return the mean over every case and seed, or raise ``SolverError`` at the first run that fails."""
+    figures = []
+    with closing(Sandboxes()) as sandboxes:
+        for case in cases:
+            for seed in range(task.seeds):
+                reply = sandboxes.call(
+                    Request(0, _run, (contender, case.given, seed), task.timeout, _MEMORY_MB)
+                )
+                where = f"on {case.name}, seed {seed}"
+                if reply.error is not None:
+                    raise SolverError(reply.error if reply.unloadable else f"{where}: {reply.error}")
+                if isinstance(case.given, Scenario):
+                    figures.append(float(reply.value))
+                    continue
+                # Only the plan comes back, and it is scored here.
+                plan = Allocation(case.given, np.array(reply.value, np.int64))
+                if not plan.feasible:
+                    raise SolverError(f"{where}: {plan.broken_limits[0]}")
+                figures.append(100 * relative_gap(plan.objective, case.optimum))
+    return fmean(figures)
+
+
+def _run(
+    watchdog: Watchdog, contender: str, given: AllocationProblem | Scenario, seed: int
+) -> list[int] | int:
+    """Return an allocator's plan, or a policy's score. The timeout is for the run, less compiling."""
+    from skyalloc.batch.workers.compilation import without_compilation
+
+    def work(progress: object) -> list[int] | int:
+        watchdog.resume()
+        if isinstance(given, AllocationProblem):
+            return Allocator(contender).solve(given, seed).plan.tolist()
+        find_policy(contender)
+        *_, last = Engagement(given, seed=seed, policy=contender)
+        return last.score
+
+    return without_compilation(contender, watchdog, work)
