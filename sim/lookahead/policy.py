@@ -76,7 +76,7 @@ class Lookahead:
             if tries and surprise and len(schedule.pairs) < scheduler.spendable:
                 contest.offer(scheduler.assign(schedule, scheduler.spendable))
             for _ in range(tries):
-                if contest.work > tries * _WORK_A_TRY:
+                if contest.work > tries * _WORK_A_TRY or contest.settled():
                     break
                 contest.offer(scheduler.with_watches(scheduler.vary(contest.best)))
         self._expected = contest.expected_score()

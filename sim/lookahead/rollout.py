@@ -2,7 +2,7 @@
 
 The rule: a target that is left uncovered goes to the fighter that can hit it soonest, the armed first. Spare
 missiles are kept while there is time to see results, and fired when time or their fighter is running out.
-The enemy pursues the nearest fighter and fires when in range.
+An armed enemy pursues a fighter that is near and ahead, and fires when in range.
 """
 
 import math
@@ -149,7 +149,7 @@ def _own_launches(
 
 @kernel_part
 def _enemy_launches(rules: np.void, tally: np.void, fighters: Records, flights: Records, time: float) -> bool:
-    """Have armed enemies pursue the nearest fighter and fire in range. Return whether any is armed."""
+    """Have armed enemies pursue a fighter near and ahead, and fire in range. Return whether any is armed."""
     busy = False
     for row in range(rules["own"], len(fighters)):
         enemy = fighters[row]
@@ -159,23 +159,20 @@ def _enemy_launches(rules: np.void, tally: np.void, fighters: Records, flights: 
             for other in range(rules["own"]):
                 if fighters[other]["alive"]:
                     distance, cosine = sight(enemy, fighters[other])
-                    if distance < nearest:
-                        nearest, enemy["quarry"] = distance, other
-                    rank = fighters[other]["inbound"] - cosine
-                    if (
-                        distance <= enemy["range"]
-                        and fighters[other]["inbound"] < rules["enemy_most"]
-                        and rank < least
-                    ):
+                    nearest = distance if distance < nearest else nearest
+                    rank = distance / (enemy["range"] + 1e-9) + fighters[other]["inbound"] * 0.3 - cosine
+                    if rank < least and fighters[other]["inbound"] < rules["enemy_most"]:
                         least, chosen = rank, other
-            if nearest == NEVER:
-                return False
             if chosen < 0:
+                busy &= nearest < NEVER
+                break
+            enemy["quarry"] = chosen
+            distance, cosine = sight(enemy, fighters[chosen])
+            if distance > enemy["range"]:
                 # It need not look again until it could have come in range.
-                closing = enemy["speed"] + fighters[enemy["quarry"]]["speed"] + 1e-9
+                closing = enemy["speed"] + fighters[chosen]["speed"] + 1e-9
                 enemy["ready"] = time + (nearest - enemy["range"]) / closing * 0.5
                 break
-            distance, cosine = sight(enemy, fighters[chosen])
             chance = kill_probability(rules, enemy, fighters[chosen], cosine)
             _start_flight(
                 rules, tally, fighters, flights, chosen, chance, time + distance / enemy["missile_speed"]

@@ -14,7 +14,8 @@ _ROUNDS = (32, 64, 160)
 """A schedule plays this many rollouts, and goes on to each further round only while it is ahead."""
 _SURE = 1.0
 """The standard errors by which it must end ahead."""
-_LEAST_GAIN = 2e-4
+_LEAST_GAIN, _NOTHING_LEFT = 2e-4, 0.01
+_FORECAST_RUNS = 96
 _FEW_FIGHTERS = 30
 _ROLLOUT_STEPS = 300
 
@@ -27,6 +28,11 @@ class Contest:
         model.rules["horizon"] = min(
             model.rules["time_left"][0], forecast.result_s.max() + _ROLLOUT_STEPS * model.step_s
         )
+        limits = (
+            model.fighters["missiles"][: model.own].max(),
+            forecast.best.shape[1] * model.rules["most"][0],
+        )
+        self._most_orders = int(min(limits)) + 1
         self._rollouts = Rollouts(model, forecast.best)
         self._draws: list[Array] = []
         self.best = first
@@ -39,9 +45,12 @@ class Contest:
         return self._rollouts.steps * len(self._model.fighters)
 
     def expected_score(self) -> float:
-        """Return the mean score of the best schedule's rollouts."""
-        self._best_results(0)
-        return float(np.concatenate([results[1] for results in self._results]).mean())
+        """Return the best schedule's mean score, on other luck than it was chosen on."""
+        return float(self._play(self.best, self._stratified(_FORECAST_RUNS))[1].mean())
+
+    def settled(self) -> bool:
+        """Tell whether the best schedule leaves next to nothing to gain."""
+        return all(self._best_results(index)[1].mean() < _NOTHING_LEFT for index in range(2))
 
     def offer(self, schedule: Schedule) -> bool:
         """Make a schedule the best if it clearly costs less. Return whether it was new."""
@@ -50,7 +59,7 @@ class Contest:
         self._tried.add(key)
         results, gains = [], np.empty(0)
         for index in range(len(_ROUNDS)):
-            results.append(self._play(schedule, index))
+            results.append(self._play(schedule, self._luck(index)))
             gains = np.concatenate([gains, self._best_results(index)[0] - results[-1][0]])
             mean = gains.mean()
             if mean <= _LEAST_GAIN:
@@ -66,14 +75,17 @@ class Contest:
 
     def _best_results(self, index: int) -> Array:
         if index == len(self._results):
-            self._results.append(self._play(self.best, index))
+            self._results.append(self._play(self.best, self._luck(index)))
         return self._results[index]
 
-    def _play(self, schedule: Schedule, index: int) -> Array:
-        model, best, own = self._model, self._forecast.best, self._model.own
+    def _luck(self, index: int) -> Array:
         if index == len(self._draws):
             self._draws.append(self._stratified(_ROUNDS[index]))
-        orders = np.zeros((own, max(map(len, schedule.orders.values()), default=0) + 4), ORDER)
+        return self._draws[index]
+
+    def _play(self, schedule: Schedule, draws: Array) -> Array:
+        model, best, own = self._model, self._forecast.best, self._model.own
+        orders = np.empty((own, self._most_orders), ORDER)
         counts, watches = [0] * own, [-1] * own
         for shooter, queue in schedule.orders.items():
             counts[shooter] = len(queue)
@@ -83,7 +95,7 @@ class Contest:
             watches[shooter] = own + target
         ours = model.fighters[:own]
         ours["orders"], ours["watch"], ours["quarry"] = counts, watches, watches
-        return self._rollouts.play(orders, self._draws[index])
+        return self._rollouts.play(orders, draws)
 
     def _stratified(self, runs: int) -> Array:
         """Return draws that cover 0 to 1 evenly for each shot, so a rare miss comes at its true rate."""
