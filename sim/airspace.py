@@ -8,7 +8,7 @@ import shapely
 
 from sim.outlines import Outline, contains, covers, nearest_edge, outline_of
 from sim.scenario import Points, Scenario, Zone
-from solvers.core.jit import compiled
+from solvers.core.jit import compiled_in_place
 from solvers.core.problem import Array, Indices
 
 _WITHOUT_END_KM = 1e10
@@ -52,7 +52,7 @@ class Airspace:
         return _Roadmap(self._inner.simplify(self._margin_km / 4), self.passable, self._margin_km / 2)
 
 
-@compiled
+@compiled_in_place
 def nearest_inside(region: Outline, x: float, y: float) -> tuple[float, float]:
     """Move a point the shortest way into a region."""
     if not contains(region, x, y):
@@ -104,7 +104,7 @@ class _Roadmap:
         return lengths
 
 
-@compiled
+@compiled_in_place
 def _measure_legs(
     passable: Outline, corners: Array, x: float, y: float, close_km: float, lengths: Array
 ) -> None:

@@ -1,27 +1,32 @@
 """The engagement over time. Each tick: move, compute the threats, decide, launch, resolve arrivals."""
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Self, TypeVar
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
 from allocation.allocator import Allocator
+from allocation.result import Allocation
 from sim.fire_control import NO_PAIRS, FireControl, Firing
 from sim.fleet import Fleet
 from sim.flights import Flights
 from sim.frame import Event, EventKind, Frame, Missile, Outcome
+from sim.instant import nothing_assigned
 from sim.policies import policy_label, start_policy
 from sim.policy import Decide, Decision, Pair, Policy, Situation
-from sim.scenario import OPPONENT, Scenario, SideName, ThreatConstants
+from sim.scenario import OPPONENT, POLICIES, Limits, Scenario, SideName, ThreatConstants
 from sim.situation import ProblemLayout
 from sim.streams import policy_stream, search_seed
+from sim.threat import threat_matrix
 from solvers.core.errors import SettingError, call_guarded
 from solvers.core.problem import Array, Indices
 
 Answer = Decision | Iterable[Pair]
-_Frozen = TypeVar("_Frozen")
+_Settings = tuple[Allocator, ThreatConstants, int | None, float]
+"""Blue's allocator, the threat constants, the salvo and the time, as fixed for one tick."""
 
 
 @dataclass
@@ -73,14 +78,16 @@ class Engagement(Iterator[Frame]):
         self._fleets = {name: Fleet.from_side(side) for name, side in scenario.sides.items()}
         self._pilots = {name: Pilots(side, scenario) for name, side in scenario.sides.items()}
         self._sides = {
-            name: _SideState(FireControl(scenario, name), np.broadcast_to(0.0, len(fleet)), NO_PAIRS)
+            name: _SideState(FireControl(scenario, name), _never_fired(fleet), NO_PAIRS)
             for name, fleet in self._fleets.items()
         }
         self._threats = ThreatCalculator(*self._fleets.values())
         self._flights = Flights(seed)
         self._tick = 0
         self._laid_out_salvo: int | None = None
-        self._seen: dict[SideName, Situation] = {}  # empty between ticks
+        self._seen: dict[SideName, Situation] = {}
+        self._settings: _Settings | None = None  # None between ticks
+        self._matrices: Array | None = None
 
     def __next__(self) -> Frame:
         if self.finished:
@@ -89,150 +96,157 @@ class Engagement(Iterator[Frame]):
 
     def situation(self, side: SideName = "blue") -> Situation:
         """Return what a side sees on the coming tick, once the fighters have moved."""
-        if not self._seen:
+        if self._settings is None:
             self._begin_tick()
-        if side not in self._seen:
-            blue = self._seen["blue"]
-            matrices = blue.danger.T, blue.kill_probability.T, blue.distance_km.T
-            self._seen[side] = self._see(side, matrices, blue.threat, self._red_allocator, None)
-        return self._seen[side]
+        return self._seen.get(side) or self._see(side)
 
     def step(self, decision: Answer | None = None, label: str = "commanded") -> Frame:
         """Play the coming tick. A ``decision`` stands in for blue's policy, under the name ``label``."""
-        seen, fleets, blue, red = self.situation(), self._fleets, self._sides["blue"], self._sides["red"]
+        allocator, threat, salvo, time_s = self._settings or self._begin_tick()
+        fleets, flights, blue, red = self._fleets, self._flights, self._sides["blue"], self._sides["red"]
         if decision is None:
-            firing, label = self._decide(blue, self.policy, seen), blue.label
+            firing, label = self._decide("blue", self.policy), blue.label
         else:
-            firing = blue.control.carry_out(seen, decision, label)
-        reply = None
-        if fleets["red"].can_fire:
-            reply = self._decide(red, self.red_policy, self.situation("red"))
-        elif red.chosen is not self.red_policy:
-            self._start(red, self.red_policy)
-        happened = self._launch("blue", firing) + (self._launch("red", reply) if reply else [])
-        happened += self._flights.resolve(fleets)
+            firing = blue.control.carry_out(self.situation(), decision, label)
+        reply = self._decide("red", self.red_policy)
+        later: dict[str, Callable[[], object]]
+        if firing:
+            later = {"intents": firing.intents}
+            known = {"allocation": firing.allocation, "matrix": firing.matrix}
+            known["expected_score"], known["refused"] = firing.expected_score, tuple(firing.refused)
+        else:
+            rest = fleets["blue"], fleets["red"], threat, self.scenario.limits, flights.missiles, salvo
+            later = {"allocation": partial(_idle_allocation, *rest), "intents": tuple}
+            known = {"matrix": "instant" if label == "instant" else ""}
+        happened = self._launch("blue", firing) if firing else []
+        if reply:
+            happened += self._launch("red", reply)
+            known["red_allocation"], known["red_matrix"] = reply.allocation, reply.matrix
+            if reply.refused:
+                known["refused"] = (*(firing.refused if firing else ()), *reply.refused)
+        happened += flights.resolve(fleets)
+        tick, outcome = self._tick, self._outcome()
         if happened:
             blue.layout = red.layout = None
-        tick, time_s, outcome = seen.tick, seen.time_s, self._outcome()
-        self._tick, self._seen, self.finished = tick + 1, {}, outcome is not None
-        return _unchecked(
-            Frame,
+        self._tick, self._settings, self._seen, self.finished = tick + 1, None, {}, outcome is not None
+        known.update(
             tick=tick,
             time_s=time_s,
             blue=fleets["blue"],
             red=fleets["red"],
-            missiles=self._flights.missiles,
-            events=tuple([Event.of(kind, missile, tick, time_s) for kind, missile in happened]),
-            threat=seen.threat,
-            allocation=firing.allocation,
-            red_allocation=reply and reply.allocation,
-            allocator=seen.allocator.label,
-            preset=seen.allocator.preset,
+            missiles=flights.missiles,
+            events=tuple([Event.of(*each, tick, time_s) for each in happened]) if happened else (),
+            threat=threat,
+            allocator=allocator.label,
+            preset=allocator.preset,
             outcome=outcome,
             policy=label,
             red_policy=red.label,
-            matrix=firing.matrix,
-            red_matrix=reply.matrix if reply else "instant",
-            intents=firing.intents,
-            refused=tuple(firing.refused + reply.refused if reply else firing.refused),
-            expected_score=firing.expected_score,
         )
+        return Frame.deferring(later, known)
 
     def fork(self, seed: int | None = None) -> Self:
         """Return a copy that goes on from here by itself: the same way, or with the luck of another seed."""
         twin = copy.copy(self)
         twin._fleets, twin._seen = dict(self._fleets), dict(self._seen)
         twin._pilots = {name: pilots.copy() for name, pilots in self._pilots.items()}
+        twin._threats = type(self._threats)(*self._fleets.values())
         twin._flights = self._flights.copy(seed)
         twin._sides = {
-            name: replace(state, decide=copy.deepcopy(state.decide), rng=copy.deepcopy(state.rng))
+            name: replace(
+                state,
+                control=copy.copy(state.control),
+                decide=copy.deepcopy(state.decide),
+                rng=copy.deepcopy(state.rng),
+            )
             for name, state in self._sides.items()
         }
         return twin
 
-    def _begin_tick(self) -> None:
+    def _begin_tick(self) -> _Settings:
         if self.finished:
             raise SettingError("the engagement is over")
         # Read once, so that a change from another thread cannot fall in the middle of a tick.
-        allocator, threat, salvo = self.allocator, self.threat, self.salvo
-        blue, red = self._fleets["blue"], self._fleets["red"]
-        if self._tick:
-            blue, red = (
-                self._pilots["blue"].fly(blue, red, self._sides["blue"].pairs),
-                self._pilots["red"].fly(red, blue, self._sides["red"].pairs),
-            )
-            self._fleets["blue"], self._fleets["red"] = blue, red
-            self._flights.advance(blue, red)
-        else:
-            allocator.parameters()  # a bad name is refused now, even if blue never has a missile to plan
+        allocator, threat, salvo, fleets = self.allocator, self.threat, self.salvo, self._fleets
         if salvo != self._laid_out_salvo:
             if salvo is not None and salvo < 0:
                 raise SettingError(f"the salvo must be 0 or more, not {salvo}")
             self._sides["blue"].layout, self._laid_out_salvo = None, salvo
-        found = self._threats(blue, red, threat)
-        self._seen["blue"] = self._see("blue", (found[0], found[1], found[2]), threat, allocator, salvo)
+        if self._tick:
+            blue, red = fleets["blue"], fleets["red"]
+            fleets["blue"] = self._pilots["blue"].fly(blue, red, self._sides["blue"].pairs)
+            fleets["red"] = self._pilots["red"].fly(red, blue, self._sides["red"].pairs)
+            self._flights.advance(fleets["blue"], fleets["red"])
+        else:
+            allocator.parameters()  # a bad name is refused now, even if blue never has a missile to plan
+        self._matrices = None
+        self._settings = allocator, threat, salvo, round(self._tick * self.scenario.tick_s, 9)
+        return self._settings
 
-    def _see(
-        self,
-        side: SideName,
-        matrices: tuple[Array, Array, Array],
-        threat: ThreatConstants,
-        allocator: Allocator,
-        salvo: int | None,
-    ) -> Situation:
+    def _see(self, side: SideName) -> Situation:
+        assert self._settings is not None
+        allocator, threat, salvo, time_s = self._settings
         state, other, tick = self._sides[side], OPPONENT[side], self._tick
         own, enemy, missiles = self._fleets[side], self._fleets[other], self._flights.missiles
+        if self._matrices is None:
+            self._matrices = self._threats(self._fleets["blue"], self._fleets["red"], threat)
+        matrices, ours = self._matrices, 0
+        if side == "red":
+            matrices, ours, allocator, salvo = matrices.swapaxes(1, 2), 1, self._red_allocator, None
         if state.layout is None:
             state.layout = ProblemLayout(own, enemy, self.scenario.limits, missiles, salvo)
         # Making a seed takes longer than all of greedy's work, and greedy draws nothing.
         seeded = own.can_fire and allocator.name != "greedy"
-        return _unchecked(
-            Situation,
-            side=side,
-            tick=tick,
-            time_s=round(tick * self.scenario.tick_s, 9),
-            scenario=self.scenario,
-            threat=threat,
-            own=own,
-            enemy=enemy,
-            kill_probability=matrices[0],
-            danger=matrices[1],
-            distance_km=matrices[2],
-            ready_s=state.ready_s,
-            enemy_ready_s=self._sides[other].ready_s,
-            salvo=salvo,
-            routes=self._pilots[side].routes(),
-            enemy_routes=self._pilots[other].routes(),
-            allocator=allocator,
-            _search_seed=search_seed(self.seed, side, tick) if seeded else 0,
-            _layout=state.layout,
-            _missiles=missiles,
-            _shots=self._flights.shots,
-        )
+        self._seen[side] = seen = object.__new__(Situation)  # a frozen dataclass's own constructor is slow
+        values = {
+            "side": side,
+            "tick": tick,
+            "time_s": time_s,
+            "scenario": self.scenario,
+            "threat": threat,
+            "own": own,
+            "enemy": enemy,
+            "kill_probability": matrices[ours],
+            "danger": matrices[1 - ours],
+            "distance_km": matrices[2],
+            "ready_s": state.ready_s,
+            "enemy_ready_s": self._sides[other].ready_s,
+            "salvo": salvo,
+            "routes": self._pilots[side].routes(),
+            "enemy_routes": self._pilots[other].routes(),
+            "allocator": allocator,
+            "layout": state.layout,
+            "_search_seed": search_seed(self.seed, side, tick) if seeded else 0,
+            "_missiles": missiles,
+            "_shots": self._flights.shots,
+        }
+        object.__setattr__(seen, "__dict__", values)
+        return seen
 
-    def _start(self, state: _SideState, policy: Policy) -> Decide:
-        state.decide, state.chosen, state.label = start_policy(policy), policy, policy_label(policy)
-        return state.decide
-
-    def _decide(self, state: _SideState, policy: Policy, seen: Situation) -> Firing:
-        decide = state.decide if state.decide and state.chosen is policy else self._start(state, policy)
-        if state.rng is None:
-            state.rng = policy_stream(self.seed, seen.side)
-        if policy in ("instant", "lookahead"):
-            answer = decide(seen, state.rng)
-        elif seen.own.can_fire and seen.enemy.survivors:
-            answer = call_guarded(f"policy '{state.label}'", _ask, decide, seen, state.rng)
+    def _decide(self, side: SideName, policy: Policy) -> Firing | None:
+        """Ask a side's policy, if there is anything to decide. Blue's lookahead also forecasts the end."""
+        state = self._sides[side]
+        if state.decide is None or state.chosen is not policy:
+            state.decide, state.chosen, state.label = start_policy(policy), policy, policy_label(policy)
+            if state.rng is None and policy != "instant":
+                state.rng = policy_stream(self.seed, side)
+        if not self._fleets[side].can_fire and (side == "red" or policy != "lookahead"):
+            return None
+        seen = self._seen.get(side) or self._see(side)
+        if isinstance(policy, str) and policy in POLICIES:
+            answer = state.decide(seen, state.rng)
+        elif seen.enemy.survivors:
+            answer = call_guarded(f"policy '{state.label}'", _ask, state.decide, seen, state.rng)
         else:
             answer = None
         return state.control.carry_out(seen, answer, state.label)
 
     def _launch(self, side: SideName, firing: Firing) -> list[tuple[EventKind, Missile]]:
-        state, own = self._sides[side], self._fleets[side]
+        state = self._sides[side]
         state.pairs, state.ready_s = firing.pairs, firing.ready_s
         if not firing.shots:
             return []
-        spent = np.bincount([shot.shooter for shot in firing.shots], minlength=len(own))
-        self._fleets[side] = replace(own, missiles=own.missiles - spent)
+        self._fleets[side] = self._fleets[side].without(missiles=[shot.shooter for shot in firing.shots])
         if side == "blue" and self.salvo is not None:
             self.salvo = max(self.salvo - len(firing.shots), 0)
         return [("launch", self._flights.launch(side, shot, self._fleets)) for shot in firing.shots]
@@ -250,6 +264,12 @@ class Engagement(Iterator[Frame]):
         return "time_up" if self._tick == self._last_tick else None
 
 
+def _never_fired(fleet: Fleet) -> Array:
+    ready_s = np.zeros(len(fleet))
+    ready_s.setflags(write=False)
+    return ready_s
+
+
 def _ask(decide: Decide, seen: Situation, rng: np.random.Generator) -> object:
     """Call a user's policy, and run any generator that it returns, so that what it raises names it."""
     answer = decide(seen, rng)
@@ -262,8 +282,14 @@ def _listed(given: Any) -> Any:
     return list(given) if isinstance(given, Iterator) else given
 
 
-def _unchecked(kind: type[_Frozen], **fields: object) -> _Frozen:
-    """Make a frozen dataclass from all its fields, in a quarter of the time that its constructor takes."""
-    made = object.__new__(kind)
-    object.__setattr__(made, "__dict__", fields)
-    return made
+def _idle_allocation(
+    blue: Fleet,
+    red: Fleet,
+    threat: ThreatConstants,
+    limits: Limits,
+    missiles: Iterable[Missile],
+    salvo: int | None,
+) -> Allocation:
+    """Return blue's plan on a tick when it had nothing to fire."""
+    outgoing, incoming = threat_matrix(blue, red, threat), threat_matrix(red, blue, threat)
+    return nothing_assigned(ProblemLayout(blue, red, limits, missiles, salvo).problem(outgoing, incoming.T))

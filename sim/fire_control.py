@@ -2,9 +2,9 @@
 
 import math
 import numbers
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -20,13 +20,17 @@ from solvers.core.problem import Array, Indices
 _LONGEST_REASON = 200
 NO_PAIRS: Indices = np.empty((0, 2), np.int64)
 
+_Wish = tuple[int, int, str, float | None, bool]
+"""A launch or a hold, with the fields of ``Hold``."""
+_Applied = tuple[list[Shot], list[Refusal], Indices, Array, list[_Wish], "_Rules"]
+
 
 class Firing(NamedTuple):
     """What comes of a decision. ``pairs`` has a sorted row for each (shooter, target) to pursue."""
 
     shots: list[Shot]
     refused: list[Refusal]
-    intents: tuple[Intent, ...]
+    intents: Callable[[], tuple[Intent, ...]]
     pairs: Indices
     ready_s: Array
     allocation: Allocation
@@ -42,6 +46,9 @@ class FireControl:
         self._rows = [{each.id: row for row, each in enumerate(of.fighters)} for of in (side, enemy)]
         self._interval_s, self._range_km = side.traits("launch_interval_s"), side.traits("missile_range_km")
         self._step_km = [speed * scenario.tick_s / 1000 for speed in side.traits("missile_speed_mps")]
+        self._hold: object = None
+        self._layout: object = None
+        self._holds: list[_Wish] = []
 
     def carry_out(self, situation: Situation, answer: object, who: str) -> Firing:
         """Launch what is allowed, the most valuable shot first, and say why each other missile waits.
@@ -49,43 +56,49 @@ class FireControl:
         A launch that is not allowed becomes a hold. An answer that is no decision raises ``SolverError``.
         """
         decision = answer if isinstance(answer, Decision) else Decision(() if answer is None else answer)  # type: ignore[arg-type]
-        launches, holds = self._read(decision.launch, who), self._read(decision.hold, who)
-        allocation, expected = decision.allocation, decision.expected_score
+        launch, hold, allocation, matrix, expected = decision
+        # A tuple cannot have changed, and between events it comes to the same again.
+        again = hold is self._hold and type(hold) is tuple and situation.layout is self._layout
+        launches = [] if type(launch) is list and not launch else self._read(launch, who)
+        holds = self._holds if again else self._read(hold, who)
         if expected is not None:
             expected = _number(expected, f"policy '{who}' gave an expected_score")
-        matrix = decision.matrix if allocation else ""
-        allocation = allocation or _as_allocation(situation, launches + holds)
-        if not launches and not holds:
-            return Firing([], [], (), NO_PAIRS, situation.ready_s, allocation, matrix, expected)
-        rules = _Rules(situation, self._range_km)
+        if allocation is None:
+            allocation, matrix = _as_allocation(situation, launches + holds), ""
+        if launches or not again:
+            self._hold, self._holds, self._layout = None if launches else hold, holds, situation.layout
+            self._outcome = self._apply(situation, launches, holds)
+        shots, refused, pairs, ready_s, waiting, rules = self._outcome
+        intents = partial(_intents, situation, rules if shots else None, waiting, self._range_km)
+        return Firing(shots, refused, intents, pairs, ready_s, allocation, matrix, expected)
+
+    def _apply(self, situation: Situation, launches: list[_Wish], holds: list[_Wish]) -> _Applied:
+        rules, ready_s = _Rules(situation, self._range_km), situation.ready_s
         own, enemy = situation.own.ids, situation.enemy.ids
         shots, refused = [], []
         for launch in _most_valuable_first(situation, launches):
             shooter, target = launch[:2]
             if obstacle := rules.obstacle(shooter, target):
-                holds.append(launch)
+                holds = [*holds, launch]
                 if situation.tick:
                     refused.append(Refusal(situation.side, own[shooter], enemy[target], obstacle[1]))
             else:
                 rules.launch(shooter, target, self._interval_s[shooter])
                 chance = situation.kill_probability.item(shooter, target)
                 shots.append(Shot(shooter, target, chance, self._step_km[shooter]))
-        intents, pursued, unused = [], [], rules.stock.copy()
-        for shooter, target, reason, until_s, queued in holds:
-            if unused[shooter] and rules.enemy_alive[target]:
-                unused[shooter] -= 1
-                why = ("held", reason, until_s) if reason else rules.obstacle(shooter, target) or _CHOICE
-                intents.append(tuple.__new__(Intent, (own[shooter], enemy[target], *why)))
-                if not queued:
-                    pursued.append((shooter, target))
-        pairs = np.array(sorted(pursued), np.int64) if pursued else NO_PAIRS
-        ready_s = situation.ready_s
         if shots:
             ready_s = np.array(rules.ready_s)
-            ready_s.setflags(write=False)
-        return Firing(shots, refused, tuple(intents), pairs, ready_s, allocation, matrix, expected)
+            ready_s.setflags(False)
+        waiting, unused = [], rules.stock.copy()
+        for wish in holds:
+            if unused[wish[0]] and rules.enemy_alive[wish[1]]:
+                unused[wish[0]] -= 1
+                waiting.append(wish)
+        pursued = sorted([wish[:2] for wish in waiting if not wish[4]])
+        pairs = np.array([row for pair in pursued for row in pair], np.int64).reshape(-1, 2)
+        return shots, refused, pairs, ready_s, waiting, rules
 
-    def _read(self, given: Iterable[Any], who: str) -> list[tuple[int, int, str, float | None, bool]]:
+    def _read(self, given: Iterable[Any], who: str) -> list[_Wish]:
         """Return launches or holds in the form of a ``Hold``, with rows for ids."""
         ours, theirs = self._rows
         read = []
@@ -111,7 +124,17 @@ class FireControl:
         return read
 
 
-_CHOICE = "held", "held by choice", None
+def _intents(
+    situation: Situation, rules: "_Rules | None", waiting: list[_Wish], range_km: list[float]
+) -> tuple[Intent, ...]:
+    """Say why each missile waits: in its policy's words, or else by the rule that stops it."""
+    rules, intents = rules or _Rules(situation, range_km), []
+    for shooter, target, reason, until_s, _ in waiting:
+        obstacle = None if reason else rules.obstacle(shooter, target)
+        state, reason, ends_s = obstacle or ("held", reason or "held by choice", None)
+        names = situation.own.ids[shooter], situation.enemy.ids[target]
+        intents.append(Intent(*names, state, reason, ends_s if until_s is None else until_s))
+    return tuple(intents)
 
 
 class _Rules:
@@ -121,16 +144,18 @@ class _Rules:
         self._situation, self._range_km = situation, range_km
         self.stock = (situation.own.missiles * situation.own.alive).tolist()
         self.enemy_alive, self.ready_s = situation.enemy.alive.tolist(), situation.ready_s.tolist()
-        self._fired: Counter[int] = Counter()
+        self._inbound = situation.layout.inbound.copy()
         self._salvo = math.inf if situation.salvo is None else situation.salvo
 
     def launch(self, shooter: int, target: int, interval_s: float) -> None:
         self.stock[shooter] -= 1
         self.ready_s[shooter] = self._situation.time_s + interval_s
-        self._fired[target] += 1
+        self._inbound[target] += 1
         self._salvo -= 1
 
-    def obstacle(self, shooter: int, target: int) -> tuple[str, str, float | None] | None:
+    def obstacle(
+        self, shooter: int, target: int
+    ) -> tuple[Literal["planned", "held"], str, float | None] | None:
         """Return what stops a launch, as the state, reason and end of an ``Intent``."""
         situation = self._situation
         if not self.stock[shooter]:
@@ -141,7 +166,7 @@ class _Rules:
             return "planned", "out of range", None
         if self.ready_s[shooter] > situation.time_s + ROUNDING_S:
             return "planned", "waiting out the launch interval", self.ready_s[shooter]
-        if situation.inbound[target] + self._fired[target] >= situation.most_in_flight:
+        if self._inbound[target] >= situation.most_in_flight:
             arrivals = [missile.arrives_s for missile in situation.in_flight if missile.target == target]
             return "held", "waiting for the result of a missile in flight", min(arrivals, default=None)
         if self._salvo <= 0:
@@ -170,17 +195,16 @@ def _number(given: object, what: str) -> float:
     return float(given)
 
 
-def _most_valuable_first(situation: Situation, launches: list[Any]) -> list[Any]:
+def _most_valuable_first(situation: Situation, launches: list[_Wish]) -> list[_Wish]:
     """Order launches as ``instant`` does, so that the same choices give the same events."""
     if len(launches) < 2:
         return launches
-    value = np.zeros(len(situation.enemy))
-    value[situation.enemy.alive] = situation.problem.value
-    chance, worth = situation.kill_probability.item, value.tolist()
-    return sorted(launches, key=lambda it: (-chance(it[:2]) * worth[it[1]], -chance(it[:2]), it[0]))
+    chance = situation.kill_probability.item
+    worth = dict(zip(situation.layout.columns, situation.problem.value.tolist(), strict=True))
+    return sorted(launches, key=lambda it: (-chance(it[:2]) * worth.get(it[1], 0.0), -chance(it[:2]), it[0]))
 
 
-def _as_allocation(situation: Situation, chosen: list[Any]) -> Allocation:
+def _as_allocation(situation: Situation, chosen: list[_Wish]) -> Allocation:
     """Show a policy's own choice as a plan on the present matrix."""
     problem, own, enemy = situation.problem, situation.own, situation.enemy
     plan = np.full(problem.missiles, HELD, np.int64)

@@ -1,7 +1,7 @@
 """One side at one moment, as arrays."""
 
-from dataclasses import dataclass, fields
-from functools import cached_property
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,11 +28,23 @@ class Fleet:
     radar_range_km: Array
     missiles: Indices
     alive: Mask
+    armed: Mask = field(init=False, repr=False)
+    """Which fighters are alive and have a missile left."""
+    can_fire: bool = field(init=False, repr=False)
+    """Whether any is armed."""
+    survivors: int = field(init=False, repr=False)
+    """How many are alive."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+                value.setflags(write=False)
+        self._count()
+
+    def _count(self) -> None:
+        armed = np.logical_and(self.alive, self.missiles)
+        armed.setflags(write=False)
+        vars(self).update(armed=armed, can_fire=True in armed.tolist(), survivors=sum(self.alive.tolist()))
 
     @classmethod
     def from_side(cls, side: Side) -> "Fleet":
@@ -48,29 +60,27 @@ class Fleet:
             alive=np.ones(len(side.fighters), bool),
         )
 
-    @cached_property
-    def armed(self) -> Mask:
-        """Which fighters are alive and have a missile left."""
-        armed = self.alive & (self.missiles > 0)
-        armed.flags.writeable = False
-        return armed
-
-    @cached_property
-    def can_fire(self) -> bool:
-        """Whether any fighter is armed."""
-        return bool(self.armed.any())
-
-    @cached_property
-    def survivors(self) -> int:
-        """How many fighters are alive."""
-        return int(np.count_nonzero(self.alive))
-
     def moved(self, position_km: Array, heading_deg: Array) -> "Fleet":
-        """Return the same fighters in new places. What is known of their missiles carries over."""
-        position_km.setflags(write=False)
-        heading_deg.setflags(write=False)
-        fleet = object.__new__(Fleet)
-        vars(fleet).update(vars(self), position_km=position_km, heading_deg=heading_deg)
+        """Return the same fighters in new places."""
+        position_km.setflags(False)
+        heading_deg.setflags(False)
+        fleet, values = object.__new__(Fleet), vars(self).copy()
+        values["position_km"], values["heading_deg"] = position_km, heading_deg
+        object.__setattr__(fleet, "__dict__", values)
+        return fleet
+
+    def without(self, *, missiles: Iterable[int] = (), fighters: Iterable[int] = ()) -> "Fleet":
+        """Return the fleet with a missile gone from each row in ``missiles``, and ``fighters`` down."""
+        fleet = self.moved(self.position_km, self.heading_deg)
+        stock, alive = self.missiles.copy(), self.alive.copy()
+        for row in missiles:
+            stock[row] -= 1
+        for row in fighters:
+            alive[row] = False
+        stock.setflags(False)
+        alive.setflags(False)
+        vars(fleet).update(missiles=stock, alive=alive)
+        fleet._count()
         return fleet
 
     def __len__(self) -> int:
@@ -78,5 +88,5 @@ class Fleet:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Fleet) and all(
-            np.array_equal(getattr(self, field.name), getattr(other, field.name)) for field in fields(self)
+            np.array_equal(getattr(self, each.name), getattr(other, each.name)) for each in fields(self)
         )

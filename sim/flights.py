@@ -4,7 +4,6 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple, Self
 
 from sim.fleet import Fleet
@@ -61,7 +60,7 @@ class Flights:
         if not self.missiles:
             return
         targets = {"blue": red.position_km.tolist(), "red": blue.position_km.tolist()}
-        moved = []
+        moved, hypot, new = [], math.hypot, tuple.__new__
         for missile, shot in zip(self.missiles, self.shots, strict=True):
             number, side, shooter, target, chance, x, y, remaining = missile
             to_x, to_y = targets[side][shot.target]
@@ -69,7 +68,7 @@ class Flights:
             if remaining <= ARRIVED_KM:
                 remaining, self._arrived = max(remaining, 0.0), True
             east, north = x - to_x, y - to_y
-            share = remaining / (math.hypot(east, north) or math.inf)
+            share = remaining / (hypot(east, north) or math.inf)
             fields = (
                 number,
                 side,
@@ -80,7 +79,7 @@ class Flights:
                 to_y + north * share,
                 remaining,
             )
-            moved.append(tuple.__new__(Missile, fields))  # a third of the time of Missile(...)
+            moved.append(new(Missile, fields))  # a third of the time of Missile(...)
         self.missiles = tuple(moved)
 
     def resolve(self, fleets: dict[SideName, Fleet]) -> list[tuple[EventKind, Missile]]:
@@ -91,17 +90,21 @@ class Flights:
         flights = list(zip(self.missiles, self.shots, strict=True))
         ended: dict[int, tuple[EventKind, Missile]] = {}
         for missile, shot in flights:
-            struck = OPPONENT[missile.side]
-            if missile.remaining_km <= ARRIVED_KM and fleets[struck].alive[shot.target]:
+            if (
+                missile.remaining_km <= ARRIVED_KM
+                and fleets[struck := OPPONENT[missile.side]].alive[shot.target]
+            ):
                 draw = luck(self._seed, missile.side, shot.target, self._draws[missile.number])
                 ended[missile.number] = "hit" if draw < shot.kill_probability else "miss", missile
                 if draw < shot.kill_probability:
-                    alive = fleets[struck].alive.copy()
-                    alive[shot.target] = False
-                    fleets[struck] = replace(fleets[struck], alive=alive)
+                    fleets[struck] = fleets[struck].without(fighters=[shot.target])
+        alive = {side: fleets[OPPONENT[side]].alive.tolist() for side in fleets}
+        missiles, shots = [], []
         for missile, shot in flights:
-            if not fleets[OPPONENT[missile.side]].alive[shot.target]:
+            if not alive[missile.side][shot.target]:
                 ended.setdefault(missile.number, ("wasted", missile))
-        self.missiles = tuple(missile for missile, _ in flights if missile.number not in ended)
-        self.shots = tuple(shot for missile, shot in flights if missile.number not in ended)
+            elif missile.number not in ended:
+                missiles.append(missile)
+                shots.append(shot)
+        self.missiles, self.shots = tuple(missiles), tuple(shots)
         return list(ended.values())

@@ -1,7 +1,8 @@
 """What the simulator yields each tick. The window, the recorder and the batch runner all read this."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from allocation.result import Allocation
 from sim.fleet import Fleet
@@ -115,9 +116,28 @@ class Frame:
     red_policy: str = "instant"
     matrix: Matrix = "instant"
     red_matrix: Matrix = "instant"
-    intents: tuple[Intent, ...] = ()
+    intents: tuple[Intent, ...] = field(default_factory=tuple)
     refused: tuple[Refusal, ...] = ()
     expected_score: float | None = None
+
+    @classmethod
+    def deferring(cls, later: dict[str, Callable[[], object]], known: dict[str, object]) -> "Frame":
+        """Return a frame whose fields in ``later`` are worked out when first read. Batches read few."""
+        frame = object.__new__(cls)
+        known["_later"] = later
+        object.__setattr__(frame, "__dict__", known)
+        return frame
+
+    if not TYPE_CHECKING:  # or mypy would accept any misspelt field
+
+        def __getattr__(self, name: str) -> Any:
+            later = vars(self).get("_later", ())
+            if name not in later:
+                raise AttributeError(f"'Frame' object has no attribute '{name}'")
+            return vars(self).setdefault(name, later[name]())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
     def score(self) -> int:
@@ -129,7 +149,8 @@ class Frame:
         """Whether blue's allocator broke a limit in its plan, or its policy asked for a forbidden launch."""
         if self.refused and any(refusal.side == "blue" for refusal in self.refused):
             return True
-        return bool(self.matrix and self.allocation.broken_limits)
+        # Only a plan that has no missile to assign is left for later, and it can break nothing.
+        return bool(self.matrix and "allocation" in vars(self) and self.allocation.broken_limits)
 
     @property
     def fleets(self) -> dict[SideName, Fleet]:

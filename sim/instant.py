@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from allocation.problem import HELD
+from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
-from sim.fleet import Fleet
 from sim.policy import ROUNDING_S, Decision, Pair, Situation
+from sim.situation import ProblemLayout
 
 
 class Instant:
@@ -22,38 +22,45 @@ class Instant:
         return self._last[1]
 
     def _decide(self, situation: Situation) -> Decision:
-        problem = situation.problem
+        problem, layout = situation.problem, situation.layout
         if not problem.shots:
             if self._planned:
                 self._planned = [(shooter, HELD) for shooter, _ in self._planned]
-            return Decision((), (), Allocation(problem, np.full(problem.missiles, HELD, np.int64)), "instant")
-        rows, columns = _living(situation.own), _living(situation.enemy)
-        shooters = [rows[row] for row in problem.missile_shooter.tolist()]
-        allocation = situation.solve(problem, self._warm_plan(shooters, rows, columns))
-        columns.append(HELD)  # the entry that the index HELD, -1, picks
-        plan = allocation.plan.tolist()
-        planned = list(zip(shooters, [columns[column] for column in plan], strict=True))
-        fired = _due(situation, allocation, planned) if situation.tick else []
-        launch: list[Pair] = [planned[missile] for missile in fired]
-        if fired:
-            gone = set(fired)
+            return Decision((), (), nothing_assigned(problem), "instant")
+        last = self._last[1] if self._last and self._last[0].layout is layout else None
+        warm = last.allocation.plan if last and last.allocation else self._warm_plan(layout)
+        allocation = situation.solve(problem, warm)
+        if last and not last.launch and self._planned and allocation.plan is warm:
+            planned, hold = self._planned, last.hold
+        else:
+            targets = [*layout.columns, HELD]  # the last entry is the one that the index HELD, -1, picks
+            planned = list(
+                zip(layout.owners, [targets[column] for column in allocation.plan.tolist()], strict=True)
+            )
+            hold = None
+        launch: list[Pair] = []
+        if situation.tick and (fired := _due(situation, allocation, planned)):
+            launch, gone, hold = [planned[missile] for missile in fired], set(fired), None
             planned = [pair for missile, pair in enumerate(planned) if missile not in gone]
         self._planned = planned
-        return Decision(launch, [pair for pair in planned if pair[1] != HELD], allocation, "instant")
+        return Decision(
+            launch, hold or tuple([pair for pair in planned if pair[1] != HELD]), allocation, "instant"
+        )
 
-    def _warm_plan(self, shooters: list[int], rows: list[int], columns: list[int]) -> np.ndarray | None:
+    def _warm_plan(self, layout: ProblemLayout) -> Plan | None:
         """Return the last plan over the living, or None if other missiles were fired than it meant."""
         if self._planned is None:
             return None
-        alive, column = set(rows), {target: index for index, target in enumerate(columns)}
+        alive, column = set(layout.owners), {target: index for index, target in enumerate(layout.columns)}
         carried = [pair for pair in self._planned if pair[0] in alive]
-        if [shooter for shooter, _ in carried] != shooters:
+        if [shooter for shooter, _ in carried] != layout.owners:
             return None
         return np.array([column.get(target, HELD) for _, target in carried], np.int64)
 
 
-def _living(fleet: Fleet) -> list[int]:
-    return fleet.alive.nonzero()[0].tolist()
+def nothing_assigned(problem: AllocationProblem) -> Allocation:
+    """Return the plan that holds every missile."""
+    return Allocation(problem, np.full(problem.missiles, HELD, np.int64))
 
 
 def _due(situation: Situation, allocation: Allocation, planned: list[tuple[int, int]]) -> list[int]:
@@ -68,12 +75,13 @@ def _due(situation: Situation, allocation: Allocation, planned: list[tuple[int, 
         for missile, (shooter, target) in enumerate(planned)
         if target != HELD and ready[shooter] <= now and distance(shooter, target) <= reach[shooter]
     ]
-    side = situation.scenario.sides[situation.side]
-    waits = side.firing_rule == "wait"
-    if waits and due:
-        due = [missile for missile in due if not situation.inbound[planned[missile][1]]]
     if not due:
         return due
+    side, inbound = getattr(situation.scenario, situation.side), situation.layout.inbound
+    if waits := side.firing_rule == "wait":
+        due = [missile for missile in due if not inbound[planned[missile][1]]]
+        if not due:
+            return due
     problem, plan = allocation.problem, allocation.plan.tolist()
     value, floor, ceiling = problem.value.tolist(), problem.floor.tolist(), problem.ceiling.tolist()
     chance = {missile: situation.kill_probability.item(planned[missile]) for missile in due}

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from sim import steering
-from sim.airspace import airspace_of, nearest_inside
+from sim.airspace import Airspace, airspace_of, nearest_inside
 from sim.fleet import Fleet
 from sim.scenario import Scenario, Side
 from solvers.core.problem import Array, Indices
@@ -34,11 +34,18 @@ class Pilots:
             points = [nearest_inside(self._airspace.inner, float(x), float(y)) for x, y in points]
         self._waypoints = np.array(points, float).reshape(-1, 2)
         self._waypoints.flags.writeable = False
+        self._steering, self._bearing = True, np.zeros(len(pilots))
+        self._make_work_space()
+
+    def _make_work_space(self) -> None:
+        self._toward = np.zeros((2, len(self._pilots)))
+        self._east, self._north = self._toward
 
     def copy(self) -> Self:
         """Return pilots that go on from here, apart from these."""
         twin = copy.copy(self)
         twin._pilots = self._pilots.copy()
+        twin._make_work_space()
         return twin
 
     def routes(self) -> dict[int, Array]:
@@ -57,18 +64,28 @@ class Pilots:
         """Return the fleet a tick later. ``pairs`` has a sorted row for each planned (shooter, target)."""
         pilots, airspace = self._pilots, self._airspace
         at, heading, alive = fleet.position_km, fleet.heading_deg, fleet.alive
-        steering.choose_goals(pilots, at, fleet.armed, enemy.position_km, enemy.alive, pairs, self._waypoints)
-        if airspace and steering.avoid_edges(
-            pilots, at, alive, airspace.free, airspace.inner, airspace.passable
-        ):
+        if fleet.can_fire or self._steering:
+            steering.choose_goals(
+                pilots, at, fleet.armed, enemy.position_km, enemy.alive, pairs, self._waypoints, self._toward
+            )
+            east, north = self._east, self._north
+            if airspace:
+                self._route(airspace, fleet)
+                east, north = pilots["goal_x"] - at[:, 0], pilots["goal_y"] - at[:, 1]
+            self._bearing = np.arctan2(east, north)
+            # With no missiles, waypoints or edges, this pass has left every fighter on its course for good.
+            self._steering = fleet.can_fire or bool(airspace or len(self._waypoints))
+        position_km, heading_deg = np.empty(at.shape), np.empty(len(at))
+        steering.advance(pilots, at, heading, alive, self._bearing, position_km, heading_deg)
+        if airspace:
+            steering.keep_room_to_turn(pilots, at, heading, alive, airspace.free, position_km, heading_deg)
+        return fleet.moved(position_km, heading_deg)
+
+    def _route(self, airspace: Airspace, fleet: Fleet) -> None:
+        """Put each goal where there is room, and on the way round whatever blocks it."""
+        pilots, regions = self._pilots, (airspace.free, airspace.inner, airspace.passable)
+        if steering.avoid_edges(pilots, fleet.position_km, fleet.alive, *regions):
             for row in pilots["blocked"].nonzero()[0]:
                 pilot = pilots[row]
                 start, end = (pilot["from_x"], pilot["from_y"]), (pilot["goal_x"], pilot["goal_y"])
                 pilot["goal_x"], pilot["goal_y"] = airspace.first_corner(start, end)
-        bearing = np.arctan2(pilots["goal_x"] - at[:, 0], pilots["goal_y"] - at[:, 1])
-        steering.choose_turns(pilots, at, heading, alive, bearing)
-        if airspace:
-            steering.keep_room_to_turn(pilots, at, heading, alive, airspace.free)
-        position_km, heading_deg = np.empty(at.shape), np.empty(len(at))
-        steering.advance(pilots, at, heading, alive, position_km, heading_deg)
-        return fleet.moved(position_km, heading_deg)

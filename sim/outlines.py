@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from solvers.core.jit import compiled
+from solvers.core.jit import kernel_part
 from solvers.core.problem import Array
 
 Outline = Array
@@ -30,7 +30,7 @@ def outline_of(region: shapely.Geometry) -> Outline:
     return np.array(groups, float).reshape(-1, _GROUP + 1, 4)
 
 
-@compiled
+@kernel_part
 def contains(outline: Outline, x: float, y: float) -> bool:
     """Tell whether a point lies in the region or on its edge."""
     inside = False
@@ -48,7 +48,7 @@ def contains(outline: Outline, x: float, y: float) -> bool:
     return inside
 
 
-@compiled
+@kernel_part
 def nearest_edge(outline: Outline, x: float, y: float) -> tuple[float, float, float]:
     """Return the distance to the region's edge, and the nearest point on it."""
     least, near_x, near_y = math.inf, x, y
@@ -71,7 +71,7 @@ def nearest_edge(outline: Outline, x: float, y: float) -> tuple[float, float, fl
     return math.sqrt(least), near_x, near_y
 
 
-@compiled
+@kernel_part
 def covers(outline: Outline, x: float, y: float, to_x: float, to_y: float) -> bool:
     """Tell whether the straight line between two points stays in the region."""
     east, north = to_x - x, to_y - y

@@ -92,7 +92,7 @@ class Situation:
     enemy_routes: Mapping[int, Array]
     allocator: Allocator
     _search_seed: int
-    _layout: ProblemLayout
+    layout: ProblemLayout
     _missiles: Sequence[Missile]
     _shots: Sequence[Shot]
 
@@ -104,7 +104,7 @@ class Situation:
     @property
     def most_in_flight(self) -> int:
         """How many of this side's missiles may be on their way to one target."""
-        return 1 if self.scenario.sides[self.side].firing_rule == "wait" else self.limits.max_per_target
+        return 1 if getattr(self.scenario, self.side).firing_rule == "wait" else self.limits.max_per_target
 
     @property
     def time_left_s(self) -> float:
@@ -124,8 +124,7 @@ class Situation:
     @cached_property
     def inbound(self) -> Indices:
         """How many of this side's missiles are on their way to each enemy."""
-        targets = np.array([missile.target for missile in self.in_flight], np.int64)
-        return _read_only(np.bincount(targets, minlength=len(self.enemy)))
+        return _read_only(np.array(self.layout.inbound, np.int64))
 
     @cached_property
     def survival(self) -> Array:
@@ -146,7 +145,7 @@ class Situation:
     @property
     def problem(self) -> AllocationProblem:
         """The problem of this instant (Eq. 19), over the living. It is worked out on each use."""
-        return self._layout.problem(self.kill_probability, self.danger)
+        return self.layout.problem(self.kill_probability, self.danger)
 
     def solve(self, problem: AllocationProblem, warm: Plan | None = None) -> Allocation:
         """Have the side's allocator solve any problem. ``warm`` is an earlier plan to start from."""

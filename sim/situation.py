@@ -1,6 +1,7 @@
 """Turn a moment of an engagement into an assignment problem."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import compress
 
 import numpy as np
@@ -10,7 +11,9 @@ from sim.fleet import Fleet
 from sim.frame import Frame, Missile
 from sim.scenario import Limits, Scenario, ThreatConstants
 from sim.threat import threat_matrix
-from solvers.core.problem import Array
+from solvers.core.problem import Array, Indices
+
+_UNSET = np.empty(0)
 
 
 def opening_problem(scenario: Scenario) -> AllocationProblem:
@@ -42,25 +45,43 @@ class ProblemLayout:
         in_flight: Iterable[Missile] = (),
         salvo: int | None = None,
     ) -> None:
-        self.rows, self.columns = shooters.alive.nonzero()[0], targets.alive.nonzero()[0]
-        self._cells = self.rows[:, None] * len(targets) + self.columns
-        names = tuple(compress(targets.ids, targets.alive.tolist()))
-        column = {name: index for index, name in enumerate(names)}
-        inbound = [0] * len(names)
+        alive, enemy_alive, stock = (
+            shooters.alive.tolist(),
+            targets.alive.tolist(),
+            shooters.missiles.tolist(),
+        )
+        rows, names = list(compress(range(len(alive)), alive)), tuple(compress(targets.ids, enemy_alive))
+        self.columns = list(compress(range(len(enemy_alive)), enemy_alive))
+        """The row in its fleet of each living target."""
+        self.owners = [row for row in rows for _ in range(stock[row])]
+        """The row in its fleet of each missile's shooter."""
+        self.inbound = inbound = [0] * len(enemy_alive)
+        """The missiles in flight at each target, dead or alive."""
+        self._cells = _cells(shooters.alive.tobytes(), targets.alive.tobytes())
+        column = dict(zip(names, range(len(names)), strict=True))
         # Each target's chance of surviving its first missile in flight, then its second, and so on.
-        self._misses: list[Array] = []
+        misses: list[list[float]] = []
         for missile in in_flight:
             if (index := column.get(missile.target)) is not None:
-                if inbound[index] == len(self._misses):
-                    self._misses.append(np.ones(len(names)))
-                self._misses[inbound[index]][index] = 1.0 - missile.kill_probability
-                inbound[index] += 1
-        stock = shooters.missiles[self.rows]
-        both = np.array([[limits.min_per_target], [limits.max_per_target]]) - np.array(inbound, np.int64)
-        both = np.maximum(both, 0)
-        stock.flags.writeable = both.flags.writeable = False
-        ids = tuple(compress(shooters.ids, shooters.alive.tolist()))
-        self._rest = stock, both[0], both[1], ids, names, salvo
+                earlier = inbound[self.columns[index]]
+                if earlier == len(misses):
+                    misses.append([1.0] * len(names))
+                misses[earlier][index] = 1.0 - missile.kill_probability
+                inbound[self.columns[index]] += 1
+        self._misses = [np.array(layer) for layer in misses]
+        least, most, counts = (
+            limits.min_per_target,
+            limits.max_per_target,
+            list(compress(inbound, enemy_alive)),
+        )
+        whole = [stock[row] for row in rows]
+        whole += [least - count if count < least else 0 for count in counts]
+        whole += [most - count if count < most else 0 for count in counts]
+        numbers, ends = np.array(whole, np.int64), (len(rows), len(rows) + len(names))
+        numbers.setflags(False)
+        parts = numbers[: ends[0]], numbers[ends[0] : ends[1]], numbers[ends[1] :]
+        ids = tuple(compress(shooters.ids, alive))
+        self._fixed = vars(AllocationProblem(_UNSET, _UNSET, *parts, ids, names, salvo))
 
     def problem(self, outgoing: Array, incoming: Array) -> AllocationProblem:
         """Return the problem, given the threats to and from the targets, both with a row per shooter."""
@@ -68,6 +89,19 @@ class ProblemLayout:
         value = np.add.reduce(incoming.take(self._cells), axis=0)
         for miss in self._misses:
             value *= miss
-        kill_probability.setflags(write=False)
-        value.setflags(write=False)
-        return AllocationProblem(kill_probability, value, *self._rest)
+        kill_probability.setflags(False)
+        value.setflags(False)
+        problem, values = object.__new__(AllocationProblem), self._fixed.copy()
+        values["kill_probability"], values["value"] = kill_probability, value
+        object.__setattr__(problem, "__dict__", values)  # what the limits imply need not be worked out again
+        return problem
+
+    def __deepcopy__(self, memo: object) -> "ProblemLayout":
+        return self
+
+
+@lru_cache(maxsize=4)
+def _cells(shooters: bytes, targets: bytes) -> Indices:
+    """Return the flat index of each pair of the living, given each fleet's ``alive``."""
+    rows, columns = (np.frombuffer(alive, bool).nonzero()[0] for alive in (shooters, targets))
+    return rows[:, None] * len(targets) + columns

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sim.airspace import nearest_inside
 from sim.fleet import Mask
 from sim.outlines import Outline, contains, covers, nearest_edge
-from solvers.core.jit import compiled
+from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices
 
 PILOT = np.dtype(
@@ -30,7 +30,7 @@ _TURNED_BACK_DEG = 100.0
 """A fighter forced this far off its course takes its heading as the new one. Less, and it turns back."""
 
 
-@compiled
+@compiled_in_place
 def choose_goals(
     pilots: Records,
     at: Array,
@@ -39,8 +39,12 @@ def choose_goals(
     enemy_alive: Mask,
     pairs: Indices,
     waypoints: Array,
+    toward: Array,
 ) -> None:
-    """Set each goal: the next waypoint, else the nearest enemy among ``pairs``, else the nearest of all."""
+    """Set each goal: the next waypoint, else the nearest enemy among ``pairs``, else the nearest of all.
+
+    ``toward`` gets the way to it, east in its first row and north in its second.
+    """
     pair = 0
     for row in range(len(pilots)):
         pilot, x, y = pilots[row], at[row, 0], at[row, 1]
@@ -71,9 +75,10 @@ def choose_goals(
                 waypoints[pilot["waypoint"], 1],
             )
             pilot["steered"] = True
+        toward[0, row], toward[1, row] = pilot["goal_x"] - x, pilot["goal_y"] - y
 
 
-@compiled
+@compiled_in_place
 def avoid_edges(
     pilots: Records, at: Array, alive: Mask, free: Outline, inner: Outline, passable: Outline
 ) -> bool:
@@ -96,9 +101,11 @@ def avoid_edges(
     return any_blocked
 
 
-@compiled
-def choose_turns(pilots: Records, at: Array, heading_deg: Array, alive: Mask, bearing: Array) -> None:
-    """Turn each fighter toward its goal, at ``bearing`` radians, or back to its course, as far as it can."""
+@compiled_in_place
+def advance(
+    pilots: Records, at: Array, heading_deg: Array, alive: Mask, bearing: Array, to: Array, to_deg: Array
+) -> None:
+    """Turn each fighter toward its goal, at ``bearing`` radians, or back to its course, and fly the arc."""
     for row in range(len(pilots)):
         pilot = pilots[row]
         steered = pilot["steered"] and (pilot["goal_x"] != at[row, 0] or pilot["goal_y"] != at[row, 1])
@@ -107,11 +114,19 @@ def choose_turns(pilots: Records, at: Array, heading_deg: Array, alive: Mask, be
         most = pilot["most_turn_deg"] if alive[row] else 0.0
         pilot["turn_deg"] = min(max(wanted, -most), most)
         pilot["new_course"] = steered or abs(wanted) > _TURNED_BACK_DEG
+        step = pilot["step_km"] if alive[row] else 0.0
+        to[row, 0], to[row, 1], to_deg[row] = _along_arc(
+            at[row, 0], at[row, 1], heading_deg[row], step, pilot["turn_deg"]
+        )
+        if pilot["new_course"]:
+            pilot["course_deg"] = to_deg[row]
 
 
-@compiled
-def keep_room_to_turn(pilots: Records, at: Array, heading_deg: Array, alive: Mask, free: Outline) -> None:
-    """Keep each turn that leaves a whole turning circle free; else fly straight, or turn hard.
+@compiled_in_place
+def keep_room_to_turn(
+    pilots: Records, at: Array, heading_deg: Array, alive: Mask, free: Outline, to: Array, to_deg: Array
+) -> None:
+    """Keep each move that leaves a whole turning circle free; else fly straight instead, or turn hard.
 
     A hard turn stays on its circle, so a fighter that once has a free circle always has one.
     """
@@ -133,23 +148,12 @@ def keep_room_to_turn(pilots: Records, at: Array, heading_deg: Array, alive: Mas
                 distance = nearest_edge(free, centre_x, centre_y)[0]
                 room = max(room, (distance if contains(free, centre_x, centre_y) else -distance) - radius)
             if min(room, BERTH_KM) - _ROUNDING_KM > best:
-                best, pilot["turn_deg"] = min(room, BERTH_KM), turn
-
-
-@compiled
-def advance(pilots: Records, at: Array, heading_deg: Array, alive: Mask, to: Array, to_deg: Array) -> None:
-    """Fly the chosen turns, writing the new positions and headings."""
-    for row in range(len(pilots)):
-        pilot = pilots[row]
-        step = pilot["step_km"] if alive[row] else 0.0
-        to[row, 0], to[row, 1], to_deg[row] = _along_arc(
-            at[row, 0], at[row, 1], heading_deg[row], step, pilot["turn_deg"]
-        )
+                best, to[row, 0], to[row, 1], to_deg[row] = min(room, BERTH_KM), to_x, to_y, heading
         if pilot["new_course"]:
             pilot["course_deg"] = to_deg[row]
 
 
-@compiled
+@kernel_part
 def _along_arc(
     x: float, y: float, heading_deg: float, step_km: float, turn_deg: float
 ) -> tuple[float, float, float]:

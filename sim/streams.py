@@ -28,4 +28,4 @@ def luck(seed: int, side: SideName, target: int, shot: int) -> float:
     their plans differ. The missile hits if the draw is under its kill probability.
     """
     sequence = np.random.SeedSequence(seed, spawn_key=(_COMBAT, _SIDES[side], target, shot))
-    return float(np.random.default_rng(sequence).random())
+    return (np.random.PCG64(sequence).random_raw() >> 11) / 2**53  # what Generator.random makes of it

@@ -7,7 +7,7 @@ import numpy as np
 from sim.fleet import Fleet
 from sim.scenario import ThreatConstants
 from sim.threat import speed_factor
-from solvers.core.jit import compiled
+from solvers.core.jit import compiled_in_place
 from solvers.core.problem import Array
 
 
@@ -18,26 +18,28 @@ class ThreatCalculator:
         ours, theirs = blue.speed_mps[:, None], red.speed_mps
         self._fast = np.stack([speed_factor(ours, theirs), speed_factor(theirs, ours)])
         self._ranges = np.hstack([[fleet.missile_range_km, fleet.radar_range_km] for fleet in (blue, red)])
+        self._shape, self._sight = (3, len(blue), len(red)), np.empty((2, *self._fast.shape))
+        self._across, self._along = self._sight
 
     def __call__(self, blue: Fleet, red: Fleet, constants: ThreatConstants) -> Array:
         """Return blue's threats to red, red's to blue and the distances, each with a row per blue fighter."""
-        found, work = np.empty((3, *self._fast.shape[1:])), np.empty((2, *self._fast.shape))
-        threat, angle = found[:2], work[0]
-        at, enemy_at = blue.position_km, red.position_km
-        _lines_of_sight(at, blue.heading_deg, enemy_at, red.heading_deg, found, work)
+        found, angle = np.empty(self._shape), self._across
+        _lines_of_sight(
+            blue.position_km, blue.heading_deg, red.position_km, red.heading_deg, found, self._sight
+        )
         # NumPy's own arctangent, power and exponential, which on some processors differ from the C library's.
-        np.arctan2(angle, work[1], out=angle)
-        angle *= 180 / math.pi
-        angle *= math.pi / 180
-        angle **= constants.lambda2
-        angle *= -constants.lambda1
-        np.exp(angle, out=threat)
-        _combine(found, self._fast, self._ranges, constants.w1, constants.w2)
+        np.arctan2(angle, self._along, angle)
+        _scale(angle, constants.lambda1, constants.lambda2 == 2)
+        if constants.lambda2 != 2:
+            angle **= constants.lambda2
+            angle *= -constants.lambda1
+        np.exp(angle, angle)
+        _combine(found, angle, self._fast, self._ranges, constants.w1, constants.w2)
         found.setflags(write=False)
         return found
 
 
-@compiled
+@compiled_in_place
 def _lines_of_sight(
     at: Array, heading: Array, to: Array, to_heading: Array, found: Array, sight: Array
 ) -> None:
@@ -54,9 +56,17 @@ def _lines_of_sight(
                 sight[1, side, blue, red] = east * sin + north * cos if distance > 0 else 1.0
 
 
-@compiled
-def _combine(found: Array, fast: Array, ranges: Array, w1: float, w2: float) -> None:
-    """Turn the angle factors in ``found`` into threats."""
+@compiled_in_place
+def _scale(angle: Array, lambda1: float, squared: bool) -> None:
+    """Round each angle through degrees, like ``sim.threat``, and give Eq. 22's exponent if ``squared``."""
+    for index in range(angle.size):
+        turned = angle.flat[index] * (180 / math.pi) * (math.pi / 180)
+        angle.flat[index] = -lambda1 * (turned * turned) if squared else turned
+
+
+@compiled_in_place
+def _combine(found: Array, ahead: Array, fast: Array, ranges: Array, w1: float, w2: float) -> None:
+    """Write the threats into ``found``, given the angle factors."""
     for side in range(2):
         for blue in range(found.shape[1]):
             for red in range(found.shape[2]):
@@ -64,5 +74,5 @@ def _combine(found: Array, fast: Array, ranges: Array, w1: float, w2: float) -> 
                 beyond, near = found[2, blue, red] - ranges[0, attacker], 1.0
                 if beyond > 0:
                     near = max(1.0 - beyond / (ranges[1, attacker] - ranges[0, attacker]), 0.0)
-                threat = w1 * near * found[side, blue, red] + w2 * fast[side, blue, red]
+                threat = w1 * near * ahead[side, blue, red] + w2 * fast[side, blue, red]
                 found[side, blue, red] = min(threat, 1.0)
