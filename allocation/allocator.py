@@ -9,6 +9,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from allocation import ils
+from allocation.additions import configure
 from allocation.greedy import greedy_plan, load_greedy
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
@@ -21,6 +23,7 @@ from solvers.core.registry import SOLVERS, find_method
 
 ALLOCATORS = {
     **{name: entry.summary for name, entry in SOLVERS.items()},
+    "ils": "Iterated local search: a control",
     "greedy": "Takes the best single shot, again and again",
     "exact": "The proven optimum, by column generation on HiGHS",
 }
@@ -100,12 +103,12 @@ class Allocator:
         method = self._resolve()
         if not isinstance(method, Method):
             return _SingleStep(lambda: self._call(method, problem, seed), warm, progress)
-        from allocation.heuristic import HeuristicRun, configure, prepare
+        from allocation.heuristic import HeuristicRun, prepare
 
-        parameters, additions = configure(method, self.preset, self.settings)
+        parameters, additions = configure(self.label, method, self.preset, self.settings)
         if not problem.shots:
             return _SingleStep(lambda: Allocation(problem, greedy_plan(problem)), None, progress)
-        if isinstance(self.name, str) and self.name in SOLVERS:
+        if isinstance(self.name, str) and self.name in ALLOCATORS:
             prepare(method, parameters, additions)
         else:  # a user's solver is never run on a problem that the user did not ask for
             prepare(find_method("random"), find_method("random").preset("tuned"), additions)
@@ -146,9 +149,7 @@ class Allocator:
         method = self._resolve()
         if not isinstance(method, Method):
             return ()
-        from allocation.heuristic import configure
-
-        return configure(method, self.preset, self.settings)
+        return configure(self.label, method, self.preset, self.settings)
 
     def _resolve(self) -> Method | PlanFunction | str:
         check_budget(self.evaluations, self.time_limit)
@@ -161,6 +162,8 @@ class Allocator:
                 raise SettingError(f"plug-in '{self.label}' must be a function (problem, rng) or a Method")
         elif isinstance(found, str) and found in SOLVERS:
             found = find_method(found)
+        elif found == "ils":
+            found = ils.METHOD
         if not isinstance(found, Method):
             if self.preset not in PRESETS:
                 raise SettingError.unknown("preset", self.preset, PRESETS)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
-from solvers.core.jit import compiled
+from solvers.core.jit import compiled_in_place
 from solvers.core.problem import Array, Indices
 
 
@@ -28,8 +28,9 @@ def tables_of(problem: AllocationProblem) -> Tables:
     held = problem.missiles - problem.shots
     rail = np.full(min(held, 1), held, dtype=np.int64)
     shooters, targets = problem.kill_probability.shape
-    miss = np.ones((shooters + 1, targets + len(rail)))
-    miss[:shooters, :targets] -= problem.kill_probability
+    miss = np.empty((shooters + 1, targets + len(rail)))
+    np.subtract(1.0, problem.kill_probability, out=miss[:shooters, :targets])
+    miss[shooters] = miss[:, targets:] = 1.0
     return Tables(
         miss,
         np.concatenate((problem.value, np.zeros(len(rail)))),
@@ -37,6 +38,12 @@ def tables_of(problem: AllocationProblem) -> Tables:
         np.concatenate((problem.floor, rail)),
         np.concatenate((problem.ceiling, rail)),
     )
+
+
+def with_limits(tables: Tables, problem: AllocationProblem) -> Tables:
+    """Return tables that have a rail, with the limits of ``problem``: their own under another salvo."""
+    held = problem.missiles - problem.shots
+    return tables._replace(floor=np.append(problem.floor, held), ceiling=np.append(problem.ceiling, held))
 
 
 def genes_of(problem: AllocationProblem, plan: Plan) -> Indices:
@@ -67,31 +74,26 @@ def angle_targets(problem: AllocationProblem, angles: Array) -> tuple[Plan, Plan
     return cosine, sine
 
 
-@compiled
-def tally(tables: Tables, genes: Indices, surviving: Array, load: Indices) -> float:
-    """Fill in each slot's surviving value and count of missiles, and return Eq. 19."""
-    for slot in range(len(load)):
-        surviving[slot] = tables.value[slot]
-        load[slot] = 0
-    for missile in range(len(genes)):
-        slot = genes[missile]
-        surviving[slot] *= tables.miss[tables.shooter[missile], slot]
-        load[slot] += 1
-    total = 0.0
-    for slot in range(len(load)):
-        total += surviving[slot]
-    return total
-
-
-@compiled
 def score_all(tables: Tables, batch: Indices) -> Array:
     """Return two rows: each plan's objective, and the missiles by which it misses its limits (Eq. 10)."""
-    surviving, load = np.empty(len(tables.value)), np.empty(len(tables.value), np.int64)
     scores = np.empty((2, len(batch)))
-    for row in range(len(batch)):
-        scores[0, row] = tally(tables, batch[row], surviving, load)
-        astray = 0
-        for slot in range(len(load)):
-            astray += max(0, tables.floor[slot] - load[slot], load[slot] - tables.ceiling[slot])
-        scores[1, row] = astray
+    _score_rows(tables, batch, np.empty((2, len(tables.value))), scores)
     return scores
+
+
+@compiled_in_place
+def _score_rows(tables: Tables, batch: Indices, work: Array, scores: Array) -> None:
+    """Fill in ``scores``. The rows of ``work`` take each slot's surviving value and its missiles."""
+    for row in range(len(batch)):
+        for slot in range(len(tables.value)):
+            work[0, slot], work[1, slot] = tables.value[slot], 0.0
+        for missile in range(batch.shape[1]):
+            slot = batch[row, missile]
+            work[0, slot] *= tables.miss[tables.shooter[missile], slot]
+            work[1, slot] += 1.0
+        objective = violation = 0.0
+        for slot in range(len(tables.value)):
+            objective += work[0, slot]
+            short, over = tables.floor[slot] - work[1, slot], work[1, slot] - tables.ceiling[slot]
+            violation += (short if short > 0 else 0.0) + (over if over > 0 else 0.0)
+        scores[0, row], scores[1, row] = objective, violation

@@ -1,138 +1,218 @@
-"""Local search by cyclic exchanges: each missile takes the place of the next, each in another slot.
+"""Local search by cyclic exchanges, of which swaps and moves are the shortest.
 
-A swap is a cycle of two. A move, or an open chain, is a cycle through the blank, a shooter that always
-misses and holds one place in every slot with room. The slots differ, so the changes of Eq. 19 add up,
-and a better plan is a negative cycle in a graph of shooters, which label correcting finds.
+A better plan is a negative cycle in a graph of shooters, which label correcting finds. A sweep lists the
+places, visits the shooters in turn, and makes each better exchange found whose slots no earlier one has
+changed. The labels of one sweep start the next. Any starting labels leave the costs of cycles as they are,
+and these ones keep the search near to what has changed.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from allocation.encoding import Tables, tally
-from solvers.core.jit import compiled
+from allocation.additions import NEIGHBOURS
+from allocation.ejection_chains import (
+    LINK,
+    PLACE,
+    SHOOTER,
+    SLOT,
+    Record,
+    Records,
+    exchange,
+    extend,
+    list_places,
+    mark,
+    unmark,
+)
+from allocation.encoding import Tables
+from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices
 
-_LONGEST = 40
-_VISITS_PER_SHOOTER = 12
+_VISITS_PER_SHOOTER = 4
+_LINKS_PER_SHOOTER = 100
 _NOISE = 1e-13
-_SLICE = 10**7
+_SLICE = 2 * 10**6
+_UNLIMITED = 2**62
+_CELLS_AT_ONCE = 2 * 10**5
+_LEAST_SAVING = 5  # neighbour lists are used only if they are this many times shorter than a row
+
+_SWEEP = np.dtype(
+    [
+        ("known", "f8"),  # the objective of the best local optimum so far
+        ("noise", "f8"),  # a gain below this is rounding
+        ("row", "i8"),  # the plan in hand
+        ("fresh", "i8"),  # whether it has yet to be swept
+        ("number", "i8"),
+        ("everywhere", "i8"),  # whether shooters try all slots, or only their neighbours
+        ("places", "i8"),
+        ("links", "i8"),
+        ("current", "i8"),  # the shooter being visited
+        ("visits", "i8"),  # those left in this sweep
+        ("made", "i8"),  # exchanges in this sweep
+        ("moves", "i8"),  # places priced for this batch
+    ],
+    align=True,
+)
 
 
-@compiled
-def _list_places(tables: Tables, genes: Indices, load: Indices, places: Indices, prices: Array) -> int:
-    """List the places, missiles first and then blanks, and return their count.
+class Descent:
+    """Improves plans of one problem, with the work space and neighbour lists that all of them share.
 
-    ``places`` gets each one's slot and holder. ``prices`` gets the slot's surviving value without that
-    holder, and the holder's miss chance. Products from both ends avoid dividing by a miss chance of 0.
+    Between plans, ``tables`` may be replaced by ones with other limits.
     """
-    count = len(genes)
-    before, after = tables.value.copy(), np.ones(len(load))
-    for place in range(count):
-        slot = places[0, place] = genes[place]
-        places[1, place] = tables.shooter[place]
-        prices[0, place] = before[slot]
-        prices[1, place] = tables.miss[tables.shooter[place], slot]
-        before[slot] *= prices[1, place]
-    for place in range(count - 1, -1, -1):
-        prices[0, place] *= after[genes[place]]
-        after[genes[place]] *= prices[1, place]
-    for slot in range(len(load)):
-        if load[slot] < tables.ceiling[slot]:
-            places[0, count], places[1, count] = slot, len(tables.miss) - 1
-            prices[0, count], prices[1, count] = before[slot], 1.0
-            count += 1
-    return count
+
+    def __init__(self, tables: Tables, neighbours: int = NEIGHBOURS) -> None:
+        shooters, slots = tables.miss.shape
+        places = len(tables.shooter) + slots
+        self.tables = tables
+        self._width = neighbours * math.ceil(len(tables.shooter) / max(shooters - 1, 1))
+        self._near = np.empty(
+            (shooters, self._width if self._width * _LEAST_SAVING <= slots else 0), np.int64
+        )
+        self._listed = 0 if self._near.size else shooters
+        self._work = (
+            np.zeros(1, _SWEEP),
+            np.empty(slots, SLOT),
+            np.empty(places, PLACE),
+            np.zeros(shooters, SHOOTER),
+            np.empty(_LINKS_PER_SHOOTER * shooters + 2 * places, LINK),
+        )
+
+    def improve(
+        self,
+        batch: Indices,
+        stop: Callable[[int], bool] = lambda _: False,
+        *,
+        known: float = math.inf,
+        allowance: int = _UNLIMITED,
+    ) -> tuple[int, list[float]]:
+        """Improve feasible rows in place, each until no better exchange is found.
+
+        Return the places priced, and the objectives of the rows that were finished. No row is begun once
+        ``allowance`` is spent. A row also ends if it comes to the best local optimum so far, or to one
+        whose objective is ``known``. Compiled code sees neither Ctrl-C nor the clock, so it runs in
+        slices, and ``stop`` gets the count of places after each.
+        """
+        while self._listed < len(self._near):
+            if stop(0):
+                return 0, []
+            self._list_neighbours()
+        objectives, moves = np.empty(len(batch)), 0
+        while True:
+            rows, moves, ended = _descend(
+                self.tables,
+                self._near,
+                batch,
+                objectives,
+                known,
+                min(allowance, _UNLIMITED),
+                moves,
+                *self._work,
+            )
+            if ended or stop(moves):
+                return moves, objectives[:rows].tolist()
+
+    def _list_neighbours(self) -> None:
+        """List, for some more shooters, the slots where each misses least against a sample of the others."""
+        miss = self.tables.miss
+        rows = slice(self._listed, self._listed + 1 + _CELLS_AT_ONCE // miss.shape[1])
+        advantage = miss[rows] - miss[: -1 : 1 + len(miss) // 200].mean(axis=0)
+        self._near[rows] = np.sort(np.argpartition(advantage, self._width, axis=1)[:, : self._width], axis=1)
+        self._listed = rows.stop
 
 
-@compiled
-def _sweep(tables: Tables, genes: Indices, first: int) -> tuple[int, int]:
-    """Make every better exchange found that shares no slot with another. Return how many, and the work."""
-    nodes, slots, missiles = len(tables.miss), len(tables.value), len(genes)
-    load = np.empty(slots, np.int64)
-    noise = _NOISE * tally(tables, genes, np.empty(slots), load)
-    places, prices = np.empty((2, missiles + slots), np.int64), np.empty((2, missiles + slots))
-    count = _list_places(tables, genes, load, places, prices)
-    slot_of, holder, exposed, miss = places[0], places[1], prices[0], prices[1]
-
-    # Each shooter's label is the cheapest known chain that sets one of its missiles loose.
-    chain, spent = np.empty((nodes, _LONGEST), np.int64), np.zeros((nodes, _LONGEST + 1))
-    length, origin, cost = np.zeros(nodes, np.int64), np.arange(nodes), np.zeros(nodes)
-    waiting, changed = np.ones(nodes, np.int64), np.zeros(slots, np.int64)
-    slot_step, node_step = np.zeros(slots, np.int64), np.zeros(nodes, np.int64)
-    made = moves = idle = visits = 0
-    node = first % nodes
-    while idle < nodes and visits < _VISITS_PER_SHOOTER * nodes:
-        node = node + 1 if node + 1 < nodes else 0
-        idle += 1
-        if not waiting[node]:
+@compiled_in_place
+def _descend(
+    tables: Tables,
+    near: Indices,
+    batch: Indices,
+    objectives: Array,
+    known: float,
+    allowance: int,
+    moves: int,
+    state: Records,
+    slots: Records,
+    places: Records,
+    shooters: Records,
+    links: Records,
+) -> tuple[int, int, bool]:
+    """Sweep for a slice of work after ``moves``. Return the rows finished, all moves, and whether to end."""
+    sweep = state[0]
+    if not moves:
+        sweep.known, sweep.row, sweep.fresh, sweep.visits, sweep.moves = known, 0, 1, 0, 0
+    while sweep.row < len(batch) and (sweep.moves < allowance or not sweep.fresh):
+        if sweep.moves > moves + _SLICE:
+            return sweep.row, sweep.moves, False
+        genes = batch[sweep.row]
+        if sweep.visits:
+            _visit(tables.miss, near, genes, sweep, slots, places, shooters, links)
             continue
-        waiting[node] = idle = 0
-        visits += 1
-        steps = length[node]
-        for step in range(steps):
-            if changed[slot_of[chain[node, step]]]:
-                length[node], origin[node], cost[node], steps = 0, node, 0.0, 0
-                break
-        node_step[origin[node]] = 1
-        for step in range(steps):
-            slot_step[slot_of[chain[node, step]]] = step + 1
-            node_step[holder[chain[node, step]]] = step + 2
+        stalled = not sweep.fresh and not sweep.made
+        if not (stalled and sweep.everywhere):
+            sweep.places, objectives[sweep.row] = list_places(tables, genes, slots, places)
+            sweep.moves += sweep.places
+        objective = objectives[sweep.row]
+        if (stalled and sweep.everywhere) or objective == sweep.known:
+            sweep.known = objective if objective < sweep.known else sweep.known
+            sweep.row, sweep.fresh = sweep.row + 1, 1
+        else:
+            sweep.noise, sweep.everywhere = _NOISE * objective, stalled or not near.shape[1]
+            _begin_sweep(sweep, shooters, links)
+    return sweep.row, sweep.moves, True
 
-        own, reached = tables.miss[node], cost[node]
-        gain, closing = -noise, -1
-        moves += count
-        for place in range(count):
-            slot, other = slot_of[place], holder[place]
-            total = reached + exposed[place] * (own[slot] - miss[place])
-            joins = node_step[other]
-            if not joins and total >= cost[other] - noise:
-                continue
-            if changed[slot] or other == node or (node == nodes - 1 and load[slot] <= tables.floor[slot]):
-                continue
-            if joins:
-                if slot_step[slot] < joins and total - spent[node, joins - 1] < gain:
-                    gain, closing = total - spent[node, joins - 1], place
-            elif not slot_step[slot] and steps < _LONGEST:
-                for step in range(steps):
-                    chain[other, step], spent[other, step + 1] = chain[node, step], spent[node, step + 1]
-                chain[other, steps], spent[other, steps + 1] = place, total
-                length[other], origin[other], cost[other], waiting[other] = steps + 1, origin[node], total, 1
 
+@kernel_part
+def _begin_sweep(sweep: Record, shooters: Records, links: Records) -> None:
+    """Make each shooter the root of a chain, at the cost of its last label."""
+    base = shooters[len(shooters) - 1].limit
+    for index in range(len(shooters)):
+        shooter, root = shooters[index], links[index]
+        root.cost, root.previous, root.shooter = 0.0 if sweep.fresh else shooter.limit - base, -1, index
+        shooter.limit, shooter.link, shooter.marked, shooter.waiting = root.cost - sweep.noise, index, -1, 1
+    sweep.number, sweep.fresh = sweep.number + 1, 0
+    sweep.current = sweep.number * 7919 % len(shooters)
+    sweep.links, sweep.visits, sweep.made = len(shooters), _VISITS_PER_SHOOTER * len(shooters), 0
+
+
+@kernel_part
+def _visit(
+    miss: Array,
+    near: Indices,
+    genes: Indices,
+    sweep: Record,
+    slots: Records,
+    places: Records,
+    shooters: Records,
+    links: Records,
+) -> None:
+    """Extend the chain of the next waiting shooter, and make the best exchange that closes it."""
+    current = sweep.current
+    for _ in range(len(shooters)):
+        current = current + 1 if current + 1 < len(shooters) else 0
+        if shooters[current].waiting:
+            break
+    shooter = shooters[current]
+    if not shooter.waiting or sweep.links + sweep.places >= len(links):
+        sweep.visits = 0
+        return
+    sweep.current, sweep.visits, shooter.waiting = current, sweep.visits - 1, 0
+    first, last = np.int32(-1), shooter.link
+    closing = -1
+    if math.isnan(mark(miss, first, last, slots, places, shooters, links)):
+        links[current].cost = links[last].cost  # out of date, so only its cost is kept
+        shooter.link, shooter.waiting = current, 1
+    else:
+        closing = extend(miss, near, sweep, slots, places, shooters, links)
         if closing >= 0:
-            made += 1
-            loose = closing
-            for step in range(node_step[holder[closing]] - 1, steps + 1):
-                taken = chain[node, step] if step < steps else closing
-                changed[slot_of[taken]] = 1
-                if loose < missiles:
-                    genes[loose] = slot_of[taken]
-                loose = taken
-        node_step[origin[node]] = 0
-        for step in range(steps):
-            slot_step[slot_of[chain[node, step]]] = node_step[holder[chain[node, step]]] = 0
-    return made, moves
-
-
-@compiled
-def _sweep_awhile(tables: Tables, genes: Indices, sweep: int) -> tuple[int, int]:
-    """Sweep for a slice of work. Return the next sweep's number, or 0 if none is needed, and the work."""
-    moves = 0
-    while moves < _SLICE:
-        made, work = _sweep(tables, genes, sweep * 7919)
-        sweep, moves = sweep + 1, moves + work
-        if not made or sweep >= 100 + 10 * len(genes):
-            return 0, moves
-    return sweep, moves
-
-
-def descend(tables: Tables, genes: Indices, stop: Callable[[], bool] = lambda: False) -> int:
-    """Improve feasible genes in place until no better exchange is found. Return the places priced.
-
-    Compiled code sees neither Ctrl-C nor ``stop``, so it runs in slices.
-    """
-    sweep, moves = _sweep_awhile(tables, genes, 0)
-    while sweep and not stop():
-        sweep, work = _sweep_awhile(tables, genes, sweep)
-        moves += work
-    return moves
+            first = shooters[places[closing].holder].marked
+    sweep.moves += unmark(last, sweep.noise, slots, places, shooters, links)
+    if closing >= 0:
+        # The chain's cost counted on its start, which the cycle leaves out, so the cycle is priced alone.
+        end = np.int32(sweep.links)
+        links[end].previous, links[end].place, links[end].shooter = last, closing, places[closing].holder
+        cost = mark(miss, first, end, slots, places, shooters, links)
+        unmark(end, sweep.noise, slots, places, shooters, links)
+        if cost < -sweep.noise:
+            exchange(genes, first, end, slots, places, links)
+            sweep.made += 1

@@ -40,9 +40,9 @@ def load_greedy() -> None:
 @cache
 def _kernel() -> Callable[..., None]:
     """Compile on first use: commands that only name this allocator do not import numba."""
-    from solvers.core.jit import compiled
+    from solvers.core.jit import compiled_in_place
 
-    return compiled(_take_best_shots)
+    return compiled_in_place(_take_best_shots)
 
 
 def _take_best_shots(

@@ -2,58 +2,28 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
-from pydantic import Field
 
+from allocation.additions import Additions
 from allocation.encoding import genes_of, plan_of, score_all, tables_of
-from allocation.exchange import descend
+from allocation.greedy import greedy_plan
+from allocation.improver import Improver
 from allocation.problem import AllocationProblem, Plan
 from allocation.repair import repair_all
 from allocation.result import Allocation
+from allocation.trimming import Trimmed
 from solvers.core.driver import Search, settle_budget
-from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices, Problem
-from solvers.core.protocol import Method, Parameters, Settings
+from solvers.core.protocol import Method, Parameters
 
 DEFAULT_EVALUATIONS = 2000
 """The budget of a cold search, which is the same for all allocators."""
 
 _WARM_SHARE = 10
-_REMEMBERED = 100_000
+_WATCH_EVERY_S = 0.1
 _prepared: set[object] = set()
-
-
-class Additions(Settings):
-    """What the ``tuned`` preset adds around every solver."""
-
-    repair: bool = Field(
-        default=True, description="Move missiles until a plan keeps its limits, before scoring it"
-    )
-    polish: bool = Field(
-        default=True, description="Improve feasible plans by moves, swaps and cyclic exchanges"
-    )
-    polish_share: float = Field(
-        default=0.5, gt=0, le=1, description="The share of each batch polished, best first"
-    )
-    polish_effort: int = Field(
-        default=50_000, ge=1, description="Moves that polishing may price, per evaluation"
-    )
-
-
-def configure(method: Method, preset: str, settings: Mapping[str, object]) -> tuple[Parameters, Additions]:
-    """Deal ``settings`` out to the solver's preset and to the additions."""
-    parameters = method.preset(preset, categorical=True)
-    additions = Additions(repair=False, polish=False) if preset == "paper" else Additions()
-    known = [*type(parameters).model_fields, *Additions.model_fields]
-    for key in settings:
-        if key not in known:
-            raise SettingError.unknown("setting", key, known)
-    return (
-        parameters.updated({key: settings[key] for key in settings if key not in Additions.model_fields}),
-        additions.updated({key: settings[key] for key in settings if key in Additions.model_fields}),
-    )
 
 
 def prepare(method: Method, parameters: Parameters, additions: Additions) -> None:
@@ -69,7 +39,10 @@ def prepare(method: Method, parameters: Parameters, additions: Additions) -> Non
 
 
 class HeuristicRun:
-    """A solver at work on an allocation problem that has at least one shot to assign."""
+    """A solver at work on an allocation problem that has at least one shot to assign.
+
+    A greedy or warm start is scored, and so polished, before the first step.
+    """
 
     def __init__(
         self,
@@ -84,28 +57,31 @@ class HeuristicRun:
         warm: Plan | None,
         progress: Callable[[Allocation], None] | None = None,
     ) -> None:
-        self._progress = progress
-        self._problem, self._additions, self._warm = problem, additions, warm
-        self._tables = tables_of(problem)
-        self._moves = self._credit = 0
-        self._settled: set[float] = set()  # the objectives of local optima, which need no second polish
+        began = self._watched = time.perf_counter()
+        self._warm, self._progress = warm, progress
+        self._reported = math.inf, math.inf
         self._time_limit = time_limit or math.inf
-        self._deadline = time.perf_counter() + self._time_limit
+        self._deadline = began + self._time_limit
         default = DEFAULT_EVALUATIONS // (1 if warm is None else _WARM_SHARE)
         evaluations = settle_budget(evaluations, time_limit, parameters, default)
-        size = problem.missiles
+        self._trimmed = Trimmed(problem, trim=additions.trim)
+        tables = self._tables = tables_of(self._trimmed.problem)
+        self._improver = Improver(tables, additions, evaluations, self._late, self._watch)
+        size = len(tables.shooter)
         genes = Problem(
-            self._objective,
+            lambda x: score_all(tables, x.astype(np.int64, order="C"))[0],
             np.zeros(size),
-            np.full(size, len(self._tables.value) - 1.0),
-            inequalities=lambda _: self._scores[1],
+            np.full(size, len(tables.value) - 1.0),
+            inequalities=lambda x: score_all(tables, x.astype(np.int64, order="C"))[1],
             integer=np.ones(size, dtype=bool),
             categorical=True,
-            improve=self._improve if additions.repair or additions.polish else None,
+            improve=self._improver if additions.repair or additions.polish else None,
         )
-        start = None if warm is None else genes_of(problem, warm).astype(float)
+        start = self._start(additions)
+        self._setup_s = time.perf_counter() - began
+        left = time_limit and max(time_limit - self._setup_s, 1e-9)
         self._search = Search(
-            genes, method, parameters, seed=seed, evaluations=evaluations, time_limit=time_limit, start=start
+            genes, method, parameters, seed=seed, evaluations=evaluations, time_limit=left, start=start
         )
 
     @property
@@ -119,53 +95,57 @@ class HeuristicRun:
     @property
     def angles(self) -> Array | None:
         angles = getattr(self._search.solver, "angles", None)
-        return None if angles is None else np.array(angles)
+        if angles is None or self._trimmed.kept is None:
+            return None if angles is None else np.array(angles)
+        wide = np.zeros((len(angles), self._trimmed.whole.missiles))  # the cosine chain holds these missiles
+        wide[:, self._trimmed.kept] = angles
+        return wide
 
     def step(self) -> None:
-        self._deadline = time.perf_counter() + self._time_limit - self._search.seconds
+        self._deadline = time.perf_counter() + self._time_limit - self._setup_s - self._search.seconds
         self._search.step()
         if self._progress is not None:
-            self._progress(self.result())
+            self._report(self.result())
 
     def result(self) -> Allocation:
         best = self._search.result()
-        plan = plan_of(self._problem, best.x)
-        found = Allocation(self._problem, plan, best.evaluations, self._moves, best.seconds, best.history)
+        history = tuple(at._replace(seconds=at.seconds + self._setup_s) for at in best.history)
+        work = best.evaluations, self._improver.moves, best.seconds + self._setup_s, history
+        found = Allocation(self._trimmed.whole, self._plan(best.x), *work)
         return found.unless_no_better_than(self._warm)
 
-    def _objective(self, x: Array) -> Array:
-        # One pass gives both scores, and a Problem asks for the constraints right after the objective.
-        self._scores = score_all(self._tables, x.astype(np.int64, order="C"))
-        return self._scores[0]
+    def _start(self, additions: Additions) -> Array | None:
+        """Return the genes of the warm plan or the greedy one, whichever is better once repaired."""
+        plans = [] if self._warm is None else [self._trimmed.narrow(self._warm)]
+        if additions.greedy_start:
+            plans.append(greedy_plan(self._trimmed.problem))
+        if not plans:
+            return None
+        batch = np.array([genes_of(self._trimmed.problem, plan) for plan in plans])
+        if additions.repair and self._warm is not None:
+            self._improver.moves += repair_all(self._tables, batch[:1])
+        genes = self._best_of(batch)
+        if self._progress is not None:
+            self._report(Allocation(self._trimmed.whole, self._plan(genes)))
+        return genes.astype(float)
 
-    def _improve(self, x: Array) -> Array:
-        batch = x.astype(np.int64, order="C")
-        if self._additions.repair:
-            self._moves += repair_all(self._tables, batch)
-        if self._additions.polish:
-            self._polish(batch)
-        return batch.astype(float)
+    def _best_of(self, batch: Indices) -> Indices:
+        return batch[np.lexsort(score_all(self._tables, batch))[0]]
+
+    def _plan(self, genes: Array | Indices) -> Plan:
+        return self._trimmed.widen(plan_of(self._trimmed.problem, genes))
 
     def _late(self) -> bool:
         return time.perf_counter() > self._deadline
 
-    def _polish(self, batch: Indices) -> None:
-        """Polish the batch's best plans while credit lasts, so a large problem polishes few of them."""
-        self._credit += self._additions.polish_effort * len(batch)
-        if self._credit <= 0:
-            return
-        objective, astray = score_all(self._tables, batch)
-        self._moves += batch.size
-        chosen = np.lexsort((objective, astray))[: math.ceil(self._additions.polish_share * len(batch))]
-        polished = []
-        for row in chosen[astray[chosen] == 0].tolist():
-            if objective[row] in self._settled:
-                continue
-            moves = descend(self._tables, batch[row], self._late)
-            self._moves += moves
-            self._credit -= moves
-            polished.append(row)
-            if self._credit <= 0 or self._late():
-                break
-        if len(self._settled) < _REMEMBERED:
-            self._settled.update(score_all(self._tables, batch[polished])[0].tolist())
+    def _watch(self, batch: Indices) -> None:
+        if self._progress is not None and time.perf_counter() > self._watched + _WATCH_EVERY_S:
+            self._report(Allocation(self._trimmed.whole, self._plan(self._best_of(batch))))
+            self._watched = time.perf_counter()
+
+    def _report(self, found: Allocation) -> None:
+        """Pass on a plan unless a better one has been, as a descent may lead what the search has scored."""
+        score = len(found.broken_limits), found.objective
+        if self._progress is not None and score <= self._reported:
+            self._reported = score
+            self._progress(found)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from allocation.encoding import genes_of, plan_of, tables_of
-from allocation.exchange import descend
+from allocation.exchange import Descent
 from allocation.problem import AllocationProblem, Plan
 from allocation.repair import repair_all
 
@@ -17,6 +17,7 @@ def repair(problem: AllocationProblem, plan: Plan) -> Plan:
 
 def polish(problem: AllocationProblem, plan: Plan, stop: Callable[[], bool] = lambda: False) -> Plan:
     """Repair ``plan``, then improve it by moves, swaps and longer exchanges, until ``stop`` says so."""
-    genes = genes_of(problem, repair(problem, plan))
-    descend(tables_of(problem), genes, stop)
-    return plan_of(problem, genes)
+    tables, genes = tables_of(problem), genes_of(problem, plan).reshape(1, -1)
+    repair_all(tables, genes)
+    Descent(tables).improve(genes, lambda _: stop())
+    return plan_of(problem, genes[0])

@@ -1,64 +1,99 @@
 """Make plans keep their limits, moving as few missiles as that takes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from allocation.encoding import Tables, tally
-from solvers.core.jit import compiled
-from solvers.core.problem import Array, Indices
+from allocation.ejection_chains import Records
+from allocation.encoding import Tables
+from solvers.core.jit import compiled_in_place, kernel_part
+from solvers.core.problem import Indices
 
 _LOOSE = -1
-_LEAST_MISS = 1e-300
+_SLICE = 5 * 10**6
+_SLOT = np.dtype(
+    [
+        ("surviving", "f8"),
+        ("loss", "f8"),  # what more would survive without the weakest missile
+        ("weakest", "i8"),
+        ("load", "i8"),
+        ("last", "i8"),  # its last missile, from which ``earlier`` leads to the others
+    ],
+    align=True,
+)
 
 
-@compiled
-def _release(tables: Tables, genes: Indices, surviving: Array, load: Indices, limit: Indices) -> None:
-    """Take out the missile that does least, among those in slots loaded above ``limit``."""
-    least, chosen, restored = np.inf, 0, 0.0
-    for missile in range(len(genes)):
-        slot = genes[missile]
-        if slot != _LOOSE and load[slot] > limit[slot]:
-            miss = tables.miss[tables.shooter[missile], slot]
-            without = surviving[slot] / miss if miss > _LEAST_MISS else tables.value[slot]
-            without = min(without, tables.value[slot])
-            if without - surviving[slot] < least:
-                least, chosen, restored = without - surviving[slot], missile, without
-    surviving[genes[chosen]] = restored
-    load[genes[chosen]] -= 1
-    genes[chosen] = _LOOSE
+def repair_all(tables: Tables, batch: Indices, stop: Callable[[int], bool] = lambda _: False) -> int:
+    """Repair each row in place, and return the number of placements that were priced.
 
-
-@compiled
-def repair_all(tables: Tables, batch: Indices) -> int:
-    """Repair each row in place, and return the number of placements that were priced."""
-    slots = len(tables.value)
-    surviving, load = np.empty(slots), np.empty(slots, np.int64)
-    moves = 0
-    for row in range(len(batch)):
-        genes = batch[row]
-        tally(tables, genes, surviving, load)
-        excess = owed = 0
-        for slot in range(slots):
-            excess += max(0, load[slot] - tables.ceiling[slot])
-            owed += max(0, tables.floor[slot] - load[slot])
-        loose = max(excess, owed)
-        for released in range(loose):
-            _release(tables, genes, surviving, load, tables.ceiling if released < excess else tables.floor)
-        for missile in range(len(genes)):
-            if genes[missile] != _LOOSE:
-                continue
-            miss = tables.miss[tables.shooter[missile]]
-            limit = tables.floor if owed >= loose else tables.ceiling
-            most, chosen = -1.0, 0
-            for slot in range(slots):
-                if load[slot] < limit[slot]:
-                    moves += 1
-                    gain = surviving[slot] * (1.0 - miss[slot])
-                    if gain > most:
-                        most, chosen = gain, slot
-            if load[chosen] < tables.floor[chosen]:
-                owed -= 1
-            genes[missile] = chosen
-            surviving[chosen] *= miss[chosen]
-            load[chosen] += 1
-            loose -= 1
+    ``stop`` gets that number between rows of a large problem, and can leave the later rows as they are.
+    """
+    slots, earlier = np.empty(len(tables.value), _SLOT), np.empty(len(tables.shooter), np.int64)
+    row, moves = _repair_rows(tables, batch, 0, slots, earlier)
+    while row < len(batch) and not stop(moves):
+        row, work = _repair_rows(tables, batch, row, slots, earlier)
+        moves += work
     return moves
+
+
+@compiled_in_place
+def _repair_rows(
+    tables: Tables, batch: Indices, row: int, slots: Records, earlier: Indices
+) -> tuple[int, int]:
+    """Repair rows from ``row`` on, for a slice of work. Return the next row and the placements priced."""
+    moves = 0
+    while row < len(batch) and moves < _SLICE:
+        genes, row = batch[row], row + 1
+        for index in range(len(slots)):
+            slots[index].last = -1
+        for missile in range(len(genes)):
+            earlier[missile], slots[genes[missile]].last = slots[genes[missile]].last, missile
+        excess = owed = 0
+        for index in range(len(slots)):
+            load = _weigh(tables, genes, index, slots, earlier)
+            excess += load - tables.ceiling[index] if load > tables.ceiling[index] else 0
+            owed += tables.floor[index] - load if load < tables.floor[index] else 0
+        loose = excess if excess > owed else owed
+
+        # Take out the missiles that do least: first above the maximums, then wherever a minimum allows.
+        for released in range(loose):
+            limit = tables.ceiling if released < excess else tables.floor
+            least, chosen = np.inf, 0
+            for index in range(len(slots)):
+                if slots[index].loss < least and slots[index].load > limit[index]:
+                    least, chosen = slots[index].loss, index
+            genes[slots[chosen].weakest] = _LOOSE
+            moves += len(slots) + _weigh(tables, genes, chosen, slots, earlier)
+
+        # Give each where it does most, keeping enough for the minimums.
+        for missile in range(len(genes)):
+            if genes[missile] == _LOOSE:
+                shooter, limit = tables.shooter[missile], tables.floor if owed >= loose else tables.ceiling
+                most, chosen = -1.0, 0
+                for index in range(len(slots)):
+                    gain = slots[index].surviving * (1.0 - tables.miss[shooter, index])
+                    if gain > most and slots[index].load < limit[index]:
+                        most, chosen = gain, index
+                owed -= slots[chosen].load < tables.floor[chosen]
+                genes[missile], loose, moves = chosen, loose - 1, moves + len(slots)
+                slots[chosen].surviving *= tables.miss[shooter, chosen]
+                slots[chosen].load += 1
+    return row, moves
+
+
+@kernel_part
+def _weigh(tables: Tables, genes: Indices, index: int, slots: Records, earlier: Indices) -> int:
+    """Work out a slot's record from the missiles still in it, and return their count."""
+    slot = slots[index]
+    others, worst, slot.load = tables.value[index], 1.0, 0
+    missile = slot.last
+    while missile >= 0:
+        if genes[missile] != _LOOSE:
+            miss = tables.miss[tables.shooter[missile], index]
+            if not slot.load or miss > worst:
+                slot.weakest, worst, miss = missile, miss, worst
+            others *= miss
+            slot.load += 1
+        missile = earlier[missile]
+    slot.surviving, slot.loss = others * worst, others * (1.0 - worst)
+    return slot.load

@@ -3,17 +3,23 @@
 A missile's gene rounds down to its target, or to one past the last target for the rail.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from allocation.encoding import genes_of, plan_of, tables_of
-from allocation.exchange import descend
+from allocation.encoding import plan_of, score_all, tables_of, with_limits
+from allocation.exchange import Descent
+from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.repair import repair_all
 from solvers.core.jit import compiled
+from solvers.core.multiobjective import MultiProblem
 from solvers.core.problem import Array, Indices
-from solvers.multiobjective.problem import MultiProblem
+
+POLISH_EFFORT = 200_000
+"""The moves that polishing may price for each evaluation."""
 
 
 class SalvoEncoding:
@@ -22,11 +28,16 @@ class SalvoEncoding:
     ``moves`` counts the exchanges that repair and polish have priced, which are not evaluations.
     """
 
-    def __init__(self, problem: AllocationProblem, *, repair: bool, polish: bool) -> None:
+    def __init__(
+        self, problem: AllocationProblem, *, repair: bool, polish: bool, polish_effort: int = POLISH_EFFORT
+    ) -> None:
         self.moves = 0
         self._problem = problem
-        self._repair, self._polish = repair, polish
+        self._repair, self._polish, self._effort = repair, polish, polish_effort
         self._last = np.append(np.full(problem.missiles, len(problem.value)), problem.shots)
+        self._descent = Descent(tables_of(replace(problem, salvo=0)))
+        self._earned = 0
+        self._best: dict[int, float] = {}  # the best local optimum of each salvo
 
     def search_problem(self) -> MultiProblem:
         """Return the problem that QICCA is given."""
@@ -35,13 +46,34 @@ class SalvoEncoding:
 
     def encode(self, plans: Plan, salvos: Indices) -> Array:
         """Return the points for (P, missiles) plans and their P salvos."""
-        return np.column_stack([np.where(plans == HELD, len(self._problem.value), plans), salvos]) + 0.5
+        return np.column_stack([self._genes(plans), salvos]) + 0.5
 
     def decode(self, x: Array) -> Plan:
         """Return the (P, missiles) plans. A missile that would break a limit or the salvo is held."""
         plans, salvos = self._wishes(x)
         _hold_surplus(plans, salvos, self._problem.min_shots.copy(), self._problem.max_shots.copy())
         return plans
+
+    def greedy_starts(self, x: Array) -> Iterator[Array]:
+        """Improve points for the salvos 1, 2, 3 and so on in place, and yield each as a batch of one.
+
+        A salvo takes the best of its own plan, the greedy plan and the last salvo's with one more missile.
+        """
+        plans, salvos = self._wishes(x)
+        for row, salvo in enumerate(salvos.tolist()):
+            capped = replace(self._problem, salvo=salvo)
+            tables = self._descent.tables = with_limits(self._descent.tables, capped)
+            batch = self._genes(np.array([plans[row], greedy_plan(capped), plans[max(row - 1, 0)]]))
+            self.moves += repair_all(tables, batch)
+            genes = batch[[score_all(tables, batch)[0].argmin()]]
+            self._descend(genes, salvo, 1)
+            self._earned = self.moves  # the start is not charged to the search
+            plans[row] = plan_of(capped, genes[0])
+            x[row] = self.encode(plans[row : row + 1], salvos[row : row + 1])[0]
+            yield x[row : row + 1]
+
+    def _genes(self, plans: Plan) -> Indices:
+        return np.where(plans == HELD, len(self._problem.value), plans)
 
     def _wishes(self, x: Array) -> tuple[Plan, Indices]:
         genes = np.minimum(x.astype(np.int64), self._last)
@@ -63,15 +95,22 @@ class SalvoEncoding:
         else:
             plans = self.decode(x)
             salvos = (plans != HELD).sum(axis=1)
-        for salvo in np.unique(salvos).tolist():
-            capped = replace(self._problem, salvo=salvo)
-            tables, rows = tables_of(capped), np.flatnonzero(salvos == salvo)
-            batch = np.array([genes_of(capped, plan) for plan in plans[rows]])
+        self._earned += self._effort * len(x)
+        for salvo in dict.fromkeys(salvos.tolist()):
+            capped, rows = replace(self._problem, salvo=salvo), np.flatnonzero(salvos == salvo)
+            tables = self._descent.tables = with_limits(self._descent.tables, capped)
+            batch = self._genes(plans[rows])
             self.moves += repair_all(tables, batch)
-            if self._polish:
-                self.moves += sum(descend(tables, genes) for genes in batch)
+            self._descend(batch, salvo, self._earned - self.moves)
             plans[rows] = plan_of(capped, batch)
         return self.encode(plans, salvos)
+
+    def _descend(self, batch: Indices, salvo: int, allowance: int) -> None:
+        if self._polish:
+            best = self._best.get(salvo, math.inf)
+            moves, objectives = self._descent.improve(batch, known=best, allowance=allowance)
+            self.moves += moves
+            self._best[salvo] = min([best, *objectives])
 
 
 @compiled

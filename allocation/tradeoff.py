@@ -9,12 +9,13 @@ from pydantic import Field
 
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE, Allocation
-from allocation.salvo_encoding import SalvoEncoding
+from allocation.salvo_encoding import POLISH_EFFORT, SalvoEncoding
+from allocation.trimming import Trimmed
+from solvers.additions.for_shang import Qicca, QiccaParameters
 from solvers.core.driver import check_budget, generator
 from solvers.core.problem import Array
-from solvers.multiobjective.metrics import hypervolume
-from solvers.multiobjective.parameters import QiccaParameters, configure
-from solvers.multiobjective.qicca import Qicca
+from solvers.papers.shang_2013.metrics import hypervolume
+from solvers.presets import qicca_parameters
 
 _COLD_GENERATIONS = 25
 _WARM_GENERATIONS = 2
@@ -23,12 +24,19 @@ FrontProgress = Callable[[list[Allocation]], object]
 
 
 class TradeOffParameters(QiccaParameters):
-    """QICCA's parameters, and the two additions that know about plans."""
+    """QICCA's parameters, and the additions that know about plans."""
 
     repair: bool = Field(
         default=False, description="Addition: re-aim missiles that break a limit, to fill the salvo"
     )
-    polish: bool = Field(default=False, description="Addition: improve every plan by local search")
+    polish: bool = Field(default=False, description="Addition: improve plans by local search")
+    polish_effort: int = Field(
+        default=POLISH_EFFORT, ge=1, description="Moves that polishing may price, per evaluation"
+    )
+    greedy_start: bool = Field(
+        default=False, description="Addition: start from the greedy plans. Unless set, off when polish is off"
+    )
+    trim: bool = Field(default=False, description="Addition: leave out missiles that no best plan needs")
 
 
 class TradeOffTracker:
@@ -47,9 +55,11 @@ class TradeOffTracker:
         evaluations: int | None = None,
     ) -> None:
         check_budget(evaluations, None)
-        tuned = preset == "tuned"
-        defaults = TradeOffParameters(**configure(preset).model_dump(), repair=tuned, polish=tuned)
+        additions = dict.fromkeys(("repair", "polish", "greedy_start", "trim"), preset == "tuned")
+        defaults = TradeOffParameters(**qicca_parameters(preset).model_dump()).updated(additions)
         self.parameters = defaults.updated(settings or {})
+        if not self.parameters.polish and "greedy_start" not in (settings or {}):
+            self.parameters = self.parameters.updated({"greedy_start": False})
         self._evaluations = evaluations
         self._rng = generator(seed)
         self._front: list[Allocation] = []
@@ -68,19 +78,28 @@ class TradeOffTracker:
             self._front = []
             return [holding]
         began, parameters = time.perf_counter(), self.parameters
-        encoding = SalvoEncoding(problem, repair=parameters.repair, polish=parameters.polish)
-        start = self._start(problem, encoding)
+        trimmed = Trimmed(problem, trim=parameters.trim)
+        encoding = SalvoEncoding(
+            trimmed.problem,
+            repair=parameters.repair,
+            polish=parameters.polish,
+            polish_effort=parameters.polish_effort,
+        )
+        start, search = self._start(trimmed.problem, encoding), encoding.search_problem()
+        if progress is not None:
+            search = replace(search, objectives=_Reporter(trimmed, encoding, holding, progress))
+        if parameters.greedy_start:
+            for point in encoding.greedy_starts(start):
+                if progress is not None:
+                    search.objectives(point)
         generations = _WARM_GENERATIONS if self._front else _COLD_GENERATIONS
         budget = self._evaluations or len(start) + generations * 2 * parameters.population * parameters.clones
         if parameters.archive:
             parameters = parameters.model_copy(update={"archive": problem.shots + 1})
-        search = encoding.search_problem()
-        if progress is not None:
-            search = replace(search, objectives=_Reporter(problem, encoding, holding, progress))
         found = Qicca(parameters, self._rng).advance(search, budget, start)
         work = budget, encoding.moves, time.perf_counter() - began
         self._front = [
-            Allocation(replace(problem, salvo=int(salvo)), plan, *work)
+            Allocation(replace(problem, salvo=int(salvo)), trimmed.widen(plan), *work)
             for plan, (salvo, left) in zip(encoding.decode(found.x), found.objectives, strict=True)
             if salvo and left < holding.objective
         ]
@@ -101,17 +120,17 @@ class _Reporter:
     """Scores points as the encoding does, and reports the best plans seen."""
 
     def __init__(
-        self, problem: AllocationProblem, encoding: SalvoEncoding, holding: Allocation, report: FrontProgress
+        self, trimmed: Trimmed, encoding: SalvoEncoding, holding: Allocation, report: FrontProgress
     ) -> None:
-        self._problem, self._encoding, self._report = problem, encoding, report
+        self._trimmed, self._encoding, self._report = trimmed, encoding, report
         self._best = {0: holding}
 
     def __call__(self, x: Array) -> Array:
         scores, improved = self._encoding.objectives(x), False
         for row, (salvo, left) in enumerate(scores.tolist()):
             if salvo not in self._best or left < self._best[salvo].objective * (1 - PROOF_TOLERANCE):
-                plan = self._encoding.decode(x[row : row + 1])[0]
-                self._best[int(salvo)] = Allocation(replace(self._problem, salvo=int(salvo)), plan)
+                plan = self._trimmed.widen(self._encoding.decode(x[row : row + 1])[0])
+                self._best[int(salvo)] = Allocation(replace(self._trimmed.whole, salvo=int(salvo)), plan)
                 improved = True
         if improved:
             front: list[Allocation] = []

@@ -1,0 +1,65 @@
+"""The settings of what the ``tuned`` preset adds around every solver that serves as an allocator."""
+
+from collections.abc import Mapping
+
+from pydantic import Field
+
+from solvers.core.errors import SettingError
+from solvers.core.protocol import Method, Parameters, Settings
+
+NEIGHBOURS = 24
+"""The targets that a shooter tries first in local search, for each of its missiles."""
+
+
+class Additions(Settings):
+    """The defaults are those of ``tuned``."""
+
+    trim: bool = Field(default=True, description="Leave out missiles that no best plan needs")
+    greedy_start: bool = Field(
+        default=True, description="Start from the greedy plan. Unless set, it is off when polish is off"
+    )
+    repair: bool = Field(
+        default=True, description="Move missiles until a plan keeps its limits, before scoring it"
+    )
+    polish: bool = Field(
+        default=True, description="Improve feasible plans by moves, swaps and cyclic exchanges"
+    )
+    polish_share: float = Field(
+        default=0.5, gt=0, le=1, description="The share of each batch polished, best first"
+    )
+    polish_effort: int = Field(
+        default=50_000, ge=1, description="Moves that polishing may price, per evaluation"
+    )
+    neighbours: int = Field(
+        default=NEIGHBOURS, ge=0, description="Targets that polishing tries first for a missile, or 0 for all"
+    )
+
+
+_TUNED = Additions()
+_PAPER = Additions(trim=False, greedy_start=False, repair=False, polish=False)
+
+# Local search undoes a small step, so with it a double-chain method turns more Q-bits. It also takes more
+# of them from the best individual, since few plans of a large problem are polished.
+_WITH_POLISH = {name: {"population": 34, "turning": 8.0, "pull": 1.0} for name in ("adcqga", "dcqga")}
+
+
+def configure(
+    name: str, method: Method, preset: str, settings: Mapping[str, object]
+) -> tuple[Parameters, Additions]:
+    """Apply each of ``settings`` to the solver's preset or to the additions, whichever has it."""
+    parameters = method.preset(preset, categorical=True)
+    additions = _PAPER if preset == "paper" else _TUNED
+    if settings:
+        known = [*type(parameters).model_fields, *Additions.model_fields]
+        for key in settings:
+            if key not in known:
+                raise SettingError.unknown("setting", key, known)
+        additions = additions.updated(
+            {key: settings[key] for key in settings if key in Additions.model_fields}
+        )
+        if not additions.polish and "greedy_start" not in settings:
+            additions = additions.updated({"greedy_start": False})
+    if preset == "tuned" and additions.polish:
+        parameters = parameters.model_copy(update=_WITH_POLISH.get(name))
+    own = {key: settings[key] for key in settings if key not in Additions.model_fields}
+    return parameters.updated(own) if own else parameters, additions

@@ -1,0 +1,75 @@
+"""Repair and polish a solver's plans before they are scored, within an allowance of work."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from allocation.additions import Additions
+from allocation.encoding import Tables, score_all
+from allocation.exchange import Descent
+from allocation.repair import repair_all
+from solvers.core.problem import Array, Indices
+
+_REMEMBERED = 100_000
+_LONGEST_DESCENT = 10  # in whole runs' allowances
+
+
+class Improver:
+    """Each evaluation earns ``polish_effort`` moves. A descent may overspend, and later batches repay it.
+
+    So a large problem polishes few plans, but polishes them well. ``late`` ends all work, and ``watch``
+    sees the plans in hand from time to time during a long descent.
+    """
+
+    def __init__(
+        self,
+        tables: Tables,
+        additions: Additions,
+        evaluations: int,
+        late: Callable[[], bool],
+        watch: Callable[[Indices], None],
+    ) -> None:
+        self.moves = 0
+        self._tables, self._additions, self._late, self._watch = tables, additions, late, watch
+        self._descent = Descent(tables, additions.neighbours)
+        self._longest = _LONGEST_DESCENT * additions.polish_effort * evaluations
+        self._earned = 0
+        self._settled: set[float] = set()  # the objectives of local optima, which need no second polish
+        self._best = math.inf
+
+    def __call__(self, x: Array) -> Array:
+        batch = x.astype(np.int64, order="C")
+        self._earned += self._additions.polish_effort * len(batch)
+        if self._additions.polish and self.moves >= self._earned:
+            return x
+        if self._additions.repair:
+            self.moves += repair_all(self._tables, batch, self._stop_repair)
+        if self._additions.polish:
+            self._polish(batch)
+        return batch.astype(float)
+
+    def _stop_repair(self, moves: int) -> bool:
+        return self._late() or (self._additions.polish and self.moves + moves >= self._earned)
+
+    def _polish(self, batch: Indices) -> None:
+        scores = score_all(self._tables, batch)
+        share = math.ceil(self._additions.polish_share * len(batch))
+        objective, violation = scores.tolist()
+        best_first = np.lexsort(scores)[:share].tolist()
+        rows = [row for row in best_first if not violation[row] and objective[row] not in self._settled]
+        if not rows or self._late():
+            return
+        chosen = batch[rows]
+
+        def stop(moves: int) -> bool:
+            self._watch(chosen)
+            return moves > self._longest or self._late()
+
+        allowance = max(self._earned - self.moves, 1)
+        moves, optima = self._descent.improve(chosen, stop, known=self._best, allowance=allowance)
+        batch[rows] = chosen
+        self.moves += moves + batch.size
+        self._best = min([self._best, *optima])
+        if len(self._settled) < _REMEMBERED:
+            self._settled.update(optima)
