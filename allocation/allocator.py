@@ -11,7 +11,7 @@ import numpy as np
 
 from allocation import ils
 from allocation.additions import configure
-from allocation.greedy import greedy_plan, load_greedy
+from allocation.greedy import greedy_allocation, greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement, check_budget, generator
@@ -102,7 +102,7 @@ class Allocator:
         """
         method = self._resolve()
         if not isinstance(method, Method):
-            return _SingleStep(lambda: self._call(method, problem, seed), warm, progress)
+            return _SingleStep(lambda: self._call(method, problem, seed, progress), warm, progress)
         from allocation.heuristic import HeuristicRun, prepare
 
         parameters, additions = configure(self.label, method, self.preset, self.settings)
@@ -134,7 +134,7 @@ class Allocator:
     ) -> Allocation:
         """Run to the end of the budget. Only ``exact`` adds a bound; ``certify`` adds one to any result."""
         if self._plain_greedy and seed >= 0 and progress is None:
-            return _greedy(problem, warm)
+            return greedy_allocation(problem, warm)
         run = self.start(problem, seed, warm, progress=progress)
         while not run.done:
             run.step()
@@ -170,14 +170,16 @@ class Allocator:
             Settings().updated(self.settings)
         return found
 
-    def _call(self, method: PlanFunction | str, problem: AllocationProblem, seed: int) -> Allocation:
+    def _call(
+        self, method: PlanFunction | str, problem: AllocationProblem, seed: int, progress: Progress | None
+    ) -> Allocation:
         rng = generator(seed)
         if method == "exact":
             from allocation.exact import solve_exact
 
             return solve_exact(problem, time_limit=self.time_limit)
         if isinstance(method, str):
-            return _greedy(problem, None)
+            return greedy_allocation(problem)
         began = time.perf_counter()
         plan = self._ask_plugin(method, problem, rng)
         seconds = time.perf_counter() - began
@@ -202,19 +204,6 @@ class Allocator:
                 f"each from 0 to {len(problem.value) - 1}, or {HELD} to hold the missile"
             )
         return plan.astype(np.int64)
-
-
-def _greedy(problem: AllocationProblem, warm: Plan | None) -> Allocation:
-    load_greedy()
-    began = time.perf_counter()
-    plan = greedy_plan(problem)
-    seconds = time.perf_counter() - began
-    objective = problem.objective(plan)
-    found = Allocation(problem, plan, 1, 0, seconds, (Improvement(1, objective, 0, seconds),))
-    vars(found).update(objective=objective, broken_limits=[])  # known already, so not worked out again
-    if warm is None or warm.tobytes() == plan.tobytes():
-        return found
-    return found.unless_no_better_than(warm)
 
 
 class _SingleStep:

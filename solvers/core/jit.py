@@ -32,6 +32,17 @@ def kernel_part(function: Kernel) -> Kernel:
     return cast(Kernel, register_jitable(**_OPTIONS, _nrt=False)(function))
 
 
+def for_one_signature(kernel: Kernel, signature: str) -> Kernel:
+    """Compile ``kernel`` now and never again. Other arguments are converted, as writable to read-only."""
+    dispatcher: Any = kernel
+    if hasattr(dispatcher, "compile"):
+        from numba.core.sigutils import normalize_signature
+
+        dispatcher.compile(normalize_signature(signature)[0])
+        dispatcher.disable_compile()
+    return kernel
+
+
 @contextmanager
 def on_compile(callback: Callable[[], None]) -> Iterator[None]:
     """Call back, from any thread, before each kernel that is compiled because the cache lacks it."""
