@@ -19,7 +19,7 @@ from skyalloc.api import allocate, score, simulate
 from skyalloc.course.exercises import make_exercise
 from skyalloc.dataframes import to_pandas
 from skyalloc.notebook import add_displays
-from skyalloc.optimise import minimize
+from skyalloc.optimize import minimize
 from skyalloc.sources import describe, load_problem
 from skyalloc.threat_matrices import Threats, threats
 from skyalloc.tradeoffs import TradeOff, tradeoff

@@ -53,11 +53,13 @@ def _counts_from_zero(table: Any) -> bool:
 
 
 def _from_dataframe(table: Any, problem: AllocationProblem) -> Plan:
-    if _counts_from_zero(table) and _counts_from_zero(table.T) and (grid := _numbers(table)) is not None:
-        return _from_numbers(grid, problem)
+    """Read a list of shots, or a grid of counts. The index is a column unless it only numbers the rows."""
+    numbered_rows = _counts_from_zero(table)
+    if numbered_rows and _counts_from_zero(table.T):
+        return as_plan(table.to_numpy(), problem)
     from allocation.plan_file import parse_plan
 
-    return parse_plan(table.to_csv(index=not _counts_from_zero(table)), "plan.csv", problem)
+    return parse_plan(table.to_csv(index=not numbered_rows), "plan.csv", problem)
 
 
 def _from_names(shots: object, problem: AllocationProblem) -> Plan:

@@ -26,8 +26,8 @@ def command(
         _show_settings(settings_of, as_json)
         return
     from skyalloc.batch.read.study import bundled_studies, load_study
-    from solvers.multiobjective.fda import FDA
     from solvers.problems import PROBLEMS, find_problem
+    from solvers.problems.fda import FDA
 
     groups = {
         "scenarios": {name: load_scenario(path).name for name, path in bundled_scenarios().items()},

@@ -10,8 +10,9 @@ import pytest
 MAIN = Path(__file__).parents[3] / "main.py"
 PLUGIN = """
 import ctypes, os, subprocess, sys
-from solvers.random_search import METHOD
+from solvers.presets import METHODS
 
+METHOD = METHODS["random"]
 print("from Python")
 os.write(1, b"from a descriptor")
 ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).puts(b"from C")
