@@ -2,14 +2,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+FLOORS ?= $(VENV)/floors
 
-.PHONY: run test check demo
+.PHONY: run test test-floors check demo
 
 run: $(VENV)/.product
 	$(BIN)/python main.py $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
+
+# The oldest versions that pyproject.toml allows. They have wheels for Python 3.11 and 3.12.
+test-floors: $(FLOORS)/.dev
+	$(FLOORS)/bin/python -m pytest -q -n 2 --dist loadfile $(ARGS)
 
 check: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -31,3 +36,9 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -e '.[dev]'
 	touch $@ $(VENV)/.product
+
+$(FLOORS)/.dev: pyproject.toml .ci/floors.py
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(FLOORS)/bin/python .ci/floors.py > $(FLOORS)/pins.txt
+	$(FLOORS)/bin/python -m pip install --prefer-binary -c $(FLOORS)/pins.txt -e '.[dev]'
+	touch $@

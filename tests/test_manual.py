@@ -22,6 +22,7 @@ def blocks(page, language):
         ("engagement", "hits"),
         ("own_matrix", "exact   leaves 6.10"),  # 10 x 0.15 + 9 x 0.2 + 4 x 0.7
         ("minimize_can", "radius 5.42 cm, height 10.84 cm, feasible: True"),  # r = (500 / pi) ^ (1/3), h = 2r
+        ("my_policy", "patient  scores"),
         ("my_allocator", "above the optimum"),
     ],
 )

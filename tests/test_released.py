@@ -1,4 +1,4 @@
-"""A program written against a release keeps working: every name, signature, flag and setting is still there."""
+"""A program written against a release keeps working: its names, signatures, flags and settings remain."""
 
 import json
 import runpy
