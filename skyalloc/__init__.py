@@ -1,11 +1,13 @@
 """Teach and study target allocation. The names here are the public Python API; see docs/python.md."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from skyalloc import name_clashes  # noqa: F401 - it must run before our other packages are imported
 
 # isort: split
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
-from sim.conformance import check_policy
 from sim.engagement import Engagement
 from sim.frame import Event, Frame
 from sim.generate import generate_scenario
@@ -16,26 +18,42 @@ from sim.scenario import Scenario
 from sim.scenario_file import load_scenario, save_scenario
 from sim.summary import Summary, summarise
 from skyalloc.api import allocate, score, simulate
-from skyalloc.course.exercises import make_exercise
 from skyalloc.dataframes import to_pandas
 from skyalloc.notebook import add_displays
 from skyalloc.optimize import minimize
 from skyalloc.sources import describe, load_problem
 from skyalloc.threat_matrices import Threats, threats
 from skyalloc.tradeoffs import TradeOff, tradeoff
-from solvers.core.conformance import check_solver
 from solvers.core.driver import Result
 from solvers.core.errors import SettingError, SolverError
 from solvers.core.problem import Scored
 from solvers.core.protocol import Method, Parameters, Task
 from userfiles.errors import InputError
 
-__version__ = "0.1.0"
+if TYPE_CHECKING:
+    from sim.conformance import check_policy
+    from skyalloc.batch.report.result import BatchResult
+    from skyalloc.batch.session import report_batch, run_batch
+    from skyalloc.course.exercises import make_exercise
+    from solvers.core.conformance import check_solver
+
+_ON_FIRST_USE = {
+    "BatchResult": "skyalloc.batch.report.result",
+    "check_policy": "sim.conformance",
+    "check_solver": "solvers.core.conformance",
+    "make_exercise": "skyalloc.course.exercises",
+    "report_batch": "skyalloc.batch.session",
+    "run_batch": "skyalloc.batch.session",
+}
+"""The names that every start would otherwise wait for, with their modules."""
+
+__version__ = "0.2.0"
 
 __all__ = [
     "HELD",
     "Allocation",
     "AllocationProblem",
+    "BatchResult",
     "Decision",
     "Engagement",
     "Event",
@@ -66,6 +84,8 @@ __all__ = [
     "make_exercise",
     "minimize",
     "open_recording",
+    "report_batch",
+    "run_batch",
     "save_scenario",
     "score",
     "simulate",
@@ -76,3 +96,13 @@ __all__ = [
 ]
 
 add_displays()
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module(_ON_FIRST_USE[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_ON_FIRST_USE})
