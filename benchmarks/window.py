@@ -17,9 +17,10 @@ from tables import met, row, table
 
 from allocation.allocator import Allocator
 from sim.generate import generate_scenario
-from skyalloc.viewer.display import open_surface, present, video
+from skyalloc.viewer.display import present, video
 from skyalloc.viewer.launch import display_available
 from skyalloc.viewer.playback.worker import ProcessWorker
+from skyalloc.viewer.screen import Screen
 from skyalloc.viewer.window import Window
 
 import pygame  # isort: skip (after the viewer, which silences its greeting)
@@ -29,12 +30,12 @@ SIZES = ((1280, 720), (1920, 1080))
 
 @contextmanager
 def opened(scenario, allocator=None):
-    window = Window(open_surface(SIZES[0]), ProcessWorker)
+    window = Window(Screen(SIZES[0]), ProcessWorker)
     try:
         window.state.load(scenario, None, allocator)
         yield window
     finally:
-        window.state.close()
+        window.close()
 
 
 def frame_times(window, going_on, rest=0.0):
@@ -60,7 +61,7 @@ def frame_rates(blue, red, target, seconds):
         state = window.state
         frame_times(window, lambda: state.comparison()[1] is None, rest=0.05)
         for size in SIZES:
-            pygame.display.set_mode(size)
+            window.screen.native.size = size
             for view in ("Watch", "Explain", "Trade-off", "Race"):
                 state.restart(0)
                 window.show(view)

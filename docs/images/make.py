@@ -8,10 +8,11 @@ from pathlib import Path
 from PIL import Image
 
 from sim.scenario_file import load_scenario, scenario_path
-from skyalloc.viewer.display import open_surface, video
+from skyalloc.viewer.display import video
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.export.gif import palette, write_gif
 from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.screen import Screen
 from skyalloc.viewer.window import Window
 
 HERE = Path(__file__).parent
@@ -59,7 +60,7 @@ def still(window, name):
 
 def main():
     with video("dummy"):
-        window = Window(open_surface((1024, 640)), Worker)
+        window = Window(Screen((1024, 640)), Worker)
         for _ in write_gif(tour(window), HERE / "demo.gif", RATE):
             pass
         window.state.load(load_scenario("default"), None)

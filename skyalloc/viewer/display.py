@@ -11,8 +11,8 @@ import pygame
 
 from sim.summary import Summary
 from skyalloc.viewer.export.clip import picture_of
-from skyalloc.viewer.map.symbols import symbol
 from skyalloc.viewer.playback.worker import ProcessWorker, Worker
+from skyalloc.viewer.screen import DEFAULT_SIZE, Screen
 from skyalloc.viewer.shortcuts import is_unwanted_repeat
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.window import Window
@@ -28,7 +28,6 @@ _SDL_SETTINGS = {
     # Real pixels on Windows, and not a blurred enlargement. The UI scale follows the window's size.
     "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
 }
-_SIZE = (1280, 720)
 _LONGEST_STEP_SECONDS = 0.1
 
 
@@ -61,28 +60,14 @@ def usable_driver(*, unseen: bool) -> bool:
         return False
 
 
-def open_surface(size: tuple[int, int] | None = None) -> pygame.Surface:
-    """Open the window, at a size that suits the screen unless one is given."""
-    if size is None:
-        width, height = pygame.display.get_desktop_sizes()[0]
-        grow = max(1.0, min(0.8 * width / _SIZE[0], 0.8 * height / _SIZE[1]))
-        size = min(round(_SIZE[0] * grow), width), min(round(_SIZE[1] * grow), height)
-    if pygame.display.get_driver() == "x11":
-        # SDL would send each frame through OpenGL, which without a graphics card costs more than drawing it.
-        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
-    pygame.display.set_icon(symbol("blue", 45, 26))
-    pygame.display.set_caption("Skyalloc")
-    return pygame.display.set_mode(size, pygame.RESIZABLE)
-
-
 def run_window(prepare: Callable[[WindowState], object], *, close_unseen: bool = True) -> Summary:
-    """Show what ``prepare`` puts on the state until the window is closed, and sum up its run.
+    """Show what ``prepare`` loads until the window is closed, and sum up its run.
 
-    With a driver that nobody can see or close, the run is played flat out and the window closes itself.
+    With a driver that nobody can see or close, the run is played at full speed and the window closes itself.
     """
     with video():
         unseen = pygame.display.get_driver() in UNSEEN_DRIVERS
-        window = Window(open_surface(_SIZE if unseen else None), ProcessWorker)
+        window = Window(Screen(DEFAULT_SIZE if unseen else None), ProcessWorker)
         state = window.state
         try:
             prepare(state)
@@ -91,14 +76,14 @@ def run_window(prepare: Callable[[WindowState], object], *, close_unseen: bool =
             else:
                 _loop(window)
         finally:
-            state.close()
+            window.close()
         return state.summary()
 
 
 def save_window(prepare: Callable[[WindowState], object], at: float, path: Path) -> Summary:
     """Save the whole window as it is ``at`` seconds into the run, or at its end if that is sooner."""
     with video("dummy"):
-        window = Window(open_surface(_SIZE), Worker)
+        window = Window(Screen(DEFAULT_SIZE), Worker)
         state = window.state
         try:
             prepare(state)
@@ -108,14 +93,14 @@ def save_window(prepare: Callable[[WindowState], object], at: float, path: Path)
             with replacing(path) as scratch:
                 picture_of(window.surface).save(scratch, "PNG")
         finally:
-            state.close()
+            window.close()
         return state.summary()
 
 
 def _play_through(window: Window, tick: int) -> None:
-    """Run on to a tick with nobody watching, so that a failure ends the program and not just the run."""
+    """Run to a tick with no user present. An error is raised, since nobody could answer a dialog."""
     state, session = window.state, window.state.session
-    state.view, state.dialogs.attended = "Watch", False
+    state.view, state.dialogs.user_present = "Watch", False
     session.seek(tick)
     while session.waiting and not window.closed:
         present(window, 0.0)
@@ -128,7 +113,7 @@ def _loop(window: Window) -> None:
         rate = _RESTING_RATE if window.resting else FRAME_RATE
         present(window, min(clock.tick(rate) / 1000, _LONGEST_STEP_SECONDS))
         if caption != (caption := f"Skyalloc: {window.state.draft.scenario.name}"):
-            pygame.display.set_caption(caption)
+            window.screen.native.title = caption
 
 
 def present(window: Window, seconds: float) -> None:
@@ -138,6 +123,5 @@ def present(window: Window, seconds: float) -> None:
     kept = [a for a, b in pairwise(events) if not a.type == b.type == pygame.MOUSEMOTION] + events[-1:]
     if pygame.key.get_repeat() != _KEY_REPEAT:  # a text field turns this off when it is left
         pygame.key.set_repeat(*_KEY_REPEAT)
-    window.surface = pygame.display.get_surface() or window.surface
     window.frame(filterfalse(is_unwanted_repeat, kept), seconds)
-    pygame.display.flip()
+    window.screen.native.flip()

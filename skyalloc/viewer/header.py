@@ -33,10 +33,13 @@ def draw_header(
     for text, width, key, tip in _BUTTONS:
         ui.button(f"header.{text}", Rect(right - width, rect.top + 9, width, 30), text, actions[key], tip=tip)
         right -= width + 6
-    widths = [ui.measure(view.title)[0] + 24 for view in views]
-    first = left = min(rect.centerx - sum(widths) // 2, right - sum(widths) - 24)
+    widths = [ui.measure(view.title)[0] + 20 for view in views]
+    if rect.height > 60:  # the tabs have a row of their own
+        left, name_end = rect.centerx - sum(widths) // 2, right
+    else:
+        left = name_end = min(rect.centerx - sum(widths) // 2, right - sum(widths) - 12)
     for number, (view, width) in enumerate(zip(views, widths, strict=True), 1):
-        place, tip = Rect(left, rect.top + 9, width - 2, 30), f"{view.tip} ({number})"
+        place, tip = Rect(left, rect.bottom - 39, width - 2, 30), f"{view.tip} ({number})"
         action = partial(show, view.title)
         ui.button(
             f"tab.{view.title}",
@@ -48,8 +51,8 @@ def draw_header(
             kind="tab",
         )
         left += width
-    draw_fighter(ui, "blue", (rect.left + 24, rect.centery), 45, 13)
-    lines, name = Column(Rect(rect.left + 46, rect.top + 7, first - 56, 36)), state.draft.scenario.name
+    draw_fighter(ui, "blue", (rect.left + 24, rect.top + 24), 45, 13)
+    lines, name = Column(Rect(rect.left + 46, rect.top + 7, name_end - 56, 36)), state.draft.scenario.name
     ui.area("title", lines.rest.copy(), name if ui.measure(name, theme.STRONG)[0] > lines.rest.width else "")
     ui.text(name, lines.take(19, 0), style=theme.STRONG)
     states = {

@@ -21,7 +21,15 @@ def ask_open(state: WindowState) -> None:
     def offered(path: Path) -> bool:
         return path.suffix.lower() in _SCENARIO_ENDINGS or _is_recording(path)
 
-    state.dialogs.open(OpenDialog(state.folder, offered, bundled_scenarios(), partial(open_file, state)))
+    state.dialogs.open(
+        OpenDialog(
+            "Open a scenario, a matrix or a recording",
+            state.folder,
+            offered,
+            bundled_scenarios(),
+            partial(open_file, state),
+        )
+    )
 
 
 def open_file(state: WindowState, path: Path) -> None:

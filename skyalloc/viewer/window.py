@@ -15,6 +15,7 @@ from skyalloc.viewer.header import draw_header
 from skyalloc.viewer.map.panel import MapPanel
 from skyalloc.viewer.opening import ask_open, open_file
 from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.screen import Screen
 from skyalloc.viewer.shortcuts import shortcut
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.transport import draw_transport, transport_keys
@@ -44,18 +45,18 @@ _PATIENCE_SECONDS = 0.6
 class Window:
     """Give ``state`` a run, then call ``frame`` again and again until ``closed``."""
 
-    def __init__(self, surface: Surface, make_worker: Callable[[], Worker]) -> None:
+    def __init__(self, screen: Screen, make_worker: Callable[[], Worker]) -> None:
         self.state = WindowState(make_worker)
-        self.surface = surface
+        self.screen = screen
+        self.surface = screen.surface
         self.scale: float | None = None
         self.closed = False
-        self.ui = Ui(surface, fitted_scale(surface.size, None))
-        self.overlay = Ui(surface, self.ui.scale)
+        self.ui, self.overlay = self._layers()
         self._map = MapPanel(self.state)
         self._views: dict[str, View] = {}
         self._entered: View | None = None
         self._dialog: Dialog | None = None
-        self._size = surface.size
+        self._size = self.surface.size
         self._still = self._waited = 0.0
         self._tips = True
 
@@ -99,6 +100,22 @@ class Window:
         self._waited = self._waited + seconds if session.waiting else 0.0
         self._draw(view, seconds)
 
+    def close(self) -> None:
+        """End the workers and the recording, and close the screen."""
+        try:
+            self.state.close()
+        finally:
+            self.screen.close()
+
+    def _fitted(self, scale: float | None) -> float:
+        return fitted_scale(self.screen.native.size, scale)
+
+    def _layers(self) -> tuple[Ui, Ui]:
+        """Return new layers of controls for the views and for the dialogs."""
+        density = self.screen.density
+        scale = self._fitted(self.scale) * density
+        return Ui(self.surface, scale, density), Ui(self.surface, scale, density)
+
     def _toggle_play(self) -> None:
         if self.view.freezes:
             self.show("Watch")
@@ -131,18 +148,15 @@ class Window:
             self._tips = event.type == pygame.MOUSEMOTION  # a tip would cover what a click or a key brings up
         # The controls of a dialog that has just closed or opened are not yet up to date.
         typing = dialog is self._dialog and (self.overlay if dialog else self.ui).handle(event)
+        if dialog is not None and event.type == pygame.DROPFILE:
+            dialog.keep_typing()
         if event.type == pygame.QUIT:
             self._quit()
         elif event.type == pygame.DROPFILE:
             open_file(self.state, Path(event.file))
         elif event.type == pygame.KEYDOWN and not typing:
             if dialog is not None:
-                keys: dict[str, Action] = {
-                    "escape": dialog.close,
-                    "return": dialog.accept,
-                    "ctrl+q": self._quit,
-                }
-                keys |= {"f1": dialog.close, "?": dialog.close} if isinstance(dialog, HelpDialog) else {}
+                keys = dialog.keys() | {"ctrl+q": self._quit}
             else:
                 keys = (
                     {} if isinstance(self.view, EditView) else transport_keys(self.state, self._toggle_play)
@@ -152,22 +166,24 @@ class Window:
                 action()
 
     def _quit(self) -> None:
+        if (dialog := self.state.dialogs.top) is not None:
+            dialog.keep_typing()
         saving.unless_unsaved(self.state, partial(setattr, self, "closed", True))
 
     def _step_scale(self, direction: int) -> None:
-        beyond = [scale for scale in _SCALES if (scale - self.ui.scale) * direction > 0.01]
+        beyond = [scale for scale in _SCALES if (scale - self._fitted(self.scale)) * direction > 0.01]
         if beyond:
             self._set_scale(beyond[0] if direction > 0 else beyond[-1])
 
     def _set_scale(self, scale: float | None) -> None:
         self.scale = scale
-        if scale is not None and fitted_scale(self.surface.size, scale) < scale:
+        if scale is not None and self._fitted(scale) < scale:
             self.state.notify(f"Make the window larger to reach {scale:.0%}.")
 
     def _ask_scale(self) -> None:
         scales: dict[str, float | None] = {"Automatic": None, **{f"{scale:.0%}": scale for scale in _SCALES}}
         notes = {
-            name: "needs a larger window" if scale and fitted_scale(self.surface.size, scale) < scale else ""
+            name: "needs a larger window" if scale and self._fitted(scale) < scale else ""
             for name, scale in scales.items()
         }
         current = next(name for name, scale in scales.items() if scale == self.scale)
@@ -189,16 +205,20 @@ class Window:
         return f"Working out what follows {clock(session.frame.time_s)}…"
 
     def _draw(self, view: View, seconds: float) -> None:
-        scale, dialog = fitted_scale(self.surface.size, self.scale), self.state.dialogs.top
+        self.surface, dialog = self.screen.surface, self.state.dialogs.top
+        scale = self._fitted(self.scale) * self.screen.density
         if (self.surface, self._size, self.ui.scale) != (self.ui.surface, self.surface.size, scale):
             self._size = self.surface.size
-            self.ui, self.overlay = Ui(self.surface, scale), Ui(self.surface, scale)
+            (self.overlay if dialog else self.ui).commit_typing()
+            self.ui, self.overlay = self._layers()
+            self._dialog = None
         if dialog is not self._dialog:
             pointer = (self.overlay if self._dialog else self.ui).pointer
             self.ui.pointer, self.overlay.pointer = (-1, -1) if dialog else pointer, pointer
-            self.overlay.begin()
-            self.overlay.finish(0.0)
+            self.overlay.reset()
             self._dialog = dialog
+            if dialog is not None:
+                dialog.show(self.overlay)
         self._draw_view(self.ui, view)
         self.ui.finish(seconds)
         layer = self.ui
@@ -219,6 +239,7 @@ class Window:
             ui.box(panel, theme.PANEL)
         self._map.draw(ui, layout.map, view, self._notice())
         draw_header(ui, layout.header, self.state, list(VIEWS.values()), self.show, self._actions())
+        ui.start_tab_order()
         view.draw_side(ui, Column(layout.side.inflate(-28, -24)))
         if view.has_drawer:
             view.draw_drawer(ui, Column(layout.drawer.inflate(-28, -16)))

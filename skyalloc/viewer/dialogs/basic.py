@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 
 from pygame import Rect
 
@@ -18,6 +19,16 @@ class Dialog:
 
     closed = False
     dims = True
+
+    def show(self, ui: Ui) -> None:
+        """Place the keyboard focus, each time that the dialog comes to the top."""
+
+    def keys(self) -> dict[str, Action]:
+        """Return the dialog's shortcuts."""
+        return {"escape": self.close, "return": self.accept}
+
+    def keep_typing(self) -> None:
+        """Keep whatever was typed, because the window is about to close or to open another file."""
 
     def draw(self, ui: Ui) -> None:
         """Draw the dialog and declare its controls."""
@@ -87,6 +98,10 @@ class Menu(Dialog):
     pick: Callable[[str], object]
     dims = False
 
+    def show(self, ui: Ui) -> None:
+        ui.focus("menu")
+        ui.set_cursor("menu", list(self.options).index(self.current) if self.current in self.options else 0)
+
     def draw(self, ui: Ui) -> None:
         names = list(self.options)
         name_width = min(max(ui.measure(name)[0] for name in names), 360) + 20
@@ -100,16 +115,18 @@ class Menu(Dialog):
         rect.clamp_ip(ui.rect.inflate(-16, -16))
         ui.area("outside", ui.rect, press=lambda _: self.close())
         ui.box(rect, theme.CARD, theme.FAINT, radius=8)
-        for index, row in ui.scrolled("menu", rect.inflate(-12, -12), len(names), 26):
+        for index, row in ui.scrolled(
+            "menu", rect.inflate(-12, -12), len(names), 26, lambda n: self._choose(names[n])
+        ):
             name = names[index]
             pointed = ui.area(f"option.{name}", row, release=lambda _, name=name: self._choose(name))
-            if pointed or name == self.current:
-                ui.box(row, theme.ACCENT if name == self.current else theme.CONTROL, radius=5)
+            if pointed:
+                ui.box(row, theme.CONTROL, radius=5)
+            if name == self.current:
+                ui.box(Rect(row.left, row.top + 5, 3, row.height - 10), theme.TEXT)
             ui.text(name, Rect(row.left + 8, row.top, name_width - 12, row.height))
             note = Rect(row.left + name_width, row.top, row.width - name_width, row.height)
-            ui.text(
-                self.options[name], note, theme.TEXT if name == self.current else theme.MUTED, theme.SMALL
-            )
+            ui.text(self.options[name], note, theme.mix(theme.TEXT, 0.4, theme.MUTED), theme.SMALL)
 
     def _choose(self, name: str) -> None:
         self.close()
@@ -117,10 +134,10 @@ class Menu(Dialog):
 
 
 class Dialogs:
-    """The open dialogs. Only the newest is shown. Unless they are ``attended``, errors are raised instead."""
+    """The open dialogs. Only the newest is shown. With no ``user_present``, errors are raised instead."""
 
     def __init__(self) -> None:
-        self.attended = True
+        self.user_present = True
         self._stack: list[Dialog] = []
 
     @property
@@ -140,7 +157,7 @@ class Dialogs:
         try:
             yield
         except EXPECTED_ERRORS as error:
-            if not self.attended:
+            if not self.user_present:
                 raise
             self.open(Message(title, f"{cause(error)}\n\n{advice}"))
 
@@ -152,9 +169,11 @@ class Dialogs:
         current: str,
         options: Mapping[str, str],
         pick: Callable[[str], object],
+        tip: str = "",
     ) -> None:
         """Declare a field that shows ``current`` and opens a menu of the options."""
-        pointed = ui.area(key, rect, release=lambda _: self.open(Menu(rect, options, current, pick)))
+        show = partial(self.open, Menu(rect, options, current, pick))
+        pointed = ui.area(key, rect, tip, release=lambda _: show(), keys={"return": show, "down": show})
         ui.box(rect, theme.mix(theme.TEXT, 0.1 * pointed, theme.CONTROL), radius=5)
         ui.text(current, Rect(rect.left + 9, rect.top, rect.width - 29, rect.height))
         ui.text("▾", Rect(rect.right - 19, rect.top, 14, rect.height), theme.MUTED)

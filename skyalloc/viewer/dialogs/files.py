@@ -12,7 +12,7 @@ from skyalloc.viewer.dialogs.basic import Dialog, Dialogs, Message, button_row
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading
-from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import cause
 
 
@@ -39,7 +39,7 @@ class FileDialog(Dialog):
         """List a folder."""
         self.folder = Path(os.path.normpath(folder.absolute()))
         self._rows = [_Row("..", self.folder.parent, True)] if self.folder.parent != self.folder else []
-        self._fault = ""
+        self._fault, self._entered = "", True
         try:
             with os.scandir(self.folder) as entries:
                 found = [
@@ -69,8 +69,11 @@ class FileDialog(Dialog):
         ui.text(self._fault or shown, column.take(18), theme.RED if self._fault else theme.MUTED, theme.SMALL)
         label, field = cells(column.take_last(30, 8), 1, 6)
         ui.text("Name", label, theme.MUTED)
+        if self._entered:
+            self._entered = False
+            ui.set_cursor("files", 0)
+        file_list(ui, "files", column.rest, self._rows, self.enter, click)
         ui.entry("name", field, self.name, partial(setattr, self, "name"))
-        file_list(ui, f"folder {self.folder}", column.rest, self._rows, self.enter, click)
 
 
 def file_list(
@@ -83,38 +86,56 @@ def file_list(
 ) -> None:
     """Declare a list of folders and files."""
     ui.box(rect, theme.MAP, radius=6)
-    for index, line in ui.scrolled(key, rect.inflate(-8, -8), len(rows), 24):
-        name, path, folder = rows[index]
-        act = enter if folder else click
-        if ui.area(f"file.{name}", line, release=lambda _, act=act, path=path: act(path)):
+
+    def pick(index: int) -> None:
+        (enter if rows[index].folder else click)(rows[index].path)
+
+    for index, line in ui.scrolled(key, rect.inflate(-8, -8), len(rows), 24, pick):
+        name, _, folder = rows[index]
+        if ui.area(f"file.{name}", line, release=lambda _, index=index: pick(index)):
             ui.box(line, theme.CONTROL, radius=4)
         ui.text(f"▸ {name}" if folder else name, line.inflate(-16, 0), theme.MUTED if folder else theme.TEXT)
 
 
 class OpenDialog(FileDialog):
-    """Offers the bundled scenarios beside the user's own files."""
+    """Offers the user's own files, beside the ``bundled`` ones if there are any."""
 
     def __init__(
         self,
+        title: str,
         folder: Path,
         offered: Callable[[Path], bool],
         bundled: Mapping[str, Path],
         load: Callable[[Path], object],
     ) -> None:
         super().__init__(folder, offered)
+        self.title = title
         self._bundled = [_Row(name, path) for name, path in bundled.items()]
         self._load = load
 
+    def show(self, ui: Ui) -> None:
+        self._focus, ui.default_field = ui.focus, "name"
+        ui.focus("bundled" if self._bundled else "files")
+
+    def keys(self) -> dict[str, Action]:
+        return super().keys() | {
+            "left": partial(self._focus, "bundled"),
+            "right": partial(self._focus, "files"),
+            "backspace": partial(self.enter, self.folder.parent),
+        }
+
     def draw(self, ui: Ui) -> None:
-        column = self.card(ui, "Open a scenario or a recording", 820, 560)
+        column = self.card(ui, self.title, 800 if self._bundled else 660, 560)
         footer = column.take_last(32, 14)
-        ui.text("You can also drop a file on the window.", cells(footer, 1, 1)[0], theme.MUTED, theme.SMALL)
+        advice = "Arrows choose, Enter opens, Backspace goes up. Or type a path."
+        ui.text(advice, Rect(footer.topleft, (footer.width - 200, footer.height)), theme.MUTED, theme.SMALL)
+        if self._bundled:
+            left, column = map(Column, cells(column.rest, 2, 3, gap=20))
+            heading(ui, left, "Bundled")
+            file_list(ui, "bundled", left.rest, self._bundled, self.enter, self.choose)
+            heading(ui, column, "Your files")
+        self.browser(ui, column, self.choose)
         button_row(ui, footer, {"Open": self.accept, "Cancel": self.close})
-        left, right = map(Column, cells(column.rest, 2, 3, gap=20))
-        heading(ui, left, "Bundled")
-        file_list(ui, "bundled", left.rest, self._bundled, self.enter, self.choose)
-        heading(ui, right, "Your files")
-        self.browser(ui, right, self.choose)
 
     def choose(self, path: Path) -> None:
         self.close()
@@ -145,13 +166,12 @@ class SaveDialog(FileDialog):
         self._formats = formats
         self._write = write
         self._ending = path.suffix.lower() if path.suffix.lower() in formats else self.endings[0]
-        self._fresh = True
+
+    def show(self, ui: Ui) -> None:
+        ui.focus("name")
 
     def draw(self, ui: Ui) -> None:
         column = self.card(ui, self._title, 620, 520)
-        if self._fresh:
-            self._fresh = False
-            ui.focus("name")
         button_row(ui, column.take_last(32, 14), {"Save": self.accept, "Cancel": self.close})
         chosen = self._named(self.path).suffix.lower()
         ui.text(self._formats[chosen], column.take_last(18), theme.MUTED, theme.SMALL)

@@ -4,7 +4,7 @@ from skyalloc.viewer.dialogs.basic import Dialog, button_row
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading
-from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.widgets import Action, Ui
 
 _COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
     {
@@ -54,6 +54,9 @@ _COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
 
 class HelpDialog(Dialog):
     """Every key, by the part of the window it acts on."""
+
+    def keys(self) -> dict[str, Action]:
+        return super().keys() | {"f1": self.close, "?": self.close}
 
     def draw(self, ui: Ui) -> None:
         column = self.card(ui, "Keys and mouse", 800, 520)

@@ -1,11 +1,14 @@
 """Write an MP4 through ffmpeg."""
 
+import errno
 import shutil
+import signal
 import subprocess
 import tempfile
-from collections.abc import Generator, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable
+from functools import partial
 from pathlib import Path
+from typing import IO, cast
 
 from PIL import Image
 
@@ -27,15 +30,41 @@ def write_mp4(
     command = [find_ffmpeg(), "-y", "-loglevel", "error", *source.split(), *coding.split(), f"file:{path}"]
     with tempfile.TemporaryFile() as log:
         ffmpeg = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
+        pipe, complete = cast("IO[bytes]", ffmpeg.stdin), False
         try:
-            with suppress(BrokenPipeError), ffmpeg.stdin or log as feed:
-                for picture in pictures:
-                    feed.write(picture.tobytes())
-                    yield
-            if ffmpeg.wait():
+            for picture in pictures:
+                if not _sent(partial(pipe.write, picture.tobytes())):
+                    break
+                yield
+            else:
+                complete = True
+            complete &= _sent(pipe.close)
+            if ffmpeg.wait() or not complete:
                 log.seek(0)
-                lines = log.read().decode(errors="replace").strip().splitlines()
-                raise OSError(f"ffmpeg failed: {lines[0] if lines else ffmpeg.returncode}")
+                raise OSError(f"ffmpeg failed: {_cause(ffmpeg.returncode, log.read())}")
         finally:
             ffmpeg.kill()
             ffmpeg.wait()
+            _sent(pipe.close)
+
+
+def _sent(action: Callable[[], object]) -> bool:
+    """Use the pipe, and tell whether ffmpeg still reads it. A closed one raises EINVAL on Windows."""
+    try:
+        action()
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
+        return False
+    return True
+
+
+def _cause(status: int, log: bytes) -> str:
+    """Say why ffmpeg ended, from the signal that stopped it or from what it printed."""
+    if status < 0:
+        reason = signal.strsignal(-status) or f"signal {-status}"
+        advice = ", perhaps for want of memory" if reason.startswith("Killed") else ""
+        return f"the system stopped it ({reason}){advice}"
+    if lines := dict.fromkeys(filter(None, log.decode(errors="replace").splitlines())):
+        return "; ".join(list(lines)[:3])
+    return f"it ended before the clip did, with status {status} and no message"

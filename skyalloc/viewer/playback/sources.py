@@ -36,9 +36,8 @@ class LiveSource:
     def supply(self, last: int, changes: dict[int, dict[str, Any]]) -> None:
         """Take in the frames that have come, and ask for those up to tick ``last``."""
         if self._running:
-            self._running = (
-                False  # stays so if the computation has failed, which makes the next request start anew
-            )
+            # It stays false if the computation has failed, so the next request starts it again.
+            self._running = False
             self._arrived += self._computation.collect() or ()
             self._running = True
         while self._arrived:

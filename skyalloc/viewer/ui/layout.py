@@ -4,19 +4,25 @@ from typing import NamedTuple
 
 from pygame import Rect
 
-SMALLEST = (1024, 640)
-"""The fewest points that every view fits in. The UI scale gives way before the layout does."""
+SMALLEST = ((1024, 640), (840, 900))
+"""The fewest points that every view fits in, wide and tall. The UI scale gives way before the layout does."""
+
+_SIDE_WIDTH, _SIDE_HEIGHT = 372, 540
 
 
 def fitted_scale(size: tuple[int, int], wanted: float | None) -> float:
-    """Return the UI scale for a window of ``size`` pixels: as wanted, or else one that suits the size."""
+    """Return the UI scale for a window of ``size``: as wanted, or else one that suits the size."""
     if wanted is None:
-        wanted = max(1.0, 0.9 * min(size[0] / 1280, size[1] / 720))
-    return max(0.25, min(wanted, size[0] / SMALLEST[0], size[1] / SMALLEST[1]))
+        wanted = max(1.0, 0.9 * min(size[0] / 1280, size[1] / 720), min(size[0] / 860, size[1] / 940))
+    most = max(min(size[0] / width, size[1] / height) for width, height in SMALLEST)
+    return max(0.25, min(wanted, most))
 
 
 class Layout(NamedTuple):
-    """The parts of the window. The drawer lies under the map, and has no height in views without one."""
+    """The parts of the window. The drawer lies under the map, and has no height in views without one.
+
+    In a tall window it runs under the side panel too. In a narrow one the header has two rows.
+    """
 
     header: Rect
     map: Rect
@@ -27,13 +33,18 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, window: Rect, *, drawer: bool) -> "Layout":
         """Lay out a window."""
-        header = Rect(0, 0, window.width, 48)
+        header = Rect(0, 0, window.width, 84 if window.width < SMALLEST[0][0] else 48)
         footer = Rect(0, window.height - 52, window.width, 52)
         height = footer.top - header.bottom
-        side = Rect(window.width - 372, header.bottom, 372, height)
         lower = round(height * 0.36) if drawer else 0
+        side = Rect(window.width - _SIDE_WIDTH, header.bottom, _SIDE_WIDTH, height)
+        tall = window.height >= max(window.width * 0.85, SMALLEST[1][1])
+        if tall:
+            lower = min(lower, height - _SIDE_HEIGHT)
+            side.height -= lower
         chart = Rect(0, header.bottom, side.left, height - lower)
-        return cls(header, chart, Rect(0, chart.bottom, side.left, lower), side, footer)
+        under = Rect(0, chart.bottom, window.width if tall else side.left, lower)
+        return cls(header, chart, under, side, footer)
 
 
 class Column:

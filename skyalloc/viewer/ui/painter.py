@@ -8,13 +8,14 @@ import numpy as np
 import pygame
 from pygame import Rect, Surface
 
-from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui import fonts, theme
 from skyalloc.viewer.ui.theme import BODY, Colour, Style
 from solvers.core.problem import Array
 
 Point = Sequence[float] | Array
 
 _ALIGNMENTS = {"left": 0, "centre": 1, "right": 2}
+_JOINERS = "\u200c\u200d"
 _LONGEST_LINE = 400
 """No line of text in the window holds more letters than this, so the rest need not be measured."""
 
@@ -115,6 +116,8 @@ class Painter:
         left = area.left + (area.width - width) * _ALIGNMENTS[align] // 2
         top = area.centery - height // 2
         self.surface.blit(image, (left, top))
+        height = _size("", round(style.size * scale), style.bold)[1]
+        top = area.centery - height // 2
         return Rect(round(left / scale), round(top / scale), round(width / scale), round(height / scale))
 
     def wrap(self, text: str, width: int, style: Style = BODY) -> tuple[str, ...]:
@@ -126,12 +129,12 @@ class Painter:
 
 
 def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_LINE])
+    return "".join(each if each.isprintable() or each in _JOINERS else " " for each in text[:_LONGEST_LINE])
 
 
 @lru_cache(maxsize=8192)
 def _size(text: str, pixels: int, bold: bool) -> tuple[int, int]:
-    return theme.font_for(text, pixels, bold).size(_printable(text))
+    return fonts.size(_printable(text), pixels, bold)
 
 
 def _fitting(text: str, width: int, pixels: int, bold: bool, ending: str = "") -> int:
@@ -150,9 +153,7 @@ def _fitting(text: str, width: int, pixels: int, bold: bool, ending: str = "") -
 def _rendered(text: str, width: int, pixels: int, bold: bool, colour: Colour) -> Surface:
     if _size(text, pixels, bold)[0] > width:
         text = text[: _fitting(text, width, pixels, bold, "…")].rstrip() + "…"
-    if not _size(text, pixels, bold)[0]:  # SDL_ttf refuses text that has no width, such as a lone accent
-        return Surface((0, 0))
-    return theme.font_for(text, pixels, bold).render(_printable(text), True, colour)
+    return fonts.render(_printable(text), pixels, bold, colour)
 
 
 @lru_cache(maxsize=256)

@@ -72,7 +72,13 @@ def slider(
             change(chosen)
 
     filled = round(rail.width * min(max((value - steps[0]) / (steps[-1] - steps[0]), 0), 1))
-    pointed = ui.area(key, track, press=follow, drag=follow)
+
+    def nudge(by: int) -> None:
+        nearest = min(range(len(steps)), key=lambda index: abs(steps[index] - value))
+        change(steps[min(max(nearest + by, 0), len(steps) - 1)])
+
+    keys = {"left": lambda: nudge(-1), "right": lambda: nudge(1)}
+    pointed = ui.area(key, track, press=follow, drag=follow, keys=keys)
     ui.text(name, label, MUTED)
     ui.box(rail, theme.CONTROL, radius=2)
     ui.box(Rect(rail.topleft, (filled, rail.height)), theme.BLUE, radius=2)

@@ -1,13 +1,11 @@
 """Colours, type and the pygame_gui theme."""
 
-from functools import cache
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 import numpy as np
-import pygame
 from numpy.typing import NDArray
 
+from skyalloc.viewer.ui.fonts import bundled
 from solvers.core.problem import Array
 
 Colour = tuple[int, int, int]
@@ -68,33 +66,11 @@ def heat(values: Array) -> NDArray[np.uint8]:
     return np.stack([np.interp(values, stops, channel) for channel in _HEAT.T], axis=-1).astype(np.uint8)
 
 
-def font_for(text: str, pixels: int, bold: bool) -> pygame.Font:
-    """Return the bundled font, or one of pygame_gui's for the East Asian scripts that it lacks."""
-    weight = "Bold" if bold else "Regular"
-    if not text.isascii():
-        if any("\uac00" <= letter <= "\ud7af" for letter in text):
-            return _font(str(files("pygame_gui.data") / f"NotoSansKR-{weight}.ttf"), pixels)
-        if any("\u3000" <= letter <= "\u9fff" for letter in text):
-            return _font(str(files("pygame_gui.data") / f"NotoSansSC-{weight}.otf"), pixels)
-    return _font(_bundled(bold), pixels)
-
-
-@cache
-def _bundled(bold: bool) -> str:
-    return str(files("assets") / "fonts" / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"))
-
-
-@cache
-def _font(path: str, pixels: int) -> pygame.Font:
-    pygame.register_quit(_font.cache_clear)  # a font is of no use once pygame has quit
-    return pygame.Font(path, pixels)
-
-
 def widget_theme(scale: float) -> dict[str, Any]:
     """Return the pygame_gui theme at a UI scale."""
 
     def font(style: Style) -> dict[str, str]:
-        return {"name": "dejavu", "size": str(round(style.size * scale)), "regular_path": _bundled(False)}
+        return {"name": "dejavu", "size": str(round(style.size * scale)), "regular_path": bundled(False)}
 
     def colours(**named: Colour) -> dict[str, str]:
         return {name: "#{:02x}{:02x}{:02x}".format(*colour) for name, colour in named.items()}

@@ -133,11 +133,14 @@ class Matrix:
                 ui.box(Rect(cell.left, grid.bottom + 19 - height, max(1, cell.width - 1), height), theme.RED)
 
     def _draw_values(self, ui: Ui) -> None:
+        room = self._cell(0, 0)
+        sizes = (n for n in (16, 14, 13, 12) if 2.9 * n + 6 <= room.width and n + 8 <= room.height)
+        style = theme.Style(next(sizes, SMALL.size))
         for (row, column), value in np.ndenumerate(self.values):
             cell = self._cell(row, column)
             ui.box(Rect(cell.topleft, (cell.width, 1)), theme.PANEL)
             ui.box(Rect(cell.topleft, (1, cell.height)), theme.PANEL)
-            ui.text(f"{value:.2f}", cell, theme.MAP if value > 0.62 else theme.TEXT, SMALL, "centre")
+            ui.text(f"{value:.2f}", cell, theme.MAP if value > 0.62 else theme.TEXT, style, "centre")
 
     def _mark(self, ui: Ui, cell: Rect, count: int) -> None:
         """Frame a planned cell, with a pip for each missile if it has more than one."""

@@ -5,8 +5,9 @@ import pytest
 
 from allocation.allocator import Allocator
 from sim.scenario_file import load_scenario, parse_scenario, scenario_path
-from skyalloc.viewer.display import open_surface, present, video
+from skyalloc.viewer.display import present, video
 from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.screen import Screen
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.window import Window
@@ -27,7 +28,7 @@ red:
 
 class User:
     def __init__(self, size, make_worker):
-        self.window = Window(open_surface(size), make_worker)
+        self.window = Window(Screen(size), make_worker)
         self.state = self.window.state
 
     @property
@@ -116,6 +117,24 @@ class User:
         self.post(pygame.DROPFILE, file=str(path))
         self.wait()
 
+    def resize(self, size):
+        self.window.screen.native.size = size
+        self.wait()
+
+    def tab_to(self, control):
+        layer = self.window.overlay if self.dialog else self.window.ui
+        for _ in self.controls:
+            if layer.focused == control:
+                return
+            layer.handle(pygame.Event(pygame.KEYDOWN, key=pygame.K_TAB, mod=0, unicode=""))
+        raise AssertionError(f"Tab never reaches {control}")
+
+    def press(self, control):
+        """Work a control by keyboard alone."""
+        self.tab_to(control)
+        self.wait()
+        self.key("return")
+
     def go_to(self, tick):
         self.session.seek(tick)
         self.until(lambda: not self.session.waiting, 0.0)
@@ -166,7 +185,7 @@ def launch(skirmish, tmp_path, monkeypatch):
     with video("dummy"):
         yield open_window
         for user in users:
-            user.state.close()
+            user.window.close()
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """No text overlaps other text or a button, and none is cut short, in any view at any size."""
 
-import pygame
 import pytest
 
 from sim.scenario_file import parse_scenario
@@ -29,8 +28,8 @@ def test_every_view_is_legible(launch, writing, name, monkeypatch):
     user.go_to(8)
     for title in VIEWS:
         user.click(f"tab.{title}")
-        for size in ((1280, 720), (1920, 1080), (1024, 640)):
-            pygame.display.set_mode(size)
+        for size in ((1920, 1080), (840, 900), (1024, 640)):
+            user.resize(size)
             lines = writing(user)
             assert len(lines) > 15
             assert faults(user, lines) == [], (title, size)

@@ -189,7 +189,7 @@ def test_the_ui_scale_enlarges_the_controls_and_they_still_work(launch):
 
 @pytest.mark.parametrize("size", [(1400, 700), (300, 200)])
 def test_the_layout_follows_the_window(user, size):
-    pygame.display.set_mode(size, pygame.RESIZABLE)
+    user.resize(size)
     user.wait()
     assert size[0] - 60 < user.place("speed")[0] < size[0]
     assert user.sees(theme.ACCENT, user.controls["play"].rect) > 40
