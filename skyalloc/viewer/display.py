@@ -74,6 +74,7 @@ def run_window(prepare: Callable[[WindowState], object], *, close_unseen: bool =
             if unseen and close_unseen:
                 _play_through(window, state.session.scenario.ticks)
             else:
+                state.welcome()
                 _loop(window)
         finally:
             window.close()
@@ -100,7 +101,7 @@ def save_window(prepare: Callable[[WindowState], object], at: float, path: Path)
 def _play_through(window: Window, tick: int) -> None:
     """Run to a tick with no user present. An error is raised, since nobody could answer a dialog."""
     state, session = window.state, window.state.session
-    state.view, state.dialogs.user_present = "Watch", False
+    state.view, state.dialogs.user_present = state.view if session.still else "Watch", False
     session.seek(tick)
     while session.waiting and not window.closed:
         present(window, 0.0)

@@ -1,6 +1,6 @@
 """The bar over the map: the scenario's name, the tabs and the file buttons."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from pygame import Rect
@@ -16,7 +16,7 @@ _BUTTONS = (
     ("?", 32, "f1", "Keys and mouse (F1)"),
     ("Aa", 38, "scale", "The size of text and controls"),
     ("Export", 66, "ctrl+e", "Save a picture, a clip, a table or a recording (Ctrl+E)"),
-    ("Open", 58, "ctrl+o", "Open a scenario, a lesson or a recording (Ctrl+O)"),
+    ("Open", 58, "ctrl+o", "Open a scenario, a lesson, a matrix or a recording (Ctrl+O)"),
 )
 
 
@@ -25,7 +25,6 @@ def draw_header(
     rect: Rect,
     state: WindowState,
     views: Sequence[type[View]],
-    show: Callable[[str], object],
     actions: Mapping[str, Action],
 ) -> None:
     """Draw the bar. ``actions`` are the window's, by their shortcuts."""
@@ -39,14 +38,16 @@ def draw_header(
     else:
         left = name_end = min(rect.centerx - sum(widths) // 2, right - sum(widths) - 12)
     for number, (view, width) in enumerate(zip(views, widths, strict=True), 1):
-        place, tip = Rect(left, rect.bottom - 39, width - 2, 30), f"{view.tip} ({number})"
-        action = partial(show, view.title)
+        refusal = state.refusal(view.title)
+        place, tip = Rect(left, rect.bottom - 39, width - 2, 30), refusal or f"{view.tip} ({number})"
+        action = partial(state.show, view.title)
         ui.button(
             f"tab.{view.title}",
             place,
             view.title,
             action,
-            selected=view.title == state.view,
+            selected=view.title == ("Practise" if state.view == "Fly" else state.view),
+            enabled=not refusal,
             tip=tip,
             kind="tab",
         )
@@ -56,7 +57,9 @@ def draw_header(
     ui.area("title", lines.rest.copy(), name if ui.measure(name, theme.STRONG)[0] > lines.rest.width else "")
     ui.text(name, lines.take(19, 0), style=theme.STRONG)
     states = {
-        "replay": not state.session.live,
+        "test": state.testing,
+        "matrix": state.session.matrix is not None,
+        "replay": not state.session.live and not state.session.still,
         "recording": state.recorder is not None,
         "not saved": state.draft.unsaved,
     }

@@ -50,11 +50,13 @@ def play(
     seed: int = 0,
     record: str | Path | None = None,
     path: Path | None = None,
+    policy: str | None = None,
+    red_policy: str | None = None,
 ) -> Summary:
     """Run a scenario in the window until that is closed. ``path`` is the scenario's file."""
 
     def prepare(state: "WindowState") -> None:
-        state.load(scenario, path, allocator, seed)
+        state.load(scenario, path, allocator, seed, policy, red_policy)
         if record is not None:
             state.record(Path(record))
 
@@ -62,11 +64,18 @@ def play(
 
 
 def save_screenshot(
-    scenario: Scenario, *, allocator: Allocator | None = None, seed: int = 0, at: float, path: Path
+    scenario: Scenario,
+    *,
+    allocator: Allocator | None = None,
+    seed: int = 0,
+    at: float,
+    path: Path,
+    policy: str | None = None,
+    red_policy: str | None = None,
 ) -> Summary:
     """Save the whole window as a PNG, ``at`` seconds into the run. This needs no display."""
 
-    return _open(lambda state: state.load(scenario, None, allocator, seed), path, at)
+    return _open(lambda state: state.load(scenario, None, allocator, seed, policy, red_policy), path, at)
 
 
 def replay(recording: Recording, *, screenshot: Path | None = None, at: float = 0.0) -> Summary:

@@ -1,15 +1,18 @@
-"""Open a scenario or a recording in the window. A file that is refused leaves everything as it was."""
+"""Open a scenario, a matrix or a recording in the window. A file that is refused changes nothing."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from allocation.problem import AllocationProblem
 from sim.recording import Recording, open_recording
 from sim.scenario import Scenario
-from sim.scenario_file import bundled_scenarios, load_scenario
+from sim.scenario_file import bundled_scenarios
+from skyalloc.sources import MATRIX_ENDINGS, load_source
 from skyalloc.viewer.dialogs.files import OpenDialog
 from skyalloc.viewer.editor import saving
 from skyalloc.viewer.state import WindowState
+from userfiles.errors import InputError
 
 _SCENARIO_ENDINGS = (".yaml", ".yml", ".json")
 _GZIP_MARK = b"\x1f\x8b"
@@ -19,7 +22,7 @@ def ask_open(state: WindowState) -> None:
     """Show the picker."""
 
     def offered(path: Path) -> bool:
-        return path.suffix.lower() in _SCENARIO_ENDINGS or _is_recording(path)
+        return path.suffix.lower() in (*_SCENARIO_ENDINGS, *MATRIX_ENDINGS) or _is_recording(path)
 
     state.dialogs.open(
         OpenDialog(
@@ -35,14 +38,23 @@ def ask_open(state: WindowState) -> None:
 def open_file(state: WindowState, path: Path) -> None:
     """Read a file, and put it on show once any unsaved work is dealt with."""
 
-    def attempt(then: Callable[[Scenario | Recording], object]) -> None:
+    def attempt(then: Callable[[Scenario | AllocationProblem | Recording], object]) -> None:
         with state.dialogs.reporting(
             f"{path.name or path} cannot be opened", "Nothing in the window has changed."
         ):
-            then(open_recording(path) if _is_recording(path) else load_scenario(path))
+            if path.suffix.lower() == ".py":
+                raise InputError(
+                    "Opening a file never runs code. Choose 'Load your own…' in an allocator or policy menu."
+                )
+            then(open_recording(path) if _is_recording(path) else load_source(path))
 
-    def show(found: Scenario | Recording) -> None:
-        state.replay(found) if isinstance(found, Recording) else state.load(found, path)
+    def show(found: Scenario | AllocationProblem | Recording) -> None:
+        if isinstance(found, Recording):
+            state.replay(found)
+        elif isinstance(found, AllocationProblem):
+            state.load_matrix(found, path)
+        else:
+            state.load(found, path)
 
     if state.draft.unsaved:
         # It is read again after the question, since the answer may be to save over this very file.

@@ -29,4 +29,6 @@ def shortcut(event: Event) -> str:
     # Windows reports AltGr, which types brackets on many keyboards, as Ctrl with Alt.
     if modifiers & (pygame.KMOD_CTRL | pygame.KMOD_META) and not modifiers & pygame.KMOD_ALT:
         return f"ctrl+shift+{name}" if modifiers & pygame.KMOD_SHIFT and name.isalpha() else f"ctrl+{name}"
+    if modifiers & pygame.KMOD_SHIFT and name in ("left", "right"):
+        return f"shift+{name}"
     return typed if typed and typed in "?[]+-,.12345678" else name

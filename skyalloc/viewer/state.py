@@ -1,27 +1,34 @@
 """The state that all the views share."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from allocation.allocator import ALLOCATORS, PRESETS, Allocator
+from allocation.problem import AllocationProblem
 from allocation.result import Allocation
 from sim.frame import Frame
 from sim.recording import Recording
 from sim.scenario import Scenario
 from sim.scenario_file import parse_scenario
 from sim.summary import Summary
+from skyalloc.course.command import Orders
+from skyalloc.course.flight import PlanPolicy
+from skyalloc.course.lessons import opening_view
+from skyalloc.course.progress import Progress
+from skyalloc.viewer.choices import Choices
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.editor.draft import Draft
 from skyalloc.viewer.map.camera import Camera
+from skyalloc.viewer.map.diagram import diagram_of
 from skyalloc.viewer.map.scene import Layers
 from skyalloc.viewer.playback import computations
+from skyalloc.viewer.playback.answers import GrowingAnswer, LatestAnswer
 from skyalloc.viewer.playback.computations import Comparison
-from skyalloc.viewer.playback.latest import LatestAnswer
 from skyalloc.viewer.playback.run_recorder import RunRecorder
 from skyalloc.viewer.playback.session import Session
-from skyalloc.viewer.playback.sources import LiveSource, RecordedSource
+from skyalloc.viewer.playback.sources import LiveSource, RecordedSource, StillSource
 from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.playback.worker import Computation, Worker
 
@@ -36,10 +43,16 @@ red:
 """
 
 
+_TITLES = {"practice": "Practise", "tradeoff": "Trade-off"}
+_TEST_VIEWS = ("Explain", "Practise")
+_MATRIX_VIEWS = ("Search", "Race", "Trade-off", "Practise")
+
+
 class WindowState:
     """The run on show, the workers behind it, the map's camera and the messages for the user.
 
     Each kind of work has its own worker, so that a long proof holds up neither the engagement nor a search.
+    A user's code never runs in the worker that proves.
     """
 
     session: Session
@@ -51,20 +64,47 @@ class WindowState:
         self.camera = Camera()
         self.layers = Layers()
         self.toast = ""
+        self.welcoming = False
+        self.flown: list[tuple[str, str]] = []
+        self._policy_before: object = None
+        self.helped: set[Scenario] = set()
         self.recorder: RunRecorder | None = None
         self._toast_left = 0.0
         self._launched: Timeline | None = None
-        self._custom: dict[str, Allocator] = {}
         self._workers = simulating, proving, searching, self.exporter = [make_worker() for _ in range(4)]
+        self.choices = Choices((simulating, searching))
         self.search: Computation[Any] = Computation(searching)
-        self.comparisons: LatestAnswer[Comparison] = LatestAnswer(proving)
+        self.trials: GrowingAnswer[Any] = GrowingAnswer(searching)
+        self.exercise: Computation[Scenario] = Computation(proving)
+        self._comparisons: LatestAnswer[Comparison] = LatestAnswer(proving)
+        self._plugin_comparisons: LatestAnswer[Comparison] = LatestAnswer(searching)
         self._optima: LatestAnswer[Allocation] = LatestAnswer(proving)
         self._engagement: Computation[list[Frame]] = Computation(simulating)
+
+    @cached_property
+    def progress(self) -> Progress:
+        """The student's scores and plans, which are read when they are first wanted."""
+        return Progress()
+
+    def welcome(self) -> None:
+        """Point a newcomer to the lessons, and say if the progress file could not be read."""
+        self.welcoming = self.progress.newcomer and self.view == "Watch"
+        self.warn_of_progress()
+
+    def warn_of_progress(self) -> None:
+        """Show what has gone wrong with the progress file, if anything has."""
+        if warning := self.progress.take_warning():
+            self.notify(warning, seconds=20)
+
+    @property
+    def testing(self) -> bool:
+        """Whether the scenario is a test, so that no plan, hint or optimum may be shown."""
+        return self.session.scenario.test_mode
 
     @property
     def folder(self) -> Path:
         """Where file dialogs start."""
-        return self.draft.own_file.parent if self.draft.own_file else Path()
+        return self.draft.path.parent if self.draft.path and not self.draft.bundled else Path()
 
     @property
     def stem(self) -> str:
@@ -72,73 +112,150 @@ class WindowState:
         return self.draft.path.stem if self.draft.path else "scenario"
 
     def load(
-        self, scenario: Scenario, path: Path | None, allocator: Allocator | None = None, seed: int = 0
+        self,
+        scenario: Scenario,
+        path: Path | None,
+        allocator: Allocator | None = None,
+        seed: int = 0,
+        policy: str | None = None,
+        red_policy: str | None = None,
     ) -> None:
-        """Put a scenario on show. It starts playing, unless it is a lesson or the editor is open."""
+        """Put a scenario on show in its opening view, or in the editor if that is open. Watch plays it."""
         self.draft, self.camera.following = Draft(scenario, path), True
-        self.run(scenario, allocator or scenario.blue.make_allocator(), seed)
-        if self.view != "Edit":
-            self.view = "Practise" if path is not None and path.name.startswith("lesson-") else "Watch"
+        self.run(scenario, seed, allocator=allocator, policy=policy, red_policy=red_policy)
+        if self.view != "Edit" or scenario.test_mode:
+            name = opening_view(scenario, path)
+            self.view = _TITLES.get(name, name.title())
+            self.welcoming &= self.view == "Watch"
             self.session.playing = self.view == "Watch"
+            if self.view == "Command":
+                self.take_command()
+
+    def load_matrix(self, problem: AllocationProblem, path: Path) -> None:
+        """Put a matrix on show, in the views that need no geometry."""
+        scenario, named = diagram_of(problem, path.name)
+        self._replace(Session(StillSource(scenario, named), 0, **_choices_of(scenario)))
+        self.draft, self.view, self.camera.following = Draft(scenario, path), "Race", True
 
     def start_new(self, path: Path | None = None) -> None:
         """Put a small scenario on show, to build on."""
         self.load(parse_scenario(_NEW_SCENARIO), path)
 
-    def run(self, scenario: Scenario, allocator: Allocator, seed: int) -> None:
-        """Put a new run on show, paused at its start."""
-        self._custom[allocator.label] = allocator
-        self._show(Session(LiveSource(scenario, seed, self._engagement), allocator, seed))
+    def run(self, scenario: Scenario, seed: int, **chosen: Any) -> None:
+        """Put a new run on show, paused at its start. What is not ``chosen`` is as the scenario names it."""
+        opening = _choices_of(scenario) | {name: each for name, each in chosen.items() if each is not None}
+        for choice in opening.values():
+            self.choices.add(choice)
+        source = StillSource(scenario) if scenario.test_mode else LiveSource(scenario, seed, self._engagement)
+        self._replace(Session(source, seed, **opening))
+
+    def rerun(self, seed: int, **chosen: Any) -> None:
+        """Put a new run of the same scenario on show, with the choices that are now in force."""
+        before = self.session
+        in_force = {name: before.chosen(name) for name in _choices_of(before.scenario)}
+        self.run(before.scenario, seed, **in_force | chosen)
+        self.session.speed = before.speed
 
     def restart(self, seed: int) -> None:
-        """Play from the start, with the allocator and the threat weights that are now in force."""
+        """Play from the start, with the choices and the threat weights that are now in force."""
         before = self.session
+        if before.still:
+            return
+        if self.commanded:
+            self.rerun(seed, policy=Orders())
+            self.view = "Command"
+            return
         if before.live:
-            self.run(before.scenario, before.allocator, seed)
+            self.rerun(seed)
             self.session.change("threat", before.threat)
         self.session.seek(0)
         self.session.play()
-        self.view = "Watch"
+        self.view = "Fly" if self.view == "Fly" else "Watch"
+
+    @property
+    def commanded(self) -> bool:
+        """Whether the student gives blue's orders at the moment on show."""
+        return isinstance(self.session.chosen("policy"), Orders)
+
+    def take_command(self) -> None:
+        """Start the run again, paused, with the student giving blue's orders."""
+        self._start_over(Orders())
+
+    def fly(self, pairs: list[tuple[str, str]]) -> None:
+        """Play the student's plan out from the opening position."""
+        self.flown, self._policy_before = pairs, self.session.chosen("policy")
+        self._start_over(PlanPolicy(pairs))
+        self.session.play()
+        self.view = "Fly"
 
     def replay(self, recording: Recording) -> None:
         """Play a recording."""
-        first = recording[0]
+        first, scenario = recording[0], recording.scenario
+        if scenario.test_mode:
+            self.load(scenario, None)
+            return
+        opening = _choices_of(scenario)
         # The name of a plug-in in a recording is only ever shown, never loaded.
-        known = first.allocator in ALLOCATORS and first.preset in PRESETS
-        allocator = Allocator(first.allocator, first.preset) if known else Allocator()
-        self._show(Session(RecordedSource(recording), allocator, recording.seed or 0))
-        self.draft, self.view, self.camera.following = Draft(recording.scenario), "Watch", True
+        if first.allocator in ALLOCATORS and first.preset in PRESETS:
+            opening["allocator"] = Allocator(first.allocator, first.preset)
+        self._replace(Session(RecordedSource(recording), recording.seed or 0, **opening))
+        self.draft, self.view, self.camera.following = Draft(scenario), "Watch", True
         self.session.play()
         if recording.warning:
             self.notify(recording.warning, seconds=15)
+
+    def refusal(self, title: str) -> str:
+        """Say why a view cannot be shown, if it cannot."""
+        if self.testing and title not in _TEST_VIEWS:
+            return f"{title} is not open in a test."
+        if self.session.matrix is not None and title not in _MATRIX_VIEWS:
+            return f"{title} needs a scenario: a matrix has no places or headings."
+        return ""
+
+    def show(self, title: str) -> None:
+        """Switch view. Leaving the editor with changes starts a run of the edited scenario."""
+        if refusal := self.refusal(title):
+            self.notify(refusal)
+            return
+        if self.view == "Fly":
+            self.session.start_over(self._policy_before)
+        if title != "Edit" and self.draft.scenario != self.session.scenario:
+            self.run(self.draft.scenario, self.session.seed, **self.draft_choices())
+            self.camera.following = True
+        self.view = title
+        self.welcoming &= title != "Practise"
 
     def record(self, path: Path) -> None:
         """Write the run on show to a file as it goes."""
         self.recorder = RunRecorder(path, self.session.timeline, self.session.seed)
 
-    def draft_allocator(self) -> Allocator:
-        """Return the run's allocator, or the draft's own if the editor has changed that."""
-        named = self.draft.scenario.blue.make_allocator()
-        return self.session.allocator if named == self.session.scenario.blue.make_allocator() else named
+    def draft_choices(self) -> dict[str, Any]:
+        """Return the run's allocator and policies, except those that the editor has changed."""
+        drafted, named = _choices_of(self.draft.scenario), _choices_of(self.session.scenario)
+        # A student's orders name fighters, which the editor may have removed.
+        kept = (
+            key for key in named if drafted[key] == named[key] and not (key == "policy" and self.commanded)
+        )
+        return drafted | {key: self.session.chosen(key) for key in kept}
 
     def update(self, seconds: float) -> None:
         """Move time on, and turn what goes wrong into messages."""
         self._toast_left -= seconds
         if self._toast_left <= 0:
             self.toast = ""
-        advice = "The run so far is kept. Press Play to try again, or choose another allocator."
+        advice = "The run so far is kept. Press Play to try again, or choose another allocator or policy."
         with self.dialogs.reporting("The run has stopped", advice if self.session.live else ""):
             self.session.update(seconds)
         self._record(lambda recorder: recorder.follow(20))
 
-    def allocators(self) -> dict[str, str]:
-        """Return a line about each allocator that can be chosen."""
-        return {name: "Your own" for name in self._custom if name not in ALLOCATORS} | ALLOCATORS
-
     def allocator(self, name: str, preset: str) -> Allocator:
-        """Return an allocator on the run's own budget. The run's first one keeps its settings."""
-        began, now = self._custom.get(name, Allocator(name)), self.session.allocator
-        return replace(began, preset=preset, evaluations=now.evaluations, time_limit=now.time_limit)
+        """Return an allocator on the run's own budget."""
+        return self.choices.allocator(name, preset, self.session.allocator)
+
+    def comparisons(self, allocator: Allocator | None = None) -> LatestAnswer[Comparison]:
+        """Return where to ask for a plan beside its optimum, if ``allocator`` is to make the plan."""
+        bundled = allocator is None or allocator.label in ALLOCATORS
+        return self._comparisons if bundled else self._plugin_comparisons
 
     def comparison(self) -> tuple[Allocation, Comparison | None]:
         """Return the plan to show, and the newest that has been set beside its optimum in this run."""
@@ -147,26 +264,27 @@ class WindowState:
         if not len(session.timeline):
             self.optimum()  # so that the exact solver loads while the allocator does
             return plan, None
+        answers = self.comparisons(session.allocator if session.replanned else None)
         with self.dialogs.reporting("This moment could not be planned"):
             if session.replanned:
                 question = session.problem(), session.allocator, session.seed
-                self.comparisons.answer(
-                    (session, session.tick, question), computations.plan_and_compare, *question
-                )
+                answers.answer((session, session.tick, question), computations.plan_and_compare, *question)
             else:
-                self.comparisons.answer((session, session.tick, plan), computations.compare, plan)
-        comparison, key = self.comparisons.result, self.comparisons.key
+                answers.answer((session, session.tick, plan), computations.compare, plan)
+        comparison, key = answers.result, answers.key
         if comparison is None or key[0] is not session:
             return plan, None
         if key[1] != session.tick:
             return plan, comparison if session.playing else None
         return comparison.plan if session.replanned else plan, comparison
 
-    def optimum(self) -> Allocation | None:
-        """Return the exact solver's answer for the moment on show, once it has one."""
+    def optimum(self, stages: int = 1) -> Allocation | None:
+        """Return the exact solver's answer for the moment on show, once it has one. A test has none."""
+        if self.testing:
+            return None
         problem = self.session.problem()
         with self.dialogs.reporting("The optimum could not be found"):
-            return self._optima.answer(problem, computations.optimum, problem)
+            return self._optima.answer((problem, stages), computations.optimum, problem, stages)
         return None
 
     def notify(self, text: str, seconds: float = 5.0) -> None:
@@ -184,7 +302,13 @@ class WindowState:
         if self.recorder is not None:
             self.recorder.finish()
 
-    def _show(self, session: Session) -> None:
+    def _start_over(self, policy: object) -> None:
+        if not self.session.live:
+            self.rerun(self.session.seed)
+        self.session.start_over(policy)
+        self.camera.following = True
+
+    def _replace(self, session: Session) -> None:
         if self.recorder is not None:
             self.notify(f"The recording {self.recorder.path.name} is complete. Export can save later runs.")
             self._record(RunRecorder.finish)
@@ -200,3 +324,9 @@ class WindowState:
             with self.dialogs.reporting("Recording has stopped", advice):
                 action(recorder)
                 self.recorder = recorder
+
+
+def _choices_of(scenario: Scenario) -> dict[str, Any]:
+    """Return the allocator and the policies that a scenario names, by the engagement's attributes."""
+    blue = scenario.blue
+    return {"allocator": blue.make_allocator(), "policy": blue.policy, "red_policy": scenario.red.policy}

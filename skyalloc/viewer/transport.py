@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from pygame import Rect
 
+from skyalloc.sources import describe
 from skyalloc.viewer.playback.session import SPEEDS, Session
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
@@ -22,6 +23,8 @@ def transport_keys(state: WindowState, toggle: Action) -> dict[str, Action]:
     session = state.session
     return {
         "space": toggle,
+        ",": partial(session.step, -1),
+        ".": partial(session.step, 1),
         "left": partial(session.step, -1),
         "right": partial(session.step, 1),
         "home": partial(session.seek, 0),
@@ -35,13 +38,19 @@ def transport_keys(state: WindowState, toggle: Action) -> dict[str, Action]:
 def draw_transport(ui: Ui, rect: Rect, state: WindowState, toggle: Action) -> None:
     """Draw the bar."""
     session, keys, row = state.session, transport_keys(state, toggle), rect.inflate(-24, -20)
+    if session.still:
+        read = "" if session.matrix is None else describe(session.matrix)
+        note = read or "This is a test, so the clock stands still. Save your plan, and hand in that file."
+        ui.area("note", row, note)
+        ui.text(note, row, theme.MUTED)
+        return
     again, back, play, on, time, track, end, speed = cells(row, 34, 34, 48, 34, 66, row.width - 374, 48, 68)
     ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)", kind="icon")
-    ui.button("back", back, "‹", keys["left"], tip="One tick back (←)", kind="icon")
+    ui.button("back", back, "‹", keys["left"], tip="One tick back (← or comma)", kind="icon")
     ui.button(
         "play", play, "❚❚" if session.playing else "▶", toggle, kind="primary", tip="Play or pause (Space)"
     )
-    ui.button("on", on, "›", keys["right"], tip="One tick on (→)", kind="icon")
+    ui.button("on", on, "›", keys["right"], tip="One tick on (→ or full stop)", kind="icon")
     now = clock(session.position * session.scenario.tick_s)
     ui.text(now, time, style=theme.TITLE if len(now) < 6 else theme.SMALL, align="centre")
     _draw_timeline(ui, track.inflate(-12, 0), session)

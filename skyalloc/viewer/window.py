@@ -24,8 +24,10 @@ from skyalloc.viewer.ui.layout import Column, Layout, fitted_scale
 from skyalloc.viewer.ui.parts import tooltip
 from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import clock
+from skyalloc.viewer.views.command import CommandView
 from skyalloc.viewer.views.edit import EditView
 from skyalloc.viewer.views.explain import ExplainView
+from skyalloc.viewer.views.fly import FlyView
 from skyalloc.viewer.views.practice import PracticeView
 from skyalloc.viewer.views.race import RaceView
 from skyalloc.viewer.views.search import SearchView
@@ -35,11 +37,23 @@ from skyalloc.viewer.views.watch import WatchView
 
 VIEWS = {
     view.title: view
-    for view in (WatchView, ExplainView, SearchView, RaceView, TradeOffView, PracticeView, EditView)
+    for view in (
+        WatchView,
+        ExplainView,
+        SearchView,
+        RaceView,
+        TradeOffView,
+        PracticeView,
+        EditView,
+        CommandView,
+    )
 }
+"""The tabs. Fly has none, since it is reached from Practise."""
+
 _SCALES = (0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
 _TIP_SECONDS = 0.45
-_PATIENCE_SECONDS = 0.6
+_NOTICE_SECONDS = 0.6
+_HANG_SECONDS = 5.0
 
 
 class Window:
@@ -68,21 +82,13 @@ class Window:
             self._views = {
                 key: view for key, view in self._views.items() if view.session is self.state.session
             }
-            self._views[title] = VIEWS[title](self.state)
+            self._views[title] = (VIEWS | {FlyView.title: FlyView})[title](self.state)
         return self._views[title]
 
     @property
     def resting(self) -> bool:
         """Whether time stands still and the user has paused, so that fewer frames will do."""
         return self._still > 1 and not self.state.session.playing and not self.state.session.waiting
-
-    def show(self, title: str) -> None:
-        """Switch view. Leaving the editor with changes starts a run of the edited scenario."""
-        state = self.state
-        if title != "Edit" and state.draft.scenario != state.session.scenario:
-            state.run(state.draft.scenario, state.draft_allocator(), state.session.seed)
-            state.camera.following = True
-        state.view = title
 
     def frame(self, events: Iterable[Event], seconds: float) -> None:
         """Take the events, move on by ``seconds`` and draw."""
@@ -117,8 +123,10 @@ class Window:
         return Ui(self.surface, scale, density), Ui(self.surface, scale, density)
 
     def _toggle_play(self) -> None:
+        if self.state.session.still:
+            return
         if self.view.freezes:
-            self.show("Watch")
+            self.state.show("Watch")
         session = self.state.session
         session.pause() if session.playing else session.play()
 
@@ -126,7 +134,7 @@ class Window:
         state = self.state
         show_help = partial(state.dialogs.open, HelpDialog())
         return {
-            **{str(number): partial(self.show, title) for number, title in enumerate(VIEWS, 1)},
+            **{str(number): partial(self.state.show, title) for number, title in enumerate(VIEWS, 1)},
             "f1": show_help,
             "?": show_help,
             "space": self._toggle_play,
@@ -198,8 +206,10 @@ class Window:
 
     def _notice(self) -> str:
         session = self.state.session
-        if self.state.toast or self._waited < _PATIENCE_SECONDS or isinstance(self.view, EditView):
+        if self.state.toast or self._waited < _NOTICE_SECONDS or isinstance(self.view, EditView):
             return self.state.toast
+        if self._waited > _HANG_SECONDS and (own := self.state.choices.own(session)):
+            return f"No answer for {self._waited:.0f} s. If {own} has hung, choose another to go on."
         if not len(session.timeline):
             return "Making the first plan. A first run also compiles the solvers, which takes a while."
         return f"Working out what follows {clock(session.frame.time_s)}…"
@@ -238,7 +248,7 @@ class Window:
         for panel in (layout.header, layout.drawer, layout.side, layout.footer):
             ui.box(panel, theme.PANEL)
         self._map.draw(ui, layout.map, view, self._notice())
-        draw_header(ui, layout.header, self.state, list(VIEWS.values()), self.show, self._actions())
+        draw_header(ui, layout.header, self.state, list(VIEWS.values()), self._actions())
         ui.start_tab_order()
         view.draw_side(ui, Column(layout.side.inflate(-28, -24)))
         if view.has_drawer:

@@ -11,7 +11,7 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import line_height, passage
 from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, cause
+from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, cause, short_name
 
 
 class Dialog:
@@ -104,12 +104,13 @@ class Menu(Dialog):
 
     def draw(self, ui: Ui) -> None:
         names = list(self.options)
-        name_width = min(max(ui.measure(name)[0] for name in names), 360) + 20
+        name_width = min(max(ui.measure(short_name(name))[0] for name in names), 360) + 20
         note_width = max(ui.measure(note, theme.SMALL)[0] for note in self.options.values())
         rect = Rect(
             self.anchor.left, self.anchor.bottom + 4, name_width + note_width + 28, len(names) * 26 + 12
         )
         rect.size = max(rect.width, self.anchor.width), min(rect.height, ui.rect.height - 16)
+        rect.width = min(rect.width, ui.rect.width - 16)
         if rect.bottom > ui.rect.bottom and self.anchor.top > rect.height:
             rect.bottom = self.anchor.top - 4
         rect.clamp_ip(ui.rect.inflate(-16, -16))
@@ -124,7 +125,7 @@ class Menu(Dialog):
                 ui.box(row, theme.CONTROL, radius=5)
             if name == self.current:
                 ui.box(Rect(row.left, row.top + 5, 3, row.height - 10), theme.TEXT)
-            ui.text(name, Rect(row.left + 8, row.top, name_width - 12, row.height))
+            ui.text(short_name(name), Rect(row.left + 8, row.top, name_width - 12, row.height))
             note = Rect(row.left + name_width, row.top, row.width - name_width, row.height)
             ui.text(self.options[name], note, theme.mix(theme.TEXT, 0.4, theme.MUTED), theme.SMALL)
 
@@ -175,5 +176,5 @@ class Dialogs:
         show = partial(self.open, Menu(rect, options, current, pick))
         pointed = ui.area(key, rect, tip, release=lambda _: show(), keys={"return": show, "down": show})
         ui.box(rect, theme.mix(theme.TEXT, 0.1 * pointed, theme.CONTROL), radius=5)
-        ui.text(current, Rect(rect.left + 9, rect.top, rect.width - 29, rect.height))
+        ui.text(short_name(current), Rect(rect.left + 9, rect.top, rect.width - 29, rect.height))
         ui.text("▾", Rect(rect.right - 19, rect.top, 14, rect.height), theme.MUTED)

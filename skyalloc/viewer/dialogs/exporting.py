@@ -19,6 +19,7 @@ from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import clock
 from userfiles.atomic import replacing
 from userfiles.errors import InputError
+from userfiles.overwrite import EXPORT_KINDS, holds_other_kind
 
 _BATCH = 16
 
@@ -37,6 +38,13 @@ def ask_export(state: WindowState, window: Surface) -> None:
         RECORDING: f"A recording of {run}, to open here or with 'skyalloc replay'",
     }
 
+    if session.still:
+        formats = {".png": formats[".png"]}
+
+    def loss(path: Path) -> str:
+        kind = EXPORT_KINDS[path.suffix.lower()]
+        return f"It is not {kind.name}." if holds_other_kind(path, kind) else ""
+
     def write(path: Path) -> None:
         if path.suffix.lower() == ".png":
             with replacing(path) as scratch:
@@ -48,7 +56,7 @@ def ask_export(state: WindowState, window: Surface) -> None:
             state.dialogs.open(ExportProgress(state, path))
 
     state.dialogs.open(
-        SaveDialog(state.dialogs, "Export", state.folder / f"{state.stem}.png", formats, write)
+        SaveDialog(state.dialogs, "Export", state.folder / f"{state.stem}.png", formats, write, loss)
     )
 
 

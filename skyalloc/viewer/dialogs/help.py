@@ -10,7 +10,7 @@ _COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
     {
         "Time": (
             ("Space", "Play or pause"),
-            ("←  →", "One tick back or on"),
+            ("←  →  or  ,  .", "One tick back or on"),
             ("Home  End", "The start, or the newest tick"),
             ("[  ]", "Slower or faster"),
             ("R", "Run again from the start"),
@@ -22,31 +22,42 @@ _COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
             ("L  T  G  A", "Labels, trails, rings, plan"),
             ("C  D", "Radar coverage, threat field"),
         ),
-        "Search and Practise": (
+        "Explain and Search": (
+            ("↑  ↓  Shift+←  →", "Another pair, or another missile"),
             ("N", "One generation"),
-            ("Click, click", "Aim a blue missile at a red"),
-            ("Right click", "Take a missile back"),
-            ("H", "Hint"),
+        ),
+        "Edit": (
+            ("Drag, or the knob", "Move or turn"),
+            ("Delete", "Delete what is selected"),
+            ("Enter", "Finish a route or an outline"),
+            ("Ctrl+Z  Ctrl+Y", "Undo, redo"),
+            ("Ctrl+S", "Save; with Shift, save as"),
         ),
     },
     {
         "Window": (
-            ("1 to 7", "Switch view"),
-            ("Ctrl+O", "Open"),
-            ("Ctrl+E", "Export"),
+            ("1 to 8", "Switch view"),
+            ("Tab  Enter", "Reach any control, and work it"),
+            ("Ctrl+O  Ctrl+E", "Open, export"),
             ("Ctrl +  −  0", "UI scale: up, down, automatic"),
             ("F1  ?", "This help"),
             ("Esc", "Close a dialog, or deselect"),
             ("Ctrl+Q", "Quit"),
         ),
-        "Edit": (
-            ("Drag", "Move a fighter or a point"),
-            ("Drag the knob", "Turn a fighter"),
-            ("Delete", "Delete what is selected"),
-            ("Enter", "Finish a route or an outline"),
-            ("Ctrl+Z  Ctrl+Y", "Undo, redo"),
-            ("Ctrl+S", "Save"),
-            ("Ctrl+Shift+S", "Save as"),
+        "Practise and Command": (
+            ("Click, click", "Aim a blue missile at a red"),
+            ("Right click", "Take a missile back"),
+            ("Arrows", "Move in the table"),
+            ("Enter  Backspace", "Aim there, take back"),
+        ),
+        "Practise": (
+            ("H  O", "Hint, optimum"),
+            ("V  P", "Fly my plan, save it"),
+            ("N  X", "Next lesson, new exercise"),
+        ),
+        "Command": (
+            ("H", "New orders hold, or fire"),
+            ("S", "Switch this pair's: hold or fire"),
         ),
     },
 )
@@ -59,7 +70,7 @@ class HelpDialog(Dialog):
         return super().keys() | {"f1": self.close, "?": self.close}
 
     def draw(self, ui: Ui) -> None:
-        column = self.card(ui, "Keys and mouse", 800, 520)
+        column = self.card(ui, "Keys and mouse", 800, 590)
         footer = column.take_last(32)
         note = "Every key has a button too. On macOS, Cmd does what Ctrl does."
         ui.text(note, cells(footer, 4, 1)[0], theme.MUTED, theme.SMALL)
@@ -68,6 +79,6 @@ class HelpDialog(Dialog):
             for title, rows in sections.items():
                 heading(ui, half, title)
                 for keys, effect in rows:
-                    left, right = cells(half.take(22, 0), 3, 5)
+                    left, right = cells(half.take(21, 0), 3, 5)
                     ui.text(keys, left, theme.BLUE)
                     ui.text(effect, right)

@@ -36,11 +36,18 @@ class Draft:
         return self.scenario is not self._saved and self.scenario != self._saved
 
     @property
+    def bundled(self) -> bool:
+        """Whether the scenario came from one of Skyalloc's own files."""
+        return self.path is not None and self.path.resolve() in map(
+            Path.resolve, bundled_scenarios().values()
+        )
+
+    @property
     def own_file(self) -> Path | None:
         """The file that Save may write to without asking where: the user's own YAML, never a bundled one."""
         if self.path is None or self.path.suffix.lower() not in (".yaml", ".yml"):
             return None
-        return None if self.path.resolve() in map(Path.resolve, bundled_scenarios().values()) else self.path
+        return None if self.bundled else self.path
 
     def edit(self, change: Callable[[Data], object], gesture: object = None) -> None:
         """Apply ``change``, or raise ``InputError`` and keep the scenario as it was.

@@ -7,16 +7,16 @@ from typing import get_args
 from pygame import Rect
 
 from allocation.allocator import ALLOCATORS, PRESETS
-from sim.scenario import TRAIT_DEFAULTS, Behaviour, FiringRule
-from skyalloc.viewer.dialogs.basic import Dialog, button_row
+from sim.scenario import POLICIES, TRAIT_DEFAULTS, Behaviour, FiringRule, ViewName
+from skyalloc.viewer.dialogs.basic import Dialog, Message, button_row
 from skyalloc.viewer.editor import edits
 from skyalloc.viewer.editor.edits import Address, is_fighter, part
 from skyalloc.viewer.editor.tools import Tools
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
-from skyalloc.viewer.ui.parts import paragraph
-from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.parts import heading, paragraph
+from skyalloc.viewer.ui.widgets import Action, Ui
 
 _TRAITS = {
     "heading_deg": "Heading, °",
@@ -30,7 +30,13 @@ _TRAITS = {
     "behaviour": "Behaviour",
 }
 _FIGHTER = {"id": "Id", "x_km": "East, km", "y_km": "North, km", **_TRAITS}
-_SIDE = {"allocator": "Allocator", "preset": "Preset", "firing_rule": "Firing rule", **_TRAITS}
+_SIDE = {
+    "policy": "Policy",
+    "allocator": "Allocator",
+    "preset": "Preset",
+    "firing_rule": "Firing rule",
+    **_TRAITS,
+}
 _SCENARIO: dict[Address, str] = {
     ("duration_s",): "Duration, s",
     ("limits", "min_per_target"): "Least per target",
@@ -39,9 +45,15 @@ _SCENARIO: dict[Address, str] = {
     ("threat", "lambda1"): "Angle λ₁",
     ("threat", "lambda2"): "Angle λ₂",
     ("tick_s",): "Tick, s",
+    ("view",): "Opens in",
+    ("stages",): "Salvos in Practise",
 }
+_BY_NAME = "automatic"
 _CHOICES = {
+    "policy": POLICIES,
     "allocator": ALLOCATORS,
+    "view": {_BY_NAME: "Practise if the file is named lesson-…, or else Watch"}
+    | dict.fromkeys(get_args(ViewName), ""),
     "preset": dict.fromkeys(PRESETS, ""),
     "firing_rule": dict.fromkeys(get_args(FiringRule), ""),
     "behaviour": dict.fromkeys(get_args(Behaviour), ""),
@@ -49,19 +61,45 @@ _CHOICES = {
 
 
 class LessonDialog(Dialog):
-    """Edits the text that is shown beside the map."""
+    """Edits the text that is shown beside the map, and the answer that is held back."""
 
-    def __init__(self, text: str, tools: Tools) -> None:
-        self.text = text
-        self._tools = tools
+    def __init__(self, state: WindowState, tools: Tools) -> None:
+        self._state, self._tools = state, tools
+        self._opened = {key: getattr(state.draft.scenario, key) for key in ("lesson", "answer")}
+        self.texts = dict(self._opened)
+
+    def show(self, ui: Ui) -> None:
+        self._commit_typing = ui.commit_typing
+        ui.focus("lesson")
+
+    def keys(self) -> dict[str, Action]:
+        return {"escape": self._ask_to_keep, "return": self.accept, "ctrl+s": self.accept}
 
     def draw(self, ui: Ui) -> None:
-        column = self.card(ui, "Lesson text", 720, 440)
-        button_row(ui, column.take_last(32, 14), {"Keep": self.accept, "Cancel": self.close})
-        ui.entry("lesson", column.rest, self.text, partial(setattr, self, "text"), lines=True)
+        column = self.card(ui, "Lesson text", 720, 540)
+        footer, answer = column.take_last(32, 14), Column(column.take_last(150))
+        ui.entry(
+            "lesson", column.rest, self.texts["lesson"], partial(self.texts.__setitem__, "lesson"), lines=True
+        )
+        heading(ui, answer, "Answer, hidden until it is earned or asked for")
+        ui.entry(
+            "answer", answer.rest, self.texts["answer"], partial(self.texts.__setitem__, "answer"), lines=True
+        )
+        button_row(ui, footer, {"Keep": self.accept, "Cancel": self._ask_to_keep})
 
     def accept(self) -> None:
-        self.closed = self._tools.apply(partial(edits.put, ("lesson",), self.text))
+        self.closed = self._tools.apply(lambda data: data.update(self.texts))
+
+    def keep_typing(self) -> None:
+        self._commit_typing()
+        self.accept()
+
+    def _ask_to_keep(self) -> None:
+        if self.texts == self._opened:
+            self.close()
+        else:
+            choices: dict[str, Action] = {"Keep": self.accept, "Discard": self.close}
+            self._state.dialogs.open(Message("Keep the text?", "The lesson's text has changed.", choices))
 
 
 class Forms:
@@ -77,16 +115,20 @@ class Forms:
         if chosen is None:
             self._field(ui, column.take(44), ("name",), "Name")
             self._grid(ui, column, list(_SCENARIO.items()))
-            dialog = LessonDialog(self._state.draft.scenario.lesson, tools)
+            dialog = LessonDialog(self._state, tools)
             ui.button(
-                "edit.lesson", column.take(28), "Lesson text…", partial(self._state.dialogs.open, dialog)
+                "edit.lesson",
+                column.take(28),
+                "Lesson text and answer…",
+                partial(self._state.dialogs.open, dialog),
             )
             return
         if chosen in (("blue",), ("red",)):
             self._grid(ui, column, [((*chosen, key), label) for key, label in _SIDE.items()])
-            paragraph(
-                ui, column, "These hold for each fighter that has no value of its own.", style=theme.SMALL
-            )
+            if column.rest.height > 14:
+                paragraph(
+                    ui, column, "These hold for each fighter that has no value of its own.", style=theme.SMALL
+                )
             return
         if is_fighter(chosen):
             self._grid(ui, column, [((*chosen, key), label) for key, label in _FIGHTER.items()])
@@ -103,7 +145,9 @@ class Forms:
 
     def _grid(self, ui: Ui, column: Column, fields: Sequence[tuple[Address, str]]) -> None:
         for first in range(0, len(fields), 3):
-            for cell, (address, label) in zip(cells(column.take(44), 1, 1, 1), fields[first:], strict=False):
+            for cell, (address, label) in zip(
+                cells(column.take(42, 4), 1, 1, 1), fields[first:], strict=False
+            ):
                 self._field(ui, cell, address, label)
         column.take(0, 4)
 
@@ -115,16 +159,16 @@ class Forms:
             value = part(scenario, address[:1]).trait(part(scenario, address[:-1]), key)
             tip += " Taken from its side." if own is None else " Clear the field to take its side's value."
         elif value is None:
-            value = TRAIT_DEFAULTS.get(key, "")
+            value = _BY_NAME if key == "view" else TRAIT_DEFAULTS.get(key, "")
         rows = Column(cell)
         ui.text(label, rows.take(15, 1), theme.MUTED, theme.SMALL)
 
         def commit(text: str) -> None:
-            blank = key in _TRAITS and not text.strip()
+            blank = (key in _TRAITS and not text.strip()) or (key, text) == ("view", _BY_NAME)
             self._tools.apply(partial(edits.put, address, None if blank else text))
 
         if key in _CHOICES:
-            self._state.dialogs.dropdown(ui, f"field.{key}", rows.rest, value, _CHOICES[key], commit)
+            self._state.dialogs.dropdown(ui, f"field.{key}", rows.rest, value, _CHOICES[key], commit, tip)
         else:
             ui.entry(
                 f"field.{key}", rows.rest, value if isinstance(value, str) else f"{value:.10g}", commit, tip

@@ -2,20 +2,22 @@
 
 from pathlib import Path
 
+from sim.scenario_file import load_scenario
 from skyalloc.viewer.dialogs.basic import Message
 from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.editor.draft import has_annotations
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui.widgets import Action
+from userfiles.errors import InputError
 
 _FORMATS = dict.fromkeys((".yaml", ".yml"), "A scenario file, which any text editor opens too")
-_LOSS = "It holds comments, anchors or notes, and a saved file keeps only the values."
+_ANNOTATED = "It holds comments, anchors or notes, and a saved file keeps only the values."
 
 
 def save(state: WindowState, then: Action = lambda: None) -> None:
     """Save to the draft's own file, or ask for one. ``then`` runs once it is saved."""
     path = state.draft.own_file
-    if path is None:
+    if path is None or state.session.still:
         save_as(state, then)
         return
 
@@ -25,17 +27,19 @@ def save(state: WindowState, then: Action = lambda: None) -> None:
         ):
             _write(state, path, then)
 
-    if has_annotations(path):
+    if loss := _loss(path):
         choices = {"Save as…": lambda: save_as(state, then), "Save anyway": write}
-        state.dialogs.open(
-            Message("Lose the file's comments?", f"{path.name} would be rewritten. {_LOSS}", choices)
-        )
+        title = "Lose the file's comments?" if loss == _ANNOTATED else "Replace the file?"
+        state.dialogs.open(Message(title, f"{path.name} would be rewritten. {loss}", choices))
     else:
         write()
 
 
 def save_as(state: WindowState, then: Action = lambda: None) -> None:
     """Ask where to save."""
+    if state.session.still:
+        state.notify("There is no edited scenario to save.")
+        return
     start = state.draft.own_file or state.folder / f"{state.stem}.yaml"
     state.dialogs.open(
         SaveDialog(
@@ -44,7 +48,7 @@ def save_as(state: WindowState, then: Action = lambda: None) -> None:
             start,
             _FORMATS,
             lambda path: _write(state, path, then),
-            lambda path: _LOSS if has_annotations(path) else "",
+            _loss,
         )
     )
 
@@ -57,6 +61,16 @@ def unless_unsaved(state: WindowState, action: Action) -> None:
         choices = {"Save": lambda: save(state, action), "Discard": action}
         question = f"{state.draft.scenario.name} has changes that are not saved."
         state.dialogs.open(Message("Save your changes?", question, choices))
+
+
+def _loss(path: Path) -> str:
+    """Say what saving over a file would lose, besides an earlier scenario."""
+    try:
+        if path.is_file() and path.stat().st_size:
+            load_scenario(path)
+    except (InputError, OSError):
+        return "It does not hold a scenario that can be opened."
+    return _ANNOTATED if has_annotations(path) else ""
 
 
 def _write(state: WindowState, path: Path, then: Action) -> None:

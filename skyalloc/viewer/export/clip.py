@@ -9,6 +9,7 @@ import pygame
 from PIL import Image
 from pygame import Rect, Surface
 
+from sim.frame import Frame
 from sim.summary import ending
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_scene
@@ -18,14 +19,14 @@ from skyalloc.viewer.playback.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.painter import Painter
-from skyalloc.viewer.ui.wording import amount, clock
-from skyalloc.viewer.views.controls import optimum_figure
+from skyalloc.viewer.ui.wording import amount, clock, short_name
+from skyalloc.viewer.views.controls import NONE, optimum_figure
 from userfiles.errors import InputError
 
 
 @dataclass(frozen=True)
 class ClipSettings:
-    """What to film. ``speed`` is simulated seconds to a second of the clip."""
+    """What a clip shows. ``speed`` is simulated seconds to a second of the clip."""
 
     size: tuple[int, int] = (960, 540)
     speed: float = 10.0
@@ -40,7 +41,7 @@ def picture_of(surface: Surface) -> Image.Image:
 
 
 class Clip:
-    """Films a timeline with a camera that stands still and holds the whole run."""
+    """Draws a timeline with a camera that stands still and holds the whole run."""
 
     def __init__(self, timeline: Timeline, settings: ClipSettings) -> None:
         pygame.font.init()
@@ -75,30 +76,38 @@ class Clip:
         band = Rect(0, 0, painter.rect.width, 52)
         painter.box(band, theme.PANEL)
         frame = scene.frame
-        plan, state = frame.allocation, ending(frame.outcome) if frame.finished else note
+        note = ending(frame.outcome) if frame.finished else note
+        names = f"{short_name(frame.policy)} · {short_name(frame.allocator)} {frame.preset}"
         entries = [
-            (
-                " · ".join(filter(None, (f"{frame.allocator} {frame.preset}", state))),
-                timeline.scenario.name,
-                theme.TEXT,
-            ),
+            (" · ".join(filter(None, (names, note))), timeline.scenario.name, theme.TEXT),
             ("Time", clock(scene.time_s), theme.TEXT),
             *(
-                (side.title(), f"{f.alive.sum()}/{len(f)}", theme.SIDES[side])
+                (side.title(), f"{f.survivors}/{len(f)}", theme.SIDES[side])
                 for side, f in frame.fleets.items()
             ),
-            ("Threat left", amount(plan.objective), theme.TEXT)
-            if plan.feasible
-            else ("Plan", "infeasible", theme.RED),
-            optimum_figure(self._optimum(plan.problem)),
+            *self._scores(frame),
         ]
         for cell, (name, value, colour) in zip(
-            cells(band.inflate(-28, -14), 11, 2.3, 2.6, 3, 3.2, 3.4), entries, strict=True
+            cells(band.inflate(-28, -14), 11.5, 2.1, 2.4, 2.8, 3, 4.2), entries, strict=True
         ):
             lines = Column(cell)
             painter.text(name, lines.take(15, 1), theme.MUTED, theme.SMALL)
             painter.text(value, lines.rest, colour, theme.TITLE)
         return picture_of(painter.surface)
+
+    def _scores(self, frame: Frame) -> list[tuple[str, str, theme.Colour]]:
+        """Return the threat left and the optimum, which is named by the matrix that it is about."""
+        plan, matrix = frame.allocation, (frame.matrix or "instant").title()
+        if not (frame.blue.survivors and frame.red.survivors):
+            left = NONE if frame.red.survivors else amount(0)
+            return [("Threat left", left, theme.TEXT), (f"{matrix} optimum", NONE, theme.FAINT)]
+        name, value, colour = optimum_figure(self._optimum(plan.problem))
+        own = (
+            ("Plan", "infeasible", theme.RED)
+            if frame.broke_limits
+            else ("Threat left", amount(plan.objective), theme.TEXT)
+        )
+        return [own, (f"{matrix} {name.split()[-1]}", value, colour)]
 
 
 Shot = ClipSettings

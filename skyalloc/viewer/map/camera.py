@@ -31,12 +31,12 @@ class Camera:
         """Return the kilometres east and north of one screen position or many."""
         return (np.asarray(points) - np.array(self.rect.center)) / (self.zoom, -self.zoom) + self.centre_km
 
-    def frame(self, km: Array) -> None:
-        """Take the closest view that holds all of the (n, 2) points."""
+    def frame(self, km: Array, covered: int = 0) -> None:
+        """Take the closest view that holds the (n, 2) points, below any ``covered`` points at the top."""
         low, high = km.min(axis=0), km.max(axis=0)
-        room = np.maximum(np.subtract(self.rect.size, _MARGIN), 40)
+        room = np.maximum(np.subtract(self.rect.size, _MARGIN) - (0, covered), 40)
         self.zoom = float(np.clip((room / np.maximum(high - low, 30.0)).min(), *_ZOOM_LIMITS))
-        self.centre_km = (low + high) / 2 + (0, _HEADROOM / self.zoom)
+        self.centre_km = (low + high) / 2 + (0, (_HEADROOM + covered / 2) / self.zoom)
 
     def pan(self, across: float, down: float) -> None:
         """Slide the map by a distance on the screen."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 from pygame import Rect, Vector2
@@ -28,11 +29,14 @@ def draw_scene(
     marks: Callable[[], object] = lambda: None,
 ) -> None:
     """Draw the map. ``marks`` draws under the labels, which avoid ``keep_clear``."""
+    if scene.diagram:
+        layers = replace(layers, rings=False, radar=False, field=False)
     with painter.clipped(camera.rect):
         peak = ground.draw_field(painter, camera, scene) if layers.field else None
         if peak is None:
             painter.box(camera.rect, theme.MAP)
-        ground.draw_grid(painter, camera)
+        if not scene.diagram:
+            ground.draw_grid(painter, camera)
         ground.draw_airspace(painter, camera, scene)
         if layers.radar:
             ground.draw_radar(painter, camera, scene.frame)
@@ -47,7 +51,7 @@ def draw_scene(
         _draw_missiles(painter, camera, scene)
         _draw_fighters(painter, camera, scene, places, radius)
         marks()
-        key = _draw_key(painter, camera, peak)
+        key = Rect(0, 0, 0, 0) if scene.diagram else _draw_key(painter, camera, peak)
         corners = (places[scene.alive] - radius).tolist()
         symbols = [Rect(corner, (2 * radius, 2 * radius)) for corner in corners]
         labels = Labels(painter, camera.rect, [key, *keep_clear], symbols)
@@ -73,6 +77,7 @@ def _draw_links(painter: Painter, scene: Scene, places: Array) -> None:
     drawn = Counter[tuple[str, str]]()
     points = places.tolist()
     for shots, colour, width, dashed in scene.links:
+        dashed &= len(shots) <= _CROWD // 2  # many dashed lines are slow to draw, and hard to tell apart
         if len(shots) > _CROWD:
             colour, width = theme.mix(colour, 0.55), 1
         for pair, count in shots.items():

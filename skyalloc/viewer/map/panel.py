@@ -19,7 +19,7 @@ _SWITCHES = (
     ("labels", "Labels", "l", "Fighters' ids"),
     ("trails", "Trails", "t", "The last minute of flight"),
     ("rings", "Rings", "g", "Missile range. Point at a fighter to see its own, and its radar range"),
-    ("plan", "Plan", "a", "A line for each missile that is planned"),
+    ("plan", "Plan", "a", "A line for each missile that is planned, and a dashed one for each that is held"),
     ("radar", "Radar", "c", "The ground that each side's radars cover"),
     ("field", "Threat field", "d", "Red's threat to a blue fighter at each place"),
 )
@@ -54,7 +54,7 @@ class MapPanel:
         camera.rect = rect
         scene = view.scene()
         if camera.following:
-            camera.frame(view.subject(scene))
+            camera.frame(view.subject(scene), sum(cover.height for cover in view.covers()))
         pointed = ui.area(
             "map",
             rect,
@@ -67,26 +67,34 @@ class MapPanel:
         card = self._notice_card(ui, rect, notice)
 
         def marks() -> None:
-            if pointed and (row := view.fighter_at(scene, ui.pointer)) is not None:
+            if pointed and not scene.diagram and (row := view.fighter_at(scene, ui.pointer)) is not None:
                 draw_ranges(ui, camera, scene, row)
-                ui.controls["map"].tip = _described(scene, row)
+                ui.controls["map"].tip = "\n".join(
+                    [_described(scene, row), *view.about_fighter(scene.ids[row])]
+                )
+            elif pointed and layers.plan:
+                ui.controls["map"].tip = view.about_place(scene, ui.pointer)
             view.draw_marks(ui, scene)
 
-        draw_scene(ui, camera, scene, layers, [*self._declare_buttons(ui, rect), *view.covers(), card], marks)
+        draw_scene(
+            ui, camera, scene, layers, [*self._declare_buttons(ui, rect, scene), *view.covers(), card], marks
+        )
         if notice:
             ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
             paragraph(ui, Column(card.inflate(-26, -12)), notice, theme.TEXT)
 
     def _notice_card(self, ui: Ui, rect: Rect, notice: str) -> Rect:
-        lines = ui.wrap(notice, rect.width - 240)
+        lines = ui.wrap(notice, max(rect.width - 240, 300))
         width = max((ui.measure(line)[0] + 30 for line in lines), default=0)
         height = 18 * len(lines) + 12 * bool(lines)
         return Rect(rect.right - 8 - width, rect.bottom - 5 - height, width, height)
 
-    def _declare_buttons(self, ui: Ui, rect: Rect) -> list[Rect]:
+    def _declare_buttons(self, ui: Ui, rect: Rect, scene: Scene) -> list[Rect]:
         taken, left, keys = [], rect.left + 10, self.keys()
         for name, text, key, tip in _SWITCHES:
-            taken.append(Rect(left, rect.top + 10, ui.measure(text, theme.SMALL)[0] + 18, 24))
+            if scene.diagram and name not in ("labels", "plan"):
+                continue
+            taken.append(Rect(left, rect.top + 10, ui.measure(text, theme.SMALL)[0] + 14, 24))
             on = getattr(self._state.layers, name)
             ui.button(
                 f"layer.{name}",

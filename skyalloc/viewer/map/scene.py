@@ -36,6 +36,20 @@ class Links(NamedTuple):
     dashed: bool = False
 
 
+def intended(frame: Frame, state: str) -> Shots:
+    """Return blue's missiles on the rail that are ``planned``, or those that are ``held``."""
+    return Counter((intent.shooter, intent.target) for intent in frame.intents if intent.state == state)
+
+
+def intent_links(frame: Frame, *, emphasised: bool = False) -> list[Links]:
+    """Return a blue line for each planned missile, and a dashed gold one for each held."""
+    share, width = (1.0, 2) if emphasised else (0.6, 1)
+    return [
+        Links(intended(frame, "planned"), theme.mix(theme.BLUE, share), width),
+        Links(intended(frame, "held"), theme.mix(theme.GOLD, share), width, dashed=True),
+    ]
+
+
 @dataclass
 class Layers:
     """Which parts of the map are switched on."""
@@ -53,6 +67,7 @@ class Scene:
     """A moment ``share`` of the way from one frame to the ``following``. Fighters are indexed blue first.
 
     ``marked`` fighters are ringed, ``notes`` follow fighters' labels, and ``callouts`` label any place.
+    A ``diagram`` has no distances, so nothing that depends on them is drawn.
     """
 
     scenario: Scenario
@@ -60,6 +75,7 @@ class Scene:
     following: Frame
     threat: ThreatConstants
     share: float = 0.0
+    diagram: bool = False
     trail: list[Array] = field(default_factory=list)
     recent: list[Event] = field(default_factory=list)
     links: list[Links] = field(default_factory=list)
@@ -86,10 +102,9 @@ class Scene:
         since = timeline.events_until(tick - 1 - int(FLASH_SECONDS / timeline.scenario.tick_s))
         recent = timeline.events[since : timeline.events_until(tick)]
         following = timeline[tick + 1] if share else frame
-        links = [Links(shots_of(frame.allocation))]
-        return cls(
-            timeline.scenario, frame, following, frame.threat, share, timeline.trail(tick), recent, links
-        )
+        links = intent_links(frame)
+        trail = timeline.trail(tick)
+        return cls(timeline.scenario, frame, following, frame.threat, share, False, trail, recent, links)
 
     def locate(self, row: int) -> tuple[SideName, Fleet, int]:
         """Return a fighter's side, its fleet and its row there."""

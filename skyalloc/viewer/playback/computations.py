@@ -1,12 +1,15 @@
 """The work that the window hands to its workers. Nothing here imports pygame."""
 
+import copy
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from allocation.allocator import Allocator, Run
-from allocation.problem import AllocationProblem
+from allocation.practice import best_plan
+from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from sim.engagement import Engagement
 from sim.frame import Frame
@@ -28,16 +31,14 @@ def engagement_steps(
 ) -> Steps[list[Frame]]:
     """Yield batches of frames up to tick ``last``, and take a new ``last`` and ``changes`` after each.
 
-    The first ``known`` frames are run again in silence, which brings a rewound run back to its state.
+    The first ``known`` frames are run again and dropped, which brings a rewound run back to its state.
     """
     engagement, tick = Engagement(scenario, seed=seed), 0
     while True:
         batch: list[Frame] = []
         deadline = time.perf_counter() + _BATCH_SECONDS
         while tick <= last:
-            for name, value in changes.get(tick, {}).items():
-                setattr(engagement, name, value)
-            frame = next(engagement)
+            frame = _step(engagement, changes.get(tick, {}))
             if tick >= known:
                 batch.append(frame)
             tick += 1
@@ -46,16 +47,39 @@ def engagement_steps(
         last, changes = yield batch
 
 
+def _step(engagement: Engagement, changed: Mapping[str, Any]) -> Frame:
+    for name, value in changed.items():
+        # Naming the policy that is already at work must not start it afresh.
+        if not isinstance(value, str) or value != getattr(engagement, name):
+            setattr(engagement, name, copy.deepcopy(value))
+    return next(engagement)
+
+
+def debrief_steps(scenario: Scenario, seed: int, changes: Changes) -> Steps[Any]:
+    """Debrief a commanded engagement. Playing it again here is quicker than sending its frames."""
+    from skyalloc.course.debrief import debrief
+
+    engagement, frames = Engagement(scenario, seed=seed), list[Frame]()
+    while not engagement.finished:
+        frames.append(_step(engagement, changes.get(len(frames), {})))
+    yield from debrief(scenario, seed, frames)
+
+
 def once(function: Callable[..., Any], *arguments: Any) -> Steps[Any]:
     """Make a computation of one call."""
     yield function(*arguments)
 
 
-def optimum(problem: AllocationProblem) -> Allocation:
+def optimum(problem: AllocationProblem, stages: int = 1) -> Allocation:
     """Return the optimum with its proof or, if that takes too long, the best plan and bound so far."""
-    from allocation.exact import solve_exact
+    return best_plan(problem, stages, _PROOF_SECONDS)
 
-    return solve_exact(problem, time_limit=_PROOF_SECONDS)
+
+def exercise(topic: str, seed: int) -> Scenario:
+    """Make an exercise. The generator is imported here, so that only a worker loads its solvers."""
+    from skyalloc.course.exercises import make_exercise
+
+    return make_exercise(topic, seed)
 
 
 class Comparison(NamedTuple):
@@ -75,44 +99,55 @@ def plan_and_compare(problem: AllocationProblem, allocator: Allocator, seed: int
     return compare(allocator.solve(problem, seed))
 
 
-class Progress(NamedTuple):
-    """Where a search stands."""
+class SearchStep(NamedTuple):
+    """Where a search stands. ``targets`` has what each of the ``angles`` decodes to, in each chain.
+
+    ``circle`` has the cosine chain's target at each degree.
+    """
 
     best: Allocation
     generation: int
-    angles: Array | None
     done: bool
+    angles: Array | None = None
+    targets: tuple[Plan, Plan] | None = None
+    circle: Plan | None = None
 
     @classmethod
-    def of(cls, run: Run) -> "Progress":
-        """Look at a run."""
-        return cls(run.result(), run.generation, run.angles, run.done)
+    def of(cls, run: Run) -> "SearchStep":
+        """Take the present state of a run."""
+        best, angles = run.result(), run.angles
+        if angles is None or not angles.size or angles.shape[1:] != (best.problem.missiles,):
+            return cls(best, run.generation, run.done)
+        from allocation.encoding import angle_targets
+
+        circle = angle_targets(best.problem, np.radians(np.arange(360) + 0.5))[0]
+        return cls(best, run.generation, run.done, angles, angle_targets(best.problem, angles), circle)
 
 
-def search_steps(problem: AllocationProblem, allocator: Allocator, seed: int) -> Steps[Progress]:
+def search_steps(problem: AllocationProblem, allocator: Allocator, seed: int) -> Steps[SearchStep]:
     """Run the first generation, then as many more as each message asks for."""
     run, generations = allocator.start(problem, seed), 1
     while True:
         for _ in range(generations):
             run.step()
-        generations = yield Progress.of(run)
+        generations = yield SearchStep.of(run)
 
 
 def race_steps(
     problem: AllocationProblem, allocators: Sequence[Allocator], seed: int
-) -> Steps[list[Progress]]:
-    """Keep several searches level in evaluations, a stretch at a time."""
+) -> Steps[list[SearchStep]]:
+    """Run several searches in turn, so that each step leaves them at about the same count of evaluations."""
     runs, mark = [allocator.start(problem, seed) for allocator in allocators], 10.0
     while True:
         for run in runs:
             while not run.done and run.result().evaluations < mark:
                 run.step()
-        yield [Progress.of(run) for run in runs]
+        yield [SearchStep.of(run) for run in runs]
         mark *= _RACE_STRIDE
 
 
 class Fronts(NamedTuple):
-    """QICCA's front and as much of the exact one as is solved, each by the missiles spent."""
+    """``allocation.fronts.Fronts`` as plain data, so that the window need not load the solvers to read it."""
 
     problem: AllocationProblem
     found: dict[int, Allocation]
@@ -122,26 +157,22 @@ class Fronts(NamedTuple):
     @property
     def complete(self) -> bool:
         """Whether the exact front has all its points."""
-        return len(self.exact) > self.problem.shots
+        return self.share is not None
 
 
 def front_steps(problem: AllocationProblem, seed: int) -> Steps[Fronts]:
-    """Track the trade-off. Each message is the next problem, or None to go on with the exact front.
+    """Track the trade-off. Each message is the next problem, or None to go on with the exact front."""
+    from allocation.fronts import trace_fronts
+    from allocation.tradeoff import TradeOffTracker
 
-    That is ``exact_front`` a few points at a time, coarse ones first, so a large one can be seen growing.
-    """
-    from allocation.tradeoff import TradeOffTracker, hypervolume_share
-
-    tracker, fresh = TradeOffTracker(seed), True
+    tracker = TradeOffTracker(seed)
+    growing = trace_fronts(problem, tracker, time_limit=_PROOF_SECONDS)
     while True:
-        if fresh:
-            found = {plan.problem.shots: plan for plan in tracker.update(problem)}
-            exact: dict[int, Allocation] = {}
-            waiting = sorted(range(problem.shots + 1), key=lambda n: (n in (0, problem.shots), n & -n))
-        deadline = time.perf_counter() + _FRONT_SECONDS
-        while waiting and time.perf_counter() < deadline:
-            salvo = waiting.pop()
-            exact[salvo] = optimum(replace(problem, salvo=salvo))
-        share = None if waiting else hypervolume_share(list(found.values()), list(exact.values()))
-        following = yield Fronts(problem, found, dict(sorted(exact.items())), share)
-        problem, fresh = following or problem, following is not None
+        deadline = None
+        for fronts in growing:  # noqa: B007 (the last one is wanted)
+            deadline = deadline or time.perf_counter() + _FRONT_SECONDS
+            if time.perf_counter() > deadline:
+                break
+        following = yield Fronts(fronts.problem, fronts.found, fronts.exact, fronts.share)
+        if following is not None:
+            growing = trace_fronts(following, tracker, time_limit=_PROOF_SECONDS)

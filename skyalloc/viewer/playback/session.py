@@ -9,18 +9,22 @@ from allocation.problem import AllocationProblem
 from sim.frame import Frame
 from sim.scenario import ThreatConstants
 from sim.situation import frame_problem
-from skyalloc.viewer.playback.sources import LiveSource, RecordedSource
+from skyalloc.viewer.playback.sources import LiveSource, RecordedSource, StillSource
 
 SPEEDS = (1, 2, 5, 10, 20, 50)
 """Simulated seconds to a real one."""
 
 _LEAD_SECONDS = 0.15
+_CHOICES = ("allocator", "policy", "red_policy")
 
 
 class Session:
-    """``position`` counts ticks, and lies between two of them only while playing."""
+    """``position`` counts ticks, and lies between two of them only while playing.
 
-    def __init__(self, source: LiveSource | RecordedSource, allocator: Allocator, seed: int) -> None:
+    ``opening`` gives the ``allocator``, ``policy`` and ``red_policy`` that the run starts with.
+    """
+
+    def __init__(self, source: LiveSource | RecordedSource | StillSource, seed: int, **opening: Any) -> None:
         self.source = source
         self.timeline = source.timeline
         self.scenario = source.timeline.scenario
@@ -29,7 +33,7 @@ class Session:
         self.playing = False
         self.speed = 2
         self.stalled = False
-        self.changes: dict[int, dict[str, Any]] = {0: {"allocator": allocator}}
+        self.changes: dict[int, dict[str, Any]] = {0: opening}
         self._goal: int | None = 0
         self._problem: tuple[object, AllocationProblem] | None = None
 
@@ -37,6 +41,22 @@ class Session:
     def live(self) -> bool:
         """Whether the run is simulated here, so that a change alters what happens next."""
         return isinstance(self.source, LiveSource)
+
+    @property
+    def still(self) -> bool:
+        """Whether there is only the opening position, as in a test or a matrix file."""
+        return isinstance(self.source, StillSource)
+
+    @property
+    def matrix(self) -> AllocationProblem | None:
+        """The problem, if it came from a matrix file."""
+        return self.source.matrix if isinstance(self.source, StillSource) else None
+
+    @property
+    def at_opening(self) -> bool:
+        """Whether the problem on show is the scenario's own: at its start, with nothing changed."""
+        own = self.threat == self.scenario.threat and self.salvo is None
+        return self.tick == 0 and own and self.matrix is None
 
     @property
     def tick(self) -> int:
@@ -83,7 +103,7 @@ class Session:
         """Play on, or from the start if the end is on show."""
         if self.at_end:
             self.position = 0
-        self.playing, self.stalled = True, False
+        self.playing, self.stalled = not self.still, False
 
     def pause(self) -> None:
         """Stop on a whole tick."""
@@ -105,12 +125,12 @@ class Session:
     @property
     def allocator(self) -> Allocator:
         """The allocator in force from the moment on show."""
-        ticks = (
-            tick
-            for tick in self.changes
-            if tick <= self._first_open_tick and "allocator" in self.changes[tick]
-        )
-        return self.changes[max(ticks)]["allocator"]
+        return self.chosen("allocator")
+
+    def chosen(self, name: str) -> Any:
+        """Return the ``allocator``, ``policy`` or ``red_policy`` in force from the moment on show."""
+        first = self._first_open_tick
+        return self.changes[max(t for t, made in self.changes.items() if t <= first and name in made)][name]
 
     @property
     def threat(self) -> ThreatConstants:
@@ -120,31 +140,54 @@ class Session:
     @property
     def salvo(self) -> int | None:
         """How many more missiles blue may spend, if that is capped."""
-        cap = self.frame.allocation.problem.salvo
-        fired = sum(event.kind == "launch" and event.side == "blue" for event in self.frame.events)
-        return self._coming("salvo", None if cap is None else max(cap - fired, 0))
+        frame, first = self.frame, self._first_open_tick
+        since = max((t for t, made in self.changes.items() if t <= first and "salvo" in made), default=None)
+        if since is not None:
+            cap = self.changes[since]["salvo"]
+        else:  # a recording or a matrix may bring a cap, but that of a forecast is the policy's own
+            cap, since = (
+                None if self.live or frame.matrix == "forecast" else frame.allocation.problem.salvo,
+                self.tick,
+            )
+        if cap is None:
+            return None
+        timeline = self.timeline
+        events = timeline.events[timeline.events_until(since - 1) : timeline.events_until(self.tick)]
+        return max(cap - sum(event.kind == "launch" and event.side == "blue" for event in events), 0)
 
     @property
     def replanned(self) -> bool:
-        """Whether the user has changed something since the frame on show was planned."""
-        return not self.playing and bool(len(self.timeline)) and self._first_open_tick in self.changes
+        """Whether a change made since the frame on show can be previewed, which only ``instant`` allows."""
+        changed = not self.playing and bool(len(self.timeline)) and self._first_open_tick in self.changes
+        return changed and self.chosen("policy") == self.frame.policy == "instant"
 
     def problem(self, *, capped: bool = True) -> AllocationProblem:
         """Return blue's problem at the moment on show. It is the same object for as long as it holds."""
         key = self.frame, self.threat, self.salvo if capped else None
         if self._problem is None or self._problem[0] != key:
-            problem = frame_problem(self.frame, self.scenario.limits, self.threat)
+            problem = self.matrix or frame_problem(self.frame, self.scenario.limits, self.threat)
             self._problem = key, replace(problem, salvo=key[2])
         return self._problem[1]
 
     def change(self, name: str, value: object) -> None:
-        """Set the ``allocator``, ``threat`` or ``salvo`` from the moment on show, dropping what follows."""
-        first = self._first_open_tick
+        """Set one of the engagement's attributes from the moment on show, dropping what follows.
+
+        A choice of allocator or policy at the very start plans the opening again, as if it had been named.
+        """
+        from_start = self.live and name in _CHOICES and self.position == 0
+        first = 0 if from_start and not self.playing else self._first_open_tick
         self.changes = {tick: made for tick, made in self.changes.items() if tick <= first}
         self.changes[first] = {**self.changes.get(first, {}), name: value}
         if isinstance(self.source, LiveSource) and not self._following:
             self.source.cut(first)
+            self._goal = 0 if first == 0 else self._goal
         self.stalled = False
+
+    def start_over(self, policy: object) -> None:
+        """Go back to the start under another policy, with the scenario's own weights and no cap."""
+        self.changes = {0: {name: self.chosen(name) for name in _CHOICES}}
+        self.seek(0)
+        self.change("policy", policy)
 
     @property
     def _lead(self) -> int:
@@ -156,7 +199,8 @@ class Session:
         """Whether play is close behind the worker, so that a change need not wind anything back."""
         if not isinstance(self.source, LiveSource) or not len(self.timeline) or self.source.complete:
             return False
-        return self.playing and self.tick <= self.source.asked <= self.tick + self._lead
+        close = self.tick <= self.source.asked <= self.tick + self._lead
+        return self.playing and close and not self.source.overdue
 
     @property
     def _first_open_tick(self) -> int:

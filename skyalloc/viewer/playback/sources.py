@@ -1,15 +1,17 @@
-"""The two sources of frames: an engagement that runs in a worker, and a recording."""
+"""The sources of frames: an engagement that runs in a worker, a recording, and one still moment."""
 
 import time
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
+from allocation.problem import AllocationProblem
 from sim.frame import Frame
 from sim.recording import Recording
 from sim.scenario import Scenario
 from skyalloc.viewer.playback.computations import engagement_steps
 from skyalloc.viewer.playback.frame_store import FrameStore
-from skyalloc.viewer.playback.timeline import Timeline
+from skyalloc.viewer.playback.timeline import Timeline, holding
 from skyalloc.viewer.playback.worker import Computation
 from userfiles.errors import InputError
 
@@ -32,6 +34,11 @@ class LiveSource:
     def complete(self) -> bool:
         """Whether no more frames will come."""
         return self.timeline.finished
+
+    @property
+    def overdue(self) -> bool:
+        """Whether the frames that were asked for may never come."""
+        return self._computation.overdue
 
     def supply(self, last: int, changes: dict[int, dict[str, Any]]) -> None:
         """Take in the frames that have come, and ask for those up to tick ``last``."""
@@ -87,3 +94,18 @@ class RecordedSource:
             except InputError:
                 self._length = len(self.timeline)
                 raise
+
+
+class StillSource:
+    """Shows only the opening position, and never plans: for a test, or for a ``matrix`` with no geometry."""
+
+    complete = True
+
+    def __init__(self, scenario: Scenario, matrix: AllocationProblem | None = None) -> None:
+        self.timeline = Timeline(FrameStore(scenario))
+        self.matrix = matrix
+        if matrix is not None:
+            self.timeline.opening = replace(self.timeline.opening, allocation=holding(matrix))
+
+    def supply(self, last: int = 0, changes: object = None) -> None:
+        """Do nothing, since there is no next frame."""

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from allocation.problem import HELD
+from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 from sim.fleet import Fleet
 from sim.frame import Event, Frame
@@ -24,12 +24,16 @@ _TRAIL_SECONDS = 60
 _TRAIL_POINTS = 12
 
 
+def holding(problem: AllocationProblem) -> Allocation:
+    """Return the plan that aims nothing."""
+    return Allocation(problem, np.full(problem.missiles, HELD, dtype=np.int64))
+
+
 def opening_frame(scenario: Scenario) -> Frame:
     """Return the opening position with no plan, to show until a solver has made one."""
     problem = opening_problem(scenario)
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
-    holding = Allocation(problem, np.full(problem.missiles, HELD, dtype=np.int64))
-    return Frame(0, 0.0, blue, red, (), (), scenario.threat, holding)
+    return Frame(0, 0.0, blue, red, (), (), scenario.threat, holding(problem), matrix="")
 
 
 def positions(frame: Frame) -> Array:
@@ -64,9 +68,9 @@ class Timeline:
         return self._keep(tick, self._read(tick))
 
     def admit(self, frame: Frame) -> None:
-        """Take note of the next of ``frames``."""
+        """Count the next of ``frames`` as reached, and keep its events."""
         self._keep(len(self), frame)
-        self._feasible.append(frame.allocation.feasible)
+        self._feasible.append(not frame.broke_limits)
         self.events += frame.events
         self.finished = frame.finished
 

@@ -11,6 +11,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -26,11 +27,17 @@ _Request = tuple[int, Callable[..., Steps[Any]] | None, Any]
 """A computation's number with its function and arguments to start it, or with None and a message to go on."""
 
 _GRACE_SECONDS = 0.2
+_HUNG_SECONDS = 2.0
 _numbers = itertools.count()
 
 
 class Worker:
-    """Runs computations at once, in this process. Screenshots and clips use it, since nobody is waiting."""
+    """Runs computations at once, in this process. Screenshots and clips use it, since nobody is waiting.
+
+    A worker that ``runs_plugins`` may hang, so it is replaced when an old step holds up a new computation.
+    """
+
+    runs_plugins = False
 
     def __init__(self) -> None:
         self._computations: dict[int, Steps[Any]] = {}
@@ -74,7 +81,7 @@ class ProcessWorker(Worker):
     def close(self) -> None:
         if self._process is not None:
             self._sender.submit(_exchange, self._pipe, None)
-            # Ever less politely, since a computation that can unwind removes the file it has half written.
+            # Killing comes last, since a computation that unwinds removes the file it has half written.
             for stop in (self._process.terminate, self._process.kill):
                 self._process.join(_GRACE_SECONDS)
                 stop()
@@ -140,21 +147,35 @@ class Computation(Generic[Result]):
         """Whether a step's result has yet to be collected."""
         return self._future is not None
 
+    @property
+    def overdue(self) -> bool:
+        """Whether a step has taken so long that a plug-in may have hung."""
+        waiting = self._future is not None and not self._future.done() and self._worker.runs_plugins
+        return waiting and time.monotonic() - self._asked_at > _HUNG_SECONDS
+
     def start(self, function: Callable[..., Steps[Result]], *arguments: Any) -> None:
         """Begin ``function(*arguments)`` and ask for its first step."""
         if self._future is not None:
             self._future.cancel()
-        self._future = self._worker.submit((self._number, function, arguments))
+        self._submit((self._number, function, arguments))
 
     def advance(self, message: object = None) -> None:
         """Ask for the next step, sending the generator ``message``."""
-        self._future = self._worker.submit((self._number, None, message))
+        self._submit((self._number, None, message))
 
     def collect(self) -> Result | None:
         """Return the step's result if it has come, or raise the error that ended the computation."""
+        # A start can be cancelled only while it waits behind another step.
+        if self._future is not None and self.overdue and self._request[1] and self._future.cancel():
+            self._worker.close()
+            self._submit(self._request)
         if self._future is None or not self._future.done():
             return None
         result, self._future = self._future.result(), None
         if isinstance(result, Exception):
             raise result
         return result
+
+    def _submit(self, request: _Request) -> None:
+        self._request, self._asked_at = request, time.monotonic()
+        self._future = self._worker.submit(request)

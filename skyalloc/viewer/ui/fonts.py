@@ -36,7 +36,9 @@ class _Face(NamedTuple):
 @cache
 def bundled(bold: bool) -> str:
     """Return the path of the window's own font."""
-    return str(Path(__file__).parents[3] / "assets" / "fonts" / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"))
+    return str(
+        Path(__file__).parents[3] / "assets" / "fonts" / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
+    )
 
 
 def is_plain(text: str) -> bool:

@@ -44,13 +44,26 @@ def passage(ui: Ui, key: str, column: Column, text: str, most: int, colour: Colo
 
 def figures(painter: Painter, column: Column, entries: Sequence[tuple[str, str, Colour]]) -> None:
     """Show a row of large figures, each a (name, value, colour)."""
-    row = column.take(54)
+    row = column.take(48)
     for cell, (name, value, colour) in zip(cells(row, *[1] * len(entries)), entries, strict=True):
         painter.box(cell, theme.CARD, radius=6)
-        inner = Column(cell.inflate(-14, -10))
-        painter.text(name, inner.take(16, 2), MUTED, SMALL)
+        inner = Column(cell.inflate(-14, -8))
+        painter.text(name, inner.take(16, 0), MUTED, SMALL)
         fits = (s for s in (theme.FIGURE, theme.STRONG) if painter.measure(value, s)[0] <= inner.rest.width)
         painter.text(value, inner.rest, colour, next(fits, SMALL))
+
+
+def table_row(
+    painter: Painter,
+    row: Rect,
+    words: Sequence[str],
+    shares: Sequence[float],
+    colour: Colour = theme.TEXT,
+    style: Style = BODY,
+) -> None:
+    """Write one row of a table: a label at the left, then figures at the right of their cells."""
+    for index, (cell, word) in enumerate(zip(cells(row, *shares), words, strict=True)):
+        painter.text(word, cell, colour, style, "right" if index else "left")
 
 
 def slider(

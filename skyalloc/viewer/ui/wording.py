@@ -30,6 +30,11 @@ def percent(fraction: float) -> str:
     return f"{fraction:.2%}" if fraction < 0.1 else f"{fraction:.1%}" if fraction < 10 else f"{fraction:,.0%}"
 
 
+def rounded_down(bound: float) -> str:
+    """Return a lower bound to two places, so that it is still one."""
+    return f"{math.floor(100 * bound + 1e-9) / 100:.2f}"
+
+
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, as in 1 missile or 2 missiles."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -45,3 +50,8 @@ def cause(error: Exception) -> str:
 def reflowed(text: str) -> str:
     """Join the lines that were broken in mid-sentence, keeping paragraphs and the items of lists."""
     return re.sub(r"(?<=[^\s.?!:。])\n(?![\n\-*•]|\d+[.)] )", " ", text.strip())
+
+
+def short_name(name: str) -> str:
+    """Return the name of an allocator or a policy without the folder of its file."""
+    return re.sub(r"^.*[/\\](?=.*\.py:)", "", name)

@@ -1,5 +1,6 @@
 """The panels that several views share: the score, the choice of allocator and the threat weights."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -7,6 +8,8 @@ from pygame import Rect
 
 from allocation.allocator import PRESETS, Allocator
 from allocation.result import PROOF_TOLERANCE, Allocation, relative_gap
+from skyalloc.viewer.dialogs.plugins import ask_plugin
+from skyalloc.viewer.playback.session import Session
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
@@ -14,9 +17,15 @@ from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.parts import figures, heading, slider
 from skyalloc.viewer.ui.theme import Colour
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import amount, percent
+from skyalloc.viewer.ui.wording import amount, clock, percent, short_name
 
 PENDING = "· · ·"
+NONE = "—"
+LOAD_OWN = "Load your own…"
+_SALVO_TIP = (
+    "These figures are about one question: if every missile were fired at once, with these kill "
+    "probabilities, how much threat would be left? An optimal answer need not win the engagement."
+)
 _PRESET_TIPS = {"paper": "The method as its paper prints it", "tuned": "With repair and local search added"}
 
 
@@ -29,6 +38,8 @@ def gap_of(plan: Allocation | None, best: Allocation | None) -> tuple[str, Colou
     gap = relative_gap(plan.objective, best.lower_bound or 0.0)
     if gap <= PROOF_TOLERANCE:
         return "optimal", theme.GOOD
+    if math.isinf(gap):  # the bound is 0, so there is no ratio to it
+        return f"+{amount(plan.objective)}", theme.GOLD
     return ("" if best.proven_optimal else "≤ ") + percent(gap), theme.GOLD
 
 
@@ -43,36 +54,71 @@ def optimum_figure(best: Allocation | None) -> tuple[str, str, Colour]:
     )
 
 
-def draw_score(painter: Painter, column: Column, plan: Allocation | None, best: Allocation | None) -> None:
-    """Show a plan's threat left beside the optimum, and the gap between them."""
+def salvo_scope(session: Session) -> str:
+    """Name the problem that the views of one moment solve."""
+    if session.matrix is not None:
+        return "One salvo on this matrix"
+    return f"One salvo on the matrix at {clock(session.frame.time_s)}"
+
+
+def scope(ui: Ui, column: Column, text: str, tip: str = _SALVO_TIP) -> None:
+    """Say which problem the figures under this line are about."""
+    row = column.take(15, 3)
+    ui.area(f"scope.{text}", row, tip)
+    ui.text(text, row, theme.MUTED, theme.SMALL)
+
+
+def draw_score(
+    ui: Ui,
+    column: Column,
+    about: str,
+    plan: Allocation | None,
+    best: Allocation | None,
+    tip: str = _SALVO_TIP,
+) -> None:
+    """Show a plan's threat left beside the optimum and the gap, under a line ``about`` their problem."""
+    scope(ui, column, about, tip)
     left = (PENDING, theme.FAINT) if plan is None else (amount(plan.objective), theme.TEXT)
-    figures(painter, column, [("Threat left", *left), optimum_figure(best), ("Gap", *gap_of(plan, best))])
+    figures(ui, column, [("Threat left", *left), optimum_figure(best), ("Gap", *gap_of(plan, best))])
 
 
-def draw_comparison(painter: Painter, column: Column, state: WindowState) -> None:
-    """Show the score of the engagement's own plan. While it plays, this may lag a few ticks."""
-    plan, comparison = state.comparison()
-    if comparison is None:
-        draw_score(painter, column, plan if len(state.session.timeline) else None, None)
-    else:
-        draw_score(painter, column, *comparison)
+def choice_field(
+    ui: Ui, state: WindowState, key: str, rect: Rect, kind: str, current: str, pick: Callable[[str], object]
+) -> None:
+    """Declare a menu of each ``kind`` of allocator or policy, which ends with loading the user's own."""
+
+    def use(name: str) -> None:
+        state.choices.add(Allocator(name) if kind == "allocator" else name)
+        pick(name)
+
+    def choose(name: str) -> None:
+        ask_plugin(state.dialogs, state.folder, kind, use) if name == LOAD_OWN else pick(name)
+
+    options = state.choices.allocators() if kind == "allocator" else state.choices.policies()
+    own = {LOAD_OWN: "From a Python file. You are asked before it runs"}
+    state.dialogs.dropdown(ui, key, rect, current, options | own, choose, short_name(current))
 
 
 def allocator_field(
     ui: Ui, state: WindowState, key: str, rect: Rect, current: Allocator, pick: Callable[[Allocator], object]
 ) -> None:
     """Declare a menu of the allocators."""
+    choice_field(
+        ui,
+        state,
+        key,
+        rect,
+        "allocator",
+        current.label,
+        lambda name: pick(state.allocator(name, current.preset)),
+    )
 
-    def choose(name: str) -> None:
-        pick(state.allocator(name, current.preset))
 
-    state.dialogs.dropdown(ui, key, rect, current.label, state.allocators(), choose)
-
-
-def draw_allocator(ui: Ui, column: Column, state: WindowState) -> None:
-    """Let the user switch blue's allocator and preset."""
-    current, change = state.session.allocator, partial(state.session.change, "allocator")
-    menu, *buttons = cells(column.take(28), 2, 1, 1)
+def draw_allocator(
+    ui: Ui, row: Rect, state: WindowState, current: Allocator, change: Callable[[Allocator], object]
+) -> None:
+    """Let the user switch an allocator and its preset."""
+    menu, *buttons = cells(row, 2, 1, 1)
     allocator_field(ui, state, "allocator", menu, current, change)
     for preset, rect in zip(PRESETS, buttons, strict=True):
         action = partial(change, state.allocator(current.label, preset))

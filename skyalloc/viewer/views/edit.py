@@ -36,17 +36,25 @@ class EditView(View):
         self._scenario: Scenario = self.session.scenario
         self._frame = self.session.timeline.opening
 
+    @property
+    def has_drawer(self) -> bool:
+        return False
+
     def update(self, seconds: float) -> None:
         state = self.state
         if self._scenario is not state.draft.scenario:
             self._scenario = state.draft.scenario
             self._frame = opening_frame(self._scenario)
             self.tools.forget_missing()
-        question = self._frame.allocation.problem, state.draft_allocator(), self.session.seed
+        allocator = state.draft_choices()["allocator"]
+        question, answers = (
+            (self._frame.allocation.problem, allocator, self.session.seed),
+            state.comparisons(allocator),
+        )
         with state.dialogs.reporting("The plan could not be made"):
-            state.comparisons.answer((self, question), plan_and_compare, *question)
-        if state.comparisons.key is not None and state.comparisons.key[0] is self:
-            self.comparison = state.comparisons.result
+            answers.answer((self, question), plan_and_compare, *question)
+        if answers.key is not None and answers.key[0] is self:
+            self.comparison = answers.result
 
     def scene(self) -> Scene:
         scene = Scene(self._scenario, self._frame, self._frame, self._scenario.threat)
@@ -84,7 +92,12 @@ class EditView(View):
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         tools, names = self.tools, list(TOOLS)
-        draw_score(ui, column, *(self.comparison or (None, None)))
+        draw_score(
+            ui,
+            column,
+            "One salvo on the opening matrix, whatever the policy",
+            *(self.comparison or (None, None)),
+        )
         heading(ui, column, "Tools")
         for row in (names[:3], names[3:]):
             for name, cell in zip(row, cells(column.take(28), 1, 1, 1), strict=True):
@@ -127,7 +140,10 @@ class EditView(View):
             enabled=bool(draft.future),
             tip="Ctrl+Y",
         )
-        ui.text(TOOLS[self.tools.tool], advice.inflate(-16, 0), theme.MUTED, theme.Style(12))
+        lines = ui.wrap(TOOLS[self.tools.tool], advice.width - 16, theme.Style(12))
+        rows = Column(Rect(advice.left + 8, advice.centery - 8 * len(lines), advice.width - 16, 32))
+        for line in lines:
+            ui.text(line, rows.take(16, 0), theme.MUTED, theme.Style(12))
         ui.button(
             "new",
             new,

@@ -12,12 +12,12 @@ from sim.scenario import OPPONENT, Limits, SideName, ThreatConstants
 from sim.situation import frame_problem
 from sim.threat import ThreatFactors, angle_factor, distance_factor, speed_factor, threat_factors
 from skyalloc.viewer.map.drawing import draw_ranges
-from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
+from skyalloc.viewer.map.scene import Links, Scene, Shots, intended, shots_of
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import paragraph
-from skyalloc.viewer.ui.widgets import Position, Ui
+from skyalloc.viewer.ui.widgets import Action, Position, Ui
 from skyalloc.viewer.ui.wording import amount, counted
 from skyalloc.viewer.views.controls import draw_weights, drawer_title
 from skyalloc.viewer.views.matrix import Matrix, draw_ramp
@@ -44,7 +44,6 @@ def _threat_tables(
 class ExplainView(View):
     title = "Explain"
     tip = "Why each missile goes where it does"
-    has_drawer = True
 
     def __init__(self, state: WindowState) -> None:
         super().__init__(state)
@@ -54,7 +53,9 @@ class ExplainView(View):
 
     def update(self, seconds: float) -> None:
         """Keep a living pair chosen: the user's, or else one that the plan joins."""
-        self._shots = shots_of(self.state.comparison()[0])
+        plan, frame = self.state.comparison()[0], self.session.frame
+        previewed = plan is not frame.allocation
+        self._shots = shots_of(plan) if previewed else intended(frame, "planned") + intended(frame, "held")
         for place, (side, fleet) in enumerate(self.session.frame.fleets.items()):
             living = list(compress(fleet.ids, fleet.alive))
             if self.chosen.get(side) not in living:
@@ -67,6 +68,8 @@ class ExplainView(View):
     def scene(self) -> Scene:
         scene = super().scene()
         scene.links = [Links(self._shots, theme.mix(theme.BLUE, 0.35))]
+        if self._over:
+            return scene
         scene.marked = self.chosen["blue"], self.chosen["red"]
         factors, pair = self._factors()
         start, end = (scene.position_km[scene.index[name]] for name in self._names())
@@ -78,12 +81,18 @@ class ExplainView(View):
             scene.notes[fleet.ids[row]] = f"  {fleet.speed_mps[row]:.0f} m/s"
         return scene
 
+    def keys(self) -> dict[str, Action]:
+        arrows = {"up": (-1, 0), "down": (1, 0), "shift+left": (0, -1), "shift+right": (0, 1)}
+        return {key: partial(self._move, *step) for key, step in arrows.items()}
+
     def click(self, pointer: Position) -> None:
         scene = super().scene()
         if (row := self.fighter_at(scene, pointer)) is not None:
             self.chosen[scene.locate(row)[0]] = scene.ids[row]
 
     def draw_marks(self, ui: Ui, scene: Scene) -> None:
+        if self._over:
+            return
         rows = [scene.index[name] for name in self._names()]
         (start, end), arc = self.state.camera.to_screen(scene.position_km[rows]), self._arc(scene)
         draw_ranges(ui, self.state.camera, scene, rows[0])
@@ -93,11 +102,14 @@ class ExplainView(View):
         ui.path(_ANGLE, arc, 2)
 
     def draw_side(self, ui: Ui, column: Column) -> None:
+        if self._over:
+            paragraph(ui, column, f"{self._over} Drag the timeline back to explain an earlier moment.")
+            return
         for side, cell in zip(_DIRECTIONS, cells(column.take(28, 8), 1, 1), strict=True):
             action = partial(setattr, self, "attacker", side)
             ui.button(f"attacker.{side}", cell, _DIRECTIONS[side][0], action, selected=side == self.attacker)
-        weights = Column(column.take_last(88, 2))
-        draw_weights(ui, weights, self.state)
+        if not self.state.testing:
+            draw_weights(ui, Column(column.take_last(88, 2)), self.state)
         factors, pair = self._factors()
         result = Column(column.take_last(106, 0))
         self._draw_curves(ui, column, factors, pair)
@@ -108,8 +120,18 @@ class ExplainView(View):
         chosen = self.chosen["blue"], self.chosen["red"]
         self._matrix().draw(ui, column.rest, self._shots, chosen, self._choose, self._choose)
 
+    @property
+    def _over(self) -> str:
+        """Say which side has no fighter left, if there is no pair to explain."""
+        lost = [side for side, fleet in self.session.frame.fleets.items() if not fleet.alive.any()]
+        return f"No {' or '.join(lost)} fighter is left." if lost else ""
+
     def _choose(self, blue: str, red: str) -> None:
         self.chosen = {"blue": blue, "red": red}
+
+    def _move(self, rows: int, columns: int) -> None:
+        if not self._over:
+            self._choose(*self._matrix().moved((self.chosen["blue"], self.chosen["red"]), rows, columns))
 
     def _names(self) -> tuple[str, str]:
         return self.chosen[self.attacker], self.chosen[OPPONENT[self.attacker]]
@@ -145,7 +167,7 @@ class ExplainView(View):
         reach, radar = own.missile_range_km[pair[0]], own.radar_range_km[pair[0]]
         distance, angle = factors.distance_km[pair], factors.angle_deg[pair]
         speed, rival = own.speed_mps[pair[0]], other.speed_mps[pair[1]]
-        height = (column.rest.height - 18) // 3
+        height = min((column.rest.height - 18) // 3, 170)
         for name, colour, value, unit, most, curve in (
             (
                 "Distance",
@@ -213,8 +235,6 @@ class ExplainView(View):
 
     def _reason(self) -> str:
         matrix, (blue, red) = self._matrix(), (self.chosen["blue"], self.chosen["red"])
-        if blue not in matrix.blue or red not in matrix.red:
-            return "One side has no fighters left."
         row, column = matrix.blue.index(blue), matrix.red.index(red)
         worth = f"{red}'s value is {amount(matrix.target_value[column])}"
         if self.attacker == "red":
@@ -222,4 +242,4 @@ class ExplainView(View):
         removed = amount(matrix.target_value[column] * matrix.values[row, column])
         planned = counted(self._shots[blue, red], "missile")
         gain = f"a first shot from {blue} would remove {removed} on average"
-        return f"{worth}, so {gain}. The plan sends {planned} this way."
+        return f"{worth}, so {gain}." + ("" if self.state.testing else f" The plan sends {planned} this way.")

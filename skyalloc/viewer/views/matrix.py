@@ -1,7 +1,7 @@
 """A heat map with a row per blue fighter and a column per red one, and a plan marked on it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +12,13 @@ from skyalloc.viewer.map.scene import Shots
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.theme import SMALL
 from skyalloc.viewer.ui.widgets import Position, Ui
+from skyalloc.viewer.ui.wording import amount
 from solvers.core.problem import Array
 
 PairAction = Callable[[str, str], object]
 
 
-def draw_ramp(ui: Ui, row: Rect) -> None:
+def draw_ramp(ui: Ui, row: Rect, *, held: bool = False) -> None:
     """Draw the key of the heat map's colours and marks at the right of ``row``."""
     ramp = Rect(row.right - 92, row.centery - 4, 80, 8)
     strip = pygame.surfarray.make_surface(theme.heat(np.linspace(0, 1, 64)[:, None]))
@@ -26,6 +27,9 @@ def draw_ramp(ui: Ui, row: Rect) -> None:
     ui.text("1", Rect(ramp.right + 2, row.top, 10, row.height), theme.MUTED, SMALL, "right")
     used = ui.text("planned", Rect(ramp.left - 90, row.top, 64, row.height), theme.MUTED, SMALL, "right")
     ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), None, theme.TEXT)
+    if held:
+        used = ui.text("held", Rect(used.left - 70, row.top, 42, row.height), theme.MUTED, SMALL, "right")
+        ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), None, theme.GOLD)
 
 
 @dataclass
@@ -39,6 +43,13 @@ class Matrix:
 
     _drawn: tuple[object, Surface] | None = None
 
+    def moved(self, pair: tuple[str, ...], rows: int, columns: int) -> tuple[str, str]:
+        """Return the pair that lies some rows and columns from another, or the first pair."""
+        if len(pair) != 2 or pair[0] not in self.blue or pair[1] not in self.red:
+            return self.blue[0], self.red[0]
+        row, column = self.blue.index(pair[0]) + rows, self.red.index(pair[1]) + columns
+        return self.blue[row % len(self.blue)], self.red[column % len(self.red)]
+
     def draw(
         self,
         ui: Ui,
@@ -47,25 +58,36 @@ class Matrix:
         chosen: tuple[str, ...],
         click: PairAction,
         context: PairAction,
+        totals: Mapping[str, tuple[float, ...]] | None = None,
+        held: Shots | None = None,
     ) -> None:
-        """Draw the map, with the fighters named in ``chosen`` picked out."""
+        """Draw the table, with the fighters named in ``chosen`` picked out.
+
+        ``totals`` are further rows under the values, by their labels. ``held`` shots are framed in gold.
+        """
+        self._totals = {"Value": tuple(self.target_value.tolist()), **(totals or {})}
+        self._held = held or Shots()
         if not self.values.size:
             ui.text("One side has no fighters left.", rect, theme.MUTED, align="centre")
             return
         # The table changes once a tick at most, and writing its cells on every frame would be slow.
-        asked, area = (rect.copy(), ui.scale, shots, chosen), ui.pixels(rect)
+        asked, area = (rect.copy(), ui.scale, shots, chosen, self._totals, self._held), ui.pixels(rect)
         if self._drawn is None or self._drawn[0] != asked:
             self._draw_table(ui, rect, shots, chosen)
             self._drawn = asked, ui.surface.subsurface(area.clip(ui.surface.get_rect())).copy()
         ui.surface.blit(self._drawn[1], area)
         row, column = self._under(ui.pointer)
-        tip = f"{self.blue[row]} and {self.red[column]}: {self.values[row, column]:.3f}"
+        sums = "  ".join(f"{label} {numbers[column]:.3f}" for label, numbers in self._totals.items())
+        tip = f"{self.blue[row]} and {self.red[column]}: {self.values[row, column]:.3f}\n{sums}"
         ui.area("matrix", self._grid, tip, press=self._on_pair(click), context=self._on_pair(context))
 
     def _draw_table(self, ui: Ui, rect: Rect, shots: Shots, chosen: tuple[str, ...]) -> None:
-        gutter = min(max(ui.measure(name, SMALL)[0] for name in (*self.blue, "Value")) + 10, 110)
+        gutter = min(max(ui.measure(name, SMALL)[0] for name in (*self.blue, *self._totals)) + 10, 110)
         rows, columns = self.values.shape
-        width, height = min(rect.width - gutter, columns * 150), min(rect.height - 36, rows * 60)
+        width, height = (
+            min(rect.width - gutter, columns * 150),
+            min(rect.height - 19 - 17 * len(self._totals), rows * 60),
+        )
         rect = rect.inflate(width + gutter - rect.width, 0)
         self._grid = grid = Rect(rect.left + gutter, rect.top + 17, width, height)
         image = pygame.surfarray.make_surface(theme.heat(self.values.T))
@@ -74,9 +96,14 @@ class Matrix:
         if width / columns >= 34 and height / rows >= 15:
             self._draw_values(ui)
         row_of, column_of = ({name: n for n, name in enumerate(names)} for names in (self.blue, self.red))
-        for (shooter, target), count in shots.items():
+        for (shooter, target), count in (shots + self._held).items():
             if shooter in row_of and target in column_of:
-                self._mark(ui, self._cell(row_of[shooter], column_of[target]), count)
+                self._mark(
+                    ui,
+                    self._cell(row_of[shooter], column_of[target]),
+                    count,
+                    theme.TEXT if shots[shooter, target] else theme.GOLD,
+                )
         if len(chosen) == 2 and chosen[0] in row_of and chosen[1] in column_of:
             for spread in (2, 4):
                 ui.box(
@@ -115,22 +142,21 @@ class Matrix:
             name, place = self.red[column], Rect(0, rect.top, grid.width * stride // len(self.red) - 2, 15)
             place.centerx = self._cell(0, column).centerx
             ui.text(name, place, theme.TEXT if name in chosen else theme.RED, SMALL, "centre")
-            if stride == 1:
-                place.top = grid.bottom + 3
-                ui.text(f"{self.target_value[column]:.2f}", place, theme.TEXT, SMALL, "centre")
-        ui.text(
-            "Value",
-            Rect(rect.left, grid.bottom + 5, grid.left - rect.left - 6, 14).move(0, -2 * (stride == 1)),
-            theme.MUTED,
-            SMALL,
-            "right",
-        )
-        if stride > 1:
-            for column, share in enumerate(
-                (self.target_value / max(self.target_value.max(), 1e-12)).tolist()
-            ):
-                cell, height = self._cell(0, column), max(1, round(15 * share))
-                ui.box(Rect(cell.left, grid.bottom + 19 - height, max(1, cell.width - 1), height), theme.RED)
+        for line, (label, numbers) in enumerate(self._totals.items()):
+            top = grid.bottom + 3 + 17 * line
+            ui.text(label, Rect(rect.left, top, grid.left - rect.left - 6, 15), theme.MUTED, SMALL, "right")
+            most = 1.0 if label.startswith("×") else max(self.target_value.max(), 1e-12)
+            for column, number in enumerate(numbers):
+                place = Rect(self._cell(0, column).left, top, self._cell(0, column).width, 15)
+                if stride == 1:
+                    roomy = place.width >= 56
+                    text = amount(number) if roomy else f"{number:.2f}"
+                    ui.text(text, place, theme.TEXT, theme.BODY if roomy else SMALL, "centre")
+                else:
+                    height = max(1, round(15 * number / most))
+                    ui.box(
+                        Rect(place.left, place.bottom - height, max(1, place.width - 1), height), theme.RED
+                    )
 
     def _draw_values(self, ui: Ui) -> None:
         room = self._cell(0, 0)
@@ -142,12 +168,12 @@ class Matrix:
             ui.box(Rect(cell.topleft, (1, cell.height)), theme.PANEL)
             ui.text(f"{value:.2f}", cell, theme.MAP if value > 0.62 else theme.TEXT, style, "centre")
 
-    def _mark(self, ui: Ui, cell: Rect, count: int) -> None:
+    def _mark(self, ui: Ui, cell: Rect, count: int, ink: theme.Colour) -> None:
         """Frame a planned cell, with a pip for each missile if it has more than one."""
         if min(cell.size) < 9:
-            ui.box(cell, theme.TEXT)
+            ui.box(cell, ink)
             return
-        for inset, colour in ((0, theme.TEXT), (-2, theme.TEXT), (-4, theme.MAP)):
+        for inset, colour in ((0, ink), (-2, ink), (-4, theme.MAP)):
             ui.box(cell.inflate(inset, inset), None, colour)
         for pip in range(min(count, (cell.height - 6) // 5) if count > 1 else 0):
             ui.box(Rect(cell.right - 8, cell.top + 3 + 5 * pip, 5, 5), theme.TEXT, theme.MAP)

@@ -1,226 +1,252 @@
 """Practise: the student assigns the missiles at a frozen moment, and is scored against the optimum."""
 
-import re
-from functools import partial
-from pathlib import Path
+from dataclasses import replace
 
+from allocation.practice import MAX_HINTED_MISSILES, Attempt, Hint
 from allocation.problem import HELD
-from sim.scenario_file import bundled_scenarios
-from skyalloc.viewer.map.scene import Links, Scene, shots_of
-from skyalloc.viewer.opening import open_file
-from skyalloc.viewer.practice import Attempt, Hint
+from allocation.result import Allocation
+from skyalloc.course.hints import next_hint
+from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
-from skyalloc.viewer.ui.parts import figures, heading, passage
-from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import amount, counted, reflowed
-from skyalloc.viewer.views.controls import PENDING, drawer_title, optimum_figure
+from skyalloc.viewer.ui.parts import figures, heading, line_height, passage
+from skyalloc.viewer.ui.widgets import Action, Ui
+from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, amount, cause, reflowed
+from skyalloc.viewer.views.aiming import AimingView
+from skyalloc.viewer.views.controls import NONE, PENDING, drawer_title, optimum_figure, salvo_scope, scope
+from skyalloc.viewer.views.lesson_controls import LessonControls
 from skyalloc.viewer.views.matrix import Matrix, draw_ramp
-from skyalloc.viewer.views.view import View
 
 _INSTRUCTIONS = (
-    "Click a blue fighter, then a red one, to aim a missile; or click a cell of the table. "
-    "A right click takes a missile back. Leave as little threat as you can."
+    "Click a blue fighter and then a red one, or a cell of the table, to aim a missile. A right click takes "
+    "it back. Or use the arrow keys, Enter and Backspace. Leave as little threat as you can."
 )
-_HINTED_MISSILES = 1000
-"""A hint prices every pair of missiles at once."""
-_ANSWER = re.compile("^answer:", re.IGNORECASE | re.MULTILINE)
-"""A lesson's text from here on waits until the student has solved it, or asks for the optimum."""
+_STATUS_COLOURS = {"idle": theme.MUTED, "broken": theme.RED, "kept": theme.TEXT, "best": theme.GOOD}
+_ONLY_AT_OPENING = "Only from the opening position, with the scenario's own weights. Press Home"
 
 
-def lessons() -> dict[str, Path]:
-    """Return the bundled lessons in order, by names such as ``Lesson 1: distance``."""
-    bundled = bundled_scenarios().items()
-    return {
-        re.sub(r"(\d+) ", r"\1: ", name.replace("-", " ").capitalize(), count=1): path
-        for name, path in bundled
-        if name.startswith("lesson-")
-    }
+class PracticeView(AimingView):
+    """The plan follows the timeline by its fighters' names, so stepping loses nothing."""
 
-
-class PracticeView(View):
     title = "Practise"
     tip = "Assign the missiles yourself, and get a score"
-    has_drawer = True
     freezes = True
 
     def __init__(self, state: WindowState) -> None:
         super().__init__(state)
-        self.shooter: str | None = None
         self.hint: Hint | None = None
         self.revealed = False
-        self._remark = ""
-        self._lessons = lessons()
+        self.course = LessonControls(state)
+        self._kept = self.session.matrix is None
+        self._pairs = state.progress.plan(self.session.scenario) if self._kept else []
+        self._stored: object = None
         self._begin()
 
+    @property
+    def best(self) -> Allocation | None:
+        """The optimum, once it is known. A test has none."""
+        return self.state.optimum(self.attempt.stages)
+
+    @property
+    def score(self) -> int | None:
+        """The plan's score, if it has one."""
+        best = self.best
+        return None if best is None else self.attempt.score(best.lower_bound or 0.0)
+
     def update(self, seconds: float) -> None:
-        if self._moment != (self.session.tick, self.session.threat, self.session.salvo):
+        if self.attempt.problem is not self.session.problem():
             self._begin()
+        now = self.attempt.pairs, self.score
+        if self._kept and self.session.at_opening and now != self._stored:
+            self._stored, scenario = now, self.session.scenario
+            self.state.progress.record(scenario, *now, helped=scenario in self.state.helped)
+            self.state.warn_of_progress()
+        self.course.update()
 
     def scene(self) -> Scene:
         scene, problem = super().scene(), self.attempt.problem
         shots = shots_of(self.attempt.allocation)
         scene.links = [Links(shots, theme.BLUE, 2)]
-        if self.revealed and (best := self.state.optimum()) is not None:
-            scene.links.append(Links(shots_of(best), theme.GOOD, 2, dashed=problem.shots < 40))
-        if self.hint is not None:
-            proposed = type(shots)(problem.pairs(self.hint.plan))
-            scene.links.append(Links(proposed - shots, theme.GOLD, 2, dashed=True))
-        scene.marked = (self.shooter,) if self.shooter else ()
+        if self.revealed and (best := self.best) is not None:
+            scene.links.append(Links(shots_of(best), theme.GOOD, 2, dashed=True))
+        if self.hint is not None and self.hint.plan is not None:
+            scene.links.append(
+                Links(Shots(problem.pairs(self.hint.plan)) - shots, theme.GOLD, 2, dashed=True)
+            )
+        scene.marked = self.cursor
         if len(problem.shooters) <= 20:
             for index, name in enumerate(problem.shooters):
                 scene.notes[name] = f"  {len(self.attempt.missiles(index, HELD))} left"
         return scene
 
     def keys(self) -> dict[str, Action]:
-        return {"h": self._ask_hint, "escape": partial(setattr, self, "shooter", None)}
+        keys = super().keys() | {"p": self._save}
+        if self.state.testing:
+            return keys | {"ctrl+s": self._save}
+        course = {"n": self.course.open_next, "x": self.course.new_exercise}
+        return keys | course | {"h": self._ask_hint, "o": self._reveal, "v": self._fly}
 
-    def click(self, pointer: Position) -> None:
-        name = self._name_at(pointer)
-        if name not in self.attempt.problem.targets:
-            self.shooter = name
-        elif self.shooter is None:
-            self.state.notify("Click a blue fighter first, then its target.")
+    def assign(self, shooter: str, target: str) -> None:
+        problem = self.attempt.problem
+        if self.attempt.assign(problem.shooters.index(shooter), problem.targets.index(target)):
+            self._changed()
         else:
-            self._assign(self.shooter, name)
+            self.state.notify(f"{shooter} has no missile left. A right click or Backspace takes one back.")
 
-    def context(self, pointer: Position) -> None:
-        name = self._name_at(pointer)
-        if name in self.attempt.problem.shooters:
-            self._withdraw(name, None)
-        elif name is not None and not self._withdraw(self.shooter, name):
-            self._withdraw(None, name)
+    def withdraw(self, shooter: str | None, target: str | None) -> bool:
+        problem = self.attempt.problem
+        row = problem.shooters.index(shooter) if shooter in problem.shooters else None
+        taken = self.attempt.withdraw(row, None if target is None else problem.targets.index(target))
+        if taken:
+            self._changed()
+        return taken
 
     def draw_side(self, ui: Ui, column: Column) -> None:
-        mine, best = self.attempt.allocation, self.state.optimum()
-        score = None if best is None else self.attempt.score(best.lower_bound or 0.0)
-        grade = (
-            (PENDING, theme.FAINT)
-            if score is None
-            else (f"{score}%", theme.GOOD if score == 100 else theme.GOLD)
-        )
-        figures(
-            ui,
-            column,
-            [
-                ("Your threat left", amount(mine.objective), theme.TEXT),
-                optimum_figure(best),
-                ("Score", *grade),
-            ],
-        )
-        self._draw_lesson_row(ui, column, solved=score == 100)
-        hint, reveal, clear = cells(column.take_last(28), 1, 1.3, 0.8)
-        ui.button(
-            "hint",
-            hint,
-            "Apply hint" if self.hint else "Hint",
-            self._ask_hint,
-            tip="The best single change (H)",
-        )
-        ui.button(
-            "reveal",
-            reveal,
-            "Show optimum",
-            partial(setattr, self, "revealed", not self.revealed),
-            selected=self.revealed,
-        )
-        ui.button("clear", clear, "Clear", self._begin)
-        lesson = reflowed(self.session.scenario.lesson)
-        if score != 100 and not self.revealed:
-            lesson = f"{_ANSWER.split(lesson)[0].rstrip()}\n\n{_INSTRUCTIONS}"
-        passage(ui, "brief", column, lesson, column.rest.height - 130)
+        score, testing = self.score, self.state.testing
+        self._draw_figures(ui, column, score)
+        if not testing:
+            self.course.draw(ui, column.take(28, 8), solved=score == 100)
+        self._draw_buttons(ui, column)
+        best = self.best
+        status = self.attempt.status(None if best is None else best.objective)
+        notes = [(status.text, _STATUS_COLOURS[status.kind])]
+        if self.hint is not None:
+            notes.insert(0, (f"{self.hint.text} {self.hint.reason}", theme.GOLD))
+        needs = [
+            len(ui.wrap(text, column.rest.width - 12)) * line_height(theme.BODY) + 6 for text, _ in notes
+        ]
+        # The lesson keeps a few lines at least, and scrolls.
+        room = max(column.rest.height - 30 - max(sum(needs), 60), 54)
+        passage(ui, f"brief {score == 100 or self.revealed}", column, self._brief(score), room)
         heading(ui, column, "Your plan")
-        if self._remark:
-            passage(ui, "remark", column, self._remark, 54, theme.GOLD)
-        passage(ui, "limits", column, *self._status(score, column.rest.height))
+        for index, (text, colour) in enumerate(notes):
+            passage(
+                ui, f"note.{index}", column, text, column.rest.height - 24 * (len(notes) - 1 - index), colour
+            )
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
-        draw_ramp(ui, drawer_title(ui, column, "Chance to kill. Click to aim, right click to take back"))
-        shots, chosen = shots_of(self.attempt.allocation), (self.shooter,) if self.shooter else ()
-        self._matrix.draw(ui, column.rest, shots, chosen, self._assign, self._withdraw)
+        rows, row = self.attempt.working(), drawer_title(ui, column, "Chance to kill")
+        draw_ramp(ui, row)
+        if pointed := next((each for each in rows if each.target == self.target), None):
+            row.width -= 210
+            ui.text(f"{pointed.target}: {pointed}", row, theme.PINK)
+        left = "= Threat left" if self.attempt.stages == 1 else "= After salvo 1"
+        totals = {
+            "× Survival": tuple(each.survival for each in rows),
+            left: tuple(each.left for each in rows),
+        }
+        self.matrix.draw(
+            ui, column.rest, shots_of(self.attempt.allocation), self.cursor, self.pick, self.withdraw, totals
+        )
 
     def _begin(self) -> None:
-        problem = self.session.problem()
-        self._moment = self.session.tick, self.session.threat, self.session.salvo
-        self.attempt = Attempt(problem)
-        self._matrix = Matrix(problem.shooters, problem.targets, problem.kill_probability, problem.value)
-        self.shooter, self.hint, self.revealed, self._remark = None, None, False, ""
+        """Take up the moment on show, with as much of the student's plan as is possible there."""
+        session = self.session
+        problem = session.problem()
+        try:
+            self.attempt = Attempt(problem, session.scenario.stages if session.tick == 0 else 1)
+        except EXPECTED_ERRORS as error:
+            self.state.notify(f"This is scored as one salvo: {cause(error)}", seconds=15)
+            self.attempt = Attempt(problem)
+        self.attempt.adopt_pairs(self._pairs)
+        self.matrix = Matrix(problem.shooters, problem.targets, problem.kill_probability, problem.value)
+        self.hint, self.revealed = None, False
 
-    def _status(self, score: int | None, room: int) -> tuple[str, int, theme.Colour]:
-        mine, problem = self.attempt.allocation, self.attempt.problem
-        aimed = len(self.attempt.missiles(None, None))
-        if not problem.shots and not aimed:
-            return (
-                "There is nothing to assign at this moment. Drag the timeline to another.",
-                room,
-                theme.MUTED,
+    def _changed(self) -> None:
+        self.hint, self._pairs = None, self.attempt.pairs
+
+    def _brief(self, score: int | None) -> str:
+        scenario = self.session.scenario
+        question = reflowed(scenario.question)
+        if scenario.solution and (score == 100 or self.revealed):
+            return f"Answer: {reflowed(scenario.solution)}\n\n{question}"
+        return f"{question}\n\n{_INSTRUCTIONS}"
+
+    def _draw_figures(self, ui: Ui, column: Column, score: int | None) -> None:
+        attempt = self.attempt
+        if attempt.stages > 1:
+            scope(
+                ui,
+                column,
+                "Two salvos: yours, then the best second one",
+                "The second is chosen once the results are seen.",
             )
-        if not aimed:
-            return f"Aim {counted(problem.shots, 'missile')} to get a score.", room, theme.MUTED
-        if not mine.feasible:
-            # An overloaded target comes first, then the count of missiles, then the targets still bare.
-            broken = sorted(mine.broken_limits, key=lambda line: ("at most" not in line, "at least" in line))
-            return "\n".join(f"✕ {line[0].upper()}{line[1:]}" for line in broken), room, theme.RED
-        if score == 100:
-            return "✓ Every limit is kept, and no plan is better.", room, theme.GOOD
-        return (
-            "✓ Every limit is kept." + (" A better plan exists." if self._beaten() else ""),
-            room,
-            theme.TEXT,
-        )
-
-    def _beaten(self) -> bool:
-        best = self.state.optimum()
-        return best is not None and self.attempt.score(best.objective) != 100
-
-    def _draw_lesson_row(self, ui: Ui, column: Column, *, solved: bool) -> None:
-        menu, onward = cells(column.take(28, 10), 2, 1)
-        names = list(self._lessons)
-        current = next((name for name in names if self._lessons[name] == self.state.draft.path), None)
-
-        def open_lesson(name: str) -> None:
-            open_file(self.state, self._lessons[name])
-
-        shown = current or "Choose a lesson"
-        self.state.dialogs.dropdown(ui, "lessons", menu, shown, dict.fromkeys(names, ""), open_lesson)
-        later = names[names.index(current) + 1 :] if current else names
-        key, kind = ("lesson.onward", "primary") if solved else ("lesson.next", "plain")
-        text = "Next lesson" if current else "First lesson"
-        ui.button(key, onward, text, lambda: open_lesson(later[0]), enabled=bool(later), kind=kind)
-
-    def _name_at(self, pointer: Position) -> str | None:
-        scene = super().scene()
-        row = self.fighter_at(scene, pointer)
-        return None if row is None else scene.ids[row]
-
-    def _assign(self, shooter: str, target: str) -> None:
-        problem, self.shooter = self.attempt.problem, shooter
-        if self.attempt.assign(problem.shooters.index(shooter), problem.targets.index(target)):
-            self.hint, self._remark = None, ""
         else:
-            self.state.notify(f"{shooter} has no missile left. A right click takes one back.")
+            scope(ui, column, salvo_scope(self.session))
+        own = "Your threat left", amount(attempt.threat_left), theme.TEXT
+        if self.state.testing:
+            figures(ui, column, [own, ("Missiles aimed", str(len(attempt.pairs)), theme.TEXT)])
+        elif score is None:
+            figures(
+                ui,
+                column,
+                [own, optimum_figure(self.best), ("Score", NONE if self.best else PENDING, theme.FAINT)],
+            )
+        else:
+            grade = "Score", f"{score}%", theme.GOOD if score == 100 else theme.GOLD
+            figures(ui, column, [own, optimum_figure(self.best), grade])
 
-    def _withdraw(self, shooter: str | None, target: str | None) -> bool:
-        problem = self.attempt.problem
-        self.hint, self._remark = None, ""
-        return self.attempt.withdraw(
-            None if shooter is None else problem.shooters.index(shooter),
-            None if target is None else problem.targets.index(target),
-        )
+    def _draw_buttons(self, ui: Ui, column: Column) -> None:
+        lower = column.take_last(28)
+        if self.state.testing:
+            clear, save = cells(lower, 1, 2)
+            ui.button("clear", clear, "Clear", self._clear)
+            ui.button("plan.save", save, "Save plan to hand in…", self._save, kind="primary", tip="P")
+            return
+        hint, reveal, clear = cells(column.take_last(28), 1, 1.15, 0.95)
+        text = "Apply hint" if self.hint is not None and self.hint.plan is not None else "Hint"
+        ui.button("hint", hint, text, self._ask_hint, tip="The best single change, and why (H)")
+        ui.button("reveal", reveal, "Show optimum", self._reveal, selected=self.revealed, tip="O")
+        ui.button("clear", clear, "Clear", self._clear)
+        fly, fresh, save = cells(lower, 1, 1.15, 0.95)
+        tip = self._cannot_fly() or "Play it out, beside the optimum on the same luck (V)"
+        ui.button("fly", fly, "Fly my plan", self._fly, enabled=not self._cannot_fly(), tip=tip)
+        making = self.course.making
+        text, tip = "Making it…" if making else "New exercise", "Another problem on this topic (X)"
+        ui.button("exercise", fresh, text, self.course.new_exercise, enabled=not making, tip=tip)
+        tip = self._cannot_save() or "A file for 'skyalloc score' (P)"
+        ui.button("plan.save", save, "Save plan…", self._save, enabled=not self._cannot_save(), tip=tip)
+
+    def _cannot_save(self) -> str:
+        if self._kept and not self.session.at_opening:
+            return _ONLY_AT_OPENING
+        return "" if self.attempt.pairs else "Aim some missiles first"
+
+    def _cannot_fly(self) -> str:
+        if not self._kept:
+            return "A matrix has no fighters to fly"
+        return self._cannot_save() or ("Mend the broken limits first" if self.attempt.broken_limits else "")
+
+    def _save(self) -> None:
+        if refusal := self._cannot_save():
+            self.state.notify(refusal)
+        else:
+            self.course.save(self.attempt.pairs)
+
+    def _fly(self) -> None:
+        if refusal := self._cannot_fly():
+            self.state.notify(refusal)
+        else:
+            self.state.fly(self.attempt.pairs)
+
+    def _clear(self) -> None:
+        self.attempt.adopt_pairs(())
+        self.shooter, self.revealed = None, False
+        self._changed()
+
+    def _reveal(self) -> None:
+        self.revealed = not self.revealed
+        self.state.helped.add(self.session.scenario)
 
     def _ask_hint(self) -> None:
-        if self.hint is not None:
+        session, best = self.session, self.best
+        self.state.helped.add(session.scenario)
+        if self.hint is not None and self.hint.plan is not None:
             self.attempt.adopt(self.hint.plan)
-            self.hint, self._remark = None, ""
-            return
-        if self.attempt.problem.missiles > _HINTED_MISSILES:
-            self._remark = f"Hints stop at {_HINTED_MISSILES:,} missiles."
-            return
-        self.hint = self.attempt.hint()
-        if self.hint is not None:
-            self._remark = self.hint.text
-        elif self._beaten():
-            self._remark = "No single change helps. A better plan takes several changes at once."
+            self._changed()
+        elif session.matrix is not None and self.attempt.problem.missiles <= MAX_HINTED_MISSILES:
+            self.hint = self.attempt.hint() or Hint("No single change helps.", None)
         else:
-            self._remark = "No single change helps."
+            frame = replace(session.frame, threat=session.threat)
+            self.hint = next_hint(self.attempt, session.scenario, frame, best and best.objective)

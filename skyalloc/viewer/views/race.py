@@ -6,7 +6,7 @@ from pygame import Rect
 
 from allocation.result import Allocation
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
-from skyalloc.viewer.playback.computations import Progress, race_steps
+from skyalloc.viewer.playback.computations import SearchStep, race_steps
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
@@ -14,7 +14,14 @@ from skyalloc.viewer.ui.parts import heading, paragraph
 from skyalloc.viewer.ui.theme import SERIES, SMALL
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import amount, counted
-from skyalloc.viewer.views.controls import PENDING, allocator_field, gap_of, optimum_figure
+from skyalloc.viewer.views.controls import (
+    PENDING,
+    allocator_field,
+    gap_of,
+    optimum_figure,
+    salvo_scope,
+    scope,
+)
 from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.view import View
 
@@ -27,7 +34,6 @@ _COLUMNS = (10, 96, 48, 58, 66, 22)
 class RaceView(View):
     title = "Race"
     tip = "Race allocators on this moment, and compare their plans"
-    has_drawer = True
     freezes = True
 
     def __init__(self, state: WindowState) -> None:
@@ -37,7 +43,7 @@ class RaceView(View):
             self.session.allocator,
             *(each for each in others if each != self.session.allocator),
         ]
-        self.progress: list[Progress] = []
+        self.progress: list[SearchStep] = []
         self.compared = [len(self.allocators) - 1, _OPTIMUM]
         self._question: object = None
         self._since_step = 0.0
@@ -83,6 +89,7 @@ class RaceView(View):
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         best = self.state.optimum()
+        scope(ui, column, salvo_scope(self.session))
         titles = cells(column.take(16, 4), *_COLUMNS)
         ui.text("Allocator", titles[1], theme.MUTED, SMALL)
         ui.text("Threat left", titles[2].union(titles[3]), theme.MUTED, SMALL, "right")
@@ -125,7 +132,7 @@ class RaceView(View):
     def _add(self) -> None:
         taken = {allocator.label for allocator in self.allocators}
         self.allocators.append(
-            self.state.allocator(next(n for n in self.state.allocators() if n not in taken), "tuned")
+            self.state.allocator(next(n for n in self.state.choices.allocators() if n not in taken), "tuned")
         )
 
     def _remove(self, index: int) -> None:

@@ -1,47 +1,74 @@
 """Search: one allocator at work on the frozen moment, a generation at a time."""
 
-import numpy as np
-from pygame import Rect
+from dataclasses import replace
+from functools import partial
 
-from allocation.result import PROOF_TOLERANCE
-from skyalloc.viewer.map.scene import Links, Scene, shots_of
-from skyalloc.viewer.playback.computations import Progress, search_steps
+from allocation.allocator import Allocator
+from allocation.problem import HELD
+from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
+from skyalloc.viewer.playback.computations import SearchStep, search_steps
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph
 from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import counted
-from skyalloc.viewer.views.controls import draw_allocator, draw_score, draw_weights
+from skyalloc.viewer.views.controls import draw_allocator, draw_score, draw_weights, salvo_scope
 from skyalloc.viewer.views.convergence import draw_convergence
+from skyalloc.viewer.views.qbits import QbitCircle
 from skyalloc.viewer.views.view import View
-from solvers.core.problem import Array
+from solvers.core.registry import SOLVERS
 
 _STEP_SECONDS = 0.1
-_BINS = 90
+_BUDGETS = (500, 1000, 2000, 5000, 10_000, 24_000, 50_000, 100_000)
+_OPENING_BUDGET = 24_000
+_ADDITIONS = {
+    "Search alone": ("A plan that breaks a limit just ranks lower", {"repair": False, "polish": False}),
+    "With repair": ("Missiles are moved until a plan keeps its limits", {"repair": True, "polish": False}),
+    "With local search": (
+        "And repair, as in an engagement. It often ends at once",
+        {"repair": True, "polish": True},
+    ),
+}
+_REPAIR_FROM = 250
+"""With this many pairs of a missile and a target, a search without repair stalls far from the optimum."""
 
 
 class SearchView(View):
+    """Its allocator is its own, and opens without local search, which would leave nothing to watch."""
+
     title = "Search"
     tip = "Watch an allocator search, a generation at a time"
-    has_drawer = True
     freezes = True
 
     def __init__(self, state: WindowState) -> None:
         super().__init__(state)
-        self.progress: Progress | None = None
+        own = self.session.allocator
+        self.chosen = Allocator() if own.label in ("greedy", "exact") else own
+        self.budget = own.evaluations or _OPENING_BUDGET
+        self.additions = self._opening_additions()
+        self.progress: SearchStep | None = None
         self.running = True
-        self.gene = 0
+        self.circle = QbitCircle()
         self._question: object = None
         self._generations_due = 0
         self._since_step = 0.0
+
+    @property
+    def allocator(self) -> Allocator:
+        """The allocator as the controls set it."""
+        settings = {
+            **self.chosen.settings,
+            **(_ADDITIONS[self.additions][1] if self._takes_additions else {}),
+        }
+        return replace(self.chosen, settings=settings, evaluations=self.budget, time_limit=None)
 
     def enter(self) -> None:
         self._question = None
 
     def update(self, seconds: float) -> None:
-        computation, session = self.state.search, self.session
-        question = session.problem(), session.allocator, session.seed
+        computation = self.state.search
+        question = self.session.problem(), self.allocator, self.session.seed
         self._since_step += seconds
         if question != self._question:
             self._question, self.progress, self._generations_due = question, None, 0
@@ -57,52 +84,92 @@ class SearchView(View):
             # Cleared first, so that a search that fails is not asked to go on.
             before, self.progress = self.progress, None
             self.progress = computation.collect() or before
+        self.circle.follow(self.progress)
 
     def scene(self) -> Scene:
         scene = super().scene()
         scene.links = [Links(shots_of(self.progress.best), theme.BLUE)] if self.progress else []
+        if self.progress is not None and (target := self.circle.target) != HELD:
+            problem = self.progress.best.problem
+            pair = problem.shooters[problem.missile_shooter[self.circle.missile]], problem.targets[target]
+            scene.links.append(Links(Shots([pair]), theme.GOLD, 2, dashed=True))
         return scene
 
     def keys(self) -> dict[str, Action]:
-        return {"n": self._step}
+        return {"n": self._step, "up": lambda: self.circle.shift(-1), "down": lambda: self.circle.shift(1)}
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         progress = self.progress
         done = progress is not None and progress.done
-        draw_score(ui, column, progress.best if progress else None, self.state.optimum())
-        draw_allocator(ui, column, self.state)
+        best = progress.best if progress else None
+        draw_score(ui, column, salvo_scope(self.session), best, self.state.optimum())
+        draw_allocator(ui, column.take(28), self.state, self.chosen, self._choose)
+        self._draw_settings(ui, column)
         run, step, again = cells(column.take(28), 1, 1.5, 1)
-        ui.button(
-            "search.run", run, "Hold" if self.running and not done else "Run", self._toggle, kind="primary"
-        )
+        text = "Pause" if self.running and not done else "Run"
+        ui.button("search.run", run, text, self._toggle, kind="primary")
         ui.button("search.step", step, "One generation", self._step, enabled=not done, tip="N")
         ui.button("search.restart", again, "Start over", self._start_over)
-        if progress is None:
-            status = "Preparing…"
-        else:
-            status = (
-                f"Generation {progress.generation:,}  ·  {counted(progress.best.evaluations, 'evaluation')}"
+        status = "Preparing…"
+        if progress is not None:
+            spent = counted(progress.best.evaluations, "evaluation")
+            status = f"Generation {progress.generation:,}  ·  {spent}" + "  ·  done" * done
+        ui.text(status, column.take(16, 3), theme.MUTED, theme.SMALL)
+        if done and best is not None and len(best.history) == 1:
+            cause = (
+                "Local search ended it"
+                if best.moves and self.allocator.settings.get("polish")
+                else "A problem this small is solved"
             )
-        ui.text(status + ("  ·  done" if done else ""), column.take(16, 3), theme.MUTED, theme.SMALL)
-        if progress is not None and self._polished_at_once(progress) and column.rest.height > 330:
-            note = "Local search reached the optimum at once. Choose paper to watch the method alone."
-            paragraph(ui, column, note, theme.GOLD, theme.SMALL)
-        draw_weights(ui, Column(column.take_last(88, 2)), self.state)
+            note = f"{cause} in the first generation." if self._takes_additions else "It gave one answer."
+            ui.text(note, column.take(16, 3), theme.GOLD, theme.SMALL)
+        if column.rest.height > 360 and self.session.matrix is None:
+            draw_weights(ui, Column(column.take_last(88, 2)), self.state)
         heading(ui, column, "Q-bits")
-        if progress is not None and progress.angles is not None and progress.angles.size:
-            self._draw_qbits(ui, column, progress, progress.angles)
+        if progress is not None and progress.angles is not None:
+            self.circle.draw(ui, column.rest)
         elif progress is not None:
             paragraph(ui, column, "This search has no Q-bits to show. Those of adcqga and dcqga do.")
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
-        draw_convergence(
-            ui, column, [(self.progress.best, theme.BLUE)] if self.progress else [], self.state.optimum()
-        )
+        searches = [(self.progress.best, theme.BLUE)] if self.progress else []
+        draw_convergence(ui, column, searches, self.state.optimum())
 
-    def _polished_at_once(self, progress: Progress) -> bool:
-        best, found = self.state.optimum(), progress.best
-        at_once = found.moves > 0 and len(found.history) == 1
-        return at_once and best is not None and found.objective <= best.objective * (1 + PROOF_TOLERANCE)
+    @property
+    def _takes_additions(self) -> bool:
+        return self.chosen.label in SOLVERS
+
+    def _draw_settings(self, ui: Ui, column: Column) -> None:
+        menu, additions = cells(column.take(28), 1, 1)
+        budgets = {f"{n:,} evaluations": n for n in sorted({*_BUDGETS, self.budget})}
+        self.state.dialogs.dropdown(
+            ui,
+            "search.budget",
+            menu,
+            f"{self.budget:,} evaluations",
+            dict.fromkeys(budgets, ""),
+            lambda name: self._set("budget", budgets[name]),
+            "The budget: how many plans the search may score",
+        )
+        if self._takes_additions:
+            notes = {name: note for name, (note, _) in _ADDITIONS.items()}
+            choose, tip = partial(self._set, "additions"), "What is done to each plan before it is scored"
+            self.state.dialogs.dropdown(ui, "search.additions", additions, self.additions, notes, choose, tip)
+
+    def _choose(self, allocator: Allocator) -> None:
+        preset_changed = allocator.preset != self.chosen.preset
+        self._set("chosen", allocator)
+        if preset_changed:
+            self.additions = self._opening_additions()
+
+    def _opening_additions(self) -> str:
+        problem = self.session.problem()
+        large = problem.missiles * len(problem.targets) >= _REPAIR_FROM
+        return "With repair" if large and self.chosen.preset == "tuned" else "Search alone"
+
+    def _set(self, name: str, value: object) -> None:
+        setattr(self, name, value)
+        self.running = True
 
     def _toggle(self) -> None:
         done = self.progress is not None and self.progress.done
@@ -117,39 +184,3 @@ class SearchView(View):
     def _start_over(self) -> None:
         self.running = False
         self.enter()
-
-    def _draw_qbits(self, ui: Ui, column: Column, progress: Progress, angles: Array) -> None:
-        """Draw one missile's Q-bit in each individual, inside a histogram of every Q-bit's angle."""
-        area, self.gene = column.rest, self.gene % angles.shape[1]
-        side = min(area.height, area.width - 132)
-        centre, radius = np.array([area.left + side / 2, area.centery]), side / 2 - 15
-        for axis in np.eye(2) * radius:
-            ui.line(theme.BORDER, centre - axis, centre + axis)
-        counts, edges = np.histogram(angles % (2 * np.pi), _BINS, (0, 2 * np.pi))
-        for count, spoke in zip(counts, _unit(edges[:-1] + np.pi / _BINS), strict=True):
-            if count:
-                tip = centre + spoke * (radius + 3 + 11 * count / counts.max())
-                ui.line(theme.mix(theme.BLUE, 0.6, theme.PANEL), centre + spoke * (radius + 2), tip, 2)
-        ui.circle(theme.MUTED, centre, radius, 1)
-        places = centre + _unit(angles[:200, self.gene]) * radius
-        for place in places:
-            ui.line(theme.mix(theme.GOLD, 0.3, theme.PANEL), centre, place)
-        for place in places:
-            ui.circle(theme.GOLD, place, 3)
-        self._draw_key(ui, Column(Rect(area.right - 124, area.centery - 76, 124, 152)), progress)
-
-    def _draw_key(self, ui: Ui, column: Column, progress: Progress) -> None:
-        problem = progress.best.problem
-        back, name, on = cells(column.take(24), 1, 3, 1, gap=2)
-        ui.button("gene.back", back, "‹", lambda: setattr(self, "gene", self.gene - 1), tip="The gene before")
-        ui.button("gene.on", on, "›", lambda: setattr(self, "gene", self.gene + 1), tip="The next gene")
-        ui.text(f"Gene {self.gene + 1}", name, theme.GOLD, theme.SMALL, "centre")
-        if progress.angles is not None and progress.angles.shape[1] == problem.missiles:
-            owner = problem.shooters[problem.missile_shooter[self.gene]]
-            ui.text(f"A missile of {owner}", column.take(15), theme.GOLD, theme.SMALL)
-        paragraph(ui, column, "Dots: this gene in each individual, at (cos θ, sin θ).", style=theme.SMALL)
-        paragraph(ui, column, "Bars: the angles of all genes.", theme.BLUE, theme.SMALL)
-
-
-def _unit(angles: Array) -> Array:
-    return np.column_stack([np.cos(angles), -np.sin(angles)])

@@ -14,14 +14,13 @@ from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, legend, paragraph
 from skyalloc.viewer.ui.widgets import Position, Ui
 from skyalloc.viewer.ui.wording import amount, counted
-from skyalloc.viewer.views.controls import PENDING, draw_score, drawer_title
+from skyalloc.viewer.views.controls import PENDING, draw_score, drawer_title, salvo_scope
 from skyalloc.viewer.views.view import View
 
 
 class TradeOffView(View):
     title = "Trade-off"
     tip = "Threat left against missiles spent"
-    has_drawer = True
 
     def __init__(self, state: WindowState) -> None:
         super().__init__(state)
@@ -58,11 +57,12 @@ class TradeOffView(View):
     def draw_side(self, ui: Ui, column: Column) -> None:
         fronts, cap = self.fronts, self.session.salvo
         if fronts is None:
-            draw_score(ui, column, None, None)
+            draw_score(ui, column, salvo_scope(self.session), None, None)
             paragraph(ui, column, "Preparing QICCA…")
             return
         salvo, change = self._salvo(fronts), partial(self.session.change, "salvo")
-        draw_score(ui, column, self._picked(fronts), fronts.exact.get(salvo))
+        about = f"{salvo_scope(self.session)}, of {counted(salvo, 'missile')}"
+        draw_score(ui, column, about, self._picked(fronts), fronts.exact.get(salvo))
         heading(ui, column, "Missiles to spend")
         fewer, count, more, lift = cells(column.take(28), 1, 3, 1, 3)
         ui.button("cap.fewer", fewer, "−", partial(change, salvo - 1), enabled=salvo > 0)
@@ -71,6 +71,8 @@ class TradeOffView(View):
         ui.button("cap.lift", lift, "Lift the cap", partial(change, None), enabled=cap is not None)
         if cap is None:
             advice = "Pick a point on the chart to cap the missiles that blue spends from this moment on."
+        elif self.session.still:
+            advice = "The map shows the plan for this cap, which the other views now keep to."
         elif self.session.live:
             advice = f"From this moment on, blue spends at most {counted(cap, 'more missile')}."
         else:

@@ -20,13 +20,17 @@ class View:
 
     title = ""
     tip = ""
-    has_drawer = False
     freezes = False
     """Whether it works on one frozen moment, so that playing leaves it."""
 
     def __init__(self, state: WindowState) -> None:
         self.state = state
         self.session = state.session
+
+    @property
+    def has_drawer(self) -> bool:
+        """Whether there is a panel under the map."""
+        return True
 
     def enter(self) -> None:
         """Get ready to be shown."""
@@ -37,7 +41,7 @@ class View:
     def scene(self) -> Scene:
         """Return what the map shows."""
         scene = Scene.at(self.session.timeline, self.session.position)
-        scene.threat = self.session.threat
+        scene.threat, scene.diagram = self.session.threat, self.session.matrix is not None
         return scene
 
     def subject(self, scene: Scene) -> Array:
@@ -59,6 +63,14 @@ class View:
     def covers(self) -> list[Rect]:
         """Return the parts of the map that ``draw_marks`` hides."""
         return []
+
+    def about_fighter(self, name: str) -> list[str]:
+        """Return more lines for the tip of a fighter that is pointed at."""
+        return []
+
+    def about_place(self, scene: Scene, pointer: Position) -> str:
+        """Return the tip for a place on the map that has no fighter."""
+        return ""
 
     def keys(self) -> dict[str, Action]:
         """Return this view's shortcuts, by names such as ``n`` and ``ctrl+s``."""

@@ -4,17 +4,22 @@ from functools import partial
 
 from pygame import Rect
 
+from sim.policies import policy_label
 from sim.scenario import SideName
-from sim.summary import Summary
+from skyalloc.course.lessons import lessons
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
 from skyalloc.viewer.map.symbols import draw_fighter
+from skyalloc.viewer.opening import open_file
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph, passage
-from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.ui.wording import clock, counted, reflowed
-from skyalloc.viewer.views.controls import draw_allocator, draw_comparison
+from skyalloc.viewer.ui.widgets import Action, Position, Ui
+from skyalloc.viewer.ui.wording import clock, counted, reflowed, short_name
+from skyalloc.viewer.views import missiles
+from skyalloc.viewer.views.controls import choice_field, draw_allocator, drawer_title
+from skyalloc.viewer.views.scores import draw_comparison, draw_outlook
+from skyalloc.viewer.views.summary import draw_summary, summary_title
 from skyalloc.viewer.views.view import View
 
 _EVENT_MARKS = {"launch": "↗", "hit": "●", "miss": "○", "wasted": "○"}
@@ -28,99 +33,135 @@ class WatchView(View):
         super().__init__(state)
         self._dismissed = False
 
+    @property
+    def has_drawer(self) -> bool:
+        """The summary has the drawer, so that it covers no fighter."""
+        return self.session.at_end and not self._dismissed
+
     def update(self, seconds: float) -> None:
         self._dismissed &= self.session.at_end
 
     def scene(self) -> Scene:
         scene = super().scene()
-        scene.links = [Links(shots_of(self.state.comparison()[0]))]
+        if self.session.replanned and (plan := self.state.comparison()[0]) is not scene.frame.allocation:
+            scene.links = [Links(shots_of(plan))]
         return scene
 
     def keys(self) -> dict[str, Action]:
         return {"escape": self._dismiss}
 
-    def draw_side(self, ui: Ui, column: Column) -> None:
-        session, frame = self.session, self.session.frame
-        draw_comparison(ui, column, self.state)
-        for side, cell in zip(frame.fleets, cells(column.take(44), 1, 1), strict=True):
-            self._draw_force(ui, cell, side)
-        heading(ui, column, "Blue's allocator")
-        if session.live:
-            draw_allocator(ui, column, self.state)
-        else:
-            ui.text(f"{frame.allocator} ({frame.preset}), as recorded", column.take(20))
-        if session.salvo is not None:
-            ui.text(
-                f"Capped at {counted(session.salvo, 'more missile')} in Trade-off",
-                column.take(18),
-                theme.GOLD,
-            )
-        if session.scenario.lesson.strip():
-            heading(ui, column, "About this scenario")
-            passage(ui, "lesson", column, reflowed(session.scenario.lesson), column.rest.height * 2 // 5)
-        heading(ui, column, "Events")
-        self._draw_log(ui, column)
+    def about_fighter(self, name: str) -> list[str]:
+        return missiles.about_fighter(self.session.frame, name)
 
-    def covers(self) -> list[Rect]:
-        if not self.session.at_end or self._dismissed:
-            return []
-        area = self.state.camera.rect
-        return [Rect(area.centerx - 230, area.bottom - 206, 460, 170)]
+    def about_place(self, scene: Scene, pointer: Position) -> str:
+        return missiles.about_place(scene, self.state.camera, pointer)
 
     def draw_marks(self, ui: Ui, scene: Scene) -> None:
         for card in self.covers():
-            self._draw_summary(ui, card, self.session.timeline.summary())
+            ui.box(card, theme.CARD, theme.ACCENT, radius=8)
+            ui.area("welcome", card)
+            words, start, close = cells(card.inflate(-20, -12), card.width - 170, 112, 26)
+            ui.text(f"New here? Try {len(lessons())} short lessons.", words)
+            first = partial(open_file, self.state, next(iter(lessons().values())))
+            ui.button("welcome.start", start, "Start lesson 1", first, kind="primary")
+            ui.button(
+                "welcome.close", close, "✕", partial(setattr, self.state, "welcoming", False), kind="chip"
+            )
+
+    def covers(self) -> list[Rect]:
+        area = self.state.camera.rect
+        return [Rect(area.left + 10, area.top + 42, 400, 40)] if self.state.welcoming else []
+
+    def draw_side(self, ui: Ui, column: Column) -> None:
+        session, frame = self.session, self.session.frame
+        draw_comparison(ui, column, self.state)
+        draw_outlook(ui, column, self.state)
+        self.draw_forces(ui, column)
+        if session.live:
+            self._draw_choices(ui, column)
+        else:
+            names = f"{short_name(frame.policy)} with {short_name(frame.allocator)} ({frame.preset})"
+            ui.text(f"{names}, as recorded", column.take(20))
+        if session.salvo is not None:
+            cap = counted(session.salvo, "more missile")
+            ui.text(f"Capped at {cap} in Trade-off", column.take(18), theme.GOLD)
+        if frame.refused:
+            refusals = "\n".join(f"Refused: {each}" for each in frame.refused[:20])
+            passage(ui, "refused", column, refusals, 36, theme.RED)
+        if session.scenario.question and column.rest.height > 110:
+            heading(ui, column, "About this scenario")
+            passage(ui, "lesson", column, reflowed(session.scenario.question), column.rest.height * 2 // 5)
+        self.draw_log(ui, column)
+
+    def draw_drawer(self, ui: Ui, column: Column) -> None:
+        summary = self.session.timeline.summary()
+        row = drawer_title(ui, column, summary_title(summary))
+        ui.button("summary.close", Rect(row.right - 26, row.top, 26, 24), "✕", self._dismiss, kind="tab")
+        if self.session.live:
+            again, place = (
+                partial(self.state.restart, self.session.seed + 1),
+                Rect(row.right - 124, row.top, 92, 24),
+            )
+            ui.button("summary.seed", place, "Next seed", again, tip="Run again with other luck")
+        draw_summary(ui, column, self.session.timeline)
+
+    def draw_forces(self, ui: Ui, column: Column) -> None:
+        """Draw each side's fighters left, and the state of blue's missiles."""
+        frame = self.session.frame
+        for side, cell in zip(frame.fleets, cells(column.take(40), 1, 1), strict=True):
+            self._draw_force(ui, cell, side)
+        missiles.draw_missiles(ui, column, frame)
 
     def _dismiss(self) -> None:
         self._dismissed = True
+
+    def _draw_choices(self, ui: Ui, column: Column) -> None:
+        session, state = self.session, self.state
+        for name, label, cell in zip(
+            ("policy", "red_policy"), ("Blue", "Red"), cells(column.take(26, 4), 1, 1), strict=True
+        ):
+            words, menu = cells(cell, 62, 105, gap=2)
+            ui.text(f"{label} policy", words, theme.MUTED, theme.SMALL)
+            choice_field(
+                ui,
+                state,
+                name,
+                menu,
+                "policy",
+                policy_label(session.chosen(name)),
+                partial(session.change, name),
+            )
+        words, rest = cells(column.take(26, 2), 62, 280, gap=2)
+        ui.text("Allocator", words, theme.MUTED, theme.SMALL)
+        draw_allocator(ui, rest, state, session.allocator, partial(session.change, "allocator"))
 
     def _draw_force(self, ui: Ui, cell: Rect, side: SideName) -> None:
         fleet = self.session.frame.fleets[side]
         ui.box(cell, theme.CARD, radius=6)
         draw_fighter(ui, side, (cell.left + 19, cell.centery), 0, 10)
-        lines = Column(Rect(cell.left + 38, cell.top + 6, cell.width - 42, 34))
+        lines = Column(Rect(cell.left + 38, cell.top + 4, cell.width - 42, 34))
         ui.text(
             f"{fleet.alive.sum()} of {len(fleet)} {side}", lines.take(17, 0), theme.SIDES[side], theme.STRONG
         )
         left = counted(int(fleet.missiles[fleet.alive].sum()), "missile")
         ui.text(f"{left} left", lines.take(15), theme.MUTED, theme.SMALL)
 
-    def _draw_log(self, ui: Ui, column: Column) -> None:
+    def draw_log(self, ui: Ui, column: Column) -> None:
+        """Fill the column with the events so far, newest first. Picking one goes to it."""
+        heading(ui, column, "Events")
         timeline = self.session.timeline
         count = timeline.events_until(self.session.tick)
         if not count:
             paragraph(ui, column, "Nothing has been fired yet.")
-        for index, row in ui.scrolled("log", column.rest, count, 20):
+
+        def go_to(index: int, _: object = None) -> None:
+            self.session.seek(timeline.events[count - 1 - index].tick)
+
+        for index, row in ui.scrolled("log", column.rest, count, 20, go_to):
             event = timeline.events[count - 1 - index]
-            if ui.area(f"event.{index}", row, release=lambda _, tick=event.tick: self.session.seek(tick)):
+            if ui.area(f"event.{index}", row, release=partial(go_to, index)):
                 ui.box(row, theme.CARD, radius=4)
             time, mark, words = cells(row, 42, 14, row.width - 68)
             ui.text(clock(event.time_s), time, theme.MUTED, theme.SMALL, "right")
             ui.text(_EVENT_MARKS[event.kind], mark, theme.SIDES[event.side], align="centre")
             ui.text(str(event), words, theme.TEXT if event.kind == "hit" else theme.MUTED, theme.Style(12))
-
-    def _draw_summary(self, ui: Ui, card: Rect, summary: Summary) -> None:
-        ui.box(card, theme.PANEL, theme.FAINT, radius=10)
-        ui.area("summary", card)
-        column = Column(card.inflate(-40, -32))
-        title = column.take(26, 10)
-        ui.text(f"{summary.ending} at {clock(summary.time_s)}", title, style=theme.TITLE)
-        ui.button("summary.close", Rect(title.right - 26, title.top, 26, 26), "✕", self._dismiss, kind="tab")
-        rows = [(["", "Survivors", "Fired", "Hits", "Misses", "Wasted"], theme.MUTED, theme.SMALL)]
-        for side, fleet in self.session.frame.fleets.items():
-            counts = [str(summary.count(kind, side)) for kind in ("launch", "hit", "miss", "wasted")]
-            rows.append(
-                (
-                    [side.title(), f"{fleet.alive.sum()} of {len(fleet)}", *counts],
-                    theme.SIDES[side],
-                    theme.BODY,
-                )
-            )
-        for words, colour, style in rows:
-            for cell, word in zip(cells(column.take(22, 0), 1, 2, 1, 1, 1, 1), words, strict=True):
-                ui.text(word, cell, colour, style, "left" if cell.left == column.rest.left else "right")
-        note, other = cells(column.take_last(28), 3, 1)
-        ui.text("Drag the timeline to look back.", note, theme.MUTED, theme.SMALL)
-        if self.session.live:
-            again = partial(self.state.restart, self.session.seed + 1)
-            ui.button("summary.seed", other, "Next seed", again, tip="Run again with other luck")

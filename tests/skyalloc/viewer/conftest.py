@@ -51,7 +51,7 @@ class User:
         for _ in range(frames):
             present(self.window, seconds)
 
-    def until(self, holds, seconds=0.1, most=2000):
+    def until(self, holds, seconds=0.1, most=600):
         for _ in range(most):
             if holds():
                 return
@@ -171,12 +171,16 @@ def launch(skirmish, tmp_path, monkeypatch):
     users = []
     monkeypatch.chdir(tmp_path)
 
-    def open_window(source=None, allocator=None, *, seed=0, size=(1024, 640), workers=Worker):
+    def open_window(source=None, allocator=None, *, seed=0, size=(1024, 640), workers=Worker, **policies):
         users.append(user := User(size, workers))
         path = scenario_path(source) if source is not None and not hasattr(source, "blue") else None
         scenario = load_scenario(path) if path else source or skirmish
         user.state.load(
-            scenario, path, Allocator(allocator) if isinstance(allocator, str) else allocator, seed
+            scenario,
+            path,
+            Allocator(allocator) if isinstance(allocator, str) else allocator,
+            seed,
+            **policies,
         )
         user.session.playing = False
         user.wait(3)

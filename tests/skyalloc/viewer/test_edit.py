@@ -140,7 +140,7 @@ def test_comments_are_not_lost_without_a_warning(editor, skirmish_file):
     editor.key("return")
     assert "comments" in editor.dialog.text
     editor.click("dialog.Cancel")
-    editor.fill("name", "копия")
+    editor.type("копия")
     assert skirmish_file.read_text(encoding="utf-8") == original
     assert load_scenario(skirmish_file.with_name("копия.yaml")).name == "Mine"
 
@@ -178,3 +178,27 @@ def test_a_full_disk_loses_neither_the_file_nor_the_work(editor, skirmish_file, 
     assert "skirmish.yaml: No space left on device" in editor.dialog.text
     assert not editor.window.closed and editor.state.draft.unsaved
     assert load_scenario(skirmish_file) == skirmish
+
+
+def test_escape_and_closing_never_drop_typed_lesson_text(editor):
+    editor.click("edit.lesson")
+    editor.post(pygame.TEXTINPUT, text="Why?")
+    editor.key("tab")
+    editor.post(pygame.TEXTINPUT, text="So.")
+    editor.key("escape")
+    assert editor.dialog.title == "Keep the text?"
+    editor.key("escape")
+    editor.resize((1100, 700))
+    editor.post(pygame.QUIT)
+    editor.wait()
+    assert (editor.state.draft.scenario.lesson, editor.state.draft.scenario.answer) == ("Why?", "So.")
+    assert editor.dialog.title == "Save your changes?"
+
+
+def test_save_asks_before_it_replaces_a_file_that_is_no_longer_a_scenario(editor, skirmish_file):
+    skirmish_file.write_text("marks: [7, 9]", encoding="utf-8")
+    editor.fill("field.name", "Mine")
+    editor.key("ctrl s")
+    assert "does not hold a scenario" in editor.dialog.text
+    editor.key("return")
+    assert skirmish_file.read_text(encoding="utf-8") == "marks: [7, 9]"

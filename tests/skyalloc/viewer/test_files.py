@@ -4,9 +4,11 @@ import csv
 import errno
 import gc
 import json
+import os
 import shutil
 import subprocess
 import tracemalloc
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -18,6 +20,7 @@ from sim.frame_record import to_record
 from sim.generate import generate_scenario
 from sim.recording import Recorder, open_recording
 from sim.summary import summarise
+from skyalloc.viewer.export import mp4
 from skyalloc.viewer.export.gif import palette, write_gif
 from skyalloc.viewer.playback.frame_store import FrameStore
 from skyalloc.viewer.ui import theme
@@ -230,3 +233,37 @@ def test_export_refuses_clearly_and_leaves_no_file(cli, recording, monkeypatch, 
     done = cli("export", recording, *arguments)
     assert done.status == status and cause in done.err
     assert list(recording.parent.iterdir()) == [recording]
+
+
+def test_the_window_says_when_an_export_would_replace_another_kind_of_file(user, tmp_path):
+    (tmp_path / "marks.csv").write_text("name,mark", encoding="utf-8")
+    user.key("ctrl e")
+    user.type("marks.csv")
+    assert "It is not an exported engagement" in user.dialog.text
+    assert (tmp_path / "marks.csv").read_text(encoding="utf-8") == "name,mark"
+
+
+@pytest.mark.parametrize(
+    ("status", "printed", "closed", "cause"),
+    [
+        pytest.param(
+            -25,
+            b"",
+            errno.EPIPE,
+            "File size limit",
+            marks=pytest.mark.skipif(os.name != "posix", reason="a signal"),
+        ),
+        (1, b"No space left on device\n", errno.EINVAL, "No space left"),
+        (0, b"", errno.EINVAL, "ended before the clip did"),
+    ],
+)
+def test_a_failed_mp4_gives_its_cause(tmp_path, monkeypatch, status, printed, closed, cause):
+    def start(command, stdin, stdout, stderr):
+        stderr.write(printed)
+        refuse = Mock(side_effect=OSError(closed, "closed"))
+        return Mock(stdin=Mock(write=refuse, close=refuse), returncode=status, wait=lambda: status)
+
+    monkeypatch.setattr(mp4, "find_ffmpeg", lambda: "ffmpeg")
+    monkeypatch.setattr(subprocess, "Popen", start)
+    with pytest.raises(OSError, match=cause):
+        list(mp4.write_mp4([Image.new("RGB", (2, 2))], tmp_path / "a.mp4", 30, (2, 2)))

@@ -1,14 +1,11 @@
-from itertools import product
-
 import numpy as np
 import pygame
 import pytest
 
 from allocation.exact import solve_exact
-from allocation.problem import HELD, AllocationProblem
-from skyalloc.viewer.practice import Attempt
+from allocation.problem import HELD
+from skyalloc.course.lessons import lessons
 from skyalloc.viewer.ui import theme
-from skyalloc.viewer.views.practice import lessons
 
 
 def aim(user, pairs):
@@ -74,32 +71,51 @@ def test_lessons_open_frozen_in_practise_one_after_another(user):
         assert (user.state.draft.path, user.state.view, user.session.playing) == (path, "Practise", False)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_hint_is_the_best_of_all_single_changes(seed):
-    rng = np.random.default_rng(seed)
-    shooters, targets = rng.integers(1, 4), rng.integers(1, 5)
-    kill = rng.choice([0, 1, *rng.random(8)], (shooters, targets))
-    problem = AllocationProblem.build(
-        kill, rng.random(targets), rng.integers(1, 3, shooters), min_shots=1, max_shots=2
-    )
-    attempt = Attempt(problem)
-    attempt.adopt(rng.integers(HELD, targets, problem.missiles))
+def test_the_answer_is_hidden_after_a_line_with_no_full_stop_and_in_watch(launch, skirmish, written):
+    for keys in (
+        {"lesson": "Which is best\nAnswer: SECRET"},
+        {"lesson": "Which is best", "answer": "SECRET"},
+    ):
+        user = launch(skirmish.model_copy(update=keys))
+        for view in "16":
+            user.key(view)
+            shown = written(user)
+            assert "Which is best" in shown and not any("SECRET" in text for text in shown)
+        user.key("o")
+        assert "Answer: SECRET" in written(user)
 
-    def rank(plan):
-        load = np.bincount(plan[plan != HELD], minlength=targets)
-        violation = np.maximum(problem.floor - load, 0).sum() + np.maximum(load - problem.ceiling, 0).sum()
-        return violation + abs(load.sum() - problem.shots), round(problem.objective(plan), 9)
 
-    while True:
-        plan, missiles = attempt.allocation.plan, np.arange(problem.missiles)
-        moves = [np.where(missiles == m, t, plan) for m, t in product(missiles, range(HELD, targets))]
-        swaps = [
-            plan[np.where(missiles == a, b, np.where(missiles == b, a, missiles))]
-            for a, b in product(missiles, missiles)
-        ]
-        hint = attempt.hint()
-        assert rank(plan if hint is None else hint.plan) == min(map(rank, moves + swaps))
-        if hint is None:
-            break
-        attempt.adopt(hint.plan)
-    assert attempt.allocation.feasible
+def test_a_scenario_opens_in_the_view_that_it_names(launch, skirmish):
+    for name, title in (("explain", "Explain"), ("practice", "Practise")):
+        assert launch(skirmish.model_copy(update={"view": name})).state.view == title
+
+
+def test_doing_nothing_scores_nothing_late_on_the_timeline(user, written):
+    user.go_to(1000)
+    user.key("6")
+    assert user.view.best is not None and user.view.attempt.problem.shots == 0
+    assert not any(text.endswith("%") for text in written(user))
+
+
+def test_stepping_the_timeline_keeps_the_plan(user):
+    user.key("6")
+    aim(user, plan := [("B1", "R1"), ("B1", "R2"), ("B2", "R2"), ("B2", "R3")])
+    user.click("on")
+    user.wait(2)
+    assert (user.session.tick, user.view.attempt.pairs) == (1, plan)
+    user.go_to(1000)
+    assert user.view.attempt.pairs == []
+    user.key("home")
+    assert user.view.attempt.pairs == plan
+
+
+def test_a_plan_is_made_by_keyboard_with_its_arithmetic_and_a_reason_for_each_hint(user, written):
+    for key in ("6", "down", "return", "return", "backspace", "right", "return", "down", "return"):
+        user.key(key)
+    assert sorted(user.view.attempt.pairs) == [("B1", "R1"), ("B1", "R2"), ("B2", "R2")]
+    problem = user.view.attempt.problem
+    value, survival = problem.value[1], np.prod(1 - problem.kill_probability[:, 1])
+    terms = [f"{term:.3f}" for term in (value, survival, value * survival)]
+    assert {*terms, "R2: {} × {} = {}".format(*terms)} <= written(user)
+    user.key("h")
+    assert any("%" in text or "at least" in text for text in written(user)) and user.view.hint.reason

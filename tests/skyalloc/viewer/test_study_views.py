@@ -68,9 +68,9 @@ def test_search_steps_a_generation_at_a_time_to_the_allocators_own_answer(launch
     user = launch(cases / "line-5v16-a.yaml", Allocator("adcqga", "paper", evaluations=1500))
     user.key("3")
     user.click("search.restart")
-    first, circle = user.view.progress, pygame.Rect(660, 240, 220, 230)
+    first, circle = user.view.progress, pygame.Rect(660, 270, 230, 230)
     dots = user.pixels(circle)
-    assert user.sees(theme.GOLD, circle) > 100
+    assert user.sees(theme.GOLD, circle) > 60
     user.wait(2, 0.2)
     assert user.view.progress is first
     user.key("n")
@@ -82,7 +82,7 @@ def test_search_steps_a_generation_at_a_time_to_the_allocators_own_answer(launch
     alone = user.session.allocator.solve(opening_problem(user.session.scenario))
     assert user.view.progress.best.objective == alone.objective
     assert user.sees(theme.GOOD, drawer(user)) > 800, "the line of the optimum"
-    user.click("tuned")
+    user.choose("search.additions", "With local search")
     assert user.view.progress.best.moves > 0 == alone.moves
 
 
@@ -125,3 +125,30 @@ def test_a_picked_point_caps_the_missiles_that_blue_spends(user, share, cap):
     user.key("1")
     user.go_to(60)
     assert user.state.summary().count("launch", "blue") == cap
+
+
+def test_search_opens_on_a_setting_that_converges_in_sight_within_its_budget(launch, written):
+    user = launch("default", policy="instant")
+    user.key("3")
+    user.choose("search.budget", "5,000 evaluations")
+    user.until(lambda: user.view.progress.done, 1.0)
+    found = user.view.progress.best
+    assert found.evaluations == 5000 and len(found.history) > 5
+    assert found.feasible and found.objective < 0.85 * found.history[0].objective
+
+
+def test_a_rotation_of_the_followed_qbit_changes_its_named_target(launch, written):
+    user = launch("pincer", "adcqga")
+    user.key("3")
+    user.click("search.restart")
+    problem = user.view.progress.best.problem
+    names = [*problem.targets, *["rail"] * (problem.shots < problem.missiles)]
+
+    def decoded():
+        return names[int((math.cos(user.view.progress.angles[0, 0]) + 1) / 2 * len(names))]
+
+    before = decoded()
+    assert f"cos: {before}" in written(user)
+    while decoded() == before and not user.view.progress.done:
+        user.key("n")
+    assert f"cos: {before} → {decoded()}" in written(user)

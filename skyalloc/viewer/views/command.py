@@ -1,0 +1,257 @@
+"""Command: the student gives blue's orders through a whole engagement, and is then debriefed."""
+
+from dataclasses import replace
+from functools import partial
+
+from pygame import Rect
+
+from sim.frame import Frame, Intent
+from skyalloc.course.command import OrderError, Orders, pause_reason
+from skyalloc.viewer.map.scene import Scene, intended, intent_links
+from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import heading, paragraph, passage
+from skyalloc.viewer.ui.widgets import Action, Position, Ui
+from skyalloc.viewer.ui.wording import clock, reflowed
+from skyalloc.viewer.views import missiles
+from skyalloc.viewer.views.aiming import AimingView
+from skyalloc.viewer.views.controls import drawer_title
+from skyalloc.viewer.views.debrief import DebriefPanel
+from skyalloc.viewer.views.matrix import Matrix, draw_ramp
+from skyalloc.viewer.views.scores import draw_outlook
+from skyalloc.viewer.views.summary import draw_summary, summary_title
+
+_INTRODUCTION = (
+    "You choose blue's targets and moments of launch, from the start to the end. Each fighter flies toward "
+    "its nearest target.\n\nAfterwards the debrief sets your result beside those of lookahead and instant on "
+    "the same luck, and names the decisions that cost most."
+)
+_INSTRUCTIONS = (
+    "Click a blue fighter and then a red one, or a cell of the table, to give a missile its target. "
+    "A right click takes the order back. Then press Play."
+)
+
+
+class CommandView(AimingView):
+    """Giving an order pauses the run. After rewinding, it replaces all that followed."""
+
+    title = "Command"
+    tip = "Give blue's orders yourself, and get a debrief"
+
+    def __init__(self, state: WindowState) -> None:
+        super().__init__(state)
+        self.holding = False
+        self.pausing = True
+        self.paused_for = ""
+        self.debrief = DebriefPanel(state)
+        self._checked = 0
+        self._problem: object = None
+
+    @property
+    def orders(self) -> Orders:
+        """The orders that stand for the next tick."""
+        session = self.session
+        given = session.changes.get(session.tick + 1 if session.tick else 0, {}).get("policy")
+        return given if isinstance(given, Orders) else Orders.standing(session.frame)
+
+    def enter(self) -> None:
+        self._checked = self.session.tick
+
+    def update(self, seconds: float) -> None:
+        if self.state.commanded:
+            self._pause_for_events()
+            self.debrief.update()
+        if (problem := self.session.problem()) is not self._problem:
+            self._problem = problem
+            self.matrix = Matrix(problem.shooters, problem.targets, problem.kill_probability, problem.value)
+
+    def scene(self) -> Scene:
+        scene = super().scene()
+        if self.state.commanded:
+            frame, orders = self._ordered_frame(), self.orders
+            scene.links, scene.marked = intent_links(frame, emphasised=True), self.cursor
+            if len(frame.blue) <= 20:
+                scene.notes = {name: f"  {orders.free(frame, name)} free" for name in self.matrix.blue}
+        return scene
+
+    def keys(self) -> dict[str, Action]:
+        if not self.state.commanded:
+            return {"return": self.state.take_command}
+        hold = partial(setattr, self, "holding", not self.holding)
+        return super().keys() | {"h": hold, "s": partial(self.at_cursor, self._switch)}
+
+    def about_fighter(self, name: str) -> list[str]:
+        return missiles.about_fighter(self._ordered_frame(), name)
+
+    def about_place(self, scene: Scene, pointer: Position) -> str:
+        return missiles.about_place(replace(scene, frame=self._ordered_frame()), self.state.camera, pointer)
+
+    def assign(self, shooter: str, target: str) -> None:
+        try:
+            self._give(self.orders.assign(self.session.frame, shooter, target, hold=self.holding))
+        except OrderError as error:
+            self.state.notify(str(error))
+
+    def withdraw(self, shooter: str | None, target: str | None) -> bool:
+        return self._give(self.orders.withdraw(shooter, target))
+
+    def draw_side(self, ui: Ui, column: Column) -> None:
+        if not self.state.commanded:
+            heading(ui, column, "Command an engagement")
+            paragraph(ui, column, _INTRODUCTION, theme.TEXT)
+            tip = "This starts the run again (Enter)"
+            ui.button(
+                "command.start",
+                column.take(32),
+                "Take command",
+                self.state.take_command,
+                kind="primary",
+                tip=tip,
+            )
+            return
+        draw_outlook(ui, column, self.state)
+        if self.debrief.available:
+            for showing, cell in zip((True, False), cells(column.take(26), 1, 1), strict=True):
+                name, show = (
+                    "Debrief" if showing else "Orders",
+                    partial(setattr, self.debrief, "shown", showing),
+                )
+                ui.button(
+                    f"page.{name}", cell, name, show, selected=showing == self.debrief.shown, kind="chip"
+                )
+            if self.debrief.shown:
+                self.debrief.draw(ui, column)
+                return
+        frame = self._ordered_frame()
+        missiles.draw_missiles(ui, column, frame)
+        column.take(0, 4)
+        self._draw_buttons(ui, column)
+        if self.paused_for:
+            passage(ui, "paused", column, f"Paused: {self.paused_for}", 36, theme.GOLD)
+        heading(ui, column, "Orders")
+        if frame.intents:
+            self._draw_orders(ui, column, frame)
+        else:
+            passage(
+                ui,
+                "brief",
+                column,
+                f"{_INSTRUCTIONS}\n\n{reflowed(self.session.scenario.question)}",
+                column.rest.height,
+                theme.MUTED,
+            )
+
+    def draw_drawer(self, ui: Ui, column: Column) -> None:
+        if self.session.at_end:
+            summary = self.session.timeline.summary()
+            drawer_title(ui, column, summary_title(summary))
+            draw_summary(ui, column, self.session.timeline)
+            return
+        frame = self._ordered_frame()
+        draw_ramp(
+            ui, drawer_title(ui, column, f"Chance to kill, if fired at {clock(frame.time_s)}"), held=True
+        )
+        planned, held = intended(frame, "planned"), intended(frame, "held")
+        self.matrix.draw(ui, column.rest, planned, self.cursor, self.pick, self.withdraw, held=held)
+
+    def _give(self, orders: Orders) -> bool:
+        """Put orders in force from the next tick, and tell whether they differ."""
+        if not self.state.commanded or self.session.at_end:
+            self.state.notify("The engagement is over." if self.state.commanded else "Take command first.")
+        elif orders != self.orders:
+            self.session.pause()
+            self.session.change("policy", orders)
+            return True
+        return False
+
+    def _switch(self, shooter: str, target: str) -> None:
+        orders = self.orders
+        self._give((orders.release if (shooter, target) in orders.hold else orders.restrain)(shooter, target))
+
+    def _pause_for_events(self) -> None:
+        session, timeline = self.session, self.session.timeline
+        if session.playing or session.tick != self._checked:
+            self.paused_for = ""
+        for tick in range(self._checked + 1, session.tick + 1) if self.pausing and session.playing else ():
+            if reason := pause_reason(timeline[tick - 1], timeline[tick]):
+                session.seek(tick)
+                self.paused_for = reason
+                break
+        self._checked = session.tick
+
+    def _ordered_frame(self) -> Frame:
+        """Return the frame on show, with its intents brought up to the orders given since."""
+        frame, orders = self.session.frame, self.orders
+        if not self.state.commanded:
+            return frame
+        before = Orders.standing(frame)
+        known = {each[:2]: each for each in frame.intents if each[:2] not in before.hold}
+        firing = (
+            known.get(pair) or Intent(*pair, "planned", "fires as soon as it may", None)
+            for pair in orders.fire
+        )
+        held = (Intent(*pair, "held", "held by your order", None) for pair in orders.hold)
+        return replace(
+            frame,
+            intents=tuple(sorted((*firing, *held), key=lambda each: frame.blue.ids.index(each.shooter))),
+        )
+
+    def _draw_buttons(self, ui: Ui, column: Column) -> None:
+        orders = self.orders
+        label, *modes = cells(column.take(28), 2, 3, 2)
+        ui.text("A new order", label, theme.MUTED)
+        for holding, text, cell in zip((False, True), ("Fires when it may", "Holds"), modes, strict=True):
+            choose = partial(setattr, self, "holding", holding)
+            ui.button(
+                f"mode.{'hold' if holding else 'fire'}",
+                cell,
+                text,
+                choose,
+                selected=holding == self.holding,
+                tip="H",
+            )
+        fire, hold, pause = cells(column.take(28), 2, 2, 3)
+        ui.button(
+            "orders.fire",
+            fire,
+            "Fire all",
+            lambda: self._give(self.orders.release()),
+            enabled=bool(orders.hold),
+        )
+        ui.button(
+            "orders.hold",
+            hold,
+            "Hold all",
+            lambda: self._give(self.orders.restrain()),
+            enabled=bool(orders.fire),
+        )
+        switch = partial(setattr, self, "pausing", not self.pausing)
+        tip = "Pause on a miss, a loss, an enemy launch, or a target coming into range"
+        ui.button(
+            "orders.pause", pause, "Pause on events", switch, selected=self.pausing, tip=tip, kind="chip"
+        )
+
+    def _draw_orders(self, ui: Ui, column: Column, frame: Frame) -> None:
+        held = self.orders.hold
+        for index, row in ui.scrolled("orders", column.rest, len(frame.intents), 34):
+            intent = frame.intents[index]
+            words, switch, remove = cells(row.inflate(0, -8), row.width - 88, 50, 26)
+            lines = Column(Rect(words.left, row.top + 1, words.width, 32))
+            until = "" if intent.until_s is None else f", until {clock(intent.until_s)}"
+            name = f"{missiles.MARKS[intent.state]} {intent.shooter} → {intent.target}"
+            ui.text(name, lines.take(17, 0), missiles.COLOURS[intent.state])
+            ui.text(intent.reason + until, lines.take(14), theme.MUTED, theme.Style(10))
+            ui.area(f"order.{index}", words, missiles.intent_text(intent))
+            text = "Fire" if intent[:2] in held else "Hold"
+            ui.button(
+                f"switch.{index}", switch, text, partial(self._switch, *intent[:2]), kind="chip", tip="S"
+            )
+            ui.button(
+                f"remove.{index}",
+                remove,
+                "✕",
+                partial(self.withdraw, *intent[:2]),
+                kind="chip",
+                tip="Take it back",
+            )

@@ -1,0 +1,83 @@
+"""The debrief of a commanded engagement: three results on the same luck, and the costliest decisions."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from pygame import Rect
+
+from skyalloc.viewer.playback.computations import debrief_steps
+from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import heading, paragraph, passage, table_row
+from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.wording import clock
+
+if TYPE_CHECKING:
+    from skyalloc.course.debrief import Debrief
+
+_SHARES = (4.3, 1.6, 2.4, 1.9)
+
+
+class DebriefPanel:
+    """It comes once the end has been seen, and stays through rewinding until an order changes the game."""
+
+    def __init__(self, state: WindowState) -> None:
+        self._state, self._session = state, state.session
+        self.result: Debrief | None = None
+        self.available = False
+        self.shown = True
+
+    def update(self) -> None:
+        """Ask a worker for the debrief, and take in what has come."""
+        session = self._session
+        self.available = session.timeline.finished and (self.available or session.at_end)
+        if not self.available:
+            self.result, self.shown = None, True
+            return
+        question = session.scenario, session.seed, dict(session.changes)
+        with self._state.dialogs.reporting("The debrief could not be made"):
+            self.result = self._state.trials.answer(question, debrief_steps, *question)
+
+    def draw(self, ui: Ui, column: Column) -> None:
+        """Fill the column."""
+        state, result = self._state, self.result
+        again, other = cells(column.take_last(28), 1, 1)
+        ui.button(
+            "command.again", again, "Again, same luck", partial(state.restart, self._session.seed), tip="R"
+        )
+        ui.button("command.seed", other, "Next seed", partial(state.restart, self._session.seed + 1))
+        if result is None:
+            paragraph(ui, column, "Playing the same engagement under lookahead and instant…")
+            return
+        table_row(ui, column.take(16, 2), result.header, _SHARES, theme.MUTED, theme.SMALL)
+        for row in result.rows:
+            table_row(ui, column.take(18, 0), row, _SHARES)
+        column.take(0)
+        passage(ui, "verdict", column, result.verdict, max(36, column.rest.height // 3), theme.GOLD)
+        heading(
+            ui,
+            column,
+            "Decisions that cost most" + ("" if result.done else f": {result.progress:.0%} weighed"),
+        )
+        if result.done and not result.costly:
+            paragraph(ui, column, "None clearly cost anything.")
+        width = column.rest.width - 84
+        texts = [ui.wrap(each.text, width, theme.SMALL) for each in result.costly]
+        height = min(max(15 * max(map(len, texts), default=0) + 10, 36), max(column.rest.height, 36))
+        for index, row in ui.scrolled("costly", column.rest, len(texts), height):
+            costly, lines = result.costly[index], Column(Rect(row.left + 70, row.top, width, height))
+            jump, here = partial(self._session.seek, costly.tick), self._session.tick == costly.tick
+            tip = "Go to this moment. An order there plays on from it"
+            ui.button(
+                f"jump.{index}",
+                Rect(row.topleft, (62, 26)),
+                f"▸ {clock(costly.time_s)}",
+                jump,
+                selected=here,
+                tip=tip,
+                kind="chip",
+            )
+            ui.area(f"costly.{index}", lines.rest.copy(), costly.text)
+            for line in texts[index][: height // 15]:
+                ui.text(line, lines.take(15, 0), theme.TEXT, theme.SMALL)

@@ -1,0 +1,103 @@
+"""The course in Practise: the lessons with their scores, new exercises, and saving a plan."""
+
+from functools import partial
+from pathlib import Path
+
+from pygame import Rect
+
+from sim.scenario import Scenario
+from skyalloc.course.lessons import TOPICS, topic_of
+from skyalloc.course.plans import PLAN, plan_file_name, save_plan
+from skyalloc.course.progress import LessonRow
+from skyalloc.viewer.dialogs.basic import Menu
+from skyalloc.viewer.dialogs.files import SaveDialog
+from skyalloc.viewer.editor import saving
+from skyalloc.viewer.opening import open_file
+from skyalloc.viewer.playback.computations import exercise, once
+from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.ui.layout import cells
+from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.wording import counted
+from userfiles.overwrite import holds_other_kind
+
+
+class LessonControls:
+    """Moves between the lessons, and asks a worker for exercises."""
+
+    def __init__(self, state: WindowState) -> None:
+        self._state = state
+        self._anchor = Rect(0, 0, 0, 0)
+        self.making = False
+
+    def update(self) -> None:
+        """Open the exercise that was asked for, once it is made."""
+        state = self._state
+        if self.making:
+            self.making = False
+            with state.dialogs.reporting("No exercise could be made"):
+                made: Scenario | None = state.exercise.collect()
+                self.making = made is None
+                if made is not None:
+                    saving.unless_unsaved(state, partial(state.load, made, None))
+
+    def draw(self, ui: Ui, row: Rect, *, solved: bool) -> None:
+        """Draw the menu of lessons, and the button for the next."""
+        state, course = self._state, self._state.progress.course()
+        self._anchor, onward = cells(row, 2, 1)
+        current = self._current(course)
+        paths = {lesson.title: lesson.path for lesson in course}
+        shown = current.title if current else "Choose a lesson"
+        notes = {lesson.title: _standing(lesson) for lesson in course}
+        state.dialogs.dropdown(
+            ui, "lessons", self._anchor, shown, notes, lambda name: open_file(state, paths[name])
+        )
+        text = "First lesson" if current is None and self._next() == course[0].path else "Next lesson"
+        kind, enabled = "primary" if solved else "plain", self._next() is not None
+        ui.button("lesson.next", onward, text, self.open_next, enabled=enabled, kind=kind, tip="N")
+
+    def open_next(self) -> None:
+        """Open the lesson after this one, or else the first that is not solved."""
+        if (path := self._next()) is not None:
+            open_file(self._state, path)
+
+    def new_exercise(self) -> None:
+        """Make another exercise on this lesson's topic, or ask for a topic."""
+        if (topic := topic_of(self._state.session.scenario)) is not None:
+            self._make(topic)
+        else:
+            self._state.dialogs.open(Menu(self._anchor, TOPICS, "", self._make))
+
+    def save(self, pairs: list[tuple[str, str]]) -> None:
+        """Ask where to save a plan for ``skyalloc score``, or to hand in."""
+        state, scenario = self._state, self._state.session.scenario
+
+        def write(path: Path) -> None:
+            save_plan(path, scenario, pairs)
+            state.notify(f"Saved {path.name}")
+
+        def loss(path: Path) -> str:
+            return f"It is not {PLAN.name}." if holds_other_kind(path, PLAN) else ""
+
+        start = state.folder / plan_file_name(scenario, state.draft.path.stem if state.draft.path else "")
+        formats = {".json": "Your plan, to hand in or to give to 'skyalloc score'"}
+        state.dialogs.open(SaveDialog(state.dialogs, "Save your plan", start, formats, write, loss))
+
+    def _make(self, topic: str) -> None:
+        self.making = True
+        self._state.exercise.start(once, exercise, topic, self._state.progress.next_seed(topic))
+
+    def _current(self, course: list[LessonRow]) -> LessonRow | None:
+        return next((lesson for lesson in course if lesson.path == self._state.draft.path), None)
+
+    def _next(self) -> Path | None:
+        course = self._state.progress.course()
+        if (current := self._current(course)) is None:
+            return self._state.progress.next_lesson()
+        return next((lesson.path for lesson in course[course.index(current) + 1 :]), None)
+
+
+def _standing(lesson: LessonRow) -> str:
+    best = (
+        "not tried" if lesson.best is None else "✓ solved" if lesson.best == 100 else f"best {lesson.best}%"
+    )
+    return best + (f", and {counted(lesson.exercises_solved, 'exercise')}" if lesson.exercises_solved else "")

@@ -1,0 +1,50 @@
+"""The closing summary, which sets what a side's shots were worth apart from how they fell."""
+
+from sim.summary import Summary
+from skyalloc.viewer.playback.timeline import Timeline
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column
+from skyalloc.viewer.ui.painter import Painter
+from skyalloc.viewer.ui.parts import paragraph, table_row
+from skyalloc.viewer.ui.wording import clock, counted, rounded_down
+from skyalloc.viewer.views.scores import outlook_at
+
+_TITLES = ("", "Survivors", "Fired", "Wasted", "Expected kills", "Kills", "Luck")
+_SHARES = (2, 3.5, 2.5, 3, 5, 2.5, 2.5)
+
+
+def summary_title(summary: Summary) -> str:
+    """Say how and when the engagement ended, and its score."""
+    return f"{summary.ending} at {clock(summary.time_s)}. Score {summary.score}"
+
+
+def draw_summary(painter: Painter, column: Column, timeline: Timeline) -> None:
+    """Draw a row for each side, and say what blue owes to its decisions and what to luck."""
+    summary, last, opening = timeline.summary(), timeline[len(timeline)], outlook_at(timeline[1], timeline)
+    table = Column(column.take(60, 4))
+    table.rest.width = min(table.rest.width, 640)
+    table_row(painter, table.take(18, 0), _TITLES, _SHARES, theme.MUTED, theme.SMALL)
+    for side, fleet in last.fleets.items():
+        kills, expected = summary.count("hit", side), summary.expected_kills(side)
+        counts = summary.count("launch", side), summary.count("wasted", side)
+        words = side.title(), f"{fleet.survivors} of {len(fleet)}", *map(str, counts)
+        row = (*words, f"{expected:.1f}", str(kills), _signed(kills - expected))
+        table_row(painter, table.take(21, 0), row, _SHARES, theme.SIDES[side])
+    arrived, expected = summary.count("hit", "blue") + summary.count("miss", "blue"), summary.expected_kills()
+    kills, wasted = summary.count("hit", "blue"), summary.count("wasted", "blue")
+    lines = [
+        f"Decisions: blue's {counted(arrived, 'shot')} at living targets could expect {expected:.1f} kills, "
+        f"and {counted(wasted, 'missile')} went to a target already down.",
+        f"Luck: those shots made {counted(kills, 'kill')}, {_signed(kills - expected)} on expectation.",
+    ]
+    forecast = f"the policy expected a score of {opening.expected:.2f}, and " if opening.forecast else ""
+    lines.append(f"On the first tick, {forecast}no policy could expect under {rounded_down(opening.bound)}.")
+    if summary.infeasible_plans:
+        ticks = counted(summary.infeasible_plans, "tick")
+        lines.append(f"Blue asked to break a limit on {ticks}. No launch broke one.")
+    style = theme.BODY if column.rest.height > 95 else theme.SMALL
+    paragraph(painter, column, "\n".join(lines), theme.TEXT, style)
+
+
+def _signed(luck: float) -> str:
+    return f"{round(luck, 1) + 0.0:+.1f}".replace("-", "−")
