@@ -191,7 +191,9 @@ class Side(_Traits):
 
     def traits(self, key: str) -> list[Any]:
         """Return the value in force for each fighter, in file order."""
-        return [self.trait(fighter, key) for fighter in self.fighters]
+        shared = getattr(self, key)
+        shared = TRAIT_DEFAULTS.get(key) if shared is None else shared
+        return [shared if (own := vars(fighter)[key]) is None else own for fighter in self.fighters]
 
     def make_allocator(self) -> Allocator:
         """Return the allocator that this side names."""
