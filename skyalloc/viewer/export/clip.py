@@ -108,6 +108,3 @@ class Clip:
             else ("Threat left", amount(plan.objective), theme.TEXT)
         )
         return [own, (f"{matrix} {name.split()[-1]}", value, colour)]
-
-
-Shot = ClipSettings

@@ -57,6 +57,7 @@ def test_users_text_stays_text_in_any_script_and_at_any_length(launch, written, 
     assert set(list(ids.values())[:3]) <= written(user)
     for title in VIEWS:
         user.click(f"tab.{title}")
+    user.click("tab.Edit")
     for name in list(ids.values()):
         user.click(name)
         assert user.controls["field.id"].element.get_text() == name
