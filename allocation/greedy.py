@@ -26,7 +26,7 @@ def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> A
 
     An engagement calls this on every tick, so the compiled loop judges ``warm`` too.
     """
-    _kernel()
+    load_greedy()
     began = time.perf_counter()
     plan, objective, earlier = _run(problem, _NO_PLAN if warm is None else np.asarray(warm, np.int64))
     seconds = time.perf_counter() - began
@@ -40,7 +40,7 @@ def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> A
 def _run(problem: AllocationProblem, earlier: Plan) -> tuple[Plan, float, float]:
     shooters, targets = problem.kill_probability.shape
     plan = np.empty(problem.missiles, np.int64)
-    objective, earlier_objective = _kernel()(
+    objective, earlier_objective = load_greedy()(
         np.ascontiguousarray(problem.kill_probability),
         problem.value,
         problem.stock,
@@ -56,8 +56,8 @@ def _run(problem: AllocationProblem, earlier: Plan) -> tuple[Plan, float, float]
 
 
 @cache
-def _kernel() -> Callable[..., tuple[float, float]]:
-    """Compile on first use: commands that only name this allocator do not import numba."""
+def load_greedy() -> Callable[..., tuple[float, float]]:
+    """Return the loop, compiled on first use: commands that only name this allocator load no numba."""
     from allocation.greedy_kernel import take_best_shots
 
     return take_best_shots
