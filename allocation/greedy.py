@@ -1,16 +1,19 @@
 """The greedy allocator: always take the one shot that removes the most expected value."""
 
 import time
-from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
+from allocation.greedy_kernel import Loop, compiled_loop, take_best_shots
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE, Allocation
 from solvers.core.driver import Improvement
 
-_NO_PLAN = np.empty(0, np.int64)
+_NO_PLAN, _NO_RANKING = np.empty(0, np.int64), (np.empty(0, np.int64), np.empty(0))
+_SMALL = 3000  # steps of the loop, which Python runs in about a millisecond
+_RANKED_FROM = 10_000  # pairs
+
+_uncompiled_runs_left = 30
 
 
 def greedy_plan(problem: AllocationProblem) -> Plan:
@@ -18,7 +21,9 @@ def greedy_plan(problem: AllocationProblem) -> Plan:
 
     Ties go to the first target, and then to the first shooter.
     """
-    return _run(problem, _NO_PLAN)[0] if problem.shots else np.full(problem.missiles, HELD, dtype=np.int64)
+    if not problem.shots:
+        return np.full(problem.missiles, HELD, dtype=np.int64)
+    return _run(load_greedy(problem), problem, _NO_PLAN)[0]
 
 
 def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> Allocation:
@@ -26,9 +31,9 @@ def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> A
 
     An engagement calls this on every tick, so the compiled loop judges ``warm`` too.
     """
-    load_greedy()
+    loop = load_greedy(problem)
     began = time.perf_counter()
-    plan, objective, earlier = _run(problem, _NO_PLAN if warm is None else np.asarray(warm, np.int64))
+    plan, objective, earlier = _run(loop, problem, _NO_PLAN if warm is None else np.asarray(warm, np.int64))
     seconds = time.perf_counter() - began
     if warm is not None and objective >= earlier * (1 - PROOF_TOLERANCE / 10):
         plan = warm
@@ -37,27 +42,39 @@ def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> A
     return found
 
 
-def _run(problem: AllocationProblem, earlier: Plan) -> tuple[Plan, float, float]:
-    shooters, targets = problem.kill_probability.shape
+def load_greedy(problem: AllocationProblem | None = None) -> Loop:
+    """Return the loop to use next on ``problem``, or on any. Call it before a clock starts: it may compile.
+
+    The first few small problems are solved by Python itself, so that a first start waits for less.
+    """
+    if _uncompiled_runs_left > 0 and problem is not None:
+        shooters, targets = problem.kill_probability.shape
+        if (shooters + problem.shots) * targets + problem.missiles <= _SMALL:
+            return take_best_shots
+    return compiled_loop()
+
+
+def _run(loop: Loop, problem: AllocationProblem, earlier: Plan) -> tuple[Plan, float, float]:
+    global _uncompiled_runs_left
+    _uncompiled_runs_left = _uncompiled_runs_left - 1 if loop is take_best_shots else 0
+    probability = np.ascontiguousarray(problem.kill_probability)
+    ranked, top = _NO_RANKING
+    if probability.size >= _RANKED_FROM:
+        top = probability.max(axis=1)
+        ranked = np.argsort(-top, kind="stable")
     plan = np.empty(problem.missiles, np.int64)
-    objective, earlier_objective = load_greedy()(
-        np.ascontiguousarray(problem.kill_probability),
+    objective, earlier_objective = loop(
+        probability,
         problem.value,
         problem.stock,
         problem.floor,
         problem.ceiling,
         problem.shots,
         earlier,
+        ranked,
+        top,
         plan,
-        np.empty((2, targets)),
-        np.empty((4, max(shooters, targets)), np.int64),
+        np.empty((3, probability.shape[1])),
+        np.empty((4, max(probability.shape)), np.int64),
     )
-    return plan, objective, earlier_objective
-
-
-@cache
-def load_greedy() -> Callable[..., tuple[float, float]]:
-    """Return the loop, compiled on first use: commands that only name this allocator load no numba."""
-    from allocation.greedy_kernel import take_best_shots
-
-    return take_best_shots
+    return plan, float(objective), earlier_objective

@@ -1,21 +1,21 @@
-"""The compiled loop of the greedy allocator."""
+"""The loop of the greedy allocator, which gives the same plan compiled or not."""
 
 import math
+from collections.abc import Callable
+from functools import cache
 
 from allocation.problem import HELD, Plan
 from solvers.core.jit import compiled_in_place, for_one_signature
 from solvers.core.problem import Array, Indices
 
-_MATRIX, _VALUES = "Array(float64, 2, 'C', readonly=True)", "Array(float64, 1, 'A', readonly=True)"
-_COUNTS = "Array(int64, 1, 'A', readonly=True)"
-_PROBLEM = f"{_MATRIX}, {_VALUES}, {_COUNTS}, {_COUNTS}, {_COUNTS}, int64"
-_SIGNATURE = f"({_PROBLEM}, {_COUNTS}, int64[::1], float64[:, ::1], int64[:, ::1])"
+Loop = Callable[..., tuple[float, float]]
 
-_SURVIVING, _CHANCE = range(2)  # the rows of ``reals``, by target
+_MARGIN = 1 + 1e-12  # keeps a bound above rounding
+_SURVIVING, _CHANCE, _RATIO = range(3)  # the rows of ``reals``, by target
 _LOAD, _BEST, _LEFT, _NEXT = range(4)  # those of ``counts``: two by target, two by shooter
 
 
-def _take_best_shots(
+def take_best_shots(
     probability: Array,
     value: Array,
     stock: Indices,
@@ -23,6 +23,8 @@ def _take_best_shots(
     ceiling: Indices,
     shots: int,
     earlier: Plan,
+    ranked: Indices,
+    top: Array,
     plan: Plan,
     reals: Array,
     counts: Indices,
@@ -30,18 +32,23 @@ def _take_best_shots(
     """Fill ``plan``. Return its objective, and that of ``earlier`` or infinity if it is no feasible plan.
 
     A target's best shooter is looked for again only when its old chance, which is an upper bound, could win.
+    ``top`` is empty, or each shooter's highest chance, and ``ranked`` then has the shooters from the highest
+    down. No chance is above its shooter's top times a ratio of the target's, which can end that look early.
     """
     shooters, targets = probability.shape
     surviving, chance, load, best = reals[_SURVIVING], reals[_CHANCE], counts[_LOAD], counts[_BEST]
-    left, following = counts[_LEFT], counts[_NEXT]
+    left, following, ratio = counts[_LEFT], counts[_NEXT], reals[_RATIO]
     for target in range(targets):
-        surviving[target], chance[target], load[target] = value[target], -1.0, 0
+        surviving[target], chance[target], ratio[target], load[target] = value[target], -1.0, 0.0, 0
     missile = fired = 0
     for shooter in range(shooters):
         left[shooter], following[shooter] = stock[shooter], missile
         for target in range(targets if stock[shooter] else 0):
             if probability[shooter, target] > chance[target]:
                 chance[target], best[target] = probability[shooter, target], shooter
+        for target in range(targets if len(top) and top[shooter] else 0):
+            share = probability[shooter, target] / top[shooter] * _MARGIN
+            ratio[target] = share if share > ratio[target] else ratio[target]
         for _ in range(stock[shooter]):
             if missile < len(earlier) and 0 <= earlier[missile] < targets:
                 surviving[earlier[missile]] *= 1.0 - probability[shooter, earlier[missile]]
@@ -54,18 +61,24 @@ def _take_best_shots(
         before += surviving[target] if floor[target] <= load[target] <= ceiling[target] else math.inf
         surviving[target], load[target], owed = value[target], 0, owed + floor[target]
 
+    first = 0  # the shooters ranked before this have no missiles left
     for fired in range(shots):
         limit = floor if owed >= shots - fired else ceiling
         most, chosen = -1.0, 0
         for target in range(targets):
             if surviving[target] * chance[target] > most and load[target] < limit[target]:
                 if not left[best[target]]:
-                    bound, chance[target] = chance[target], -1.0
-                    for shooter in range(shooters):
-                        if left[shooter] and probability[shooter, target] > chance[target]:
-                            chance[target], best[target] = probability[shooter, target], shooter
-                            if chance[target] == bound:
-                                break
+                    chance[target] = -1.0
+                    for rank in range(first, shooters):
+                        shooter = ranked[rank] if len(top) else rank
+                        if not left[shooter]:
+                            first += rank == first
+                            continue
+                        if len(top) and top[shooter] * ratio[target] < chance[target]:
+                            break
+                        own = probability[shooter, target]
+                        if own > chance[target] or (own == chance[target] and shooter < best[target]):
+                            chance[target], best[target] = own, shooter
                 if surviving[target] * chance[target] > most:
                     most, chosen = surviving[target] * chance[target], target
         shooter = best[chosen]
@@ -80,4 +93,11 @@ def _take_best_shots(
     return after, before
 
 
-take_best_shots = for_one_signature(compiled_in_place(_take_best_shots), _SIGNATURE)
+@cache
+def compiled_loop() -> Loop:
+    """Compile ``take_best_shots``, or load it from the cache."""
+    matrix, reals = "Array(float64, 2, 'C', readonly=True)", "Array(float64, 1, 'A', readonly=True)"
+    counts = "Array(int64, 1, 'A', readonly=True)"
+    given = f"{matrix}, {reals}, {counts}, {counts}, {counts}, int64, {counts}, int64[::1], float64[::1]"
+    signature = f"({given}, int64[::1], float64[:, ::1], int64[:, ::1])"
+    return for_one_signature(compiled_in_place(take_best_shots), signature)

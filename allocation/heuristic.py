@@ -3,18 +3,19 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from allocation.additions import Additions
 from allocation.encoding import genes_of, plan_of, score_all, tables_of
-from allocation.greedy import greedy_plan
+from allocation.greedy import greedy_plan, load_greedy
 from allocation.improver import Improver
 from allocation.problem import AllocationProblem, Plan
 from allocation.repair import repair_all
 from allocation.result import Allocation
 from allocation.trimming import Trimmed
-from solvers.core.driver import Search, settle_budget
+from solvers.core.driver import Improvement, Search, settle_budget
 from solvers.core.problem import Array, Indices, Problem
 from solvers.core.protocol import Method, Parameters
 
@@ -23,6 +24,8 @@ DEFAULT_EVALUATIONS = 2000
 
 _WARM_SHARE = 10
 _WATCH_EVERY_S = 0.1
+_SECONDS_PER_PAIR = 8e-9  # about what laying out the tables takes
+_SECONDS_PER_GENE = 3e-7  # about what a generation takes for each individual, polishing aside
 _prepared: set[object] = set()
 
 
@@ -41,7 +44,8 @@ def prepare(method: Method, parameters: Parameters, additions: Additions) -> Non
 class HeuristicRun:
     """A solver at work on an allocation problem that has at least one shot to assign.
 
-    A greedy or warm start is scored, and so polished, before the first step.
+    A greedy or warm start is scored, and so polished, before the first step. If the time limit leaves no
+    room for more than the greedy plan, that is the result.
     """
 
     def __init__(
@@ -57,14 +61,26 @@ class HeuristicRun:
         warm: Plan | None,
         progress: Callable[[Allocation], None] | None = None,
     ) -> None:
+        if additions.greedy_start:
+            load_greedy(problem)
         began = self._watched = time.perf_counter()
         self._warm, self._progress = warm, progress
         self._reported = math.inf, math.inf
         self._time_limit = time_limit or math.inf
         self._deadline = began + self._time_limit
+        self._trimmed = Trimmed(problem, trim=additions.trim)
+        self._search: Search | None = None
+        starts = [] if warm is None else [self._trimmed.narrow(warm)]
+        if additions.greedy_start:
+            starts.append(greedy_plan(self._trimmed.problem))
+            self._greedy = Allocation(problem, self._trimmed.widen(starts[-1]), 1)
+            self._report(self._greedy)
+            self._setup_s = time.perf_counter() - began
+            if self._setup_s + _SECONDS_PER_PAIR * problem.kill_probability.size > self._time_limit:
+                return
+
         default = DEFAULT_EVALUATIONS // (1 if warm is None else _WARM_SHARE)
         evaluations = settle_budget(evaluations, time_limit, parameters, default)
-        self._trimmed = Trimmed(problem, trim=additions.trim)
         tables = self._tables = tables_of(self._trimmed.problem)
         self._improver = Improver(tables, additions, evaluations, self._late, self._watch)
         size = len(tables.shooter)
@@ -77,24 +93,26 @@ class HeuristicRun:
             categorical=True,
             improve=self._improver if additions.repair or additions.polish else None,
         )
-        start = self._start(additions)
+        start = self._best_start(starts, additions.repair) if starts else None
         self._setup_s = time.perf_counter() - began
-        left = time_limit and max(time_limit - self._setup_s, 1e-9)
+        # A batch cannot be cut short, so the last one must begin in time.
+        self._time_limit -= self._setup_s + _SECONDS_PER_GENE * size * getattr(parameters, "population", 100)
+        left = time_limit and max(self._time_limit, 1e-9)
         self._search = Search(
             genes, method, parameters, seed=seed, evaluations=evaluations, time_limit=left, start=start
         )
 
     @property
     def done(self) -> bool:
-        return self._search.done
+        return self._search is None or self._search.done
 
     @property
     def generation(self) -> int:
-        return self._search.generation
+        return 0 if self._search is None else self._search.generation
 
     @property
     def angles(self) -> Array | None:
-        angles = getattr(self._search.solver, "angles", None)
+        angles = None if self._search is None else getattr(self._search.solver, "angles", None)
         if angles is None or self._trimmed.kept is None:
             return None if angles is None else np.array(angles)
         wide = np.zeros((len(angles), self._trimmed.whole.missiles))  # the cosine chain holds these missiles
@@ -102,32 +120,29 @@ class HeuristicRun:
         return wide
 
     def step(self) -> None:
-        self._deadline = time.perf_counter() + self._time_limit - self._setup_s - self._search.seconds
+        if self._search is None:
+            return
+        self._deadline = time.perf_counter() + self._time_limit - self._search.seconds
         self._search.step()
         if self._progress is not None:
             self._report(self.result())
 
     def result(self) -> Allocation:
+        if self._search is None:
+            first = Improvement(1, self._greedy.objective, 0, self._setup_s)
+            found = replace(self._greedy, seconds=self._setup_s, history=(first,))
+            return found.unless_no_better_than(self._warm)
         best = self._search.result()
         history = tuple(at._replace(seconds=at.seconds + self._setup_s) for at in best.history)
         work = best.evaluations, self._improver.moves, best.seconds + self._setup_s, history
         found = Allocation(self._trimmed.whole, self._plan(best.x), *work)
         return found.unless_no_better_than(self._warm)
 
-    def _start(self, additions: Additions) -> Array | None:
-        """Return the genes of the warm plan or the greedy one, whichever is better once repaired."""
-        plans = [] if self._warm is None else [self._trimmed.narrow(self._warm)]
-        if additions.greedy_start:
-            plans.append(greedy_plan(self._trimmed.problem))
-        if not plans:
-            return None
+    def _best_start(self, plans: list[Plan], repair: bool) -> Array:
         batch = np.array([genes_of(self._trimmed.problem, plan) for plan in plans])
-        if additions.repair and self._warm is not None:
+        if repair and self._warm is not None:
             self._improver.moves += repair_all(self._tables, batch[:1])
-        genes = self._best_of(batch)
-        if self._progress is not None:
-            self._report(Allocation(self._trimmed.whole, self._plan(genes)))
-        return genes.astype(float)
+        return self._best_of(batch).astype(float)
 
     def _best_of(self, batch: Indices) -> Indices:
         return batch[np.lexsort(score_all(self._tables, batch))[0]]
@@ -145,7 +160,6 @@ class HeuristicRun:
 
     def _report(self, found: Allocation) -> None:
         """Pass on a plan unless a better one has been, as a descent may lead what the search has scored."""
-        score = len(found.broken_limits), found.objective
-        if self._progress is not None and score <= self._reported:
+        if self._progress is not None and (score := (not found.feasible, found.objective)) <= self._reported:
             self._reported = score
             self._progress(found)
