@@ -95,13 +95,18 @@ class Engagement(Iterator[Frame]):
         return self.step()
 
     def situation(self, side: SideName = "blue") -> Situation:
-        """Return what a side sees on the coming tick, once the fighters have moved."""
+        """Return what a side sees on the coming tick, once the fighters have moved.
+
+        After the last frame, it is the position that the engagement ended in.
+        """
         if self._settings is None:
             self._begin_tick()
         return self._seen.get(side) or self._see(side)
 
     def step(self, decision: Answer | None = None, label: str = "commanded") -> Frame:
         """Play the coming tick. A ``decision`` stands in for blue's policy, under the name ``label``."""
+        if self.finished:
+            raise SettingError("the engagement is over")
         allocator, threat, salvo, time_s = self._settings or self._begin_tick()
         fleets, flights, blue, red = self._fleets, self._flights, self._sides["blue"], self._sides["red"]
         if decision is None:
@@ -128,7 +133,8 @@ class Engagement(Iterator[Frame]):
         tick, outcome = self._tick, self._outcome()
         if happened:
             blue.layout = red.layout = None
-        self._tick, self._settings, self._seen, self.finished = tick + 1, None, {}, outcome is not None
+        self._settings, self._seen, self.finished = None, {}, outcome is not None
+        self._tick += not self.finished
         known.update(
             tick=tick,
             time_s=time_s,
@@ -164,20 +170,18 @@ class Engagement(Iterator[Frame]):
         return twin
 
     def _begin_tick(self) -> _Settings:
-        if self.finished:
-            raise SettingError("the engagement is over")
         # Read once, so that a change from another thread cannot fall in the middle of a tick.
         allocator, threat, salvo, fleets = self.allocator, self.threat, self.salvo, self._fleets
         if salvo != self._laid_out_salvo:
             if salvo is not None and salvo < 0:
                 raise SettingError(f"the salvo must be 0 or more, not {salvo}")
             self._sides["blue"].layout, self._laid_out_salvo = None, salvo
-        if self._tick:
+        if self._tick and not self.finished:
             blue, red = fleets["blue"], fleets["red"]
             fleets["blue"] = self._pilots["blue"].fly(blue, red, self._sides["blue"].pairs)
             fleets["red"] = self._pilots["red"].fly(red, blue, self._sides["red"].pairs)
             self._flights.advance(fleets["blue"], fleets["red"])
-        else:
+        elif not self._tick:
             allocator.parameters()  # a bad name is refused now, even if blue never has a missile to plan
         self._matrices = None
         self._settings = allocator, threat, salvo, round(self._tick * self.scenario.tick_s, 9)
