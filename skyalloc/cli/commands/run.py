@@ -51,8 +51,7 @@ def command(
     with chatter_to_stderr():
         chosen = choose_allocator(scenario, allocator, preset, evaluations, None, changes)
         check_policies(policy, red_policy)
-        play: dict[str, Any] = {"allocator": chosen, "seed": seed}
-        play |= {key: name for key, name in (("policy", policy), ("red_policy", red_policy)) if name}
+        play: dict[str, Any] = {"allocator": chosen, "seed": seed, "policy": policy, "red_policy": red_policy}
         summary = None
         if screenshot or not headless:
             from skyalloc.viewer import launch
