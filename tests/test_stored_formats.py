@@ -6,8 +6,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
 import skyalloc
+from skyalloc.batch.read.instances import load_instances
+from skyalloc.batch.read.study import load_study
 
 STORED = Path(__file__).parent / "stored"
 
@@ -23,9 +26,17 @@ def rows(folder):
         return list(csv.DictReader(file))
 
 
+@pytest.fixture(params=sorted(STORED.glob("v*/batch*")), ids=lambda path: f"{path.parent.name}-{path.name}")
+def stored_batch(request, monkeypatch):
+    """A batch folder, met by a later release. Drawing is slow, and has its own tests."""
+    monkeypatch.setattr(skyalloc, "__version__", "99.0")
+    monkeypatch.setattr("skyalloc.batch.report.figures.drawing.svg_of", lambda figure: "<svg/>")
+    return request.param
+
+
 @pytest.fixture
-def batch(sample, tmp_path):
-    return shutil.copytree(sample / "batch", tmp_path / "batch", ignore=shutil.ignore_patterns("runs.csv"))
+def batch(stored_batch, tmp_path):
+    return shutil.copytree(stored_batch, tmp_path / "batch", ignore=shutil.ignore_patterns("runs.csv"))
 
 
 @samples_of("run.json")
@@ -38,22 +49,17 @@ def test_a_recording_holds_its_scenario_and_its_events(sample):
     assert summary["events"] and summary.items() <= replayed.items()
 
 
-@samples_of("batch")
-def test_a_batch_is_reported_again_without_its_inputs(sample, batch, cli, monkeypatch):
-    monkeypatch.setattr(skyalloc, "__version__", "99.0")
-    assert cli("report", batch, "--json").json["runs"] == len(rows(sample / "batch"))
-    for stored, written in zip(rows(sample / "batch"), rows(batch), strict=True):
+def test_a_batch_is_reported_again_without_its_inputs(stored_batch, batch, cli):
+    assert cli("report", batch, "--json").json["runs"] == len(rows(stored_batch))
+    for stored, written in zip(rows(stored_batch), rows(batch), strict=True):
         assert stored.items() <= written.items()
     assert "greedy" in (batch / "report.html").read_text(encoding="utf-8")
 
 
-@samples_of("batch")
-def test_an_unfinished_batch_shows_its_runs_as_partial(sample, batch, cli, monkeypatch):
-    monkeypatch.setattr(skyalloc, "__version__", "99.0")
-    monkeypatch.setattr("skyalloc.batch.report.figures.drawing.svg_of", lambda figure: "<svg/>")
+def test_an_unfinished_batch_shows_its_runs_as_partial(stored_batch, batch, cli):
     journal, design = batch / "runs.jsonl", (batch / "study.json").read_bytes()
     journal.write_bytes(journal.read_bytes()[:-30])
-    whole = rows(sample / "batch")
+    whole = rows(stored_batch)
     outcome = cli("report", batch, "--json")
     assert (outcome.status, outcome.json["partial"], outcome.json["runs"]) == (0, True, len(whole) - 1)
     assert (outcome.json["planned_runs"], outcome.json["failed"]) == (len(whole), 0)
@@ -61,6 +67,28 @@ def test_an_unfinished_batch_shows_its_runs_as_partial(sample, batch, cli, monke
         assert stored.items() <= written.items()
     assert "Partial: " in (batch / "report.html").read_text(encoding="utf-8")
     assert (batch / "study.json").read_bytes() == design
+
+
+def test_the_engagements_of_version_1_were_played_under_instant(tmp_path, cli):
+    folder = shutil.copytree(STORED / "v1" / "batch-engagements", tmp_path / "batch")
+    assert cli("report", folder).status == 0
+    assert {(row["policy"], row["red_policy"], row["expected_kills"]) for row in rows(folder)} == {
+        ("instant", "instant", "")
+    }
+
+
+@samples_of("study.yaml")
+def test_a_study_keeps_all_that_its_file_says(sample):
+    written = yaml.safe_load((sample / "study.yaml").read_bytes())
+    study = load_study(sample / "study.yaml")
+    assert study.model_fields_set >= written.keys()
+    assert [entry.name for entry in study.allocators] == ["greedy", "ga"]
+    assert [entry.name for entry in study.policies] == written.get("policies", [])
+    assert (study.run_kind, study.seeds, study.set) == ("engagement", 2, {"population": "8"})
+    assert [each.instance.name for each in load_instances(study)] == [
+        each["name"]
+        for each in json.loads((sample / "batch-engagements" / "study.json").read_bytes())["instances"]
+    ]
 
 
 def test_what_is_no_batch_is_not_reported(cli, tmp_path):

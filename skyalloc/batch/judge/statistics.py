@@ -1,4 +1,4 @@
-"""Rank tests, effect sizes and bootstrap intervals.
+"""Rank tests, effect sizes and intervals.
 
 Every sample is a (strata, runs) array in which lower is better. A run without a result is +inf, so it
 ranks worst and is never left out.
@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import norm, rankdata
+from scipy.stats import norm, rankdata, t
 
 from solvers.core.problem import Array
 
@@ -114,12 +114,17 @@ def bootstrap(sample: Array, statistic: Callable[..., Array] = np.median) -> tup
     return float(low), float(high)
 
 
-def mean_interval(sample: Array) -> tuple[float, float] | None:
-    """Return the 95% interval of the mean over engagements, or None if a run has no result.
+def mean_interval(sample: Array, least: float = 0.0) -> tuple[float, float] | None:
+    """Return Student's 95% interval of the mean over engagements. One seed or a missing result gives None.
 
-    A seed brings the same draws to every scenario, so its runs are resampled together.
+    A seed brings the same draws to every scenario, so its mean over them counts as one observation.
+    ``least`` is the lowest value that the mean can have.
     """
-    return bootstrap(sample.mean(axis=0, keepdims=True), np.mean) if np.isfinite(sample).all() else None
+    means = sample.mean(axis=0)
+    if len(means) < 2 or not np.isfinite(means).all():
+        return None
+    half = t.ppf(1 - ALPHA / 2, len(means) - 1) * means.std(ddof=1) / math.sqrt(len(means))
+    return max(least, float(means.mean() - half)), float(means.mean() + half)
 
 
 def quantiles(values: Array, shares: Sequence[float]) -> Array:

@@ -87,6 +87,7 @@ def _headline(results: Results, ranking: Ranking) -> str:
 
 def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
     leader, *others = ranking.standings
+    yield from _policy_findings(results, ranking)
     yield _scores(results, leader)
     # Contenders with the very same results, as when all reach the optimum, need no sentence each.
     same = [s for s in others if (results.merit[s.contender] == results.merit[leader.contender]).all()]
@@ -98,6 +99,23 @@ def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
         yield f"{_scores(results, rival)} {_head_to_head(ranking.between(leader.label, rival.label))}"
     if (level or same) and beaten[1:]:
         yield f"{leader.label} is also significantly better than {_listed([s.label for s in beaten[1:]])}."
+
+
+def _policy_findings(results: Results, ranking: Ranking) -> Iterator[str]:
+    """Where policies are crossed with allocators, name those that the leader's policy beats with each."""
+    contenders = results.design.contenders
+    labels = {(p.label, p.allocator_label): each.label for each in contenders if (p := each.policy)}
+    best, allocators = contenders[ranking.standings[0].contender].policy, {name for _, name in labels}
+    if best is None or len(allocators) < 2:
+        return
+
+    def beaten(policy: str) -> bool:
+        pairs = [(labels.get((best.label, name)), labels.get((policy, name))) for name in allocators]
+        return all(ours and theirs and ranking.beats(ours, theirs) for ours, theirs in pairs)
+
+    others = dict.fromkeys(policy for policy, _ in labels if policy != best.label)
+    if worse := list(filter(beaten, others)):
+        yield f"With every allocator, the policy {best.label} is significantly better than {_listed(worse)}."
 
 
 def _scores(results: Results, standing: Standing) -> str:
@@ -148,7 +166,7 @@ def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
         yield f"Of {counted(runs, 'run')} each, these ended infeasible and rank worst: {_listed(infeasible)}."
     if runs < _FEW_RUNS and not all(pair.significant for pair in ranking.comparisons):
         yield f"With {counted(runs, 'run')} each, even a large difference can go undetected. Use more seeds."
-    elif 1 < design.seeds < _FEW_SEEDS:
+    elif 1 < design.seeds < _FEW_SEEDS and design.kind != "engagement":
         yield f"With only {design.seeds} seeds, the intervals are narrower than they should be."
     unproven = sum(not reference.proven for reference in results.references)
     if design.kind == "allocation" and unproven:

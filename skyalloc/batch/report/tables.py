@@ -81,11 +81,11 @@ def _two_places(value: float) -> str:
     return f"{value:.2f}" if np.isfinite(value) else "∞"
 
 
-def _mean(values: Array, *, interval: bool = True) -> str:
+def _mean(values: Array, *, interval: bool = True, least: float = 0.0) -> str:
     """Format the mean over engagements, with its interval."""
     if not np.isfinite(mean := values.mean()):
         return "∞" if mean == np.inf else _EMPTY_CELL
-    span = mean_interval(values) if interval else None
+    span = mean_interval(values, least) if interval else None
     return f"{mean:.2f}" + (f" ({_span(span, _two_places)})" if span else "")
 
 
@@ -204,7 +204,11 @@ def _pairs(results: Results, ranking: Ranking) -> ReportTable:
 
     def lead(pair: Comparison) -> str:
         first, second = (results.score[results.labels.index(label)] for label in (pair.better, pair.worse))
-        return _mean(second - first) if engaged and np.isfinite(first + second).all() else _EMPTY_CELL
+        return (
+            _mean(second - first, least=-np.inf)
+            if engaged and np.isfinite(first + second).all()
+            else _EMPTY_CELL
+        )
 
     rows = [
         {

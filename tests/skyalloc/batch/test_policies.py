@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import ttest_1samp
 
 from allocation.allocator import Allocator
 from sim.engagement import Engagement
@@ -140,29 +141,33 @@ def test_a_study_finds_its_policies_beside_it_and_generates_every_family(tmp_pat
     assert [each.kind for each in load_instances(study)] == ["engagement"] * len(FAMILIES)
 
 
-def test_the_tables_hold_the_means_worked_by_hand(reported):
-    def runs(*scores):
-        details = {"outcome": "win", "red_lost": 3, "expected_kills": 2.5, "missiles_wasted": 1}
-        return [[{"objective": score, "feasible": True, "details": details} for score in scores]]
+LABELS = ("p + a", "p + b", "q + a", "q + b")
+CROSSED = [
+    Contender(
+        label=label,
+        name=label[-1],
+        preset="",
+        settings={},
+        parameters={},
+        policy=PolicyRecord(name=label[0], label=label[0], allocator_label=label[-1]),
+    )
+    for label in LABELS
+]
 
+
+def runs(*scores):
+    details = {"outcome": "win", "red_lost": 3, "expected_kills": 2.5, "missiles_wasted": 1}
+    return [[{"objective": score, "feasible": True, "details": details} for score in scores]]
+
+
+def test_the_tables_hold_the_means_worked_by_hand(reported):
     outcomes = {
         "p + a": runs(0, 5, 10),
         "p + b": runs(1, 6, 11),
         "q + a": runs(2, 7, 12),
         "q + b": runs(4, 9, 14),
     }
-    contenders = [
-        Contender(
-            label=label,
-            name=label[-1],
-            preset="",
-            settings={},
-            parameters={},
-            policy=PolicyRecord(name=label[0], label=label[0], allocator_label=label[-1]),
-        )
-        for label in outcomes
-    ]
-    report = reported(outcomes, kind="engagement", contenders=contenders)
+    report = reported(outcomes, kind="engagement", contenders=CROSSED)
     grid, missiles, pairs = (report.tables[name] for name in ("combinations", "missiles", "pairs"))
     assert [[cell.split()[0] for cell in row] for row in grid.rows] == [
         ["p", "5.00", "6.00"],
@@ -178,3 +183,14 @@ def test_the_tables_hold_the_means_worked_by_hand(reported):
     # The luck is the same, so the lead is certain although the scores vary.
     assert pairs.rows[0][pairs.header.index("Mean lead")] == "1.00 (1.00 to 1.00)"
     assert "p + a has a mean score of 5.00" in report.verdict.evidence[0]
+    interval = ttest_1samp([0, 5, 10], 0).confidence_interval()
+    assert interval.low < 0 and report.ranking.standings[0].mean_interval == pytest.approx((0, interval.high))
+
+
+@pytest.mark.parametrize(("last", "claimed"), [(2, True), (0, False)])
+def test_a_policy_is_called_better_only_if_it_is_with_every_allocator(reported, last, claimed):
+    outcomes = {label: runs(*[score] * 12) for label, score in zip(LABELS, (0, 0, 2, last), strict=True)}
+    verdict = reported(outcomes, kind="engagement", contenders=CROSSED).verdict
+    assert (
+        "With every allocator, the policy p is significantly better than q." in verdict.evidence
+    ) == claimed
