@@ -40,7 +40,7 @@ class _SideState:
     chosen: Policy | None = None
     label: str = ""
     decide: Decide | None = None
-    rng: np.random.Generator | None = None
+    rng: Any = None  # instant draws nothing, and goes without
 
 
 class Engagement(Iterator[Frame]):
@@ -115,6 +115,7 @@ class Engagement(Iterator[Frame]):
             firing = blue.control.carry_out(self.situation(), decision, label)
         reply = self._decide("red", self.red_policy)
         later: dict[str, Callable[[], object]]
+        known: dict[str, object]
         if firing:
             later = {"intents": firing.intents}
             known = {"allocation": firing.allocation, "matrix": firing.matrix}
@@ -237,6 +238,7 @@ class Engagement(Iterator[Frame]):
         if not self._fleets[side].can_fire and (side == "red" or policy != "lookahead"):
             return None
         seen = self._seen.get(side) or self._see(side)
+        answer: object
         if isinstance(policy, str) and policy in POLICIES:
             answer = state.decide(seen, state.rng)
         elif seen.enemy.survivors:

@@ -88,7 +88,7 @@ class FireControl:
                 shots.append(Shot(shooter, target, chance, self._step_km[shooter]))
         if shots:
             ready_s = np.array(rules.ready_s)
-            ready_s.setflags(False)
+            ready_s.setflags(write=False)
         waiting, unused = [], rules.stock.copy()
         for wish in holds:
             if unused[wish[0]] and rules.enemy_alive[wish[1]]:

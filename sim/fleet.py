@@ -62,8 +62,8 @@ class Fleet:
 
     def moved(self, position_km: Array, heading_deg: Array) -> "Fleet":
         """Return the same fighters in new places."""
-        position_km.setflags(False)
-        heading_deg.setflags(False)
+        position_km.setflags(write=False)
+        heading_deg.setflags(write=False)
         fleet, values = object.__new__(Fleet), vars(self).copy()
         values["position_km"], values["heading_deg"] = position_km, heading_deg
         object.__setattr__(fleet, "__dict__", values)
@@ -77,8 +77,8 @@ class Fleet:
             stock[row] -= 1
         for row in fighters:
             alive[row] = False
-        stock.setflags(False)
-        alive.setflags(False)
+        stock.setflags(write=False)
+        alive.setflags(write=False)
         vars(fleet).update(missiles=stock, alive=alive)
         fleet._count()
         return fleet

@@ -116,16 +116,14 @@ def from_record(text: bytes, blue: Fleet, red: Fleet) -> Frame:
     ) or any(it.shooter not in ids["blue"] or it.target not in ids["red"] for it in record.intents or ()):
         raise ValueError("a missile names an unknown fighter")
     red_plan, allocation = record.red_allocation, _allocation(record.allocation, blue, red, record.threat)
-    return Frame(
-        **dict(record)
-        | {
-            "blue": blue,
-            "red": red,
-            "allocation": allocation,
-            "intents": _unfired(allocation, record.events) if record.intents is None else record.intents,
-            "red_allocation": None if red_plan is None else _allocation(red_plan, red, blue, record.threat),
-        }
-    )
+    rebuilt: dict[str, Any] = {
+        "blue": blue,
+        "red": red,
+        "allocation": allocation,
+        "intents": _unfired(allocation, record.events) if record.intents is None else record.intents,
+        "red_allocation": None if red_plan is None else _allocation(red_plan, red, blue, record.threat),
+    }
+    return Frame(**dict(record) | rebuilt)
 
 
 def _title(name: str) -> str:

@@ -78,7 +78,7 @@ class ProblemLayout:
         whole += [least - count if count < least else 0 for count in counts]
         whole += [most - count if count < most else 0 for count in counts]
         numbers, ends = np.array(whole, np.int64), (len(rows), len(rows) + len(names))
-        numbers.setflags(False)
+        numbers.setflags(write=False)
         parts = numbers[: ends[0]], numbers[ends[0] : ends[1]], numbers[ends[1] :]
         ids = tuple(compress(shooters.ids, alive))
         self._fixed = vars(AllocationProblem(_UNSET, _UNSET, *parts, ids, names, salvo))
@@ -89,8 +89,8 @@ class ProblemLayout:
         value = np.add.reduce(incoming.take(self._cells), axis=0)
         for miss in self._misses:
             value *= miss
-        kill_probability.setflags(False)
-        value.setflags(False)
+        kill_probability.setflags(write=False)
+        value.setflags(write=False)
         problem, values = object.__new__(AllocationProblem), self._fixed.copy()
         values["kill_probability"], values["value"] = kill_probability, value
         object.__setattr__(problem, "__dict__", values)  # what the limits imply need not be worked out again

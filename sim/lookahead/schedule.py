@@ -1,6 +1,6 @@
 """A side's schedule of shots, and the ways of making one. Only the allocator gives a missile its target."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import NamedTuple, TypeVar
@@ -77,18 +77,17 @@ class Scheduler:
         self._stock = own.missiles * own.alive
         self._reachable = forecast.best.any(axis=0)
         self._room = np.maximum(situation.most_in_flight - situation.inbound, 0) * self._reachable
-        self.uncovered = self._reachable & (situation.inbound == 0)
+        self._uncovered = self._reachable & (situation.inbound == 0)
         self.spendable = int(min(self._stock @ forecast.best.any(axis=1), self._room.sum()))
         if situation.salvo is not None:
             self.spendable = min(self.spendable, situation.salvo)
-        self.solves = 0
 
     def usual_size(self) -> int:
         """Return how many missiles to commit: one a target, and more as the time to see results runs out."""
-        targets, situation = int(self.uncovered.sum()), self._situation
+        targets, situation = int(self._uncovered.sum()), self._situation
         if not targets or targets >= self.spendable:
             return min(targets, self.spendable)
-        best, _, result_s = (part[:, self.uncovered] for part in self._forecast)
+        best, _, result_s = (part[:, self._uncovered] for part in self._forecast)
         tick_s = situation.scenario.tick_s
         ticks = np.ceil(np.median(np.where(best > 0, result_s, np.inf).min(axis=0)) / tick_s - 1e-6)
         salvos = max(int((situation.time_left_s / tick_s + 1 + 1e-6) / (ticks + 1)), 1)
@@ -127,9 +126,8 @@ class Scheduler:
             kept[tuple(zip(*pairs, strict=True))] = 1.0
             weight *= kept
         matrix = np.maximum(np.minimum(best * weight * bias, 1.0), 1e-3 * (best > 0)).round(3)
-        problem = self.problem(matrix, size, self.uncovered if least is None else least)
+        problem = self.problem(matrix, size, self._uncovered if least is None else least)
         solved = situation.solve(problem, self.plan(base) if base.solved else None)
-        self.solves += 1
         targets: dict[int, list[int]] = {}
         for shooter, column in zip(
             self._rows[problem.missile_shooter].tolist(), solved.plan.tolist(), strict=True
@@ -168,6 +166,23 @@ class Scheduler:
             for slot, order in enumerate(orders):
                 plan[first[shooter] + slot] = column[order.target]
         return plan
+
+    def spend_all(self, base: Schedule, shooters: Iterable[int]) -> Schedule:
+        """Have the allocator add a shot for each spare missile of ``shooters``."""
+        stock, best = self._stock, self._forecast.best
+        spare = {row: int(stock[row]) - len(base.orders.get(row, ())) for row in shooters if best[row].any()}
+        size = min(len(base.pairs) + sum(spare.values()), self.spendable)
+        if size <= len(base.pairs):
+            return base
+        bias = np.full(best.shape, 0.1)
+        bias[list(spare)] = 1.0
+        for pair in base.pairs:
+            bias[pair] = 1.0
+        return self.assign(base, size, bias=bias, least=self._load(base))
+
+    def left_out(self, schedule: Schedule) -> list[int]:
+        """Return the targets within reach that have neither an order nor a missile on its way."""
+        return sorted(set(self._uncovered.nonzero()[0].tolist()) - {target for _, target in schedule.pairs})
 
     def allocation(self, schedule: Schedule, *, fresh: bool) -> Allocation:
         """Return the allocator's answer if it is ``fresh``, or else what is left of it on the same matrix."""

@@ -52,10 +52,10 @@ class Contest:
         """Tell whether the best schedule leaves next to nothing to gain."""
         return all(self._best_results(index)[1].mean() < _NOTHING_LEFT for index in range(2))
 
-    def offer(self, schedule: Schedule) -> bool:
-        """Make a schedule the best if it clearly costs less. Return whether it was new."""
+    def offer(self, schedule: Schedule) -> None:
+        """Make a schedule the best if it clearly costs less."""
         if (key := self._key(schedule)) in self._tried:
-            return False
+            return
         self._tried.add(key)
         results, gains = [], np.empty(0)
         for index in range(len(_ROUNDS)):
@@ -63,10 +63,9 @@ class Contest:
             gains = np.concatenate([gains, self._best_results(index)[0] - results[-1][0]])
             mean = gains.mean()
             if mean <= _LEAST_GAIN:
-                return True
+                return
         if mean > _SURE * gains.std() / math.sqrt(len(gains)):
             self.best, self._results = schedule, results
-        return True
 
     def _key(self, schedule: Schedule) -> object:
         return frozenset(item for item in schedule.orders.items() if item[1]), frozenset(

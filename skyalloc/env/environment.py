@@ -23,7 +23,7 @@ from userfiles.errors import InputError
 _PICTURE = (800, 600)
 
 
-class SkyallocEnv(gymnasium.Env[Observation, Indices]):
+class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
     """Plays blue in a ``scenario``, or in a new one of a generated ``family`` on each reset.
 
     The reward is the fall in the score, so an episode's sum is red fighters destroyed less blue fighters
@@ -80,7 +80,8 @@ class SkyallocEnv(gymnasium.Env[Observation, Indices]):
         """Play an action. The clock is part of the game, so an episode always terminates."""
         if self.engagement is None or self.engagement.finished:
             raise gymnasium.error.ResetNeeded("call reset to start an engagement")
-        decision, frames = self._actions.decode(action, self.situation), []
+        decision = self._actions.decode(action, self.situation)
+        frames: list[Frame] = []
         between = holds_left(decision, self.situation) if self._ticks_per_step > 1 else decision
         while len(frames) < self._ticks_per_step and not self.engagement.finished:
             frames.append(self.engagement.step(between if frames else decision, "agent"))

@@ -141,7 +141,7 @@ def test_the_forecast_is_what_the_engine_then_gives(make, red, blue):
         chances.append(seen.kill_probability[0, 0] * (seen.distance_km[0, 0] <= 50))
         engagement.step(Decision(hold=[(0, 0)]))
     assert ahead.best[0, 0] == pytest.approx(max(chances), abs=0.02)
-    assert max(chances[int(ahead.wait_s[0, 0]) - 2 :][:6]) == pytest.approx(max(chances), abs=0.02)
+    assert max(chances[max(int(ahead.wait_s[0, 0]) - 2, 0) :][:6]) == pytest.approx(max(chances), abs=0.02)
 
 
 def test_it_turns_before_it_fires_and_says_until_when(make):
@@ -204,7 +204,7 @@ def test_it_keeps_the_limits_with_any_allocator_and_a_salvo(cases):
         load_scenario(cases / "ring-1.yaml"), allocator=Allocator("dcqga", "paper", evaluations=40)
     )
     engagement.salvo = 5
-    frames = list(islice(engagement, 60))
+    frames = list(engagement)
     assert len(launches(frames)) == 5
     assert not any(frame.refused for frame in frames)
 
