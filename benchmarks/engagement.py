@@ -1,24 +1,50 @@
-"""How much faster than real time an engagement runs headless, replanned on every one-second tick."""
+"""How fast an engagement runs headless: against real time, and its bare tick against the first release's."""
 
 import argparse
 import statistics
 import time
 
+import numpy as np
+from earlier import FIRST_RELEASE, ROOT, checked_out, run_in
 from instances import CASES
-from tables import met, row, table
+from tables import met, row, run_parts, table
 
 from allocation.allocator import Allocator
 from sim.engagement import Engagement
+from sim.generate import generate_scenario
 from sim.scenario import Scenario
 from sim.scenario_file import load_scenario
 from sim.summary import summarise
 
-TARGET = 100
-
-
-def times_real_time(scenario: Scenario, allocator: Allocator, seed: int) -> float:
+TICKS_A_SECOND = """
+import sys, time, skyalloc
+scenario = skyalloc.load_scenario(sys.argv[1])
+def ticks(seed):
+    return skyalloc.summarise(skyalloc.simulate(scenario, "greedy", seed=seed)).ticks + 1
+ticks(0)
+rates = []
+for _ in range(5):
     began = time.perf_counter()
-    summary = summarise(Engagement(scenario, allocator, seed))
+    rates.append(sum(map(ticks, range(5))) / (time.perf_counter() - began))
+print(max(rates))
+"""
+
+
+def tick(arguments):
+    """``instant`` with ``greedy``. arena-4v10 is ``default`` without its policy."""
+    table("Scenario", "Ticks a second", f"At {arguments.against}", "Ratio", "Target", "Met")
+    names = [f"{family}-1" for family in ("flanks", "ring", "scattered", "escorts", "mixed")]
+    with checked_out(arguments.against) as earlier:
+        for name, target in [*((name, 10) for name in names), ("arena-4v10", 5)]:
+            now, then = (
+                float(run_in(tree, TICKS_A_SECOND, CASES / f"{name}.yaml")) for tree in (ROOT, earlier)
+            )
+            row(name, round(now), round(then), now / then, target, met(now >= target * then))
+
+
+def times_real_time(scenario: Scenario, policy: str, seed: int) -> float:
+    began = time.perf_counter()
+    summary = summarise(Engagement(scenario, Allocator(), seed, policy))
     return summary.time_s / (time.perf_counter() - began)
 
 
@@ -28,28 +54,40 @@ def out_of_range(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"blue": blue, "duration_s": 60.0})
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10)
-    seeds = parser.parse_args().seeds
-    paper, default = load_scenario("paper-5v16"), Allocator()
+def among_zones(scenario: Scenario) -> Scenario:
+    """A hundred ten-sided zones, which is the most that a scenario may have."""
+    turn = np.linspace(0, 2 * np.pi, 10, endpoint=False)
+    ring = 3 * np.column_stack([np.cos(turn), np.sin(turn)])
+    centres = [(18 * column - 81, 18 * line - 45) for column in range(10) for line in range(10)]
+    zones = [{"points_km": (ring + centre).round(2).tolist()} for centre in centres]
+    return Scenario(**scenario.model_dump(exclude_defaults=True) | {"zones": zones})
+
+
+def real_time(arguments):
+    """Planned by default ADCQGA, with one-second ticks."""
+    paper, default, seeds = load_scenario("paper-5v16"), load_scenario("default"), arguments.seeds
     rows = [
-        ("paper-5v16", paper, default, seeds, True),
-        ("line-5v16-a", load_scenario(CASES / "line-5v16-a.yaml"), default, seeds, True),
-        ("line-5v16-b", load_scenario(CASES / "line-5v16-b.yaml"), default, seeds, True),
-        ("paper-5v16, never in range", out_of_range(paper), default, seeds, True),
-        ("paper-5v16", paper, Allocator("greedy"), seeds, False),
-        ("default", load_scenario("default"), default, seeds, False),
-        ("large-raid", load_scenario("large-raid"), default, 1, False),
+        ("paper-5v16", paper, "instant", seeds, 100),
+        ("paper-5v16, never in range", out_of_range(paper), "instant", seeds, 100),
+        ("paper-5v16, among 100 zones", among_zones(paper), "instant", seeds, None),
+        ("large-raid", load_scenario("large-raid"), "instant", 1, None),
+        ("paper-5v16", paper, "lookahead", seeds, 100),
+        ("line-5v16-a", load_scenario(CASES / "line-5v16-a.yaml"), "lookahead", seeds, 100),
+        ("escorts, 5 against 16", generate_scenario(5, 16, "escorts"), "lookahead", seeds, 100),
+        ("default", default, "lookahead", seeds, None),
+        ("large-raid", load_scenario("large-raid"), "lookahead", 1, 1),
+        ("escorts, 50 against 160", generate_scenario(50, 160, "escorts"), "lookahead", 1, 1),
     ]
-    # Compiling, or loading the compiled code, happens once in a process and is left out.
-    times_real_time(paper, default, 0)
-    table("Scenario", "Allocator", "Seeds", "Times real time, median", "Slowest", "Target", "Met")
-    for name, scenario, allocator, count, judged in rows:
-        speeds = [times_real_time(scenario, allocator, seed) for seed in range(count)]
-        verdict = (TARGET, met(min(speeds) >= TARGET)) if judged else ("", "")
-        row(name, allocator.label, count, round(statistics.median(speeds)), round(min(speeds)), *verdict)
+    times_real_time(default, "lookahead", 0)  # compiling, or loading the compiled code, is left out
+    table("Scenario", "Policy", "Seeds", "Times real time, median", "Slowest", "Target", "Met")
+    for name, scenario, policy, count, target in rows:
+        speeds = [times_real_time(scenario, policy, seed) for seed in range(count)]
+        verdict = (target, met(min(speeds) >= target)) if target else ("", "")
+        row(name, policy, count, round(statistics.median(speeds)), round(min(speeds)), *verdict)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--against", default=FIRST_RELEASE, help="a git revision")
+    run_parts(parser, tick, real_time)
