@@ -5,9 +5,9 @@ expressions, slice assignment and sorting each add tenths of a second, and so do
 argument: a read-only array is not a writable one.
 """
 
-import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar, cast
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
@@ -59,18 +59,6 @@ def _announce() -> None:
         callback()
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The compiler makes millions of objects, and collecting among them takes a tenth of its time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
-
-
 def _kernel(function: Kernel, options: dict[str, Any]) -> Kernel:
     import numba
 
@@ -79,5 +67,5 @@ def _kernel(function: Kernel, options: dict[str, Any]) -> Kernel:
     kernel: Any = numba.njit(**options)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves the function as it is
         kernel._cache = KernelCache(function, options, _announce)
-        kernel.compile = _collector_paused()(kernel.compile)
+        kernel.compile = partial(kernel._cache.compile, kernel.compile)
     return cast(Kernel, kernel)

@@ -6,12 +6,13 @@ are defined. An entry that does not match is compiled again and overwritten. The
 ``NUMBA_CACHE_DIR``, else ``__pycache__``, else the user's cache folder.
 """
 
+import gc
 import hashlib
 import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from enum import Enum
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -22,9 +23,11 @@ import numba
 import numpy as np
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 
 _CHECKSUM_BYTES = 32
+_LONGEST_WAIT_S = 15
 _LIBRARIES = {"numpy", "numba", "math", "builtins"}  # their versions stand for their code
 
 
@@ -33,16 +36,35 @@ class KernelCache(NullCache):
 
     def __init__(self, function: Any, options: dict[str, Any], on_miss: Callable[[], None]) -> None:
         self._function, self._options, self._on_miss = function, options, on_miss
+        self._until_compiled = ExitStack()
+
+    def compile(self, dispatcher_compile: Callable[[Any], Any], sig: Any) -> Any:
+        """Run numba's own ``compile``, which calls the methods below, and then undo what a miss set up."""
+        with global_compiler_lock, self._until_compiled:
+            return dispatcher_compile(sig)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Return the stored kernel, or None to have it compiled."""
+        """Return the stored kernel, or None to have it compiled. If another process is at that, wait."""
         target_context.refresh()
+        if (stored := self._load(sig, target_context)) is not None:
+            return stored
+        self._on_miss()
+        if gc.isenabled():  # collecting among the compiler's objects would take a tenth of its time
+            gc.disable()
+            self._until_compiled.callback(gc.enable)
+        with suppress(Exception):
+            from filelock import FileLock
+
+            path = self._path(sig, target_context.codegen()).with_suffix(".lock")
+            self._until_compiled.enter_context(FileLock(path, timeout=_LONGEST_WAIT_S))
+        return self._load(sig, target_context)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
             stored = self._path(sig, target_context.codegen()).read_bytes()
             content = stored[_CHECKSUM_BYTES:]
             if stored[:_CHECKSUM_BYTES] == self._checksum(sig, content):
                 return CompileResult._rebuild(target_context, *pickle.loads(content))
-        self._on_miss()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

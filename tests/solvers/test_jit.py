@@ -1,5 +1,6 @@
 """The compile cache. Each ``start`` imports two small modules afresh, as a new process would."""
 
+import gc
 import importlib
 import os
 import sys
@@ -7,6 +8,7 @@ import sys
 import numba
 import numpy as np
 import pytest
+from filelock import FileLock
 
 from solvers.core.jit import on_compile
 
@@ -72,11 +74,11 @@ def test_the_second_start_reads_the_named_folder(start, cache):
 @pytest.mark.parametrize("decorator", ["kernel_part", "compiled"])
 def test_a_change_in_another_file_is_noticed(start, cache, decorator):
     assert start(decorator=decorator) == (21, True)
-    entries = set(cache.rglob("*"))
+    entries = set(cache.rglob("*.kernel"))
     assert start(factor=3, decorator=decorator) == (31, True)
     assert start(factor=3, offset=5, decorator=decorator) == (35, True)
     assert start(factor=3, offset=5, fields="ba", decorator=decorator) == (65, True)
-    assert set(cache.rglob("*")) == entries
+    assert set(cache.rglob("*.kernel")) == entries
 
 
 def flip_a_byte(content):
@@ -99,7 +101,7 @@ def test_a_full_disk_costs_only_time(start, cache, monkeypatch):
 
     monkeypatch.setattr("pathlib.Path.replace", refuse)
     assert [start(), start()] == [(21, True), (21, True)]
-    assert not [path for path in cache.rglob("*") if path.is_file()]
+    assert not [path for path in cache.rglob("*") if path.is_file() and path.suffix != ".lock"]
 
 
 def test_no_writable_folder_costs_only_time(start, monkeypatch):
@@ -108,3 +110,12 @@ def test_no_writable_folder_costs_only_time(start, monkeypatch):
 
     monkeypatch.setattr(os, "makedirs", refuse)
     assert [start(), start()] == [(21, True), (21, True)]
+
+
+def test_a_process_that_never_finishes_compiling_costs_only_time(start, cache, monkeypatch):
+    monkeypatch.setattr("solvers.core.kernel_cache._LONGEST_WAIT_S", 0.01)
+    start()
+    (entry,) = cache.rglob("*.kernel")
+    with FileLock(entry.with_suffix(".lock"), timeout=0):
+        assert [start(factor=3), start(factor=3)] == [(31, True), (31, False)]
+    assert gc.isenabled()
