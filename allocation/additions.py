@@ -38,9 +38,10 @@ class Additions(Settings):
 _TUNED = Additions()
 _PAPER = Additions(trim=False, greedy_start=False, repair=False, polish=False)
 
-# Local search undoes a small step, so with it a double-chain method turns more Q-bits. It also takes more
-# of them from the best individual, since few plans of a large problem are polished.
-_WITH_POLISH = {name: {"population": 34, "turning": 8.0, "pull": 1.0} for name in ("adcqga", "dcqga")}
+# Local search undoes a small step, so with it steps are larger. A double-chain method also takes more
+# Q-bits from its best individual, since few plans of a large problem are polished.
+_DOUBLE_CHAIN = {"population": 50, "turning": 5.0, "turning_share": 0.035, "pull": 4.0}
+_WITH_POLISH = {"adcqga": _DOUBLE_CHAIN, "dcqga": _DOUBLE_CHAIN, "ils": {"changes_share": 0.035}}
 
 
 def configure(

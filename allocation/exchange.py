@@ -4,6 +4,9 @@ A better plan is a negative cycle in a graph of shooters, which label correcting
 places, visits the shooters in turn, and makes each better exchange found whose slots no earlier one has
 changed. The labels of one sweep start the next. Any starting labels leave the costs of cycles as they are,
 and these ones keep the search near to what has changed.
+
+Quick sweeps try each shooter's neighbours only, and make few visits. When one finds nothing, a plan that
+is the best so far gets a thorough sweep, and any other is finished.
 """
 
 import math
@@ -29,21 +32,25 @@ from allocation.encoding import Tables
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices
 
-_VISITS_PER_SHOOTER = 4
+_QUICK_VISITS, _THOROUGH_VISITS = 4, 16  # for each shooter, in one sweep
 _LINKS_PER_SHOOTER = 100
 _NOISE = 1e-13
 _SLICE = 2 * 10**6
 _UNLIMITED = 2**62
 _CELLS_AT_ONCE = 2 * 10**5
 _LEAST_SAVING = 5  # neighbour lists are used only if they are this many times shorter than a row
+_MOST_MISSED = 0.3  # and are dropped if thorough sweeps gain this much of what quick ones do
 
 _SWEEP = np.dtype(
     [
         ("known", "f8"),  # the objective of the best local optimum so far
         ("noise", "f8"),  # a gain below this is rounding
+        ("quick_gain", "f8"),
+        ("thorough_gain", "f8"),
         ("row", "i8"),  # the plan in hand
         ("fresh", "i8"),  # whether it has yet to be swept
         ("number", "i8"),
+        ("thorough", "i8"),
         ("everywhere", "i8"),  # whether shooters try all slots, or only their neighbours
         ("places", "i8"),
         ("links", "i8"),
@@ -110,6 +117,9 @@ class Descent:
                 moves,
                 *self._work,
             )
+            state = self._work[0]
+            if self._near.size and state["thorough_gain"] > _MOST_MISSED * state["quick_gain"]:
+                self._near = np.empty((len(self._near), 0), np.int64)
             if ended or stop(moves):
                 return moves, objectives[:rows].tolist()
 
@@ -148,16 +158,21 @@ def _descend(
         if sweep.visits:
             _visit(tables.miss, near, genes, sweep, slots, places, shooters, links)
             continue
-        stalled = not sweep.fresh and not sweep.made
-        if not (stalled and sweep.everywhere):
-            sweep.places, objectives[sweep.row] = list_places(tables, genes, slots, places)
-            sweep.moves += sweep.places
-        objective = objectives[sweep.row]
-        if (stalled and sweep.everywhere) or objective == sweep.known:
+        stalled, objective = not sweep.fresh and not sweep.made, objectives[sweep.row]
+        if stalled and (sweep.thorough or objective > sweep.known):
             sweep.known = objective if objective < sweep.known else sweep.known
             sweep.row, sweep.fresh = sweep.row + 1, 1
+            continue
+        sweep.places, objectives[sweep.row] = list_places(tables, genes, slots, places)
+        sweep.moves += sweep.places
+        gain = 0.0 if sweep.fresh else objective - objectives[sweep.row]
+        sweep.thorough_gain += gain * sweep.thorough
+        sweep.quick_gain += gain * (1 - sweep.thorough)
+        if objectives[sweep.row] == sweep.known:
+            sweep.row, sweep.fresh = sweep.row + 1, 1
         else:
-            sweep.noise, sweep.everywhere = _NOISE * objective, stalled or not near.shape[1]
+            sweep.noise = _NOISE * objectives[sweep.row]
+            sweep.thorough, sweep.everywhere = stalled, stalled or not near.shape[1]
             _begin_sweep(sweep, shooters, links)
     return sweep.row, sweep.moves, True
 
@@ -172,7 +187,8 @@ def _begin_sweep(sweep: Record, shooters: Records, links: Records) -> None:
         shooter.limit, shooter.link, shooter.marked, shooter.waiting = root.cost - sweep.noise, index, -1, 1
     sweep.number, sweep.fresh = sweep.number + 1, 0
     sweep.current = sweep.number * 7919 % len(shooters)
-    sweep.links, sweep.visits, sweep.made = len(shooters), _VISITS_PER_SHOOTER * len(shooters), 0
+    sweep.links, sweep.made = len(shooters), 0
+    sweep.visits = (_THOROUGH_VISITS if sweep.thorough else _QUICK_VISITS) * len(shooters)
 
 
 @kernel_part

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from allocation.encoding import genes_of, plan_of, tables_of
 from allocation.exchange import Descent
 from allocation.problem import AllocationProblem, Plan
@@ -21,3 +23,11 @@ def polish(problem: AllocationProblem, plan: Plan, stop: Callable[[], bool] = la
     repair_all(tables, genes)
     Descent(tables).improve(genes, lambda _: stop())
     return plan_of(problem, genes[0])
+
+
+def compile_ahead() -> None:
+    """Put the slowest loops into the compile cache, for another process that will soon want them."""
+    problem = AllocationProblem.build([[0.5]], [1.0])
+    tables, genes = tables_of(problem), np.zeros((1, 1), np.int64)
+    Descent(tables).improve(genes)
+    repair_all(tables, genes)

@@ -21,7 +21,8 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
         "fixed", description="As printed, random per Q-bit, or from differences between individuals"
     )
     turning: float = Field(3.0, ge=1, description="Random steps: the mean number of Q-bits that turn")
-    pull: float = Field(0.1, ge=0, le=1, description="Random steps: the most chance of landing on the best")
+    turning_share: float = Field(0.0, ge=0, le=1, description="Random steps: or this share, if that is more")
+    pull: float = Field(0.1, ge=0, description="Random steps: the most chance of landing on the best")
     adapt_scale: bool = Field(
         False, description="Difference steps: each individual keeps a scale that worked"
     )
@@ -37,8 +38,8 @@ class AdcqgaParameters(DcqgaParameters, kong_2015.AdcqgaParameters): ...
 def random_steps(angles: Array, best: Array, step: Array, turning: float, pull: float, draws: Array) -> Array:
     """Turn about ``turning`` Q-bits of each row toward the best's, each by a random share of ``step``.
 
-    Each other Q-bit lands on the best's with a chance of up to ``pull``. ``draws`` is (m, n + 2) uniform
-    numbers: one per Q-bit, then the row's own pull, then the Q-bit that turns in any case.
+    Each other Q-bit lands on the best's with a chance of up to ``pull``, and surely above 1. ``draws`` is
+    (m, n + 2) uniform numbers: one per Q-bit, the row's own pull, and the Q-bit that turns in any case.
     """
     size, draw = angles.shape[1], draws[:, :-2]
     chance = min((turning - 1.0) / size, 1.0)
@@ -84,7 +85,8 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
         if parameters.steps == "fixed":
             return super().turned(factor)
         step, draws = parameters.step * factor, self.rng.random((count, size + 2))
-        return random_steps(self.angles, self.best_angles, step, parameters.turning, parameters.pull, draws)
+        turning = max(parameters.turning, parameters.turning_share * size)
+        return random_steps(self.angles, self.best_angles, step, turning, parameters.pull, draws)
 
     def accept(self, rows: Indices, trials: Members) -> Mask:
         kept = super().accept(rows, trials)
