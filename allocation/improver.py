@@ -12,7 +12,8 @@ from allocation.repair import repair_all
 from solvers.core.problem import Array, Indices
 
 _REMEMBERED = 100_000
-_LONGEST_DESCENT = 10  # in whole runs' allowances
+_LONGEST_DESCENT = 10  # in allowances of the whole run
+_SHORTEST_RUN = 200  # evaluations: a smaller budget still finishes a descent
 
 
 class Improver:
@@ -33,7 +34,7 @@ class Improver:
         self.moves = 0
         self._tables, self._additions, self._late, self._watch = tables, additions, late, watch
         self._descent = Descent(tables, additions.neighbours)
-        self._longest = _LONGEST_DESCENT * additions.polish_effort * evaluations
+        self._longest = _LONGEST_DESCENT * additions.polish_effort * max(evaluations, _SHORTEST_RUN)
         self._earned = 0
         self._settled: set[float] = set()  # the objectives of local optima, which need no second polish
         self._best = math.inf
