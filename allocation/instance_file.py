@@ -1,45 +1,40 @@
-"""Load a problem from a public benchmark file, or from a user's own matrix in CSV or JSON."""
+"""Load a problem from a user's matrix or a public benchmark file, or from a frame or an array."""
 
-from pathlib import Path
+from collections.abc import Mapping
+from typing import Any, Unpack
 
-from allocation.formats import benchmark_text, matrix_csv, matrix_json, values_csv
-from allocation.formats.rules import MAX_BYTES, Findings
-from allocation.formats.tree import is_tree, open_tree
+from allocation.formats.frames import data_block, is_frame
+from allocation.formats.given_lists import given_lists, table_blocks
+from allocation.formats.matrix import build_problem
+from allocation.formats.options import TableOptions, checked
+from allocation.formats.rules import FaultList
+from allocation.formats.sized_text import sized_blocks
+from allocation.formats.tree import as_tree, holds_tree, open_tree
+from allocation.formats.tree_blocks import tree_blocks
 from allocation.problem import AllocationProblem
-from solvers.core.problem import Array
-from userfiles.csv_reader import parse_table
-from userfiles.errors import InputError
-from userfiles.text import read_text
+from userfiles.table import Block
 
 
-def parse_instance(text: str, file: str, *, values: str | Path | None = None) -> AllocationProblem:
-    """Read a problem from the text of ``file``. Its ending, or else its first lines, give the format.
-
-    ``values`` is a second file of target values, which replace any in the first.
-    """
-    findings = Findings(file)
-    if is_tree(text, file):
-        tree, findings = open_tree(text, file)
-        matrix = matrix_json.parse_matrix(tree, findings)
-    elif benchmark_text.is_benchmark(text) and not file.lower().endswith((".csv", ".tsv")):
-        matrix = benchmark_text.parse_matrix(text, findings)
+def parse_instance(data: str | list[Block], file: str, **table: Unpack[TableOptions]) -> AllocationProblem:
+    """Read a problem from what ``read_data`` found in ``file``. Text shows its format by how it starts."""
+    options, faults = checked(table), FaultList(file)
+    if not isinstance(data, str):
+        blocks = table_blocks(data, file)
+    elif holds_tree(data, file):
+        tree, faults = open_tree(data, file, arrays=True)
+        blocks = tree_blocks(tree, options, faults)
     else:
-        matrix = matrix_csv.parse_matrix(parse_table(text, file), findings)
-    if values is not None:
-        try:
-            matrix.numbers["value"] = _load_values(values, matrix.target_names)
-        except InputError as error:
-            raise InputError(*findings.faults, *error.faults) from None
-    return matrix.problem(findings)
+        blocks = sized_blocks(data, options, faults) or table_blocks(data, file)
+    return build_problem(blocks, options, *given_lists(options), faults)
 
 
-def _load_values(path: str | Path, targets: tuple[str, ...]) -> Array:
-    text, file = read_text(path, limit=MAX_BYTES), str(path)
-    if is_tree(text, file):
-        tree, findings = open_tree(text, file)
-        values = matrix_json.parse_values(tree, targets, findings)
+def instance_from(data: Any, **table: Unpack[TableOptions]) -> AllocationProblem:
+    """Read a problem from a frame, an array, a list of rows, or a mapping with the keys of a JSON matrix."""
+    options = checked(table)
+    if isinstance(data, Mapping | list | tuple):
+        faults = FaultList("the mapping" if isinstance(data, Mapping) else "the list")
+        blocks = tree_blocks(as_tree(data), options, faults)
     else:
-        findings = Findings(file)
-        values = values_csv.parse_values(parse_table(text, file), targets, findings)
-    findings.settle()
-    return values
+        faults = FaultList("the frame" if is_frame(data) else "the array")
+        blocks = [data_block(data, faults.file)]
+    return build_problem(blocks, options, *given_lists(options), faults)

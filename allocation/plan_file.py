@@ -1,37 +1,55 @@
 """Load a plan that a user wrote, or that ``allocate --json`` printed."""
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
-from allocation.formats.plans import table_shots, tree_shots
-from allocation.formats.rules import MAX_BYTES, Findings, Roster
+from allocation.formats.plans import Shots, table_shots, tree_shots
+from allocation.formats.rules import FaultList, NameIndex
 from allocation.formats.tree import is_tree, open_tree
 from allocation.problem import AllocationProblem, Plan
 from userfiles.csv_reader import parse_table
-from userfiles.text import read_text
+from userfiles.data_files import first_table, read_data
+from userfiles.table import Table
 
 
 def load_plan(path: str | Path, problem: AllocationProblem) -> Plan:
-    """Read a plan for ``problem`` from CSV or JSON. Missiles that it does not mention are held.
+    """Read a plan for ``problem`` from CSV, JSON or a workbook. Missiles that it does not mention are held.
 
     It may break the limits at targets, which scoring reports, but cannot fire missiles that do not exist.
     """
-    text, file = read_text(path, limit=MAX_BYTES), str(path)
-    shooters, targets = Roster("shooter", problem.shooters), Roster("target", problem.targets)
-    if is_tree(text, file):
-        tree, findings = open_tree(text, file)
-        listed = tree_shots(tree, findings)
-    else:
-        findings = Findings(file)
-        listed = table_shots(parse_table(text, file), shooters, targets, findings)
+    data, file = read_data(path), str(path)
+    if isinstance(data, str):
+        return parse_plan(data, file, problem)
+    return _table_plan(first_table(data, file), problem, FaultList(file))
+
+
+def parse_plan(text: str, file: str, problem: AllocationProblem) -> Plan:
+    """Read a plan from CSV, JSON or YAML text. ``file`` is the name to give in faults."""
+    if not is_tree(text, file):
+        return _table_plan(parse_table(text, file), problem, FaultList(file))
+    tree, faults = open_tree(text, file)
+    return _plan(tree_shots(tree, faults), problem, faults)
+
+
+def _table_plan(table: Table, problem: AllocationProblem, faults: FaultList) -> Plan:
+    return _plan(table_shots(table, *_indexes(problem), faults), problem, faults)
+
+
+def _indexes(problem: AllocationProblem) -> tuple[NameIndex, NameIndex]:
+    return NameIndex("shooter", problem.shooters), NameIndex("target", problem.targets)
+
+
+def _plan(listed: Iterable[Shots], problem: AllocationProblem, faults: FaultList) -> Plan:
+    shooters, targets = _indexes(problem)
     counts = np.zeros(problem.kill_probability.shape, np.int64)
     fired = np.zeros(len(problem.stock), np.int64)
     overdrawn_at: dict[int, int] = {}
     for shots in listed:
-        shooter = shooters.find(shots.shooter, shots.line, findings)
-        target = targets.find(shots.target, shots.line, findings) if shots.target else None
+        shooter = shooters.find(shots.shooter, shots.line, faults)
+        target = targets.find(shots.target, shots.line, faults) if shots.target else None
         if shooter is not None and target is not None and not math.isnan(shots.missiles):
             counts[shooter, target] += int(shots.missiles)
             fired[shooter] += int(shots.missiles)
@@ -39,6 +57,6 @@ def load_plan(path: str | Path, problem: AllocationProblem) -> Plan:
                 overdrawn_at.setdefault(shooter, shots.line)
     for shooter, line in overdrawn_at.items():
         name, stock = problem.shooters[shooter], problem.stock[shooter]
-        findings.add(f"{name} fires {fired[shooter]} in all, but its stock of missiles is {stock}", line)
-    findings.settle()
+        faults.add(f"{name} fires {fired[shooter]} in all, but its stock of missiles is {stock}", line)
+    faults.raise_if_any()
     return problem.plan_from_counts(counts)

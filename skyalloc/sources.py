@@ -1,64 +1,116 @@
 """Open whatever FILE names: a scenario file, a bundled scenario, a benchmark instance or a matrix."""
 
 import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Protocol, Unpack
 
+from allocation.formats import labels
 from allocation.formats.options import TableOptions, checked
-from allocation.formats.rules import MAX_BYTES
-from allocation.formats.tree import is_tree
-from allocation.instance_file import parse_instance
+from allocation.formats.rules import counted
+from allocation.formats.tree import holds_tree
+from allocation.instance_file import instance_from, parse_instance
 from allocation.problem import AllocationProblem
 from sim.scenario import Scenario
 from sim.scenario_file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path
 from sim.situation import opening_problem
+from userfiles.data_files import read_data
 from userfiles.errors import Fault, InputError
 from userfiles.text import read_text
-
-_SCENARIO_KEY = re.compile(r"\bfighters[\"']? *:", re.IGNORECASE)
-_MATRIX_KEY = re.compile(r"\A\s*\[|(?:probabilit(?:y|ies)|\bmatrix|\bvalues?)[\"']? *:", re.IGNORECASE)
 
 MATRIX_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz", ".mat")
 """The endings by which to pick matrices out of a folder, besides those of JSON and YAML."""
 
-Source = str | Path | Scenario | AllocationProblem
+_FIGHTERS = re.compile(r"\bfighters[\"']? *:", re.IGNORECASE)
+_KEY = re.compile(r"(?<![\w-])([^\W\d][\w -]{0,40})[\"']? *:")
+_SCENARIO_KEYS = frozenset({"blue", "red", "x_km", "zones", "engagement"})
+_ROW_OF_CHANCES = re.compile(r"0\.\d+[\"']?\s*[,\]}]|- 0\.\d")
+_SAMPLE = 200_000
+
+
+class _ArrayLike(Protocol):
+    def __array__(self) -> Any: ...
+
+
+Source = str | Path | Scenario | AllocationProblem | _ArrayLike | Sequence[Any] | Mapping[str, Any]
 
 
 def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | AllocationProblem:
-    """Read a file, or a bundled scenario by name. ``values`` is a file of target values for a matrix."""
-    file, values = None, checked(table).get("values")
+    """Return the scenario or the problem in ``source``, which is as for ``load_problem``."""
+    options, file = checked(table), None
     if isinstance(source, str | Path):
         file = str(scenario_path(source))
-        text = read_text(file, limit=MAX_BYTES)
-        if not _is_scenario(text, file):
-            return parse_instance(text, file, values=values)
+        data = read_data(file, str(options.get("sheet")))
+        if not isinstance(data, str) or not _is_scenario(data, file):
+            return parse_instance(data, file, **options)
         # Only the scenario's own loader words the refusal of a file that is too large.
-        source = parse_scenario(text, file) if len(text) <= MAX_FILE_BYTES else load_scenario(file)
-    if not isinstance(source, Scenario | AllocationProblem):
-        kind = type(source).__name__
-        raise InputError(
-            f"expected a path, a name or a problem, not {kind}: for arrays, use AllocationProblem.build"
-        )
-    if values is not None:
-        raise InputError(Fault("a file of values goes only with a matrix file", file))
-    return source
+        source = parse_scenario(data, file) if len(data) <= MAX_FILE_BYTES else load_scenario(file)
+    if isinstance(source, Scenario | AllocationProblem):
+        for key in options:
+            raise InputError(Fault(f"--{key} goes only with a matrix", file))
+        return source
+    if isinstance(source, Mapping | list | tuple) or hasattr(source, "shape"):
+        return instance_from(source, **options)
+    raise InputError(f"expected a path, a name, a problem, a frame or an array, not {type(source).__name__}")
 
 
 def load_problem(source: Source, **table: Unpack[TableOptions]) -> AllocationProblem:
-    """Return the problem in ``source``. That of a scenario is blue's, at the opening positions."""
+    """Return the problem in a file, a bundled scenario, a frame, an array, a list of rows or a mapping.
+
+    That of a scenario is blue's, at the opening positions. For a matrix, ``values`` and ``stock`` are each
+    a file, a label in the source, or the numbers. ``sheet``, ``rows``, ``header``, ``index``, ``percent``,
+    ``survival``, ``blank``, ``skip`` and ``keep`` settle what the source leaves open: see docs/matrices.md.
+    """
     loaded = load_source(source, **table)
-    return opening_problem(loaded) if isinstance(loaded, Scenario) else loaded
+    if not isinstance(loaded, Scenario):
+        return loaded
+    return replace(opening_problem(loaded), origin=_scenario_origin(loaded))
 
 
 def describe(source: Scenario | AllocationProblem) -> str:
-    """Say what was read: the shooters, missiles and targets, and where the values came from."""
+    """Say in one line what was read: the shooters, missiles and targets, and where the values came from."""
     problem = load_problem(source)
-    return (
-        f"Read {len(problem.shooters)} shooters, {problem.missiles} missiles, {len(problem.targets)} targets"
-    )
+    shooters, targets = _listed(problem.shooters, "shooter"), _listed(problem.targets, "target")
+    text = f"Read {shooters}, {counted(int(problem.stock.sum()), 'missile')}, {targets}"
+    text += f" from {problem.origin}" if problem.origin else ""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def is_scenario_file(path: str | Path) -> bool:
+    """Return whether a path or a bundled name is a scenario's, even a faulty one's, and no matrix's."""
+    try:
+        file = scenario_path(path)
+        return _is_scenario(read_text(file, limit=MAX_FILE_BYTES), str(file))
+    except InputError:
+        return False
+
+
+def _scenario_origin(scenario: Scenario) -> str:
+    return f"the scenario '{scenario.name}'; values from each target's threat to blue"
+
+
+def _listed(names: tuple[str, ...], noun: str) -> str:
+    shown = ", ".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
+    return counted(len(names), noun) + (f" ({shown})" if names else "")
 
 
 def _is_scenario(text: str, file: str) -> bool:
-    if _SCENARIO_KEY.search(text) and not file.lower().endswith((".csv", ".tsv")):
-        return True
-    return is_tree(text, file) and not _MATRIX_KEY.search(text)
+    """A scenario has fighters. Other JSON or YAML is a faulty scenario, unless it is plainly a matrix."""
+    if file.lower().endswith((".csv", ".tsv")):
+        return False
+    sample = re.sub(r"(?m)^\s*#.*", "", text[:_SAMPLE])
+    keys = {key.strip().lower() for key in _KEY.findall(sample)}
+    has_matrix = any(map(labels.names_probability, keys))
+    if _FIGHTERS.search(text[:MAX_FILE_BYTES]):
+        return bool(keys & _SCENARIO_KEYS) or not has_matrix
+    if not holds_tree(text, file) or sample.lstrip().startswith("["):
+        return False
+    if keys & _SCENARIO_KEYS:
+        return not keys & {"kill_probability", "kill_probabilities", "probability", "probabilities", "matrix"}
+    return not (
+        has_matrix
+        or keys & {"value", "values"}
+        or _ROW_OF_CHANCES.search(sample)
+        or "value" in map(labels.quantity_of, keys)
+    )

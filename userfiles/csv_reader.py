@@ -1,185 +1,145 @@
-"""Read a table as spreadsheets and people save it: any separator, either decimal mark, titles and notes."""
+"""Split text into a table, at commas, semicolons, tabs, bars or spaces."""
 
 import csv
-import io
-import math
 import re
-import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 from userfiles.errors import Fault, InputError
-
-MAX_CELLS = 1_200_000
-MAX_ROWS = 100_000
-MAX_COLUMNS = 10_000
+from userfiles.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Table, is_fraction, is_number, too_large
 
 _SEPARATORS = ("\t", ";", "|", ",")
-_SAMPLE = 200_000
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_FRACTION = re.compile(r"0[.,][0-9]+")
-_PLAIN = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([+-]?\d{1,4}))?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_LONGEST_NUMBER = 400
-
-
-class Row(NamedTuple):
-    """The trimmed cells of a row, and the line of the file on which it starts."""
-
-    line: int
-    cells: list[str]
-
-
-@dataclass(frozen=True)
-class Table:
-    """The rows of a file that hold something, without its comments."""
-
-    rows: list[Row]
-    separator: str
-
-    def body(self) -> list[Row]:
-        """Return the rows without the titles above them, or the notes that follow them after a gap.
-
-        Columns that only those used are dropped too.
-        """
-        rows = self.rows
-        first, last = 0, len(rows) - 1
-        sizes = [sum(map(bool, row.cells)) for row in rows]
-        usual = sorted(sizes)[len(sizes) // 2]
-        while first < last and _is_title(
-            rows[first], rows[first + 1], sizes[first], max(usual, sizes[first + 1])
-        ):
-            first += 1
-        note = last
-        while note > first and sizes[note] == 1 < usual and not any(map(is_number, rows[note].cells)):
-            if rows[note].line > rows[note - 1].line + 1 and " " in "".join(rows[note].cells):
-                last = note - 1
-            note -= 1
-        return _without_empty_columns(rows[first : last + 1])
-
-    def number(self, cell: str) -> float:
-        """Read a cell such as ``0.85``, ``0,85``, ``85%`` or ``1 200,5``. A ValueError gives the cause."""
-        if _FRACTION.fullmatch(cell):
-            return float(cell.replace(",", "."))
-        text, percent = _bare(cell)
-        if either := _EITHER.fullmatch(text):
-            if self._decimal_mark is None:
-                raise ValueError(
-                    f"'{cell}' is ambiguous, since '{either[1]}' may mark decimals or thousands; "
-                    f"write {text}0 or {text.replace(either[1], '')}"
-                )
-            if either[1] != self._decimal_mark:
-                text = text.replace(either[1], "")
-        elif grouped := _GROUPED.fullmatch(text):
-            text = text.replace(grouped[1], "")
-        plain = _PLAIN.fullmatch(text)
-        if plain is None:
-            raise ValueError(f"'{cell[:40]}' is not a number" if cell else "the cell is empty")
-        # Moving the exponent, not dividing, makes 85% the very same float as 0.85.
-        number = float(f"{plain[1].replace(',', '.')}e{int(plain[2] or 0) - 2 * percent}")
-        if math.isinf(number):
-            raise ValueError(f"'{cell[:40]}' is too large")
-        return number
-
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        """The mark that the file's unambiguous numbers use, if they agree."""
-        marks = set()
-        for row in self.rows:
-            for cell in filter(is_number, row.cells):
-                text = _bare(cell)[0]
-                last = max(text.rfind("."), text.rfind(","))
-                if last >= 0 and text.count(text[last]) == 1 and not _EITHER.fullmatch(text):
-                    marks.add(text[last])
-        if not marks and self.separator == ",":
-            return "."
-        return marks.pop() if len(marks) == 1 else None
-
-
-def is_number(cell: str) -> bool:
-    """Return whether a cell is written as a number."""
-    text = _bare(cell)[0]
-    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
-
-
-def keyword(cell: str) -> str:
-    """Return a label as it is compared with known words: ``Max. shots`` as ``max_shots``."""
-    return "_".join(re.findall(r"[^\W_]+", cell.casefold()))
+_SAMPLE_LINES = 400
+_SAMPLE_WIDTH = 2_000
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_COMMENT = re.compile(r'"?#(?:\s|$)')
+_SPACED_COMMENT = re.compile(r"\s*(?:#+|%+|//)(?:\s|$)")
+_SPACED_DECIMAL_COMMAS = re.compile(r"(?<![\d.,])0,\d+ +\d+(?:,\d+)?%?(?: |$)|(?:^| )[\d,]+ +0,\d+(?: |$)")
+_DECIMAL_COMMA = re.compile(r"0,(?!1$)0*[1-9]\d*")
+_NUMBERED = re.compile(r"(?<!\S)([^\W\d_]{2,}) (\d+)(?!\S)")
 
 
 def parse_table(text: str, file: str) -> Table:
-    """Split ``text`` into rows. The separator is a comma, semicolon, tab or bar, or else spaces."""
-    declared = _DECLARED.match(text)
-    if declared and declared[1] in _SEPARATORS:
-        separator, text = declared[1], text[declared.end() - 1 :]
-    else:
-        separator = _detect_separator(text[:_SAMPLE])
-    lines = text.count("\n")
-    if lines > MAX_ROWS or text.count(separator) + lines > MAX_CELLS:
-        raise InputError(Fault(f"a table may have at most {MAX_ROWS:,} rows and {MAX_CELLS:,} cells", file))
-    rows = list(_rows(text, separator, file))
-    if not rows:
+    """Split ``text`` into rows, or refuse it if it is empty or over the limits."""
+    table = split_lines(text.split("\n"), file)
+    if not table.rows:
         raise InputError(Fault("the file is empty", file))
-    return Table(rows, separator)
+    return table
 
 
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
-    filled = {place for row in rows for place, cell in enumerate(row.cells) if cell}
-    return [Row(line, [c for place, c in enumerate(cells) if place in filled]) for line, cells in rows]
-
-
-def _is_title(row: Row, following: Row, size: int, usual: int) -> bool:
-    """Return whether a row is a lone piece of text over wider rows, or a few words over the real header."""
-    if is_number(next(filter(None, row.cells))):
-        return False
-    if size == 1 < usual and row.cells[0]:
-        return True
-    return size < usual - 1 and not any(map(is_number, following.cells))
-
-
-def _rows(text: str, separator: str, file: str) -> Iterator[Row]:
+def split_lines(lines: list[str], file: str, first: int = 1, separator: str | None = None) -> Table:
+    """Split lines, counted from ``first``, at ``separator`` or else at the mark that most of them hold."""
+    if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in _SEPARATORS:
+        separator, lines = declared[1], ["", *lines[1:]]
+    separator = separator or _detect_separator(lines)
+    comment = _SPACED_COMMENT if separator == " " else _COMMENT
     # Comments go first, because a lone quote in one would swallow the rows after it.
-    lines = ("\n" if re.match(r'"?#\s', line) else line for line in io.StringIO(text, newline=None))
+    comments = {at: line[found.end() :] for at, line in enumerate(lines) if (found := comment.match(line))}
+    lines = ["" if at in comments else line for at, line in enumerate(lines)]
     if separator == " ":
-        lines = (line.strip() for line in lines)
-    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+        lines = _with_names_quoted([line.strip() for line in lines])
+    rows, cells = [], 0
+    for row in _rows(lines, separator, file, first):
+        rows.append(row)
+        cells += len(row.cells)
+        if len(rows) > MAX_ROWS or cells > MAX_CELLS:
+            raise too_large(file)
+    remarks = [Row(first + at, [text.strip(' \t,;"')]) for at, text in comments.items()]
+    return Table(rows, separator, remarks)
+
+
+def _rows(lines: list[str], separator: str, file: str, first: int) -> Iterator[Row]:
+    if any(line.count(separator) >= MAX_COLUMNS * (20 if separator == " " else 1) for line in lines):
+        raise too_large(file)
+    numbered = iter(enumerate(lines, first))
+    for at, line in numbered:
+        if '"' in line:
+            cells = _quoted_cells(at, line, numbered, separator, file)
+        elif separator == " ":
+            cells = line.split()
+        else:
+            cells = line.split(separator)
+            if " " in line or not line.replace("\t", "" if separator == "\t" else "\t").isprintable():
+                cells = [" ".join(cell.split()) for cell in cells]
+        if any(cells):
+            yield Row(at, cells)
+
+
+def _quoted_cells(
+    at: int, line: str, rest: Iterator[tuple[int, str]], separator: str, file: str
+) -> list[str]:
+    """Read a row with quotes, which may take more lines from ``rest``."""
+
+    def lines() -> Iterator[str]:
+        yield f"{line}\n"
+        for _, following in rest:
+            yield f"{following}\n"
+
     try:
-        for cells in reader:
-            if len(cells) > MAX_COLUMNS:
-                raise InputError(Fault(f"a table may have at most {MAX_COLUMNS:,} columns", file, line))
-            if any("\n" in cell and separator in cell for cell in cells):
-                raise InputError(Fault("a quote opens here and does not close on this line", file, line))
-            trimmed = [" ".join(cell.split()) for cell in cells]
-            if any(trimmed):
-                yield Row(line, trimmed)
-            line = reader.line_num + 1
+        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
-        raise InputError(Fault(f"not readable as CSV: {error}", file, line)) from None
+        raise InputError(Fault(f"not readable as CSV: {error}", file, at)) from None
+    if any("\n" in cell and separator in cell for cell in cells):
+        raise InputError(Fault("a quote opens here and does not close on this line", file, at))
+    return [" ".join(cell.split()) for cell in cells]
 
 
-def _detect_separator(sample: str) -> str:
+def _detect_separator(text: list[str]) -> str:
     """Choose the mark found on most lines. Commas come last, as they may be decimal marks."""
-    lines = [line.strip(" ") for line in re.sub(r'"[^"\n]*"', "x", sample).split("\n")]
-    lines = [line for line in lines if line and not line.startswith("# ")]
+    sample = [line for line in text[: 50 * _SAMPLE_LINES] if line.strip(" ") and not line.startswith("# ")]
+    lines = [re.sub(r'"[^"]*"', "x", line[:_SAMPLE_WIDTH]).strip(" ") for line in sample[:_SAMPLE_LINES]]
     with_comma = [line for line in lines if "," in line]
-    if 0 < len(with_comma) < len(lines) and all(map(is_number, with_comma)):
+    is_column = len(with_comma) < len(lines) or all(map(_DECIMAL_COMMA.fullmatch, lines))
+    if with_comma and is_column and all(map(is_number, with_comma)):
         return ";"  # a single column with decimal commas
     for separator in _SEPARATORS:
+        if separator == "," and any(map(_SPACED_DECIMAL_COMMAS.search, with_comma)):
+            return " "
         if 2 * sum(separator in line for line in lines) > len(lines):
             return separator
     rare = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in lines))
     if lines and rare in lines[-1]:
         return rare
-    return " " if 2 * sum(" " in line for line in lines) > len(lines) else ","
+    spaced = [line for line in lines if len(line.split()) > 1]
+    has_row = any(is_fraction(line.split()[-1]) and not is_number(line) for line in spaced)
+    return " " if 2 * len(spaced) > len(lines) or has_row else ","
 
 
-def _bare(cell: str) -> tuple[str, bool]:
-    """Return a number's text without a percent sign, and whether it had one."""
-    if len(cell) > _LONGEST_NUMBER:
-        return "", False
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
-    return cell.removesuffix("%").rstrip(), cell.endswith("%")
+def _with_names_quoted(lines: list[str]) -> list[str]:
+    """Quote names such as ``Target 1`` or ``Heavy bomber``, in a table whose cells are parted by spaces."""
+    if len(lines) > 10 * _SAMPLE_LINES or any('"' in line or len(line) > _SAMPLE_WIDTH for line in lines):
+        return lines
+    series = _series_words(lines)
+    quoted = [_NUMBERED.sub(lambda f: f'"{f[0]}"' if f[1] in series else f[0], line) for line in lines]
+    spread = [re.split(r"\s{2,}", line) for line in lines]
+    data = [cells for cells in spread if len(cells) > 1 and is_number(cells[-1])]
+    if not data or any(_holds_two_cells(cell) for cells in data for cell in cells):
+        return quoted
+    widths = set(map(len, data))
+    return [
+        " ".join(f'"{cell}"' for cell in cells) if _is_parted_by_gaps(line, cells, widths) else fallback
+        for line, cells, fallback in zip(lines, spread, quoted, strict=True)
+    ]
+
+
+def _series_words(lines: list[str]) -> set[str]:
+    """Return each word that comes before a number again and again, down the first column or along a line."""
+    starts = [found for line in lines if (found := _NUMBERED.match(line))]
+    words = {found[1] for found in starts}
+    series = words if len(words) < len({found[0] for found in starts}) and len(words) <= 2 else set()
+    for line in lines:
+        along = [found[1] for found in _NUMBERED.finditer(line)]
+        series = series | {word for word in along if along.count(word) > 1}
+    return series
+
+
+def _is_parted_by_gaps(line: str, cells: list[str], widths: set[int]) -> bool:
+    """Return whether wide gaps part a line into a row or a header, and single spaces would not."""
+    words = len(line.split())
+    if words == len(cells) or any(map(_holds_two_cells, cells)) or not widths & {len(cells), len(cells) + 1}:
+        return False
+    return words not in widths or bool(_NUMBERED.search(line)) or (len(cells) > 1 and is_number(cells[-1]))
+
+
+def _holds_two_cells(cell: str) -> bool:
+    first, *rest = cell.split() or [""]
+    return bool(rest) and (is_number(first) or any(is_number(word) and not word.isdecimal() for word in rest))

@@ -26,9 +26,15 @@ def safe_cell(value: object) -> str:
 
 
 @contextmanager
-def writing_rows(path: str | Path, header: Sequence[str]) -> Iterator[Callable[[Iterable[object]], None]]:
-    """Yield a function that writes one row. The file, in UTF-8, appears only if the block ends well."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+def writing_rows(
+    path: str | Path, header: Sequence[str], *, mark: bool = False
+) -> Iterator[Callable[[Iterable[object]], None]]:
+    """Yield a function that writes one row. The file, in UTF-8, appears only if the block ends well.
+
+    With ``mark`` it starts with a byte-order mark, without which Excel garbles names that are not ASCII.
+    """
+    encoding = "utf-8-sig" if mark else "utf-8"
+    with replacing(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file)
 
         def write(row: Iterable[object]) -> None:
@@ -38,8 +44,10 @@ def writing_rows(path: str | Path, header: Sequence[str]) -> Iterator[Callable[[
         yield write
 
 
-def write_rows(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+def write_rows(
+    path: str | Path, header: Sequence[str], rows: Iterable[Iterable[object]], *, mark: bool = False
+) -> None:
     """Replace ``path`` with a table, one row at a time."""
-    with writing_rows(path, header) as write:
+    with writing_rows(path, header, mark=mark) as write:
         for row in rows:
             write(row)

@@ -27,7 +27,7 @@ _DECLARATION = re.compile(rb"(?:[^\n]*\n)?[ \t]*#[ \t*-]*(?:en)?coding[:=][ \t]*
 
 def read_text(path: str | Path, *, encoding: str | None = None, limit: int = MAX_BYTES) -> str:
     """Return the file's text with ``\\n`` line ends and no byte-order mark. ``limit`` is in bytes."""
-    return decode(_read_bytes(Path(path), limit), str(path), encoding)
+    return decode(read_bytes(path, limit), str(path), encoding)
 
 
 def decode(raw: bytes, file: str, encoding: str | None = None) -> str:
@@ -47,19 +47,30 @@ def decode(raw: bytes, file: str, encoding: str | None = None) -> str:
     return text
 
 
-def _read_bytes(path: Path, limit: int) -> bytes:
+def read_bytes(path: str | Path, limit: int) -> bytes:
+    """Return the whole of a file or a pipe, or refuse one of more than ``limit`` bytes."""
     try:
-        if stat.S_ISDIR(path.stat().st_mode):
+        status = Path(path).stat()
+        if stat.S_ISDIR(status.st_mode):
             raise InputError(Fault("is a folder, not a file", str(path)))
-        with path.open("rb") as stream:
-            raw = stream.read(limit + 1)
+        check_size(status.st_size, limit, str(path))
+        pieces, size = [], 0
+        with Path(path).open("rb") as stream:
+            while size <= limit and (piece := stream.read(max(status.st_size - size, 2**20))):
+                pieces.append(piece)
+                size += len(piece)
     except FileNotFoundError:
         raise InputError(Fault("no such file", str(path))) from None
     except OSError as error:
         raise InputError(Fault(f"cannot be read: {error.strerror}", str(path))) from None
-    if len(raw) > limit:
-        raise InputError(Fault(f"is larger than the limit of {limit / 2**20:g} MB", str(path)))
-    return raw
+    check_size(size, limit, str(path))
+    return b"".join(pieces)
+
+
+def check_size(size: int, limit: int, file: str) -> None:
+    """Refuse a file of more than ``limit`` bytes."""
+    if size > limit:
+        raise InputError(Fault(f"is larger than the limit of {limit / 2**20:g} MB", file))
 
 
 def _marked(raw: bytes) -> str | None:

@@ -1,1 +1,1 @@
-"""The readers behind ``instance_file`` and ``plan_file``, one to a format."""
+"""The readers behind ``instance_file`` and ``plan_file``. docs/matrices.md gives their rules."""

@@ -1,54 +1,197 @@
-"""A matrix as it was read, before its parts are checked against one another."""
+"""Put a problem together from the blocks of a file, and say in words how it was read."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
-from allocation.formats.rules import Findings, Quantity
+from allocation.formats import labels
+from allocation.formats.contents import Contents, sort_blocks
+from allocation.formats.grid import COLUMNS, ROWS, Grid, array_grid, table_grid
+from allocation.formats.lists import Vectors, by_label, check_sides, place_the_rest, unlabelled_values
+from allocation.formats.long_table import long_grid
+from allocation.formats.margins import Margins, find_margins
+from allocation.formats.options import TableOptions
+from allocation.formats.orientation import ASK_ROWS, Evidence, target_axis
+from allocation.formats.probabilities import in_percent, kill_probabilities
+from allocation.formats.rules import MAX_SHOTS, FaultList, Quantity, Role, counted, role_of
+from allocation.formats.vectors import Vector
 from allocation.problem import AllocationProblem
 from solvers.core.problem import Array
+from userfiles.errors import Fault, InputError, suggestion
+from userfiles.table import Block, Table, is_numbering
+
+_PREFIXES: dict[Role, str] = {"shooter": "W", "target": "T"}
 
 
-@dataclass
-class Matrix:
-    """``numbers`` holds whichever values, stocks and limits were given, and ``lines`` says where."""
+def build_problem(
+    blocks: list[Block], options: TableOptions, given: Vectors, chosen: dict[Quantity, str], faults: FaultList
+) -> AllocationProblem:
+    """Return the problem, or raise every fault found.
 
-    probability: Array
-    shooters: tuple[str, ...] | None = None
-    targets: tuple[str, ...] | None = None
-    numbers: dict[Quantity, Array] = field(default_factory=dict)
-    lines: dict[Quantity, int | None] = field(default_factory=dict)
-    salvo: int | None = None
+    ``given`` holds values or stocks from outside the file, and ``chosen`` the labels of those inside it.
+    """
+    contents = sort_blocks(blocks, options, chosen, faults)
+    if contents.matrix.kind == "sheet":
+        faults.sheet = contents.matrix.name
+    outside = given.get("value") or dict(contents.labelled).get("value")
+    grid = _grid(contents.matrix, options, outside.lengths if outside else (), faults)
+    _check_labels([*chosen.values(), *(options.get("skip") or ())], grid, contents, chosen, faults)
+    percent = in_percent(grid, options)
+    margins = find_margins(grid, options, chosen, outside, 100 if percent else 1, faults)
+    faults.check_size(*margins.shape)
+    probability = kill_probabilities(margins.body, percent, options, faults)
 
-    @property
-    def shooter_names(self) -> tuple[str, ...]:
-        """The shooters' names: W1, W2, ... if the file gave none."""
-        return self.shooters or tuple(f"W{row + 1}" for row in range(self.probability.shape[0]))
+    own = by_label(margins.labelled + contents.labelled, chosen, given, faults)
+    unlabelled = margins.unlabelled + contents.unlabelled
+    axis = {"shooters": COLUMNS, "targets": ROWS}.get(options.get("rows") or "")
+    if axis is None:
+        axis = target_axis(_evidence(grid, margins, contents, own, given, probability), faults)
+    if "value" not in own | given and (values := unlabelled_values(unlabelled, margins.shape, axis, faults)):
+        own["value"] = values
+        axis = max(values.axes(margins.shape)) if axis is None else axis
+    if axis is None and contents.matrix.by_columns:
+        raise faults.refusal(f"its outer keys may be the shooters or the targets; {ASK_ROWS} to say which")
+    axis = COLUMNS if axis is None else axis
 
-    @property
-    def target_names(self) -> tuple[str, ...]:
-        """The targets' names: T1, T2, ... if the file gave none."""
-        return self.targets or tuple(f"T{column + 1}" for column in range(self.probability.shape[1]))
+    check_sides(own, axis, faults)
+    vectors = own | given
+    unused = place_the_rest(unlabelled, contents.unknown, vectors, margins.shape, axis)
+    shooters = _names("shooter", grid, 1 - axis, margins, contents, vectors.get("missiles"), faults)
+    targets = _names("target", grid, axis, margins, contents, vectors.get("value"), faults)
+    numbers = _numbers(vectors, {"shooter": shooters, "target": targets}, contents, grid, faults)
+    if found := [
+        f for each in dict.fromkeys([faults, *(v.faults for v in given.values())]) for f in each.by_line
+    ]:
+        choices = [Fault(note, faults.file) for note in grid.notes if "--" in note]
+        raise InputError(*found, *choices)
+    problem = AllocationProblem.build(
+        probability.T if axis == ROWS else probability,
+        numbers["value"],
+        numbers.get("missiles", 1),
+        min_shots=numbers.get("min_shots", 0),
+        max_shots=numbers.get("max_shots"),
+        shooters=shooters,
+        targets=targets,
+        salvo=int(numbers["salvo"][0]) if "salvo" in numbers else None,
+    )
+    if min(problem.stock.sum(), problem.max_shots.sum(), numbers.get("salvo", [np.inf])[0]) > MAX_SHOTS:
+        raise faults.refusal(f"a plan would fire more than the limit of {MAX_SHOTS:,} missiles")
+    skipped = contents.skipped + grid.left_out + margins.skipped + unused
+    return replace(problem, origin=_origin(faults.file, contents.matrix, grid, axis, vectors, skipped))
 
-    def problem(self, findings: Findings) -> AllocationProblem:
-        """Return the problem, or raise every fault found in the file."""
-        shooters, targets = self.probability.shape
-        stock = self.numbers.get("missiles", np.ones(shooters))
-        least, most = self.numbers.get("min_shots", np.zeros(targets)), self.numbers.get("max_shots")
-        findings.check_size(shooters, targets, np.nansum(stock))
-        if "value" not in self.numbers:
-            findings.add("found no target values; add a 'value' row or key, or name a file with --values")
-        for target in np.flatnonzero(least > most) if most is not None else ():
-            name = self.target_names[target]
-            findings.add(f"min_shots is above max_shots for {name}", self.lines.get("min_shots"))
-        findings.settle()
-        return AllocationProblem.build(
-            self.probability,
-            self.numbers["value"],
-            stock,
-            min_shots=least,
-            max_shots=most,
-            shooters=self.shooters,
-            targets=self.targets,
-            salvo=self.salvo,
+
+def _evidence(
+    grid: Grid, margins: Margins, contents: Contents, own: Vectors, given: Vectors, probability: Array
+) -> Evidence:
+    sizes = {role: np.size(block.content) for role, block in contents.names.items()}  # type: ignore[arg-type]
+    sizes |= {role: int(np.nan_to_num(size.numbers[0])) for role, size in contents.sizes.items()}
+    names = [grid.names_at(axis, margins.body.places(axis)) for axis in (ROWS, COLUMNS)]
+    placed = {quantity: vector for quantity, vector in own.items() if vector.axis is not None}
+    return Evidence(probability, names, grid.roles, grid.title, own | given | placed, sizes)
+
+
+def _grid(block: Block, options: TableOptions, counts: Collection[int], faults: FaultList) -> Grid:
+    if isinstance(table := block.content, Table):
+        grid = long_grid(table, options, counts, faults) or table_grid(table, options, counts, faults)
+    else:
+        grid = array_grid(block, options, faults)
+    grid.title += f"\n{block.name}"
+    return grid
+
+
+def _check_labels(
+    wanted: list[str], grid: Grid, contents: Contents, chosen: dict[Quantity, str], faults: FaultList
+) -> None:
+    """Refuse a label from the user that the file does not have."""
+    if not wanted:
+        return
+    known = [grid.label(axis, at) for axis in (ROWS, COLUMNS) for at in range(grid.numbers.shape[axis])]
+    known += contents.skipped + grid.left_out + [vector.label for _, vector in contents.labelled]
+    for label in wanted:
+        if not labels.is_among(label, known):
+            hint = suggestion(label, known[:100] + known[-100:])
+            if label in chosen.values():
+                raise FaultList(label).refusal(f"no such file, and {faults.file} has no such label{hint}")
+            raise faults.refusal(f"has no '{label}' for --skip{hint}")
+
+
+def _names(
+    role: Role,
+    grid: Grid,
+    axis: int,
+    margins: Margins,
+    contents: Contents,
+    beside: Vector | None,
+    faults: FaultList,
+) -> tuple[str, ...]:
+    """Return the names in the matrix, or in a list of names, or beside the numbers, or else W1, W2, ..."""
+    places = margins.body.places(axis)
+    default = tuple(f"{_PREFIXES[role]}{at + 1}" for at in range(len(places)))
+    found, lines = grid.names_at(axis, places), [grid.line(axis, at) for at in places]
+    if not found and (listed := contents.names.get(role)):
+        found, lines = np.asarray(listed.content).tolist(), [*listed.lines] or lines
+        if len(found) != len(places):
+            cause = f"must be a list of {len(places)} names, one for each {role} of the matrix"
+            faults.add(cause, listed.line, listed.name)
+            return default
+    elif not found and beside and beside.names and not is_numbering(beside.names):
+        found = (
+            labels.in_order(beside.names) if set(map(str.upper, beside.names)).isdisjoint(default) else None
         )
+    if not found or len(found) != len(places):
+        return default
+    faults.check_names(role, zip(lines, found, strict=False))
+    return tuple(name.strip() for name in found)
+
+
+def _numbers(
+    vectors: Vectors, names: dict[Role, tuple[str, ...]], contents: Contents, grid: Grid, faults: FaultList
+) -> dict[Quantity, Array]:
+    """Check each list against the matrix and against the others."""
+    numbers = {
+        quantity: _salvo(vector)
+        if quantity == "salvo"
+        else vector.for_each(quantity, names[role_of(quantity)])
+        for quantity, vector in vectors.items()
+    }
+    missiles = np.nansum(numbers.get("missiles", len(names["shooter"])))
+    faults.check_size(len(names["shooter"]), len(names["target"]), missiles)
+    for role, size in contents.sizes.items():
+        if size.numbers[0] not in (len(names[role]), missiles if role == "shooter" else None):
+            held = counted(len(names[role]), role)
+            cause = f"{size.origin} says {size.numbers[0]:g}, but the matrix has {held}"
+            faults.add(f"{cause}; it may be cut off, or give --rows, --stock or --skip", size.line)
+    if "value" not in numbers:
+        header = grid.names[COLUMNS]
+        hint = ", or give --no-header if the first row holds them" if header and header[0].isdecimal() else ""
+        faults.add(f"found no target values; add a 'value' row or key, or give them with --values{hint}")
+    if "min_shots" in numbers and "max_shots" in numbers:
+        for target in np.flatnonzero(numbers["min_shots"] > numbers["max_shots"]):
+            cause = f"min_shots is above max_shots for {names['target'][target]}"
+            faults.add(cause, vectors["min_shots"].line)
+    return numbers
+
+
+def _salvo(vector: Vector) -> Array:
+    if not np.isnan(vector.numbers[1:]).all():
+        cause = f"'{vector.label}' is one number for the whole problem; name this with --stock or --skip"
+        vector.faults.add(cause, vector.line)
+    return replace(vector, numbers=vector.numbers[:1], for_all=True).for_each("salvo", ("salvo",))
+
+
+def _origin(file: str, matrix: Block, grid: Grid, axis: int, vectors: Vectors, skipped: list[str]) -> str:
+    place = f"{file}, {matrix.kind} '{matrix.name}'" if matrix.name and matrix.kind != "key" else file
+    layout = [] if grid.cell_line else [f"a row for each {'target' if axis == ROWS else 'shooter'}"]
+    parts = [f"{place} ({', '.join(layout + grid.notes)})", f"values from {vectors['value'].origin}"]
+    parts.append(
+        f"missiles from {vectors['missiles'].origin}" if "missiles" in vectors else "one missile each"
+    )
+    parts += [
+        f"{quantity} from {each.origin}"
+        for quantity, each in vectors.items()
+        if quantity not in ("value", "missiles")
+    ]
+    if skipped:
+        parts.append(f"left out {', '.join(map(repr, skipped[:6]))}{' and more' if skipped[6:] else ''}")
+    return "; ".join(parts)

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from allocation.formats.rules import QUANTITY_WORDS, Findings, Roster
+from allocation.formats.labels import QUANTITY_WORDS
+from allocation.formats.rules import FaultList, NameIndex
 from allocation.formats.tree import read_number
-from userfiles.csv_reader import Row, Table, keyword
+from userfiles.table import Row, Table, keyword
 from userfiles.yaml_tree import LinedDict, LinedList
 
 _FIELDS = {
@@ -27,62 +28,62 @@ class Shots(NamedTuple):
     missiles: float
 
 
-def table_shots(table: Table, shooters: Roster, targets: Roster, findings: Findings) -> Iterator[Shots]:
+def table_shots(table: Table, shooters: NameIndex, targets: NameIndex, faults: FaultList) -> Iterator[Shots]:
     """Read rows of shooter, target and perhaps missiles, or a grid of counts with a column per target."""
     first, *rest = table.body()
     fields = [_FIELDS.get(keyword(cell)) for cell in first.cells]
     if "shooter" in fields and "target" in fields:
         if twice := [field for field in _FIELDS.values() if fields.count(field) > 1]:
-            raise findings.refusal(f"there are two '{twice[0]}' columns", first.line)
+            raise faults.refusal(f"there are two '{twice[0]}' columns", first.line)
     elif shooters.place(first.cells[0]) is None and _heads_grid(first, rest, targets):
-        yield from _grid_shots(table, first, rest, findings)
+        yield from _grid_shots(table, first, rest, faults)
         return
     elif len(first.cells) == 2:
         fields, rest = ["shooter", "target"], [first, *rest]
     else:
-        raise findings.refusal("expected a header with the columns 'shooter' and 'target'", first.line)
-    for line, cells in _even_rows(rest, len(fields), findings):
+        raise faults.refusal("expected a header with the columns 'shooter' and 'target'", first.line)
+    for line, cells in _even_rows(rest, len(fields), faults):
         given = dict(zip(fields, cells, strict=False))
-        missiles = findings.number("missiles", table.number, given.get("missiles", "1"), line)
+        missiles = faults.number("missiles", table.number, given.get("missiles", "1"), line)
         yield Shots(line, given["shooter"], given["target"], missiles)
 
 
-def tree_shots(tree: Any, findings: Findings) -> Iterator[Shots]:
+def tree_shots(tree: Any, faults: FaultList) -> Iterator[Shots]:
     """Read a list of shots, or a mapping from shooter to targets. Either may stand under ``assignment``."""
     line = 1
     if isinstance(tree, LinedDict) and (keys := [key for key in tree if keyword(key) in _LIST_KEYS]):
         if len(keys) > 1:
-            raise findings.refusal(f"the plan is given twice, also as '{keys[0]}'", tree.lines[keys[1]])
+            raise faults.refusal(f"the plan is given twice, also as '{keys[0]}'", tree.lines[keys[1]])
         tree, line = tree[keys[0]], tree.lines[keys[0]]
     if isinstance(tree, LinedList):
         for line, item in zip(tree.lines, tree, strict=True):
-            yield from _item_shots(item, line, findings)
+            yield from _item_shots(item, line, faults)
     elif isinstance(tree, LinedDict):
         for shooter, aims in tree.items():
             for target in aims if isinstance(aims, list) else [aims]:
                 if keyword(shooter) != "version":
-                    yield from _item_shots([shooter, target], tree.lines[shooter], findings)
+                    yield from _item_shots([shooter, target], tree.lines[shooter], faults)
     else:
-        raise findings.refusal(f"a plan is a list of shots; for each, {_SHAPE}", line)
+        raise faults.refusal(f"a plan is a list of shots; for each, {_SHAPE}", line)
 
 
-def _item_shots(item: Any, line: int, findings: Findings) -> Iterator[Shots]:
+def _item_shots(item: Any, line: int, faults: FaultList) -> Iterator[Shots]:
     given: dict[str | None, Any] = {}
     if isinstance(item, dict):
         given = {_FIELDS.get(keyword(key)): value for key, value in item.items()}
         if None in given or len(given) < len(item):
-            findings.add("a shot takes the keys shooter, target and missiles, each once", line)
+            faults.add("a shot takes the keys shooter, target and missiles, each once", line)
             return
     elif isinstance(item, list) and len(item) == 2:
         given = {"shooter": item[0], "target": item[1]}
     if isinstance(given.get("shooter"), str) and isinstance(given.get("target", []), str | None):
-        missiles = findings.number("missiles", read_number, given.get("missiles", "1"), line)
+        missiles = faults.number("missiles", read_number, given.get("missiles", "1"), line)
         yield Shots(line, given["shooter"], given["target"] or "", missiles)
     else:
-        findings.add(_SHAPE, line)
+        faults.add(_SHAPE, line)
 
 
-def _heads_grid(first: Row, rest: list[Row], targets: Roster) -> bool:
+def _heads_grid(first: Row, rest: list[Row], targets: NameIndex) -> bool:
     """Return whether a row names targets, and is not just a shot whose shooter is misspelt."""
     named = sum(targets.place(cell) is not None for cell in first.cells[1:])
     if len(first.cells) == 2:
@@ -90,18 +91,18 @@ def _heads_grid(first: Row, rest: list[Row], targets: Roster) -> bool:
     return 2 * named >= len(first.cells) - 1 > 0
 
 
-def _grid_shots(table: Table, header: Row, rows: list[Row], findings: Findings) -> Iterator[Shots]:
-    findings.check_names("target", [(header.line, name) for name in header.cells[1:]])
-    findings.check_names("shooter", [(row.line, row.cells[0]) for row in rows])
-    for line, cells in _even_rows(rows, len(header.cells), findings):
+def _grid_shots(table: Table, header: Row, rows: list[Row], faults: FaultList) -> Iterator[Shots]:
+    faults.check_names("target", [(header.line, name) for name in header.cells[1:]])
+    faults.check_names("shooter", [(row.line, row.cells[0]) for row in rows])
+    for line, cells in _even_rows(rows, len(header.cells), faults):
         for target, cell in zip(header.cells[1:], cells[1:], strict=False):
-            if missiles := findings.number("missiles", table.number, cell or "0", line, f"column {target}"):
+            if missiles := faults.number("missiles", table.number, cell or "0", line, f"column {target}"):
                 yield Shots(line, cells[0], target, missiles)
 
 
-def _even_rows(rows: list[Row], width: int, findings: Findings) -> Iterator[Row]:
+def _even_rows(rows: list[Row], width: int, faults: FaultList) -> Iterator[Row]:
     for row in rows:
         if len(row.cells) < width or any(row.cells[width:]):
-            findings.add(f"the row has {len(row.cells)} cells, but the table is {width} wide", row.line)
+            faults.add(f"the row has {len(row.cells)} cells, but the table is {width} wide", row.line)
         else:
             yield row

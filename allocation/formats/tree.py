@@ -1,14 +1,25 @@
 """Open a JSON or YAML matrix or plan as a tree that knows its lines."""
 
+import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
-from allocation.formats.rules import MAX_PAIRS, Findings
+import numpy as np
+
+from allocation.formats.rules import FaultList
 from userfiles.documents import format_version, number
-from userfiles.yaml_tree import LinedDict, fold_key, parse_tree
+from userfiles.table import MAX_CELLS
+from userfiles.yaml_tree import LinedDict, LinedList, fold_key, parse_tree
+
+TREE_ENDINGS = (".json", ".yaml", ".yml")
 
 _VERSION = 1
-_MOST_VALUES = MAX_PAIRS + MAX_PAIRS // 10
+_MOST_YAML_VALUES = 1_200_000
+_LARGE = 300_000
+_BARE_ARRAY = re.compile(r"(?:\s*+#.*\n)*+\s*+(?:\[(?![^:]*:)|\{\s*\{)")
+_PRINTED_ARRAY = re.compile(r"\s*+\[[\s\[]*+[\d.]++ ++[\d.]")
+_PLAIN_ROW = re.compile(r"^(?:[\w ]+:)?[ \t]*+(?:[\d.]++[ \t,]++)++[\d.]++[ \t]*$", re.MULTILINE)
 _OPENING = re.compile(
     r"(?:\s*(?:#[^\n]*|---)\n)*+\s*(?:[\[{]|- |[\"']?[\w -]+[\"']?:(?:\s*\n| +[^\n]*\n *[\w -]+:))"
 )
@@ -18,23 +29,72 @@ def is_tree(text: str, file: str) -> bool:
     """Return whether a file is JSON or YAML: by its ending, or else by how it starts."""
     if file.lower().endswith((".csv", ".tsv")):
         return False
-    return file.lower().endswith((".json", ".yaml", ".yml")) or _OPENING.match(text[:10_000]) is not None
+    return file.lower().endswith(TREE_ENDINGS) or _OPENING.match(text[:10_000]) is not None
 
 
-def open_tree(text: str, file: str) -> tuple[Any, Findings]:
-    """Parse the text, and refuse a newer version of the format."""
-    if text.count(",") > _MOST_VALUES:
-        raise Findings(file).refusal(f"holds more than the limit of {_MOST_VALUES:,} values")
-    tree, faults = parse_tree(text, file, _MOST_VALUES)
+def holds_tree(text: str, file: str) -> bool:
+    """Return whether text ``is_tree``, and is not an array in brackets or bare rows under keys."""
+    start = text[:10_000]
+    if file.lower().endswith(TREE_ENDINGS):
+        return not _PRINTED_ARRAY.match(start)
+    has_plain_rows = start.lstrip()[:1] not in "[{" and _PLAIN_ROW.search(start)
+    return is_tree(text, file) and not _BARE_ARRAY.match(start) and not has_plain_rows
+
+
+def open_tree(text: str, file: str, *, arrays: bool = False) -> tuple[Any, FaultList]:
+    """Parse the text, and refuse a newer version of the format.
+
+    With ``arrays``, large JSON is parsed without its lines, which is far quicker, and lists of rows of
+    numbers become arrays.
+    """
+    if text.count(",") > MAX_CELLS:
+        raise FaultList(file).refusal(f"holds more than the limit of {MAX_CELLS:,} values; save it as .npy")
+    tree, faults = _large_json(text) if arrays and len(text) > _LARGE else None, []
     if tree is None:
-        raise Findings(file).refusal("the file is empty")
+        tree, faults = parse_tree(text, file, _MOST_YAML_VALUES)
+    if tree is None:
+        raise FaultList(file).refusal("the file is empty")
     for key in tree if isinstance(tree, LinedDict) else ():
         if fold_key(key) == "version":
             try:
                 format_version(_VERSION).func(int(read_number(tree[key])))  # type: ignore[call-arg]
             except ValueError as error:
-                raise Findings(file).refusal(f"version: {error}", tree.lines[key]) from None
-    return tree, Findings(file, faults)
+                raise FaultList(file).refusal(f"version: {error}", tree.lines[key]) from None
+    return tree, FaultList(file, faults)
+
+
+def _large_json(text: str) -> Any:
+    """Return the tree, or None if the text has a fault, which the parser that knows lines will then find."""
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            raise ValueError("a key is given twice")
+        return found
+
+    try:
+        return as_tree(json.loads(text, object_pairs_hook=mapping))
+    except (ValueError, RecursionError, OverflowError):
+        return None
+
+
+def as_tree(data: Any) -> Any:
+    """Return Python's lists and dicts as ``parse_tree`` would, but with arrays for rows of numbers."""
+    if isinstance(data, Mapping):
+        mapping = LinedDict()
+        mapping.update({str(key): as_tree(item) for key, item in data.items()})
+        mapping.lines = dict.fromkeys(mapping, 0)
+        return mapping
+    if not isinstance(data, list | tuple):
+        if getattr(data, "ndim", 0):
+            return data
+        return None if data is None or data != data else str(data)
+    is_even = data and all(isinstance(row, list) and len(row) == len(data[0]) for row in data)
+    if is_even and all(set(map(type, row)) <= {float, int} for row in data):
+        return np.array(data, dtype=float)
+    items = LinedList()
+    items.extend(as_tree(item.tolist() if isinstance(item, np.ndarray) else item) for item in data)
+    items.lines = [0] * len(items)
+    return items
 
 
 def read_number(given: Any) -> float:

@@ -130,10 +130,10 @@ def test_values_in_a_second_file(tmp_path, file, values, name, matrix):
 
 
 def test_faults_of_both_files_come_together(tmp_path):
-    (tmp_path / "v.csv").write_text("1,2", encoding="utf-8")
+    (tmp_path / "v.csv").write_text("1,2,3,4", encoding="utf-8")
     message = faults(BARE.replace("0.6", "6"), values=tmp_path / "v.csv")
     assert "m.csv:2: column 3: a kill probability" in message
-    assert "v.csv:1: value: has 2 numbers, but the matrix has 3 targets" in message
+    assert "v.csv:1: value: has 4 numbers, but the matrix has 3 targets" in message
 
 
 def test_public_formats():
@@ -172,7 +172,7 @@ def test_all_faults_at_once():
             "m.csv:2: the row has 6 cells, but the matrix is 5 wide; decimal",
         ),
         ("m.csv", "Jäger,101,102\nX,0.5,0.5\nvalue,1,1", "m.csv:1: these are not probabilities"),
-        ("m.csv", "shooter,target,p\nX,A,0.5\n", "list of pairs"),
+        ("m.csv", "shooter,target\nX,A\n", "list of pairs"),
         ("m.csv", CLEAN + "value,1,1,1\n", "m.csv:5: 'value' is given twice"),
         ("m.csv", CLEAN + "min,3,0,0\nmax,2,2,2\n", "m.csv:5: min_shots is above max_shots for A"),
         (
@@ -180,7 +180,7 @@ def test_all_faults_at_once():
             CLEAN.replace(",2\n", ",1.5\n"),
             "m.csv:2: column missiles: missiles must be a whole number",
         ),
-        ("m.csv", CLEAN.replace(",2\n", ",20000\n"), "20,001 missiles is over the limit"),
+        ("m.csv", CLEAN.replace(",2\n", ",1000000\n"), "1,000,001 missiles is over the limit"),
         ("m.csv", CLEAN.replace("X", "\x1b[2J"), "control character"),
         ("m.csv", "shooter,A\n", "no row of kill probabilities"),
         ("m.csv", "\n\n", "empty"),
@@ -258,13 +258,14 @@ def test_limits_may_have_a_scenarios_names():
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        *(f"shooter,A,B\nX,0.5,0.6\nvalue,3,4\n{label},1,1\n" for label in ("maxshots", "Min shot", "limit")),
-        "shooter,A,B,ammo\nX,0.5,0.6,1\nY,0.7,0.8,1\nvalue,3,4,1\n",
-    ],
+    ("label", "field"), [("maxshots", "max_shots"), ("Min shot", "min_shots"), ("limit", "max_shots")]
 )
-def test_misnamed_counts_do_not_pass_for_sure_kills(text):
-    with pytest.raises(InputError, match="looks like counts"):
-        parse_instance(text, "m.csv")
-    assert parse_instance(text.replace(",1", ",1.0"), "m.csv").kill_probability.max() == 1
+def test_limits_of_one_do_not_pass_for_sure_kills(label, field):
+    problem = parse_instance(f"shooter,A,B\nX,0.5,0.6\nvalue,3,4\n{label},1,1\n", "m.csv")
+    assert (problem.shooters, getattr(problem, field).tolist()) == (("X",), [1, 1])
+
+
+def test_stocks_of_one_do_not_pass_for_sure_kills():
+    text = "shooter,A,B,ammo\nX,0.5,0.6,1\nY,0.7,0.8,1\nvalue,3,4,1\n"
+    assert "looks like counts" in faults(text)
+    assert parse_instance(text.replace(",1", ",1.0"), "m.csv").targets == ("A", "B", "ammo")

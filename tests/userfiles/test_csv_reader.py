@@ -1,6 +1,6 @@
 import pytest
 
-from userfiles.csv_reader import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, parse_table
+from userfiles.csv_reader import parse_table
 from userfiles.errors import InputError
 
 
@@ -47,9 +47,10 @@ def test_an_open_quote_is_named():
         parse_table('a,b\n"c,1\nd,2\n', "t.csv")
 
 
-@pytest.mark.parametrize(
-    ("piece", "times"), [("1," * 99 + "\n", MAX_CELLS // 100), ("1,", MAX_COLUMNS), ("1\n", MAX_ROWS)]
-)
-def test_size_limits(piece, times):
+@pytest.mark.parametrize(("piece", "times"), [("1," * 49 + "1\n", 20), ("1,", 100), ("1\n", 200)])
+def test_size_limits(piece, times, monkeypatch):
+    for name, limit in {"MAX_CELLS": 1000, "MAX_COLUMNS": 100, "MAX_ROWS": 200}.items():
+        monkeypatch.setattr(f"userfiles.csv_reader.{name}", limit)
+    assert parse_table(piece * (times - 1), "t.csv").rows
     with pytest.raises(InputError, match="at most"):
         parse_table(piece * (times + 1), "t.csv")

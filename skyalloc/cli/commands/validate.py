@@ -10,7 +10,7 @@ from sim.scenario import Scenario
 from skyalloc.cli import options
 from skyalloc.cli.output import print_json
 from skyalloc.cli.table_flags import with_table_flags
-from skyalloc.sources import load_source
+from skyalloc.sources import describe, load_source
 from userfiles.errors import InputError
 
 
@@ -23,26 +23,28 @@ def command(
 ) -> None:
     """Check a file, and list all of its faults. Nothing that it names is run."""
     try:
-        kind, summary = _describe(file, table)
+        kind, summary, read = _summarize(file, table)
     except InputError as error:
         if as_json:
             print_json({"valid": False, "faults": [asdict(fault) for fault in error.faults]})
         raise
     if as_json:
-        print_json({"valid": True, "faults": [], "kind": kind, "summary": summary})
-    else:
-        print(f"{file} is a valid {kind}: {summary}")
+        print_json({"valid": True, "faults": [], "kind": kind, "summary": summary, "read": read})
+        return
+    if read:
+        print(read)
+    print(f"{file} is a valid {kind}: {summary}")
 
 
-def _describe(file: str, table: TableOptions) -> tuple[str, str]:
-    from skyalloc.batch.study import is_study, load_study
+def _summarize(file: str, table: TableOptions) -> tuple[str, str, str | None]:
+    """Return the kind of file, its size in a few words, and the line that says what was read."""
+    from skyalloc.batch.read.study import is_study, load_study
 
     if is_study(file):
-        return "study", load_study(file).name
+        return "study", load_study(file).name, None
     loaded = load_source(file, **table)
     if isinstance(loaded, Scenario):
-        return "scenario", f"{loaded.name} ({len(loaded.blue.fighters)} blue, {len(loaded.red.fighters)} red)"
-    return (
-        "matrix",
-        f"{len(loaded.shooters)} shooters, {loaded.missiles} missiles, {len(loaded.targets)} targets",
-    )
+        sides = f"{len(loaded.blue.fighters)} blue, {len(loaded.red.fighters)} red"
+        return "scenario", f"{loaded.name} ({sides})", describe(loaded)
+    size = f"{len(loaded.shooters)} shooters, {loaded.missiles} missiles, {len(loaded.targets)} targets"
+    return "matrix", size, describe(loaded)

@@ -1,0 +1,243 @@
+"""What the labels in people's tables mean."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from allocation.formats.rules import Quantity, Role
+from userfiles.table import keyword
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+QUANTITY_WORDS: dict[str, Quantity] = {
+    **dict.fromkeys(("value", "values", "target_value", "target_values", "threat"), "value"),
+    **dict.fromkeys(("missiles", "stock", "stocks", "shots"), "missiles"),
+    **dict.fromkeys(("min_shots", "min_per_target", "min", "minimum"), "min_shots"),
+    **dict.fromkeys(("max_shots", "max_per_target", "max", "maximum"), "max_shots"),
+}
+"""Labels that mean their quantity whatever the numbers beside them. Any other label is only evidence."""
+
+_SHOOTER = _words(
+    "shooter weapon wpn launcher interceptor effector battery platform firer waffe arme arma 武器 оружие"
+)
+_TARGET = _words("target tgt threat ziel cible objetivo alvo bersaglio hedef 目标 цель")
+_LIKELY_SHOOTER = _words("missile fighter blue friendly defender gun sam s")
+_LIKELY_TARGET = _words("red enemy bandit hostile")
+_VALUE = _words(
+    "value val weight wt priority prio worth importance threat utility reward score "
+    "significance criticality payoff benefit profit danger wert zielwert gewicht "
+    "gewichtung priorität valeur poids priorité valor peso prioridad prioridade valore "
+    "waarde wartość değer 价值 目标价值 权重 威胁度 威胁值 目标威胁度 ценность вес важность"
+)
+_STOCK = _words(
+    "missile stock shot ammo ammunition munition round avail available availability "
+    "inventory supply loadout magazine quantity qty count number num amount capacity "
+    "units anzahl bestand vorrat quantité nombre cantidad quantidade 数量 弹药数 武器数量 "
+    "количество"
+)
+_PROBABILITY = _words(
+    "p pk pkill pij sspk ssk pssk prob probability probabilitie kill hit matrix effectiveness lethality "
+    "damage destruction success"
+)
+_SURVIVAL = _words("survival survive survivability surviving psurv miss pmiss")
+_FILLER = _words(
+    "of the per each for by a on in to no nr n i j ij k level degree index factor coefficient vector list "
+    "total type id name label array data relative normalized normalised hand left remaining single "
+    "assessment table"
+)
+_MOST = _words("max maximum most limit cap upper ub")
+_LEAST = _words("min minimum least required demand lower lb")
+_SYMBOLS: dict[str, Quantity] = {
+    **dict.fromkeys(("v", "vj", "vi", "vt", "u", "uj", "tv", "wj", "ω", "ωj"), "value"),
+    **dict.fromkeys(("w", "wi", "n", "ni", "m", "mi", "mu", "μ"), "missiles"),
+}
+_SUMMARIES = _words("total sum mean average note comment remark")
+_STATISTICS = _SUMMARIES | _words("avg subtotal median std stdev summe gesamt somme suma 合计 总计 итого σ")
+_DESCRIPTIONS = _words("id name type class kind category description role unit model callsign label side")
+_POSITIONS = _words("id name no nr number index idx i j row unnamed label")
+_COUNT_WORD = re.compile("^min|^max|limit|shot|most|least|^cap|valu|missile|stock|ammo|count|qty")
+_NUMBERED = re.compile(r"(\D*?)[\W_]*\d+\D{0,2}")
+
+
+@lru_cache(maxsize=1024)
+def _tokens(label: str) -> tuple[str, ...]:
+    """Return a label's words in the singular, without what it has in brackets."""
+    label = unicodedata.normalize("NFKC", label[:100])
+    label = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", label)
+    words = keyword(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", label)).split("_")
+    return tuple(
+        word[:-1] if len(word) > 3 and word[-1] == "s" != word[-2] and word != "units" else word
+        for word in words
+        if word
+    )
+
+
+def same_label(first: str, second: str) -> bool:
+    """Return whether two labels differ only in letter case, spaces and punctuation."""
+    return (keyword(first).replace("_", "") or first) == (keyword(second).replace("_", "") or second)
+
+
+def is_among(label: str, others: Iterable[str]) -> bool:
+    """Return whether a label is the ``same_label`` as one of the others."""
+    return any(same_label(label, other) for other in others)
+
+
+def is_certain(label: str) -> bool:
+    """Return whether a label is one of ``QUANTITY_WORDS``."""
+    return keyword(label) in QUANTITY_WORDS
+
+
+def is_symbol(label: str) -> bool:
+    """Return whether a label is a paper's symbol, such as ``V`` or ``W_i``, which may as well be a name."""
+    return "".join(_tokens(label)) in _SYMBOLS
+
+
+def quantity_of(label: str) -> Quantity | None:
+    """Return the quantity that a label speaks of: ``Target weights``, ``avail``, ``V_j`` or ``maxShots``."""
+    if is_certain(label):
+        return QUANTITY_WORDS[keyword(label)]
+    tokens = _tokens(label)
+    if symbol := _SYMBOLS.get("".join(tokens)):
+        return symbol
+    if len(tokens) == 1 and (joined := re.fullmatch(r"(max|min|num|n|target|threat)(.{4,})", tokens[0])):
+        tokens = tokens if tokens[0] in _STOCK | _MOST | _LEAST else joined.groups()
+    words = set(tokens)
+    subject = words - _FILLER - _SHOOTER - (_TARGET - {"threat"})
+    if subject == {"salvo"} or subject == {"salvo", "size"}:
+        return "salvo"
+    if (
+        subject & _VALUE
+        and subject <= _VALUE | _SYMBOLS.keys() | {"damage", "military"}
+        and not words & _SHOOTER
+    ):
+        return None if subject == {"threat"} and words & _POSITIONS - {"index"} else "value"
+    if subject & _MOST and subject <= _MOST | _STOCK | {"at", "bound", "allowed"}:
+        return "missiles" if words & _SHOOTER and "per" in words and not words & _TARGET else "max_shots"
+    if subject & _LEAST and subject <= _LEAST | _STOCK | {"at", "bound"}:
+        return "min_shots"
+    if subject & _STOCK and subject <= _STOCK | _SYMBOLS.keys() and not words & _TARGET:
+        return None if subject == {"missile"} and words & {"type", "id", "name"} else "missiles"
+    return None
+
+
+def fits_either_side(label: str) -> bool:
+    """Return whether a label means a shooter's stock or a target's limit, by where it stands."""
+    return keyword(label) in ("capacity", "cap", "limit", "limits")
+
+
+def names_probability(label: str) -> bool:
+    """Return whether a label speaks of the matrix: ``p``, ``Pk (%)``, ``killProb`` or ``survival``."""
+    words = set(_tokens(label))
+    subject = words - _FILLER - _SHOOTER - _TARGET - {"shot", "percent", "pct", "chance", "rate"}
+    known = _PROBABILITY | _SURVIVAL | {"q", "qij", "killprob", "killprobability"}
+    return bool(subject) and subject <= known
+
+
+def names_survival(label: str) -> bool:
+    """Return whether a label says that the cells are chances of survival."""
+    return names_probability(label) and not _SURVIVAL.isdisjoint(_tokens(label))
+
+
+def hints_at_survival(text: str) -> bool:
+    """Return whether a title, or the symbol q, suggests that the cells are chances of survival."""
+    words = keyword(text)
+    spoken = re.search(
+        r"(?:^|_)(?:survival|miss)_(?:prob|matri|chance)|(?:probabilit[a-z]+|chances?)_of_surviv", words
+    )
+    return words in ("q", "qij", "q_ij") or (spoken is not None and "kill" not in words)
+
+
+def hints_at_counts(label: str) -> bool:
+    """Return whether some part of a label speaks of stocks or limits."""
+    is_quantity = quantity_of(label) not in (None, "value") and not is_symbol(label)
+    return is_quantity or _COUNT_WORD.search(keyword(label)) is not None
+
+
+def hints_at_values(label: str) -> bool:
+    """Return whether some word of a label speaks of values."""
+    return not _VALUE.isdisjoint(_tokens(label))
+
+
+def hints_at_summary(label: str) -> bool:
+    """Return whether some word of a label speaks of totals or means."""
+    return not _STATISTICS.isdisjoint(_tokens(label))
+
+
+def roles_in(label: str) -> list[Role]:
+    """Return the roles that a corner, a header or a key names, in order: ``Target / weapon`` names two."""
+    roles: list[Role] = []
+    for word in _tokens(label):
+        if word in _SHOOTER or word in ("w", "fighter"):
+            roles.append("shooter")
+        elif word in _TARGET or word == "t":
+            roles.append("target")
+        elif word not in _FILLER | _POSITIONS | _PROBABILITY | {"vs", "x", "system", "num", "count"}:
+            return []
+    return list(dict.fromkeys(roles))
+
+
+def first_role(label: str) -> Role | None:
+    """Return the first of ``roles_in``, if there is one."""
+    return next(iter(roles_in(label)), None)
+
+
+def is_corner(label: str) -> bool:
+    """Return whether a label can head a column of names."""
+    return bool(roles_in(label)) or names_probability(label) or set(_tokens(label)) <= _POSITIONS | {"0"}
+
+
+def is_summary(label: str) -> bool:
+    """Return whether a label is that of totals, means or notes, which are no part of the problem."""
+    words = set(_tokens(label))
+    return bool(words & _STATISTICS) and words <= _STATISTICS | _PROBABILITY | _words(
+        "row column col grand of per"
+    )
+
+
+def is_description(label: str) -> bool:
+    """Return whether a label is that of text about each shooter or target, such as its type."""
+    words = set(_tokens(label))
+    return words <= _DESCRIPTIONS | _SHOOTER | _TARGET | {"units"}
+
+
+def is_label(label: str) -> bool:
+    """Return whether a caption or a key says what the numbers after it are."""
+    return bool(quantity_of(label) or names_probability(label) or len(roles_in(label)) == 1)
+
+
+def stem(name: str) -> str | None:
+    """Return ``w`` for ``W3``, an empty text for ``3``, and None for a name with no number."""
+    found = _NUMBERED.fullmatch(unicodedata.normalize("NFKC", name[:100]))
+    return keyword(found[1]) if found else None
+
+
+def role_of_names(names: Sequence[str] | None, *, likely: bool = False) -> Role | None:
+    """Return the role that most of the names spell out, as ``W1`` and ``Target B`` do.
+
+    With ``likely``, words that may name either side count too, such as ``Missile 1`` and ``Red 2``.
+    """
+    shooter, target = _SHOOTER | {"w"}, _TARGET | {"t"}
+    if likely:
+        shooter, target = shooter | _LIKELY_SHOOTER, target | _LIKELY_TARGET
+    sample = list(names or ())[:100]
+    votes: Counter[Role] = Counter()
+    for name in sample:
+        words = keyword(re.sub(r"\d+", " ", unicodedata.normalize("NFKC", name))).split("_")
+        spelt = {word for word in words if len(word) > 1 or (len(words) == 1 and stem(name))}
+        if bool(spelt & shooter) != bool(spelt & target):
+            votes["shooter" if spelt & shooter else "target"] += 1
+    return next((role for role, count in votes.items() if 2 * count > len(sample)), None)
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """Return each name once: by number if they are a series such as T1, T2, and else as they come."""
+    found = list(dict.fromkeys(names))
+    stems = set(map(stem, found))
+    if len(stems) == 1 and None not in stems:
+        found.sort(key=lambda name: int(re.findall(r"\d+", unicodedata.normalize("NFKC", name[:100]))[0]))
+    return found

@@ -1,0 +1,226 @@
+"""Take out of a grid the rows and columns that hold values, stocks, limits, totals or text."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from allocation.formats import labels
+from allocation.formats.grid import COLUMNS, ROWS, Grid
+from allocation.formats.grid_lines import Body, Line
+from allocation.formats.options import TableOptions
+from allocation.formats.rules import NO_LIMIT, FaultList, Quantity
+from allocation.formats.vectors import Vector
+from userfiles.errors import InputError
+from userfiles.table import is_name, keyword
+
+_MOST_UNLABELLED = 6
+
+
+@dataclass
+class Margins:
+    """What stood round the kill probabilities, which are left in ``body``."""
+
+    body: Body
+    labelled: list[tuple[Quantity, Vector]]
+    unlabelled: list[Vector]
+    skipped: list[str]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns in the body."""
+        return len(self.body.places(ROWS)), len(self.body.places(COLUMNS))
+
+
+def find_margins(
+    grid: Grid,
+    options: TableOptions,
+    chosen: dict[Quantity, str],
+    values: Vector | None,
+    sure_kill: float,
+    faults: FaultList,
+) -> Margins:
+    """Sort a grid's rows and columns by their labels and their numbers.
+
+    ``chosen`` holds the labels that the user named, and ``values`` any values from outside the grid.
+    A ``sure_kill`` is written as 1, or as 100.
+    """
+    sorter = _Sorter(Body(grid), values, sure_kill, faults)
+    sorter.take_by_label(options, chosen)
+    sorter.restore_names(chosen)
+    sorter.take_text()
+    sorter.take_large_numbers()
+    sorter.check_outsiders()
+    return sorter.margins()
+
+
+class _Sorter:
+    def __init__(self, body: Body, values: Vector | None, sure_kill: float, faults: FaultList) -> None:
+        self._body, self._values, self._sure_kill, self._faults = body, values, sure_kill, faults
+        self._quantities: dict[Line, Quantity] = {}
+        self._named_by_user: set[Line] = set()
+        self._unlabelled: list[Line] = []
+        self._skipped: list[str] = []
+
+    def take_by_label(self, options: TableOptions, chosen: dict[Quantity, str]) -> None:
+        """Take out what the user named, and whatever has the label of a quantity or a total."""
+        for line in self._body.lines():
+            label = line.label
+            named = [quantity for quantity, given in chosen.items() if labels.same_label(given, label)]
+            if named or labels.is_among(label, options.get("keep") or ()):
+                self._named_by_user.add(line)
+                for quantity in named[:1]:
+                    self._take(line, quantity)
+            elif labels.is_among(label, options.get("skip") or ()):
+                self._leave_out(line)
+            elif not line.is_named or label[-1].isdigit():
+                continue
+            elif labels.is_summary(label):
+                self._leave_out(line)
+            elif meaning := labels.quantity_of(label):
+                self._take(line, meaning)
+            elif labels.roles_in(label) == ["shooter"] and keyword(label).endswith("s"):
+                self._take(line, "missiles")
+
+    def restore_names(self, chosen: dict[Quantity, str]) -> None:
+        """Put back each shooter or target whose name only looks like a label, as V or Rounds may."""
+        doubtful = self._quantities.keys() - self._named_by_user
+        for line in sorted(doubtful, key=lambda line: (self._quantities[line] != "value", line)):
+            quantity, found = self._quantities[line], self._body.numbers(line)
+            chances = bool(((found >= 0) & (found <= self._sure_kill)).all())
+            if chances and quantity in NO_LIMIT and self._body.summarizes(line, np.max, np.min):
+                self._leave_out(line)
+            elif chances and not labels.is_certain(line.label) and self._is_name(line):
+                del self._quantities[line]
+                self._body.restore(line)
+            elif quantity in chosen:
+                self._leave_out(line)
+
+    def take_text(self) -> None:
+        """Leave out a row or column of descriptions, such as each target's type."""
+        grid = self._body.grid
+        for line in self._body.lines(axis for axis in (ROWS, COLUMNS) if grid.names[axis]):
+            if line in self._named_by_user or not np.isnan(self._body.numbers(line)[:20]).all():
+                continue
+            cells = [cell for cell in self._body.cells(line) if cell != ""]
+            if cells and all(cell and is_name(cell) for cell in cells):
+                if not labels.is_description(line.label) and line.is_named:
+                    cause = f"'{line.label}' holds text, not probabilities; give --skip '{line.label}'"
+                    self._faults.add(cause, grid.line(line.axis, line.place))
+                self._leave_out(line)
+
+    def take_large_numbers(self) -> None:
+        """Take out what cannot be probabilities: at an unnamed edge, or under a label that says nothing."""
+        taken: list[Line] = []
+        while len(taken) < _MOST_UNLABELLED:
+            shares = {line: self._share_too_large(line) for line in self._outsiders()}
+            if max(shares.values(), default=0) <= 0.5:
+                break
+            taken.append(max(shares, key=shares.__getitem__))
+            self._body.remove(taken[-1])
+        if taken and self._rest_is_too_large():  # they are all percentages, or no probabilities at all
+            for line in taken:
+                self._body.restore(line)
+            return
+        for line in taken:
+            if self._body.summarizes(line, np.sum):
+                self._leave_out(line)
+            elif not line.is_named:
+                self._unlabelled.append(line)
+            elif self._repeats_values(line):
+                self._take(line, "value")
+            else:
+                raise self._unknown(line, "these are not probabilities")
+
+    def check_outsiders(self) -> None:
+        """Look twice at numbers that could be probabilities, where they or their label suggest otherwise."""
+        body, lacks_values = self._body, "value" not in self._quantities.values()
+        for line in self._outsiders():
+            found, is_odd = body.numbers(line), body.breaks_series(line)
+            varies = len(found) > 1 and np.ptp(found) > 0 and bool((found % 1).any())
+            if lacks_values and varies and self._repeats_values(line):
+                self._take(line, "value")
+            elif not line.is_named:
+                continue
+            elif labels.hints_at_counts(line.label) and all(
+                cell and cell.isdecimal() for cell in body.cells(line)
+            ):
+                raise self._unknown(line, "this looks like counts, not probabilities")
+            elif (
+                varies
+                and body.summarizes(line, np.sum, np.mean)
+                and (is_odd or labels.hints_at_summary(line.label))
+            ):
+                raise self._unknown(line, "these are the sums or means of the others")
+            elif lacks_values and is_odd and varies and abs(found.sum() - 1) < 1e-3 * min(len(found), 10):
+                raise self._unknown(line, "these add up to 1, as weights do")
+            elif lacks_values and (self._is_only_hint_at_values(line) or (is_odd and self._sure_kill > 1)):
+                raise self._unknown(line, "these may be values")
+
+    def margins(self) -> Margins:
+        """Return what was found."""
+        body, faults = self._body, self._faults
+        labelled = [
+            (quantity, body.vector(line, faults)) for line, quantity in sorted(self._quantities.items())
+        ]
+        return Margins(
+            body, labelled, [body.vector(line, faults) for line in self._unlabelled], self._skipped
+        )
+
+    def _is_name(self, line: Line) -> bool:
+        """Return whether a quantity's label, over numbers that could be probabilities, is a name."""
+        body, quantity = self._body, self._quantities[line]
+        value_lines = [each for each, kind in self._quantities.items() if kind == "value"]
+        value_lines = [each for each in value_lines if labels.is_certain(each.label)]
+        has_value = any(body.cross_at_number(line, each) for each in value_lines)
+        has_fractions = bool((body.numbers(line) % 1).any())
+        if labels.is_symbol(line.label):
+            others = body.siblings(line)
+            if has_value or not others or any(len(other) <= 2 and other.isalpha() for other in others):
+                return True
+            if quantity == "value" or has_fractions:
+                differs = self._values is not None and not self._repeats_values(line)
+                return bool(value_lines) or (differs and not body.breaks_series(line))
+        if quantity == "value" or self._sure_kill > 1:
+            return has_value
+        return has_fractions or has_value
+
+    def _is_only_hint_at_values(self, line: Line) -> bool:
+        return labels.hints_at_values(line.label) and not any(
+            map(labels.hints_at_values, self._body.siblings(line))
+        )
+
+    def _repeats_values(self, line: Line) -> bool:
+        return self._values is not None and self._values.equals(self._body.numbers(line))
+
+    def _outsiders(self) -> list[Line]:
+        return [line for line in self._body.outsiders() if line not in self._named_by_user]
+
+    def _share_too_large(self, line: Line) -> float:
+        """Return the share of a line's numbers that rule out probabilities. A 0 or a 1 nearly does."""
+        found = self._body.numbers(line)
+        large, missing = (found > self._sure_kill).sum(), np.flatnonzero(np.isnan(found))
+        if not large or len(missing) > 1 or any(self._body.cells(line)[at] != "" for at in missing):
+            return 0
+        share = (large + 0.9 * np.isin(found, (0, 1)).sum()) / (len(found) - len(missing))
+        return float(share + 1e-6 * large * (large > 1))  # of two lines that tie, the longer goes first
+
+    def _rest_is_too_large(self) -> bool:
+        rest = self._body.matrix()
+        return bool((rest > self._sure_kill).sum() >= max(((rest > 0) & (rest < self._sure_kill)).sum(), 1))
+
+    def _unknown(self, line: Line, why: str) -> InputError:
+        grid = self._body.grid
+        advice = f"say what the {line.kind} is with --values, --stock, --skip or --keep '{line.label}'"
+        if (line.axis, line.place) == (ROWS, 0) and grid.names[COLUMNS] is None:
+            advice += ", or give --header if it names the columns"
+        cause = f"{why}, and the label '{line.label}' does not settle it; {advice}"
+        return self._faults.refusal(cause, grid.line(line.axis, line.place))
+
+    def _take(self, line: Line, quantity: Quantity) -> None:
+        self._quantities[line] = quantity
+        self._body.remove(line)
+
+    def _leave_out(self, line: Line) -> None:
+        self._quantities.pop(line, None)
+        self._body.remove(line)
+        self._skipped.append(line.label)

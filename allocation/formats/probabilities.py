@@ -1,0 +1,98 @@
+"""Turn the cells of a matrix into kill probabilities, and check them."""
+
+import re
+
+import numpy as np
+
+from allocation.formats import labels
+from allocation.formats.grid import COLUMNS, ROWS, Grid
+from allocation.formats.grid_lines import Body
+from allocation.formats.options import TableOptions
+from allocation.formats.rules import FaultList, range_fault
+from solvers.core.problem import Array
+
+_PERCENT = re.compile(r"(?<![\d.])(?<![\d.] )%|\bpercent|(?:\b|_)pct\b", re.IGNORECASE)
+_BLANKS = ("", "-", "--", "–", "—", "na", "n/a", "nan", "none", "null")
+_BLANK_ADVICE = "give --blank 0 if a pair with no number cannot kill"
+_DIGITS = 15
+"""Rounding to these many makes 85 / 100 and 1 - 0.15 the very same float as 0.85."""
+
+
+def in_percent(grid: Grid, options: TableOptions) -> bool:
+    """Return whether a bare 85 means 85%: the user says so, or a heading does and the numbers bear it out."""
+    if "percent" in options:
+        return bool(options["percent"])
+    headings = "\n".join([grid.title, *(grid.names[COLUMNS] or ())[:2]])
+    large, fractions = _tally(grid.numbers[:100])
+    return bool(_PERCENT.search(headings)) and large > 4 * fractions
+
+
+def kill_probabilities(body: Body, percent: bool, options: TableOptions, faults: FaultList) -> Array:
+    """Return the numbers of the body as kill probabilities, noting each that is none."""
+    grid, numbers = body.grid, body.matrix()
+    rows, columns = body.places(ROWS), body.places(COLUMNS)
+    if percent:
+        bare, numbers = numbers, np.round(numbers / 100, _DIGITS)
+        for row, column in np.argwhere((bare > 0) & (bare <= 1)):
+            if "%" in (grid.cell(rows[row], columns[column]) or ""):
+                numbers[row, column] = bare[row, column]
+        grid.notes.append("cells taken as percentages")
+    bad = ~((numbers >= 0) & (numbers <= 1))
+    if bad.any() and not percent:
+        _check_scale(numbers, grid.line_at(rows[0], columns[0]), faults)
+    if _is_survival(grid, options, faults):
+        numbers = np.round(1 - numbers, _DIGITS)
+        grid.notes.append("cells taken as chances of survival")
+    if not bad.any():
+        return numbers
+    numbers, only_blanks = numbers.copy(), True
+    for row in np.flatnonzero(bad.any(axis=1)).tolist():
+        for column in np.flatnonzero(bad[row]).tolist():
+            at = rows[row], columns[column]
+            text = grid.cell(*at)
+            is_blank = np.isnan(numbers[row, column]) and text is not None and text.lower() in _BLANKS
+            only_blanks = only_blanks and is_blank
+            faults.advice = f"; {_BLANK_ADVICE}" if only_blanks else ""
+            if is_blank and "blank" in options:
+                numbers[row, column] = options["blank"]
+            elif cause := _cause(grid, at, percent):
+                faults.add(cause, grid.line_at(*at), grid.key(*at))
+    if only_blanks and "blank" not in options:
+        faults.add(_BLANK_ADVICE)
+    return numbers
+
+
+def _tally(numbers: Array) -> tuple[int, int]:
+    """Count the numbers above 1, and those strictly between 0 and 1."""
+    return int((numbers > 1).sum()), int(((numbers > 0) & (numbers < 1)).sum())
+
+
+def _check_scale(numbers: Array, line: int | None, faults: FaultList) -> None:
+    large, fractions = _tally(numbers)
+    if large > max(fractions, 1):
+        advice = "; give --percent if they are percentages" if np.nanmax(numbers) <= 100 else ""
+        raise faults.refusal(
+            f"kill probabilities lie between 0 and 1, but most of these are above 1{advice}", line
+        )
+
+
+def _cause(grid: Grid, at: tuple[int, int], percent: bool) -> str | None:
+    number = float(grid.numbers[at])
+    if np.isnan(number):
+        blank = "the cell is empty" if grid.array_name is None else "the number is missing"
+        return blank if (cause := grid.cause(*at)) == "" else cause
+    if percent:
+        return f"a percentage must lie between 0 and 100, not {number:g}"
+    return range_fault("probability", number)
+
+
+def _is_survival(grid: Grid, options: TableOptions, faults: FaultList) -> bool:
+    if "survival" in options:
+        return bool(options["survival"])
+    titles = grid.title.splitlines()
+    if any(map(labels.names_survival, titles)):
+        return True
+    for title in filter(labels.hints_at_survival, titles):
+        advice = "give --survival if they are, or --no-survival if they are kill probabilities"
+        raise faults.refusal(f"'{title[:60]}' suggests that the cells are chances of survival; {advice}")
+    return False

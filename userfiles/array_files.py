@@ -1,0 +1,138 @@
+"""Read the arrays in .npy, .npz and .mat files. No pickle is ever loaded."""
+
+import io
+import math
+import struct
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from userfiles.archives import damage_reported, inflate, open_zip, unpacks_too_large
+from userfiles.errors import Fault, InputError
+from userfiles.table import MAX_CELLS, Block, Row, Table, cell_text, too_large
+
+MAX_UNPACKED_BYTES = 512 * 2**20
+
+_MOST_NUMBERS = MAX_UNPACKED_BYTES // 8
+_MAT_HEADER = 128
+_MAT_COMPRESSED = 15
+
+
+def npy_blocks(raw: bytes, file: str) -> list[Block]:
+    """Return the one array of a .npy file."""
+    with damage_reported(file, ".npy file"):
+        return [array_block("", _npy_array(raw, file, "the array"), file)]
+
+
+def npz_blocks(raw: bytes, file: str) -> list[Block]:
+    """Return each array of a .npz file, by its name."""
+    with damage_reported(file, ".npz file"):
+        archive = open_zip(raw, file, MAX_UNPACKED_BYTES)
+        names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+        if {"format", "shape", "data"} <= set(names):
+            raise InputError(Fault("holds a sparse matrix; save its toarray() with numpy.save", file))
+        return [array_block(n, _npy_array(archive.read(f"{n}.npy"), file, f"'{n}'"), file) for n in names]
+
+
+def mat_blocks(raw: bytes, file: str) -> list[Block]:
+    """Return each variable of a MATLAB file, and each field of its structures."""
+    from scipy.io import loadmat
+
+    if raw.startswith(b"MATLAB 7.3"):
+        raise InputError(Fault("is a MATLAB 7.3 file, which is HDF5; save it with save(..., '-v7')", file))
+    with damage_reported(file, ".mat file"), warnings.catch_warnings(action="ignore"):
+        variables = loadmat(io.BytesIO(_uncompressed(raw, file) if raw.startswith(b"MATLAB") else raw))
+        blocks = [
+            b for name, value in variables.items() if name[:2] != "__" for b in _variable(name, value, file)
+        ]
+    if not blocks:
+        raise InputError(Fault("holds no plain array; turn a MATLAB table into one with table2array", file))
+    return blocks
+
+
+def array_block(name: str, array: NDArray[Any], file: str, kind: str = "variable") -> Block:
+    """Return an array of numbers as floats, a list of names as text, and anything mixed as a table."""
+    what = f"'{name}'" if name else "the array"
+    if array.dtype.kind in "fiub":
+        if array.size > _MOST_NUMBERS:
+            raise unpacks_too_large(file, MAX_UNPACKED_BYTES)
+        return Block(name, array.astype(float, copy=False), kind)
+    if (
+        array.dtype.kind not in "USOV"
+        or array.ndim > 2
+        or (array.dtype.kind == "V" and not array.dtype.names)
+    ):
+        raise InputError(Fault(f"{what} holds {array.dtype.name} data, and not real numbers", file))
+    if array.size > MAX_CELLS:
+        raise too_large(file)
+    if array.dtype.names:
+        rows = [list(array.dtype.names), *array.ravel().tolist()]
+    elif array.ndim < 2 or array.size == 0:
+        return Block(name, np.array([_text(item) for item in array.ravel().tolist()], dtype=str), kind)
+    else:
+        rows = array.tolist()
+    table = [Row(0, [_text(item) for item in row]) for row in rows]
+    filled = [row for row in table if row.filled]
+    return Block(name, Table(filled, decimal=".") if filled else np.empty(0), kind)
+
+
+def _text(item: object) -> str:
+    return cell_text(item.decode(errors="replace") if isinstance(item, bytes) else item)
+
+
+def _npy_array(raw: bytes, file: str, what: str) -> NDArray[Any]:
+    """Read the header first, so that a false shape costs no memory. The array shares the bytes."""
+    stream, npy = io.BytesIO(raw), np.lib.format
+    read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    with warnings.catch_warnings(action="ignore"):
+        shape, by_column, dtype = read_header(stream)
+    if dtype.hasobject:
+        cause = f"{what} holds pickled Python objects, which could run code and are never loaded"
+        raise InputError(Fault(f"{cause}; save plain numbers, as with array.astype(float)", file))
+    held, needed = len(raw) - stream.tell(), math.prod(shape) * dtype.itemsize
+    if held > needed and raw[stream.tell() + needed :].startswith(npy.MAGIC_PREFIX):
+        raise InputError(Fault("holds several arrays in a row; name them with numpy.savez", file))
+    if held < needed:
+        raise InputError(Fault(f"is cut off: {what} needs {needed:,} bytes, and has {held:,}", file))
+    return np.frombuffer(raw, dtype, math.prod(shape), stream.tell()).reshape(
+        shape, order="F" if by_column else "C"
+    )
+
+
+def _uncompressed(raw: bytes, file: str) -> bytes:
+    """Return the same file with no variable compressed, so that its size is known before it is read."""
+    layout = "<II" if raw[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">II"
+    pieces, at, room = [raw[:_MAT_HEADER]], _MAT_HEADER, MAX_UNPACKED_BYTES
+    while at < len(raw):
+        kind, size = struct.unpack_from(layout, raw, at)
+        piece = raw[at : at + 8 + size]
+        try:
+            pieces.append(inflate(piece[8:], file, max(room, 0)) if kind == _MAT_COMPRESSED else piece)
+        except InputError:
+            raise unpacks_too_large(file, MAX_UNPACKED_BYTES) from None
+        at, room = at + 8 + size, room - len(pieces[-1])
+    return b"".join(pieces)
+
+
+def _variable(name: str, value: Any, file: str) -> Iterator[Block]:
+    if hasattr(value, "toarray"):
+        if math.prod(value.shape) > _MOST_NUMBERS:
+            raise unpacks_too_large(file, MAX_UNPACKED_BYTES)
+        value = value.toarray()
+    if type(value) is not np.ndarray:  # a table, a string array, a function or another object
+        return
+    if value.dtype.names:
+        for field in value.dtype.names if value.size == 1 else ():
+            for block in _variable(field, value[field].item(), file):
+                yield replace(block, group=name)
+    elif value.dtype.kind == "O":
+        cells = np.array(
+            [each.item() if each.size == 1 else None for each in map(np.asarray, value.flat)], object
+        )
+        yield array_block(name, cells.reshape(value.shape).squeeze(), file)
+    else:
+        yield array_block(name, value, file)

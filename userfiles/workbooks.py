@@ -1,0 +1,140 @@
+"""Read the sheets of an Excel or OpenDocument workbook, by their stored values. No formula or macro runs."""
+
+import io
+import posixpath
+import re
+import zipfile
+from xml.etree import ElementTree
+
+from userfiles.archives import damage_reported, open_zip
+from userfiles.errors import Fault, InputError
+from userfiles.table import MAX_CELLS, UNCALCULATED, Block, Row, Table, cell_text
+
+MAX_UNPACKED_BYTES = 512 * 2**20
+
+_CELL_PLACE = re.compile(rb"<(?:\w+:)?c\s(?:[^>]*?\s)?r=[\"']([A-Za-z]+)(\d+)[\"'][^>]*+(?<!/)>")
+_FORMULA = re.compile(
+    _CELL_PLACE.pattern + rb"\s*<(?:\w+:)?f\b[^>]*+>(?:[^<]*</(?:\w+:)?f>)?\s*(?:<(?:\w+:)?v>([^<]+)<)?"
+)
+_ERROR = re.compile(rb"<c r=\"([A-Z]+)(\d+)\"[^>]* t=\"e\"[^>]*>(?:<f\b[^>]*+>(?:[^<]*</f>)?)?<v>([^<]*)<")
+
+_Cells = dict[tuple[int, int], str]
+"""Cells' text by row and column, each counted from 0."""
+
+
+def workbook_blocks(raw: bytes, file: str, wanted: str | None = None) -> list[Block]:
+    """Return a block for each sheet that holds something. A hidden sheet counts only if it is ``wanted``."""
+    import python_calamine as calamine
+
+    with damage_reported(file, "workbook"):
+        unreadable = _inspect(open_zip(raw, file, MAX_UNPACKED_BYTES), file) if raw.startswith(b"PK") else {}
+        try:
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        except calamine.PasswordError:
+            raise InputError(Fault("the workbook has a password; save a copy without one", file)) from None
+        blocks, size = [], 0
+        for sheet in book.sheets_metadata:
+            hidden = sheet.visible != calamine.SheetVisibleEnum.Visible
+            if sheet.typ != calamine.SheetTypeEnum.WorkSheet or (hidden and sheet.name != wanted):
+                continue
+            cells = book.get_sheet_by_name(sheet.name)
+            size += cells.height * cells.width
+            _check_area(size, file)
+            top, left = cells.start or (0, 0)
+            rows = {
+                top + at: [""] * left + list(map(cell_text, row)) for at, row in enumerate(cells.to_python())
+            }
+            for (row, column), text in unreadable.get(sheet.name, {}).items():
+                rows.setdefault(row, []).extend([""] * (column + 1 - len(rows.get(row, []))))
+                rows[row][column] = text
+            if filled := [Row(at + 1, row) for at, row in sorted(rows.items()) if any(row)]:
+                blocks.append(Block(sheet.name, Table(filled, decimal="."), "sheet"))
+        return blocks
+
+
+def _inspect(archive: zipfile.ZipFile, file: str) -> dict[str, _Cells]:
+    """Check each sheet's area before it is loaded, and return by sheet the cells that would load as blank."""
+    names = archive.namelist()
+    if "content.xml" in names:
+        _check_area(_opendocument_area(archive), file)
+        return {}
+    if "xl/workbook.xml" not in names:
+        binary = "xl/workbook.bin" in names
+        cause = (
+            "is a binary workbook; save it as .xlsx"
+            if binary
+            else "is a zip archive, and no workbook; unpack it"
+        )
+        raise InputError(Fault(cause, file))
+    book = archive.read("xl/workbook.xml")
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
+    sheets = {
+        paths[link]: sheet.get("name", "")
+        for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet")
+        for key, link in sheet.attrib.items()
+        if key.endswith("}id")
+    }
+    unreadable = {}
+    for name in names:
+        # Reading every member also checks that it is no larger than the archive says.
+        xml = archive.read(name)
+        if name in sheets:
+            _check_area(_excel_area(xml), file)
+            unreadable[sheets[name]] = _unreadable_cells(xml, b"fullCalcOnLoad" in book)
+    return unreadable
+
+
+def _check_area(cells: int, file: str) -> None:
+    if cells > MAX_CELLS:
+        cause = f"the sheets span {cells:,} cells, over the limit of {MAX_CELLS:,}"
+        raise InputError(Fault(f"{cause}; clear any stray cell far from the table, or save it as .npy", file))
+
+
+def _excel_area(xml: bytes) -> int:
+    columns, rows = {b"A"}, {b"1"}
+    for found in _CELL_PLACE.finditer(xml):
+        columns.add(found[1])
+        rows.add(found[2])
+    return max(map(int, rows)) * (max(map(_column, columns)) + 1)
+
+
+def _column(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper()[:7]:
+        number = 26 * number + letter - 64
+    return number - 1
+
+
+def _unreadable_cells(xml: bytes, awaits_calculation: bool) -> _Cells:
+    """Find errors, and formulas that a library wrote with no value, or with 0 in place of every value."""
+    formulas = _FORMULA.findall(xml) if b"f>" in xml else []
+    placeholders = awaits_calculation and all(value in (b"", b"0") for _, _, value in formulas)
+    cells = {
+        (int(row) - 1, _column(column)): UNCALCULATED
+        for column, row, value in formulas
+        if placeholders or (not value and awaits_calculation)
+    }
+    errors = _ERROR.findall(xml) if b't="e"' in xml else []
+    return cells | {(int(row) - 1, _column(column)): text.decode() for column, row, text in errors}
+
+
+def _opendocument_area(archive: zipfile.ZipFile) -> int:
+    """Count the cells up to the last filled one of each sheet. A row or a cell may stand for many."""
+    area = row = column = height = width = 0
+    filled = False
+    with archive.open("content.xml") as stream:
+        for _, element in ElementTree.iterparse(stream):
+            tag = element.tag.rpartition("}")[2]
+            times = next((int(value) for key, value in element.items() if key.endswith("-repeated")), 1)
+            if tag in ("table-cell", "covered-table-cell"):
+                column += times
+                if len(element) or any(key.endswith("value-type") for key in element.attrib):
+                    filled, width = True, max(width, column)
+            elif tag == "table-row":
+                row += times
+                height, column, filled = row if filled else height, 0, False
+                element.clear()
+            elif tag == "table":
+                area, row, height, width = area + height * width, 0, 0, 0
+    return area
