@@ -20,7 +20,7 @@ from sim.policy import Decide, Decision, Pair, Policy, Situation
 from sim.scenario import OPPONENT, POLICIES, Limits, Scenario, SideName, ThreatConstants
 from sim.situation import ProblemLayout
 from sim.streams import policy_stream, search_seed
-from sim.threat import threat_matrix
+from sim.threat import plain_threats
 from solvers.core.errors import SettingError, call_guarded
 from solvers.core.problem import Array, Indices
 
@@ -194,7 +194,9 @@ class Engagement(Iterator[Frame]):
         state, other, tick = self._sides[side], OPPONENT[side], self._tick
         own, enemy, missiles = self._fleets[side], self._fleets[other], self._flights.missiles
         if self._matrices is None:
-            self._matrices = self._threats(self._fleets["blue"], self._fleets["red"], threat)
+            # On a first start, the opening plan then waits for no compilation of the threats.
+            threats = self._threats if tick else plain_threats
+            self._matrices = threats(self._fleets["blue"], self._fleets["red"], threat)
         matrices, ours = self._matrices, 0
         if side == "red":
             matrices, ours, allocator, salvo = matrices.swapaxes(1, 2), 1, self._red_allocator, None
@@ -297,5 +299,5 @@ def _idle_allocation(
     salvo: int | None,
 ) -> Allocation:
     """Return blue's plan on a tick when it had nothing to fire."""
-    outgoing, incoming = threat_matrix(blue, red, threat), threat_matrix(red, blue, threat)
-    return nothing_assigned(ProblemLayout(blue, red, limits, missiles, salvo).problem(outgoing, incoming.T))
+    outgoing, incoming, _ = plain_threats(blue, red, threat)
+    return nothing_assigned(ProblemLayout(blue, red, limits, missiles, salvo).problem(outgoing, incoming))

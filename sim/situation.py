@@ -10,7 +10,7 @@ from allocation.problem import AllocationProblem
 from sim.fleet import Fleet
 from sim.frame import Frame, Missile
 from sim.scenario import Limits, Scenario, ThreatConstants
-from sim.threat import threat_matrix
+from sim.threat import plain_threats
 from solvers.core.problem import Array, Indices
 
 _UNSET = np.empty(0)
@@ -19,15 +19,15 @@ _UNSET = np.empty(0)
 def opening_problem(scenario: Scenario) -> AllocationProblem:
     """Return blue's problem at the opening position: Eq. 19 as the paper states it."""
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
-    outgoing, incoming = threat_matrix(blue, red, scenario.threat), threat_matrix(red, blue, scenario.threat)
-    return ProblemLayout(blue, red, scenario.limits).problem(outgoing, incoming.T)
+    outgoing, incoming, _ = plain_threats(blue, red, scenario.threat)
+    return ProblemLayout(blue, red, scenario.limits).problem(outgoing, incoming)
 
 
 def frame_problem(frame: Frame, limits: Limits, threat: ThreatConstants | None = None) -> AllocationProblem:
     """Return blue's problem as the frame leaves it, under the frame's threat constants or others."""
     blue, red, threat = frame.blue, frame.red, threat or frame.threat
-    outgoing, incoming = threat_matrix(blue, red, threat), threat_matrix(red, blue, threat)
-    return ProblemLayout(blue, red, limits, frame.missiles).problem(outgoing, incoming.T)
+    outgoing, incoming, _ = plain_threats(blue, red, threat)
+    return ProblemLayout(blue, red, limits, frame.missiles).problem(outgoing, incoming)
 
 
 class ProblemLayout:

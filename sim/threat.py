@@ -62,3 +62,11 @@ def threat_factors(attackers: Fleet, targets: Fleet, constants: ThreatConstants)
 def threat_matrix(attackers: Fleet, targets: Fleet, constants: ThreatConstants) -> Array:
     """Return the threat (th) of each attacker, a row, to each target, a column."""
     return threat_factors(attackers, targets, constants).threat
+
+
+def plain_threats(blue: Fleet, red: Fleet, constants: ThreatConstants) -> Array:
+    """Return blue's threats to red, red's to blue and the distances, each with a row per blue fighter."""
+    ours = threat_factors(blue, red, constants)
+    found = np.array([ours.threat, threat_matrix(red, blue, constants).T, ours.distance_km])
+    found.setflags(write=False)
+    return found

@@ -22,7 +22,7 @@ class ThreatCalculator:
         self._across, self._along = self._sight
 
     def __call__(self, blue: Fleet, red: Fleet, constants: ThreatConstants) -> Array:
-        """Return blue's threats to red, red's to blue and the distances, each with a row per blue fighter."""
+        """Return what ``plain_threats`` does."""
         found, angle = np.empty(self._shape), self._across
         _lines_of_sight(
             blue.position_km, blue.heading_deg, red.position_km, red.heading_deg, found, self._sight

@@ -51,7 +51,9 @@ def test_without_a_policy_greedy_gives_the_events_of_the_first_release(cases):
 @given(st.integers(0, 999), st.sampled_from([2.0, 1.5, 0.5]))
 def test_the_engines_threats_equal_the_plain_equations(seed, power):
     scenario = generate_scenario(3, 5, "scattered", seed)
-    seen = Engagement(scenario.model_copy(update={"threat": ThreatConstants(lambda2=power)})).situation()
+    engagement = Engagement(scenario.model_copy(update={"threat": ThreatConstants(lambda2=power)}))
+    engagement.step(())
+    seen = engagement.situation()
     factors = threat_factors(seen.own, seen.enemy, seen.threat)
     assert np.array_equal(seen.kill_probability, factors.threat)
     assert np.array_equal(seen.distance_km, factors.distance_km)
