@@ -53,11 +53,13 @@ from allocation.tradeoff import TradeOffTracker
 from sim.generate import generate_scenario
 TradeOffTracker().update(skyalloc.load_problem("paper-5v16"))
 front = TradeOffTracker().update(skyalloc.load_problem(generate_scenario(50, 160, seed=1000)))
-print(json.dumps([front[0].seconds, [each.objective for each in front]]))
+within = [min(each.objective for each in front if each.problem.shots <= salvo) for salvo in range(201)]
+print(json.dumps([front[0].seconds, within]))
 """
 
 FIRST_PLAN = """
-import os, time
+import time
+from pathlib import Path
 from skyalloc.cli.app import main
 from skyalloc.viewer import display
 
@@ -66,7 +68,7 @@ def until_the_first_plan(window, *_):
     while not len(state.session.timeline):
         display.present(window, 1 / 60)
         time.sleep(1 / 60)
-    print(time.time(), flush=True)
+    Path(__file__).with_suffix(".txt").write_text(str(time.time()))
 
 if __name__ == "__main__":
     display._play_through = until_the_first_plan
@@ -179,7 +181,8 @@ def first_start(arguments):
     def window(tree, folder):
         script, began = Path(folder, "first_plan.py"), time.time()
         script.write_text(FIRST_PLAN, encoding="utf-8")
-        return float(python(tree, script, NUMBA_CACHE_DIR=folder, SDL_VIDEODRIVER="dummy").split()[0]) - began
+        python(tree, script, NUMBA_CACHE_DIR=folder, SDL_VIDEODRIVER="dummy")
+        return float(script.with_suffix(".txt").read_text(encoding="utf-8")) - began
 
     trees = versions(arguments)
     table("Empty cache", *trees, "Ratio", "Met", "With the cache")
