@@ -114,42 +114,39 @@ class Engagement(Iterator[Frame]):
         else:
             firing = blue.control.carry_out(self.situation(), decision, label)
         reply = self._decide("red", self.red_policy)
-        later: dict[str, Callable[[], object]]
-        known: dict[str, object]
-        if firing:
-            later = {"intents": firing.intents}
-            known = {"allocation": firing.allocation, "matrix": firing.matrix}
-            known["expected_score"], known["refused"] = firing.expected_score, tuple(firing.refused)
-        else:
+        later: dict[str, Callable[[], object]] = {"intents": firing.intents if firing else tuple}
+        if not firing:
             rest = fleets["blue"], fleets["red"], threat, self.scenario.limits, flights.missiles, salvo
-            later = {"allocation": partial(_idle_allocation, *rest), "intents": tuple}
-            known = {"matrix": "instant" if label == "instant" else ""}
+            later["allocation"] = partial(_idle_allocation, *rest)
         happened = self._launch("blue", firing) if firing else []
-        if reply:
-            happened += self._launch("red", reply)
-            known["red_allocation"], known["red_matrix"] = reply.allocation, reply.matrix
-            if reply.refused:
-                known["refused"] = (*(firing.refused if firing else ()), *reply.refused)
+        happened += self._launch("red", reply) if reply else []
         happened += flights.resolve(fleets)
         tick, outcome = self._tick, self._outcome()
         if happened:
             blue.layout = red.layout = None
         self._settings, self._seen, self.finished = None, {}, outcome is not None
         self._tick += not self.finished
-        known.update(
-            tick=tick,
-            time_s=time_s,
-            blue=fleets["blue"],
-            red=fleets["red"],
-            missiles=flights.missiles,
-            events=tuple([Event.of(*each, tick, time_s) for each in happened]) if happened else (),
-            threat=threat,
-            allocator=allocator.label,
-            preset=allocator.preset,
-            outcome=outcome,
-            policy=label,
-            red_policy=red.label,
-        )
+        known: dict[str, object] = {
+            "tick": tick,
+            "time_s": time_s,
+            "blue": fleets["blue"],
+            "red": fleets["red"],
+            "missiles": flights.missiles,
+            "events": tuple([Event.of(*each, tick, time_s) for each in happened]) if happened else (),
+            "threat": threat,
+            "red_allocation": reply and reply.allocation,
+            "allocator": allocator.label,
+            "preset": allocator.preset,
+            "outcome": outcome,
+            "policy": label,
+            "red_policy": red.label,
+            "matrix": firing.matrix if firing else "instant" if label == "instant" else "",
+            "red_matrix": reply.matrix if reply else "instant",
+            "refused": (*(firing.refused if firing else ()), *(reply.refused if reply else ())),
+            "expected_score": firing and firing.expected_score,
+        }
+        if firing:
+            known["allocation"] = firing.allocation
         return Frame.deferring(later, known)
 
     def fork(self, seed: int | None = None) -> Self:

@@ -1,10 +1,10 @@
 """What the simulator yields each tick. The window, the recorder and the batch runner all read this."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from allocation.result import Allocation
+from sim.deferred import DeferredFields
 from sim.fleet import Fleet
 from sim.scenario import SideName, ThreatConstants
 
@@ -88,7 +88,7 @@ class Refusal(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(DeferredFields):
     """The engagement at the end of one tick. Tick 0 is the opening position, planned but not yet fired on.
 
     ``allocation`` is blue's plan, made before this tick's launches and hits, over the fighters then
@@ -120,25 +120,6 @@ class Frame:
     refused: tuple[Refusal, ...] = ()
     expected_score: float | None = None
 
-    @classmethod
-    def deferring(cls, later: dict[str, Callable[[], object]], known: dict[str, object]) -> "Frame":
-        """Return a frame whose fields in ``later`` are worked out when first read. Batches read few."""
-        frame = object.__new__(cls)
-        known["_later"] = later
-        object.__setattr__(frame, "__dict__", known)
-        return frame
-
-    if not TYPE_CHECKING:  # or mypy would accept any misspelt field
-
-        def __getattr__(self, name: str) -> Any:
-            later = vars(self).get("_later", ())
-            if name not in later:
-                raise AttributeError(f"'Frame' object has no attribute '{name}'")
-            return vars(self).setdefault(name, later[name]())
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
-
     @property
     def score(self) -> int:
         """Red fighters left plus blue fighters lost, so far. Blue wants it low."""
@@ -150,7 +131,7 @@ class Frame:
         if self.refused and any(refusal.side == "blue" for refusal in self.refused):
             return True
         # Only a plan that has no missile to assign is left for later, and it can break nothing.
-        return bool(self.matrix and "allocation" in vars(self) and self.allocation.broken_limits)
+        return bool(self.matrix and not self.is_deferred("allocation") and self.allocation.broken_limits)
 
     @property
     def fleets(self) -> dict[SideName, Fleet]:
