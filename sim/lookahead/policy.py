@@ -7,6 +7,7 @@ from sim.lookahead.launching import Launcher
 from sim.lookahead.model import Model
 from sim.lookahead.schedule import Schedule, Scheduler
 from sim.lookahead.search import Contest
+from sim.lookahead.variations import Variations
 from sim.policy import Decision, Situation
 
 _SEARCH_EVERY_S = 6.0
@@ -30,7 +31,7 @@ class Lookahead:
         model = self._model = self._model or Model(situation)
         model.update(situation)
         ahead = forecast(model)
-        scheduler = Scheduler(situation, ahead, rng)
+        scheduler = Scheduler(situation, ahead)
         schedule = self._schedule.still_possible(situation, ahead.best)
         counts = situation.own.survivors, len(situation.incoming), situation.enemy.survivors
         uncovered = scheduler.left_out(schedule)
@@ -43,7 +44,7 @@ class Lookahead:
         if situation.tick and (tries or news):
             contest = Contest(model, ahead, schedule, rng)
             if tries and situation.own.can_fire and not _is_staged(situation, ahead):
-                _improve(contest, scheduler, tries)
+                _improve(contest, scheduler, tries, rng)
             schedule, self._expected = contest.best, contest.expected_score()
         if pressed := self._launcher.pressed(situation, model):
             schedule = scheduler.spend_all(schedule, pressed)
@@ -61,15 +62,16 @@ class Lookahead:
         return _FIRST_TRIES if due_s is None else _TRIES_AFTER_SETBACK if setback else _USUAL_TRIES
 
 
-def _improve(contest: Contest, scheduler: Scheduler, tries: int) -> None:
+def _improve(contest: Contest, scheduler: Scheduler, tries: int, rng: np.random.Generator) -> None:
     """Offer schedules near the best one. After a setback the first of them commits every missile."""
+    vary = Variations(scheduler, rng)
     for attempt in range(tries):
         if contest.work > tries * _WORK_A_TRY or contest.settled():
             break
         if not attempt and tries > _USUAL_TRIES and len(contest.best.pairs) < scheduler.spendable:
             contest.offer(scheduler.assign(contest.best, scheduler.spendable))
         else:
-            contest.offer(scheduler.with_watches(scheduler.vary(contest.best)))
+            contest.offer(scheduler.with_watches(vary(contest.best)))
 
 
 def _is_staged(situation: Situation, ahead: Forecast) -> bool:

@@ -1,9 +1,9 @@
-"""A side's schedule of shots, and the ways of making one. Only the allocator gives a missile its target."""
+"""A side's schedule of shots, and how one is made. Only the allocator gives a missile its target."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,8 @@ from solvers.core.problem import Array, Indices
 
 _PATIENCE_S = 250.0
 """A shot that must wait this long counts for 1/e of one that can go now. An armed target allows a quarter."""
-_CHANGE = 0.9
+NEW_PAIR = 0.9
 """What a new pair counts for, when the present schedule is to be kept."""
-_HURRIED = (NEAR_BEST, 0.95, 0.8)
-_Item = TypeVar("_Item")
 
 
 class Order(NamedTuple):
@@ -69,25 +67,25 @@ class Schedule:
 class Scheduler:
     """Makes schedules for one situation."""
 
-    def __init__(self, situation: Situation, forecast: Forecast, rng: np.random.Generator) -> None:
-        self._situation, self._forecast, self._rng = situation, forecast, rng
+    def __init__(self, situation: Situation, forecast: Forecast) -> None:
+        self.situation, self.forecast = situation, forecast
         own, enemy = situation.own, situation.enemy
         self._rows, self._columns = own.alive.nonzero()[0], enemy.alive.nonzero()[0]
         self._names = tuple(compress(own.ids, own.alive)), tuple(compress(enemy.ids, enemy.alive))
         self._stock = own.missiles * own.alive
         self._reachable = forecast.best.any(axis=0)
-        self._room = np.maximum(situation.most_in_flight - situation.inbound, 0) * self._reachable
+        self.room = np.maximum(situation.most_in_flight - situation.inbound, 0) * self._reachable
         self._uncovered = self._reachable & (situation.inbound == 0)
-        self.spendable = int(min(self._stock @ forecast.best.any(axis=1), self._room.sum()))
+        self.spendable = int(min(self._stock @ forecast.best.any(axis=1), self.room.sum()))
         if situation.salvo is not None:
             self.spendable = min(self.spendable, situation.salvo)
 
     def usual_size(self) -> int:
         """Return how many missiles to commit: one a target, and more as the time to see results runs out."""
-        targets, situation = int(self._uncovered.sum()), self._situation
+        targets, situation = int(self._uncovered.sum()), self.situation
         if not targets or targets >= self.spendable:
             return min(targets, self.spendable)
-        best, _, result_s = (part[:, self._uncovered] for part in self._forecast)
+        best, _, result_s = (part[:, self._uncovered] for part in self.forecast)
         tick_s = situation.scenario.tick_s
         ticks = np.ceil(np.median(np.where(best > 0, result_s, np.inf).min(axis=0)) / tick_s - 1e-6)
         salvos = max(int((situation.time_left_s / tick_s + 1 + 1e-6) / (ticks + 1)), 1)
@@ -109,7 +107,7 @@ class Scheduler:
         ``keep`` favours the pairs of ``base``, ``bias`` scales the matrix, and ``least`` is each target's
         minimum: by default, one for each that has no missile on its way.
         """
-        situation, (best, wait_s, _) = self._situation, self._forecast
+        situation, (best, wait_s, _) = self.situation, self.forecast
         armed, pairs = situation.enemy.armed, base.pairs
         weight = np.exp(-wait_s * np.where(armed, 4.0, 1.0) / _PATIENCE_S)
         # A fighter that is about to be lost should spend its missiles before the others do.
@@ -122,7 +120,7 @@ class Scheduler:
         if situation.incoming:
             weight *= 1 - 0.2 * safe[:, None]
         if keep and pairs:
-            kept = np.full(best.shape, _CHANGE)
+            kept = np.full(best.shape, NEW_PAIR)
             kept[tuple(zip(*pairs, strict=True))] = 1.0
             weight *= kept
         matrix = np.maximum(np.minimum(best * weight * bias, 1.0), 1e-3 * (best > 0)).round(3)
@@ -142,14 +140,14 @@ class Scheduler:
 
     def problem(self, matrix: Array, size: int, least: Indices) -> AllocationProblem:
         """Return the problem over the living. An enemy counts for itself and for each missile that it has."""
-        situation, columns = self._situation, self._columns
+        situation, columns = self.situation, self._columns
         value = situation.survival * (1 + np.minimum(situation.enemy.missiles, len(self._rows)))
         arrays = (
             matrix.take(self._rows, axis=0).take(columns, axis=1),
             value[columns],
             self._stock[self._rows],
             least[columns].astype(np.int64),
-            self._room[columns],
+            self.room[columns],
         )
         for array in arrays:
             array.setflags(write=False)
@@ -160,7 +158,7 @@ class Scheduler:
         plan = np.full(self._stock.sum(), HELD, np.int64)
         first, column = (
             (self._stock.cumsum() - self._stock).tolist(),
-            self._situation.enemy.alive.cumsum() - 1,
+            self.situation.enemy.alive.cumsum() - 1,
         )
         for shooter, orders in schedule.orders.items():
             for slot, order in enumerate(orders):
@@ -169,7 +167,7 @@ class Scheduler:
 
     def spend_all(self, base: Schedule, shooters: Iterable[int]) -> Schedule:
         """Have the allocator add a shot for each spare missile of ``shooters``."""
-        stock, best = self._stock, self._forecast.best
+        stock, best = self._stock, self.forecast.best
         spare = {row: int(stock[row]) - len(base.orders.get(row, ())) for row in shooters if best[row].any()}
         size = min(len(base.pairs) + sum(spare.values()), self.spendable)
         if size <= len(base.pairs):
@@ -178,7 +176,7 @@ class Scheduler:
         bias[list(spare)] = 1.0
         for pair in base.pairs:
             bias[pair] = 1.0
-        return self.assign(base, size, bias=bias, least=self._load(base))
+        return self.assign(base, size, bias=bias, least=self.load(base))
 
     def left_out(self, schedule: Schedule) -> list[int]:
         """Return the targets within reach that have neither an order nor a missile on its way."""
@@ -188,8 +186,8 @@ class Scheduler:
         """Return the allocator's answer if it is ``fresh``, or else what is left of it on the same matrix."""
         if schedule.solved and fresh:
             return schedule.solved
-        matrix = self._forecast.best.round(3) if schedule.matrix is None else schedule.matrix
-        problem, plan = self.problem(matrix, len(schedule.pairs), self._load(schedule)), self.plan(schedule)
+        matrix = self.forecast.best.round(3) if schedule.matrix is None else schedule.matrix
+        problem, plan = self.problem(matrix, len(schedule.pairs), self.load(schedule)), self.plan(schedule)
         return (
             replace(schedule.solved, problem=problem, plan=plan, lower_bound=None)
             if schedule.solved
@@ -198,95 +196,28 @@ class Scheduler:
 
     def with_watches(self, schedule: Schedule) -> Schedule:
         """Give each fighter that has spare missiles a target to watch: an armed one, or the least sure."""
-        watches, situation = dict(schedule.watches), self._situation
-        for shooter in self._with_spares(schedule) if len(self._columns) else ():
+        watches, situation = dict(schedule.watches), self.situation
+        for shooter in self.with_spares(schedule) if len(self._columns) else ():
             if shooter not in watches:
-                watchers = np.bincount(list(watches.values()), minlength=len(self._room))
-                worth = (1 + situation.enemy.armed) * 0.5**watchers * (self._forecast.best[shooter] + 1e-3)
-                worth *= np.exp(-self._forecast.wait_s[shooter] / _PATIENCE_S) * situation.enemy.alive
+                watchers = np.bincount(list(watches.values()), minlength=len(self.room))
+                worth = (1 + situation.enemy.armed) * 0.5**watchers * (self.forecast.best[shooter] + 1e-3)
+                worth *= np.exp(-self.forecast.wait_s[shooter] / _PATIENCE_S) * situation.enemy.alive
                 watches[shooter] = int(worth.argmax())
         return schedule if len(watches) == len(schedule.watches) else replace(schedule, watches=watches)
 
-    def vary(self, base: Schedule) -> Schedule:
-        """Return a schedule near ``base``: other pairs, another size, or other turns and moments."""
-        rng, pairs = self._rng, base.pairs
-        odds = {
-            self._reassign: 5.0 * bool(pairs),
-            self._reorder: 3.0 * any(len(orders) > 1 for orders in base.orders.values()),
-            self._add: 2.0 * (len(pairs) < self.spendable),
-            self._drop: 1.0 * bool(pairs),
-            self._hurry: 1.0 * bool(pairs),
-            self._watch: 2.0 * (bool(self._with_spares(base)) and len(self._columns) > 1),
-        }
-        total = np.cumsum(list(odds.values()))
-        if not total[-1]:
-            return base
-        return list(odds)[int(total.searchsorted(rng.random() * total[-1], "right"))](base)
+    def load(self, schedule: Schedule) -> Indices:
+        """Return how many orders each target has."""
+        return np.bincount([target for _, target in schedule.pairs], minlength=len(self.room))
 
-    def _load(self, schedule: Schedule) -> Indices:
-        return np.bincount([target for _, target in schedule.pairs], minlength=len(self._room))
-
-    def _pick(self, choices: Sequence[_Item]) -> _Item:
-        return choices[int(self._rng.random() * len(choices))]
-
-    def _favour_one(self, target: int) -> Array:
-        """Return a bias toward one shooter for a target."""
-        bias = np.ones(self._forecast.best.shape)
-        bias[:, target] = 0.5
-        bias[self._pick(self._forecast.best[:, target].nonzero()[0].tolist()), target] = 1 / _CHANGE
-        return bias
-
-    def _reassign(self, base: Schedule) -> Schedule:
-        pairs, kind = base.pairs, self._rng.random()
-        if kind < 0.25:
-            noise = self._rng.uniform(0.85, 1.0, self._forecast.best.shape)
-            return self.assign(
-                base, len(pairs), keep=False, bias=noise, least=None if kind < 0.2 else 0 * self._room
-            )
-        return self.assign(
-            base, len(pairs), bias=self._favour_one(self._pick(pairs)[1]), least=self._load(base)
-        )
-
-    def _add(self, base: Schedule) -> Schedule:
-        planned = self._load(base)
-        survival = self._situation.survival * 0.1**planned * (1 + 3 * self._situation.enemy.armed)
-        wanted = (survival * self._rng.random(len(planned)) + 1e-9) * (planned < self._room)
-        target = int(wanted.argmax())
-        bias = self._favour_one(target) if not planned[target] and self._rng.random() < 0.7 else 1.0
-        planned[target] += 1
-        return self.assign(base, len(base.pairs) + 1, bias=bias, least=planned)
-
-    def _drop(self, base: Schedule) -> Schedule:
-        shooter = self._pick(base.pairs)[0]
-        orders = list(base.orders[shooter])
-        orders.remove(self._pick(orders))
-        return base.with_orders(shooter, orders)
-
-    def _reorder(self, base: Schedule) -> Schedule:
-        shooter = self._pick([row for row, orders in base.orders.items() if len(orders) > 1])
-        orders = list(base.orders[shooter])
-        slot = self._pick(range(1, len(orders)))
-        orders.insert(self._pick(range(slot)), orders.pop(slot))
-        return base.with_orders(shooter, orders)
-
-    def _hurry(self, base: Schedule) -> Schedule:
-        shooter = self._pick(base.pairs)[0]
-        first, *rest = base.orders[shooter]
-        share = self._pick([share for share in _HURRIED if share != first.share])
-        return base.with_orders(shooter, [first._replace(share=share), *rest])
-
-    def _watch(self, base: Schedule) -> Schedule:
-        shooter = self._pick(self._with_spares(base))
-        return replace(base, watches=base.watches | {shooter: self._pick(self._columns.tolist())})
-
-    def _with_spares(self, base: Schedule) -> list[int]:
+    def with_spares(self, base: Schedule) -> list[int]:
+        """Return the fighters that have more missiles than orders."""
         return [
             row for row, stock in enumerate(self._stock.tolist()) if stock > len(base.orders.get(row, ()))
         ]
 
     def _in_turn(self, shooter: int, targets: list[int], earlier: tuple[Order, ...]) -> tuple[Order, ...]:
         """Keep the turn of the earlier orders that stay, and put each new one in by how soon it can go."""
-        armed, wait_s = self._situation.enemy.armed, self._forecast.wait_s[shooter]
+        armed, wait_s = self.situation.enemy.armed, self.forecast.wait_s[shooter]
 
         def rank(target: int) -> float:
             return wait_s[target] - 15.0 * armed[target]
