@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from allocation.plan_file import load_plan
+from allocation.plan_file import load_plan, parse_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from userfiles.errors import InputError
@@ -25,7 +25,7 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
     if hasattr(given, "columns"):
         return _from_dataframe(given, problem)
     if isinstance(given, Mapping):
-        return _from_names(given, problem)
+        return _from_names({str(shooter): targets for shooter, targets in given.items()}, problem)
     if hasattr(given, "to_csv") and not _counts_from_zero(given):  # a Series of targets, by shooter
         return _from_names(list(given.items()), problem)  # type: ignore[attr-defined]
     if not isinstance(given, Iterable):
@@ -57,16 +57,12 @@ def _from_dataframe(table: Any, problem: AllocationProblem) -> Plan:
     numbered_rows = _counts_from_zero(table)
     if numbered_rows and _counts_from_zero(table.T):
         return as_plan(table.to_numpy(), problem)
-    from allocation.plan_file import parse_plan
-
     return parse_plan(table.to_csv(index=not numbered_rows), "plan.csv", problem)
 
 
 def _from_names(shots: object, problem: AllocationProblem) -> Plan:
     def plain(item: Any) -> Any:
         return item.tolist() if hasattr(item, "tolist") else str(item)
-
-    from allocation.plan_file import parse_plan
 
     return parse_plan(json.dumps(shots, default=plain, ensure_ascii=False), "plan", problem)
 
