@@ -1,6 +1,7 @@
 """The picture or table of each kind of result."""
 
 from functools import singledispatch
+from itertools import compress
 
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
@@ -34,7 +35,8 @@ def _scenario(scenario: Scenario) -> str:
 
 @view.register
 def _frame(frame: Frame) -> str:
-    shots = [(intent.shooter, intent.target) for intent in frame.intents]
+    living = set(compress(frame.red.ids, frame.red.alive))
+    shots = [(intent.shooter, intent.target) for intent in frame.intents if intent.target in living]
     picture = draw_map(frame.blue, frame.red, shots=shots, missiles=frame.missiles)
     alive = f"{frame.blue.alive.sum()} blue and {frame.red.alive.sum()} red"
     events = [str(event) for event in frame.events[:_MOST_EVENTS]]
