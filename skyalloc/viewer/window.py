@@ -244,7 +244,7 @@ class Window:
 
     def _draw_view(self, ui: Ui, view: View) -> None:
         ui.begin()
-        layout = Layout.of(ui.rect, drawer=view.has_drawer)
+        layout = Layout.of(ui.rect, drawer=view.has_drawer, most=view.tallest_drawer)
         for panel in (layout.header, layout.drawer, layout.side, layout.footer):
             ui.box(panel, theme.PANEL)
         self._map.draw(ui, layout.map, view, self._notice())

@@ -31,12 +31,12 @@ class Layout(NamedTuple):
     footer: Rect
 
     @classmethod
-    def of(cls, window: Rect, *, drawer: bool) -> "Layout":
-        """Lay out a window."""
+    def of(cls, window: Rect, *, drawer: bool, most: int = 10_000) -> "Layout":
+        """Lay out a window. The drawer is at ``most`` so high."""
         header = Rect(0, 0, window.width, 84 if window.width < SMALLEST[0][0] else 48)
         footer = Rect(0, window.height - 52, window.width, 52)
         height = footer.top - header.bottom
-        lower = round(height * 0.36) if drawer else 0
+        lower = min(round(height * 0.36), most) if drawer else 0
         side = Rect(window.width - _SIDE_WIDTH, header.bottom, _SIDE_WIDTH, height)
         tall = window.height >= max(window.width * 0.85, SMALLEST[1][1])
         if tall:

@@ -16,7 +16,7 @@ from skyalloc.viewer.ui.wording import clock
 if TYPE_CHECKING:
     from skyalloc.course.debrief import Debrief
 
-_SHARES = (4.3, 1.6, 2.4, 1.9)
+_SHARES = (5.2, 1.3, 2.3, 1.7)
 
 
 class DebriefPanel:
@@ -51,8 +51,8 @@ class DebriefPanel:
             paragraph(ui, column, "Playing the same engagement under lookahead and instant…")
             return
         table_row(ui, column.take(16, 2), result.header, _SHARES, theme.MUTED, theme.SMALL)
-        for row in result.rows:
-            table_row(ui, column.take(18, 0), row, _SHARES)
+        for words in result.rows:
+            table_row(ui, column.take(18, 0), words, _SHARES)
         column.take(0)
         passage(ui, "verdict", column, result.verdict, max(36, column.rest.height // 3), theme.GOLD)
         heading(
@@ -60,10 +60,11 @@ class DebriefPanel:
             column,
             "Decisions that cost most" + ("" if result.done else f": {result.progress:.0%} weighed"),
         )
-        if result.done and not result.costly:
-            paragraph(ui, column, "None clearly cost anything.")
         width = column.rest.width - 84
-        texts = [ui.wrap(each.text, width, theme.SMALL) for each in result.costly]
+        texts = [
+            ui.wrap(f"{each.text} Cost: {each.cost:.2f} fighters.", width, theme.SMALL)
+            for each in result.costly
+        ]
         height = min(max(15 * max(map(len, texts), default=0) + 10, 36), max(column.rest.height, 36))
         for index, row in ui.scrolled("costly", column.rest, len(texts), height):
             costly, lines = result.costly[index], Column(Rect(row.left + 70, row.top, width, height))

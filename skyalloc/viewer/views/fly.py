@@ -20,6 +20,7 @@ _SHARES = (5.5, 2, 2.3)
 
 class FlyView(WatchView):
     title = "Fly"
+    tallest_drawer = 300
 
     def __init__(self, state: WindowState) -> None:
         super().__init__(state)

@@ -83,9 +83,9 @@ def draw_missiles(ui: Ui, column: Column, frame: Frame) -> None:
         ui.text(shooter, Rect(left, top, name_width, 18), theme.MUTED, theme.SMALL)
         left += name_width
         for index, (state, missile) in enumerate(own):
-            mark = Rect(left, top, _MARK_WIDTH, 18)
-            ui.area(f"missile.{shooter}.{index}", mark, _tip(shooter, missile))
-            ui.text(MARKS[state], mark, COLOURS[state], align="centre")
+            place = Rect(left, top, _MARK_WIDTH, 18)
+            ui.area(f"missile.{shooter}.{index}", place, _tip(shooter, missile))
+            ui.text(MARKS[state], place, COLOURS[state], align="centre")
             left += _MARK_WIDTH
         left += 8
 

@@ -249,4 +249,6 @@ class PracticeView(AimingView):
             self.hint = self.attempt.hint() or Hint("No single change helps.", None)
         else:
             frame = replace(session.frame, threat=session.threat)
-            self.hint = next_hint(self.attempt, session.scenario, frame, best and best.objective)
+            self.hint = next_hint(
+                self.attempt, session.scenario, frame, None if best is None else best.objective
+            )

@@ -68,7 +68,8 @@ def draw_outlook(ui: Ui, column: Column, state: WindowState) -> None:
     session = state.session
     ahead = outlook_at(session.frame, session.timeline)
     tip = (_FORECAST_END_TIP if ahead.forecast else _PLANNED_END_TIP) + _BOUND_TIP
-    scope(ui, column, "From here to the end, scored as red left plus blue lost", tip)
+    span = "The whole engagement" if session.frame.finished else "From here to the end"
+    scope(ui, column, f"{span}, scored as red left plus blue lost", tip)
     if session.frame.finished:
         over = ((name, NONE, theme.FAINT) for name in ("Expected end", "No policy beats"))
         figures(ui, column, [("Final score", str(session.frame.score), theme.TEXT), *over])

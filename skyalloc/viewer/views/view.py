@@ -20,6 +20,7 @@ class View:
 
     title = ""
     tip = ""
+    tallest_drawer = 10_000
     freezes = False
     """Whether it works on one frozen moment, so that playing leaves it."""
 

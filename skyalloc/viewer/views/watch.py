@@ -28,6 +28,7 @@ _EVENT_MARKS = {"launch": "↗", "hit": "●", "miss": "○", "wasted": "○"}
 class WatchView(View):
     title = "Watch"
     tip = "The engagement as it runs"
+    tallest_drawer = 200
 
     def __init__(self, state: WindowState) -> None:
         super().__init__(state)

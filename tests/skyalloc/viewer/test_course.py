@@ -178,7 +178,6 @@ def test_a_student_who_makes_instants_choices_gets_instants_events(launch, skirm
 
 
 def test_the_debrief_jumps_to_a_costly_decision_and_a_new_order_plays_on_from_it(launch, skirmish, written):
-    pytest.importorskip("skyalloc.course.debrief")
     user = launch(skirmish.model_copy(update={"view": "command", "duration_s": 30.0}))
     aim(user, [("B1", "R3")])
     user.go_to(1000)
