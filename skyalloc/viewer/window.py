@@ -93,7 +93,14 @@ class Window:
     def frame(self, events: Iterable[Event], seconds: float) -> None:
         """Take the events, move on by ``seconds`` and draw."""
         for event in events:
+            # A quick user's event may be meant for a dialog, a view or a field that is not yet drawn.
+            drawn = self._dialog is self.state.dialogs.top and self._entered is self.view
+            if not drawn or self.ui.focus_pending or self.overlay.focus_pending:
+                self._advance(0.0)
             self._handle(event)
+        self._advance(seconds)
+
+    def _advance(self, seconds: float) -> None:
         view, session = self.view, self.state.session
         if view is not self._entered:
             self._entered = view
@@ -102,6 +109,9 @@ class Window:
             view.enter()
         self.state.update(seconds)
         view.update(seconds)
+        if view is not self.view:  # it has opened another file
+            self._advance(0.0)
+            return
         self._still += seconds
         self._waited = self._waited + seconds if session.waiting else 0.0
         self._draw(view, seconds)
@@ -154,8 +164,7 @@ class Window:
         if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.KEYDOWN):
             self._still = 0.0
             self._tips = event.type == pygame.MOUSEMOTION  # a tip would cover what a click or a key brings up
-        # The controls of a dialog that has just closed or opened are not yet up to date.
-        typing = dialog is self._dialog and (self.overlay if dialog else self.ui).handle(event)
+        typing = (self.overlay if dialog else self.ui).handle(event)
         if dialog is not None and event.type == pygame.DROPFILE:
             dialog.keep_typing()
         if event.type == pygame.QUIT:

@@ -65,6 +65,11 @@ class Ui(Painter):
         self._gui = UIManager(surface.size, theme.widget_theme(scale), enable_live_theme_updates=False)
         self._gui.mouse_pos_scale_factor = [density, density]
 
+    @property
+    def focus_pending(self) -> bool:
+        """Whether the keyboard will move to another control when this frame is finished."""
+        return self._wanted_focus is not None
+
     def begin(self) -> None:
         """Start declaring this frame's controls."""
         self._stale, self.controls = self._stale | self.controls, {}

@@ -83,3 +83,23 @@ def test_arabic_is_joined_and_runs_from_the_right(launch):
     assert [run for run, _ in fonts._runs("نسر B1 صقر", False)] == ["صقر", " B1 ", "نسر"]
     columns = ink("اب").sum(axis=1)
     assert columns.argmax() > len(columns) / 2, "the tall alef comes first, so it stands at the right"
+
+
+def test_keys_that_come_within_one_frame_reach_what_the_earlier_ones_opened(user):
+    for name in (
+        "8",
+        "return",
+        "down",
+        "return",
+        "ctrl o",
+        "left",
+        "down",
+        "down",
+        "return",
+        "down",
+        "return",
+    ):
+        *ctrl, key = name.split()
+        user.post(pygame.KEYDOWN, key=pygame.key.key_code(key), mod=pygame.KMOD_LCTRL * len(ctrl), unicode="")
+    user.wait()
+    assert user.state.draft.path.name == "lesson-1-distance.yaml" and len(user.view.attempt.pairs) == 1
