@@ -9,8 +9,8 @@ lesson: >-
   is little time to close the range.
 
   Which target should go without a missile, and who should take the nearest?
-
-  Answer: R3 is the smallest threat and the hardest to hit, so it is left. B2 is further
+answer: >-
+  R3 is the smallest threat and the hardest to hit, so it is left. B2 is further
   back and takes the nearest, R1, because B1 has much the better chance against R2.
 duration_s: 60
 blue:

@@ -8,8 +8,8 @@ lesson: >-
   off the nose, and almost 0 at 90.
 
   R2 is the nearest. Does it deserve a missile?
-
-  Answer: No. It is flying away, so it is the smallest threat. B1 and B2 each take the
+answer: >-
+  No. It is flying away, so it is the smallest threat. B1 and B2 each take the
   target they point at, although that is the further one: inside missile range, distance
   makes no difference.
 blue:

@@ -8,8 +8,8 @@ lesson: >-
 
   The fast R3 is the greatest threat. The slow R1 is the easiest to hit. Which gets
   the missile?
-
-  Answer: Neither. A shot is worth the target's threat times the chance of a hit, and that
+answer: >-
+  Neither. A shot is worth the target's threat times the chance of a hit, and that
   product is greatest for R2.
 threat: {w1: 0.1, w2: 0.9, lambda1: 0.1}
 blue:

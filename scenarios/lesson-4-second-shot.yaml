@@ -6,8 +6,8 @@ lesson: >-
   Four missiles, three targets. Every target must get one, which leaves one spare.
 
   R2 is the greatest threat. Should it get the spare?
-
-  Answer: No. The first shot at R2 will very likely hit, so a second adds little. The
+answer: >-
+  No. The first shot at R2 will very likely hit, so a second adds little. The
   spare goes to R3, where the first shot leaves the most threat behind.
 blue:
   heading_deg: 0

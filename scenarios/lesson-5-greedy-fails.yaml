@@ -8,8 +8,8 @@ lesson: >-
   it.
 
   Can you do better?
-
-  Answer: Swap them. B2 is almost as good as B1 against R1, and only B1 has a fair chance
+answer: >-
+  Swap them. B2 is almost as good as B1 against R1, and only B1 has a fair chance
   against R2. The swap leaves less than half the threat. The best shot is not always part
   of the best plan.
 blue:

@@ -8,8 +8,8 @@ lesson: >-
   to survive.
 
   There are two missiles for each target. Should they all go now?
-
-  Answer: No. Fire one at each target and keep four back. A missile that waits is never
+answer: >-
+  No. Fire one at each target and keep four back. A missile that waits is never
   wasted on a target that is already down, and the few survivors can then get two more
   each. That leaves under a third of the threat. The price is time, which a side under
   fire may not have.

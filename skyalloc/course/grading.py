@@ -144,7 +144,7 @@ def _problems(grades: StudentGrades, files: Returned) -> list[Problem]:
         if mark.status not in ("graded", "missing")
     ]
     if missing:
-        which = "every exercise" if len(missing) == len(grades.marks) > 1 else ", ".join(missing)
+        which = "any exercise" if len(missing) == len(grades.marks) > 1 else ", ".join(missing)
         found.append(Problem(name, "", f"missing: no plan for {which}"))
     if grades.code is None:
         unasked = "code is run only with --allocator or --policy"

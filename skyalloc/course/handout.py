@@ -48,9 +48,9 @@ class Student(Document):
 
     @property
     def label(self) -> str:
-        """The name, with the id or the folder if another student's name is much the same."""
-        numbered = self.folder != safe_file_name(self.name)
-        return f"{self.name} ({self.id or self.folder})" if numbered else self.name
+        """The name, with the id or the folder's number if an earlier name is much the same."""
+        number = self.folder.removeprefix(safe_file_name(self.name)).lstrip("_")
+        return f"{self.name} ({self.id or number})" if number else self.name
 
 
 class ClassRecord(Document):

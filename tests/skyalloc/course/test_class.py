@@ -170,7 +170,7 @@ def test_bad_requests_are_refused_before_anything_is_replaced(small, tmp_path, c
 
 
 def test_allocators_are_graded_against_thresholds_and_one_that_hangs_stops_nothing(small, tmp_path):
-    (tmp_path / "Ada.py").write_text("def plan(problem, rng):\n    while True: pass", encoding="utf-8")
+    (tmp_path / "Ada.py").write_text("import time\nplan = lambda *_: time.sleep(600)", encoding="utf-8")
     (tmp_path / "Bo").mkdir()
     (tmp_path / "Bo" / "main.py").write_text(
         "from choice import BEST\nplan = lambda *_: BEST", encoding="utf-8"

@@ -23,6 +23,7 @@ WITH_IDS = [("Ann Lee", "007"), ("Zoë O'Neil", "008")]
         ("Surname\tFirst name\tID number\nLee\tAnn\t007\nO'Neil\tZoë\t008", WITH_IDS),
         ("Name,Vorname,Matrikelnummer\nLee,Ann,007\nO'Neil,Zoë,008", WITH_IDS),
         ("Name,First name,ID\nAnn Lee,Ann,007\nZoë O'Neil,Zoë,008", WITH_IDS),
+        ('```csv\nName,Notes,ID\nAnn Lee,"Two,\nlines",007\nZoë O\'Neil,,008\n```', WITH_IDS),
         ('Student,ID\n    Points Possible,\n"Lee, Ann",7', [("Lee, Ann", "7")]),
     ],
 )
@@ -37,6 +38,8 @@ def test_rosters_as_people_and_course_systems_write_them(tmp_path, text, student
         ("name\n\n", "holds no names"),
         ("Ann Lee,ann@example.org\nBo,bo@example.org", ":1: has several columns and no header"),
         ("name,id\nAnn,1\nLee, Bo,2", ":3: has more cells than the header"),
+        ('name,id\n"Ann,1\nBo,2', ":2: a quote opens"),
+        ('Ann\nBo\n"Lee","Cy"', ":3: has several columns"),
         ("name,id\nAnn,1\n,2", ":3: the row has no name"),
     ],
 )
