@@ -1,6 +1,6 @@
 """Check 100 exercises on each topic: how they differ, how much worse the tempting answer is, and the time.
 
-python benchmarks/exercises.py [TOPIC ...] [--seeds 100] [--flights 40]
+python benchmarks/exercises.py [TOPIC ...] [--seeds 100] [--flights 20]
 """
 
 import argparse

@@ -4,7 +4,8 @@ import csv
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,8 +28,15 @@ _HEADER_SEARCH_ROWS = 10
 _NOT_A_STUDENT = ("points possible",)
 """Canvas puts this row under the header of a gradebook."""
 _DIRECTION_MARKS = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+_NO_ROW = re.compile(r'\s*"?(#(\s|$)|sep=.|```)')
 
 _Row = tuple[int, list[str]]
+
+
+class _Header(NamedTuple):
+    line: int
+    columns: dict[str, int]
+    width: int
 
 
 class Listed(NamedTuple):
@@ -63,61 +71,75 @@ def read_roster(path: str | Path) -> list[Listed]:
 
 
 def _text_students(text: str, file: str) -> Iterator[tuple[int, Listed]]:
-    lines = ["" if re.match(r'\s*"?(#(\s|$)|sep=.)', line) else line for line in text.split("\n")]
+    lines = ["" if _NO_ROW.match(line) else line for line in text.split("\n")]
+    headers = {mark: _header(_first_rows(lines, mark)) for mark in _SEPARATORS}
     # The right separator finds the most headings, and then the most cells in the header.
-    readings = [(_header(rows), rows) for rows in (_split(lines, mark, file) for mark in _SEPARATORS)]
-    (at, columns), rows = max(readings, key=lambda it: (len(it[0][1]), it[0][1] and len(it[1][it[0][0]][1])))
-    if columns and len(rows[at][1]) > 1:
-        yield from _table_students(rows[at + 1 :], columns, len(rows[at][1]), file)
-        return
-    start = rows[at][0] if columns else 0
-    names = [(number, _whole_line(line)) for number, line in enumerate(lines, 1) if number > start]
-    listed = [(number, name) for number, name in names if name]
-    wide = [number for number, name in listed if _has_columns(name, lines[number - 1])]
-    if 2 * len(wide) > len(listed):
+    separator = max(headers, key=lambda mark: (len(headers[mark].columns), headers[mark].width))
+    header = headers[separator]
+    if header.width > 1:
+        return _table_students(_rows_after(header.line, lines, separator, file), header, file)
+    names = ((number, _whole_line(line)) for number, line in enumerate(lines, 1) if number > header.line)
+    listed = [(number, Listed(name)) for number, name in names if name]
+    wide = [number for number, _ in listed if _has_columns(lines[number - 1])]
+    if 2 * len(wide) <= len(listed):  # then only a tab, or quotes round each cell, is a sure sign
+        wide = [number for number in wide if re.search(r'\S\t+\S|"[,;] *"', lines[number - 1])]
+    if wide:
         cause = "has several columns and no header; put 'name', or 'first name' and 'last name', above them"
         raise InputError(Fault(cause, file, wide[0]))
-    yield from ((number, Listed(name)) for number, name in listed)
+    return iter(listed)
 
 
-def _split(lines: list[str], separator: str, file: str) -> list[_Row]:
-    """Split each line by itself, so that a lone quote in a name cannot swallow the names after it."""
+def _first_rows(lines: list[str], separator: str) -> Iterator[_Row]:
+    """Split lines one by one, since a lone quote in a name or a title must not swallow those after it."""
+    for number, line in enumerate(lines, 1):
+        cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True))
+        if any(map(tidy, cells)):
+            yield number, cells
+
+
+def _rows_after(start: int, lines: list[str], separator: str, file: str) -> Iterator[_Row]:
+    """Split the lines under the header. A quoted cell may run over several."""
+    reader = csv.reader((f"{line}\n" for line in lines[start:]), delimiter=separator, skipinitialspace=True)
+    number = start + 1
     try:
-        split = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
+        for cells in reader:
+            if any(cell.count("\n") > 1 and cell.endswith("\n") for cell in cells):
+                raise InputError(Fault("a quote opens here and does not close", file, number))
+            yield number, cells
+            number = start + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(Fault(f"not readable as a roster: {error}", file)) from None
-    rows = ((number, [tidy(cell) for cell in cells]) for number, cells in enumerate(split, 1))
-    return [(number, cells) for number, cells in rows if any(cells)]
+        raise InputError(Fault(f"not readable as CSV: {error}", file, number)) from None
 
 
-def _header(rows: list[_Row]) -> tuple[int, dict[str, int]]:
-    """Return which row is the header and where its known columns are, or no columns if there is none."""
-    for at, (line, cells) in enumerate(rows[:_HEADER_SEARCH_ROWS]):
+def _header(rows: Iterable[_Row]) -> _Header:
+    """Find the row that names a column of names. If there is none, the result is at line 0."""
+    previous = 0
+    for at, (line, cells) in enumerate(islice(rows, _HEADER_SEARCH_ROWS)):
         columns: dict[str, int] = {}
         for place, cell in enumerate(cells):
             if column := _COLUMNS.get(re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())):
                 columns.setdefault(column, place)
-        # A lone word that follows other names may itself be a name. Under a title, a gap marks the header.
-        lone = sum(map(bool, cells)) == 1 and at > 1 and line == rows[at - 1][0] + 1
-        if columns.keys() & {"name", "last"} and not lone:
-            return at, columns
-    return 0, {}
+        # A lone word in the middle of a list, such as Student, is a name.
+        in_list = sum(map(bool, cells)) == 1 and at > 1 and line == previous + 1
+        if columns.keys() & {"name", "last"} and not in_list:
+            return _Header(line, columns, len(cells))
+        previous = line
+    return _Header(0, {}, 0)
 
 
-def _table_students(
-    rows: list[_Row], columns: dict[str, int], width: int, file: str
-) -> Iterator[tuple[int, Listed]]:
-    for line, cells in rows:
-        if any(cells[width:]):
-            raise InputError(
-                Fault("has more cells than the header; put a name with a comma in quotes", file, line)
-            )
-        cell = {column: cells[place] if place < len(cells) else "" for column, place in columns.items()}
-        parts = ("first", "last") if "last" in cell and ("first" in cell or "name" not in cell) else ("name",)
-        # Beside a column of first names, one headed "name" holds surnames, and the other way round.
-        if parts == ("name",) and cell.keys() & {"first", "last"}:
-            parts = ("first", "name", "last")
-        name = _joined([cell.get(part, "") for part in parts])
+def _table_students(rows: Iterable[_Row], header: _Header, file: str) -> Iterator[tuple[int, Listed]]:
+    for line, untidy in rows:
+        if not any(cells := [tidy(cell) for cell in untidy]):
+            continue
+        if any(cells[header.width :]):
+            cause = "has more cells than the header; put a name with a comma in quotes"
+            raise InputError(Fault(cause, file, line))
+        cell = {
+            column: cells[place] if place < len(cells) else "" for column, place in header.columns.items()
+        }
+        # Beside a column of first names, one headed "name" may hold surnames, and the other way round.
+        parts = ("first", "last") if cell.keys() >= {"first", "last"} else ("first", "name", "last")
+        name = _joined([cell.get(part, "") for part in parts]) or cell.get("name")
         if not name:
             raise InputError(Fault("the row has no name", file, line))
         if name.casefold() not in _NOT_A_STUDENT:
@@ -137,7 +159,7 @@ def _whole_line(line: str) -> str:
     return quoted[1].replace('""', '"').strip() if quoted else name
 
 
-def _has_columns(name: str, line: str) -> bool:
+def _has_columns(line: str) -> bool:
     """Tell a row of cells from a name such as ``Lee, Ann``."""
     bare = re.sub(r'"[^"]*"', "x", line).strip(f"{_SEPARATORS} ")
-    return bool(re.search(r"[\t;|]|,\S", bare) or ("," in bare and re.search(r"[\d@]", name)))
+    return bool(re.search(r"[\t;|]|,\S|,.*[\d@]|[\d@].*,", bare[: 2 * MAX_NAME_LENGTH]))
