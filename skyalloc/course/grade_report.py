@@ -41,8 +41,10 @@ def write_grades(grades: "Grades", out: Path) -> None:
     """Write each file of ``OUTPUTS`` in the folder ``out``."""
     exercises = [f"{number}_{topic}" for number, topic in enumerate(grades.topics, 1)]
     code = ["code_score", "code_figure"] if grades.code else []
-    write_rows(out / "grades.csv", (*_STUDENT, "mean", *exercises, *code, "notes"), _gradebook(grades))
-    write_rows(out / "plans.csv", (*_STUDENT, *_PLAN), _plans(grades))
+    write_rows(
+        out / "grades.csv", (*_STUDENT, "mean", *exercises, *code, "notes"), _gradebook(grades), mark=True
+    )
+    write_rows(out / "plans.csv", (*_STUDENT, *_PLAN), _plans(grades), mark=True)
     templates = jinja2.Environment(
         loader=jinja2.ChoiceLoader(
             [jinja2.PackageLoader(name) for name in (__package__, "skyalloc.batch.report")]

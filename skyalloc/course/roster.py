@@ -1,4 +1,4 @@
-"""Read a class's names: one to a line, or a table with a header as a course system exports it."""
+"""Read a class's names: one to a line, or a table or workbook as a course system exports it."""
 
 import csv
 import logging
@@ -9,8 +9,8 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from userfiles.data_files import first_table, read_data
 from userfiles.errors import Fault, InputError
-from userfiles.text import read_text
 
 MAX_STUDENTS = 2_000
 MAX_NAME_LENGTH = 150
@@ -55,7 +55,12 @@ def tidy(text: str) -> str:
 def read_roster(path: str | Path) -> list[Listed]:
     """Return the students in the file's order. A name that stands twice is two students, with a warning."""
     file = str(path)
-    found = list(_text_students(read_text(path, limit=2**22), file))
+    data = read_data(path)
+    if not isinstance(data, str):
+        rows = first_table(data, file).rows
+        cells = {row.line: "\t".join(_quoted(tidy(cell)) for cell in row.cells) for row in rows}
+        data = "\n".join(cells.get(line, "") for line in range(1, max(cells, default=0) + 1))
+    found = list(_text_students(data, file))
     if not found:
         raise InputError(Fault("holds no names", file))
     if len(found) > MAX_STUDENTS:
@@ -68,6 +73,11 @@ def read_roster(path: str | Path) -> list[Listed]:
             cause = f"'{student.name}' is also on line {first_seen[student]}; each gets a set"
             logging.getLogger(__name__).warning("warning: %s", Fault(cause, file, line))
     return [student for _, student in found]
+
+
+def _quoted(cell: str) -> str:
+    """Return a workbook's cell as a spreadsheet program writes it in text."""
+    return cell and '"{}"'.format(cell.replace('"', '""'))
 
 
 def _text_students(text: str, file: str) -> Iterator[tuple[int, Listed]]:

@@ -79,6 +79,7 @@ def test_a_roster_of_30_goes_out_and_comes_back_with_the_grades_that_score_gives
             mark["score"] == "100" if right else int(mark["score"]) <= 91
         )
     book = rows(graded / "grades.csv")
+    assert (graded / "grades.csv").read_bytes().startswith(b"\xef\xbb\xbfname,")  # so that Excel reads UTF-8
     assert [row["name"] for row in book] == [f"'{name}" if name[0] in "=+-@" else name for name in ODD]
     assert not any(cell.startswith(tuple("=+-@")) for row in book + marks for cell in row.values())
     assert [float(row["mean"]) for row in book] == np.reshape([int(m["score"]) for m in marks], (30, 2)).mean(

@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from skyalloc.course.roster import read_roster
@@ -47,3 +48,18 @@ def test_an_unclear_roster_is_refused_at_its_line(tmp_path, text, cause):
     (tmp_path / "roster.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=cause):
         read_roster(tmp_path / "roster.csv")
+
+
+@pytest.mark.parametrize(
+    ("rows", "students"),
+    [
+        ([["Class 3b"], [], ["Name", "ID"], ["Ann Lee", "007"], ["Zoë O'Neil", "008"]], WITH_IDS),
+        ([[None, "Lee,Ann"], [None, '"Q" Jones']], [("Lee,Ann", ""), ('"Q" Jones', "")]),
+    ],
+)
+def test_a_roster_in_a_workbook(tmp_path, rows, students):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(tmp_path / "roster.xlsx")
+    assert read_roster(tmp_path / "roster.xlsx") == students

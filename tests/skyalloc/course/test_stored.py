@@ -6,6 +6,7 @@ from pathlib import Path
 from allocation.practice import Attempt
 from sim.scenario_file import load_scenario
 from sim.situation import opening_problem
+from skyalloc.course.grading import grade
 from skyalloc.course.hints import next_hint
 from skyalloc.course.progress import Progress
 
@@ -26,3 +27,14 @@ def test_the_stored_progress_file_opens_whole(tmp_path):
     scenario = load_scenario(STORED / "scenario.yaml").model_copy(update={"test_mode": False})
     assert not progress.take_warning()
     assert (progress.plan(scenario), progress.best(scenario)) == ([("B1", "R1"), ("Bé2", "R2")], 100)
+
+
+def test_the_stored_plan_is_scored(cli):
+    report = cli("score", STORED / "scenario.yaml", STORED / "plan.json", "--json").json
+    assert report["assignment"] == [{"shooter": "B1", "target": "R1"}, {"shooter": "Bé2", "target": "R2"}]
+
+
+def test_the_stored_class_is_graded():
+    (zoe,) = grade(STORED / "class", STORED / "class" / "returned").students
+    assert (zoe.student.name, zoe.student.id) == ("Zoë O'Neil", "007")
+    assert [(mark.status, mark.score) for mark in zoe.marks] == [("graded", 100), ("missing", 0)]
