@@ -4,12 +4,7 @@ python benchmarks/allocators.py --data FOLDER
 """
 
 import argparse
-import json
-import os
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -20,13 +15,14 @@ from tables import met, percent, row, run_parts, table
 
 from allocation.allocator import Allocator
 from allocation.exact import solve_exact
+from allocation.generate import generate_matrix
 from allocation.result import relative_gap
 from sim.engagement import Engagement
 from skyalloc.sources import load_problem
 
 PAPER_BUDGET = 24_000
 PEER_BUDGET = 60_000
-STEP_CONTROL = {"steps": "random", "step": np.pi, "keep_better": True, "population": 24}
+STEP_CONTROL = {"steps": "random", "step": np.pi, "keep_better": True, "population": 24, "trim": True}
 
 
 def proven(problem):
@@ -79,10 +75,12 @@ def ablation(arguments):
         "ADCQGA, paper": Allocator("adcqga", "paper"),
         "+ repair, written back": Allocator("adcqga", "paper", repair),
         "+ step control": Allocator("adcqga", "paper", repair | STEP_CONTROL),
-        "+ polish (= tuned)": Allocator("adcqga"),
+        "+ polish": Allocator("adcqga", settings={"greedy_start": False}),
+        "+ greedy start (= tuned)": Allocator("adcqga"),
         "random": Allocator("random", "paper"),
         "random + repair": Allocator("random", settings={"polish": False}),
-        "random + repair + polish": Allocator("random"),
+        "random + repair + polish + greedy start": Allocator("random"),
+        "Iterated local search without polish": Allocator("ils", settings={"polish": False}),
         "DCQGA, tuned without polish": Allocator("dcqga", settings={"polish": False}),
         "GA, tuned without polish": Allocator("ga", settings={"polish": False}),
         "greedy": Allocator("greedy"),
@@ -99,11 +97,25 @@ def ablation(arguments):
         row(name, percent(medians[name]), *shares, f"{seconds:.3f}")
     works = medians["+ step control"] <= 0.01 and medians["+ step control"] < medians["random + repair"]
     print(f"\nWithout polish, at most 1% and under random's: {met(works)}")
-    large = line_ups(3, 50, 160)
-    table("50 against 160, default budget", "Median gap", "Optimum found")
-    for name in ("adcqga", "dcqga", "ga", "random", "greedy"):
-        found, _ = gaps(Allocator(name), large, 3)
-        row(name, percent(np.median(found)), f"{(found < 1e-9).mean():.0%}")
+
+
+def parts(_):
+    """What each part of ``tuned`` gives at the default budget, on hard matrices."""
+    problems = [generate_matrix(200, 400, "wide", 1000 + seed, 3) for seed in range(3)]
+    variants = {
+        "tuned": Allocator(),
+        "greedy_start=false": Allocator(settings={"greedy_start": False}),
+        "neighbours=0": Allocator(settings={"neighbours": 0}),
+        "turning_share=0, pull=0.1": Allocator(settings={"turning_share": 0, "pull": 0.1}),
+        "evaluations=1: greedy, polished once": Allocator(evaluations=1),
+        "polish=false": Allocator(settings={"polish": False}),
+        "greedy": Allocator("greedy"),
+    }
+    instances = [(problem, solve_exact(problem, time_limit=5).objective) for problem in problems]
+    table("200 x 400, three missiles each", "Median gap", "Seconds a run")
+    for name, allocator in variants.items():
+        found, seconds = gaps(allocator, instances, 3)
+        row(name, percent(np.median(found)), f"{seconds:.2f}")
 
 
 def pymoo_run(problem, goal, seed):
@@ -138,7 +150,7 @@ def pymoo_run(problem, goal, seed):
 
 
 def peer(arguments):
-    """Time to a 1% gap, and what the first run costs."""
+    """Time to a 1% gap."""
     ours, theirs, arrived = [], [], 0
     for problem, best in line_ups(5):
         for seed in range(2):
@@ -151,23 +163,6 @@ def peer(arguments):
     table("Seconds to a 1% gap: ADCQGA", "pymoo GA", "pymoo runs that got there", "Ratio", "Target", "Met")
     medians = f"{np.median(ours):.4f}", f"{np.median(theirs):.2f}"
     row(*medians, f"{arrived} of {len(theirs)}", f"{ratio:.0f}", 100, met(ratio >= 100))
-
-    command = [
-        sys.executable,
-        "-c",
-        "from skyalloc.cli.app import main; main()",
-        "allocate",
-        "paper-5v16",
-        "--json",
-    ]
-    table("allocate paper-5v16", "Whole command, s", "Search, s")
-    with tempfile.TemporaryDirectory() as cache:
-        for name in ("first run, compiling", "later runs"):
-            began = time.perf_counter()
-            done = subprocess.run(
-                command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
-            )
-            row(name, f"{time.perf_counter() - began:.1f}", f"{json.loads(done.stdout)['seconds']:.3f}")
 
 
 def warm(arguments):
@@ -198,4 +193,4 @@ def warm(arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data", type=Path, help=DATA_HELP)
-    run_parts(parser, quality, ablation, peer, warm)
+    run_parts(parser, quality, ablation, parts, peer, warm)
