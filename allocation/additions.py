@@ -40,8 +40,8 @@ _PAPER = Additions(trim=False, greedy_start=False, repair=False, polish=False)
 
 # Local search undoes a small step, so with it steps are larger. A double-chain method also takes more
 # Q-bits from its best individual, since few plans of a large problem are polished.
-_DOUBLE_CHAIN = {"population": 50, "turning": 5.0, "turning_share": 0.035, "pull": 4.0}
-_WITH_POLISH = {"adcqga": _DOUBLE_CHAIN, "dcqga": _DOUBLE_CHAIN, "ils": {"changes_share": 0.035}}
+_DOUBLE_CHAIN = {"population": 50, "turning": 20.0, "turning_share": 0.2, "pull": 4.0}
+_WITH_POLISH = {"adcqga": _DOUBLE_CHAIN, "dcqga": _DOUBLE_CHAIN, "ils": {"changes": 20, "changes_share": 0.2}}
 
 
 def configure(

@@ -11,6 +11,7 @@ is the best so far gets a thorough sweep, and any other is finished.
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -213,7 +214,8 @@ def _visit(
         sweep.visits = 0
         return
     sweep.current, sweep.visits, shooter.waiting = current, sweep.visits - 1, 0
-    first, last = np.int32(-1), shooter.link
+    first: Any = np.int32(-1)  # of the type of the links' numbers, so that each part is compiled once
+    last = shooter.link
     closing = -1
     if math.isnan(mark(miss, first, last, slots, places, shooters, links)):
         links[current].cost = links[last].cost  # out of date, so only its cost is kept
@@ -225,7 +227,7 @@ def _visit(
     sweep.moves += unmark(last, sweep.noise, slots, places, shooters, links)
     if closing >= 0:
         # The chain's cost counted on its start, which the cycle leaves out, so the cycle is priced alone.
-        end = np.int32(sweep.links)
+        end: Any = np.int32(sweep.links)
         links[end].previous, links[end].place, links[end].shooter = last, closing, places[closing].holder
         cost = mark(miss, first, end, slots, places, shooters, links)
         unmark(end, sweep.noise, slots, places, shooters, links)

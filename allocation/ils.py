@@ -13,9 +13,7 @@ from solvers.core.protocol import Method, Parameters, Task
 class IlsParameters(Parameters):
     population: int = Field(default=48, ge=1, le=100_000, description="Changed copies per generation")
     changes: int = Field(default=3, ge=1, le=100_000, description="Missiles aimed at random in each copy")
-    changes_share: float = Field(
-        default=0.0, ge=0, le=1, description="Or this share of them, if that is more"
-    )
+    changes_share: float = Field(default=1.0, gt=0, le=1, description="But at most one and this share")
 
 
 class IteratedLocalSearch:
@@ -29,7 +27,7 @@ class IteratedLocalSearch:
     def ask(self) -> Array:
         count, task = self._parameters.population, self._task
         copies = np.tile(self._current, (count, 1))
-        changes = max(self._parameters.changes, round(self._parameters.changes_share * task.size))
+        changes = min(self._parameters.changes, 1 + round(self._parameters.changes_share * task.size))
         genes = self._rng.integers(task.size, size=(count, changes))
         copies[np.arange(count)[:, None], genes] = self._rng.uniform(task.lower[genes], task.upper[genes])
         return copies

@@ -106,7 +106,7 @@ def parts(_):
         "tuned": Allocator(),
         "greedy_start=false": Allocator(settings={"greedy_start": False}),
         "neighbours=0": Allocator(settings={"neighbours": 0}),
-        "turning_share=0, pull=0.1": Allocator(settings={"turning_share": 0, "pull": 0.1}),
+        "turning=3, pull=0.1": Allocator(settings={"turning": 3, "pull": 0.1}),
         "evaluations=1: greedy, polished once": Allocator(evaluations=1),
         "polish=false": Allocator(settings={"polish": False}),
         "greedy": Allocator("greedy"),

@@ -21,7 +21,7 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
         "fixed", description="As printed, random per Q-bit, or from differences between individuals"
     )
     turning: float = Field(3.0, ge=1, description="Random steps: the mean number of Q-bits that turn")
-    turning_share: float = Field(0.0, ge=0, le=1, description="Random steps: or this share, if that is more")
+    turning_share: float = Field(1.0, gt=0, le=1, description="Random steps: but at most one and this share")
     pull: float = Field(0.1, ge=0, description="Random steps: the most chance of landing on the best")
     adapt_scale: bool = Field(
         False, description="Difference steps: each individual keeps a scale that worked"
@@ -85,7 +85,7 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
         if parameters.steps == "fixed":
             return super().turned(factor)
         step, draws = parameters.step * factor, self.rng.random((count, size + 2))
-        turning = max(parameters.turning, parameters.turning_share * size)
+        turning = min(parameters.turning, 1 + parameters.turning_share * size)
         return random_steps(self.angles, self.best_angles, step, turning, parameters.pull, draws)
 
     def accept(self, rows: Indices, trials: Members) -> Mask:

@@ -62,7 +62,7 @@ def _announce() -> None:
 def _kernel(function: Kernel, options: dict[str, Any]) -> Kernel:
     import numba
 
-    from solvers.core.kernel_cache import KernelCache
+    from userfiles.kernel_cache import KernelCache
 
     kernel: Any = numba.njit(**options)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves the function as it is
