@@ -49,7 +49,7 @@ class PluginFiles(NamedTuple):
             return False
         # A plug-in named after a library means the library, and a bare folder may hold only data.
         if path == self.entry or not path.endswith(".py"):
-            return _origin(top) is None or is_importable(top, self.folder)
+            return origin_of(top) is None or is_importable(top, self.folder)
         if top in _OUR_PACKAGES:  # a user's solvers.py is theirs, and solvers/ in a checkout is ours
             return self.locate(module) is not None and self.locate("skyalloc.api") is None
         return True
@@ -85,7 +85,7 @@ def find_files(name: str) -> PluginFiles | None:
 def is_importable(module: str, folder: str) -> bool:
     """Tell whether Python's own ``import`` takes this module from ``folder``, as it does beside a script."""
     top = module.partition(".")[0]
-    origin = _origin(top)
+    origin = origin_of(top)
     return bool(origin) and Path(str(origin)).resolve() in (
         Path(folder, f"{top}.py"),
         Path(folder, top, "__init__.py"),
@@ -93,7 +93,7 @@ def is_importable(module: str, folder: str) -> bool:
     )
 
 
-def _origin(top: str) -> str | None:
+def origin_of(top: str) -> str | None:
     """Return where Python's own ``import`` finds a top-level module."""
     with suppress(ImportError, ValueError):
         spec = importlib.util.find_spec(top)
@@ -110,7 +110,7 @@ def _module_file(module: str, folder: Path) -> str:
     path = PluginFiles(str(folder), "", {}).locate(module) or ""
     if (
         "/" in path
-        and _origin(parts[0])
+        and origin_of(parts[0])
         and (parts[0] in _OUR_PACKAGES or not is_importable(module, str(folder)))
     ):
         return ""

@@ -3,6 +3,9 @@
 Putting its folder on ``sys.path`` would give two plug-ins one ``helpers`` module between them, and let a
 user's file shadow a library. Instead each of its modules gets an ``__import__`` that looks in its folder
 first, which also serves an import inside a function that runs much later.
+
+A module's ``__name__`` stays the plain one, because pickles and numba's cache store it, and the user's own
+scripts read those too. Whatever imports by that name on the plug-in's behalf gets it as an alias.
 """
 
 import builtins
@@ -15,12 +18,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from userfiles.plugin_files import PluginFiles, is_importable
+from userfiles.plugin_files import PluginFiles, is_importable, origin_of
 
 PACKAGE_PREFIX = "skyalloc_plugin_"
 
 _packages: dict[str, "_Package"] = {}
-_aliases: list[str] = []
+_aliases: set[str] = set()
 
 
 def import_plugin(files: PluginFiles) -> ModuleType:
@@ -55,10 +58,22 @@ class _Package:
 
     def exec_module(self, module: ModuleType) -> None:
         path = self.path_of(module.__name__) or ""
-        if path.endswith(".py"):
-            module.__file__ = str(Path(self.files.folder, path))
-            vars(module)["__builtins__"] = self._builtins
-            exec(compile(self.files.read(path), module.__file__, "exec", dont_inherit=True), vars(module))
+        if not path.endswith(".py"):
+            return
+        module.__file__ = str(Path(self.files.folder, path))
+        vars(module)["__builtins__"] = self._builtins
+        code = compile(self.files.read(path), module.__file__, "exec", dont_inherit=True)
+        plain = module.__name__.partition(".")[2]
+        # Python finds a package's modules by its name, and the plain name may belong to another module.
+        taken = (plain in sys.modules and plain not in _aliases) or origin_of(plain.partition(".")[0])
+        if hasattr(module, "__path__") or taken:
+            exec(code, vars(module))
+            return
+        module.__name__, sys.modules[plain] = plain, module  # dataclasses look their module up
+        try:
+            exec(code, vars(module))
+        finally:
+            sys.modules.pop(plain, None)
 
     def _import(
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
@@ -68,7 +83,9 @@ class _Package:
         if level or not self._is_private[name]:
             return builtins.__import__(name, globals, locals, fromlist, level)
         module = builtins.__import__(f"{self.name}.{name}", globals, locals, fromlist)
-        if fromlist == [] and name not in sys.modules:  # a call from C code, such as pickle's
+        if fromlist == [] and (
+            name in _aliases or name not in sys.modules
+        ):  # a call from C code, such as pickle's
             _alias(name, f"{self.name}.{name}")
         return module if fromlist else sys.modules[f"{self.name}.{name.partition('.')[0]}"]
 
@@ -77,7 +94,10 @@ class _PackageFinder:
     """Finds the modules of the plug-ins' packages, which need not be on this computer's disk."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        package: Any = _packages.get(name.partition(".")[0])
+        top = name.partition(".")[0]
+        if path and top in _aliases:
+            return _AliasFinder().find_spec(name, path)
+        package: Any = _packages.get(top)
         found = package.path_of(name) if package else None
         if found is None:
             return None
@@ -91,12 +111,12 @@ class _AliasFinder:
     """The last resort of a plug-in that imports by other means, such as ``importlib.import_module``."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        frame, package = inspect.currentframe(), None
-        while frame and package is None:
-            package = _packages.get(str(frame.f_globals.get("__name__")).partition(".")[0])
+        frame = inspect.currentframe()
+        while frame and not isinstance(frame.f_globals.get("__loader__"), _Package):
             frame = frame.f_back
-        if package is None:
+        if frame is None:
             return None
+        package = frame.f_globals["__loader__"]
         if not package.files.locate(name):  # it may be a compiled extension
             return None if path else PathFinder.find_spec(name, [package.files.folder])
         loader: Any = self
@@ -112,4 +132,4 @@ class _AliasFinder:
 def _alias(name: str, private_name: str) -> None:
     """Give a module its plain name too, until the next plug-in is loaded."""
     sys.modules[name] = importlib.import_module(private_name)
-    _aliases.append(name)
+    _aliases.add(name)

@@ -54,7 +54,7 @@ def run_batch(
 ) -> "BatchResult":
     """Compare allocators or policies over instances and seeds, as ``skyalloc batch`` does with its flags.
 
-    ``source`` is a study's file or bundled name, or the instances: a file, folder, name, ``Scenario`` or
+    ``source`` is a study's file, bundled name or dict, or the instances: a file, folder, name, ``Scenario`` or
     problem, a list of those, or a dict of problems and scenarios by name. An allocator or a policy is a
     name, a study's entry as a dict, or the function or class itself. Each run is stored in ``out``, by
     default a folder under ``results``, and the same call resumes. ``progress(stage, done, total)`` is called

@@ -58,13 +58,32 @@ def test_two_plugins_each_get_their_own_modules_from_disk_or_from_sent_files(tmp
 
 
 @pytest.mark.parametrize(
-    "expression", ["importlib.import_module('helpers').WHO", "pickle.loads(b'chelpers\\nModel\\n.').who"]
+    "expression",
+    [
+        "importlib.import_module('helpers').WHO",
+        "importlib.import_module('kit.deep').WHO",
+        "pickle.loads(b'chelpers\\nModel\\n.').who",
+    ],
 )
 def test_importlib_and_pickle_find_the_modules_beside_a_plugin(tmp_path, expression):
     main = f"import importlib, pickle\nwho = {expression}"
     assert [load_plugin(f"{project(tmp_path / x, main) / 'mine.py'}:who") for x in "ab"] == ["a", "b"]
-    with pytest.raises(SettingError, match="No module named 'helpers'"):
+    with pytest.raises(SettingError, match="No module named"):
         load_plugin(f"{write(tmp_path / 'c', {'mine.py': main}) / 'mine.py'}:who")
+
+
+def test_what_a_plugin_stores_names_its_modules_as_the_users_scripts_do(tmp_path):
+    """numba's cache does this too, and would fail after an edit if it held a private name."""
+    state = (
+        "from __future__ import annotations\nimport dataclasses\n@dataclasses.dataclass\nclass State: n: int"
+    )
+    main = "import pickle, state\ndef save(): return pickle.dumps(state.State(3), 0)\n"
+    main += "def load(stored): return pickle.loads(stored)"
+    name = write(tmp_path, {"mine.py": main, "state.py": state}) / "mine.py"
+    stored = load_plugin(f"{name}:save")()
+    assert b"cstate\nState" in stored
+    write(tmp_path, {"mine.py": main + "  # edited"})
+    assert load_plugin(f"{name}:load")(stored).n == 3
 
 
 def test_a_module_is_found_in_the_current_folder(tmp_path, monkeypatch):
@@ -101,6 +120,12 @@ def test_a_file_named_after_a_library_does_not_hide_it(tmp_path):
     main = "import random, numpy, scipy\nfound = random.Random, numpy.ndarray, scipy.__version__"
     write(tmp_path, {"numpy.py": main, "random.py": "", "scipy/notes.txt": ""})
     assert len(load_plugin(f"{tmp_path / 'numpy.py'}:found")) == 3
+
+
+def test_a_plugin_is_never_the_main_program(tmp_path):
+    program = sys.modules["__main__"]
+    write(tmp_path, {"__main__.py": "main = __name__ == '__main__'"})
+    assert load_plugin(f"{tmp_path / '__main__.py'}:main") is False and sys.modules["__main__"] is program
 
 
 def test_a_plugin_in_another_checkout_gets_the_running_skyalloc(tmp_path):

@@ -74,15 +74,15 @@ def _headline(results: Results, ranking: Ranking) -> str:
             return f"The difference between {leader} and {others[0]} is not significant {where}."
         compared = counted(len(others) + 1, kind.contender)
         return f"The differences between the {compared} are not significant {where}."
-    level = [other for other in others if not ranking.beats(leader, other)]
-    if not level:
+    unbeaten = [other for other in others if not ranking.beats(leader, other)]
+    if not unbeaten:
         beaten = others[0] if len(others) == 1 else f"every other {kind.contender}"
         return f"{leader} is significantly better than {beaten} {where}."
-    if stronger := [other for other in level if ranking.beats(other, leader)]:
+    if stronger := [other for other in unbeaten if ranking.beats(other, leader)]:
         return f"{leader} ranks first {where}, but loses head to head against {_listed(stronger)}."
-    if all(round(ranking.between(leader, other).effect, 9) == 0.5 for other in level):
-        return f"{_listed([leader, *level])} share first place {where}, with no significant difference."
-    return f"{leader} ranks first {where}, but its lead over {_listed(level)} is not significant."
+    if all(round(ranking.between(leader, other).effect, 9) == 0.5 for other in unbeaten):
+        return f"{_listed([leader, *unbeaten])} share first place {where}, with no significant difference."
+    return f"{leader} ranks first {where}, but its lead over {_listed(unbeaten)} is not significant."
 
 
 def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
@@ -94,10 +94,10 @@ def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
     if same:
         yield f"The scores of {_listed([s.label for s in same])} equal those of {leader.label}, run for run."
     beaten = [other for other in others if ranking.beats(leader.label, other.label)]
-    level = [other for other in others if other not in (*beaten, *same)]
-    for rival in (*level[:1], *beaten[:1]):
+    unbeaten = [other for other in others if other not in (*beaten, *same)]
+    for rival in (*unbeaten[:1], *beaten[:1]):
         yield f"{_scores(results, rival)} {_head_to_head(ranking.between(leader.label, rival.label))}"
-    if (level or same) and beaten[1:]:
+    if (unbeaten or same) and beaten[1:]:
         yield f"{leader.label} is also significantly better than {_listed([s.label for s in beaten[1:]])}."
 
 

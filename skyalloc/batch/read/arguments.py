@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from allocation.formats.labels import names_probability
 from sim.scenario import Scenario
 from skyalloc.batch.read.study import bundled_studies, is_study, load_study
 from skyalloc.batch.read.study_model import OBJECT_PREFIX, Study
@@ -30,7 +31,9 @@ def build_study(source: Any, keys: Mapping[str, Any]) -> Study:
             given["table"][key] = _register(key, given["table"][key], objects)
     if "generate" in given:
         given["generate"] = [_family(x) if isinstance(x, str) else x for x in _listed(given["generate"])]
-    if isinstance(source, Mapping):
+    if isinstance(source, Mapping) and not any(names_probability(str(key)) for key in source):
+        if source.keys() & {"instances", "generate", "matrices"}:
+            return build_model(_plain(source), Study).overridden(given).with_objects(objects)
         items = list(source.items())
     else:
         many = isinstance(source, list | tuple) and not _is_nested_matrix(source)

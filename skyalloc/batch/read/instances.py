@@ -18,7 +18,7 @@ from skyalloc.batch.kinds import KindName, counted
 from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
 from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry, MatrixFamily
 from skyalloc.batch.store.records import Instance
-from skyalloc.sources import MATRIX_ENDINGS, describe, load_problem, load_source
+from skyalloc.sources import MATRIX_ENDINGS, describe, is_scenario_file, load_problem, load_source
 from solvers.core.solve import DEFAULT_EVALUATIONS
 from solvers.problems import PROBLEMS, find_problem
 from solvers.problems.fda import FDA
@@ -144,13 +144,6 @@ def _load(entry: InstanceEntry, study: Study) -> LoadedInstance:
     subject = load_source(source, **table)
     content = path.read_bytes() + (_numbers(subject) if table and not isinstance(subject, Scenario) else b"")
     return _of_allocation(_printable(path.stem), _printable(source), content, subject, study)
-
-
-def is_scenario_file(path: Path) -> bool:
-    try:
-        return isinstance(load_source(path), Scenario)
-    except InputError:
-        return False
 
 
 def _shared_options(study: Study) -> dict[str, Any]:

@@ -61,7 +61,7 @@ def load_study(source: str | Path) -> Study:
     tree, _ = parse_tree(text, file)
     missing = [Fault(cause, file, *locate(tree, at)) for at, cause in _missing_files(tree, path.parent)]
     try:
-        study = parse_model(text, Study, file).placed(file, tree)
+        study = parse_model(text, Study, file).with_origin(file, tree)
     except InputError as error:
         if error.faults[0].key == "version":  # another version may name its files in another way
             raise

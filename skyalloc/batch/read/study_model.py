@@ -105,7 +105,7 @@ Seconds = Annotated[float, Field(gt=0, le=1_000_000)]
 Seed = Annotated[int, Field(ge=0, le=10**15)]
 
 
-class _Varied(Document):
+class _WithSettings(Document):
     """Settings to change, and settings to try at several values."""
 
     set: Annotated[dict[str, Setting], BeforeValidator(_setting_names)] = {}  # noqa: RUF012
@@ -117,7 +117,7 @@ class _Varied(Document):
             yield ("sweep", key), "is also under 'set'; keep one"
 
 
-class AllocatorEntry(_Varied):
+class AllocatorEntry(_WithSettings):
     """One allocator or solver. What it does not set comes from the study."""
 
     name: Annotated[Name, AfterValidator(_contender_name)]
@@ -181,7 +181,7 @@ class MatrixFamily(Document):
     missiles: int = Field(1, ge=1, le=100)
 
 
-class Study(_Varied):
+class Study(_WithSettings):
     """Every allocator runs under every policy, on every instance with every seed."""
 
     version: Annotated[int, format_version(VERSION)] = VERSION
@@ -229,7 +229,7 @@ class Study(_Varied):
         """The kind that is asked for. To name policies is to ask for engagements."""
         return "engagement" if self.policies else self.kind
 
-    def placed(self, file: str | None, tree: dict[str, Any]) -> "Study":
+    def with_origin(self, file: str | None, tree: dict[str, Any]) -> "Study":
         """Return a copy that can give the file and line of a fault that is found later."""
         study = self.model_copy()
         study._file, study._tree = file, tree
@@ -261,7 +261,7 @@ class Study(_Varied):
         tree = copy.copy(self._tree)
         for key in [key for key in tree if fold_key(key) in flags]:
             del tree[key]
-        return build_model(data, Study).placed(self._file, tree)
+        return build_model(data, Study).with_origin(self._file, tree)
 
     def fault(self, location: Location, cause: str) -> Fault:
         """Return a fault at a key of the study's file, or with no place if a flag gave the key."""
