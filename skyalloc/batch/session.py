@@ -54,8 +54,8 @@ def run_batch(
 ) -> "BatchResult":
     """Compare allocators or policies over instances and seeds, as ``skyalloc batch`` does with its flags.
 
-    ``source`` is a study's file, bundled name or dict, or the instances: a file, folder, name, ``Scenario`` or
-    problem, a list of those, or a dict of problems and scenarios by name. An allocator or a policy is a
+    ``source`` is a study's file, bundled name or dict, or the instances: a file, folder, name, scenario,
+    problem or array, a list of those, or a dict of objects by name. An allocator or a policy is a
     name, a study's entry as a dict, or the function or class itself. Each run is stored in ``out``, by
     default a folder under ``results``, and the same call resumes. ``progress(stage, done, total)`` is called
     after each run, and ``notify(line)`` with news such as a wait for a worker.

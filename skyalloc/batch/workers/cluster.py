@@ -69,9 +69,12 @@ class ClusterWorkers:
                 if finished % 50 == 0:  # workers may join or leave
                     room = _QUEUED_PER_THREAD * max(1, sum(self._client.nthreads().values()))
                 for request in itertools.islice(waiting, max(0, room - futures.count())):
-                    # As bytes, since Dask would look for tasks inside the request's tuples.
-                    arguments = self._batch, self._release, pickle.dumps(request)
-                    futures.add(self._client.submit(_serve, *arguments, pure=False))
+                    call = _CallOnLoad(self._batch, self._release, pickle.dumps(request))
+                    futures.add(
+                        self._client.submit(
+                            pickle.loads, pickle.dumps(call), key=f"skyalloc-{secrets.token_hex(16)}"
+                        )
+                    )
                 if futures.is_empty():
                     return
                 yield next(futures).result()
@@ -93,6 +96,20 @@ class ClusterWorkers:
         self._client.close()
 
 
+class _CallOnLoad:
+    """Unpickling this calls ``_serve``, so that Dask is sent only a standard function and bytes.
+
+    A Dask worker dies if it cannot unpickle a task, as one with another Python cannot a closure, and one
+    with another Skyalloc cannot our function. This way it only raises an error.
+    """
+
+    def __init__(self, *arguments: object) -> None:
+        self._arguments = arguments
+
+    def __reduce__(self) -> tuple[Callable[..., Reply], tuple[object, ...]]:
+        return _serve, self._arguments
+
+
 def _other_release(worker: str, release: str) -> InputError:
     return InputError(
         f"the Dask worker at {worker} needs Skyalloc {release} installed; the same command resumes"
@@ -100,7 +117,7 @@ def _other_release(worker: str, release: str) -> InputError:
 
 
 def _serve(batch: str, release: str, message: bytes) -> Reply:
-    """Answer a request on a Dask worker. Dask sends this function by name, so no bytecode travels.
+    """Answer a request on a Dask worker.
 
     A worker may have joined at any time, so each request checks it. What it lacks stops the batch,
     because that is no failure of the allocator's.

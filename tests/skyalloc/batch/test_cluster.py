@@ -56,12 +56,13 @@ def test_a_plugins_files_travel_and_no_bytecode_does(run, monkeypatch, name):
     sent, submit = [], distributed.Client.submit
 
     def spy(client, *arguments, **options):
-        sent.append(pickle.dumps(arguments))  # plain pickle refuses a closure
+        sent.append((arguments[0], *map(type, arguments[1:])))
         return submit(client, *arguments, **options)
 
     monkeypatch.setattr(distributed.Client, "submit", spy)
     reply = run(name)
-    assert (reply.value["solution"], reply.environment, len(sent)) == ([2] * 4, describe_environment(), 1)
+    assert (reply.value["solution"], reply.environment) == ([2] * 4, describe_environment())
+    assert sent == [(pickle.loads, bytes)]
 
 
 def test_a_module_that_a_worker_lacks_stops_the_batch_and_is_named(run, monkeypatch, shared_sandboxes):
