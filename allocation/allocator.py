@@ -193,12 +193,7 @@ class Allocator:
         plan = call_guarded(
             f"allocator '{self.label}'", lambda: np.asarray(function(copy.deepcopy(problem), rng))
         )
-        valid = np.arange(HELD, len(problem.value))
-        if (
-            plan.shape != (problem.missiles,)
-            or plan.dtype.kind not in "iuf"
-            or not np.isin(plan, valid).all()
-        ):
+        if plan.dtype.kind not in "iuf" or not problem.is_plan(plan) or (plan % 1).any():
             raise SolverError(
                 f"allocator '{self.label}' must return {problem.missiles} target indices, one per missile, "
                 f"each from 0 to {len(problem.value) - 1}, or {HELD} to hold the missile"

@@ -75,9 +75,9 @@ class Descent:
         places = len(tables.shooter) + slots
         self.tables = tables
         self._width = neighbours * math.ceil(len(tables.shooter) / max(shooters - 1, 1))
-        self._near = np.empty(
-            (shooters, self._width if self._width * _LEAST_SAVING <= slots else 0), np.int64
-        )
+        if self._width * _LEAST_SAVING > slots:
+            self._width = 0
+        self._near = np.empty((shooters, self._width), np.int64)
         self._listed = 0 if self._near.size else shooters
         self._work = (
             np.zeros(1, _SWEEP),
@@ -129,6 +129,8 @@ class Descent:
         miss = self.tables.miss
         rows = slice(self._listed, self._listed + 1 + _CELLS_AT_ONCE // miss.shape[1])
         advantage = miss[rows] - miss[: -1 : 1 + len(miss) // 200].mean(axis=0)
+        if not self.tables.value[-1]:
+            advantage[:, -1] = -np.inf  # the rail, where a displaced missile can always go
         self._near[rows] = np.sort(np.argpartition(advantage, self._width, axis=1)[:, : self._width], axis=1)
         self._listed = rows.stop
 

@@ -11,11 +11,12 @@ from allocation.additions import Additions
 from allocation.encoding import genes_of, plan_of, score_all, tables_of
 from allocation.greedy import greedy_plan, load_greedy
 from allocation.improver import Improver
-from allocation.problem import AllocationProblem, Plan
+from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.repair import repair_all
 from allocation.result import Allocation
 from allocation.trimming import Trimmed
 from solvers.core.driver import Improvement, Search, settle_budget
+from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices, Problem
 from solvers.core.protocol import Method, Parameters
 
@@ -61,6 +62,10 @@ class HeuristicRun:
         warm: Plan | None,
         progress: Callable[[Allocation], None] | None = None,
     ) -> None:
+        if warm is not None and not problem.is_plan(warm):
+            raise SettingError(
+                f"warm needs a target index, or {HELD}, for each of {problem.missiles} missiles"
+            )
         if additions.greedy_start:
             load_greedy(problem)
         began = self._watched = time.perf_counter()

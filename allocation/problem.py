@@ -101,6 +101,11 @@ class AllocationProblem:
         """The shooter index of each missile."""
         return np.arange(len(self.stock), dtype=np.int64).repeat(self.stock)
 
+    def is_plan(self, plan: Plan) -> bool:
+        """Tell whether ``plan`` has a target or ``HELD`` for each missile, whatever limits it breaks."""
+        plan = np.asarray(plan)
+        return plan.shape == (self.missiles,) and bool(((plan >= HELD) & (plan < len(self.value))).all())
+
     def survival(self, plan: Plan) -> Array:
         """Return the chance that each target survives ``plan``."""
         if len(plan) <= _SHORT >= len(self.value):

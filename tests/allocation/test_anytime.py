@@ -17,6 +17,7 @@ from allocation.local_search import polish
 from allocation.problem import HELD, AllocationProblem
 from allocation.tradeoff import TradeOffTracker
 from allocation.trimming import Trimmed
+from solvers.core.errors import SettingError
 
 
 def well_stocked(stock, seed=0):
@@ -41,6 +42,12 @@ def test_a_poor_warm_plan_does_not_hide_the_greedy_one():
         problem, warm=np.zeros(60, dtype=np.int64)
     )
     assert found.plan.tolist() == greedy_plan(problem).tolist()
+
+
+@pytest.mark.parametrize("warm", [[0, 1], [0, 1, 2], [0, 1, -2]])
+def test_a_warm_plan_of_another_problem_is_refused(warm):
+    with pytest.raises(SettingError, match="each of 3 missiles"):
+        Allocator().solve(generate_matrix(3, 2), warm=np.array(warm))
 
 
 def test_without_polish_the_start_is_cold():
