@@ -34,13 +34,19 @@ if TYPE_CHECKING:
     from sim.conformance import check_policy
     from skyalloc.batch.report.result import BatchResult
     from skyalloc.batch.session import report_batch, run_batch
+    from skyalloc.course.code_grading import CodeTask
     from skyalloc.course.exercises import make_exercise
+    from skyalloc.course.grading import grade
+    from skyalloc.course.handout import hand_out
     from solvers.core.conformance import check_solver
 
 _ON_FIRST_USE = {
     "BatchResult": "skyalloc.batch.report.result",
     "check_policy": "sim.conformance",
     "check_solver": "solvers.core.conformance",
+    "CodeTask": "skyalloc.course.code_grading",
+    "grade": "skyalloc.course.grading",
+    "hand_out": "skyalloc.course.handout",
     "make_exercise": "skyalloc.course.exercises",
     "report_batch": "skyalloc.batch.session",
     "run_batch": "skyalloc.batch.session",
@@ -54,6 +60,7 @@ __all__ = [
     "Allocation",
     "AllocationProblem",
     "BatchResult",
+    "CodeTask",
     "Decision",
     "Engagement",
     "Event",
@@ -79,6 +86,8 @@ __all__ = [
     "check_solver",
     "describe",
     "generate_scenario",
+    "grade",
+    "hand_out",
     "load_problem",
     "load_scenario",
     "make_exercise",

@@ -31,7 +31,9 @@ def test_example(name, printed, capsys):
     assert printed in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/optimize.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/optimize.md", "docs/policies.md", "docs/gymnasium.md"]
+)
 def test_python_in_the_manual_runs(page, capsys):
     for code in blocks(ROOT / page, "python"):
         exec(code, {})
