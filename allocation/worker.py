@@ -1,5 +1,6 @@
 """Run a search in a thread of its own, so that Ctrl-C is seen while compiled code or HiGHS runs."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
@@ -10,18 +11,21 @@ _POLL_SECONDS = 0.1
 
 
 def run_interruptibly(
-    search: Callable[[], Answer], cancel: Callable[[], None], watch: Callable[[], None] = lambda: None
-) -> Answer:
-    """Return ``search()``, and call ``watch`` in this thread while waiting. ``cancel`` must end the search.
+    search: Callable[[], Answer], cancel: Callable[[], None], watch: Callable[[], float] = lambda: math.inf
+) -> Answer | None:
+    """Return ``search()``, or None if it is given up. ``cancel`` must make it end soon.
 
-    HiGHS fixes its thread count per thread, so the caller's own use of it cannot clash with ours either.
+    ``watch`` is called in this thread while it waits, and returns how many seconds more it may wait. HiGHS
+    fixes its thread count per thread, so the caller's own use of it cannot clash with ours either.
     """
-    with ThreadPoolExecutor(1, "exact") as pool:
-        try:
-            running = pool.submit(search)
-            # On Windows a wait with no timeout cannot be interrupted.
-            while not wait([running], timeout=_POLL_SECONDS).done:
-                watch()
-        finally:
-            cancel()
-    return running.result()
+    pool = ThreadPoolExecutor(1, "exact")
+    try:
+        running = pool.submit(search)
+        # On Windows a wait with no timeout cannot be interrupted.
+        while (left := watch()) > 0:
+            if wait([running], timeout=min(left, _POLL_SECONDS)).done:
+                return running.result()
+        return None
+    finally:
+        cancel()
+        pool.shutdown(wait=False)

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from allocation.exact.master import Relaxed
+from allocation.exact.master import WHOLE, Relaxed
 from allocation.exact.region import Branch, Priced, Region
-
-WHOLE = 1e-6
-"""A count of shots in the LP that is this near a whole number is one."""
 
 
 def split(region: Region, priced: Priced, relaxed: Relaxed) -> tuple[Branch, Branch] | None:
@@ -25,21 +22,27 @@ def _fractional(priced: Priced, relaxed: Relaxed) -> tuple[int, int, int] | None
 
     Survival is convex in the counts, so if all are whole they make a plan that is as good as the LP.
     """
-    fraction = np.abs(relaxed.flow - np.rint(relaxed.flow))
-    stake = (fraction >= WHOLE) * fraction * (np.maximum(priced.cheapest[:, None], 0) + 1)
-    target, shooter = map(int, np.unravel_index(stake.argmax(), stake.shape))
-    return (target, shooter, int(relaxed.flow[target, shooter])) if stake.any() else None
+    target, shooter, count = relaxed.flow
+    fraction = np.abs(count - np.rint(count))
+    stake = (fraction >= WHOLE) * fraction * (np.maximum(priced.cheapest[target], 0) + 1)
+    if not stake.any():
+        return None
+    pair = stake.argmax()
+    return int(target[pair]), int(shooter[pair]), int(count[pair])
 
 
 def _hard_to_price(region: Region, priced: Priced, relaxed: Relaxed) -> tuple[int, int, int] | None:
     """Where pricing was cut short, take the dearest missile still open, so that both halves price sooner."""
-    columns = priced.columns
+    columns, flow = priced.columns, relaxed.flow
     doubt = columns.priced_cost(priced.prices) - priced.cheapest[columns.target]
     if priced.complete or not len(doubt):
         return None
     target = int(columns.target[doubt.argmax()])
-    undecided = np.flatnonzero(region.copies[target])
-    if not len(undecided) or region.least[target].sum() >= region.model.ceiling[target]:
+    if region.forced.load[target] >= region.model.ceiling[target]:
         return None
-    shooter = int(undecided[priced.prices[undecided].argmax()])
-    return target, shooter, max(round(relaxed.flow[target, shooter]) - 1, int(region.least[target, shooter]))
+    for shooter in np.argsort(-priced.prices[:-1], kind="stable").tolist():
+        least, most = region.range(target, shooter)
+        if least < most and region.copies[shooter] > 0:
+            taken = flow.taken[(flow.target == target) & (flow.shooter == shooter)].sum()
+            return target, shooter, max(round(taken) - 1, least)
+    return None

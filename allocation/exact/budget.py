@@ -40,6 +40,11 @@ class Budget:
         """Whether either limit is reached."""
         return self.share_used >= 1
 
+    @property
+    def out_of_time(self) -> bool:
+        """Whether the limit in seconds is reached."""
+        return self.elapsed >= self._seconds
+
     def charge(self, work: float) -> None:
         """Count work that was done."""
         self._work_done += work

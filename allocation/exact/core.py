@@ -11,12 +11,10 @@ import highspy
 import numpy as np
 
 from allocation.exact.budget import Budget
+from allocation.exact.columns import Columns, Shots
 from allocation.exact.highs_model import add_columns, configure, partitioning
-from allocation.exact.model import Columns, Model
-from allocation.exact.pricing import Counts
-from allocation.exact.region import Priced, Region
+from allocation.exact.model import Model
 
-_LISTING_STEPS = 4_000_000
 _MOST_NODES = 5000
 _WORK_PER_COLUMN = 3000
 _Status = highspy.HighsModelStatus
@@ -29,7 +27,7 @@ _NO_HEURISTICS = {
 class Partition(NamedTuple):
     """The best table of shots that a MILP found, a bound on its region, and whether it ran to its end."""
 
-    counts: Counts | None
+    shots: Shots | None
     bound: float
     finished: bool
 
@@ -44,13 +42,13 @@ class Core(NamedTuple):
 
     def solve(self, start: Columns, budget: Budget) -> Partition:
         """Look for a better plan than the one whose columns are ``start``."""
-        size = len(self.columns.target)
+        size = self.columns.size
         # The root's cuts cannot be metered, so they are paid for first; they grow faster than the columns.
         root_work = _WORK_PER_COLUMN * (size + 500) * (1 + size / 20_000)
         if root_work > budget.work_left or budget.spent:
             return Partition(None, self.base, False)
         budget.charge(root_work)
-        columns = start.joined(self.columns.unseen(set(start.identities())))
+        columns = start.joined(self.columns.unseen(set(start.identities().tolist())))
         highs = _binary_program(self.model, columns)
         node_work = root_work / 20
         nodes = int(min(budget.work_left / node_work + 1, _MOST_NODES))
@@ -62,15 +60,13 @@ class Core(NamedTuple):
         if status not in _TRUSTED or info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Partition(None, self.base, False)
         chosen = columns.select(np.array(highs.getSolution().col_value) > 0.5)
-        counts = np.zeros(self.model.miss.shape, np.int32)
-        counts[chosen.target] = chosen.counts
         bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else self.base
-        return Partition(counts, min(bound, self.base + self.slack), status == _Status.kOptimal)
+        return Partition(chosen.shots(), min(bound, self.base + self.slack), status == _Status.kOptimal)
 
 
 def _binary_program(model: Model, columns: Columns) -> highspy.Highs:
     """Return the MILP over ``columns``, with the first one of each target as its starting plan."""
-    highs, count = partitioning(model), len(columns.target)
+    highs, count = partitioning(model), columns.size
     add_columns(highs, model, columns)
     every = np.arange(count, dtype=np.int32)
     highs.changeColsBounds(count, every, np.zeros(count), np.ones(count))
@@ -79,22 +75,3 @@ def _binary_program(model: Model, columns: Columns) -> highspy.Highs:
     configure(highs, mip_rel_gap=0.0, mip_abs_gap=0.0, **_NO_HEURISTICS)
     configure(highs, mip_detect_symmetry=False, mip_find_analytic_centre=False)
     return highs
-
-
-def list_core(
-    region: Region, priced: Priced, slack: float, size: int, narrowings: int, budget: Budget
-) -> Core | None:
-    """List the core, narrowed to ``size`` columns if ``narrowings`` allows. Return None if it is too wide."""
-    room = min(4 * size if narrowings else size, region.model.room)
-    for _ in range(narrowings + 1):
-        if budget.spent:
-            break
-        columns = region.listed(priced, slack, room, _LISTING_STEPS, budget)
-        if columns is not None:
-            if len(columns.target) > size:
-                excess = columns.priced_cost(priced.prices) - priced.cheapest[columns.target]
-                slack = float(np.partition(excess, size)[size])
-                columns = columns.select(excess < slack)
-            return Core(region.model, columns, slack, priced.bound)
-        slack /= 3
-    return None

@@ -3,7 +3,8 @@
 import highspy
 import numpy as np
 
-from allocation.exact.model import Columns, Model
+from allocation.exact.columns import Columns
+from allocation.exact.model import Model
 
 
 def partitioning(model: Model) -> highspy.Highs:
@@ -26,19 +27,9 @@ def configure(highs: highspy.Highs, **options: float | str) -> None:
 
 def add_columns(highs: highspy.Highs, model: Model, columns: Columns) -> None:
     """Add each column with its target's row, its shooters' rows and the salvo's."""
-    count = len(columns.target)
-    load = columns.counts.sum(axis=1, dtype=np.int32) * model.salvo_binds
-    block = np.column_stack([np.ones(count, np.int32), columns.counts, load])
-    column, place = np.nonzero(block)
-    row = np.where(place == 0, columns.target[column], place + len(model.value) - 1)
-    starts = np.searchsorted(column, np.arange(count))
-    highs.addCols(
-        count,
-        columns.cost,
-        np.zeros(count),
-        np.full(count, np.inf),
-        len(row),
-        starts.astype(np.int32),
-        row.astype(np.int32),
-        block[column, place].astype(float),
-    )
+    count, entries = columns.size, model.with_salvo(columns)
+    first = entries.start[:-1]
+    row = np.insert(entries.shooter + len(model.value), first, columns.target).astype(np.int32)
+    taken = np.insert(entries.taken, first, 1).astype(float)
+    starts = (first + np.arange(count)).astype(np.int32)
+    highs.addCols(count, columns.cost, np.zeros(count), np.full(count, np.inf), len(row), starts, row, taken)

@@ -1,15 +1,21 @@
 """The linear relaxation over the columns found so far, which HiGHS solves for prices."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import highspy
 import numpy as np
 
 from allocation.exact.budget import Budget
+from allocation.exact.columns import Columns, Shots
 from allocation.exact.highs_model import add_columns, configure, partitioning
-from allocation.exact.model import SCALE, Columns, Model
-from allocation.exact.region import Region
+from allocation.exact.model import MOST_ENTRIES, SCALE, Model
 from solvers.core.problem import Array
+
+if TYPE_CHECKING:
+    from allocation.exact.region import Region
+
+WHOLE = 1e-6
+"""A count of shots in the LP that is this near a whole number is one."""
 
 FIRST_PENALTY = 20 * SCALE
 """What a stand-in column costs, until the LP is found to prefer it to real ones."""
@@ -23,15 +29,19 @@ _WORK_PER_RUN = 50_000
 class Relaxed(NamedTuple):
     """An optimum of the LP.
 
-    ``flow`` is the mean shots by (target, shooter), ``worth`` is each target's dual, and ``served`` says
+    ``flow`` is the mean shots of each pair, ``worth`` is each target's dual, and ``served`` says
     that no stand-in column is used.
     """
 
     objective: float
-    flow: Array
+    flow: Shots
     prices: Array
     worth: Array
     served: bool
+
+    def whole_shots(self) -> Shots:
+        """Return the flow, rounded down."""
+        return self.flow._replace(taken=np.floor(self.flow.taken + WHOLE).astype(np.int64))
 
 
 class Master:
@@ -42,23 +52,22 @@ class Master:
         self._targets = targets = len(model.value)
         self._highs = partitioning(model)
         configure(self._highs, simplex_scale_strategy=0)
-        self._columns = model.columns(np.zeros(0, np.int64), np.zeros((0, len(model.stock)), np.int32))
+        none = np.zeros(0, np.int64)
+        self._columns = model.columns(none, none, none, none)
         self._known: set[int] = set()
         self.penalty = FIRST_PENALTY
-        stand_ins = np.zeros(model.miss.shape, np.int32)
-        add_columns(
-            self._highs, model, Columns(np.arange(targets), stand_ins, np.full(targets, self.penalty))
-        )
+        stand_ins = model.columns(np.arange(targets), none, none, none)
+        add_columns(self._highs, model, stand_ins._replace(cost=np.full(targets, self.penalty)))
 
     def add(self, columns: Columns) -> bool:
         """Add the columns that are new, and return whether there were any."""
         columns = columns.unseen(self._known)
-        if len(columns.target):
+        if columns.size:
             add_columns(self._highs, self._model, columns)
             self._columns = self._columns.joined(columns)
-        return bool(len(columns.target))
+        return bool(columns.size)
 
-    def restrict(self, region: Region) -> None:
+    def restrict(self, region: "Region") -> None:
         """Allow only the columns in ``region``."""
         upper = np.where(region.holds(self._columns), np.inf, 0.0)
         index = np.arange(len(upper), dtype=np.int32) + self._targets
@@ -83,10 +92,9 @@ class Master:
         solution, targets, columns = self._highs.getSolution(), self._targets, self._columns
         weight, dual = np.array(solution.col_value), np.array(solution.row_dual)
         used = np.flatnonzero(weight[targets:] > 1e-9)
-        flow = np.zeros(self._model.miss.shape)
-        np.add.at(flow, columns.target[used], weight[targets + used, None] * columns.counts[used])
+        flow = columns.select(used).shots(weight[targets + used])
         objective, served = self._highs.getObjectiveValue(), weight[:targets].sum() < 1e-7
-        if len(columns.target) > max(min(12 * len(dual), self._model.room), 4 * len(dual), 1000):
+        if columns.size > max((12 if len(columns.shooter) < MOST_ENTRIES else 4) * len(dual), 5000):
             self._drop_dearest(np.abs(solution.col_dual[targets:]))
         return Relaxed(objective, flow, np.maximum(-dual[targets:], 0.0), dual[:targets], served)
 
@@ -120,4 +128,4 @@ class Master:
         kept, dropped = np.sort(order[: len(order) // 2]), np.sort(order[len(order) // 2 :])
         self._highs.deleteCols(len(dropped), (dropped + self._targets).astype(np.int32))
         self._columns = self._columns.select(kept)
-        self._known = set(self._columns.identities())
+        self._known = set(self._columns.identities().tolist())

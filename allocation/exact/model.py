@@ -4,11 +4,11 @@ An extra shot never raises the objective, so stocks and the salvo are upper limi
 never negative, and a plan is topped up afterwards.
 """
 
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from allocation.exact.pricing import Counts
+from allocation.exact.columns import Columns, Shots
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.core.problem import Array, Indices
@@ -16,90 +16,83 @@ from solvers.core.problem import Array, Indices
 SCALE = 1e6
 """What the first plan costs in the model's units. HiGHS's absolute tolerances are then rounding errors."""
 
-_MOST_CELLS = 16_000_000
+MOST_ENTRIES = 4_000_000
+"""How many entries a list of columns may hold, which bounds memory."""
 
-
-class Columns(NamedTuple):
-    """Sets of shots: the target of each, its missiles from each shooter, and the value that survives it."""
-
-    target: Indices
-    counts: Counts
-    cost: Array
-
-    def select(self, which: np.ndarray) -> "Columns":
-        """Return the columns picked by a mask or by indices."""
-        return Columns(self.target[which], self.counts[which], self.cost[which])
-
-    def joined(self, other: "Columns") -> "Columns":
-        """Return these columns followed by ``other``."""
-        return Columns._make(np.concatenate([self[field], other[field]]) for field in range(len(self)))
-
-    def priced_cost(self, prices: Array) -> Array:
-        """Return what survives each set plus what its missiles cost. The last price is the salvo's."""
-        return self.cost + np.einsum("ij,j->i", self.counts, prices[:-1] + prices[-1])
-
-    def identities(self) -> list[int]:
-        """Return a hash of each column. In 64 bits, a clash is too rare to matter."""
-        return list(map(hash, zip(self.target.tolist(), map(bytes, self.counts), strict=True)))
-
-    def unseen(self, seen: set[int]) -> "Columns":
-        """Return the columns that are not in ``seen``, and add them to it."""
-        identities = self.identities()
-        fresh = np.array([identity not in seen for identity in identities], dtype=bool)
-        seen.update(identities)
-        return self.select(fresh)
+_BLOCK = 64
 
 
 class Model:
     """A problem's arrays with a row per target, in units where ``objective`` costs ``SCALE``.
 
-    Shooters with the same probabilities are pooled into one, since swapping them changes nothing.
-    ``room`` is how many columns may be held at once, which bounds memory.
+    Shooters with the same probabilities are pooled into one, since swapping them changes nothing. ``stock``
+    is what a pool could fire, and ``supply`` is the stocks followed by the salvo.
     """
 
     def __init__(self, problem: AllocationProblem, objective: float) -> None:
         self.problem = problem
         self.objective = objective
-        pools: dict[bytes, int] = {}
-        self._pool = np.array([pools.setdefault(r.tobytes(), len(pools)) for r in problem.kill_probability])
-        first = np.unique(self._pool, return_index=True)[1]
-        self.stock = np.bincount(self._pool, problem.stock).astype(np.int64)
-        self.miss = np.ascontiguousarray(1.0 - problem.kill_probability[first].T)
-        # Strength only steers the search. A sure kill is taken alone, so it must not sway how others combine.
-        self.strength = -np.log(np.where(self.miss > 0, self.miss, 1.0))
+        first, self._pool = np.unique(_first_equal_rows(problem.kill_probability), return_inverse=True)
+        self._held = np.bincount(self._pool, problem.stock).astype(np.int64)
+        self.stock = np.minimum(self._held, problem.shots)
+        self.supply = np.append(self.stock, problem.shots).astype(float)
+        self.miss = np.empty((len(problem.value), len(first)))
+        for row in range(0, len(first), _BLOCK):  # a transpose in one piece is several times slower
+            self.miss[:, row : row + _BLOCK] = 1.0 - problem.kill_probability[first[row : row + _BLOCK]].T
         with np.errstate(over="ignore"):
             self.value = np.minimum(problem.value / objective * SCALE, 1e300)
-        self.floor = problem.floor
+        self.floor = problem.floor.copy()
         self.ceiling = np.minimum(problem.ceiling, problem.shots - self.floor.sum() + self.floor)
-        self.salvo_binds = problem.shots < min(problem.missiles, int(self.ceiling.sum()))
-        self.room = _MOST_CELLS // len(self.stock)
+        self.salvo_binds = problem.shots < min(int(self.stock.sum()), int(self.ceiling.sum()))
 
-    def columns(self, target: Indices, counts: Counts) -> Columns:
-        """Work out what each set of shots costs."""
-        row, shooter = np.nonzero(counts)
+    @cached_property
+    def strength(self) -> Array:
+        """Minus the log of ``miss``, which adds up over shots. A sure kill is taken alone, and has 0."""
+        strength = np.log(self.miss, out=np.zeros(self.miss.shape), where=self.miss > 0)
+        return np.negative(strength, out=strength)
+
+    def columns(self, target: Indices, column: Indices, shooter: Indices, count: Indices) -> Columns:
+        """Work out what each set costs. The entries are in order of ``column``, with each shooter once."""
         cost = self.value[target]
-        np.multiply.at(cost, row, self.miss[target[row], shooter] ** counts[row, shooter])
-        return Columns(target, counts, cost)
+        np.multiply.at(cost, column, self.miss[target[column], shooter] ** count)
+        return Columns(target, cost, np.searchsorted(column, np.arange(len(target) + 1)), shooter, count)
 
     def plan_columns(self, plan: Plan) -> Columns:
         """Return the set of shots that ``plan`` gives each target."""
-        counts, fired = np.zeros(self.miss.shape, np.int32), plan != HELD
-        np.add.at(counts, (plan[fired], self._pool[self.problem.missile_shooter[fired]]), 1)
-        return self.columns(np.arange(len(counts)), counts)
+        fired = np.flatnonzero(plan != HELD)
+        shots = Shots(plan[fired], self._pool[self.problem.missile_shooter[fired]], np.ones_like(fired))
+        return self.columns(np.arange(len(self.value)), *shots.merged())
 
-    def completed_plan(self, counts: Counts) -> Plan | None:
-        """Top up a (targets, shooters) table of shots greedily. Return None if that breaks a limit."""
-        problem, load = self.problem, counts.sum(axis=1)
+    def with_salvo(self, columns: Columns) -> Columns:
+        """Return ``columns`` with an entry for the salvo, as one shooter more, if the salvo binds."""
+        if not self.salvo_binds:
+            return columns
+        ends = columns.start[1:]
+        return columns._replace(
+            start=columns.start + np.arange(columns.size + 1),
+            shooter=np.insert(columns.shooter, ends, len(self.stock)),
+            taken=np.insert(columns.taken, ends, columns.load),
+        )
+
+    def bound(self, cheapest: Array, prices: Array) -> float:
+        """Return the Lagrangian bound: the targets' cheapest priced sets, less the worth of all missiles."""
+        return float(cheapest.sum() - (prices * self.supply).sum())
+
+    def completed_plan(self, shots: Shots) -> Plan | None:
+        """Top up whole numbers of shots greedily. Return None if that breaks a limit."""
+        problem, order = self.problem, np.argsort(shots.shooter, kind="stable")
+        shooter, target = (
+            np.repeat(each[order], shots.taken[order]) for each in (shots.shooter, shots.target)
+        )
+        load = np.bincount(target, minlength=len(self.value))
         owed = np.maximum(problem.floor - load, 0)
-        if (counts.sum(axis=0) > self.stock).any() or (load > problem.ceiling).any():
+        if (np.bincount(shooter, minlength=len(self.stock)) > self.stock).any():
             return None
-        if load.sum() + owed.sum() > problem.shots:
+        if (load > problem.ceiling).any() or load.sum() + owed.sum() > problem.shots:
             return None
         plan, missile_pool = np.full(problem.missiles, HELD), self._pool[problem.missile_shooter]
-        shooter, target = np.nonzero(counts.T)
-        shooter, target = (np.repeat(index, counts[target, shooter]) for index in (shooter, target))
         rank = np.arange(len(shooter)) - np.searchsorted(shooter, shooter)
-        pool_start = np.cumsum(self.stock) - self.stock
+        pool_start = np.cumsum(self._held) - self._held
         plan[np.argsort(missile_pool, kind="stable")[pool_start[shooter] + rank]] = target
         if load.sum() < problem.shots:
             held = plan == HELD
@@ -114,3 +107,14 @@ class Model:
             )
             plan[held] = greedy_plan(rest)
         return plan
+
+
+def _first_equal_rows(matrix: Array) -> Indices:
+    """Return the index of the first row that equals each row."""
+    seen: dict[int, int] = {}
+    first = np.arange(len(matrix))
+    for index, row in enumerate(matrix):
+        earlier = seen.setdefault(hash(row.tobytes()), index)
+        if earlier != index and np.array_equal(row, matrix[earlier]):
+            first[index] = earlier
+    return first

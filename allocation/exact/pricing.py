@@ -1,185 +1,304 @@
 """Find each target's cheapest set of shots when every missile has a price, by branch and bound.
 
-A set costs the value that survives it plus the prices of its missiles. The bound replaces the surviving
-value s by ``_flattened(s, knee)``, which is never more than s and is convex in log s. So no shot lowers it
-by more than it would as the first shot, each missile has a net price that no other choice can undercut,
-and the best completion of any set is a run of the missiles sorted by that price.
+The sets are split by their number of shots, since the bound of ``candidates`` is tight when each number has
+its own knee. With the missiles sorted by net price, the bound on a partial set is the sum of a run of them.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.core.jit import compiled
+from allocation.exact.candidates import LEADERS, TINY, list_candidates, net_price, rank_missiles, tangent
+from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices
-
-Counts = NDArray[np.int32]
-"""Missiles taken from each shooter, with a row per set of shots or per target."""
 
 _TIE = 1e-10
 _KNEE_STEPS = 16
 _LONGEST_LOG = 600.0
 
-
-@compiled
-def _flattened(surviving: float, knee: float) -> float:
-    return surviving if surviving <= knee else knee * (1.0 + math.log(surviving) - math.log(knee))
+SETS, ENTRIES, STEPS, WORK = range(4)
+"""The places in ``Found.tally``."""
 
 
-@compiled
+class Found(NamedTuple):
+    """Where the search writes its sets: each set's target, and each entry's set, shooter and count."""
+
+    target: Indices
+    column: Indices
+    shooter: Indices
+    taken: Indices
+    tally: Indices
+
+
+def work_space(shooters: int, missiles: int, most: int) -> tuple[Array, Indices]:
+    """Return the arrays that ``search_targets`` works in. Allocating in a kernel is slow to compile."""
+    width = max(shooters, missiles, most, LEADERS) + 4
+    return np.zeros((12, width)), np.zeros((12, width), np.int64)
+
+
+@kernel_part
+def _sort(order: Indices, size: int, key: Array) -> None:
+    """Shell sort, which compiles in a fraction of the time of numba's own."""
+    gap = 1
+    while 9 * gap < size:
+        gap = 3 * gap + 1
+    while gap:
+        for next_place in range(gap, size):
+            moved, place = order[next_place], next_place
+            while place >= gap and key[order[place - gap]] > key[moved]:
+                order[place] = order[place - gap]
+                place -= gap
+            order[place] = moved
+        gap //= 3
+
+
+@kernel_part
 def _best_knee(
-    top: float, value: float, strength: Array, price: Array, copies: Counts, fewest: int, most: int
+    top: float, value: float, size: int, fewest: int, most: int, reals: Array, ints: Indices
 ) -> float:
     """Bisect for the value that survives the continuous relaxation, where the bound is tightest."""
+    strength, price, net, copies, order = reals[1], reals[2], reals[3], ints[1], ints[2]
+    keys, leaders = reals[10], ints[10]
     low, high = math.log(value) - math.log(top), _LONGEST_LOG
-    net = np.empty(len(price))
     for _ in range(_KNEE_STEPS):
         if high - low < 0.01:
             break
         middle = min(0.5 * (low + high), 2.0 * low + 2.0)
         knee, taken, reached = value * math.exp(-middle), 0, 0.0
-        for shooter in range(len(price)):
-            net[shooter] = price[shooter] - knee * strength[shooter]
-            if net[shooter] < 0:
-                taken += copies[shooter]
-                reached += copies[shooter] * strength[shooter]
+        for each in range(size):
+            net[each] = price[each] - knee * strength[each]
+            if net[each] < 0:
+                taken += copies[each]
+                reached += copies[each] * strength[each]
         if not fewest <= taken <= most:
             left, reached = min(max(taken, fewest), most), 0.0
-            for cheap in np.argsort(net):
-                reached += min(left, copies[cheap]) * strength[cheap]
-                left -= min(left, copies[cheap])
+            if left <= LEADERS < size:
+                for place in range(left):
+                    keys[place], leaders[place] = math.inf, 0
+                for each in range(size):
+                    if net[each] < keys[left - 1]:
+                        rank_missiles(keys, leaders, left, net[each], each, copies[each])
+                for place in range(left):
+                    reached += strength[leaders[place]]
+            else:
+                _sort(order, size, net)
+                for place in range(size):
+                    reached += min(left, copies[order[place]]) * strength[order[place]]
+                    left -= min(left, copies[order[place]])
         if reached > middle:
             low, high = middle, min(high, reached)
         else:
             low, high = max(low, reached), middle
-    return min(top, max(value * math.exp(-0.5 * (low + high)), 1e-300))
+    # A knee that is too high can make countless missiles look gainful, so this errs low.
+    return min(top, max(value * math.exp(-max(low, high)), TINY))
 
 
-@compiled
-def search_target(
+@kernel_part
+def _search_sets(
     value: float,
-    miss: Array,
-    strength: Array,
-    price: Array,
-    copies: Counts,
-    fewest: int,
-    most: int,
+    knee: float,
+    shots: int,
+    missiles: int,
+    spare: bool,
     limit: float,
     slack: float,
     step_limit: int,
-    found: Counts,
-) -> tuple[float, int, int]:
-    """Search one target's sets of ``fewest`` to ``most`` shots that cost less than ``limit``.
+    reals: Array,
+    ints: Indices,
+    found: Found,
+) -> tuple[float, float]:
+    """Search the sets of exactly ``shots`` of the sorted missiles. Return a bound on them and the new limit.
 
-    With no ``slack``, the cheapest is written to ``found[0]``. Otherwise ``limit`` is ``slack`` above the
-    cheapest, and all are written, bar those with a shot that does nothing. Return a lower bound on the
-    cost (at most ``limit``), the count of sets, and the steps taken, which pass ``step_limit`` if cut short.
+    With no ``slack``, each set that is found replaces the last. ``spare`` says that a shot could be left out.
     """
-    shooters = len(price)
-    knee = max(min(value, limit), 1e-300)
-    if most > 2 and value > 1e-300:
-        knee = _best_knee(knee, value, strength, price, copies, fewest, most)
-    whole, net, size = _flattened(value, knee), np.empty(shooters), 0
-    for shooter in range(shooters):
-        net[shooter] = price[shooter] - whole + _flattened(value * miss[shooter], knee)
-        size += min(copies[shooter], most)
-
-    owner, next_owner, running = np.empty(size, np.int64), np.empty(size, np.int64), np.zeros(size + 1)
-    size = gainful = 0
-    for cheap in np.argsort(net):
-        if price[cheap] < limit:
-            end = size + min(copies[cheap], most)
-            for place in range(size, end):
-                owner[place], next_owner[place] = cheap, end
-                running[place + 1] = running[place] + net[cheap]
-            size = end
-            if net[cheap] < 0:
-                gainful = end
-    most = min(most, size)
-    if fewest > most:
-        return limit, 0, 0
-
-    at, surviving = np.zeros(most + 1, np.int64), np.empty(most + 1)
-    paid, base = np.zeros(most + 1), np.empty(most + 1)
-    surviving[0], base[0] = value, whole
-    depth = sets = steps = 0
-    cheapest, arrived = limit, True
+    miss, strength, price, net, running = reals[0], reals[1], reals[2], reals[3], reals[4]
+    surviving, paid, line = reals[5], reals[6], reals[7]
+    kept, owner, next_owner, at, tally = ints[0], ints[3], ints[4], ints[5], found.tally
+    surviving[0], paid[0], line[0], at[0] = value, 0.0, tangent(value, knee), 0
+    depth, steps, cheapest = 0, tally[STEPS], math.inf
+    step_limit = max(step_limit, steps + shots)
     while depth >= 0:
         steps += 1
-        cost = surviving[depth] + paid[depth]
-        if arrived and depth >= fewest and cost < limit:
-            cheapest = min(cheapest, cost)
-            if not slack:
-                limit, sets = cost, 0
-            if sets == len(found):
-                return -math.inf, sets, step_limit + 1
-            for shooter in range(shooters):
-                found[sets, shooter] = 0
-            for level in range(depth):
-                found[sets, owner[at[level]]] += 1
-            sets += 1
-        arrived, place = False, at[depth]
-        run = min(max(gainful - place, fewest - depth, 1), most - depth)
-        bound = math.inf
-        if run > 0 and place + run <= size:
-            bound = base[depth] + running[place + run] - running[place]
-        # Sets that differ only by rounding can be countless, and their bound is kept below.
-        if bound < limit - _TIE and steps <= step_limit:
-            shooter = owner[place]
-            gain = surviving[depth] * (1.0 - miss[shooter])
-            if depth >= fewest and (gain <= 0 or price[shooter] - gain >= slack):
-                at[depth] = next_owner[place]
-                continue
-            surviving[depth + 1] = surviving[depth] * miss[shooter]
-            paid[depth + 1] = paid[depth] + price[shooter]
-            depth += 1
-            base[depth] = paid[depth] + _flattened(surviving[depth], knee)
-            at[depth], arrived = place + 1, True
+        place = at[depth]
+        bound = paid[depth] + (line[depth] if surviving[depth] > knee else surviving[depth])
+        if depth == shots:
+            bound = paid[depth] + surviving[depth]
+            if bound < limit:
+                if not slack:
+                    limit = bound
+                    if found.target[tally[SETS]] < 0:
+                        found.target[tally[SETS]] = tally[ENTRIES]
+                    tally[ENTRIES] = found.target[tally[SETS]]
+                if tally[SETS] + 1 == len(found.target) or tally[ENTRIES] + shots > len(found.column):
+                    tally[STEPS] = step_limit + 1
+                    return -math.inf, limit
+                for level in range(shots):
+                    if not level or owner[at[level]] != owner[at[level - 1]]:
+                        entry = tally[ENTRIES]
+                        found.column[entry], found.shooter[entry] = tally[SETS], kept[owner[at[level]]]
+                        found.taken[entry], tally[ENTRIES] = 0, entry + 1
+                    found.taken[tally[ENTRIES] - 1] += 1
+                tally[SETS] += slack > 0
+        elif place + shots - depth > missiles:
+            bound = math.inf
         else:
+            if depth + 1 == shots:
+                # Most steps are spent on the last shot, so those that cannot pass the limit are skipped here.
+                most_paid, most_net, left = limit - paid[depth], limit - bound, surviving[depth]
+                while place + 1 < missiles and net[owner[place]] < most_net:
+                    if price[owner[place]] + left * miss[owner[place]] < most_paid:
+                        break
+                    place += 1
+                steps, at[depth] = steps + (place - at[depth]) // 8, place
+            bound = max(bound + running[place + shots - depth] - running[place], paid[depth])
+            # Sets that differ only by rounding can be countless, and their bound is kept below.
+            if bound < limit - _TIE and steps <= step_limit:
+                each = owner[place]
+                gain = surviving[depth] * (1.0 - miss[each])
+                if spare and (gain <= 0 or price[each] - gain >= slack):
+                    at[depth] = next_owner[place]
+                    continue
+                surviving[depth + 1] = surviving[depth] * miss[each]
+                paid[depth + 1], line[depth + 1] = (
+                    paid[depth] + price[each],
+                    line[depth] - knee * strength[each],
+                )
+                depth += 1
+                at[depth] = place + 1
+                continue
+        cheapest = min(cheapest, bound)
+        depth -= 1
+        if depth >= 0:
+            at[depth] = next_owner[at[depth]]
+    tally[STEPS] = steps
+    return cheapest, limit
+
+
+@kernel_part
+def _search_target(
+    value: float,
+    size: int,
+    floor: int,
+    ceiling: int,
+    limit: float,
+    slack: float,
+    step_limit: int,
+    reals: Array,
+    ints: Indices,
+    found: Found,
+) -> float:
+    """Search one target's sets of ``size`` candidates, and return a lower bound that is at most ``limit``."""
+    miss, strength, price, net, running, bounds = reals[0], reals[1], reals[2], reals[3], reals[4], reals[8]
+    copies, order, owner, next_owner, lows, highs = ints[1], ints[2], ints[3], ints[4], ints[6], ints[7]
+    # A stack of ranges of the number of shots. The single shots go first, as one of them may be a sure kill.
+    lows[0], highs[0], lows[1], highs[1] = max(floor, 2), ceiling, floor, min(ceiling, 1)
+    bounds[0] = bounds[1] = 0.0
+    ranges, cheapest, searches = 2, limit, 0
+    while ranges:
+        ranges -= 1
+        fewest, most, bound = lows[ranges], highs[ranges], bounds[ranges]
+        if fewest > most:
+            continue
+        if bound >= limit - _TIE or (found.tally[STEPS] > step_limit and (slack or searches > 4)):
             cheapest = min(cheapest, bound)
-            depth -= 1
-            if depth >= 0:
-                at[depth] = next_owner[at[depth]]
-    return cheapest, sets, steps
+            continue
+        knee = max(value if most < 2 else min(value, limit), TINY)
+        if most > 1 and value > TINY:
+            knee = _best_knee(knee, value, size, fewest, most, reals, ints)
+        whole = tangent(value, knee)
+        for each in range(size):
+            net[each] = net_price(price[each], value * miss[each], strength[each], knee, whole)
+        _sort(order, size, net)
+        missiles = gainful = 0
+        for rank in range(size):
+            each = order[rank]
+            # A sure kill makes the other shots idle, and an idle shot is wanted only to meet the floor.
+            idle = fewest > floor and (miss[each] == 1 or (miss[each] == 0 and fewest > 1))
+            if price[each] < limit and not idle:
+                end = missiles + min(copies[each], most)
+                for place in range(missiles, end):
+                    owner[place], next_owner[place] = each, end
+                    running[place + 1] = running[place] + net[each]
+                missiles = end
+                if net[each] < 0:
+                    gainful = end
+        found.tally[STEPS] += 4 * size + missiles // 4
+        most = min(most, missiles)
+        if fewest > most:
+            continue
+        shots, surviving = 0, value
+        while shots < most and (shots < fewest or surviving * miss[owner[shots]] ** 0.5 > knee or most == 1):
+            shots, surviving = shots + 1, surviving * miss[owner[shots]]
+        apart = fewest < most and shots > 1
+        for low, high in ((shots + 1, most), (fewest, shots - 1), (shots, shots if apart else -1)):
+            if low <= high:
+                lows[ranges], highs[ranges] = low, high
+                bounds[ranges] = max(bound, whole + running[min(max(gainful, low), high)])
+                ranges += 1
+        if not apart:
+            bound, limit = _search_sets(
+                value, knee, shots, missiles, shots > floor, limit, slack, step_limit, reals, ints, found
+            )
+            cheapest, searches = min(cheapest, bound), searches + 1
+    return cheapest
 
 
-@compiled
+@compiled_in_place
 def search_targets(
     value: Array,
     miss: Array,
     strength: Array,
     price: Array,
-    copies: Counts,
-    fewest: Indices,
-    most: Indices,
+    copies: Indices,
+    caps: Indices,
+    loads: Indices,
     limit: Array,
     slack: float,
     step_limit: int,
-    found: Counts,
-    found_target: Indices,
+    first: int,
+    last: int,
+    reals: Array,
+    ints: Indices,
+    found: Found,
     cheapest: Array,
-) -> tuple[int, int, bool]:
-    """Search every target in turn. Return the count of sets, the steps, and whether none was cut short."""
-    sets = steps = 0
-    complete = True
-    for t in range(len(value)):
-        cheapest[t], more, taken = search_target(
-            value[t],
-            miss[t],
-            strength[t],
-            price,
-            copies[t],
-            fewest[t],
-            most[t],
-            limit[t],
-            slack,
-            step_limit,
-            found[sets:],
+) -> bool:
+    """Search targets ``first`` to ``last`` for sets under ``limit``. Return whether none was cut short.
+
+    With no ``slack``, each target's cheapest set is written. Otherwise ``limit`` is ``slack`` above the
+    cheapest, and all are written, bar those with an idle shot. ``cheapest`` gets a lower bound on the cost.
+    ``loads`` is the fewest and the most shots of each target, and ``caps`` has rows of a target, a shooter
+    and the most copies that the one may have of the other.
+    """
+    kept, allowed, tally, complete = ints[0], ints[8], found.tally, True
+    for shooter in range(len(price)):
+        allowed[shooter] = copies[shooter]
+    for t in range(first, last):
+        for cap in range(len(caps)):
+            if caps[cap, 0] == t:
+                allowed[caps[cap, 1]] = min(allowed[caps[cap, 1]], caps[cap, 2])
+        fewest, most = loads[0, t], loads[1, t]
+        size = list_candidates(
+            value[t], miss[t], strength[t], price, allowed, fewest, most, limit[t], slack,
+            reals[9:], ints[9:], kept,
+        )  # fmt: skip
+        for each in range(size):
+            shooter = kept[each]
+            reals[0, each], reals[1, each] = miss[t, shooter], strength[t, shooter]
+            reals[2, each], ints[1, each], ints[2, each] = price[shooter], allowed[shooter], each
+        for cap in range(len(caps)):
+            allowed[caps[cap, 1]] = copies[caps[cap, 1]]
+        # Until a target is done, its next set's place holds where that set's entries begin, or -1.
+        sets, tally[STEPS] = tally[SETS], 0
+        found.target[sets] = -1
+        cheapest[t] = _search_target(
+            value[t], size, fewest, most, limit[t], slack, step_limit, reals, ints, found
         )
-        for row in range(sets, sets + more):
-            found_target[row] = t
-        sets, steps, complete = sets + more, steps + taken, complete and taken <= step_limit
+        tally[SETS] += not slack and found.target[sets] >= 0
+        for column in range(sets, tally[SETS]):
+            found.target[column] = t
+        tally[WORK] += tally[STEPS] + len(price) // 2
+        complete = complete and tally[STEPS] <= step_limit and cheapest[t] > -math.inf
         if slack and not complete:
             break
-    return sets, steps, complete
+    return complete

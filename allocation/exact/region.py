@@ -1,7 +1,7 @@
 """The plans that keep some branching decisions, and a bound on them at any prices.
 
 The bound is Lagrangian: no plan costs less than the sum of each target's cheapest priced set, less the
-worth of all the missiles. HiGHS only suggests prices, so its tolerances cannot spoil this bound.
+worth of all the missiles. It holds at any prices, so no tolerance in how they were found can spoil it.
 """
 
 from typing import NamedTuple
@@ -9,15 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.exact.budget import Budget
-from allocation.exact.model import Columns, Model
-from allocation.exact.pricing import search_targets
+from allocation.exact.columns import Columns, Shots
+from allocation.exact.model import MOST_ENTRIES, Model
+from allocation.exact.pricing import ENTRIES, SETS, WORK, Found, search_targets, work_space
 from solvers.core.problem import Array
 
 FIRST_STEPS = 500_000
 """The steps that one round of pricing may take, unless it has proved to need more."""
 
-_WORK_PER_CELL = 10
+MOST_STEPS = 64 * FIRST_STEPS
+
 _WORK_PER_CALL = 20_000
+_CELLS_PER_SLICE = 250_000
 
 
 class Branch(NamedTuple):
@@ -43,37 +46,44 @@ class Priced(NamedTuple):
 
 
 class Region:
-    """The sets that ``branches`` allow: by target and shooter, ``least`` shots and up to ``copies`` more."""
+    """The sets that ``branches`` allow. ``forced`` is the shots that every plan in the region has."""
 
     def __init__(self, model: Model, branches: tuple[Branch, ...] = ()) -> None:
         self.model, self.branches = model, branches
-        self.least = np.zeros(model.miss.shape, np.int32)
-        most = np.minimum(model.stock, model.ceiling[:, None])
-        for branch in branches:
-            pair = branch.target, branch.shooter
-            self.least[pair], most[pair] = max(self.least[pair], branch.least), min(most[pair], branch.most)
-        forced = self.least.sum(axis=1)
-        self._value = model.columns(np.arange(len(forced)), self.least).cost
-        self.copies = np.minimum(most - self.least, model.stock - self.least.sum(axis=0)).astype(np.int32)
-        self._loads = np.maximum(model.floor - forced, 0), model.ceiling - forced
-        self._work = _WORK_PER_CALL + _WORK_PER_CELL * self.copies.size + int(self.copies.sum()) // 2
+        self._ranges: dict[tuple[int, int], tuple[int, int]] = {}
+        for each in branches:
+            low, high = self.range(each.target, each.shooter)
+            self._ranges[each.target, each.shooter] = max(low, each.least), min(high, each.most)
+        rows = [(*pair, least, most - least) for pair, (least, most) in self._ranges.items()]
+        target, shooter, least, more = np.array(rows, np.int64).reshape(-1, 4).T
+        self._caps = np.column_stack([target, shooter, more])
+        self.forced = model.columns(np.arange(len(model.value)), *Shots(target, shooter, least).merged())
+        self.copies = model.stock - np.bincount(shooter, least, len(model.stock)).astype(np.int64)
+        load = self.forced.load
+        self._loads = np.array([np.maximum(model.floor - load, 0), model.ceiling - load])
+        self._longest = int(model.ceiling.max())
+        self._space = work_space(
+            len(model.stock), int(np.minimum(model.stock, self._longest).sum()), self._longest
+        )
+
+    def range(self, target: int, shooter: int) -> tuple[int, int]:
+        """Return the fewest and the most shots that one pair may have."""
+        return self._ranges.get((target, shooter), (0, int(self.model.ceiling[target])))
 
     def holds(self, columns: Columns) -> np.ndarray:
         """Return a mask of the columns that keep the decisions."""
-        keep = np.ones(len(columns.target), dtype=bool)
-        for target, shooter, least, most in self.branches:
-            rows = np.flatnonzero(columns.target == target)
-            taken = columns.counts[rows, shooter]
-            keep[rows] &= (least <= taken) & (taken <= most)
+        keep, owner = np.ones(columns.size, dtype=bool), columns.owner
+        for (target, shooter), (least, most) in self._ranges.items():
+            taken, entries = np.zeros(columns.size, np.int64), columns.shooter == shooter
+            taken[owner[entries]] = columns.taken[entries]
+            keep &= (columns.target != target) | ((least <= taken) & (taken <= most))
         return keep
 
-    def priced(self, prices: Array, limit: float, steps: int, budget: Budget) -> Priced:
+    def priced(self, prices: Array, limit: float | Array, steps: int, budget: Budget) -> Priced:
         """Find each target's cheapest set, if one costs less than ``limit``."""
-        model = self.model
-        limits = np.full(len(model.value), limit)
+        limits = np.zeros(len(self.model.value)) + limit
         cheapest, columns, complete = self._search(prices, limits, 0.0, len(limits), steps, budget)
-        worth = prices[:-1] @ model.stock + prices[-1] * model.problem.shots
-        return Priced(float(cheapest.sum() - worth), prices, cheapest, columns, complete)
+        return Priced(self.model.bound(cheapest, prices), prices, cheapest, columns, complete)
 
     def listed(self, priced: Priced, slack: float, room: int, steps: int, budget: Budget) -> Columns | None:
         """Return every set within ``slack`` of its target's cheapest, or None if room or steps run out."""
@@ -85,27 +95,31 @@ class Region:
     def _search(
         self, prices: Array, limits: Array, slack: float, room: int, steps: int, budget: Budget
     ) -> tuple[Array, Columns, bool]:
-        model, price = self.model, prices[:-1] + prices[-1]
-        prepaid = self.least @ price if self.branches else 0.0
-        found, target = np.empty((room, len(price)), np.int32), np.empty(room, np.int64)
-        cheapest = np.full(len(limits), -np.inf)
-        steps_each = steps // len(limits) + 2 * int(model.ceiling.max())
-        sets, taken, complete = search_targets(
-            self._value,
-            model.miss,
-            model.strength,
-            price,
-            self.copies,
-            *self._loads,
-            limits - prepaid,
-            slack,
-            steps_each,
-            found,
-            target,
-            cheapest,
-        )
-        budget.charge(self._work + taken + sets * len(price))
-        if slack and not complete:
-            sets = 0
-        columns = model.columns(target[:sets], found[:sets] + self.least[target[:sets]])
-        return cheapest + prepaid, columns, complete
+        model, forced, price = self.model, self.forced, prices[:-1] + prices[-1]
+        targets = len(limits)
+        prepaid = np.bincount(forced.owner, forced.taken * price[forced.shooter], targets)
+        entries = min((room + 1) * min(self._longest, len(price)), MOST_ENTRIES) + self._longest
+        column, shooter, taken = np.empty((3, entries), np.int64)
+        found = Found(np.empty(room + 1, np.int64), column, shooter, taken, np.zeros(4, np.int64))
+        # No set costs less than nothing, which is the floor of a target that the budget does not reach.
+        cheapest, complete = np.zeros(targets), True
+        steps_each = max(steps // targets, steps // 500) + 20 * (len(price) + self._longest)
+        stride = max(_CELLS_PER_SLICE * FIRST_STEPS // max(steps, FIRST_STEPS) // (len(price) + 500), 1)
+        for first in range(0, targets, stride):
+            if (first and budget.out_of_time) or (slack and not complete):
+                complete = False
+                break
+            complete &= search_targets(
+                forced.cost, model.miss, model.strength, price, self.copies, self._caps, self._loads,
+                limits - prepaid, slack, steps_each, first, min(first + stride, targets), *self._space,
+                found, cheapest,
+            )  # fmt: skip
+        budget.charge(_WORK_PER_CALL + int(found.tally[WORK] + 5 * found.tally[ENTRIES]))
+        sets, entries = (0, 0) if slack and not complete else found.tally[[SETS, ENTRIES]]
+        target = found.target[:sets].copy()
+        shots = Shots(found.column[:entries], found.shooter[:entries].copy(), found.taken[:entries].copy())
+        if len(forced.shooter):
+            added = forced.select(target)
+            both = zip(shots, (added.owner, added.shooter, added.taken), strict=True)
+            shots = Shots(*map(np.concatenate, both)).merged()
+        return np.maximum(cheapest, 0.0) + prepaid, model.columns(target, *shots), complete

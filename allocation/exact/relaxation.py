@@ -3,12 +3,11 @@
 from allocation.exact.budget import Budget
 from allocation.exact.master import Master, Relaxed
 from allocation.exact.model import SCALE
-from allocation.exact.region import FIRST_STEPS, Priced, Region
+from allocation.exact.region import FIRST_STEPS, MOST_STEPS, Priced, Region
 from solvers.core.problem import Array
 
 _SMOOTHING = 0.7
 _WORTH_ADDING = 1e-8
-_MOST_STEPS = 64 * FIRST_STEPS
 _DEAREST_STAND_IN = 1e6 * SCALE
 
 
@@ -40,7 +39,7 @@ def relax(
         elif not relaxed.served and master.penalty < _DEAREST_STAND_IN:
             master.set_penalty(master.penalty * 10)
             relaxed = master.solve()
-        elif priced.complete or steps >= _MOST_STEPS:
+        elif priced.complete or steps >= MOST_STEPS:
             break
         elif relaxed.objective - best.bound > (cutoff - best.bound) / 4:
             steps *= 8  # pricing that was cut short costs the bound a real share of the gap

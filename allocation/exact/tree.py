@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.exact.ascent import ascend
-from allocation.exact.branching import WHOLE, split
+from allocation.exact.ascent import Ascent
+from allocation.exact.branching import split
 from allocation.exact.budget import Budget
-from allocation.exact.core import list_core
+from allocation.exact.core import Core
 from allocation.exact.incumbent import Incumbent
 from allocation.exact.master import Master
 from allocation.exact.model import SCALE, Model
@@ -17,10 +17,12 @@ from allocation.exact.region import Branch, Priced, Region
 from allocation.exact.relaxation import relax
 from solvers.core.problem import Array
 
-_CLOSED = 1e-10
-_ROOT_CORES = (1500, 4500, 13_500, 40_000)
+_ROOT_CORES = (500, 1500, 4500, 13_500, 40_000)
+_ROUNDINGS = 4
 _NODE_CORE = 4500
-_NARROWINGS = 6
+_NARROWINGS = 8
+_LISTING_STEPS = 8_000_000
+_MOST_ROUNDS = 80
 _MOST_OPEN = 10_000
 
 
@@ -33,41 +35,61 @@ class _Node(NamedTuple):
 
 
 class Tree:
-    """One search, which improves ``best``: a feasible plan that leaves some value."""
+    """One search, which improves ``best``: a feasible plan that leaves some value, and a bound."""
 
-    def __init__(self, best: Incumbent, budget: Budget) -> None:
-        self._best, self._budget = best, budget
-        self._model = model = Model(best.problem, best.objective)
+    def __init__(self, best: Incumbent, model: Model, budget: Budget) -> None:
+        self._best, self._model, self._budget = best, model, budget
         self._master = Master(model, budget)
         self._order = itertools.count(0, -1)
         self._open: list[_Node] = []
         self._closed_bound = np.inf
 
-    @property
-    def outgrown(self) -> bool:
-        """Whether the best plan is so far under the first that the units are too coarse for a proof."""
-        return self._cost < SCALE / 30
-
-    @property
-    def _cost(self) -> float:
-        return self._best.objective / self._model.objective * SCALE
-
-    @property
-    def _cutoff(self) -> float:
-        return self._cost * (1 - _CLOSED)
-
-    def search(self) -> float:
-        """Follow the region with the lowest bound to a leaf, again and again. Return the bound."""
-        model = self._model
-        start, columns = ascend(Region(model), model.plan_columns(self._best.plan), self._budget)
-        self._master.add(columns)
-        self._open.append(self._node(start.bound, (), start.prices))
-        while self._open and not self._budget.spent and not self.outgrown:
+    def search(self) -> None:
+        """Search the root, and then follow the region with the lowest bound to a leaf, again and again."""
+        bound, prices = self._search_root()
+        self._open.append(self._node(bound, (), prices))
+        while self._open and self._worth_searching(-np.inf):
             node: _Node | None = heapq.heappop(self._open)
             while node is not None:
                 node = self._visit(node)
-        bound = min([self._closed_bound, *(node.bound for node in self._open)])
-        return float(bound / SCALE * model.objective)
+            self._report(min([self._closed_bound, *(node.bound for node in self._open)]))
+
+    def _search_root(self) -> tuple[float, Array]:
+        """Settle the prices, then solve ever wider cores: a good plan narrows the one that proves it."""
+        model, best, region = self._model, self._best, Region(self._model)
+        ascent = Ascent(region, model.plan_columns(best.plan), self._budget)
+        bound = self._ascend(ascent)
+        for stage, size in enumerate(_ROOT_CORES):
+            for attempt in range(_ROUNDINGS**stage):
+                if self._worth_searching(bound):
+                    best.offer_polished(model.completed_plan(ascent.rounded(at_random=stage + attempt > 0)))
+            bound = max(bound, self._ascend(ascent))
+            size += len(model.value)
+            slack = np.partition(ascent.excess, size)[size] if size < len(ascent.excess) else np.inf
+            bound, wider_helps = self._search_core(region, ascent.best, bound, size, slack)
+            self._report(bound)
+            if not wider_helps:
+                break
+        if self._worth_searching(bound):
+            self._master.add(model.plan_columns(best.plan))
+            self._master.add(
+                ascent.pool.select(np.arange(min(ascent.pool.size, 4 * len(ascent.best.prices))))
+            )
+        return bound, ascent.best.prices
+
+    def _ascend(self, ascent: Ascent) -> float:
+        """Move the prices until little of the gap is theirs to close. Return the bound."""
+        model, best = self._model, self._best
+        for _ in range(_MOST_ROUNDS):
+            self._report(ascent.best.bound)
+            settled = ascent.error < min(0.02 * (best.cost(model) - ascent.best.bound), 1e-4 * SCALE)
+            if settled or not self._worth_searching(ascent.best.bound):
+                break
+            ascent.step(model.plan_columns(best.plan))
+            if ascent.error < 0.5 * (best.cost(model) - ascent.best.bound) or ascent.error < 1e-5 * SCALE:
+                best.offer(model.completed_plan(ascent.rounded()))
+        self._report(ascent.best.bound)
+        return ascent.best.bound
 
     def _node(self, bound: float, branches: tuple[Branch, ...], prices: Array) -> _Node:
         # In a full queue the newest goes first, which is depth first and so stops the queue growing.
@@ -76,14 +98,17 @@ class Tree:
 
     def _visit(self, node: _Node) -> _Node | None:
         """Close a region, or split it and return the half to visit next."""
-        bound = node.bound
+        bound, model = node.bound, self._model
         if self._worth_searching(bound):
-            region = Region(self._model, node.branches)
-            priced, last, relaxed = relax(self._master, region, node.prices, self._cutoff, self._budget)
+            region = Region(model, node.branches)
+            priced, last, relaxed = relax(
+                self._master, region, node.prices, self._best.cutoff(model), self._budget
+            )
             bound = max(bound, priced.bound)
-            if relaxed is not None and bound < self._cutoff:
-                self._best.offer(self._model.completed_plan(np.floor(relaxed.flow + WHOLE).astype(np.int32)))
-                bound = self._search_cores(region, priced, bound)
+            if relaxed is not None and self._worth_searching(bound):
+                self._best.offer_polished(model.completed_plan(relaxed.whole_shots()))
+                if node.branches:
+                    bound, _ = self._search_core(region, priced, bound, _NODE_CORE + len(model.value), None)
                 if self._worth_searching(bound) and (halves := split(region, last, relaxed)):
                     fewer, more = (
                         self._node(bound, (*node.branches, half), priced.prices) for half in halves
@@ -95,22 +120,39 @@ class Tree:
         return None
 
     def _worth_searching(self, bound: float) -> bool:
-        return bound < self._cutoff and not self._budget.spent and not self.outgrown
+        best, model = self._best, self._model
+        return bound < best.cutoff(model) and not (self._budget.spent or best.outgrows(model) or best.proven)
 
-    def _search_cores(self, region: Region, priced: Priced, bound: float) -> float:
-        """Solve ever wider cores: a narrow one finds a good plan, which narrows the one that proves it."""
-        sizes, narrowings = ((_NODE_CORE,), 0) if region.branches else (_ROOT_CORES, _NARROWINGS)
-        for size in sizes:
+    def _report(self, bound: float) -> None:
+        self._best.raise_bound(self._model, bound)
+
+    def _search_core(
+        self, region: Region, priced: Priced, bound: float, size: int, narrowed: float | None
+    ) -> tuple[float, bool]:
+        """Solve a core of up to ``size`` columns. Return the bound, and whether a wider core could raise it.
+
+        If the gap needs more columns, a core of slack ``narrowed`` or less is solved, unless that is None.
+        """
+        model, best, budget = self._model, self._best, self._budget
+        gap = best.cost(model) - priced.bound
+        slack = gap if narrowed is None else min(gap, max(narrowed, gap / 1e4))
+        for _ in range(1 if narrowed is None else _NARROWINGS):
             if not self._worth_searching(bound):
-                break
-            gap = self._cost - priced.bound
-            core = list_core(region, priced, gap, size, narrowings, self._budget)
-            if core is None:
+                return bound, False
+            columns = region.listed(
+                priced, slack, size if narrowed is None else 4 * size, _LISTING_STEPS, budget
+            )
+            if columns is None:
+                slack /= 3
                 continue
-            counts, proven, finished = core.solve(self._model.plan_columns(self._best.plan), self._budget)
-            bound = max(bound, proven)
-            if counts is not None:
-                self._best.offer(self._model.completed_plan(counts))
-            if not finished or core.slack >= gap:
-                break
-        return bound
+            if columns.size > size:
+                excess = columns.priced_cost(priced.prices) - priced.cheapest[columns.target]
+                slack = float(np.partition(excess, size)[size])
+                columns = columns.select(excess < slack)
+            shots, proven, finished = Core(model, columns, slack, priced.bound).solve(
+                model.plan_columns(best.plan), budget
+            )
+            if shots is not None:
+                best.offer_polished(model.completed_plan(shots))
+            return max(bound, proven), finished and slack < gap
+        return bound, True

@@ -58,7 +58,8 @@ def solve_staged(problem: AllocationProblem, stages: int) -> StagedAllocation:
         from allocation.exact import solve_exact
 
         found = solve_exact(problem)
-        return StagedAllocation(*(getattr(found, each.name) for each in fields(found)), 1, found.objective)
+        parts = {each.name: getattr(found, each.name) for each in fields(found)}
+        return StagedAllocation(**parts, expected=found.objective)
     began = time.perf_counter()
     plan, expected = np.full(problem.missiles, HELD, dtype=np.int64), float(problem.value.sum())
     if _has_useful_shot(problem):
@@ -67,7 +68,9 @@ def solve_staged(problem: AllocationProblem, stages: int) -> StagedAllocation:
         except TooLargeError:
             raise SettingError(_refusal(problem, stages)) from None
         best = np.zeros(len(game.classes) + 1, np.int64)
-        plan, expected = run_interruptibly(lambda: _play(game, best), lambda: best[-1:].fill(-1))
+        played = run_interruptibly(lambda: _play(game, best), lambda: best[-1:].fill(-1))
+        assert played is not None
+        plan, expected = played
     seconds = time.perf_counter() - began
     return StagedAllocation(problem, plan, 1, 0, seconds, (), expected, stages, expected)
 
@@ -84,7 +87,7 @@ def _play(game: Game, best: Indices) -> tuple[Plan, float]:
             options, spread_of = _options(game, survival, all_alive=stage == 0)
         later, table = table, table.copy() if stage else np.full((1, 1), np.inf)
         for end in np.flatnonzero((spending.total > stage) & (spending.total <= game.largest_salvo + stage)):
-            try_salvos(later[end], table, spending, options, end, stage, best)
+            try_salvos(later[end], table, spending, options, int(end), stage, best)
         if best[-1] < 0:
             raise KeyboardInterrupt
     return game.plan(spread_of[best[:-1]]), float(table[0, 0]) + game.untouched
@@ -115,7 +118,8 @@ def _last_salvo(game: Game, survival: list[Array], best: Indices) -> Array:
 
 def _options(game: Game, survival: list[Array], *, all_alive: bool) -> tuple[Options, Indices]:
     """Lay out the spreads for ``try_salvos``, and return each one's number in its class as well."""
-    first, alive, chance, number, stride = [], [], [], [], [game.alive_states]
+    number: list[Indices] = []
+    first, alive, chance, stride = [], [], [], [game.alive_states]
     for kind, lives in zip(game.classes, survival, strict=True):
         spreads, targets = kind.spreads, len(kind.members)
         kept = np.flatnonzero(spreads.alive >= targets * all_alive)

@@ -2,6 +2,7 @@ import itertools
 import signal
 import threading
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,9 +11,11 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linear_sum_assignment, milp
 
 from allocation.exact import certify, exact_front, solve, solve_exact, tree
+from allocation.exact.incumbent import Incumbent
+from allocation.exact.quick_bound import quick_bound
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem
-from allocation.result import Allocation
+from allocation.result import Allocation, format_gap, relative_gap
 from skyalloc.sources import load_problem
 from solvers.core.errors import SettingError
 
@@ -86,10 +89,21 @@ def assert_proves(result, optimum):
     assert result.lower_bound <= optimum * (1 + 2e-12)
 
 
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Treat small problems as large ones, without the local search that would hide a bound too high."""
+    monkeypatch.setattr(solve, "is_small", lambda problem: False)
+    monkeypatch.setattr(Incumbent, "offer_polished", Incumbent.offer)
+
+
 @settings(max_examples=400)
 @given(problems())
 def test_equals_brute_force(problem):
-    assert_proves(solve_exact(problem), brute_force(problem))
+    optimum = brute_force(problem)
+    assert_proves(solve_exact(problem), optimum)
+    assert quick_bound(problem) <= optimum * (1 + 2e-12)
+    with mock.patch.object(solve, "is_small", return_value=False):
+        assert_proves(solve_exact(problem), optimum)
 
 
 @pytest.mark.parametrize("name", ["scattered-3v4", "line-5v16-a", "line-5v16-b", "line-20v64", "line-50v160"])
@@ -97,25 +111,22 @@ def test_equals_the_expected_optimum(cases, expected, name):
     assert_proves(solve_exact(load_problem(cases / f"{name}.yaml")), expected[name]["optimum"])
 
 
-@pytest.mark.parametrize(
-    "core_sizes", [(1500,), (14, 18), ()], ids=["wide core", "narrow cores", "branching"]
-)
-def test_each_way_of_closing_the_gap(monkeypatch, core_sizes):
+@pytest.mark.parametrize("core_sizes", [(1500,), (7, 11), ()], ids=["wide core", "narrow cores", "branching"])
+def test_each_way_of_closing_the_gap(monkeypatch, as_if_large, core_sizes):
     monkeypatch.setattr(tree, "_ROOT_CORES", core_sizes)
     monkeypatch.setattr(tree, "_NODE_CORE", max(core_sizes, default=0))
-    # Local search would find these optima itself, and so hide a bound that is too high.
-    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan, stop: plan)
-    rounded_again = 0
+    closed = mock.Mock(wraps=tree.Core if core_sizes else tree.split)
+    monkeypatch.setattr(tree, "Core" if core_sizes else "split", closed)
     for seed in range(16):
         problem = random_problem(seed, 6, 7, 3, min_shots=seed % 2, max_shots=3, salvo=18 - seed % 3)
         result = solve_exact(problem)
         assert_proves(result, every_set_milp(problem))
-        rounded_again += result.evaluations > 3
-    assert rounded_again, "every relaxation was whole, so no gap was closed"
+    assert closed.called, "every relaxation was whole, so no gap was closed"
 
 
-def test_an_optimum_far_under_the_first_plan(monkeypatch):
-    monkeypatch.setattr("allocation.exact.incumbent.polish", lambda problem, plan, stop: plan)
+@pytest.mark.parametrize("small", [True, False])
+def test_an_optimum_far_under_the_first_plan(monkeypatch, as_if_large, small):
+    monkeypatch.setattr(solve, "is_small", lambda problem: small)
     problem = AllocationProblem.build([[1, 1, 0.5], [1, 0, 0.5], [0, 0, 0.5]], [2e12, 1e12, 1e-6])
     assert problem.objective(greedy_plan(problem)) > 1e11
     assert_proves(solve_exact(problem), 0.5e-6)
@@ -188,7 +199,7 @@ def test_prints_nothing(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("work", [1e5, 1e6, 3e6])
+@pytest.mark.parametrize("work", [1e5, 5e5, 1e6])
 def test_a_bound_cut_short_by_work_repeats_whatever_the_plan(monkeypatch, work):
     problem = random_problem(6, 30, 60, 3)
     best = solve_exact(problem)
@@ -198,18 +209,62 @@ def test_a_bound_cut_short_by_work_repeats_whatever_the_plan(monkeypatch, work):
     assert 0 <= bounds.pop() < best.objective
 
 
-def test_ctrl_c_ends_the_search(monkeypatch):
-    problem, results, search = random_problem(7, 150, 300, 3), [], solve._search
-    solve_exact(random_problem(0, 2, 2, 1))
+def near_ties(shooters, targets):
+    rng = np.random.default_rng(0)
+    chance = np.outer(rng.uniform(0.6, 1, shooters), rng.uniform(0.6, 0.95, targets))
+    return AllocationProblem.build(chance, rng.integers(25, 101, targets))
 
-    def interrupted(problem, budget):
-        signal.raise_signal(signal.SIGINT)
-        results.append(search(problem, budget))
 
-    monkeypatch.setattr(solve, "_search", interrupted)
+def test_ctrl_c_reports_the_best_plan_and_ends_the_search():
+    seen = []
+
+    def interrupt(found):
+        seen.append(found)
+        if len(seen) == 1:
+            signal.raise_signal(signal.SIGINT)
+
     with pytest.raises(KeyboardInterrupt):
-        solve_exact(problem)
+        solve_exact(near_ties(200, 100), progress=interrupt)
     for thread in threading.enumerate():
         if thread.name.startswith("exact"):
             thread.join()
-    assert not results[0].proven_optimal
+    assert seen[-1].feasible
+    assert not seen[-1].proven_optimal
+
+
+def test_progress_only_improves_and_ends_with_the_result():
+    seen = []
+    result = solve_exact(random_problem(7, 60, 120, 3), progress=seen.append)
+    assert all(
+        a.objective >= b.objective and a.lower_bound <= b.lower_bound for a, b in itertools.pairwise(seen)
+    )
+    assert (seen[-1].objective, seen[-1].lower_bound) == (result.objective, result.lower_bound)
+
+
+def test_the_time_limit_holds_while_the_search_cannot_be_stopped(monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr(solve, "search_small", lambda *arguments: released.wait())
+    try:
+        assert solve_exact(random_problem(0, 3, 4, 2), time_limit=0.05).feasible
+    finally:
+        released.set()
+
+
+def test_a_large_square_matrix_equals_the_hungarian_method():
+    # A second shot removes at most 0.24 of a value, and a first one 0.6, so each target gets one.
+    rng = np.random.default_rng(0)
+    problem = AllocationProblem.build(rng.uniform(0.6, 0.9, (300, 300)), rng.integers(50, 101, 300))
+    left = (1 - problem.kill_probability) * problem.value
+    assert_proves(solve_exact(problem), left[linear_sum_assignment(left)].sum())
+
+
+def test_missiles_that_cannot_be_fired_change_nothing():
+    few, many = (solve_exact(random_problem(8, 30, 18, stock, max_shots=2)) for stock in (36, 2000))
+    best = few.problem.kill_probability.max(axis=0)
+    assert_proves(few, few.problem.value @ (1 - best) ** 2)
+    assert_proves(many, few.objective)
+
+
+def test_a_gap_over_a_bound_of_0_is_no_percentage():
+    assert format_gap(relative_gap(1.5, 1.0)) == "50%"
+    assert "%" not in format_gap(relative_gap(1.5, 0.0))
