@@ -43,8 +43,8 @@ def mark_partial(verdict: Verdict, folder: Folder, selection: Selection) -> Verd
     )
     if compared.runs:
         caution += (
-            f" The comparison uses {compared.runs:,} of them, the most that give equal shares: "
-            f"{counted(compared.seeds, 'seed')} of {counted(len(compared.contenders), kind.contender)} "
+            f" The comparison uses {compared.runs:,} of them, so that each {kind.contender} has the same: "
+            f"{counted(compared.seeds, 'seed')} "
             f"on {counted(len(compared.instances), kind.instance)}. runs.csv has them all."
         )
     return Verdict(f"Partial: {verdict.headline}", verdict.evidence, [caution, *verdict.cautions])

@@ -4,7 +4,7 @@ import hashlib
 import os
 import pickle
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from sim.scenario import Scenario
 from sim.scenario_file import dump_scenario, scenario_path
 from skyalloc.batch.kinds import KindName, counted
 from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
-from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry, MatrixFamily
+from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry, MatrixFamily, ScenarioFamily
 from skyalloc.batch.store.records import Instance
 from skyalloc.sources import MATRIX_ENDINGS, describe, is_scenario_file, load_problem, load_source
 from solvers.core.solve import DEFAULT_EVALUATIONS
@@ -31,6 +31,9 @@ _NOUNS: dict[KindName, str] = {
     "optimization": "optimization problems",
     "tracking": "FDA problems",
 }
+
+
+Family = ScenarioFamily | MatrixFamily
 
 
 class LoadedInstance(NamedTuple):
@@ -51,7 +54,8 @@ def load_instances(study: Study) -> list[LoadedInstance]:
             loaded.append(_load(entry, study))
         except InputError as error:
             faults += error.faults
-    for key, families in (("generate", study.generate), ("matrices", study.matrices)):
+    generated: dict[str, Sequence[Family]] = {"generate": study.generate, "matrices": study.matrices}
+    for key, families in generated.items():
         for index, family in enumerate(families):
             try:
                 seeds = range(family.first_seed, family.first_seed + family.count)
@@ -71,7 +75,7 @@ def load_instances(study: Study) -> list[LoadedInstance]:
     return _with_distinct_names(loaded)
 
 
-def _generate(family: Any, seed: int, study: Study) -> LoadedInstance:
+def _generate(family: Family, seed: int, study: Study) -> LoadedInstance:
     if isinstance(family, MatrixFamily):
         problem = generate_matrix(family.shooters, family.targets, family.family, seed, family.missiles)
         name = f"{family.family}-{family.shooters}x{family.targets}-{seed}"

@@ -13,6 +13,7 @@ from skyalloc.batch.judge.verdict import Verdict, mark_partial, reach_verdict
 from skyalloc.batch.kinds import counted
 from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
+from skyalloc.batch.report.output_kinds import OUTPUTS
 from skyalloc.batch.report.runs_csv import write_runs_csv
 from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table
 from skyalloc.batch.store.folder import Folder
@@ -42,6 +43,8 @@ def write_report(folder: Folder) -> Report:
         tables = {name: it._replace(caption=f"Partial. {it.caption}") for name, it in report.tables.items()}
         tables["stored"] = stored_table(folder)
         report = Report(mark_partial(report.verdict, folder, selection), report.ranking, tables)
+    elif OUTPUTS["tables/stored.tex"].describes(outdated := folder.path / "tables" / "stored.tex"):
+        outdated.unlink()
     for figure in figures.values():
         write_text(folder.path / "figures" / f"{figure.name}.svg", figure.svg)
     for table in report.tables.values():

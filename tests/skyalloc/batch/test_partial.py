@@ -34,6 +34,15 @@ def test_a_folder_with_one_run_or_none_gives_a_page(reported, tmp_path, first, h
     assert headline in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.usefixtures("no_figures")
+def test_nothing_partial_is_left_once_the_study_is_finished(stored):
+    folder = stored({"a": [[0.1, None]]})
+    write_report(folder)
+    folder.runs.add(RunRecord(number=1, objective=1.0, feasible=True, gap=0.0))
+    assert "Partial" not in write_report(folder).verdict.headline
+    assert not any(b"so far" in path.read_bytes() for path in folder.path.glob("*/*.tex"))
+
+
 @settings(max_examples=25)
 @given(st.sets(st.integers(0, 23)), st.sets(st.integers(0, 2), min_size=2))
 def test_the_runs_compared_are_stored_and_paired(tmp_path_factory, make_design, numbers, bounded):
