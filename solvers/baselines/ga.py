@@ -16,13 +16,11 @@ _MUTATION_INDEX = 20.0
 
 
 class GaParameters(Parameters):
-    population: int = Field(default=60, ge=2, le=100_000, description="Individuals")
-    crossover: float = Field(default=0.9, ge=0, le=1, description="The chance that a child has two parents")
-    mutations: float = Field(default=1.0, ge=0, description="The mean number of genes that mutate in a child")
-    write_back: bool = Field(default=False, description="Children keep their repaired genes")
-    keep_better: bool = Field(
-        default=False, description="The best distinct parents and children survive together"
-    )
+    population: int = Field(60, ge=2, le=100_000, description="Individuals")
+    crossover: float = Field(0.9, ge=0, le=1, description="The chance that a child has two parents")
+    mutations: float = Field(1.0, ge=0, description="The mean number of genes that mutate in a child")
+    write_back: bool = Field(False, description="Children keep their repaired genes")
+    keep_better: bool = Field(False, description="The best distinct parents and children survive together")
 
 
 class GeneticAlgorithm(StagedSolver):

@@ -8,7 +8,7 @@ Run them all with ``check_solver(method)``, or one by one in any test framework:
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -49,16 +49,15 @@ def same_seed_same_result(method: Method, preset: str) -> None:
     """Two runs from one seed ask for the same points, even with another run between them."""
     for problem in (_constrained(), _labels()):
         first, _, again = (_Run(method, preset, problem, seed=seed) for seed in (7, 8, 7))
-        _require(
-            np.array_equal(first.asked, again.asked), "two runs from one seed asked for different points"
-        )
+        same = np.array_equal(first.asked, again.asked)
+        _require(same, "two runs from one seed asked for different points")
 
 
 def budget_is_kept(method: Method, preset: str) -> None:
     """No more points are scored than the budget allows, and the count reported is true."""
     for budget in (1, 7, 233):
         run = _Run(method, preset, _constrained(), evaluations=budget)
-        scored, reported = len(run.scored), run.result.evaluations
+        scored, reported = len(run.asked), run.result.evaluations
         _require(scored <= budget, f"{scored} points were scored on a budget of {budget}")
         _require(scored == reported, f"{scored} points were scored but {reported} reported")
 
@@ -81,7 +80,7 @@ def survives_nan(method: Method, preset: str) -> None:
         for problem in (plain, replace(_constrained(), objective=patchy), replace(plain, equalities=patchy)):
             run = _Run(method, preset, problem)
             run.require_in_box()
-            usable = np.isfinite(patchy(run.scored)).any()
+            usable = np.isfinite(patchy(run.asked)).any()
             _require(bad == np.inf or not usable or np.isfinite(run.result.objective), "a NaN point won")
     run = _Run(method, preset, replace(_constrained(), objective=lambda x: np.full(len(x), np.nan)))
     _require(not run.result.feasible, "a run that saw only NaN was reported as feasible")
@@ -148,13 +147,8 @@ def _bowl(x: Array) -> Array:
 
 
 def _constrained() -> Problem:
-    return Problem(
-        _bowl,
-        _LOWER,
-        _UPPER,
-        inequalities=lambda x: 100 - x[:, 1],
-        equalities=lambda x: x[:, 0] + 1000 * x[:, 2],
-    )
+    bowl = Problem(_bowl, _LOWER, _UPPER)
+    return replace(bowl, inequalities=lambda x: 100 - x[:, 1], equalities=lambda x: x[:, 0] + 1000 * x[:, 2])
 
 
 def _labels() -> Problem:
@@ -168,26 +162,8 @@ def _labels() -> Problem:
     )
 
 
-class _Watched:
-    """Stands between the driver and a solver, and keeps a copy of every batch asked for."""
-
-    def __init__(self, solver: Solver, batches: list[Array]) -> None:
-        self._solver, self._batches = solver, batches
-
-    def __getattr__(self, name: str) -> object:
-        return getattr(self._solver, name)
-
-    def ask(self) -> Array:
-        points = self._solver.ask()
-        self._batches.append(np.array(points, dtype=float))
-        return points
-
-    def tell(self, scored: Scored) -> None:
-        self._solver.tell(scored)
-
-
 class _Run:
-    """A finished search, with the points that the solver asked for and those that were scored."""
+    """A finished search, with the points that were scored, as the solver asked for them."""
 
     task: Task
     result: Result
@@ -204,26 +180,26 @@ class _Run:
     ) -> None:
         parameters = method.preset(preset, categorical=problem.categorical)
         asked: list[Array] = []
-        scored: list[Array] = []
         self._box = np.array(problem.box)
+
+        class Recorded(Problem):
+            def score(self, points: Array) -> Scored:
+                asked.append(points.copy())
+                return problem.score(points)
 
         def build(task: Task, parameters: Parameters, rng: np.random.Generator) -> Solver:
             self.task = task
-            return _Watched(method.build(task, parameters, rng), asked)
+            return method.build(task, parameters, rng)
 
-        def objective(x: Array) -> Array:
-            scored.append(x.copy())
-            return problem.objective(x)
-
-        counted = replace(problem, objective=objective)
+        recorded = Recorded(**{each.name: getattr(problem, each.name) for each in fields(problem)})
         try:
             search = Search(
-                counted, Method(build), parameters, seed=seed, evaluations=evaluations, start=start
+                recorded, Method(build), parameters, seed=seed, evaluations=evaluations, start=start
             )
             self.result = search.run()
         except Exception as error:
             raise ConformanceError(f"the search raised {type(error).__name__}: {error}") from error
-        self.asked, self.scored = np.vstack(asked), np.vstack(scored)
+        self.asked = np.vstack(asked)
 
     def require_in_box(self) -> None:
         lower, upper = self._box

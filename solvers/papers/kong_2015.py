@@ -68,7 +68,7 @@ def extremes(values: Array, feasible: Mask) -> tuple[Array, Array]:
         return values.min(axis=-1, keepdims=True), values.max(axis=-1, keepdims=True)
     kinds = np.where((usable & feasible, usable & ~feasible), values, np.nan)
     low, high = (each.reduce(kinds, axis=-1, keepdims=True) for each in (np.fmin, np.fmax))
-    return np.where(feasible, *low), np.where(feasible, *high)
+    return np.where(feasible, low[0], low[1]), np.where(feasible, high[0], high[1])
 
 
 @np.errstate(all="ignore")

@@ -1,7 +1,5 @@
 """The five engineering design problems of Kong's Section 5, in their usual forms."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from solvers.core.problem import Array, Problem
@@ -129,10 +127,7 @@ def three_bar_truss() -> Benchmark:
     return Benchmark("three-bar-truss", problem, 263.8958434, point, "The three-bar truss of least volume")
 
 
-BENCHMARKS: dict[str, Callable[[], Benchmark]] = {
-    "spring": spring,
-    "welded-beam-1": welded_beam_1,
-    "welded-beam-2": welded_beam_2,
-    "speed-reducer": speed_reducer,
-    "three-bar-truss": three_bar_truss,
+BENCHMARKS = {
+    build.__name__.replace("_", "-"): build
+    for build in (spring, welded_beam_1, welded_beam_2, speed_reducer, three_bar_truss)
 }

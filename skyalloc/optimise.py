@@ -1,1 +1,0 @@
-from skyalloc.optimize import minimize  # noqa: F401

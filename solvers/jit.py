@@ -1,0 +1,3 @@
+"""The name under which ``compiled`` was first documented."""
+
+from solvers.core.jit import compiled as compiled

@@ -1,1 +1,0 @@
-"""Problems with several objectives that change over time, QICCA, and measures of a front."""

@@ -1,1 +1,0 @@
-from solvers.papers.shang_2013.metrics import hypervolume  # noqa: F401

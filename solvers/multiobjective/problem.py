@@ -1,1 +1,0 @@
-from solvers.core.multiobjective import MultiProblem, Points  # noqa: F401

@@ -1,1 +1,0 @@
-from solvers.additions.for_shang import Qicca  # noqa: F401

@@ -1,1 +1,0 @@
-from solvers.tracking import DEFAULT_MOMENTS, track  # noqa: F401

@@ -1,3 +1,0 @@
-from solvers.presets import METHODS
-
-METHOD = METHODS["random"]
