@@ -1,65 +1,100 @@
-"""ADCQGA on the g problems and the design problems, and its speed beside pymoo and pygmo.
+"""The default of `minimize` beside its controls, by the CEC 2006 rule, and its speed beside pymoo and pygmo.
 
-python benchmarks/constrained.py
+python benchmarks/constrained.py --only bundled
 """
 
 import argparse
 import statistics
 import time
 
-from peers_constrained import EVALUATIONS, G_PROBLEMS, median_run
+import numpy as np
+from awkward_problems import AWKWARD
+from peers_constrained import EVALUATIONS, G_PROBLEMS
 from tables import met, row, run_parts, table
 
+from solvers.core.problem import Problem
 from solvers.core.solve import solve
-from solvers.problems import find_problem
+from solvers.problems import Benchmark, find_problem
 
 DESIGNS = ("spring", "welded-beam-1", "welded-beam-2", "speed-reducer", "three-bar-truss")
-ADDITIONS = ("adapt_scale", "shrink_tolerance", "finish", "restarts")
+CONTENDERS = {
+    "Default": ("adcqga", {}),
+    "Without the finish": ("adcqga", {"finish": False}),
+    "Random starts with SLSQP": ("random", {"finish": True}),
+}
+UNBUNDLED = (14, 16, 17, 18, 19, 21, 23)
+"""The other CEC 2006 problems, but for g20 and g22, where hardly any method finds a feasible point."""
 
 
-def runs_of(name, seeds, **options):
-    problem = find_problem(name).problem
-    return [solve(problem, seed=seed, evaluations=EVALUATIONS, **options) for seed in range(seeds)]
+def evaluations_to_succeed(benchmark, solver, settings, seed, budget):
+    """Return infinity for a failure. A run is stopped at its success, which nothing later could undo."""
+
+    def succeeds(result):
+        return benchmark.succeeds(result.objective, result.feasible)
+
+    result = solve(
+        benchmark.problem, solver, settings=settings, seed=seed, evaluations=budget, callback=succeeds
+    )
+    return result.evaluations if succeeds(result) else np.inf
 
 
-def best_run(runs):
-    return min(runs, key=lambda run: (run.violation, run.objective))
+def compare(benchmarks, arguments):
+    """Print the successes, and the median run's evaluations to success. Return the default's count."""
+    table("Problem", *CONTENDERS)
+    solved = np.zeros(len(CONTENDERS), dtype=int)
+    for benchmark in benchmarks:
+        cells = []
+        for column, (solver, settings) in enumerate(CONTENDERS.values()):
+            seeds = range(arguments.control_seeds if column else arguments.seeds)
+            spent = [
+                evaluations_to_succeed(benchmark, solver, settings, s, arguments.evaluations) for s in seeds
+            ]
+            median = statistics.median_high(spent)
+            solved[column] += np.isfinite(median)
+            cells.append(
+                f"{np.isfinite(spent).sum()}/{len(spent)}" + f", {median:,}" * bool(np.isfinite(median))
+            )
+        row(benchmark.name, *cells)
+    row("Solved by the median run", *solved)
+    return solved[0]
 
 
-def shown(run):
-    return f"{run.objective:.9g}" if run.feasible else "infeasible"
+def bundled(arguments):
+    """The 15 bundled g problems."""
+    print(f"\nTarget 15, met: {met(compare(map(find_problem, G_PROBLEMS), arguments) == 15)}")
 
 
-def succeeds(name, run):
-    return find_problem(name).succeeds(run.objective, run.feasible)
+def designs(arguments):
+    """Kong's five design problems."""
+    compare(map(find_problem, DESIGNS), arguments)
 
 
-def quality(arguments):
-    """Both presets at the same budget."""
-    table("Problem", "Best known", "paper: best", "median", "tuned: best", "median", "successes")
-    solved = matched = 0
-    for name in G_PROBLEMS + DESIGNS:
-        paper, tuned = runs_of(name, arguments.paper_seeds, preset="paper"), runs_of(name, arguments.seeds)
-        known, best = find_problem(name).best_known, best_run(tuned)
-        solved += name in G_PROBLEMS and succeeds(name, median_run(tuned))
-        matched += name in DESIGNS and best.feasible and f"{best.objective:.6g}" == f"{known:.6g}"
-        picks = (shown(pick(runs)) for runs in (paper, tuned) for pick in (best_run, median_run))
-        row(name, f"{known:.9g}", *picks, f"{sum(succeeds(name, run) for run in tuned)}/{len(tuned)}")
-    print(f"\nThe median run succeeds on {solved} of 15 g problems. Target 13, met: {met(solved >= 13)}")
-    print(f"The best run matches {matched} of 5 designs to six digits. Target 5, met: {met(matched == 5)}")
+def awkward(arguments):
+    """Our own problems with undefined places and jumps."""
+    compare(AWKWARD.values(), arguments)
 
 
-def ablation(arguments):
-    """Tuned ADCQGA with one addition off at a time."""
-    table("Off", "g problems where the median run of 7 fails")
-    for changes in (
-        {},
-        *({key: 0} for key in ADDITIONS),
-        {"steps": "fixed"},
-        {"steps": "fixed", "finish": 0},
-    ):
-        failed = [n for n in G_PROBLEMS if not succeeds(n, median_run(runs_of(n, 7, settings=changes)))]
-        row(", ".join(changes) or "nothing", ", ".join(failed) or "none")
+def from_pygmo(number):
+    import pygmo
+
+    definition = pygmo.cec2006(number)
+    native, latest = pygmo.problem(definition), {}
+    split = 1 + native.get_nec()
+
+    def values(x):
+        if x.tobytes() not in latest:
+            latest.clear()
+            latest[x.tobytes()] = np.array([native.fitness(point) for point in x])
+        return latest[x.tobytes()]
+
+    parts = (lambda x: values(x)[:, split:]), (lambda x: values(x)[:, 1:split])
+    problem = Problem(lambda x: values(x)[:, 0], *native.get_bounds(), *parts)
+    return Benchmark(f"g{number}", problem, native.fitness(definition.best_known())[0])
+
+
+def unbundled(arguments):
+    """CEC 2006 problems that nothing was tuned on, as pygmo defines them."""
+    print(f"\nTarget 6 of 7, met: {met(compare(map(from_pygmo, UNBUNDLED), arguments) >= 6)}")
 
 
 def speed(arguments):
@@ -97,5 +132,6 @@ def speed(arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=25)
-    parser.add_argument("--paper-seeds", type=int, default=5)
-    run_parts(parser, quality, ablation, speed)
+    parser.add_argument("--control-seeds", type=int, default=5)
+    parser.add_argument("--evaluations", type=int, default=EVALUATIONS)
+    run_parts(parser, bundled, designs, awkward, unbundled, speed)

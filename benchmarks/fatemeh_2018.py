@@ -42,19 +42,27 @@ def claimed(name, column):
     return shown(claim) + " †" * (claim < find_problem(name).best_known - 1e-4)
 
 
-def budgets(runs: int) -> Rows:
-    yield ["Problem", "Best known", "Claimed", f"{SHORT:,}", f"{LONG:,}", f"{LONG:,}, tolerance {LOOSE}"]
+def short(runs: int) -> Rows:
+    yield ["Problem", "Best known", "Claimed", "`paper`", "`tuned`"]
     for name in CLAIMS:
-        benchmark, loosely = find_problem(name), ""
-        if benchmark.problem.equalities:
-            loose = replace(benchmark, problem=replace(benchmark.problem, equality_tolerance=LOOSE))
-            loosely = shown(np.median(objectives(loose, "sp-qpso", "paper", runs, LONG)))
-        cells = (cell(benchmark, "sp-qpso", runs, budget) for budget in (SHORT, LONG))
-        yield [name, shown(benchmark.best_known), claimed(name, 0), *cells, loosely]
+        benchmark = find_problem(name)
+        cells = (cell(benchmark, "sp-qpso", runs, SHORT, preset) for preset in ("paper", "tuned"))
+        yield [name, shown(benchmark.best_known), claimed(name, 0), *cells]
+
+
+def long(runs: int) -> Rows:
+    yield ["Problem", "Equality tolerance", "Claimed", "Median", "Best", "Worst"]
+    for name in CLAIMS:
+        benchmark = find_problem(name)
+        for tolerance in (1e-4, LOOSE) if benchmark.problem.equalities else (1e-4,):
+            judged = replace(benchmark, problem=replace(benchmark.problem, equality_tolerance=tolerance))
+            found = objectives(judged, "sp-qpso", "paper", runs, LONG)
+            figures = (shown(pick(found), 9) for pick in (np.median, np.min, np.max))
+            yield [name, tolerance if benchmark.problem.equalities else "", claimed(name, 0), *figures]
 
 
 def rivals(runs: int) -> Rows:
-    few = min(runs, 9)  # SP-UCI scores two points at a time, which is slow
+    few = min(runs, 5)  # SP-UCI scores two points at a time, which is slow
     yield ["Problem", "QPSO, claimed", "`paper`", "SP-UCI, claimed", f"`paper`, {few} runs"]
     for name in CLAIMS:
         qpso, sp_uci = (
@@ -62,17 +70,6 @@ def rivals(runs: int) -> Rows:
             cell(find_problem(name), "sp-uci", few, SHORT),
         )
         yield [name, claimed(name, 1), qpso, claimed(name, 2), sp_uci]
-
-
-def tuned(runs: int) -> Rows:
-    yield ["Problem", "SP-QPSO, `tuned`", "Random starts with SLSQP"]
-    for name in CLAIMS:
-        each = find_problem(name)
-        yield [
-            name,
-            cell(each, "sp-qpso", runs, SHORT, "tuned"),
-            cell(each, "random", runs, SHORT, finish=True),
-        ]
 
 
 class RaisedPenalty(AdaptivePenalty):
@@ -104,4 +101,4 @@ def penalty(runs: int) -> Rows:
 
 
 if __name__ == "__main__":
-    print_tables(__doc__, {table.__name__: (table, 25) for table in (budgets, rivals, tuned, penalty)})
+    print_tables(__doc__, {table.__name__: (table, 25) for table in (short, long, rivals, penalty)})

@@ -17,9 +17,9 @@ _CHAINS = _SHARED | dict(population=50, mutation=0.002, selection=True, differen
 _SWARM = _SHARED | dict(principal_axes=0.9, beta_start=0.9, beta_end=0.4)
 _KEEP = {"write_back": True, "keep_better": True}
 _KONG = _KEEP | dict(
-    gradient="difference", population=160, steps="difference", adapt_scale=True, shrink_tolerance=True
+    gradient="difference", population=200, steps="difference", adapt_scale=True, shrink_tolerance=True
 )
-_STARTS = dict(restarts=3, finish=True)
+_STARTS = dict(restarts=30, restart=True, finish=True, grow_population=True, side_chains=0.03)
 
 TUNED: dict[str, Changes] = {
     # Copies of the best close up the differences that tuned steps are made of, so replacement is rare.

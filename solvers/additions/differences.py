@@ -16,8 +16,12 @@ class DifferentialSteps:
         self._labels, self._rng, self._adapt = labels, rng, adapt
         self._controls = self._tried = rng.random((2, members, 1))
 
-    def propose(self, genes: Array, order: Indices, pull: Array | float = 1.0) -> Array:
-        """Return new (P, n) genes. ``order`` is best first, and ``pull`` scales the step to a leader."""
+    def propose(self, genes: Array, order: Indices, pull: Array | None = None) -> Array:
+        """Return new (P, n) genes: a step toward a leader, and by the difference between two members.
+
+        ``order`` is best first. With ``pull``, which scales the step toward the leader, each step sets out
+        from a random member. That is slower to converge, and less often caught in a local minimum.
+        """
         rng, (count, size) = self._rng, genes.shape
         redrawn = rng.random(self._controls.shape) < _REDRAW
         self._tried = np.where(redrawn, rng.random(redrawn.shape), self._controls)
@@ -28,7 +32,9 @@ class DifferentialSteps:
         if self._labels:
             return self._swap_two(np.where(taken, leader, genes))
         one, other = rng.permutation(count), rng.permutation(count)
-        return np.where(taken, genes + scale * (pull * (leader - genes) + genes[one] - genes[other]), genes)
+        base = genes if pull is None else genes[rng.permutation(count)]
+        toward = leader - base if pull is None else pull * (leader - base)
+        return np.where(taken, base + scale * (toward + genes[one] - genes[other]), genes)
 
     def reward(self, won: Mask) -> None:
         """Take the outcome of the last proposal."""

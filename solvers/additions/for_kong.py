@@ -15,6 +15,8 @@ from solvers.core.protocol import Stages
 from solvers.core.ranking import FeasibleFirst
 from solvers.papers import kong_2015
 
+_FEWEST = 8  # individuals in a start
+
 
 class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
     steps: Literal["fixed", "random", "difference"] = Field(
@@ -29,6 +31,7 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
     keep_better: bool = Field(False, description="Keep only the updates that do not worsen an individual")
     write_back: bool = Field(False, description="Write the better chain, as repaired, into the angles")
     side_chains: float = Field(1.0, ge=0, le=1, description="Share scored of the sine chains")
+    grow_population: bool = Field(False, description="Give a short start fewer individuals than population")
     shrink_tolerance: bool = Field(False, description="Begin each start with a loose equality tolerance")
 
 
@@ -57,8 +60,16 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
     parameters: DcqgaParameters
     no_worse_setting = "keep_better"
     _steps: DifferentialSteps | None
+    _largest = 0
 
     def initialize(self) -> Stages:
+        self._largest = self._largest or self.parameters.population
+        if self.parameters.grow_population:
+            # An early start need only find a basin for the finish. The last has time to converge.
+            last = 2 * self.start_length > self.task.evaluations
+            fitting = max(self.start_length**0.5 / (3 if last else 1), self.start_length / 800, _FEWEST)
+            fitting = min(int(fitting), self._largest)
+            self.parameters = self.parameters.model_copy(update={"population": fitting})
         count, adapt = self.parameters.population, self.parameters.adapt_scale
         differences = self.parameters.steps == "difference"
         self._steps = DifferentialSteps(count, False, self.rng, adapt) if differences else None

@@ -8,12 +8,13 @@ from solvers.core.population import PopulationSolver
 from solvers.core.protocol import Parameters, Stages
 
 _AGREEMENT = 1e-12
-_SHORTEST_START, _LONGEST_FIRST_START = 12_800, 320_000  # evaluations
+_GROWTH = 3
+_SHORTEST_START, _LONGEST_FIRST = 20, 1_000_000  # evaluations for each variable, and in all
 
 
 class RestartParameters(Parameters):
     restart: bool = Field(False, description="Start afresh when the whole population scores the same")
-    restarts: int = Field(0, ge=0, le=30, description="Fresh starts, each as long as all before it together")
+    restarts: int = Field(0, ge=0, le=30, description="Fresh starts, each twice as long as all before it")
     finish: bool = Field(False, description="End each start with a local search from its best point")
 
 
@@ -21,28 +22,32 @@ class Restarts(PopulationSolver):
     """With every setting off there is one start, as in the papers."""
 
     def stages(self) -> Stages:
-        parameters, task = self.parameters, self.task
-        finishing = parameters.finish and not task.integer.all()
+        task = self.task
+        finishing = self.parameters.finish and not task.integer.all()
+        timed = finishing or self.parameters.restarts
+        usual = FINISH_PER_VARIABLE * (task.size + 1) if finishing else 0
+        if finishing:  # SciPy is slow to load, and loading it late could overrun a time limit
+            import scipy.optimize  # noqa: F401
+        if finishing and task.start is not None:
+            self.spent += yield from local_finish(task, task.start, min(usual, task.evaluations // 2))
         while True:
-            length = self._next_length()
-            reserve = min(length // 4, FINISH_PER_VARIABLE * (task.size + 1)) if finishing else 0
-            self.start_began, self.start_length = self.spent, length - reserve
+            length = self._next_end() - self.spent
+            self.start_began, self.start_length = self.spent, length - min(usual, length // 2)
             yield from self.initialize()
             yield from self.next_generation()
-            while self.spent - self.start_began < self.start_length and not self._converged():
+            while not (self._converged() or (timed and self.spent - self.start_began >= self.start_length)):
                 yield from self.next_generation()
             if finishing:
                 best = self.members.points[self.rule.order(self.members.scores)[0]]
-                self.spent += yield from local_finish(task, best, reserve)
+                self.spent += yield from local_finish(task, best, max(usual, length // 4))
 
-    def _next_length(self) -> int:
-        """Return the evaluations of the next start. Doubling serves easy and hard problems alike."""
-        left = self.task.evaluations - self.spent
-        if not self.parameters.restarts:
-            return left
-        first = min(self.task.evaluations >> self.parameters.restarts, _LONGEST_FIRST_START)
-        length = max(first, _SHORTEST_START, self.spent)
-        return left if left < 1.5 * length else length
+    def _next_end(self) -> int:
+        """Return where the next start ends: at the whole budget, or a third of it, a ninth, and so on."""
+        end, cuts = self.task.evaluations, self.parameters.restarts
+        earliest = max(self.spent + _SHORTEST_START * (self.task.size + 1), 1.5 * self.spent)
+        while self.parameters.restarts and end // _GROWTH >= earliest and (cuts > 0 or end > _LONGEST_FIRST):
+            end, cuts = end // _GROWTH, cuts - 1
+        return end
 
     def _converged(self) -> bool:
         if not (self.parameters.restart and self.rule.settled):

@@ -79,7 +79,7 @@ class PopulationSolver(StagedSolver):
     @property
     def warm_start(self) -> Array | None:
         """The task's start, which only the first population gets: it would draw later ones to one place."""
-        return None if self.spent else self.task.start
+        return None if self.generation or self.spent > self.start_began else self.task.start
 
     @property
     def progress(self) -> float:
