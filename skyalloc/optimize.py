@@ -1,6 +1,8 @@
-"""Minimise a user's own function with any of the solvers."""
+"""Minimize a user's own function with any of the solvers."""
 
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +15,8 @@ from solvers.core.solve import solve
 
 Function = Callable[[Array], ArrayLike]
 Constraints = Function | Iterable[Function] | None
+
+_ONE_POINT = "if it takes one point at a time, pass vectorized=False"
 
 
 def minimize(
@@ -30,28 +34,51 @@ def minimize(
     equality_tolerance: float = 1e-4,
     time_limit: float | None = None,
     vectorized: bool = True,
+    x0: ArrayLike | None = None,
+    callback: Callable[[Result], object] | None = None,
+    maximize: bool = False,
 ) -> Result:
     """Return the best point found for ``fn``, with ``inequalities`` <= 0 and ``equalities`` = 0.
 
     ``fn`` maps a (P, n) array to P values, and ``bounds`` has a (low, high) for each variable. Constraints
     are one function or a list of them, each giving P values or (P, J). With ``vectorized=False`` every
     function takes one point instead. ``integer`` names the whole-number variables: indices, a mask of
-    booleans, or True for all. Check ``feasible`` on the result: if no point kept the constraints, ``x`` is
-    the one that broke them least. Unusable arguments raise ``SettingError``, a ``ValueError``.
+    booleans, or True for all. ``x0`` is a point to start from. ``callback`` gets the best result so far
+    after each batch of points, and stops the search by returning true or raising ``StopIteration``.
+
+    Check ``feasible`` on the result: if no point kept the constraints, ``x`` is the one that broke them
+    least. Unusable arguments raise ``SettingError``, a ``ValueError``.
     """
     lower, upper = _bounds(bounds)
     if not 0 <= equality_tolerance < np.inf:
         raise SettingError(f"equality_tolerance must be 0 or more, not {equality_tolerance}")
+    if not (callback is None or callable(callback)):
+        raise SettingError(f"callback must be a function, not {type(callback).__name__}")
+    objective = _batched("fn", fn, vectorized)
     problem = Problem(
-        _batched("fn", fn, vectorized),
+        (lambda x: -objective(x)) if maximize else objective,
         lower,
         upper,
         _joined("inequalities", inequalities, vectorized),
         _joined("equalities", equalities, vectorized),
         _mask(integer, len(lower)),
         equality_tolerance=equality_tolerance,
+        vectorized=vectorized,
     )
-    return solve(
+
+    def signed(result: Result) -> Result:
+        if not maximize:
+            return result
+        history = tuple(step._replace(objective=-step.objective) for step in result.history)
+        return replace(result, objective=-result.objective, history=history)
+
+    def stops(result: Result) -> bool:
+        try:
+            return bool(callback and callback(signed(result)))
+        except StopIteration:
+            return True
+
+    found = solve(
         problem,
         solver,
         preset=preset,
@@ -59,7 +86,22 @@ def minimize(
         seed=whole("seed", seed),
         evaluations=None if evaluations is None else whole("evaluations", evaluations),
         time_limit=time_limit,
+        start=None if x0 is None else _start(x0, lower, upper),
+        callback=None if callback is None else stops,
     )
+    return signed(found)
+
+
+def _start(x0: ArrayLike, lower: Array, upper: Array) -> Array:
+    try:
+        start = np.array(x0, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        start = np.empty(0)
+    if start.shape != lower.shape:
+        raise SettingError(f"x0 must be {len(lower)} numbers, one per variable")
+    for index in np.flatnonzero(~((lower <= start) & (start <= upper))):
+        raise SettingError(f"x0[{index}] is {start[index]:g}, outside ({lower[index]:g}, {upper[index]:g})")
+    return start
 
 
 def _bounds(bounds: ArrayLike) -> Array:
@@ -82,10 +124,15 @@ def _mask(integer: bool | int | Iterable[int] | None, size: int) -> Mask | None:
         if given.shape != (size,):
             raise SettingError(f"a mask for integer needs {size} entries, one per variable, not {given.size}")
         return given
+    could_be_mask = given.shape == (size,) and np.isin(given, (0, 1)).all()
+    hint = "for a mask, write True and False in place of 1 and 0"
     if given.ndim != 1 or given.dtype.kind not in "iu" or ((given < -size) | (given >= size)).any():
         raise SettingError(f"integer must be a mask of booleans, or indices from 0 to {size - 1}")
     if len(set(given.tolist())) < len(given):
-        raise SettingError("integer repeats an index: for a mask, write True and False in place of 1 and 0")
+        raise SettingError(f"integer repeats an index: {hint}")
+    if could_be_mask and not isinstance(integer, Set | range | int | np.integer):
+        taken = f"integer={given.tolist()} is taken as indices, so every variable is a whole number"
+        warnings.warn(f"{taken}: {hint}, or pass integer=True to say that this is meant", stacklevel=3)
     return np.isin(np.arange(size), given % size)
 
 
@@ -95,14 +142,21 @@ def _batched(name: str, function: object, vectorized: bool) -> BatchFunction:
         raise SettingError(f"{name} must be a function, not {type(function).__name__}")
 
     def call(x: Array) -> Array:
-        answer = function(x) if vectorized else [function(point) for point in x]
+        try:
+            answer = function(x) if vectorized else [function(point) for point in x]
+        except (IndexError, TypeError, ValueError) as error:
+            if vectorized:
+                error.add_note(f"{name} was given a {x.shape} array: {_ONE_POINT}")
+            raise
         values = _numbers(name, answer)
         if vectorized and _lists_columns(answer, len(x)):
             values = values.T
+        elif len(x) == 1 and values.ndim < (1 if name == "fn" else 2):  # squeezed
+            values = values.reshape(1, -1)
         if values.ndim not in (1, 2) or len(values) != len(x):
             raise SettingError(
                 f"{name} must map a (P, n) array to P rows, but gave shape {values.shape} for {x.shape}; "
-                "if it takes one point at a time, pass vectorized=False"
+                f"{_ONE_POINT}"
             )
         return values.reshape(len(x), -1)
 

@@ -1,7 +1,7 @@
 """Run a solver through the moments of an FDA problem, and measure each front against the true one."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,8 +68,12 @@ def track(
     seed: int = 0,
     evaluations: int = DEFAULT_EVALUATIONS,
     moments: int = DEFAULT_MOMENTS,
+    callback: Callable[[Tracking], object] = lambda _: None,
 ) -> Tracking:
-    """Run QICCA on an FDA problem at t = 0, 0.1, ..., sharing ``evaluations`` evenly among the moments."""
+    """Run QICCA on an FDA problem at t = 0, 0.1, ..., sharing ``evaluations`` evenly among the moments.
+
+    ``callback`` gets the run so far after each moment.
+    """
     if name.lower() not in FDA:
         raise SettingError.unknown("dynamic problem", name, FDA)
     if not 1 <= moments <= evaluations:
@@ -83,4 +87,5 @@ def track(
         front = solver.advance(benchmark.at(when), evaluations * (index + 1) // moments - solver.evaluations)
         seconds += time.perf_counter() - began
         measured.append(measure(benchmark, when, front))
-    return Tracking(tuple(measured), solver.evaluations, seconds)
+        callback(run := Tracking(tuple(measured), solver.evaluations, seconds))
+    return run

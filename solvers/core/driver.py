@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -76,7 +77,7 @@ class Search:
     """One run of a solver on a problem, which can be stepped or run to its end.
 
     ``start`` is scored first and stands unless bettered. ``time_limit`` counts the seconds spent in
-    steps and is checked between them, so a run that it ends does not repeat exactly.
+    steps and is checked between calls of the problem, so a run that it ends does not repeat.
     """
 
     def __init__(
@@ -97,7 +98,7 @@ class Search:
         self._budget = evaluations
         self._time_limit = time_limit or math.inf
         self._generation_limit = parameters.generations or math.inf
-        self._batches = 0
+        self._batches, self._part = 0, 1
         self._history: list[Improvement] = []
         self._best = problem.lower
         began = time.perf_counter()
@@ -128,18 +129,17 @@ class Search:
         """Run one generation, or what the budget leaves of it."""
         generation = self.generation
         while not self.done and self.generation == generation:
-            began = time.perf_counter()
-            points = self._ask()
-            scored = self._evaluate(points[: self._budget - self.evaluations], began)
-            if len(scored.x) == len(points):
-                call_guarded("the solver", lambda batch: self.solver.tell(batch), scored)
-                self._batches += 1
-            self.seconds += time.perf_counter() - began
+            self._run_batch()
 
-    def run(self) -> Result:
-        """Spend the rest of the budget."""
+    def run(self, callback: Callable[[Result], object] | None = None) -> Result:
+        """Spend the rest of the budget. ``callback`` gets the best so far after each batch: true stops."""
         while not self.done:
-            self.step()
+            self._run_batch()
+            if callback is not None:
+                began = time.perf_counter()
+                if callback(self.result()):
+                    break
+                self.seconds += time.perf_counter() - began
         return self.result()
 
     def result(self) -> Result:
@@ -153,6 +153,30 @@ class Search:
         return Result(
             self._best.copy(), objective, violation, self.evaluations, self.generation, self.seconds, history
         )
+
+    def _run_batch(self) -> None:
+        began = time.perf_counter()
+        points = self._ask()
+        parts = list(self._evaluate_in_time(points[: self._budget - self.evaluations], began))
+        if sum(len(part.x) for part in parts) == len(points):
+            scored = parts[0] if len(parts) == 1 else Scored(*map(np.concatenate, zip(*parts, strict=True)))
+            call_guarded("the solver", lambda: self.solver.tell(scored))
+            self._batches += 1
+        self.seconds += time.perf_counter() - began
+
+    def _evaluate_in_time(self, points: Array, began: float) -> Iterator[Scored]:
+        """Score a batch, in parts that each take a quarter of the time left at most, as far as it lasts."""
+        if math.isinf(self._time_limit) or self.problem.improve is not None:  # a repair watches the clock
+            yield self._evaluate(points, began)
+            return
+        deadline = began + self._time_limit - self.seconds
+        while len(points) and ((now := time.perf_counter()) < deadline or not self._history):
+            part, points = points[: self._part], points[self._part :]
+            yield self._evaluate(part, began)
+            later = time.perf_counter()
+            fitting = len(part) * (deadline - later) / max(4 * (later - now), 1e-9)
+            most = max(4 * len(part), self._part) if self.problem.vectorized else 1
+            self._part = int(min(max(fitting, 1), most))
 
     def _ask(self) -> Array:
         points = call_guarded("the solver", lambda: np.asarray(self.solver.ask(), dtype=float))

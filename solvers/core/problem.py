@@ -57,7 +57,8 @@ class Problem:
 
     Each function maps a (P, n) array to P rows. ``integer`` marks the whole-number variables.
     ``categorical`` says that those numbers are labels, so 3 is no nearer to 4 than to 9. ``improve``
-    maps points to better ones before they are scored: a repair or a local search.
+    maps points to better ones before they are scored: a repair or a local search. ``vectorized`` is
+    false if the functions loop over a batch, so that a time limit is checked after each point.
     """
 
     objective: BatchFunction
@@ -69,6 +70,7 @@ class Problem:
     categorical: bool = False
     improve: BatchFunction | None = None
     equality_tolerance: float = 1e-4
+    vectorized: bool = True
 
     def __post_init__(self) -> None:
         lower, upper = np.array(self.lower, dtype=float), np.array(self.upper, dtype=float)

@@ -6,7 +6,7 @@ import pytest
 from solvers.additions.finish import local_finish
 from solvers.core.errors import SettingError, SolverError
 from solvers.core.problem import Problem
-from solvers.core.protocol import Method, Task
+from solvers.core.protocol import Method, StagedSolver, Task
 from solvers.core.solve import solve
 from solvers.problems import find_problem
 
@@ -43,7 +43,7 @@ def test_the_last_batch_is_cut_to_the_budget():
 
 def test_generations_and_time_stop_a_run():
     assert solve(line(), "random", settings={"generations": "3"}).evaluations == 180
-    assert solve(line(), "random", evaluations=10**9, time_limit=1e-9).evaluations == 60
+    assert solve(line(), "random", evaluations=10**9, time_limit=1e-9).evaluations == 1
 
 
 @pytest.mark.parametrize("batch", [[[np.nan]], [[1, 2]], [1]])
@@ -79,7 +79,7 @@ def test_tuned_adcqga_reaches_the_best_known_value(name):
 
 def test_the_population_follows_an_equality_only_with_the_shrinking_tolerance():
     benchmark = find_problem("g15")
-    plain = {"finish": False, "restarts": 0, "population": 40}
+    plain = {"finish": False, "restarts": 0}
     loose, tight = (
         solve(benchmark.problem, evaluations=80_000, settings={**plain, "shrink_tolerance": on})
         for on in (True, False)
@@ -105,7 +105,7 @@ def test_the_finish_keeps_whole_numbers_and_lands_inside_the_constraints():
 def test_an_abandoned_finish_leaves_no_thread():
     before = set(threading.enumerate())
     finish = local_finish(Task(np.zeros(2), np.ones(2), np.zeros(2, bool), 100), np.full(2, 0.5), 100)
-    assert next(finish).shape == (5, 2)
+    assert next(finish).shape == (1, 2)
     (worker,) = set(threading.enumerate()) - before
     finish.close()
     worker.join(30)
@@ -117,3 +117,39 @@ def test_the_ga_learns_where_sampling_does_not():
     sampled = solve(bowl, "random", evaluations=12_000).objective
     for preset in ("paper", "tuned"):
         assert solve(bowl, "ga", preset=preset, evaluations=12_000).objective < sampled / 100
+
+
+def finished(problem, start):
+    """Return the best of a local finish alone."""
+
+    class Finish(StagedSolver):
+        def __init__(self, task, parameters, rng):
+            self.task = task
+
+        def stages(self):
+            yield from local_finish(self.task, np.array(start, dtype=float), 1000)
+            while True:
+                yield np.tile(start, (1000, 1))
+
+    return solve(problem, Method(Finish), evaluations=1000)
+
+
+@pytest.mark.parametrize("beyond", [np.nan, np.inf, 50.0])
+def test_the_finish_slides_along_an_edge_where_the_objective_jumps_or_ends(beyond):
+    def objective(x):
+        return (x[:, 0] - 3) ** 2 + (x[:, 1] - x[:, 0] - 1) ** 2 + np.where(x[:, 0] >= 1.234, beyond, 0)
+
+    result = finished(Problem(objective, [-5, -5], [5, 5]), [-1, -3])
+    np.testing.assert_allclose(result.x, [1.234, 2.234], atol=1e-6)
+
+
+def test_the_finish_survives_an_objective_that_is_undefined_on_a_bound():
+    energy = np.arange(6.0)
+
+    @np.errstate(all="ignore")
+    def objective(x):
+        return (x * (energy + np.log(x))).sum(axis=1)
+
+    problem = Problem(objective, np.zeros(6), np.ones(6), equalities=lambda x: x.sum(axis=1) - 1)
+    gibbs = np.exp(-energy) / np.exp(-energy).sum()
+    np.testing.assert_allclose(finished(problem, np.full(6, 0.5)).x, gibbs, atol=2e-4)

@@ -1,5 +1,8 @@
 """``skyalloc optimize``: run a solver on a bundled test problem."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
 from typing import Annotated
 
 import typer
@@ -45,6 +48,16 @@ def command(
         _solve(name, solver or "adcqga", preset, settings, seed, evaluations, time_limit, json)
 
 
+@contextmanager
+def _until_interrupted() -> Iterator[list[KeyboardInterrupt]]:
+    """End the block on Ctrl-C, and keep that to be raised once the best so far is printed."""
+    interrupts: list[KeyboardInterrupt] = []
+    try:
+        yield interrupts
+    except KeyboardInterrupt as interrupt:
+        interrupts.append(interrupt)
+
+
 def _solve(
     name: str,
     solver: str,
@@ -55,11 +68,22 @@ def _solve(
     time_limit: float | None,
     json: bool,
 ) -> None:
-    from solvers.core.solve import solve
+    from skyalloc.cli.progress import progress_line
+    from solvers.core.driver import Result
+    from solvers.core.solve import DEFAULT_EVALUATIONS, solve
     from solvers.problems import find_problem
 
     benchmark = find_problem(name)
-    with chatter_to_stderr():
+    result: Result | None = None
+    budget = evaluations or (inf if time_limit or "generations" in settings else DEFAULT_EVALUATIONS)
+
+    def show(so_far: Result) -> None:
+        nonlocal result
+        result, share = so_far, max(so_far.evaluations / budget, so_far.seconds / (time_limit or inf))
+        best = so_far.objective if so_far.feasible else None
+        line.update("Searching", share=share or None, best=best, bound=benchmark.best_known)
+
+    with _until_interrupted() as interrupts, progress_line("Searching") as line, chatter_to_stderr():
         result = solve(
             benchmark.problem,
             solver,
@@ -68,7 +92,10 @@ def _solve(
             seed=seed,
             evaluations=evaluations,
             time_limit=time_limit,
+            callback=show,
         )
+    if result is None:
+        raise interrupts[0]
     best = benchmark.best_known
     if json:
         print_json(
@@ -85,6 +112,7 @@ def _solve(
                 "seconds": result.seconds,
                 "best_known": best,
                 "success": None if best is None else benchmark.succeeds(result.objective, result.feasible),
+                "interrupted": bool(interrupts),
             }
         )
     else:
@@ -94,8 +122,10 @@ def _solve(
             rows.append(("best known", f"{best:.10g}{distance}"))
         rows.append(("evaluations", f"{result.evaluations:,} in {result.seconds:.2f} s"))
         rows.append(("x", " ".join(f"{value:.10g}" for value in result.x)))
-        title = f"{name} by {solver} ({preset}), seed {seed}"
+        title = f"{name} by {solver} ({preset}), seed {seed}" + (": the best so far" if interrupts else "")
         print_table(title, ("objective", f"{result.objective:.10g}"), rows)
+    if interrupts:
+        raise interrupts[0]
     if not result.feasible:
         raise typer.Exit(1)
 
@@ -109,16 +139,28 @@ def _track(
     moments: int | None,
     json: bool,
 ) -> None:
-    from solvers.tracking import DEFAULT_MOMENTS, track
+    from skyalloc.cli.progress import progress_line
+    from solvers.tracking import DEFAULT_MOMENTS, Tracking, track
 
-    run = track(
-        name,
-        preset=preset,
-        settings=settings,
-        seed=seed,
-        evaluations=evaluations,
-        moments=moments or DEFAULT_MOMENTS,
-    )
+    run: Tracking | None = None
+
+    def show(so_far: Tracking) -> None:
+        nonlocal run
+        run = so_far
+        line.update("Following the front", share=so_far.evaluations / evaluations)
+
+    with _until_interrupted() as interrupts, progress_line("Following the front") as line:
+        run = track(
+            name,
+            preset=preset,
+            settings=settings,
+            seed=seed,
+            evaluations=evaluations,
+            moments=moments or DEFAULT_MOMENTS,
+            callback=show,
+        )
+    if run is None:
+        raise interrupts[0]
     means = {metric: run.mean(metric) for metric in run.moments[0].scores}
     if json:
         print_json(
@@ -133,6 +175,7 @@ def _track(
                 "x": run.moments[-1].front.x.tolist(),
                 "evaluations": run.evaluations,
                 "seconds": run.seconds,
+                "interrupted": bool(interrupts),
                 **means,
                 "moments": [
                     {"time": each.time, **each.scores, "front": each.front.objectives.tolist()}
@@ -140,13 +183,16 @@ def _track(
                 ],
             }
         )
-        return
-    rows = [(f"{each.time:.1f}", len(each.front.x), each.scores) for each in run.moments]
-    print_table(
-        f"{name} by qicca ({preset}), seed {seed}: {run.evaluations:,} evaluations in {run.seconds:.2f} s",
-        ("t", "points", "IGD", "GD", "S", "MS", "hypervolume"),
-        [
-            (when, points, *(f"{score:.4g}" for score in scores.values()))
-            for when, points, scores in [*rows, ("mean", "", means)]
-        ],
-    )
+    else:
+        rows = [(f"{each.time:.1f}", len(each.front.x), each.scores) for each in run.moments]
+        print_table(
+            f"{name} by qicca ({preset}), seed {seed}: "
+            f"{run.evaluations:,} evaluations in {run.seconds:.2f} s",
+            ("t", "points", "IGD", "GD", "S", "MS", "hypervolume"),
+            [
+                (when, points, *(f"{score:.4g}" for score in scores.values()))
+                for when, points, scores in [*rows, ("mean", "", means)]
+            ],
+        )
+    if interrupts:
+        raise interrupts[0]

@@ -47,3 +47,19 @@ def test_bad_input_exits_2(cli, arguments, cause):
     outcome = cli("optimize", *arguments.split(), "--json")
     assert (outcome.status, outcome.out) == (2, "")
     assert cause in outcome.err
+
+
+@pytest.mark.parametrize(("problem", "evaluations"), [("g24", range(1, 500)), ("fda1", [200])])
+def test_ctrl_c_prints_the_best_so_far_and_exits_130(cli, monkeypatch, problem, evaluations):
+    shares = []
+
+    def update(self, activity, share=None, **_):
+        shares.extend([share] if share else [])
+        if len(shares) == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("skyalloc.cli.progress.ProgressLine.update", update)
+    outcome = cli("optimize", problem, "--evaluations", 1000, "--json")
+    assert (outcome.status, outcome.json["interrupted"]) == (130, True)
+    assert outcome.json["evaluations"] in evaluations
+    assert shares[-1] == outcome.json["evaluations"] / 1000
