@@ -71,6 +71,8 @@ def run_window(prepare: Callable[[WindowState], object], *, close_unseen: bool =
         state = window.state
         try:
             prepare(state)
+            if state.view == "Watch":
+                state.compile_ahead()
             if unseen and close_unseen:
                 _play_through(window, state.session.scenario.ticks)
             else:

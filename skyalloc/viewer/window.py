@@ -166,6 +166,7 @@ class Window:
             self._tips = event.type == pygame.MOUSEMOTION  # a tip would cover what a click or a key brings up
         typing = (self.overlay if dialog else self.ui).handle(event)
         if dialog is not None and event.type == pygame.DROPFILE:
+            self.overlay.commit_typing()
             dialog.keep_typing()
         if event.type == pygame.QUIT:
             self._quit()
@@ -184,6 +185,7 @@ class Window:
 
     def _quit(self) -> None:
         if (dialog := self.state.dialogs.top) is not None:
+            self.overlay.commit_typing()
             dialog.keep_typing()
         saving.unless_unsaved(self.state, partial(setattr, self, "closed", True))
 
@@ -228,9 +230,13 @@ class Window:
         scale = self._fitted(self.scale) * self.screen.density
         if (self.surface, self._size, self.ui.scale) != (self.ui.surface, self.surface.size, scale):
             self._size = self.surface.size
-            (self.overlay if dialog else self.ui).commit_typing()
-            self.ui, self.overlay = self._layers()
-            self._dialog = None
+            layer = self.overlay if dialog else self.ui
+            focused = layer.focused
+            layer.commit_typing()
+            layer.focused = focused
+            before, (self.ui, self.overlay) = (self.ui, self.overlay), self._layers()
+            self.ui.resume(before[0])
+            self.overlay.resume(before[1])
         if dialog is not self._dialog:
             pointer = (self.overlay if self._dialog else self.ui).pointer
             self.ui.pointer, self.overlay.pointer = (-1, -1) if dialog else pointer, pointer

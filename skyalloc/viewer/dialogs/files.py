@@ -112,20 +112,24 @@ class OpenDialog(FileDialog):
         self.title = title
         self._bundled = [_Row(name, path) for name, path in bundled.items()]
         self._load = load
+        self._wanted = ""
 
     def show(self, ui: Ui) -> None:
-        self._focus, ui.default_field = ui.focus, "name"
+        ui.default_field = "name"
         ui.focus("bundled" if self._bundled else "files")
 
     def keys(self) -> dict[str, Action]:
         return super().keys() | {
-            "left": partial(self._focus, "bundled"),
-            "right": partial(self._focus, "files"),
+            "left": partial(setattr, self, "_wanted", "bundled"),
+            "right": partial(setattr, self, "_wanted", "files"),
             "backspace": partial(self.enter, self.folder.parent),
         }
 
     def draw(self, ui: Ui) -> None:
         column = self.card(ui, self.title, 800 if self._bundled else 660, 560)
+        if self._wanted:
+            ui.focus(self._wanted)
+            self._wanted = ""
         footer = column.take_last(32, 14)
         advice = "Arrows choose, Enter opens, Backspace goes up. Or type a path."
         ui.text(advice, Rect(footer.topleft, (footer.width - 200, footer.height)), theme.MUTED, theme.SMALL)

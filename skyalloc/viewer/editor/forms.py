@@ -69,7 +69,6 @@ class LessonDialog(Dialog):
         self.texts = dict(self._opened)
 
     def show(self, ui: Ui) -> None:
-        self._commit_typing = ui.commit_typing
         ui.focus("lesson")
 
     def keys(self) -> dict[str, Action]:
@@ -91,7 +90,6 @@ class LessonDialog(Dialog):
         self.closed = self._tools.apply(lambda data: data.update(self.texts))
 
     def keep_typing(self) -> None:
-        self._commit_typing()
         self.accept()
 
     def _ask_to_keep(self) -> None:

@@ -75,6 +75,13 @@ def optimum(problem: AllocationProblem, stages: int = 1) -> Allocation:
     return best_plan(problem, stages, _PROOF_SECONDS)
 
 
+def compile_local_search() -> None:
+    """Fill the compile cache for the worker that simulates, which is busy compiling the engine."""
+    from allocation.local_search import compile_ahead
+
+    compile_ahead()
+
+
 def exercise(topic: str, seed: int) -> Scenario:
     """Make an exercise. The generator is imported here, so that only a worker loads its solvers."""
     from skyalloc.course.exercises import make_exercise

@@ -80,6 +80,11 @@ class Ui(Painter):
         self.finish(0.0)
         self.focused, self.default_field, self._scrolls, self._cursors = None, "", {}, {}
 
+    def resume(self, earlier: "Ui") -> None:
+        """Take over the focus and the scroll positions of the layer that this one replaces."""
+        self._wanted_focus, self.default_field = earlier.focused, earlier.default_field
+        self._scrolls, self._cursors = earlier._scrolls, earlier._cursors
+
     def start_tab_order(self) -> None:
         """Make the next control that is declared the first that Tab reaches."""
         self._first_stop = len(self.controls)

@@ -105,7 +105,7 @@ class Matrix:
                     theme.TEXT if shots[shooter, target] else theme.GOLD,
                 )
         if len(chosen) == 2 and chosen[0] in row_of and chosen[1] in column_of:
-            for spread in (2, 4):
+            for spread in (0, 2, 4, 6):
                 ui.box(
                     self._cell(row_of[chosen[0]], column_of[chosen[1]]).inflate(spread, spread),
                     None,
