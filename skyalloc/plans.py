@@ -27,7 +27,7 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
     if isinstance(given, Mapping):
         return _from_names({str(shooter): targets for shooter, targets in given.items()}, problem)
     if hasattr(given, "to_csv") and not _counts_from_zero(given):  # a Series of targets, by shooter
-        return _from_names(list(given.items()), problem)  # type: ignore[attr-defined]
+        return _from_names(list(given.items()), problem)  # type: ignore[union-attr]
     if not isinstance(given, Iterable):
         raise InputError(
             f"a plan is a file, a list of (shooter, target) or an array, not {type(given).__name__}"

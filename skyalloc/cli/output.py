@@ -37,9 +37,9 @@ def print_json(report: dict[str, object]) -> None:
     print(json.dumps(_finite(report)))
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     """Print a plain table. A short one that is too wide for the terminal has its cells wrapped."""
-    screen, lines = console(), [list(header), *([str(cell) for cell in row] for row in rows)]
+    screen, lines = console(), [[str(cell) for cell in row] for row in (header, *rows)]
     if title:
         screen.print(title, style="bold", soft_wrap=True)
     widths = [max(map(_width, column)) for column in zip_longest(*lines, fillvalue="")]
