@@ -97,7 +97,8 @@ class Comparison:
     def histogram(self) -> list[tuple[int, float, float]]:
         """A count of red fighters left, with the share of seeds on which each plan left that many."""
         left = np.array([[end.red_left for end in ends] for ends in (self.mine, self.best)])
-        return [(n, *(left == n).mean(axis=1).tolist()) for n in range(left.min(), left.max() + 1)]
+        counts = range(left.min(), left.max() + 1)
+        return [(n, float(np.mean(left[0] == n)), float(np.mean(left[1] == n))) for n in counts]
 
     @property
     def verdict(self) -> str:

@@ -10,6 +10,7 @@ import pytest
 from allocation.practice import best_plan
 from sim.scenario_file import load_scenario
 from sim.situation import opening_problem
+from skyalloc import simulate, summarise
 from skyalloc.course.code_grading import CodeTask
 from skyalloc.course.grading import grade
 from skyalloc.course.handout import hand_out, load_class
@@ -184,3 +185,11 @@ def test_allocators_are_graded_against_thresholds_and_one_that_hangs_stops_nothi
     assert "timed out" in hangs.note and greedy.score == 50
     assert greedy.figure == pytest.approx(grades.code.control_figure) == pytest.approx(107.9, abs=0.1)
     assert rows(tmp_path / "out" / "grades.csv")[1]["code_score"] == "50"
+
+
+def test_a_policy_must_match_instant_unless_a_threshold_is_given(small, tmp_path):
+    (tmp_path / "cy_policy.py").write_text("def decide(situation, rng):\n    return []", encoding="utf-8")
+    grades = grade(small[0], tmp_path, code=CodeTask("policy", "decide", ["lesson-2-angle"], seeds=3))
+    instant = np.mean([summarise(simulate("lesson-2-angle", seed=seed)).score for seed in range(3)])
+    assert grades.code.thresholds == (instant,) and instant < 3
+    assert grades.students[2].code[:3] == ("graded", 0, 3)
