@@ -5,7 +5,17 @@ import re
 from collections.abc import Iterator
 
 from userfiles.errors import Fault, InputError
-from userfiles.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Table, is_fraction, is_number, too_large
+from userfiles.table import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Row,
+    Table,
+    is_fraction,
+    is_name,
+    is_number,
+    too_large,
+)
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 400
@@ -43,8 +53,22 @@ def split_lines(lines: list[str], file: str, first: int = 1, separator: str | No
         cells += len(row.cells)
         if len(rows) > MAX_ROWS or cells > MAX_CELLS:
             raise too_large(file)
+    if separator == " ":
+        rows = _with_title_whole(rows)
     remarks = [Row(first + at, [text.strip(' \t,;"')]) for at, text in comments.items()]
     return Table(rows, separator, remarks)
+
+
+def split_again(table: Table, file: str) -> Table:
+    """Split a table whose rows are each one cell of several numbers, as when text is pasted into a sheet."""
+    rows = table.rows
+    if len(rows) > MAX_COLUMNS or any(row.filled > 1 for row in rows) or is_number(rows[-1].text):
+        return table
+    texts = {row.line: row.text for row in rows}
+    if len(texts) < len(rows) or sum(map(is_number, re.split(r"[ ,;]+", rows[-1].text))) < 2:
+        return table
+    lines = [texts.get(line, "") for line in range(1, rows[-1].line + 1)]
+    return found if (found := split_lines(lines, file)).rows else table
 
 
 def _rows(lines: list[str], separator: str, file: str, first: int) -> Iterator[Row]:
@@ -119,6 +143,14 @@ def _with_names_quoted(lines: list[str]) -> list[str]:
         " ".join(f'"{cell}"' for cell in cells) if _is_parted_by_gaps(line, cells, widths) else fallback
         for line, cells, fallback in zip(lines, spread, quoted, strict=True)
     ]
+
+
+def _with_title_whole(rows: list[Row]) -> list[Row]:
+    """Join the words of a first line that reads as a phrase, and has more of them than a row has cells."""
+    if len(rows) < 2 or len(words := rows[0].cells) <= max(len(row.cells) for row in rows[1:]):
+        return rows
+    is_phrase = len(set(words)) == len(words) and any(word.isalpha() and word.islower() for word in words[1:])
+    return [Row(rows[0].line, [rows[0].text]), *rows[1:]] if is_phrase and is_name(words[0]) else rows
 
 
 def _series_words(lines: list[str]) -> set[str]:

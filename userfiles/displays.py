@@ -55,7 +55,8 @@ def _is_abridged(line: str) -> bool:
     if (".." not in line and line.isascii()) or not _OMISSION.search(line):
         return False
     cells = re.split(r"[\s,;|]+", _OMISSION.sub("0", line).strip(" |"))
-    return not line.startswith("# ") and all(map(is_number, cells[-2:]))
+    among_numbers = all(map(is_number, cells[1:])) or (len(cells) > 4 and all(map(is_number, cells[-3:])))
+    return among_numbers and not line.startswith("# ") and (len(cells) > 2 or is_number(cells[0]))
 
 
 def _rows_to_semicolons(lines: list[str], first: int) -> list[Row] | None:

@@ -91,7 +91,10 @@ class Table:
             if rows[note].line > rows[note - 1].line + 1 and " " in "".join(rows[note].cells):
                 last = note - 1
             note -= 1
-        return without_empty_columns(rows[first : last + 1])
+        rows = rows[first : last + 1]
+        if len(rows) > 2 and not rows[1].cells[0] and not keyword(rows[1].text):
+            del rows[1]  # dashes under the header, where other columns would have their units
+        return without_empty_columns(rows)
 
     def number(self, cell: str) -> float:
         """Read a cell such as ``0.85``, ``0,85``, ``85%`` or ``1 200,5``. A ValueError gives the cause."""
@@ -247,7 +250,9 @@ def _is_title(row: Row, following: Row, size: int, usual: int) -> bool:
     is_apart = following.line > row.line + 1 and row.text.count(" ") > 1
     if size == 1 and row.cells[0] and (usual > 1 or is_apart):
         return True
-    return size < usual - 1 and not any(map(is_number, following.cells))
+    fills_gap = any(cell and not following.cell(at) for at, cell in enumerate(row.cells) if at)
+    is_heading = following.line == row.line + 1 and (fills_gap or not row.cells[0])
+    return size < usual - 1 and not is_heading and not any(map(is_number, following.cells))
 
 
 def _why_no_number(cell: str) -> str:

@@ -17,6 +17,7 @@ from allocation.formats.rules import NO_LIMIT, FaultList, Quantity, role_of
 from allocation.formats.tree import as_tree, holds_tree, open_tree
 from allocation.formats.tree_blocks import list_blocks
 from allocation.formats.vectors import Vector, block_vectors
+from userfiles.csv_reader import split_again
 from userfiles.data_files import read_data
 from userfiles.printouts import text_blocks
 from userfiles.sections import sections
@@ -43,7 +44,12 @@ def given_lists(options: TableOptions) -> tuple[Vectors, dict[Quantity, str]]:
 
 def table_blocks(data: str | list[Block], file: str) -> list[Block]:
     """Return each table and variable in what ``read_data`` found, if that is not JSON or YAML."""
-    blocks = text_blocks(data, file, labels.is_label) if isinstance(data, str) else data
+    blocks = [
+        replace(block, content=split_again(block.content, file))
+        if isinstance(block.content, Table)
+        else block
+        for block in (text_blocks(data, file, labels.is_label) if isinstance(data, str) else data)
+    ]
     return [part for block in blocks for part in sections(block, labels.is_label, labels.is_summary)]
 
 

@@ -83,7 +83,7 @@ def table_grid(table: Table, options: TableOptions, counts: Collection[int], fau
     grid = Grid(np.empty((0, 0)), read=table.number)
     body = _without_headings(table.body(), grid)
     titles = [row for row in (*table.comments, *table.rows[:50]) if row.line < body[0].line]
-    grid.title = "\n".join(row.text for row in titles)
+    grid.title = "\n".join([*(row.text for row in titles), grid.title])
     header = _take_header(table, body, options.get("header", table.header), grid, faults)
     if not body:
         raise faults.refusal("found no row of kill probabilities", table.rows[-1].line)
@@ -175,16 +175,16 @@ def _ragged(filled: int, width: int, last: bool, separator: str) -> str:
 
 
 def _without_headings(rows: list[Row], grid: Grid) -> list[Row]:
-    """Take off a heading such as ``Targets`` that spans the columns, or one that spans the rows."""
-    if len(rows) < 3:
-        return rows
-    top, below = rows[:2]
-    words = {at: cell for at, cell in enumerate(top.cells) if cell}
-    narrower = top.filled < max(below.filled, 2) + (not below.cells[0])
-    are_roles = len(words) <= 2 and all(len(labels.roles_in(word)) == 1 for word in words.values())
-    if narrower and are_roles and not any(map(is_fraction, below.cells)):
-        grid.roles[COLUMNS] = labels.first_role(words[max(words)]) if max(words) else None
-        rows = rows[1:]
+    """Take off headings that span the header, such as ``Targets``, or one that spans the rows."""
+    while len(rows) > 2 and headers.is_heading(rows[0], rows[1]):
+        top, below, *rest = rows
+        spanning = [cell for at, cell in enumerate(top.cells) if at and cell and below.cell(at)]
+        roles = [role for cell in spanning if len(role := labels.roles_in(cell)) == 1]
+        grid.roles[COLUMNS] = roles[0][0] if roles else grid.roles[COLUMNS]
+        grid.title += f"\n{top.text}"
+        # A label that is merged down both rows has its text in the upper one.
+        cells = [below.cell(at) or top.cell(at) for at in range(max(top.width, len(below.cells)))]
+        rows = [Row(below.line, cells), *rest]
     side = [row.cells[0] for row in rows if row.cells[0]]
     if len(side) == 1 == len(labels.roles_in(side[0])) and not rows[0].cells[0] and len(rows) > 2:
         grid.roles[ROWS] = labels.first_role(side[0])

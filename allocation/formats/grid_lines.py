@@ -67,10 +67,15 @@ class Body:
         """Return the text of those numbers."""
         return [self.grid.cell(*at) for at in self._crossings(line)]
 
-    def cross_at_number(self, line: Line, other: Line) -> bool:
-        """Return whether a row and a column meet in a number."""
+    def crossing(self, line: Line, other: Line) -> float:
+        """Return the number where a row and a column meet. Two rows, or two columns, give NaN."""
         row, column = sorted((line, other))
-        return line.axis != other.axis and not np.isnan(self.grid.numbers[row.place, column.place])
+        return float(self.grid.numbers[row.place, column.place]) if line.axis != other.axis else np.nan
+
+    def is_between_others(self, line: Line) -> bool:
+        """Return whether the body has lines on both sides of this one, or none at all."""
+        places = self.places(line.axis)
+        return not places or places[0] < line.place < places[-1]
 
     def siblings(self, line: Line) -> list[str]:
         """Return the labels of some of the other rows, or of the other columns."""

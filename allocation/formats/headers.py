@@ -19,7 +19,7 @@ def has_header(body: list[Row], notes: list[str], faults: FaultList) -> bool:
         return is_name(first) and not numbers
     if is_fraction(first) or not all(map(str.isdecimal, numbers)):
         return False
-    if set(keyword(first).split("_")) <= _SURE_CORNERS:
+    if _is_sure_corner(first):
         return True
     could_be_chances = bool(numbers) and set(numbers) <= {"0", "1"}
     if any(map(is_name, rest)):
@@ -30,6 +30,19 @@ def has_header(body: list[Row], notes: list[str], faults: FaultList) -> bool:
     if could_be_chances:
         return counts_up and (is_numbering([row.cells[0] for row in body[1:]]) or first.startswith("Unnamed"))
     return counts_up or (_heads_names(first) and len(set(rest)) == len(rest))
+
+
+def is_heading(top: Row, below: Row) -> bool:
+    """Return whether a row of text stands above the real header, to name groups of its columns."""
+    names = list(filter(None, below.cells[1:]))
+    if not names or any(map(is_number, top.cells)) or len(set(names)) < len(names):
+        return False
+    groups = [top.cell(at) for at in range(1, below.width)]
+    spans = "" in groups or len(set(groups)) < len(groups)
+    if all(map(is_name, names)):
+        return spans or (bool(labels.roles_in(below.cells[0])) and not labels.roles_in(top.cells[0]))
+    numbers = [name for name in names if is_number(name)]
+    return spans and len(numbers) > 1 and is_numbering(numbers) and labels.is_corner(below.cells[0])
 
 
 def commented_header(table: Table, body: list[Row]) -> Row | None:
@@ -46,7 +59,7 @@ def commented_header(table: Table, body: list[Row]) -> Row | None:
 def lacks_corner(header: Row, body: list[Row]) -> bool:
     """Return whether a short header has left out the corner above the row names, as R and pandas do."""
     top, firsts = header.cells[0], _column(body, 0)
-    if not top or (labels.is_corner(top) and len(top) > 1):
+    if _is_sure_corner(top):
         return bool(top) and is_numbering(firsts) and _are_names(_column(body, 1))
     return _are_names(firsts) or (all(map(str.isdecimal, firsts)) and len(set(firsts)) == len(firsts))
 
@@ -75,7 +88,9 @@ def index_columns(
             return [at, *numbering] if len(set(names)) == len(names) and at not in numbering else numbering
         if at == 0 or at in headed or all(map(is_name, names)):
             return [at]
-    if cornered and tops and (len(tops[0]) != 1 or is_numbering(first) or not {*first} <= {"0", "1"}):
+    width -= sum(map(labels.is_certain, tops or ()))
+    could_be_chances = {*first} <= {"0", "1"} and (width in counts or not is_numbering(first))
+    if cornered and tops and (_is_sure_corner(tops[0]) or not could_be_chances):
         return numbering
     if not _counts_the_rows(first, tops, width, counts):
         return []
@@ -112,6 +127,10 @@ def _counts_the_rows(first: list[str], tops: list[str] | None, width: int, count
         if in_series or (labels.quantity_of(tops[0]) and not labels.is_corner(tops[0])):
             return False
     return first[-1] not in ("0", "1") or (width - 1 in counts and width not in counts)
+
+
+def _is_sure_corner(cell: str) -> bool:
+    return set(keyword(cell).split("_")) <= _SURE_CORNERS
 
 
 def _heads_names(top: str) -> bool:

@@ -22,15 +22,14 @@ QUANTITY_WORDS: dict[str, Quantity] = {
 }
 """Labels that mean their quantity whatever the numbers beside them. Any other label is only evidence."""
 
-_SHOOTER = _words(
-    "shooter weapon wpn launcher interceptor effector battery platform firer waffe arme arma 武器 оружие"
-)
+_SHOOTER = _words("shooter weapon wpn interceptor effector firer waffe arme arma 武器 оружие")
+_PLATFORM = _words("fighter launcher battery platform")
 _TARGET = _words("target tgt threat ziel cible objetivo alvo bersaglio hedef 目标 цель")
-_LIKELY_SHOOTER = _words("missile fighter blue friendly defender gun sam s")
+_LIKELY_SHOOTER = _PLATFORM | _words("missile blue friendly defender gun sam s")
 _LIKELY_TARGET = _words("red enemy bandit hostile")
 _VALUE = _words(
     "value val weight wt priority prio worth importance threat utility reward score "
-    "significance criticality payoff benefit profit danger wert zielwert gewicht "
+    "significance criticality payoff benefit profit wert zielwert gewicht "
     "gewichtung priorität valeur poids priorité valor peso prioridad prioridade valore "
     "waarde wartość değer 价值 目标价值 权重 威胁度 威胁值 目标威胁度 ценность вес важность"
 )
@@ -107,7 +106,9 @@ def quantity_of(label: str) -> Quantity | None:
     if len(tokens) == 1 and (joined := re.fullmatch(r"(max|min|num|n|target|threat)(.{4,})", tokens[0])):
         tokens = tokens if tokens[0] in _STOCK | _MOST | _LEAST else joined.groups()
     words = set(tokens)
-    subject = words - _FILLER - _SHOOTER - (_TARGET - {"threat"})
+    if len(tokens) == 2 and tokens[1] in _TARGET - {"threat"}:  # a priority target is a target
+        return None
+    subject = words - _FILLER - _SHOOTER - _PLATFORM - (_TARGET - {"threat"})
     if subject == {"salvo"} or subject == {"salvo", "size"}:
         return "salvo"
     if (
@@ -172,7 +173,7 @@ def roles_in(label: str) -> list[Role]:
     """Return the roles that a corner, a header or a key names, in order: ``Target / weapon`` names two."""
     roles: list[Role] = []
     for word in _tokens(label):
-        if word in _SHOOTER or word in ("w", "fighter"):
+        if word in _SHOOTER | _PLATFORM or word == "w":
             roles.append("shooter")
         elif word in _TARGET or word == "t":
             roles.append("target")

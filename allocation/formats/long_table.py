@@ -31,7 +31,11 @@ class _Column(NamedTuple):
 
     @property
     def is_text(self) -> bool:
-        return not any(map(is_number, self.cells[:_SAMPLE]))
+        return all(self.cells[:_SAMPLE]) and not self.has_numbers
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(map(is_number, self.cells[:_SAMPLE]))
 
 
 class _Key(NamedTuple):
@@ -126,7 +130,7 @@ def _repeating_keys(columns: list[_Column], counts: Collection[int]) -> tuple[in
     if len(found) < 2:
         return None
     first, second = columns[found[0]], columns[found[1]]
-    crossed = first.repeats and second.repeats
+    crossed = first.repeats and second.repeats and all(first.cells) and all(second.cells)
     if first.is_text and second.is_text:
         spelt = {labels.role_of_names(first.cells), labels.role_of_names(second.cells)} == {
             "shooter",
@@ -153,7 +157,7 @@ def _number_columns(
     for at, column in enumerate(columns):
         label = column.label
         is_index = at < pair[0] and labels.is_corner(label) and not labels.names_probability(label)
-        is_remark = labels.is_summary(label) or (column.is_text and not labels.names_probability(label))
+        is_remark = labels.is_summary(label) or not (column.has_numbers or labels.names_probability(label))
         if at in pair or is_index or is_remark or labels.is_among(label, options.get("skip") or ()):
             continue
         named = [

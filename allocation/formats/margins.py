@@ -83,16 +83,15 @@ class _Sorter:
 
     def restore_names(self, chosen: dict[Quantity, str]) -> None:
         """Put back each shooter or target whose name only looks like a label, as V or Rounds may."""
-        doubtful = self._quantities.keys() - self._named_by_user
-        for line in sorted(doubtful, key=lambda line: (self._quantities[line] != "value", line)):
-            quantity, found = self._quantities[line], self._body.numbers(line)
-            chances = bool(((found >= 0) & (found <= self._sure_kill)).all())
-            if chances and quantity in NO_LIMIT and self._body.summarizes(line, np.max, np.min):
-                self._leave_out(line)
-            elif chances and not labels.is_certain(line.label) and self._is_name(line):
+        doubtful = sorted(self._quantities.keys() - self._named_by_user)
+        for line in doubtful * 2:  # a line that comes back lengthens those that cross it
+            may_be_name = line in self._quantities and not labels.is_certain(line.label)
+            if may_be_name and self._holds_chances(line) and self._is_name(line):
                 del self._quantities[line]
                 self._body.restore(line)
-            elif quantity in chosen:
+        for line in doubtful:
+            quantity = self._quantities.get(line)
+            if quantity in chosen or (quantity in NO_LIMIT and self._body.summarizes(line, np.max, np.min)):
                 self._leave_out(line)
 
     def take_text(self) -> None:
@@ -153,7 +152,7 @@ class _Sorter:
                 raise self._unknown(line, "these are the sums or means of the others")
             elif lacks_values and is_odd and varies and abs(found.sum() - 1) < 1e-3 * min(len(found), 10):
                 raise self._unknown(line, "these add up to 1, as weights do")
-            elif lacks_values and (self._is_only_hint_at_values(line) or (is_odd and self._sure_kill > 1)):
+            elif lacks_values and is_odd and (labels.hints_at_values(line.label) or self._sure_kill > 1):
                 raise self._unknown(line, "these may be values")
 
     def margins(self) -> Margins:
@@ -169,25 +168,50 @@ class _Sorter:
     def _is_name(self, line: Line) -> bool:
         """Return whether a quantity's label, over numbers that could be probabilities, is a name."""
         body, quantity = self._body, self._quantities[line]
-        value_lines = [each for each, kind in self._quantities.items() if kind == "value"]
-        value_lines = [each for each in value_lines if labels.is_certain(each.label)]
-        has_value = any(body.cross_at_number(line, each) for each in value_lines)
+        certain = {kind: each for each, kind in self._quantities.items() if labels.is_certain(each.label)}
+        if self._repeats_values(line) and (quantity == "value" or keyword(line.label) == "w"):
+            return False
+        if self._has_a_number_of_its_own(line, certain) or self._values_count_it(line):
+            return True
+        if self._sure_kill > 1:  # any small count could be a percentage
+            return False
         has_fractions = bool((body.numbers(line) % 1).any())
         if labels.is_symbol(line.label):
-            others = body.siblings(line)
-            if has_value or not others or any(len(other) <= 2 and other.isalpha() for other in others):
-                return True
-            if quantity == "value" or has_fractions:
-                differs = self._values is not None and not self._repeats_values(line)
-                return bool(value_lines) or (differs and not body.breaks_series(line))
-        if quantity == "value" or self._sure_kill > 1:
-            return has_value
-        return has_fractions or has_value
-
-    def _is_only_hint_at_values(self, line: Line) -> bool:
-        return labels.hints_at_values(line.label) and not any(
-            map(labels.hints_at_values, self._body.siblings(line))
+            return self._symbol_is_name(line, has_fractions, certain)
+        if body.is_between_others(line):
+            return True
+        return quantity != "value" and (
+            has_fractions or quantity in certain or keyword(line.label) == "missile"
         )
+
+    def _symbol_is_name(self, line: Line, has_fractions: bool, certain: dict[Quantity, Line]) -> bool:
+        body = self._body
+        if any(len(other) <= 2 and other.isalpha() for other in body.siblings(line)):
+            return True
+        if self._quantities[line] == "value" or (has_fractions and keyword(line.label) == "w"):
+            stands_out = body.breaks_series(line) and len(body.siblings(line)) > 1
+            has_values = self._values is not None and not stands_out
+            return "value" in certain or has_values or body.is_between_others(line)
+        lacks_a_value = "value" in certain and certain["value"].axis != line.axis
+        return has_fractions or not (lacks_a_value or body.breaks_series(line))
+
+    def _has_a_number_of_its_own(self, line: Line, certain: dict[Quantity, Line]) -> bool:
+        """Return whether a line has a value or a stock, as a fighter has, that is not just their total."""
+        for other in filter(None, map(certain.get, ("value", "missiles"))):  # type: ignore[arg-type]
+            number, others = self._body.crossing(line, other), self._body.numbers(other)
+            if not np.isnan(number) and (len(others) < 2 or number != others.sum()):
+                return True
+        return False
+
+    def _values_count_it(self, line: Line) -> bool:
+        """Return whether the values from outside are too many without this column, and fit no other way."""
+        height, width = (len(self._body.places(axis)) for axis in (ROWS, COLUMNS))
+        lengths = self._values.lengths if self._values and line.axis == COLUMNS else ()
+        return bool(lengths) and min(lengths) > width and height not in lengths
+
+    def _holds_chances(self, line: Line) -> bool:
+        found = self._body.numbers(line)
+        return bool(((found >= 0) & (found <= self._sure_kill)).all())
 
     def _repeats_values(self, line: Line) -> bool:
         return self._values is not None and self._values.equals(self._body.numbers(line))

@@ -65,7 +65,7 @@ def target_axis(evidence: Evidence, faults: FaultList) -> int | None:
         return found
     if signs and (spelt[COLUMNS] == ROWS or evidence.roles[ROWS] != "shooter") and ROWS in spelt:
         raise faults.refusal(f"its labels disagree on whether the rows are shooters or targets; {ASK_ROWS}")
-    if not signs and _agreed(_spelt(evidence, likely=True)) == ROWS:
+    if not signs and evidence.probability.size > 1 and _agreed(_spelt(evidence, likely=True)) == ROWS:
         raise faults.refusal(f"its names suggest that the rows are targets, but do not settle it; {ASK_ROWS}")
     return COLUMNS if signs else None
 

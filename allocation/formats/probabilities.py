@@ -23,8 +23,9 @@ def in_percent(grid: Grid, options: TableOptions) -> bool:
     if "percent" in options:
         return bool(options["percent"])
     headings = "\n".join([grid.title, *(grid.names[COLUMNS] or ())[:2]])
-    large, fractions = _tally(grid.numbers[:100])
-    return bool(_PERCENT.search(headings)) and large > 4 * fractions
+    sample = grid.numbers[:100]
+    large, fractions = _tally(sample)
+    return bool(_PERCENT.search(headings)) and large > 4 * fractions and 2 * large > (sample > 0).sum() + 1
 
 
 def kill_probabilities(body: Body, percent: bool, options: TableOptions, faults: FaultList) -> Array:

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.headers import lacks_corner
+from allocation.formats.headers import is_heading, lacks_corner
 from allocation.formats.rules import MAX_SIDE, NO_LIMIT, FaultList, NameIndex, Quantity, range_fault, role_of
 from solvers.core.problem import Array
 from userfiles.table import Block, Row, Table, is_fraction, is_name, is_number, is_numbering
@@ -154,6 +154,8 @@ def _table_vectors(table: Table, whole: Vector) -> list[Vector]:
     rows = [row for row in table.body() if not labels.is_summary(row.cells[0])]
     if table.wrapped:
         return [_vector(table, whole, [(line, cell) for line, cells in rows for cell in cells], None)]
+    if len(rows) > 2 and is_heading(rows[0], rows[1]):
+        del rows[0]
     if len(rows) > 1 and len(rows[0].cells) + 1 == len(rows[1].cells) and lacks_corner(rows[0], rows[1:]):
         rows[0] = Row(rows[0].line, ["", *rows[0].cells])
     width = max((len(row.cells) for row in rows), default=0)

@@ -1,5 +1,17 @@
 # Each holds p = [[0.9, 0.8, 0.4], [0.5, 0.3, 0.7]], values 10, 40, 25 and stocks 2, 1.
 complete:
+  labels merged down two rows: |
+    Weapon,Targets,,,Missiles
+    ,A,B,C,
+    X,0.9,0.8,0.4,2
+    Y,0.5,0.3,0.7,1
+    Value,10,40,25,
+  units under the header: |
+    weapon,A,B,C,missiles
+    ,-,-,-,-
+    X,0.9,0.8,0.4,2
+    Y,0.5,0.3,0.7,1
+    value,10,40,25,
   transposed: |
     target,W1,W2,priority
     T1,.9,.5,10
@@ -307,6 +319,18 @@ complete:
 
 # Each holds p = [[0.9, 0.8], [0.5, 0.3]], and is given the values 10, 40.
 squares:
+  groups above the header: |
+    Details,Values,
+    target,W1,W2
+    T1,0.9,0.5
+    T2,0.8,0.3
+  matlab rows under a title: |
+    Raid of 3 May
+    0.9 0.8;
+    0.5 0.3;
+  each row in one cell: |
+    "0.9,0.8"
+    "0.5,0.3"
   targets down: |
     target,W1,W2
     T1,0.9,0.5
