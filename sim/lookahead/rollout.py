@@ -9,7 +9,18 @@ import math
 
 import numpy as np
 
-from sim.lookahead.model import FLIGHT, NEVER, Model, Records, fly, kill_probability, record_type, sight
+from sim.lookahead.model import (
+    FIGHTER,
+    FLIGHT,
+    NEVER,
+    RULES,
+    Model,
+    Records,
+    fly,
+    kill_probability,
+    record_type,
+    sight,
+)
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array
 
@@ -327,3 +338,11 @@ def _order_soonest(
         shooter["orders"] += 1
         target["ordered"] += 1
     return least
+
+
+def compile_ahead() -> None:
+    """Compile or load the rollouts, so that another process finds them in the cache on its first tick."""
+    fighters, flights, orders = np.zeros(0, FIGHTER), np.zeros(0, FLIGHT), np.zeros((0, 0), ORDER)
+    matrix = np.zeros((0, 0))
+    start = np.zeros(1, RULES), fighters, flights, orders, matrix, matrix
+    _play(*start, np.zeros((0, 0, DRAWS)), fighters, flights, orders, np.zeros(1, _TALLY), matrix)
