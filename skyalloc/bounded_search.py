@@ -1,19 +1,22 @@
 """Run an allocator and bound the optimum, both within one time limit."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from allocation.allocator import Allocator
 from allocation.exact import certify
-from allocation.greedy import greedy_plan
-from allocation.problem import AllocationProblem
+from allocation.greedy import greedy_allocation
+from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 
 _BOUND_SHARE = 0.2
 """The part of a time limit that the bound may take before the search."""
 
-_LEAST_SEARCH_SHARE = 0.5
+_BOUND_OVERRUN_SECONDS = 0.03
 
 
 def search_with_bound(
@@ -25,25 +28,28 @@ def search_with_bound(
     """Return the allocator's plan with a lower bound. The allocator never sees the bound.
 
     The bound comes first, so that progress can show a gap and the search gets all the time that is left.
-    Until the search has a plan, ``progress`` is given the bounding solver's, whose ``evaluations`` is 0.
+    Meanwhile ``progress`` is given the greedy plan, marked by having 0 ``evaluations``.
     """
     if allocator.name == "exact":
         return allocator.solve(problem, seed, progress=progress)
-    limit = allocator.time_limit
-    _load_kernels()
-    began = time.perf_counter()
-    start = Allocation(problem, greedy_plan(problem))
-    bound = certify(start, time_limit=limit and limit * _BOUND_SHARE).lower_bound or 0.0
-    spent = time.perf_counter() - began
-    if limit is not None:
-        allocator = replace(allocator, time_limit=max(limit - spent, limit * _LEAST_SEARCH_SHARE))
-    report = progress and (lambda found: progress(_with_bound(found, bound)))
-    found = allocator.solve(problem, seed, progress=report)
-    # A search that ended early leaves time for a bound that was cut short to be worked out again.
-    left = 0.0 if limit is None else limit - spent - found.seconds
-    if limit is not None and left > spent > limit * _BOUND_SHARE / 2:
-        if progress:
-            progress(_with_bound(found, bound))
+    limit = allocator.time_limit or math.inf
+    start = Allocation(problem, np.full(problem.missiles, HELD, dtype=np.int64))
+    if progress and problem.shots:
+        start = replace(greedy_allocation(problem), evaluations=0)
+        progress(start)
+    allowed, began = limit * _BOUND_SHARE, time.perf_counter()
+    bound = certify(start, time_limit=allocator.time_limit and allowed, progress=progress).lower_bound or 0.0
+    # The bound keeps to its limit, so any more time went on compiling, which is not counted.
+    spent = min(time.perf_counter() - began, allowed + min(allowed, _BOUND_OVERRUN_SECONDS))
+    left = max(limit - spent - start.seconds, limit / 2)
+    if allocator.time_limit:
+        allocator = replace(allocator, time_limit=left)
+    found = allocator.solve(
+        problem, seed, progress=progress and (lambda each: progress(_with_bound(each, bound)))
+    )
+    # A search that ended early leaves time to work out again a bound that was cut short.
+    left -= found.seconds
+    if left > spent >= allowed / 2 and not _with_bound(found, bound).proven_optimal:
         bound = max(bound, certify(found, time_limit=left).lower_bound or 0.0)
     return _with_bound(found, bound)
 
@@ -51,9 +57,3 @@ def search_with_bound(
 def _with_bound(found: Allocation, bound: float) -> Allocation:
     """Rounding may leave a bound just above an optimal plan."""
     return replace(found, lower_bound=min(bound, found.objective) if found.feasible else bound)
-
-
-def _load_kernels() -> None:
-    """Have the exact solver compiled or loaded, which no time limit counts."""
-    problem = AllocationProblem.build([[0.5]], [1.0])
-    certify(Allocation(problem, greedy_plan(problem)))

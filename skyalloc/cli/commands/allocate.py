@@ -63,7 +63,7 @@ def command(
     except KeyboardInterrupt:
         if latest is not None:
             if not latest.evaluations and allocator != "exact":
-                note("The allocator had no plan yet, so this is the one found while working out the bound.")
+                note("The allocator had not started yet, so this is the greedy plan.")
             _report(latest, seed, as_json=as_json, interrupted=True)
         raise
     _report(found, seed, as_json=as_json, interrupted=False)

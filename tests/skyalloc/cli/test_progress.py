@@ -81,7 +81,7 @@ def test_the_search_and_the_bound_share_one_time_limit(monkeypatch, search_needs
     """On a clock that only they move, with a bound that would take for ever."""
     clock = [0.0]
 
-    def certify(found, time_limit=0, progress=None):
+    def certify(found, time_limit, progress=None):
         clock[0] += time_limit
         return replace(found, lower_bound=clock[0] / 1000)
 
