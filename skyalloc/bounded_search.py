@@ -17,6 +17,8 @@ _BOUND_SHARE = 0.2
 """The part of a time limit that the bound may take before the search."""
 
 _BOUND_OVERRUN_SECONDS = 0.03
+_WATCHED_SECONDS = 1.0
+"""Under a shorter limit, no time is spent on a plan that is only for show."""
 
 
 def search_with_bound(
@@ -34,11 +36,12 @@ def search_with_bound(
         return allocator.solve(problem, seed, progress=progress)
     limit = allocator.time_limit or math.inf
     start = Allocation(problem, np.full(problem.missiles, HELD, dtype=np.int64))
-    if progress and problem.shots:
+    early = progress if problem.shots and limit >= _WATCHED_SECONDS else None
+    if early:
         start = replace(greedy_allocation(problem), evaluations=0)
-        progress(start)
+        early(start)
     allowed, began = limit * _BOUND_SHARE, time.perf_counter()
-    bound = certify(start, time_limit=allocator.time_limit and allowed, progress=progress).lower_bound or 0.0
+    bound = certify(start, time_limit=allocator.time_limit and allowed, progress=early).lower_bound or 0.0
     # The bound keeps to its limit, so any more time went on compiling, which is not counted.
     spent = min(time.perf_counter() - began, allowed + min(allowed, _BOUND_OVERRUN_SECONDS))
     left = max(limit - spent - start.seconds, limit / 2)
