@@ -1,6 +1,6 @@
 """The window's frame rate while solvers run, its answer during first-run compilation, and its memory.
 
-python benchmarks/window.py
+python benchmarks/window.py [--only first-run|memory|small|large] [--policy instant]
 
 It uses the screen if there is one. Without one, SDL's dummy driver draws everything but shows nothing.
 """
@@ -29,10 +29,10 @@ SIZES = ((1280, 720), (1920, 1080))
 
 
 @contextmanager
-def opened(scenario, allocator=None):
+def opened(scenario, allocator=None, policy=None):
     window = Window(Screen(SIZES[0]), ProcessWorker)
     try:
-        window.state.load(scenario, None, allocator)
+        window.state.load(scenario, None, allocator, policy=policy)
         yield window
     finally:
         window.close()
@@ -55,16 +55,16 @@ def workers_seconds():
     return sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children())
 
 
-def frame_rates(blue, red, target, seconds):
-    """Time each view flat out. Every pass starts a new run, so that the allocator has work throughout."""
-    with opened(generate_scenario(blue, red)) as window:
+def frame_rates(blue, red, target, seconds, policy):
+    """Time each view at full speed. Every pass starts a new run, so that the allocator has work throughout."""
+    with opened(generate_scenario(blue, red), policy=policy) as window:
         state = window.state
         frame_times(window, lambda: state.comparison()[1] is None, rest=0.05)
         for size in SIZES:
             window.screen.native.size = size
             for view in ("Watch", "Explain", "Trade-off", "Race"):
                 state.restart(0)
-                window.show(view)
+                state.show(view)
                 if view == "Trade-off":
                     frame_times(window, lambda: window.view.fronts is None, rest=0.05)
                 frame_times(window, lambda: not len(state.session.timeline), rest=0.05)
@@ -73,16 +73,17 @@ def frame_rates(blue, red, target, seconds):
                 rate, slow = 1 / times.mean(), 1000 * np.quantile(times, 0.99)
                 cores = (workers_seconds() - work) / seconds
                 measured = f"{rate:.0f} a second; 99% under {slow:.0f} ms; solvers used {cores:.2f} cores"
-                case = f"{blue} against {red}, {view}, {size[0]}x{size[1]}"
+                case = f"{blue} against {red}, {policy}, {view}, {size[0]}x{size[1]}"
                 row(case, measured, f"{target} a second", met(rate >= target))
 
 
-def first_run():
+def first_run(policy):
     """Start with an empty numba cache, and time the frames until a plan stands beside its optimum."""
     with tempfile.TemporaryDirectory() as cache:
         os.environ["NUMBA_CACHE_DIR"] = cache
-        with opened(generate_scenario(5, 16)) as window:
+        with opened(generate_scenario(5, 16), policy=policy) as window:
             began = time.perf_counter()
+            window.state.compile_ahead()
             times = frame_times(window, lambda: window.state.comparison()[1] is None, rest=0.01)[1:]
             compiling = time.perf_counter() - began
         del os.environ["NUMBA_CACHE_DIR"]
@@ -111,14 +112,21 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=3.0, help="how long to time each view")
     parser.add_argument("--ticks", type=int, default=5000, help="the length of the long run")
+    parser.add_argument("--policy", default="lookahead", help="blue's policy")
+    parser.add_argument("--only", choices=("first-run", "memory", "small", "large"), help="run one part")
     arguments = parser.parse_args()
     with video(None if display_available() else "dummy"):
         print(f"Video driver: {pygame.display.get_driver()}")
         table("Case", "Measured", "Target", "Met")
-        first_run()
-        long_run(arguments.ticks)
-        frame_rates(5, 16, 60, arguments.seconds)
-        frame_rates(50, 160, 30, arguments.seconds)
+        parts = {
+            "first-run": lambda: first_run(arguments.policy),
+            "memory": lambda: long_run(arguments.ticks),
+            "small": lambda: frame_rates(5, 16, 60, arguments.seconds, arguments.policy),
+            "large": lambda: frame_rates(50, 160, 30, arguments.seconds, arguments.policy),
+        }
+        for name, part in parts.items():
+            if arguments.only in (None, name):
+                part()
 
 
 if __name__ == "__main__":

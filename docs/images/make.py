@@ -1,13 +1,17 @@
-"""Film the window for the README and the manual. It needs no display.
+"""Draw the window's pictures for the README and the manual. It needs no display.
 
 python docs/images/make.py
 """
 
+import os
+import tempfile
+from contextlib import closing
 from pathlib import Path
 
 from PIL import Image
 
 from sim.scenario_file import load_scenario, scenario_path
+from skyalloc.course.progress import FOLDER_VARIABLE
 from skyalloc.viewer.display import video
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.export.gif import palette, write_gif
@@ -26,8 +30,9 @@ def film(window, seconds):
 
 
 def go_to(window, view, tick):
-    window.show(view)
+    window.state.show(view)
     window.state.session.seek(tick)
+    window.frame((), 0)
     while window.state.session.waiting:
         window.frame((), 0)
 
@@ -35,44 +40,64 @@ def go_to(window, view, tick):
 def tour(window):
     state = window.state
     state.load(load_scenario("default"), None)
-    state.session.speed = 10
-    go_to(window, "Watch", 12)
+    state.session.speed = 20
+    go_to(window, "Watch", 4)
     state.session.play()
     yield from film(window, 5)
     go_to(window, "Explain", 0)
     for target in ("R4", "R3", "R1"):
         window.view.chosen = {"blue": "B2", "red": target}
-        yield from film(window, 1.1)
-    window.show("Race")
-    yield from film(window, 4.5)
-    window.show("Trade-off")
+        yield from film(window, 1.0)
+    state.show("Search")
+    yield from film(window, 5)
+    state.show("Trade-off")
     for cap in (4, 7, 10):
         state.session.change("salvo", cap)
         yield from film(window, 1.0)
 
 
-def still(window, name):
-    *_, picture = film(window, 0.3)
+def still(window, name, seconds=0.3):
+    *_, picture = film(window, seconds)
     colours = Image.new("P", (1, 1))
     colours.putpalette(palette().tobytes())
     picture.quantize(palette=colours, dither=Image.Dither.NONE).save(HERE / f"{name}.png", optimize=True)
 
 
+def stills(window):
+    state = window.state
+    state.load(load_scenario("default"), None)
+    go_to(window, "Explain", 0)
+    window.view.chosen = {"blue": "B2", "red": "R3"}
+    still(window, "explain")
+    state.show("Search")
+    still(window, "search", 6)
+
+    go_to(window, "Command", 0)
+    state.take_command()
+    window.frame((), 0)
+    for shooter, target in ("11", "12", "23", "25", "36", "37", "49"):
+        window.view.holding = shooter == "4"
+        window.view.pick(f"B{shooter}", f"R{target}")
+    go_to(window, "Command", 16)
+    still(window, "command")
+
+    lesson = scenario_path("lesson-5-greedy-fails")
+    state.load(load_scenario(lesson), lesson)
+    go_to(window, "Practise", 0)
+    for pair in state.session.problem().pairs(state.session.frame.allocation.plan):
+        window.view.pick(*pair)
+    window.view.keys()["h"]()
+    still(window, "practice")
+
+
 def main():
-    with video("dummy"):
-        window = Window(Screen((1024, 640)), Worker)
-        for _ in write_gif(tour(window), HERE / "demo.gif", RATE):
-            pass
-        window.state.load(load_scenario("default"), None)
-        go_to(window, "Explain", 0)
-        window.view.chosen = {"blue": "B2", "red": "R3"}
-        still(window, "explain")
-        lesson = scenario_path("lesson-5-greedy-fails")
-        window.state.load(load_scenario(lesson), lesson)
-        go_to(window, "Practise", 0)
-        window.view.attempt.adopt(window.state.session.frame.allocation.plan)
-        window.view.keys()["h"]()
-        still(window, "practise")
+    # The pictures must neither show nor change the progress of whoever makes them.
+    with tempfile.TemporaryDirectory() as folder, video("dummy"):
+        os.environ[FOLDER_VARIABLE] = folder
+        with closing(Window(Screen((1120, 700)), Worker)) as window:
+            for _ in write_gif(tour(window), HERE / "demo.gif", RATE):
+                pass
+            stills(window)
 
 
 if __name__ == "__main__":

@@ -128,6 +128,8 @@ class WindowState:
         """Put a scenario on show in its opening view, or in the editor if that is open. Watch plays it."""
         self.draft, self.camera.following = Draft(scenario, path), True
         self.run(scenario, seed, allocator=allocator, policy=policy, red_policy=red_policy)
+        if self.view == "Edit" and scenario.test_mode:
+            self.notify("A test cannot be edited, since the editor shows the optimum.", seconds=10)
         if self.view != "Edit" or scenario.test_mode:
             name = opening_view(scenario, path)
             self.view = _TITLES.get(name, name.title())

@@ -72,7 +72,7 @@ class HelpDialog(Dialog):
     def draw(self, ui: Ui) -> None:
         column = self.card(ui, "Keys and mouse", 800, 590)
         footer = column.take_last(32)
-        note = "Every key has a button too. On macOS, Cmd does what Ctrl does."
+        note = "On macOS, Cmd does what Ctrl does."
         ui.text(note, cells(footer, 4, 1)[0], theme.MUTED, theme.SMALL)
         button_row(ui, footer, {"Close": self.close})
         for half, sections in zip(map(Column, cells(column.rest, 1, 1, gap=32)), _COLUMNS, strict=True):

@@ -24,6 +24,9 @@ _SCRIPTS = {
 _WIDE_COVERAGE = ("nirmalaui", "leelawadeeui", "segoeui", "tahoma", "geezapro", "thonburi", "arialunicodems")
 """Fonts of Windows and macOS that are tried early, since their names do not say which scripts they have."""
 
+_missing_blocks: set[int] = set()
+"""The blocks of 128 code points in which a search of every font has failed. It is too slow to repeat."""
+
 
 class _Face(NamedTuple):
     """A font file, and how a run of letters is shaped in it."""
@@ -103,8 +106,13 @@ def _face(letter: str, bold: bool) -> _Face:
     if letter.isascii():
         return _Face(bundled(bold))
     word = unicodedata.name(letter, "?").split()[0]
-    path = next((path for path in _candidates(word.lower(), bold) if _has(path, letter)), bundled(bold))
-    return _Face(path, _SCRIPTS.get(word, ""), unicodedata.bidirectional(letter) in ("R", "AL"))
+    block = ord(letter) // 128
+    paths = (bundled(bold),) if block in _missing_blocks else _candidates(word.lower(), bold)
+    if (path := next((path for path in paths if _has(path, letter)), None)) is None:
+        _missing_blocks.add(block)
+    return _Face(
+        path or bundled(bold), _SCRIPTS.get(word, ""), unicodedata.bidirectional(letter) in ("R", "AL")
+    )
 
 
 def _candidates(script: str, bold: bool) -> Iterator[str]:

@@ -15,6 +15,7 @@ from solvers.core.problem import Array
 Point = Sequence[float] | Array
 
 _ALIGNMENTS = {"left": 0, "centre": 1, "right": 2}
+_CARET = "▏"
 _JOINERS = "\u200c\u200d"
 _LONGEST_LINE = 400
 """No line of text in the window holds more letters than this, so the rest need not be measured."""
@@ -119,6 +120,15 @@ class Painter:
         height = _size("", round(style.size * scale), style.bold)[1]
         top = area.centery - height // 2
         return Rect(round(left / scale), round(top / scale), round(width / scale), round(height / scale))
+
+    def field_text(self, rect: Rect, text: str, caret: int | None) -> None:
+        """Write over a text field, with the line that has the ``caret`` in sight."""
+        self.box(rect.inflate(-4, -4), theme.MAP)
+        lines = self.wrap(text if caret is None else text[:caret] + _CARET + text[caret:], rect.width - 12)
+        room = max(1, (rect.height - 8) // 20)
+        first = max(0, next((n for n, line in enumerate(lines) if _CARET in line), 0) - room + 1)
+        for index, line in enumerate(lines[first : first + room]):
+            self.text(line, Rect(rect.left + 6, rect.top + 4 + 20 * index, rect.width - 12, 20))
 
     def wrap(self, text: str, width: int, style: Style = BODY) -> tuple[str, ...]:
         """Break text into lines no wider than ``width``."""

@@ -101,10 +101,11 @@ class Ui(Painter):
         self._gui.update(seconds)
         self._gui.draw_ui(self.surface)
         for control in self.controls.values():
-            if isinstance(control.element, UITextEntryLine) and not fonts.is_plain(
-                control.element.get_text()
-            ):
-                self._redraw_field(control)
+            if control.commit and not fonts.is_plain(text := control.element.get_text()):
+                # pygame_gui has one font, which would show boxes.
+                self.field_text(
+                    control.rect, text, control.element.edit_position if control.element.is_focused else None
+                )
         if self.focused in self.controls:
             self.box(self.controls[self.focused].rect.inflate(4, 4), None, theme.GOLD, radius=6)
 
@@ -286,13 +287,6 @@ class Ui(Painter):
         self._gui.set_focus_set(None)
         if key is not None and self.controls[key].commit:
             self._select_text(self.controls[key])
-
-    def _redraw_field(self, control: Control) -> None:
-        """Write over a field whose text pygame_gui's single font would show as boxes."""
-        self.box(control.rect.inflate(-4, -4), theme.MAP)
-        used = self.text(control.element.get_text(), control.rect.inflate(-12, 0))
-        if control.element.is_focused:
-            self.box(Rect(used.topright, (1, used.height)), theme.TEXT)
 
     def _point(self, event: Event, typing: Control | None) -> None:
         target = self.pointed_at()

@@ -73,7 +73,8 @@ class LessonControls:
 
         def write(path: Path) -> None:
             save_plan(path, scenario, pairs)
-            state.notify(f"Saved {path.name}")
+            advice = "" if state.draft.path else ". Ctrl+S saves the exercise, which 'score' needs too"
+            state.notify(f"Saved {path.name}{advice}", seconds=8)
 
         def loss(path: Path) -> str:
             return f"It is not {PLAN.name}." if holds_other_kind(path, PLAN) else ""

@@ -48,6 +48,18 @@ def test_forms_dialogs_and_the_summary_are_legible(user, writing):
         assert faults(user, writing(user)) == [], opener
 
 
+@pytest.mark.parametrize("size", [(1024, 640), (840, 900)])
+def test_a_students_screens_are_legible(launch, skirmish, writing, size):
+    user = launch(skirmish.model_copy(update={"duration_s": 12.0}), size=size)
+    for keys in ("6 h h h h h", "h h h v", "8", "return down return h right return"):
+        for key in keys.split():
+            user.key(key)
+        assert faults(user, writing(user)) == [], keys
+    user.go_to(12)
+    user.until(lambda: user.view.debrief.result and user.view.debrief.result.done)
+    assert faults(user, writing(user)) == []
+
+
 def test_users_text_stays_text_in_any_script_and_at_any_length(launch, written, skirmish_file):
     ids = {"B1": "pygame-gui.OK", "B2": "<b>%{x}</b>", "R1": "戦闘機", "R2": "\u0301", "R3": "Ж" * 64}
     text = skirmish_file.read_text(encoding="utf-8").replace("Skirmish", f"'{'<i>long ' * 24}'")
