@@ -56,7 +56,7 @@ def workers_seconds():
 
 
 def frame_rates(blue, red, target, seconds, policy):
-    """Time each view at full speed. Every pass starts a new run, so that the allocator has work throughout."""
+    """Time each view at full speed. Every pass starts a new run, so that the solvers have work."""
     with opened(generate_scenario(blue, red), policy=policy) as window:
         state = window.state
         frame_times(window, lambda: state.comparison()[1] is None, rest=0.05)

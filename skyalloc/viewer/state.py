@@ -88,8 +88,9 @@ class WindowState:
         return Progress()
 
     def compile_ahead(self) -> None:
-        """Have the worker that proves compile local search, which shortens a first start."""
-        self._compiling.start(computations.once, computations.compile_local_search)
+        """Have the worker that proves compile what the run will soon need, which shortens a first start."""
+        lookahead = "lookahead" in map(self.session.chosen, ("policy", "red_policy"))
+        self._compiling.start(computations.once, computations.compile_ahead, lookahead)
 
     def welcome(self) -> None:
         """Point a newcomer to the lessons, and say if the progress file could not be read."""

@@ -10,7 +10,7 @@ from skyalloc.sources import describe
 from skyalloc.viewer.playback.session import SPEEDS, Session
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
-from skyalloc.viewer.ui.layout import cells
+from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
 from skyalloc.viewer.ui.wording import clock
 
@@ -42,7 +42,10 @@ def draw_transport(ui: Ui, rect: Rect, state: WindowState, toggle: Action) -> No
         read = "" if session.matrix is None else describe(session.matrix)
         note = read or "This is a test, so the clock stands still. Save your plan, and hand in that file."
         ui.area("note", row, note)
-        ui.text(note, row, theme.MUTED)
+        lines = ui.wrap(note, row.width, theme.Style(12))
+        rows = Column(row.inflate(0, 16 * min(len(lines), 2) - row.height))
+        for line in (lines[0], " ".join(lines[1:])):
+            ui.text(line, rows.take(16, 0), theme.MUTED, theme.Style(12))
         return
     again, back, play, on, time, track, end, speed = cells(row, 34, 34, 48, 34, 66, row.width - 374, 48, 68)
     ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)", kind="icon")

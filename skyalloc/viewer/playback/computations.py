@@ -75,11 +75,15 @@ def optimum(problem: AllocationProblem, stages: int = 1) -> Allocation:
     return best_plan(problem, stages, _PROOF_SECONDS)
 
 
-def compile_local_search() -> None:
+def compile_ahead(lookahead: bool) -> None:
     """Fill the compile cache for the worker that simulates, which is busy compiling the engine."""
-    from allocation.local_search import compile_ahead
+    from allocation import local_search
 
-    compile_ahead()
+    local_search.compile_ahead()
+    if lookahead:
+        from sim.lookahead import rollout
+
+        rollout.compile_ahead()
 
 
 def exercise(topic: str, seed: int) -> Scenario:

@@ -89,8 +89,9 @@ def _runs(text: str, bold: bool) -> tuple[tuple[str, _Face], ...]:
                 runs[-1] = runs[-1][0] + letter, face
                 continue
         runs.append((letter, face))
-    first = next((face for run, face in runs if any(map(str.isalpha, run))), own)
-    return tuple(_mirrored(runs) if first.right_to_left else runs)
+    # By the majority and not by the first letter, since an English sentence may begin with a fighter's name.
+    leftward = sum(len(run) for run, face in runs if face.right_to_left)
+    return tuple(_mirrored(runs) if 2 * leftward > len(text) else runs)
 
 
 def _mirrored(runs: list[tuple[str, _Face]]) -> Iterator[tuple[str, _Face]]:

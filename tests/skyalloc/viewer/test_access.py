@@ -81,6 +81,7 @@ def test_letters_of_other_scripts_are_not_boxes(launch, one, other):
 def test_arabic_is_joined_and_runs_from_the_right(launch):
     assert fonts.size("سسس", 24, False)[0] < 0.9 * 3 * fonts.size("س", 24, False)[0]
     assert [run for run, _ in fonts._runs("نسر B1 صقر", False)] == ["صقر", " B1 ", "نسر"]
+    assert fonts._runs("نسر misses R1", False)[0][0] == "نسر"
     columns = ink("اب").sum(axis=1)
     assert columns.argmax() > len(columns) / 2, "the tall alef comes first, so it stands at the right"
 
