@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from allocation.generate import MATRIX_FAMILIES
 from skyalloc.batch.read.instances import load_instances
 from skyalloc.batch.read.study import Study, bundled_studies, is_study, load_study
 from userfiles.errors import InputError
@@ -113,7 +112,9 @@ def test_flags_replace_keys_and_single_settings(tmp_path):
 
 
 def test_generated_matrices_follow_their_recipes_and_repeat(tmp_path):
-    families = ", ".join(f"{{shooters: 6, targets: 4, count: 2, family: {x}}}" for x in MATRIX_FAMILIES)
+    families = ", ".join(
+        f"{{shooters: 6, targets: 4, count: 2, family: {x}}}" for x in ("uniform", "product", "by-shooter")
+    )
     path = write(tmp_path, f"matrices: [{families}]")
     assert is_study(path)
     loaded, again = (load_instances(load_study(path)) for _ in range(2))
