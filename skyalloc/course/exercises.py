@@ -40,7 +40,7 @@ class _Wording(NamedTuple):
 
 _WORDING = {
     "distance": _Wording(
-        "Everyone flies at the same speed and nearly head on, so distance is what differs. The distance "
+        "All fly at the same speed, and angle hardly counts here, so distance is what differs. The distance "
         "factor is 1 inside missile range, {reach:g} km here, and falls in a line to 0 at {radar:g} km. "
         "The clock stops at {clock:g} s, so there is little time to close the range.",
         "Who should take which target, and what should be left alone?",
@@ -136,12 +136,14 @@ def plan_in_words(problem: AllocationProblem, plan: Plan) -> str:
 
 
 def _last_arrival_s(scenario: Scenario, problem: AllocationProblem, plan: Plan) -> float:
-    """Estimate when the plan's longest shot arrives, if the sides close head on."""
+    """Return when the plan's last shot arrives, as blue flies north and red south."""
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
-    longest = np.linalg.norm(blue.position_km[problem.missile_shooter] - red.position_km[plan], axis=1).max()
-    flight_km = min(longest, blue.missile_range_km[0])
-    closing_s = 1000 * (longest - flight_km) / (blue.speed_mps[0] + red.speed_mps[0])
-    return float(closing_s + 1000 * flight_km / scenario.blue.traits("missile_speed_mps")[0])
+    east, north = (red.position_km[plan] - blue.position_km[problem.missile_shooter]).T
+    reach = blue.missile_range_km[0]
+    closing_km = np.maximum(north - np.sqrt(reach**2 - east**2), 0)
+    closing_s = 1000 * closing_km / (blue.speed_mps[0] + red.speed_mps[0])
+    flight_s = 1000 * np.minimum(np.hypot(east, north), reach) / scenario.blue.traits("missile_speed_mps")[0]
+    return float((closing_s + flight_s).max())
 
 
 def _listed(names: list[str]) -> str:

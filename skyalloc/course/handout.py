@@ -16,7 +16,7 @@ from sim.scenario_file import dump_scenario
 from skyalloc.course.exercises import find_topic, make_exercise
 from skyalloc.course.file_names import name_words, safe_file_name
 from skyalloc.course.lessons import TOPICS, fingerprint
-from skyalloc.course.roster import Listed, read_roster, tidy
+from skyalloc.course.roster import MAX_NAME_LENGTH, Listed, read_roster, tidy
 from solvers.core.errors import SettingError
 from userfiles.atomic import write_text
 from userfiles.documents import Document, build_model, format_version
@@ -26,8 +26,6 @@ from userfiles.text import read_text
 
 CLASS_FILE = "class.json"
 VERSION = 1
-
-_HAND_IN = "This is a test. Save your plan, and hand in that file."
 
 
 class Sheet(Document):
@@ -99,8 +97,8 @@ def hand_out(
     listed = (
         read_roster(roster) if isinstance(roster, str | Path) else [Listed(tidy(name)) for name in roster]
     )
-    if not listed or not all(student.name for student in listed):
-        raise InputError("a roster needs at least one name, and no blank one")
+    if not listed or not all(0 < len(student.name) <= MAX_NAME_LENGTH for student in listed):
+        raise InputError(f"a roster needs at least one name, each of 1 to {MAX_NAME_LENGTH} characters")
     out = Path(out)
     if out.is_file():
         raise InputError(Fault("is a file; the exercises need a folder", str(out)))
@@ -157,8 +155,7 @@ def _sheet(student: Listed, folder: str, number: int, topic: str, class_seed: in
             break
     used.add(identity)
     test = {
-        "name": f"Exercise {number}: {topic.replace('-', ' ')}",
-        "lesson": f"{made.lesson}\n{_HAND_IN}",
+        "name": f"Exercise {number}: {topic.replace('-', ' ')}, for {student.name}",
         "answer": "",
         "test_mode": True,
         "exercise": Exercise(id=identity, topic=topic, student=student.name),

@@ -15,13 +15,13 @@ _LEAST_GAP_KM = 8.0
 
 
 def _distance(rng: np.random.Generator) -> Layout:
-    """Two columns, head on, so the angles are small and the distances run through both ranges."""
+    """The sides fly head on, angle has little weight, and the distances run through both ranges."""
     shooters = int(rng.integers(2, 4))
     reach = 5 * int(rng.integers(9, 13))
-    blue = _scatter(rng, shooters, (-4, 4), (-34, 0))
-    red = _scatter(rng, shooters + int(rng.integers(1, 3)), (-5, 5), (32, reach + 40))
+    blue = _scatter(rng, shooters, (-12, 12), (-34, 0))
+    red = _scatter(rng, shooters + int(rng.integers(1, 3)), (-16, 16), (32, reach + 40))
     ranges = {"missile_range_km": reach, "radar_range_km": reach + 5 * int(rng.integers(8, 12))}
-    return _sides(_fighters("B", blue), _fighters("R", red), ranges, ranges)
+    return _sides(_fighters("B", blue), _fighters("R", red), ranges, ranges) | {"threat": {"lambda1": 0.02}}
 
 
 def _angle(rng: np.random.Generator) -> Layout:
