@@ -66,10 +66,12 @@ class Painter:
         """Draw a dashed line."""
         if visible := pygame.FRect(self.rect).clipline(*map(float, (*start, *end))):
             first, last = pygame.Vector2(visible[0]), pygame.Vector2(visible[1])
-            count = max(1, round(first.distance_to(last) / 11))
-            for dash in range(count):
-                head, tail = first.lerp(last, dash / count), first.lerp(last, (dash + 0.55) / count)
-                self.line(colour, tuple(head), tuple(tail), width)
+            count, thickness = max(1, round(first.distance_to(last) / 11)), self._width(width)
+            head, step = first * self.scale, (last - first) * self.scale / count
+            dash = step * 0.55
+            for _ in range(count):
+                pygame.draw.aaline(self.surface, colour, head, head + dash, thickness)
+                head += step
 
     def path(self, colour: Colour, points: Array, width: float = 1, *, closed: bool = False) -> None:
         """Draw a smooth line through an (n, 2) array of points."""

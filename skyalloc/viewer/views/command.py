@@ -1,7 +1,7 @@
 """Command: the student gives blue's orders through a whole engagement, and is then debriefed."""
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from pygame import Rect
 
@@ -53,7 +53,7 @@ class CommandView(AimingView):
         """The orders that stand for the next tick."""
         session = self.session
         given = session.changes.get(session.tick + 1 if session.tick else 0, {}).get("policy")
-        return given if isinstance(given, Orders) else Orders.standing(session.frame)
+        return given if isinstance(given, Orders) else _standing(session.frame)
 
     def enter(self) -> None:
         self._checked = self.session.tick
@@ -182,20 +182,8 @@ class CommandView(AimingView):
 
     def _ordered_frame(self) -> Frame:
         """Return the frame on show, with its intents brought up to the orders given since."""
-        frame, orders = self.session.frame, self.orders
-        if not self.state.commanded:
-            return frame
-        before = Orders.standing(frame)
-        known = {each[:2]: each for each in frame.intents if each[:2] not in before.hold}
-        firing = (
-            known.get(pair) or Intent(*pair, "planned", "fires as soon as it may", None)
-            for pair in orders.fire
-        )
-        held = (Intent(*pair, "held", "held by your order", None) for pair in orders.hold)
-        return replace(
-            frame,
-            intents=tuple(sorted((*firing, *held), key=lambda each: frame.blue.ids.index(each.shooter))),
-        )
+        frame = self.session.frame
+        return _with_orders(frame, self.orders) if self.state.commanded else frame
 
     def _draw_buttons(self, ui: Ui, column: Column) -> None:
         orders = self.orders
@@ -255,3 +243,20 @@ class CommandView(AimingView):
                 kind="chip",
                 tip="Take it back",
             )
+
+
+_standing = lru_cache(maxsize=1)(Orders.standing)
+
+
+@lru_cache(maxsize=1)
+def _with_orders(frame: Frame, orders: Orders) -> Frame:
+    before = _standing(frame)
+    known = {each[:2]: each for each in frame.intents if each[:2] not in before.hold}
+    firing = (
+        known.get(pair) or Intent(*pair, "planned", "fires as soon as it may", None) for pair in orders.fire
+    )
+    held = (Intent(*pair, "held", "held by your order", None) for pair in orders.hold)
+    return replace(
+        frame,
+        intents=tuple(sorted((*firing, *held), key=lambda each: frame.blue.ids.index(each.shooter))),
+    )

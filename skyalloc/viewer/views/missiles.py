@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 from pygame import Rect
@@ -61,7 +62,7 @@ def about_place(scene: Scene, camera: Camera, pointer: Position) -> str:
 
 def draw_missiles(ui: Ui, column: Column, frame: Frame) -> None:
     """Count blue's missiles by state and, if two rows hold them, draw a mark for each."""
-    missiles = list(_missiles(frame))
+    missiles = _listed(frame)
     counts, row = Counter(state for _, state, _ in missiles), column.take(16, 2)
     for state, mark in MARKS.items():
         used = ui.text(f"{mark} {counts[state]} {state}", row, COLOURS[state], theme.SMALL)
@@ -88,6 +89,11 @@ def draw_missiles(ui: Ui, column: Column, frame: Frame) -> None:
             ui.text(MARKS[state], place, COLOURS[state], align="centre")
             left += _MARK_WIDTH
         left += 8
+
+
+@lru_cache(maxsize=1)
+def _listed(frame: Frame) -> list[tuple[str, str, Missile | Intent | None]]:
+    return list(_missiles(frame))
 
 
 def _missiles(frame: Frame) -> Iterator[tuple[str, str, Missile | Intent | None]]:
