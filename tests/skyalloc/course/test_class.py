@@ -57,7 +57,17 @@ def test_a_roster_of_30_goes_out_and_comes_back_with_the_grades_that_score_gives
     with (tmp_path / "roster.csv").open("w", encoding="utf-8-sig", newline="") as file:
         csv.writer(file).writerows([("Name", "Student ID"), *((name, f"s{n}") for n, name in enumerate(ODD))])
     out, back, graded = tmp_path / "class", tmp_path / "back", tmp_path / "grades"
-    given = cli("handout", tmp_path / "roster.csv", "--out", out, "--topics", "angle,wait-and-see", "--json")
+    given = cli(
+        "handout",
+        tmp_path / "roster.csv",
+        "--out",
+        out,
+        "--topics",
+        "angle,wait-and-see",
+        "--seed",
+        3,
+        "--json",
+    )
     assert [student["name"] for student in given.json["students"]] == ODD and len(ODD) == 30
     exercises = [tmp_path / file for student in given.json["students"] for file in student["files"]]
     assert sorted(exercises) == sorted(out.glob("*/*.yaml"))
