@@ -12,7 +12,8 @@ from sim.export_acmi import write_acmi
 from sim.export_csv import write_csv
 from sim.recording import Recording, open_recording
 from skyalloc.cli.options import Force
-from skyalloc.cli.output import console, note
+from skyalloc.cli.output import note
+from skyalloc.cli.progress import progress_line
 from userfiles.errors import Fault, InputError
 from userfiles.overwrite import EXPORT_KINDS, refuse_other_kind
 
@@ -67,19 +68,15 @@ def command(
 def _draw(
     frames: Recording, out: Path, size: tuple[int, int], speed: float, at: float, until: float | None
 ) -> None:
-    from rich.progress import Progress
-
     from skyalloc.viewer.launch import check_pygame
 
     check_pygame()
     from skyalloc.viewer.export.clip import ClipSettings
     from skyalloc.viewer.export.formats import export
 
-    terminal = console(stderr=True)
     with (
         closing(export(frames, out, ClipSettings(size, speed, at, until), frames.seed)) as steps,
-        Progress(console=terminal, transient=True, disable=not terminal.is_terminal) as progress,
+        progress_line("Exporting") as line,
     ):
-        task = progress.add_task("Exporting", total=1)
         for share in steps:
-            progress.update(task, completed=share)
+            line.update("Exporting", share=share)

@@ -1,4 +1,4 @@
-"""The ``schema`` command."""
+"""``skyalloc schema``: the JSON Schema of scenario files."""
 
 import json
 from pathlib import Path
