@@ -43,13 +43,15 @@ def compare(benchmarks, arguments):
     table("Problem", *CONTENDERS)
     solved = np.zeros(len(CONTENDERS), dtype=int)
     for benchmark in benchmarks:
+        if arguments.problems and benchmark.name not in arguments.problems:
+            continue
         cells = []
         for column, (solver, settings) in enumerate(CONTENDERS.values()):
             seeds = range(arguments.control_seeds if column else arguments.seeds)
             spent = [
                 evaluations_to_succeed(benchmark, solver, settings, s, arguments.evaluations) for s in seeds
             ]
-            median = statistics.median_high(spent)
+            median = statistics.median_high(spent or [np.inf])
             solved[column] += np.isfinite(median)
             cells.append(
                 f"{np.isfinite(spent).sum()}/{len(spent)}" + f", {median:,}" * bool(np.isfinite(median))
@@ -133,5 +135,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=25)
     parser.add_argument("--control-seeds", type=int, default=5)
+    parser.add_argument("--problems", nargs="+", help="only these rows")
     parser.add_argument("--evaluations", type=int, default=EVALUATIONS)
     run_parts(parser, bundled, designs, awkward, unbundled, speed)

@@ -54,20 +54,20 @@ class Rounding(RunsInStep):
         return update_qubits(qubits, failures + 2 * (failures > patience), self.theta[alleles], patience)
 
 
-def in_step(problem, runs, generations, enough=-np.inf, solver=RunsInStep, **settings):
-    """Return the objective of each `paper` run. They stop early if all have reached ``enough``."""
+def in_step(problem, runs, generations, enough=-np.inf, solver=RunsInStep, stop=np.inf, **settings):
+    """Return each `paper` run's objective. They end early if all have reached ``enough``, or at ``stop``."""
     settings |= {"population": SWARM * runs, "generations": generations}
     parameters = METHODS["hrcqea"].preset("paper", categorical=problem.categorical).updated(settings)
     search = Search(problem, Method(solver), parameters, seed=0, evaluations=10**12)
     while not search.done:
         search.step()
         found = search.solver.members.scores[:, 0].reshape(runs, SWARM).min(axis=1)
-        if found.max() <= enough:
+        if found.max() <= enough or search.generation >= stop:
             break
     return found, search.generation
 
 
-def full(names, solver, runs: int) -> Rows:
+def functions(names, solver, stop, runs: int) -> Rows:
     yield [
         "Function",
         "Claimed mean",
@@ -80,7 +80,7 @@ def full(names, solver, runs: int) -> Rows:
     ]
     for name in names:
         enough = max(CLAIMS[name][1], RESOLUTION.get(name, 0))
-        found, generations = in_step(find_problem(name).problem, runs, 4000, enough, solver)
+        found, generations = in_step(find_problem(name).problem, runs, 4000, enough, solver, stop)
         figures = found.mean(), np.median(found), found.max(), (found <= enough).sum()
         yield [name, *CLAIMS[name], *figures, generations]
 
@@ -145,7 +145,8 @@ if __name__ == "__main__":
             "knapsack-target": (knapsack_target, 10),
             "short": (short, 3),
             **{f"knapsack-{items}": (partial(knapsacks, [items]), 5) for items in KNAPSACK_CLAIMS},
-            "full": (partial(full, CLAIMS, RunsInStep), 50),
-            "rounding": (partial(full, ["sphere"], Rounding), 5),
+            "early": (partial(functions, CLAIMS, RunsInStep, 500), 50),
+            "full": (partial(functions, CLAIMS, RunsInStep, 4000), 50),
+            "rounding": (partial(functions, ["sphere"], Rounding, 500), 50),
         },
     )

@@ -15,6 +15,7 @@ FINISH_PER_VARIABLE = 200
 """The evaluations that a finish may take, for each variable and one more."""
 
 _DIFFERENCE, _INSET, _MARGIN, _PRECISION = 1e-6, 1e-13, 1e-11, 1e-13
+_WIDEST_MARGIN = 1e-5  # in the units of a constraint, so that a steep equality keeps its band
 _JUMP, _BISECTIONS = 100.0, 24  # a difference this many times the usual slope is a jump
 _UNDEFINED = 1e30  # makes the line search step back
 
@@ -103,7 +104,8 @@ class _Descent:
             return self._slopes(unit.tobytes()) / self._norms[:, None]
 
         # SLSQP ends on its constraints to within rounding, on either side, so it aims just inside them.
-        inside = {"type": "ineq", "fun": lambda u: -values(u)[1:] - _MARGIN, "jac": lambda u: -slopes(u)[1:]}
+        margin = np.minimum(_MARGIN, _WIDEST_MARGIN / self._norms[1:])
+        inside = {"type": "ineq", "fun": lambda u: -values(u)[1:] - margin, "jac": lambda u: -slopes(u)[1:]}
         minimize(
             lambda unit: values(unit)[0],
             self._unit,
