@@ -89,12 +89,12 @@ def ablation(arguments):
     if rungs["+ step control"].parameters() != unpolished:
         raise RuntimeError("the rungs no longer add up to the tuned preset")
     instances, medians = line_ups(10), {}
-    table("Setting", "Median gap", "Optimum found", "Feasible", "Seconds a run")
+    table("Setting", "Median gap", "Optimum found", "Feasible")
     for name, allocator in rungs.items():
-        found, seconds = gaps(replace(allocator, evaluations=PAPER_BUDGET), instances, 5)
+        found, _ = gaps(replace(allocator, evaluations=PAPER_BUDGET), instances, 5)
         medians[name] = statistics.median_high(found.flat)
         shares = f"{(found < 1e-9).mean():.0%}", f"{np.isfinite(found).mean():.0%}"
-        row(name, percent(medians[name]), *shares, f"{seconds:.3f}")
+        row(name, percent(medians[name]), *shares)
     works = medians["+ step control"] <= 0.01 and medians["+ step control"] < medians["random + repair"]
     print(f"\nWithout polish, at most 1% and under random's: {met(works)}")
 
