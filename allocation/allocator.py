@@ -177,7 +177,7 @@ class Allocator:
         if method == "exact":
             from allocation.exact import solve_exact
 
-            return solve_exact(problem, time_limit=self.time_limit)
+            return solve_exact(problem, time_limit=self.time_limit, progress=progress)
         if isinstance(method, str):
             return greedy_allocation(problem)
         began = time.perf_counter()
