@@ -11,7 +11,7 @@ from allocation.exact.columns import Columns, Shots
 from allocation.exact.model import MOST_ENTRIES, SCALE
 from allocation.exact.neighbors import neighbors
 from allocation.exact.region import FIRST_STEPS, MOST_STEPS, Priced, Region
-from allocation.exact.smoothing import smoothed_prices
+from allocation.exact.smoothing import leveled_prices, smoothed_prices
 from solvers.core.problem import Array, Indices
 
 _COLUMNS_PER_ROW = 28
@@ -23,21 +23,22 @@ _WORK_PER_ROUND = 100_000
 
 
 class Ascent:
-    """The search for prices, from the columns of a ``plan``.
+    """The search for prices, from the columns of a ``plan``, and from any prices that ``hints`` suggests.
 
     ``best`` has the best bound so far, and ``error`` estimates what is left to gain. ``pool`` is the columns
     kept, those most used of late first, and ``excess`` is what each costs over its target's cheapest.
     """
 
-    def __init__(self, region: Region, plan: Columns, budget: Budget) -> None:
+    def __init__(self, region: Region, plan: Columns, budget: Budget, *hints: Array) -> None:
         self._region, self._budget, self._steps = region, budget, FIRST_STEPS
         self._rng = np.random.default_rng(0)
-        guesses = (self._price(prices, plan.priced_cost(prices)) for prices in self._guesses(plan))
+        guesses = (self._price(prices, plan.priced_cost(prices)) for prices in (*self._guesses(plan), *hints))
         self.best = self._last = max(guesses, key=lambda each: each.bound)
         self.error = max(plan.cost.sum() - self.best.bound, 0.0)
         self._temperature = max(0.1 * min(self.error, plan.cost.sum()) / plan.size, _COLDEST)
         self._reach = 10 * self._temperature
         self._room = float(_COLUMNS_PER_ROW * (plan.size + len(region.model.stock)))
+        self.cooling_fast = self._off_level = False
         self.pool, self.excess = plan, np.zeros(plan.size)
         self._weight = self._use = np.ones(plan.size)
 
@@ -45,9 +46,9 @@ class Ascent:
         """Add columns to the pool, move the prices, and price them. ``plan`` keeps the pool feasible."""
         model, center = self._region.model, self._last
         pool, use = self._widened(plan)
-        found = smoothed_prices(
-            model.with_salvo(pool), model.supply, center.prices, self._temperature, self._reach
-        )
+        rows = model.with_salvo(pool)
+        start = leveled_prices(rows, model.supply, center.prices) if self._off_level else center.prices
+        found = smoothed_prices(rows, model.supply, start, self._temperature, self._reach)
         least = np.minimum.reduceat(found.cost, np.searchsorted(pool.target, np.arange(plan.size)))
         excess = found.cost - least[pool.target]
         self._last = priced = self._price(found.prices, least)
@@ -57,8 +58,13 @@ class Ascent:
         # The bound falls short through smoothing, sets that the pool lacks, and prices that are held back.
         smoothed = float((found.weight * excess).sum())
         lacking = float((least[priced.columns.target] - priced.columns.priced_cost(priced.prices)).sum())
-        held_back = abs(float((found.surplus * (found.prices - center.prices)).sum()))
-        self.error = smoothed + max(lacking, 0.0) + held_back
+        held_back = float((np.maximum(model.supply, 1.0) * (found.prices - start) ** 2).sum()) / self._reach
+        # A surplus of one missile in thousands can mean that every price is far too high.
+        demand = np.bincount(rows.shooter, rows.taken * found.weight[rows.owner], len(start))
+        surplus = (demand - model.supply)[found.prices > 0]
+        unbalanced = abs(surplus.sum()) > 0.3
+        self._off_level = unbalanced and lacking < smoothed
+        self.error = smoothed + max(lacking, 0.0) + held_back + 0.05 * unbalanced * found.prices.max()
         self._adapt(smoothed, lacking, held_back, model.bound(least, found.prices) - center.bound)
         if not priced.complete and float((least - priced.cheapest).sum()) - lacking > self.error:
             self._steps = min(4 * self._steps, MOST_STEPS)
@@ -103,11 +109,15 @@ class Ascent:
     def _adapt(self, smoothed: float, lacking: float, held_back: float, promised: float) -> None:
         """Let prices move further while the pool predicts well, and cool when smoothing is the limit."""
         if lacking < smoothed + 0.3 * promised:
-            self._reach = min(self._reach * (6 if lacking < 0.05 * promised else 2), SCALE)
+            self._reach = min(
+                self._reach * (20 if lacking < 0.01 * promised else 6 if lacking < 0.05 * promised else 2),
+                SCALE,
+            )
         elif lacking > 2 * smoothed + promised:
             self._reach, self._room = max(self._reach / 2, self._temperature), self._room * 1.1
+        self.cooling_fast = lacking + held_back < 0.02 * smoothed
         if lacking + held_back <= smoothed or self.error < self._temperature:
-            cooling = _COOLING**2 if lacking + held_back < 0.02 * smoothed else _COOLING
+            cooling = _COOLING**2 if self.cooling_fast else _COOLING
             self._temperature = max(self._temperature * cooling, _COLDEST)
             self._reach *= _COOLING**0.5
 

@@ -18,16 +18,17 @@ _NEGLIGIBLE = 25.0
 _LIGHT = 1e-4
 _NEWTON_STEPS = 25
 _GRADIENT_STEPS = 60
+_LEVEL_STEPS = 20
+_MOST_WORK = 30_000_000
 _BALANCED = 0.02
 
 
 class Smoothed(NamedTuple):
-    """New prices, each column's weight and priced cost there, demand less supply, and the work done."""
+    """New prices, each column's weight and priced cost there, and the work done."""
 
     prices: Array
     weight: Array
     cost: Array
-    surplus: Array
     work: int
 
 
@@ -44,13 +45,29 @@ def smoothed_prices(
     work = _newton(
         pool, first, supply, center, temperature, by_column, by_price, np.empty(pool.size, np.int64)
     )
-    return Smoothed(
-        by_price[0].copy(),
-        by_column[0],
-        by_column[1],
-        by_price[2] + by_price[1] * (by_price[0] - center),
-        work,
-    )
+    return Smoothed(by_price[0].copy(), by_column[0], by_column[1], work)
+
+
+def leveled_prices(pool: Columns, supply: Array, prices: Array) -> Array:
+    """Add to all positive prices the one amount that is best for the pool's bound, by ternary search.
+
+    Newton's method sees only the sets in use, and so is slow where no target is near a change of load.
+    """
+    moving, owner = prices > 0, pool.owner
+    if not moving.any():
+        return prices
+    first = np.searchsorted(pool.target, np.arange(pool.target[-1] + 1))
+    cost = pool.cost + np.bincount(owner, pool.taken * prices[pool.shooter], pool.size)
+    load, missiles = np.bincount(owner, pool.taken * moving[pool.shooter], pool.size), supply[moving].sum()
+
+    def bound(shift: float) -> float:
+        return np.minimum.reduceat(cost + shift * load, first).sum() - shift * missiles
+
+    low, high = -prices[moving].min(), prices.max()
+    for _ in range(_LEVEL_STEPS):
+        left, right = 0.55 * low + 0.45 * high, 0.45 * low + 0.55 * high
+        low, high = (left, high) if bound(left) < bound(right) else (low, right)
+    return prices + low * moving if bound(low) > bound(0.0) else prices
 
 
 @kernel_part
@@ -114,6 +131,7 @@ def _newton(
     step, residual, along, product = by_price[5], by_price[6], by_price[7], by_price[8]
     before, ridge = by_price[9], by_price[10]
     rows, work, damping = len(prices), 0, 0.1
+    entries = 0.5 + len(pool.shooter) / len(cost) / 4  # the work of a pass over one column
     height = _weigh(pool, first, prices, temperature, weight, cost)
     for attempt in range(_NEWTON_STEPS + 1):
         for row in range(rows):
@@ -159,7 +177,7 @@ def _newton(
             for row in range(rows):
                 product[row] = ridge[row] * along[row]
             _curvature(pool, active, size, weight, along, change, product)
-            work += size + rows
+            work += int(size * entries) + rows
             bend = following = 0.0
             for row in range(rows):
                 bend += along[row] * product[row]
@@ -186,13 +204,13 @@ def _newton(
                 paid += moved * (supply[row] + stiffness[row] * (middle - center[row]))
                 promised += moved * slope[row]
             reached = _weigh(pool, first, prices, temperature, weight, cost)
-            work += 2 * len(cost)
+            work += int(len(cost) * (1 + entries))
             gain = reached - height - paid
             if gain > 0.1 * promised > 0:
                 damping *= 3.0**halvings if halvings else 0.2 if gain > 0.4 * promised else 1.0
                 height, gained = reached, True
                 break
             length *= 0.35
-        if not gained:
+        if not gained or work > _MOST_WORK:
             break
     return work

@@ -9,6 +9,7 @@ import numpy as np
 from allocation.exact.ascent import Ascent
 from allocation.exact.branching import split
 from allocation.exact.budget import Budget
+from allocation.exact.continuous import solve_continuous
 from allocation.exact.core import Core
 from allocation.exact.incumbent import Incumbent
 from allocation.exact.master import Master
@@ -57,12 +58,21 @@ class Tree:
     def _search_root(self) -> tuple[float, Array]:
         """Settle the prices, then solve ever wider cores: a good plan narrows the one that proves it."""
         model, best, region = self._model, self._best, Region(self._model)
-        ascent = Ascent(region, model.plan_columns(best.plan), self._budget)
-        bound = self._ascend(ascent)
+        hints = []
+        if split_missiles := solve_continuous(model, self._budget):
+            best.offer_polished(model.completed_plan(split_missiles.shots))
+            hints = [split_missiles.prices]
+        if not self._worth_searching(-np.inf):
+            return -np.inf, np.zeros(len(model.supply))
+        ascent = Ascent(region, model.plan_columns(best.plan), self._budget, *hints)
+        bound, far = self._ascend(ascent), False
         for stage, size in enumerate(_ROOT_CORES):
-            for attempt in range(_ROUNDINGS**stage):
-                if self._worth_searching(bound):
-                    best.offer_polished(model.completed_plan(ascent.rounded(at_random=stage + attempt > 0)))
+            # Where cores are far from closing the gap, more roundings find a better plan sooner.
+            tries = left = _ROUNDINGS * stage if far else int(not stage)
+            while left and self._worth_searching(bound):
+                before = best.objective
+                best.offer_polished(model.completed_plan(ascent.rounded(at_random=far)))
+                left = tries if far and best.objective < before * (1 - 1e-6) else left - 1
             bound = max(bound, self._ascend(ascent))
             size += len(model.value)
             slack = np.partition(ascent.excess, size)[size] if size < len(ascent.excess) else np.inf
@@ -70,6 +80,7 @@ class Tree:
             self._report(bound)
             if not wider_helps:
                 break
+            far = bound - ascent.best.bound < (best.cost(model) - ascent.best.bound) / 20
         if self._worth_searching(bound):
             self._master.add(model.plan_columns(best.plan))
             self._master.add(
@@ -80,14 +91,18 @@ class Tree:
     def _ascend(self, ascent: Ascent) -> float:
         """Move the prices until little of the gap is theirs to close. Return the bound."""
         model, best = self._model, self._best
-        for _ in range(_MOST_ROUNDS):
+        for round_number in range(_MOST_ROUNDS):
             self._report(ascent.best.bound)
-            settled = ascent.error < min(0.02 * (best.cost(model) - ascent.best.bound), 1e-4 * SCALE)
+            # While rounds gain fast they go on, since that often ends in a proof with no other step.
+            enough = (2e-8 if ascent.cooling_fast else 1e-4) * SCALE
+            settled = ascent.error < min(0.02 * (best.cost(model) - ascent.best.bound), enough)
             if settled or not self._worth_searching(ascent.best.bound):
                 break
             ascent.step(model.plan_columns(best.plan))
             if ascent.error < 0.5 * (best.cost(model) - ascent.best.bound) or ascent.error < 1e-5 * SCALE:
                 best.offer(model.completed_plan(ascent.rounded()))
+            elif round_number % 10 == 9 and not self._budget.spent:
+                best.offer_polished(model.completed_plan(ascent.rounded()))
         self._report(ascent.best.bound)
         return ascent.best.bound
 
@@ -153,6 +168,6 @@ class Tree:
                 model.plan_columns(best.plan), budget
             )
             if shots is not None:
-                best.offer_polished(model.completed_plan(shots))
+                best.offer(model.completed_plan(shots))
             return max(bound, proven), finished and slack < gap
         return bound, True
