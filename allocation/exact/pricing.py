@@ -1,40 +1,28 @@
 """Find each target's cheapest set of shots when every missile has a price, by branch and bound.
 
 The sets are split by their number of shots, since the bound of ``candidates`` is tight when each number has
-its own knee. With the missiles sorted by net price, the bound on a partial set is the sum of a run of them.
+its own knee.
 """
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from allocation.exact.candidates import LEADERS, TINY, list_candidates, net_price, rank_missiles, tangent
+from allocation.exact.set_search import (
+    ENTRIES,
+    FIRST_ENTRY,
+    REPLACED,
+    SETS,
+    STEPS,
+    TIE,
+    WORK,
+    Found,
+    search_sets,
+)
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices
 
-_TIE = 1e-10
 _KNEE_STEPS = 16
 _LONGEST_LOG = 600.0
-
-SETS, ENTRIES, STEPS, WORK = range(4)
-"""The places in ``Found.tally``."""
-
-
-class Found(NamedTuple):
-    """Where the search writes its sets: each set's target, and each entry's set, shooter and count."""
-
-    target: Indices
-    column: Indices
-    shooter: Indices
-    taken: Indices
-    tally: Indices
-
-
-def work_space(shooters: int, missiles: int, most: int) -> tuple[Array, Indices]:
-    """Return the arrays that ``search_targets`` works in. Allocating in a kernel is slow to compile."""
-    width = max(shooters, missiles, most, LEADERS) + 4
-    return np.zeros((12, width)), np.zeros((12, width), np.int64)
 
 
 @kernel_part
@@ -95,87 +83,6 @@ def _best_knee(
 
 
 @kernel_part
-def _search_sets(
-    value: float,
-    knee: float,
-    shots: int,
-    missiles: int,
-    spare: bool,
-    limit: float,
-    slack: float,
-    step_limit: int,
-    reals: Array,
-    ints: Indices,
-    found: Found,
-) -> tuple[float, float]:
-    """Search the sets of exactly ``shots`` of the sorted missiles. Return a bound on them and the new limit.
-
-    With no ``slack``, each set that is found replaces the last. ``spare`` says that a shot could be left out.
-    """
-    miss, strength, price, net, running = reals[0], reals[1], reals[2], reals[3], reals[4]
-    surviving, paid, line = reals[5], reals[6], reals[7]
-    kept, owner, next_owner, at, tally = ints[0], ints[3], ints[4], ints[5], found.tally
-    surviving[0], paid[0], line[0], at[0] = value, 0.0, tangent(value, knee), 0
-    depth, steps, cheapest = 0, tally[STEPS], math.inf
-    step_limit = max(step_limit, steps + shots)
-    while depth >= 0:
-        steps += 1
-        place = at[depth]
-        bound = paid[depth] + (line[depth] if surviving[depth] > knee else surviving[depth])
-        if depth == shots:
-            bound = paid[depth] + surviving[depth]
-            if bound < limit:
-                if not slack:
-                    limit = bound
-                    if found.target[tally[SETS]] < 0:
-                        found.target[tally[SETS]] = tally[ENTRIES]
-                    tally[ENTRIES] = found.target[tally[SETS]]
-                if tally[SETS] + 1 == len(found.target) or tally[ENTRIES] + shots > len(found.column):
-                    tally[STEPS] = step_limit + 1
-                    return -math.inf, limit
-                for level in range(shots):
-                    if not level or owner[at[level]] != owner[at[level - 1]]:
-                        entry = tally[ENTRIES]
-                        found.column[entry], found.shooter[entry] = tally[SETS], kept[owner[at[level]]]
-                        found.taken[entry], tally[ENTRIES] = 0, entry + 1
-                    found.taken[tally[ENTRIES] - 1] += 1
-                tally[SETS] += slack > 0
-        elif place + shots - depth > missiles:
-            bound = math.inf
-        else:
-            if depth + 1 == shots:
-                # Most steps are spent on the last shot, so those that cannot pass the limit are skipped here.
-                most_paid, most_net, left = limit - paid[depth], limit - bound, surviving[depth]
-                while place + 1 < missiles and net[owner[place]] < most_net:
-                    if price[owner[place]] + left * miss[owner[place]] < most_paid:
-                        break
-                    place += 1
-                steps, at[depth] = steps + (place - at[depth]) // 8, place
-            bound = max(bound + running[place + shots - depth] - running[place], paid[depth])
-            # Sets that differ only by rounding can be countless, and their bound is kept below.
-            if bound < limit - _TIE and steps <= step_limit:
-                each = owner[place]
-                gain = surviving[depth] * (1.0 - miss[each])
-                if spare and (gain <= 0 or price[each] - gain >= slack):
-                    at[depth] = next_owner[place]
-                    continue
-                surviving[depth + 1] = surviving[depth] * miss[each]
-                paid[depth + 1], line[depth + 1] = (
-                    paid[depth] + price[each],
-                    line[depth] - knee * strength[each],
-                )
-                depth += 1
-                at[depth] = place + 1
-                continue
-        cheapest = min(cheapest, bound)
-        depth -= 1
-        if depth >= 0:
-            at[depth] = next_owner[at[depth]]
-    tally[STEPS] = steps
-    return cheapest, limit
-
-
-@kernel_part
 def _search_target(
     value: float,
     size: int,
@@ -200,7 +107,7 @@ def _search_target(
         fewest, most, bound = lows[ranges], highs[ranges], bounds[ranges]
         if fewest > most:
             continue
-        if bound >= limit - _TIE or (found.tally[STEPS] > step_limit and (slack or searches > 4)):
+        if bound >= limit - TIE or (found.tally[STEPS] > step_limit and (slack or searches > 4)):
             cheapest = min(cheapest, bound)
             continue
         knee = max(value if most < 2 else min(value, limit), TINY)
@@ -228,17 +135,29 @@ def _search_target(
         if fewest > most:
             continue
         shots, surviving = 0, value
-        while shots < most and (shots < fewest or surviving * miss[owner[shots]] ** 0.5 > knee or most == 1):
+        while shots < most and (shots < fewest or surviving * miss[owner[shots]] ** 0.5 > knee):
             shots, surviving = shots + 1, surviving * miss[owner[shots]]
-        apart = fewest < most and shots > 1
-        for low, high in ((shots + 1, most), (fewest, shots - 1), (shots, shots if apart else -1)):
-            if low <= high:
-                lows[ranges], highs[ranges] = low, high
-                bounds[ranges] = max(bound, whole + running[min(max(gainful, low), high)])
-                ranges += 1
-        if not apart:
-            bound, limit = _search_sets(
-                value, knee, shots, missiles, shots > floor, limit, slack, step_limit, reals, ints, found
+        # Where a set is many copies of a few shooters, each number of shots would repeat the same search.
+        repeats = shots > 4 and 2 * copies[owner[0]] > shots
+        if fewest < most and shots > 1 and not repeats:
+            for low, high in ((shots + 1, most), (fewest, shots - 1), (shots, shots)):
+                if low <= high:
+                    lows[ranges], highs[ranges] = low, high
+                    bounds[ranges] = max(bound, whole + running[min(max(gainful, low), high)])
+                    ranges += 1
+        else:
+            bound, limit = search_sets(
+                value,
+                knee,
+                (floor, fewest, most),
+                missiles,
+                gainful,
+                limit,
+                slack,
+                step_limit,
+                reals,
+                ints,
+                found,
             )
             cheapest, searches = min(cheapest, bound), searches + 1
     return cheapest
@@ -288,13 +207,12 @@ def search_targets(
             reals[2, each], ints[1, each], ints[2, each] = price[shooter], allowed[shooter], each
         for cap in range(len(caps)):
             allowed[caps[cap, 1]] = copies[caps[cap, 1]]
-        # Until a target is done, its next set's place holds where that set's entries begin, or -1.
-        sets, tally[STEPS] = tally[SETS], 0
-        found.target[sets] = -1
+        sets = tally[SETS]
+        tally[STEPS], tally[FIRST_ENTRY], tally[REPLACED] = 0, tally[ENTRIES], 0
         cheapest[t] = _search_target(
             value[t], size, fewest, most, limit[t], slack, step_limit, reals, ints, found
         )
-        tally[SETS] += not slack and found.target[sets] >= 0
+        tally[SETS] += tally[REPLACED]
         for column in range(sets, tally[SETS]):
             found.target[column] = t
         tally[WORK] += tally[STEPS] + len(price) // 2

@@ -11,7 +11,8 @@ import numpy as np
 from allocation.exact.budget import Budget
 from allocation.exact.columns import Columns, Shots
 from allocation.exact.model import MOST_ENTRIES, Model
-from allocation.exact.pricing import ENTRIES, SETS, WORK, Found, search_targets, work_space
+from allocation.exact.pricing import search_targets
+from allocation.exact.set_search import ENTRIES, SETS, WORK, Found, work_space
 from solvers.core.problem import Array
 
 FIRST_STEPS = 500_000
@@ -100,7 +101,7 @@ class Region:
         prepaid = np.bincount(forced.owner, forced.taken * price[forced.shooter], targets)
         entries = min((room + 1) * min(self._longest, len(price)), MOST_ENTRIES) + self._longest
         column, shooter, taken = np.empty((3, entries), np.int64)
-        found = Found(np.empty(room + 1, np.int64), column, shooter, taken, np.zeros(4, np.int64))
+        found = Found(np.empty(room, np.int64), column, shooter, taken, np.zeros(6, np.int64))
         # No set costs less than nothing, which is the floor of a target that the budget does not reach.
         cheapest, complete = np.zeros(targets), True
         steps_each = max(steps // targets, steps // 500) + 20 * (len(price) + self._longest)
