@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Unpack
 
@@ -19,6 +20,7 @@ from skyalloc.sources import Source, load_problem, load_source
 from solvers.core.driver import whole
 from solvers.core.errors import SettingError
 from solvers.core.protocol import Method
+from userfiles.errors import InputError
 
 Choice = str | Method | PlanFunction
 
@@ -101,10 +103,19 @@ def simulate(
     A policy chooses a side's targets and moments of launch: a name, a function or a class. The allocator
     solves blue's matrices. What is not given comes from the scenario.
     """
-    loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    loaded = as_scenario(scenario)
     chosen = choose_allocator(loaded, allocator, preset, evaluations, None, settings)
     check_policies(policy, red_policy)
     return Engagement(loaded, chosen, whole("seed", seed), policy, red_policy)
+
+
+def as_scenario(source: object) -> Scenario:
+    """Return the scenario that is given or named, or refuse what has no positions, such as a matrix."""
+    if isinstance(source, str | PathLike):
+        return load_scenario(fspath(source))
+    if not isinstance(source, Scenario):
+        raise InputError(f"expected a scenario, its path or a bundled name, not {type(source).__name__}")
+    return source
 
 
 def check_policies(*policies: Policy | None) -> None:

@@ -43,7 +43,7 @@ def to_pandas(result: Any) -> Any:
 @singledispatch
 def columns(result: object) -> Columns:
     """Return a result as named columns of equal length."""
-    raise TypeError(f"a {type(result).__name__} has no table")
+    raise TypeError(f"expected a problem, a scenario or a result, not {type(result).__name__}")
 
 
 @columns.register

@@ -28,7 +28,7 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
         return _from_names({str(shooter): targets for shooter, targets in given.items()}, problem)
     if hasattr(given, "to_csv") and not _counts_from_zero(given):  # a Series of targets, by shooter
         return _from_names(list(given.items()), problem)  # type: ignore[union-attr]
-    if not isinstance(given, Iterable):
+    if not np.iterable(given):
         raise InputError(
             f"a plan is a file, a list of (shooter, target) or an array, not {type(given).__name__}"
         )

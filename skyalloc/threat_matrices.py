@@ -6,8 +6,8 @@ from pathlib import Path
 from sim.fleet import Fleet
 from sim.frame import Frame
 from sim.scenario import Scenario
-from sim.scenario_file import load_scenario
 from sim.threat import threat_matrix
+from skyalloc.api import as_scenario
 from solvers.core.problem import Array
 
 
@@ -23,11 +23,10 @@ class Threats:
 
 def threats(source: Scenario | Frame | str | Path) -> Threats:
     """Return each fighter's threat to each opponent: at a scenario's opening, or among a frame's living."""
-    if not isinstance(source, Scenario | Frame):
-        source = load_scenario(source)
     if isinstance(source, Frame):
         blue, red = source.blue, source.red
     else:
+        source = as_scenario(source)
         blue, red = Fleet.from_side(source.blue), Fleet.from_side(source.red)
     return Threats(
         _living(blue),

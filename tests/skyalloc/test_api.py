@@ -31,6 +31,12 @@ def test_threats_equal_the_independent_matrices(cases, expected):
         )
 
 
+@pytest.mark.parametrize("function", [skyalloc.threats, skyalloc.simulate])
+def test_a_matrix_is_refused_where_positions_are_needed(problem, function):
+    with pytest.raises(skyalloc.InputError, match="expected a scenario"):
+        function(problem)
+
+
 def test_a_frames_threats_are_among_the_living():
     frame = next(f for f in skyalloc.simulate("pincer", "greedy") if not f.red.alive.all())
     found = skyalloc.threats(frame)

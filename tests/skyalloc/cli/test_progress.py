@@ -70,6 +70,18 @@ def test_ctrl_c_prints_the_best_plan_so_far(cli, monkeypatch, cases, expected):
     assert "best plan so far" in cli("allocate", "pincer").out
 
 
+@pytest.mark.parametrize("allocator", ["adcqga", "exact"])
+def test_ctrl_c_before_or_without_a_search_still_prints_a_plan(cli, monkeypatch, allocator):
+    def interrupt(line, activity, **figures):
+        if figures:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(ProgressLine, "update", interrupt)
+    outcome = cli("allocate", "paper-5v16", "--allocator", allocator, "--json")
+    assert (outcome.status, outcome.json["feasible"]) == (130, True)
+    assert ("greedy plan" in outcome.err) == (allocator != "exact")
+
+
 def test_ctrl_c_prints_the_front_so_far(cli, monkeypatch):
     interrupt_after_first_report(monkeypatch, TradeOffTracker, "update")
     outcome = cli("tradeoff", "lesson-5-greedy-fails", "--pick", 1)
