@@ -46,7 +46,11 @@ FORMATS: dict[str, tuple[Callable[[Path, np.ndarray], Any], str, Callable[[Path]
         "json.loads",
         lambda path: json.loads(path.read_bytes()),
     ),
-    "xlsx": (lambda path, p: named(p).to_excel(path), "pandas.read_excel", pd.read_excel),
+    "xlsx": (
+        lambda path, p: named(p).to_excel(path),
+        "pandas.read_excel",
+        lambda path: pd.read_excel(path, engine="calamine"),
+    ),
 }
 
 

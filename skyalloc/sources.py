@@ -8,7 +8,7 @@ from typing import Any, Protocol, Unpack
 
 from allocation.formats import labels
 from allocation.formats.options import TableOptions, checked
-from allocation.formats.rules import counted
+from allocation.formats.rules import counted, first_and_last
 from allocation.formats.tree import holds_tree
 from allocation.instance_file import instance_from, parse_instance
 from allocation.problem import AllocationProblem
@@ -91,8 +91,7 @@ def _scenario_origin(scenario: Scenario) -> str:
 
 
 def _listed(names: tuple[str, ...], noun: str) -> str:
-    shown = ", ".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
-    return counted(len(names), noun) + (f" ({shown})" if names else "")
+    return counted(len(names), noun) + (f" ({first_and_last(names)})" if names else "")
 
 
 def _is_scenario(text: str, file: str) -> bool:

@@ -149,8 +149,12 @@ def _with_title_whole(rows: list[Row]) -> list[Row]:
     """Join the words of a first line that reads as a phrase, and has more of them than a row has cells."""
     if len(rows) < 2 or len(words := rows[0].cells) <= max(len(row.cells) for row in rows[1:]):
         return rows
+    line, below = rows[1]
+    may_be_header = line == rows[0].line + 1 and is_name(below[0]) and is_number(below[-1])
     is_phrase = len(set(words)) == len(words) and any(word.isalpha() and word.islower() for word in words[1:])
-    return [Row(rows[0].line, [rows[0].text]), *rows[1:]] if is_phrase and is_name(words[0]) else rows
+    if may_be_header or not is_phrase or not is_name(words[0]):
+        return rows
+    return [Row(rows[0].line, [rows[0].text]), *rows[1:]]
 
 
 def _series_words(lines: list[str]) -> set[str]:

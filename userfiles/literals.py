@@ -73,7 +73,8 @@ def abridged(file: str, line: int) -> InputError:
 
 def _bracketed(lines: list[str], at: int, file: str) -> tuple[str, int, str]:
     """Return the text up to the closing bracket without comments, its last line, and the rest of that."""
-    depth, taken = 0, []
+    taken: list[str] = []
+    depth = 0
     for last in range(at, len(lines)):
         line = lines[last]
         line = _COMMENT.sub("", line) if "#" in line or "%" in line or "//" in line else line
@@ -93,7 +94,8 @@ def _cells(text: str) -> list[str]:
 
 def _matlab_rows(text: str, line: int) -> list[Row]:
     """A semicolon ends a row, and so does a line that does not end in three dots."""
-    rows, continued = [], False
+    rows: list[Row] = []
+    continued = False
     for at, source in enumerate(text.replace("|", ";").split("\n"), line):
         for piece in source.rstrip().removesuffix("...").split(";"):
             if continued:

@@ -80,7 +80,7 @@ def _check_no_calculation(
     line: str, blocks: list[Block], is_label: Callable[[str], bool], file: str, at: int
 ) -> None:
     """Refuse a line of a script that works out one of the arrays, or changes it."""
-    if found := _STATEMENT.match(line[:_LONGEST_STATEMENT]):
+    if ("=" in line or "<-" in line) and (found := _STATEMENT.match(line[:_LONGEST_STATEMENT])):
         name, rest = found.groups()
         is_array = (
             re.search(r"\[[\d.\[ ]|\b(?:ones|zeros|full|rand\w*|repmat|rep)\(", rest) and "shape" not in rest

@@ -15,6 +15,8 @@ from userfiles.table import (
 )
 
 _MOST_ROWS = 25_000
+_Part = tuple[str, list[Row]]
+"""A caption and the rows under it."""
 
 
 def sections(block: Block, is_label: Callable[[str], bool], is_note: Callable[[str], bool]) -> list[Block]:
@@ -26,10 +28,14 @@ def sections(block: Block, is_label: Callable[[str], bool], is_note: Callable[[s
     table = block.content
     if not isinstance(table, Table) or table.header is not None or len(table.rows) > _MOST_ROWS:
         return [block]
-    parts = [part for rows in _side_by_side(table.rows) for part in _stacked(rows, table, is_label, is_note)]
+    lists, rest = _labelled_lists(table.rows, is_label)
+    parts = [
+        part for rows in _side_by_side(rest) for part in _stacked(rows, table, is_label, is_note)
+    ] + lists
     if sum(_has_numbers(rows) for _, rows in parts) < 2:
         return [block]
-    blocks, above = [], 0
+    blocks: list[Block] = []
+    above = 0
     for caption, rows in parts:
         comments = [row for row in table.comments if above < row.line < rows[0].line]
         part, above = replace(table, rows=rows, comments=comments), rows[-1].line
@@ -43,6 +49,15 @@ def sections(block: Block, is_label: Callable[[str], bool], is_note: Callable[[s
 
 def _title(rows: list[Row]) -> str:
     return rows[0].text if rows[0].filled == 1 and is_name(rows[0].cells[0]) else ""
+
+
+def _labelled_lists(rows: list[Row], is_label: Callable[[str], bool]) -> tuple[list[_Part], list[Row]]:
+    """Part lines such as ``values 10 40`` from the rows of a table that has no column of names."""
+    named = [row for row in rows if is_name(row.cells[0]) and is_number(row.cell(1))]
+    if not all(is_label(row.cells[0]) for row in named) or not any(is_fraction(row.cells[0]) for row in rows):
+        return [], rows
+    lists = [(row.cells[0], [Row(row.line, row.cells[1 : row.width])]) for row in named]
+    return lists, [row for row in rows if not any(row is each for each in named)]
 
 
 def _side_by_side(rows: list[Row]) -> list[list[Row]]:
@@ -63,9 +78,9 @@ def _side_by_side(rows: list[Row]) -> list[list[Row]]:
 
 def _stacked(
     rows: list[Row], table: Table, is_label: Callable[[str], bool], is_note: Callable[[str], bool]
-) -> list[tuple[str, list[Row]]]:
+) -> list[_Part]:
     comments = {row.line + 1: row.text.rstrip(":") for row in table.comments if is_label(row.text)}
-    parts: list[tuple[str, list[Row]]] = [("", [])]
+    parts: list[_Part] = [("", [])]
     after_numbers = False
     for at, row in enumerate(rows):
         after_gap = after_numbers and row.line > rows[at - 1].line + 1

@@ -24,7 +24,7 @@ def data_block(data: Any, file: str) -> Block:
     if is_frame(data):
         return frame_block("", data, file)
     if np.ma.isMaskedArray(data):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     elif hasattr(data, "toarray"):
         data = data.toarray()
     return array_block("", np.asarray(list(data) if isinstance(data, Iterator | ValuesView) else data), file)

@@ -91,6 +91,7 @@ def table_grid(table: Table, options: TableOptions, counts: Collection[int], fau
     tops = header and header.cells[: header.width]
     if header and tops:
         tops = ["", *tops] if len(tops) == width - 1 and headers.lacks_corner(header, body) else tops
+        tops = header.cells[:width] if len(tops) == width - 1 < len(header.cells) else tops
         width, grid.header_line = len(tops), header.line
     indexed = options.get("index", table.index)
     index = (

@@ -55,6 +55,10 @@ _SYMBOLS: dict[str, Quantity] = {
     **dict.fromkeys(("v", "vj", "vi", "vt", "u", "uj", "tv", "wj", "ω", "ωj"), "value"),
     **dict.fromkeys(("w", "wi", "n", "ni", "m", "mi", "mu", "μ"), "missiles"),
 }
+_MEASURES = _words(
+    "risk cost price hazard severity urgency rank rating point pts loss best worst needed desired required "
+    "threshold goal range distance time speed reliability prior share fraction"
+)
 _SUMMARIES = _words("total sum mean average note comment remark")
 _STATISTICS = _SUMMARIES | _words("avg subtotal median std stdev summe gesamt somme suma 合计 总计 итого σ")
 _DESCRIPTIONS = _words("id name type class kind category description role unit model callsign label side")
@@ -109,6 +113,8 @@ def quantity_of(label: str) -> Quantity | None:
     if len(tokens) == 2 and tokens[1] in _TARGET - {"threat"}:  # a priority target is a target
         return None
     subject = words - _FILLER - _SHOOTER - _PLATFORM - (_TARGET - {"threat"})
+    if not subject and words & _SHOOTER and words & {"per", "each"} and not words & _TARGET:
+        return "missiles"
     if subject == {"salvo"} or subject == {"salvo", "size"}:
         return "salvo"
     if (
@@ -164,6 +170,17 @@ def hints_at_values(label: str) -> bool:
     return not _VALUE.isdisjoint(_tokens(label))
 
 
+def is_measure(label: str) -> bool:
+    """Return whether a label names something measured, such as a cost or a threshold, and so no fighter."""
+    words = set(_tokens(label)) - _FILLER - _TARGET - _SHOOTER
+    is_priority_target = _tokens(label)[-1:] == ("target",)
+    return (
+        bool(words & (_MEASURES | _VALUE))
+        and words <= _MEASURES | _VALUE | _PROBABILITY
+        and not is_priority_target
+    )
+
+
 def hints_at_summary(label: str) -> bool:
     """Return whether some word of a label speaks of totals or means."""
     return not _STATISTICS.isdisjoint(_tokens(label))
@@ -175,7 +192,7 @@ def roles_in(label: str) -> list[Role]:
     for word in _tokens(label):
         if word in _SHOOTER | _PLATFORM or word == "w":
             roles.append("shooter")
-        elif word in _TARGET or word == "t":
+        elif word in _TARGET | _LIKELY_TARGET - {"red"} or word == "t":
             roles.append("target")
         elif word not in _FILLER | _POSITIONS | _PROBABILITY | {"vs", "x", "system", "num", "count"}:
             return []

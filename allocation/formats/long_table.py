@@ -66,9 +66,10 @@ def long_grid(table: Table, options: TableOptions, counts: Collection[int], faul
             )
     chances, extras = _number_columns(columns, pair, options, header.line, faults)
     keys = [_key(columns[at]) for at in pair]
-    faults.check_size(*(len(key.names) for key in keys), line=header.line)
+    faults.check_size(len(keys[ROWS].names), len(keys[COLUMNS].names), line=header.line)
     source = _rows_of_pairs(keys, rows, "blank" in options, faults)
-    (height, width), margins = source.shape, {}
+    height, width = source.shape
+    margins: dict[tuple[int, int], str] = {}
     used = [*(columns[at] for at in pair), chances, *(column for column, _ in extras)]
     grid = Grid(
         np.where(source < 0, np.nan, table.numbers(chances.cells)[source]),

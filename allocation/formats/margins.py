@@ -132,28 +132,32 @@ class _Sorter:
 
     def check_outsiders(self) -> None:
         """Look twice at numbers that could be probabilities, where they or their label suggest otherwise."""
-        body, lacks_values = self._body, "value" not in self._quantities.values()
         for line in self._outsiders():
-            found, is_odd = body.numbers(line), body.breaks_series(line)
-            varies = len(found) > 1 and np.ptp(found) > 0 and bool((found % 1).any())
-            if lacks_values and varies and self._repeats_values(line):
+            found = self._body.numbers(line)
+            varies = bool(len(found) > 1 and np.ptp(found) > 0 and (found % 1).any())
+            if varies and "value" not in self._quantities.values() and self._repeats_values(line):
                 self._take(line, "value")
-            elif not line.is_named:
-                continue
-            elif labels.hints_at_counts(line.label) and all(
-                cell and cell.isdecimal() for cell in body.cells(line)
-            ):
-                raise self._unknown(line, "this looks like counts, not probabilities")
-            elif (
-                varies
-                and body.summarizes(line, np.sum, np.mean)
-                and (is_odd or labels.hints_at_summary(line.label))
-            ):
-                raise self._unknown(line, "these are the sums or means of the others")
-            elif lacks_values and is_odd and varies and abs(found.sum() - 1) < 1e-3 * min(len(found), 10):
-                raise self._unknown(line, "these add up to 1, as weights do")
-            elif lacks_values and is_odd and (labels.hints_at_values(line.label) or self._sure_kill > 1):
-                raise self._unknown(line, "these may be values")
+            elif line.is_named and (why := self._doubt(line, varies)):
+                raise self._unknown(line, why)
+
+    def _doubt(self, line: Line, varies: bool) -> str | None:
+        """Say why a named line may be no shooter or target, if there is a reason."""
+        body, label = self._body, line.label
+        found, is_odd = body.numbers(line), body.breaks_series(line)
+        if labels.hints_at_counts(label) and all(cell and cell.isdecimal() for cell in body.cells(line)):
+            return "this looks like counts, not probabilities"
+        if self._has_a_number_of_its_own(line) or self._is_counted_by_values(line):
+            return None
+        if varies and (is_odd or labels.hints_at_summary(label)) and body.summarizes(line, np.sum, np.mean):
+            return "these are the sums or means of the others"
+        if is_odd and "value" not in self._quantities.values():
+            if varies and abs(found.sum() - 1) < 1e-3 * min(len(found), 10):
+                return "these add up to 1, as weights do"
+            if labels.hints_at_values(label) or self._sure_kill > 1:
+                return "these may be values"
+        others = body.siblings(line)
+        in_other_case = is_odd and len(others) > 1 and label.islower() and others[0][0].isupper()
+        return "these may be no kill probabilities" if in_other_case or labels.is_measure(label) else None
 
     def margins(self) -> Margins:
         """Return what was found."""
@@ -171,14 +175,14 @@ class _Sorter:
         certain = {kind: each for each, kind in self._quantities.items() if labels.is_certain(each.label)}
         if self._repeats_values(line) and (quantity == "value" or keyword(line.label) == "w"):
             return False
-        if self._has_a_number_of_its_own(line, certain) or self._values_count_it(line):
+        if self._has_a_number_of_its_own(line) or self._is_counted_by_values(line):
             return True
         if self._sure_kill > 1:  # any small count could be a percentage
             return False
         has_fractions = bool((body.numbers(line) % 1).any())
         if labels.is_symbol(line.label):
             return self._symbol_is_name(line, has_fractions, certain)
-        if body.is_between_others(line):
+        if body.is_between_others(line) and not body.breaks_series(line):
             return True
         return quantity != "value" and (
             has_fractions or quantity in certain or keyword(line.label) == "missile"
@@ -195,19 +199,20 @@ class _Sorter:
         lacks_a_value = "value" in certain and certain["value"].axis != line.axis
         return has_fractions or not (lacks_a_value or body.breaks_series(line))
 
-    def _has_a_number_of_its_own(self, line: Line, certain: dict[Quantity, Line]) -> bool:
+    def _has_a_number_of_its_own(self, line: Line) -> bool:
         """Return whether a line has a value or a stock, as a fighter has, that is not just their total."""
-        for other in filter(None, map(certain.get, ("value", "missiles"))):  # type: ignore[arg-type]
-            number, others = self._body.crossing(line, other), self._body.numbers(other)
-            if not np.isnan(number) and (len(others) < 2 or number != others.sum()):
-                return True
+        for other, quantity in self._quantities.items():
+            if quantity in ("value", "missiles") and labels.is_certain(other.label):
+                number, others = self._body.crossing(line, other), self._body.numbers(other)
+                if not np.isnan(number) and (len(others) < 2 or number != others.sum()):
+                    return True
         return False
 
-    def _values_count_it(self, line: Line) -> bool:
-        """Return whether the values from outside are too many without this column, and fit no other way."""
-        height, width = (len(self._body.places(axis)) for axis in (ROWS, COLUMNS))
+    def _is_counted_by_values(self, line: Line) -> bool:
+        """Return whether the values from outside have a number for this column, and fit no other way."""
+        rows, columns = self._body.places(ROWS), self._body.places(COLUMNS)
         lengths = self._values.lengths if self._values and line.axis == COLUMNS else ()
-        return bool(lengths) and min(lengths) > width and height not in lengths
+        return bool(lengths) and min(lengths) >= len({*columns, line.place}) and len(rows) not in lengths
 
     def _holds_chances(self, line: Line) -> bool:
         found = self._body.numbers(line)

@@ -17,6 +17,7 @@ ASK_ROWS = "give --rows shooters or --rows targets"
 
 _AXES = (ROWS, COLUMNS)
 _STATED = re.compile(r"(?:^|_)(row|col|column)s?_(?:are_|is_|per_|for_|the_|each_|an?_)*([^\W_]+)")
+_BRACKETED = re.compile(r"(\w+) (?:\(|in |as |\(in )(row|col)")
 _PRODUCT = re.compile(r"([^\W\d_]+) *(?:[×]| x | by ) *(?:\d+ )?([^\W\d_]+)")
 
 
@@ -65,13 +66,21 @@ def target_axis(evidence: Evidence, faults: FaultList) -> int | None:
         return found
     if signs and (spelt[COLUMNS] == ROWS or evidence.roles[ROWS] != "shooter") and ROWS in spelt:
         raise faults.refusal(f"its labels disagree on whether the rows are shooters or targets; {ASK_ROWS}")
-    if not signs and evidence.probability.size > 1 and _agreed(_spelt(evidence, likely=True)) == ROWS:
+    if not signs and _seems_transposed(evidence):
         raise faults.refusal(f"its names suggest that the rows are targets, but do not settle it; {ASK_ROWS}")
     return COLUMNS if signs else None
 
 
 def _spelt(evidence: Evidence, *, likely: bool = False) -> list[int | None]:
     return [_axis(axis, labels.role_of_names(evidence.names[axis], likely=likely)) for axis in _AXES]
+
+
+def _seems_transposed(evidence: Evidence) -> bool:
+    """Return whether names that may be either side's, such as Missile 1 or R1 and B1, point that way."""
+    stems = [labels.stem(names[0]) if names else None for names in evidence.names]
+    return evidence.probability.size > 1 and (
+        stems == ["r", "b"] or _agreed(_spelt(evidence, likely=True)) == ROWS
+    )
 
 
 def _placed(evidence: Evidence) -> int | None:
@@ -120,6 +129,8 @@ def _titled(title: str) -> int | None:
     for word, subject in _STATED.findall(keyword(title)):
         if len(subject) > 1:
             signs += [_axis(ROWS if word == "row" else COLUMNS, role) for role in labels.roles_in(subject)]
+    for subject, word in _BRACKETED.findall(title.lower()):
+        signs += [_axis(ROWS if word == "row" else COLUMNS, role) for role in labels.roles_in(subject)]
     for first, second in _PRODUCT.findall(title):
         if len(roles := labels.roles_in(f"{first} {second}")) == 2:
             signs.append(_axis(ROWS, roles[0]))

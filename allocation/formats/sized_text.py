@@ -18,6 +18,7 @@ from userfiles.table import Block, is_numbering
 _OPENING = re.compile(
     r"(?:\s*+[#%]([^\n]*)\n)*+\s*+([0-9]{1,9}(?:[ \t,;]++[0-9]{1,9}){0,2})[ \t,;]*+(?:[#%][^\n]*)?(?:\n|$)"
 )
+_TITLE = re.compile(r"[^\W\d_][^\n=:]{0,100}(?=\n)")
 _LABELLED_LINE = re.compile(r"^[ \t]*(?!nan|inf)[^\W\d_]", re.MULTILINE | re.IGNORECASE)
 
 
@@ -50,6 +51,8 @@ def sized_blocks(text: str, options: TableOptions, faults: FaultList) -> list[Bl
 
     The sizes are ``n``, ``shooters targets`` on one line or two, or ``shooters targets missiles``.
     """
+    title = _TITLE.match(text)
+    text = text[title.end() :] if title else text
     opening = _OPENING.match(text)
     if opening is None or options.keys() & {"header", "index"} or _LABELLED_LINE.search(text[:100_000]):
         return None
@@ -66,6 +69,8 @@ def sized_blocks(text: str, options: TableOptions, faults: FaultList) -> list[Bl
         return pair_blocks(words, sizes[0], sizes[1]) + stock
     is_header = len(sizes) > 1 and is_numbering(list(map(str, sizes)))
     is_even = bool((words.widths == len(sizes)).all())
+    if title and (is_even or max(sizes) == 1 or not _fitting_layouts(words, sizes)):
+        return None  # the title is a header
     if is_header and is_even and not (words.numbers[: len(sizes)] > 1).any():
         return None
     if layouts := _fitting_layouts(words, sizes):
@@ -154,7 +159,7 @@ def _check_other_layouts(words: Words, lists: list[np.ndarray], others: list[_La
 def _misfit(words: Words, sizes: list[int], line: int) -> InputError:
     """Return the refusal of a text that has too few numbers for its sizes, or too many."""
     second = _second_size(words, sizes) if (words.widths[1:2] > 1).any() else 0
-    shooters, targets, start = sizes[0], second or sizes[:2][-1], bool(second)
+    shooters, targets, start = sizes[0], second or sizes[:2][-1], min(second, 1)
     if shooters != targets and words.widths[start : start + 2].tolist() in (
         [shooters, targets],
         [targets, shooters],

@@ -9,6 +9,7 @@ import numpy as np
 
 from allocation.formats.rules import FaultList
 from userfiles.documents import format_version, number
+from userfiles.errors import Fault
 from userfiles.table import MAX_CELLS
 from userfiles.yaml_tree import LinedDict, LinedList, fold_key, parse_tree
 
@@ -49,7 +50,10 @@ def open_tree(text: str, file: str, *, arrays: bool = False) -> tuple[Any, Fault
     """
     if text.count(",") > MAX_CELLS:
         raise FaultList(file).refusal(f"holds more than the limit of {MAX_CELLS:,} values; save it as .npy")
-    tree, faults = _large_json(text) if arrays and len(text) > _LARGE else None, []
+    if text.startswith("{'"):  # a dict as Python prints it
+        text = re.sub(r"array\((\[[^()]*\])(?:, dtype=\w+)?\)", r"\1", text)
+    faults: list[Fault] = []
+    tree = _large_json(text) if arrays and len(text) > _LARGE else None
     if tree is None:
         tree, faults = parse_tree(text, file, _MOST_YAML_VALUES)
     if tree is None:

@@ -41,7 +41,7 @@ def tree_blocks(tree: Any, options: TableOptions, faults: FaultList) -> list[Blo
     if not any(map(labels.names_probability, keys)):
         if not matrices:
             raise faults.refusal("the key 'kill_probability' is required: a list with a row per shooter")
-        known += matrices
+        known += matrices if "sheet" in options or len({*matrices} - {*known}) < 2 else []
     elif "sheet" in options:
         known += matrices
     blocks = _keyed_blocks(tree, keys, known, faults)
@@ -98,7 +98,9 @@ def _keyed_blocks(tree: LinedDict, keys: list[str], known: list[str], faults: Fa
     for key in keys:
         line, meaning = tree.lines[key], labels.QUANTITY_WORDS.get(fold_key(key))
         if key not in known:
-            listed = f"; the keys are {', '.join(_KEYS)}; or name it with --values, --stock or --skip"
+            listed = (
+                f"; the keys are {', '.join(_KEYS)}; or name it with --sheet, --values, --stock or --skip"
+            )
             faults.add(
                 f"unknown key{suggestion(fold_key(key)[:40], _KEYS) or listed}", line, repr(key[:40])[1:-1]
             )
@@ -195,7 +197,9 @@ def _check_ids(block: Block, keys: list[str], options: TableOptions, faults: Fau
     names, key = block.content.tolist(), block.name
     quantity, option = ("missiles", "stock") if labels.first_role(key) == "shooter" else ("value", "values")
     settled = (
-        option in options or key in (options.get("keep") or ()) or quantity in map(labels.quantity_of, keys)
+        option in options
+        or key in (options.get("keep") or ())
+        or any(labels.quantity_of(each) == quantity for each in keys)
     )
     if names and not settled and not is_numbering(names) and set(names) <= set(map(str, range(101))):
         faults.add(

@@ -8,7 +8,16 @@ import numpy as np
 
 from allocation.formats import labels
 from allocation.formats.headers import is_heading, lacks_corner
-from allocation.formats.rules import MAX_SIDE, NO_LIMIT, FaultList, NameIndex, Quantity, range_fault, role_of
+from allocation.formats.rules import (
+    MAX_SIDE,
+    NO_LIMIT,
+    FaultList,
+    NameIndex,
+    Quantity,
+    first_and_last,
+    range_fault,
+    role_of,
+)
 from solvers.core.problem import Array
 from userfiles.table import Block, Row, Table, is_fraction, is_name, is_number, is_numbering
 
@@ -84,7 +93,7 @@ class Vector:
         if len(names) in self.lengths:
             return numbers[-len(names) :]
         cause = f"has {len(numbers)} numbers, but the matrix has {len(names)} {role_of(quantity)}s"
-        self.faults.add(cause, self.line, quantity)
+        self.faults.add(f"{cause} ({first_and_last(names)})", self.line, quantity)
         return np.full(len(names), np.nan)
 
     def _checked(self, quantity: Quantity, at: int) -> float:
@@ -126,7 +135,7 @@ def block_vectors(block: Block, faults: FaultList) -> list[Vector]:
     A block that is no such thing, as a matrix is not, gives none.
     """
     place = f"line {block.line}" if block.line else "the array"
-    if block.kind == "lines" and block.lines[-1:] > block.lines[:1]:
+    if block.kind == "lines" and block.lines and block.lines[-1] != block.line:
         origin = f"lines {block.line} to {block.lines[-1]}"
     else:
         origin = f"the {block.kind} '{block.name}'" if block.name and block.kind != "lines" else place
@@ -227,7 +236,7 @@ def _vector(table: Table, whole: Vector, cells: _Cells, names: _Cells | None) ->
             numbers[at] = np.inf if cell.lower() == "inf" else table.number(cell) if cell else np.nan
         except ValueError as error:
             causes[at] = str(error)
-    lines, named = [line for line, _ in cells], names and [name for _, name in names]
+    lines, named = [line for line, _ in cells], [name for _, name in names or ()]
     return replace(whole, numbers=numbers, lines=lines, causes=dict(causes), names=named or None)
 
 

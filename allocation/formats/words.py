@@ -45,9 +45,9 @@ class Words:
         """How many words each line has."""
         return np.diff(self.starts)
 
-    def line(self, at: int) -> int:
+    def line(self, at: int | np.integer) -> int:
         """Return the line of a word, or the last line if there is no such word."""
-        return int(self._lines[min(np.searchsorted(self.starts, at, "right"), len(self._lines)) - 1])
+        return int(self._lines[min(int(np.searchsorted(self.starts, at, "right")), len(self._lines)) - 1])
 
     def start_lines(self, places: Indices | list[int]) -> bool:
         """Return whether a line starts, or the text ends, at each of ``places``."""

@@ -1,5 +1,27 @@
 # Each holds p = [[0.9, 0.8, 0.4], [0.5, 0.3, 0.7]], values 10, 40, 25 and stocks 2, 1.
 complete:
+  keywords before bare rows: |
+    weapons 2
+    targets 3
+    values 10 40 25
+    missiles 2 1
+    0.9 0.8 0.4
+    0.5 0.3 0.7
+  sizes under a title: |
+    Instance 1
+    2 3
+    2 1
+    10 40 25
+    0.9 0.8 0.4
+    0.5 0.3 0.7
+  margins with blank labels: |
+    ,T1,T2,T3,
+    W1,0.9,0.8,0.4,2
+    W2,0.5,0.3,0.7,1
+    ,10,40,25,
+  a printed dict: |
+    {'p': array([[0.9, 0.8, 0.4],
+           [0.5, 0.3, 0.7]]), 'V': array([10, 40, 25]), 'weapons_per_type': [2, 1]}
   labels merged down two rows: |
     Weapon,Targets,,,Missiles
     ,A,B,C,
@@ -319,6 +341,15 @@ complete:
 
 # Each holds p = [[0.9, 0.8], [0.5, 0.3]], and is given the values 10, 40.
 squares:
+  by a title in brackets: |
+    Targets (rows) against weapons (columns)
+    0.9,0.5
+    0.8,0.3
+  weights among the shooters: |
+    ,T1,T2
+    W1,0.9,0.8
+    weight,0.2,0.8
+    W2,0.5,0.3
   groups above the header: |
     Details,Values,
     target,W1,W2
@@ -505,6 +536,29 @@ squares:
 
 # Each is refused for its cause, and gives that same square with its options.
 settled:
+- text: |
+    ,A,B
+    Gun,0.9,0.8
+    Laser,0.5,0.3
+    Desired Pk,0.6,0.7
+  cause: may be no kill probabilities
+  options:
+    skip: Desired Pk
+- text: |
+    ,T1,T2
+    W1,0.9,0.8
+    W2,0.5,0.3
+    menace,0.6,0.7
+  cause: may be no kill probabilities
+  options:
+    skip: menace
+- text: |
+    ,B1,B2
+    R1,0.9,0.5
+    R2,0.8,0.3
+  cause: --rows
+  options:
+    rows: targets
 - text: |
     shooter,T1,T2
     W1,0.9,0.8

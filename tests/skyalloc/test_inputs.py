@@ -1,5 +1,6 @@
 """Tables as people save them give their right values, found by brute force, through every way in."""
 
+import csv
 import itertools
 from pathlib import Path
 
@@ -46,3 +47,16 @@ def test_allocate_and_validate(cli, name, values, right):
         first = outcome.out.splitlines()[0]
         assert (outcome.status, first[:16]) == (0, "Read 2 shooters ")
         assert f"values from {FOLDER / values if values else ''}" in first
+
+
+@pytest.mark.parametrize("values", [None, "values-10-40.csv", "values-weights.csv"])
+def test_batch(cli, tmp_path, values):
+    right = {Path(name).stem: best for name, given, best in INPUTS if given == values}
+    files = [FOLDER / name for name, given, _ in INPUTS if given == values]
+    options = ["--allocators", "exact", "--seeds", 1, "--jobs", 1, "--out", tmp_path / "out"]
+    outcome = cli("batch", *files, *(["--values", FOLDER / values] if values else []), *options)
+    assert outcome.status == 0, outcome.err
+    assert outcome.out.count("2 shooters") == len(files)
+    with (tmp_path / "out" / "runs.csv").open(encoding="utf-8") as file:
+        found = {row["instance"]: float(row["objective"]) for row in csv.DictReader(file)}
+    assert found == pytest.approx(right)
