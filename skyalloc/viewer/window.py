@@ -217,7 +217,9 @@ class Window:
 
     def _notice(self) -> str:
         session = self.state.session
-        if self.state.toast or self._waited < _NOTICE_SECONDS or isinstance(self.view, EditView):
+        # These views do not use the engagement's first plan, so they have nothing to wait for.
+        unaffected = isinstance(self.view, EditView) or (self.view.freezes and not len(session.timeline))
+        if self.state.toast or self._waited < _NOTICE_SECONDS or unaffected:
             return self.state.toast
         if self._waited > _HANG_SECONDS and (own := self.state.choices.own(session)):
             return f"No answer for {self._waited:.0f} s. If {own} has hung, choose another to go on."

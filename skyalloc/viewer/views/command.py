@@ -68,6 +68,7 @@ class CommandView(AimingView):
 
     def scene(self) -> Scene:
         scene = super().scene()
+        scene.links = []
         if self.state.commanded:
             frame, orders = self._ordered_frame(), self.orders
             scene.links, scene.marked = intent_links(frame, emphasised=True), self.cursor
@@ -181,9 +182,9 @@ class CommandView(AimingView):
         self._checked = session.tick
 
     def _ordered_frame(self) -> Frame:
-        """Return the frame on show, with its intents brought up to the orders given since."""
+        """Return the frame on show, with the student's newest orders as its intents, and no other policy's."""
         frame = self.session.frame
-        return _with_orders(frame, self.orders) if self.state.commanded else frame
+        return _with_orders(frame, self.orders if self.state.commanded else Orders())
 
     def _draw_buttons(self, ui: Ui, column: Column) -> None:
         orders = self.orders
@@ -251,7 +252,11 @@ _standing = lru_cache(maxsize=1)(Orders.standing)
 @lru_cache(maxsize=1)
 def _with_orders(frame: Frame, orders: Orders) -> Frame:
     before = _standing(frame)
-    known = {each[:2]: each for each in frame.intents if each[:2] not in before.hold}
+    known = {
+        each[:2]: each
+        for each in frame.intents
+        if each[:2] not in before.hold and not _only_waits(frame, each)
+    }
     firing = (
         known.get(pair) or Intent(*pair, "planned", "fires as soon as it may", None) for pair in orders.fire
     )
@@ -260,3 +265,8 @@ def _with_orders(frame: Frame, orders: Orders) -> Frame:
         frame,
         intents=tuple(sorted((*firing, *held), key=lambda each: frame.blue.ids.index(each.shooter))),
     )
+
+
+def _only_waits(frame: Frame, intent: Intent) -> bool:
+    """Tell whether nothing stops a missile but that the opening position is not fired on."""
+    return frame.tick == 0 and intent.until_s is not None

@@ -70,6 +70,7 @@ class FlyView(WatchView):
         row = drawer_title(ui, column, "Red fighters left, by per cent of seeds")
         legend(ui, row, [("your plan", theme.BLUE), ("optimum", theme.GOOD)])
         if self.results is None:
+            ui.text("Flying both plans…", column.rest, theme.MUTED, align="centre")
             return
         bars = self.results.histogram
         tallest = 100 * max(max(shares) for _, *shares in bars)

@@ -56,7 +56,7 @@ class LessonControls:
         ui.button("lesson.next", onward, text, self.open_next, enabled=enabled, kind=kind, tip="N")
 
     def open_next(self) -> None:
-        """Open the lesson after this one, or else the first that is not solved."""
+        """Open the lesson after this one's topic, or else the first that is not solved."""
         if (path := self._next()) is not None:
             open_file(self._state, path)
 
@@ -92,7 +92,8 @@ class LessonControls:
 
     def _next(self) -> Path | None:
         course = self._state.progress.course()
-        if (current := self._current(course)) is None:
+        topic = topic_of(self._state.session.scenario)
+        if (current := next((lesson for lesson in course if lesson.topic == topic), None)) is None:
             return self._state.progress.next_lesson()
         return next((lesson.path for lesson in course[course.index(current) + 1 :]), None)
 

@@ -112,7 +112,10 @@ class PracticeView(AimingView):
         status = self.attempt.status(None if best is None else best.objective)
         notes = [(status.text, _STATUS_COLOURS[status.kind])]
         if self.hint is not None:
-            notes.insert(0, (f"{self.hint.text} {self.hint.reason}", theme.GOLD))
+            notes[:0] = [
+                (self.hint.text, theme.GOLD),
+                *[(self.hint.reason, theme.TEXT)] * bool(self.hint.reason),
+            ]
         needs = [
             len(ui.wrap(text, column.rest.width - 12)) * line_height(theme.BODY) + 6 for text, _ in notes
         ]

@@ -65,6 +65,8 @@ def test_a_new_exercise_is_on_the_lessons_topic_or_on_one_that_is_asked_for(laun
         assert (user.state.view, user.session.scenario.exercise.topic) == ("Practise", "angle")
         seen.add(user.session.scenario.exercise.id)
     assert len(seen) == 2
+    user.key("n")
+    assert user.state.draft.path.name == "lesson-3-speed.yaml"
     user = launch()
     user.key("6")
     user.choose("exercise", "speed")
@@ -136,6 +138,7 @@ def test_a_plan_is_flown_beside_the_optimum_and_is_still_there_afterwards(user, 
 def test_orders_fire_hold_and_are_taken_back_and_the_game_replays(user, skirmish, tmp_path, written):
     user.state.record(tmp_path / "game.skyrec")
     user.key("8")
+    assert not user.view.scene().links, "the policy's plan would give a lesson's answer away"
     user.click("command.start")
     aim(user, [("B1", "R2"), ("B1", "R3")])
     user.click("R3", pygame.BUTTON_RIGHT)
