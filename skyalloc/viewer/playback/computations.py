@@ -2,7 +2,7 @@
 
 import copy
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,17 +34,20 @@ def engagement_steps(
     The first ``known`` frames are run again and dropped, which brings a rewound run back to its state.
     """
     engagement, tick = Engagement(scenario, seed=seed), 0
-    while True:
-        batch: list[Frame] = []
+
+    def batch() -> Iterator[Frame]:
+        nonlocal tick
         deadline = time.perf_counter() + _BATCH_SECONDS
-        while tick <= last:
+        while tick <= last and not engagement.finished:
             frame = _step(engagement, changes.get(tick, {}))
             if tick >= known:
-                batch.append(frame)
+                yield frame
             tick += 1
-            if frame.finished or time.perf_counter() > deadline:
-                break
-        last, changes = yield batch
+            if time.perf_counter() > deadline:
+                return
+
+    while True:
+        last, changes = yield list(batch())
 
 
 def _step(engagement: Engagement, changed: Mapping[str, Any]) -> Frame:

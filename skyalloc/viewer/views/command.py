@@ -182,7 +182,7 @@ class CommandView(AimingView):
         self._checked = session.tick
 
     def _ordered_frame(self) -> Frame:
-        """Return the frame on show, with the student's newest orders as its intents, and no other policy's."""
+        """Return the frame on show, with only the student's newest orders as its intents."""
         frame = self.session.frame
         return _with_orders(frame, self.orders if self.state.commanded else Orders())
 

@@ -109,13 +109,15 @@ def test_stepping_the_timeline_keeps_the_plan(user):
     assert user.view.attempt.pairs == plan
 
 
-def test_a_plan_is_made_by_keyboard_with_its_arithmetic_and_a_reason_for_each_hint(user, written):
-    for key in ("6", "down", "return", "return", "backspace", "right", "return", "down", "return"):
+def test_a_plan_is_made_by_keyboard_with_its_arithmetic_and_a_reason_for_each_hint(user, written, writing):
+    for key in ("6", "down", "return", "return", "backspace", "right", "return", "down"):
         user.key(key)
+    user.post(pygame.KEYDOWN, key=pygame.K_RETURN, mod=0, unicode="")
+    shown = written(user)  # the table is written only on the frame that changes it
     assert sorted(user.view.attempt.pairs) == [("B1", "R1"), ("B1", "R2"), ("B2", "R2")]
     problem = user.view.attempt.problem
     value, survival = problem.value[1], np.prod(1 - problem.kill_probability[:, 1])
     terms = [f"{term:.3f}" for term in (value, survival, value * survival)]
-    assert {*terms, "R2: {} × {} = {}".format(*terms)} <= written(user)
+    assert {*terms, "R2: {} × {} = {}".format(*terms)} <= shown
     user.key("h")
-    assert any("%" in text or "at least" in text for text in written(user)) and user.view.hint.reason
+    assert user.view.hint.reason and user.view.hint.reason in " ".join(text for text, _, _ in writing(user))
