@@ -72,6 +72,7 @@ class Window:
         self._dialog: Dialog | None = None
         self._size = self.surface.size
         self._still = self._waited = 0.0
+        self._reached = 0
         self._tips = True
 
     @property
@@ -113,7 +114,8 @@ class Window:
             self._advance(0.0)
             return
         self._still += seconds
-        self._waited = self._waited + seconds if session.waiting else 0.0
+        stuck = session.waiting and len(session.timeline) == self._reached
+        self._waited, self._reached = self._waited + seconds if stuck else 0.0, len(session.timeline)
         self._draw(view, seconds)
 
     def close(self) -> None:
@@ -168,7 +170,7 @@ class Window:
         if dialog is not None and event.type == pygame.DROPFILE:
             self.overlay.commit_typing()
             dialog.keep_typing()
-        if event.type == pygame.QUIT:
+        if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             self._quit()
         elif event.type == pygame.DROPFILE:
             open_file(self.state, Path(event.file))

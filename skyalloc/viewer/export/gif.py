@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from PIL import GifImagePlugin, Image
-from scipy.spatial import KDTree
 
 from skyalloc.viewer.ui import theme
 
@@ -27,6 +26,8 @@ def palette() -> NDArray[np.uint8]:
 
 def write_gif(pictures: Iterable[Image.Image], path: Path, rate: int) -> Generator[None, None, None]:
     """Write a looping GIF, pausing after each picture. ``rate`` a second must divide 100."""
+    from scipy.spatial import KDTree  # here, since it would slow every start of the window
+
     colours = palette()
     nearest, before = KDTree(colours), None
     with path.open("wb") as file:

@@ -46,7 +46,7 @@ class QbitCircle:
         now = self._now
         if now is None or now.angles is None or now.circle is None:
             return
-        side = min(area.height, area.width - _KEY_WIDTH)
+        side = min(area.height, area.width - _KEY_WIDTH - 6)
         centre, radius = np.array([area.left + side / 2, area.top + side / 2]), side / 2 - 28
         self._draw_arcs(ui, Rect(area.topleft, (side, side)), centre, radius, now.circle.tolist())
         angles = now.angles[:_MOST_DOTS, self.missile]
