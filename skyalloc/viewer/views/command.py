@@ -223,13 +223,13 @@ class CommandView(AimingView):
 
     def _draw_orders(self, ui: Ui, column: Column, frame: Frame) -> None:
         held = self.orders.hold
-        for index, row in ui.scrolled("orders", column.rest, len(frame.intents), 34):
+        for index, row in ui.scrolled("orders", column.rest, len(frame.intents), 38):
             intent = frame.intents[index]
-            words, switch, remove = cells(row.inflate(0, -8), row.width - 88, 50, 26)
-            lines = Column(Rect(words.left, row.top + 1, words.width, 32))
+            words, switch, remove = cells(row.inflate(0, -12), row.width - 88, 50, 26)
+            lines = Column(Rect(words.left, row.top + 3, words.width, 32))
             until = "" if intent.until_s is None else f", until {clock(intent.until_s)}"
             name = f"{missiles.MARKS[intent.state]} {intent.shooter} → {intent.target}"
-            ui.text(name, lines.take(17, 0), missiles.COLOURS[intent.state])
+            ui.text(name, lines.take(16, 0), missiles.COLOURS[intent.state])
             ui.text(intent.reason + until, lines.take(14), theme.MUTED, theme.Style(10))
             ui.area(f"order.{index}", words, missiles.intent_text(intent))
             text = "Fire" if intent[:2] in held else "Hold"

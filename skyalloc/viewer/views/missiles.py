@@ -24,7 +24,11 @@ _MARK_WIDTH = 14
 
 def intent_text(intent: Intent) -> str:
     """Say what a missile on the rail is waiting for, and until when."""
-    until = "" if intent.until_s is None else f" until {clock(intent.until_s)}"
+    until = (
+        ""
+        if intent.until_s is None
+        else f" {'until' if intent.state == 'held' else 'for'} {clock(intent.until_s)}"
+    )
     return f"{intent.shooter} at {intent.target}, {intent.state}{until}: {intent.reason}"
 
 
