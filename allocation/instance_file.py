@@ -35,6 +35,6 @@ def instance_from(data: Any, **table: Unpack[TableOptions]) -> AllocationProblem
         faults = FaultList("the mapping" if isinstance(data, Mapping) else "the list")
         blocks = tree_blocks(as_tree(data), options, faults)
     else:
-        faults = FaultList("the frame" if is_frame(data) else "the array")
+        faults = FaultList("the DataFrame" if is_frame(data) else "the array")
         blocks = [data_block(data, faults.file)]
     return build_problem(blocks, options, *given_lists(options), faults)

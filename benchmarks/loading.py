@@ -73,7 +73,7 @@ def main() -> None:
             path = Path(folder) / f"matrix.{ending}"
             write(path, matrix)
             megabytes = path.stat().st_size / 2**20
-            theirs = timed(read, path)[1]
+            theirs = min(timed(read, path)[1] for _ in range(2))
             problem, ours = timed(load_problem, path, values=np.arange(side))
         if not np.array_equal(problem.kill_probability, matrix):
             raise SystemExit(f"the .{ending} file came back different")

@@ -52,11 +52,13 @@ def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | All
         return source
     if isinstance(source, Mapping | list | tuple) or hasattr(source, "shape"):
         return instance_from(source, **options)
-    raise InputError(f"expected a path, a name, a problem, a frame or an array, not {type(source).__name__}")
+    raise InputError(
+        f"expected a path, a name, a problem, a DataFrame or an array, not {type(source).__name__}"
+    )
 
 
 def load_problem(source: Source, **table: Unpack[TableOptions]) -> AllocationProblem:
-    """Return the problem in a file, a bundled scenario, a frame, an array, a list of rows or a mapping.
+    """Return the problem in a file, a bundled scenario, a DataFrame, an array, a list or a mapping.
 
     That of a scenario is blue's, at the opening positions. For a matrix, ``values`` and ``stock`` are each
     a file, a label in the source, or the numbers. ``sheet``, ``rows``, ``header``, ``index``, ``percent``,

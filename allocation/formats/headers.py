@@ -81,8 +81,8 @@ def index_columns(
         numbering.append(len(numbering))
     headed = [at for at, top in enumerate(tops or ()) if labels.roles_in(top)]
     for at in (*headed, 0, len(numbering) or 1, width - 1):
-        names = _column(body, at)
-        if not _are_names(names) or (at and tops and labels.is_summary("".join(tops[at : at + 1]))):
+        names = _column(body, at) if at < width else []
+        if not _are_names(names) or (at and tops and labels.is_summary(tops[at])):
             continue
         if numbering:
             return [at, *numbering] if len(set(names)) == len(names) and at not in numbering else numbering

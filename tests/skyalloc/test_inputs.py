@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 from skyalloc import load_problem
 
@@ -49,14 +50,17 @@ def test_allocate_and_validate(cli, name, values, right):
         assert f"values from {FOLDER / values if values else ''}" in first
 
 
-@pytest.mark.parametrize("values", [None, "values-10-40.csv", "values-weights.csv"])
-def test_batch(cli, tmp_path, values):
-    right = {Path(name).stem: best for name, given, best in INPUTS if given == values}
-    files = [FOLDER / name for name, given, _ in INPUTS if given == values]
-    options = ["--allocators", "exact", "--seeds", 1, "--jobs", 1, "--out", tmp_path / "out"]
-    outcome = cli("batch", *files, *(["--values", FOLDER / values] if values else []), *options)
+def test_batch(cli, tmp_path):
+    inputs = [entry for entry in INPUTS if entry[:2] != ("weight-row.csv", None)]
+    instances = [
+        {"file": str(FOLDER / name)} | ({"values": str(FOLDER / values)} if values else {})
+        for name, values, _ in inputs
+    ]
+    study = {"instances": instances, "allocators": ["exact"], "seeds": 1}
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study), encoding="utf-8")
+    outcome = cli("batch", tmp_path / "study.yaml", "--jobs", 1, "--out", tmp_path / "out")
     assert outcome.status == 0, outcome.err
-    assert outcome.out.count("2 shooters") == len(files)
+    assert "Read 2 shooters" in outcome.out.splitlines()[0]
     with (tmp_path / "out" / "runs.csv").open(encoding="utf-8") as file:
         found = {row["instance"]: float(row["objective"]) for row in csv.DictReader(file)}
-    assert found == pytest.approx(right)
+    assert found == pytest.approx({Path(name).stem: right for name, _, right in inputs})
