@@ -5,10 +5,9 @@ description: >-
   greedy have the same additions, so two controls show what a method adds: uniform sampling, and
   iterated local search. A time limit makes the results depend on the machine and its load.
 matrices:
-  - {shooters: 200, targets: 400, missiles: 3, family: wide, count: 3, first_seed: 100}
-  - {shooters: 200, targets: 100, family: product, count: 3, first_seed: 100}
-  - {shooters: 200, targets: 100, family: by-shooter, count: 3, first_seed: 100}
-  - {shooters: 400, targets: 100, family: uniform, count: 3, first_seed: 100}
+  - {shooters: 200, targets: 400, missiles: 3, family: wide, count: 4, first_seed: 200}
+  - {shooters: 200, targets: 100, family: product, count: 4, first_seed: 200}
+  - {shooters: 100, targets: 120, missiles: 3, family: product, count: 4, first_seed: 200}
 allocators: [adcqga, dcqga, ga, ils, random, greedy]
 time_limit_s: 0.5
 bound_time_limit_s: 5
