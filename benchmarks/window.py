@@ -1,6 +1,6 @@
 """The window's frame rate while solvers run, its answer during first-run compilation, and its memory.
 
-python benchmarks/window.py [--only first-run|memory|small|large] [--policy instant]
+python benchmarks/window.py [--only first-run|memory|small|large|whole] [--policy instant]
 
 It uses the screen if there is one. Without one, SDL's dummy driver draws everything but shows nothing.
 """
@@ -18,7 +18,7 @@ from tables import met, row, table
 from allocation.allocator import Allocator
 from sim.generate import generate_scenario
 from skyalloc.viewer.display import present, video
-from skyalloc.viewer.launch import display_available
+from skyalloc.viewer.launch import display_available, early_workers
 from skyalloc.viewer.playback.worker import ProcessWorker
 from skyalloc.viewer.screen import Screen
 from skyalloc.viewer.window import Window
@@ -29,8 +29,8 @@ SIZES = ((1280, 720), (1920, 1080))
 
 
 @contextmanager
-def opened(scenario, allocator=None, policy=None):
-    window = Window(Screen(SIZES[0]), ProcessWorker)
+def opened(scenario, allocator=None, policy=None, make_worker=ProcessWorker):
+    window = Window(Screen(SIZES[0]), make_worker)
     try:
         window.state.load(scenario, None, allocator, policy=policy)
         yield window
@@ -77,13 +77,28 @@ def frame_rates(blue, red, target, seconds, policy):
                 row(case, measured, f"{target} a second", met(rate >= target))
 
 
+def whole_run(policy):
+    """Watch 50 against 160 to its end at five times real time, and find the slowest second."""
+    with opened(generate_scenario(50, 160), policy=policy) as window:
+        window.screen.native.size, session = SIZES[1], window.state.session
+        frame_times(window, lambda: len(session.timeline) < 2, rest=0.05)
+        session.speed = 5
+        times = frame_times(window, lambda: not session.at_end)
+    slowest = np.bincount(times.cumsum().astype(int))[:-1].min()
+    pace = session.frame.time_s / times.sum()
+    measured = f"{1 / times.mean():.0f} a second; {slowest} in the slowest; {pace:.1f} times real time"
+    row(f"50 against 160, {policy}, the whole run, 1920x1080", measured, "30 a second", met(slowest >= 30))
+
+
 def first_run(policy):
     """Start with an empty numba cache, and time the frames until a plan stands beside its optimum."""
     with tempfile.TemporaryDirectory() as cache:
         os.environ["NUMBA_CACHE_DIR"] = cache
-        with opened(generate_scenario(5, 16), policy=policy) as window:
+        with (
+            early_workers(lookahead=policy == "lookahead") as workers,
+            opened(generate_scenario(5, 16), None, policy, workers) as window,
+        ):
             began = time.perf_counter()
-            window.state.compile_ahead()
             times = frame_times(window, lambda: window.state.comparison()[1] is None, rest=0.01)[1:]
             compiling = time.perf_counter() - began
         del os.environ["NUMBA_CACHE_DIR"]
@@ -113,7 +128,9 @@ def main():
     parser.add_argument("--seconds", type=float, default=3.0, help="how long to time each view")
     parser.add_argument("--ticks", type=int, default=5000, help="the length of the long run")
     parser.add_argument("--policy", default="lookahead", help="blue's policy")
-    parser.add_argument("--only", choices=("first-run", "memory", "small", "large"), help="run one part")
+    parser.add_argument(
+        "--only", choices=("first-run", "memory", "small", "large", "whole"), help="run one part"
+    )
     arguments = parser.parse_args()
     with video(None if display_available() else "dummy"):
         print(f"Video driver: {pygame.display.get_driver()}")
@@ -122,6 +139,7 @@ def main():
             "first-run": lambda: first_run(arguments.policy),
             "memory": lambda: long_run(arguments.ticks),
             "small": lambda: frame_rates(5, 16, 60, arguments.seconds, arguments.policy),
+            "whole": lambda: whole_run(arguments.policy),
             "large": lambda: frame_rates(50, 160, 30, arguments.seconds, arguments.policy),
         }
         for name, part in parts.items():

@@ -11,7 +11,7 @@ import pygame
 
 from sim.summary import Summary
 from skyalloc.viewer.export.clip import picture_of
-from skyalloc.viewer.playback.worker import ProcessWorker, Worker
+from skyalloc.viewer.playback.worker import Worker
 from skyalloc.viewer.screen import DEFAULT_SIZE, Screen
 from skyalloc.viewer.shortcuts import is_unwanted_repeat
 from skyalloc.viewer.state import WindowState
@@ -60,19 +60,19 @@ def usable_driver(*, unseen: bool) -> bool:
         return False
 
 
-def run_window(prepare: Callable[[WindowState], object], *, close_unseen: bool = True) -> Summary:
+def run_window(
+    prepare: Callable[[WindowState], object], make_worker: Callable[[], Worker], *, close_unseen: bool = True
+) -> Summary:
     """Show what ``prepare`` loads until the window is closed, and sum up its run.
 
     With a driver that nobody can see or close, the run is played at full speed and the window closes itself.
     """
     with video():
         unseen = pygame.display.get_driver() in UNSEEN_DRIVERS
-        window = Window(Screen(DEFAULT_SIZE if unseen else None), ProcessWorker)
+        window = Window(Screen(DEFAULT_SIZE if unseen else None), make_worker)
         state = window.state
         try:
             prepare(state)
-            if state.view == "Watch":
-                state.compile_ahead()
             if unseen and close_unseen:
                 _play_through(window, state.session.scenario.ticks)
             else:

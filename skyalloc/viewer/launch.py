@@ -2,8 +2,11 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from importlib import metadata
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +14,9 @@ from allocation.allocator import Allocator
 from sim.recording import Recording
 from sim.scenario import Scenario
 from sim.summary import Summary
+from skyalloc.course.lessons import opening_view
+from skyalloc.viewer.playback import computations
+from skyalloc.viewer.playback.worker import Computation, ProcessWorker, Worker
 
 if TYPE_CHECKING:
     from skyalloc.viewer.state import WindowState
@@ -60,7 +66,23 @@ def play(
         if record is not None:
             state.record(Path(record))
 
-    return _open(prepare)
+    if opening_view(scenario, path) != "watch":
+        return _open(prepare)
+    policies = policy or scenario.blue.policy, red_policy or scenario.red.policy
+    with early_workers(lookahead="lookahead" in policies) as make_worker:
+        return _open(prepare, make_worker=make_worker)
+
+
+@contextmanager
+def early_workers(*, lookahead: bool) -> Iterator[Callable[[], Worker]]:
+    """Yield a maker of workers whose first two, for simulating and for proving, are already at work.
+
+    They load and compile while this process imports pygame, which shortens every start.
+    """
+    with closing(ProcessWorker()) as simulating, closing(ProcessWorker()) as proving:
+        Computation(simulating).start(computations.once, computations.load_engine)
+        Computation(proving).start(computations.once, computations.compile_ahead, lookahead)
+        yield partial(next, chain((simulating, proving), iter(ProcessWorker, None)))
 
 
 def save_screenshot(
@@ -99,10 +121,13 @@ def _open(
     at: float = 0.0,
     *,
     close_unseen: bool = True,
+    make_worker: Callable[[], Worker] = ProcessWorker,
 ) -> Summary:
     check_pygame()
     from skyalloc.viewer.display import run_window, save_window
 
     return (
-        save_window(prepare, at, screenshot) if screenshot else run_window(prepare, close_unseen=close_unseen)
+        save_window(prepare, at, screenshot)
+        if screenshot
+        else run_window(prepare, make_worker, close_unseen=close_unseen)
     )

@@ -74,7 +74,6 @@ class WindowState:
         self._workers = simulating, proving, searching, self.exporter = [make_worker() for _ in range(4)]
         self.choices = Choices((simulating, searching))
         self.search: Computation[Any] = Computation(searching)
-        self._compiling: Computation[None] = Computation(proving)
         self.trials: GrowingAnswer[Any] = GrowingAnswer(searching)
         self.exercise: Computation[Scenario] = Computation(proving)
         self._comparisons: LatestAnswer[Comparison] = LatestAnswer(proving)
@@ -86,11 +85,6 @@ class WindowState:
     def progress(self) -> Progress:
         """The student's scores and plans, which are read when they are first wanted."""
         return Progress()
-
-    def compile_ahead(self) -> None:
-        """Have the worker that proves compile what the run will soon need, which shortens a first start."""
-        lookahead = "lookahead" in map(self.session.chosen, ("policy", "red_policy"))
-        self._compiling.start(computations.once, computations.compile_ahead, lookahead)
 
     def welcome(self) -> None:
         """Point a newcomer to the lessons, and say if the progress file could not be read."""

@@ -1,6 +1,7 @@
 """The work that the window hands to its workers. Nothing here imports pygame."""
 
 import copy
+import importlib
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -76,6 +77,11 @@ def once(function: Callable[..., Any], *arguments: Any) -> Steps[Any]:
 def optimum(problem: AllocationProblem, stages: int = 1) -> Allocation:
     """Return the optimum with its proof or, if that takes too long, the best plan and bound so far."""
     return best_plan(problem, stages, _PROOF_SECONDS)
+
+
+def load_engine() -> None:
+    """Import the compiler and the engine's loops, which the first tick needs."""
+    importlib.import_module("sim.motion")
 
 
 def compile_ahead(lookahead: bool) -> None:
