@@ -17,10 +17,10 @@ from tables import met, row, table
 
 from allocation.allocator import Allocator
 from sim.generate import generate_scenario
-from skyalloc.viewer.display import present, video
+from skyalloc.viewer.display import present
 from skyalloc.viewer.launch import display_available, early_workers
 from skyalloc.viewer.playback.worker import ProcessWorker
-from skyalloc.viewer.screen import Screen
+from skyalloc.viewer.screen import Screen, video
 from skyalloc.viewer.window import Window
 
 import pygame  # isort: skip (after the viewer, which silences its greeting)

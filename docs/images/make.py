@@ -12,11 +12,10 @@ from PIL import Image
 
 from sim.scenario_file import load_scenario, scenario_path
 from skyalloc.course.progress import FOLDER_VARIABLE
-from skyalloc.viewer.display import video
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.export.gif import palette, write_gif
 from skyalloc.viewer.playback.worker import Worker
-from skyalloc.viewer.screen import Screen
+from skyalloc.viewer.screen import Screen, video
 from skyalloc.viewer.window import Window
 
 HERE = Path(__file__).parent

@@ -1,9 +1,7 @@
-"""Start pygame, and run the window's loop on the main thread."""
+"""Run the window's loop on the main thread."""
 
-import os
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from itertools import filterfalse, pairwise
 from pathlib import Path
 
@@ -12,7 +10,7 @@ import pygame
 from sim.summary import Summary
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.playback.worker import Worker
-from skyalloc.viewer.screen import DEFAULT_SIZE, Screen
+from skyalloc.viewer.screen import DEFAULT_SIZE, UNSEEN_DRIVERS, Screen, video
 from skyalloc.viewer.shortcuts import is_unwanted_repeat
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.window import Window
@@ -20,44 +18,8 @@ from userfiles.atomic import replacing
 
 FRAME_RATE = 60
 _RESTING_RATE = 20
-UNSEEN_DRIVERS = ("dummy", "offscreen")
 _KEY_REPEAT = (400, 50)
-_SDL_SETTINGS = {
-    # Without this SDL turns SIGTERM into a request to close, which unsaved work could hold up.
-    "SDL_NO_SIGNAL_HANDLERS": "1",
-    # Real pixels on Windows, and not a blurred enlargement. The UI scale follows the window's size.
-    "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
-}
 _LONGEST_STEP_SECONDS = 0.1
-
-
-@contextmanager
-def video(driver: str | None = None) -> Iterator[None]:
-    """Start SDL's video, with another ``driver`` than the user's if one is named. Sound is never started."""
-    settings = _SDL_SETTINGS | ({"SDL_VIDEODRIVER": driver} if driver else {})
-    before = {name: os.environ.get(name) for name in settings}
-    os.environ.update(settings)
-    try:
-        pygame.display.init()
-    except pygame.error as error:
-        raise OSError(f"cannot open a window: {error}") from None
-    finally:
-        for name, value in before.items():
-            os.environ.update({name: value}) if value is not None else os.environ.pop(name)
-    pygame.font.init()
-    try:
-        yield
-    finally:
-        pygame.display.quit()
-
-
-def usable_driver(*, unseen: bool) -> bool:
-    """Tell whether SDL finds a screen. When there is none it falls back on an ``unseen`` driver."""
-    try:
-        with video():
-            return unseen or pygame.display.get_driver() not in UNSEEN_DRIVERS
-    except OSError:
-        return False
 
 
 def run_window(

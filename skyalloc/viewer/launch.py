@@ -44,7 +44,7 @@ def display_available() -> bool:
     if not chosen and not has_desktop:
         return False
     check_pygame()
-    from skyalloc.viewer.display import usable_driver
+    from skyalloc.viewer.screen import usable_driver
 
     return usable_driver(unseen=bool(chosen))
 

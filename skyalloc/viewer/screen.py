@@ -1,12 +1,50 @@
-"""The operating system's window."""
+"""SDL's video, and the operating system's window."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pygame
 
 from skyalloc.viewer.map.symbols import symbol
 
 DEFAULT_SIZE = (1280, 720)
+UNSEEN_DRIVERS = ("dummy", "offscreen")
+_SDL_SETTINGS = {
+    # Without this SDL turns SIGTERM into a request to close, which unsaved work could hold up.
+    "SDL_NO_SIGNAL_HANDLERS": "1",
+    # Real pixels on Windows, and not a blurred enlargement. The UI scale follows the window's size.
+    "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
+}
+
+
+@contextmanager
+def video(driver: str | None = None) -> Iterator[None]:
+    """Start SDL's video, with another ``driver`` than the user's if one is named. Sound is never started."""
+    settings = _SDL_SETTINGS | ({"SDL_VIDEODRIVER": driver} if driver else {})
+    before = {name: os.environ.get(name) for name in settings}
+    os.environ.update(settings)
+    try:
+        pygame.display.init()
+    except pygame.error as error:
+        raise OSError(f"cannot open a window: {error}") from None
+    finally:
+        for name, value in before.items():
+            os.environ.update({name: value}) if value is not None else os.environ.pop(name)
+    pygame.font.init()
+    try:
+        yield
+    finally:
+        pygame.display.quit()
+
+
+def usable_driver(*, unseen: bool) -> bool:
+    """Tell whether SDL finds a screen. When there is none it falls back on an ``unseen`` driver."""
+    try:
+        with video():
+            return unseen or pygame.display.get_driver() not in UNSEEN_DRIVERS
+    except OSError:
+        return False
 
 
 class Screen:

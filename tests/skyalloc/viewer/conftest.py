@@ -5,9 +5,9 @@ import pytest
 
 from allocation.allocator import Allocator
 from sim.scenario_file import load_scenario, parse_scenario, scenario_path
-from skyalloc.viewer.display import present, video
+from skyalloc.viewer.display import present
 from skyalloc.viewer.playback.worker import Worker
-from skyalloc.viewer.screen import Screen
+from skyalloc.viewer.screen import Screen, video
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.window import Window
