@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from allocation.formats.plans import Shots, table_shots, tree_shots
+from allocation.formats.plans import PlanEntry, table_shots, tree_shots
 from allocation.formats.rules import FaultList, NameIndex
 from allocation.formats.tree import is_tree, open_tree
 from allocation.problem import AllocationProblem, Plan
@@ -42,7 +42,7 @@ def _indexes(problem: AllocationProblem) -> tuple[NameIndex, NameIndex]:
     return NameIndex("shooter", problem.shooters), NameIndex("target", problem.targets)
 
 
-def _plan(listed: Iterable[Shots], problem: AllocationProblem, faults: FaultList) -> Plan:
+def _plan(listed: Iterable[PlanEntry], problem: AllocationProblem, faults: FaultList) -> Plan:
     shooters, targets = _indexes(problem)
     counts = np.zeros(problem.kill_probability.shape, np.int64)
     fired = np.zeros(len(problem.stock), np.int64)

@@ -25,7 +25,7 @@ MATRIX_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".od
 _FIGHTERS = re.compile(r"\bfighters[\"']? *:", re.IGNORECASE)
 _KEY = re.compile(r"(?<![\w-])([^\W\d][\w -]{0,40})[\"']? *:")
 _SCENARIO_KEYS = frozenset({"blue", "red", "x_km", "zones", "engagement"})
-_ROW_OF_CHANCES = re.compile(r"0\.\d+[\"']?\s*[,\]}]|- 0\.\d")
+_ROW_OF_CHANCES = re.compile(r"\b[01]\.\d+[\"']?\s*[,\]}]|- [01]\.\d|\[\s*\[")
 _SAMPLE = 200_000
 
 

@@ -112,7 +112,7 @@ def _detect_separator(text: list[str]) -> str:
     sample = [line for line in text[: 50 * _SAMPLE_LINES] if line.strip(" ") and not line.startswith("# ")]
     lines = [re.sub(r'"[^"]*"', "x", line[:_SAMPLE_WIDTH]).strip(" ") for line in sample[:_SAMPLE_LINES]]
     with_comma = [line for line in lines if "," in line]
-    is_column = len(with_comma) < len(lines) or all(map(_DECIMAL_COMMA.fullmatch, lines))
+    is_column = len(with_comma) < len(lines) or (len(lines) > 1 and all(map(_DECIMAL_COMMA.fullmatch, lines)))
     if with_comma and is_column and all(map(is_number, with_comma)):
         return ";"  # a single column with decimal commas
     for separator in _SEPARATORS:

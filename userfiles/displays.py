@@ -36,7 +36,9 @@ def read_display(lines: list[str], first: int, file: str) -> Table:
     from_r = any(map(_R_OPENING.match, lines[:9]))
     printed = bool(from_r or headings or scales)
     table = split_lines(lines, file, first, " " if printed else None)
-    rows = _with_index_name_in_corner(table.rows, lines, first) if table.separator == " " else table.rows
+    if table.separator != " ":
+        return table
+    rows = _with_index_name_in_corner(table.rows, lines, first)
     rows = _join_numbered_columns(rows, headings, file) if headings else _join_wrapped(rows)
     if from_r:
         rows = _without_positions(rows)

@@ -19,7 +19,7 @@ _LIST_KEYS = ("assignment", "assignments", "plan")
 _SHAPE = 'expected {"shooter": NAME, "target": NAME}'
 
 
-class Shots(NamedTuple):
+class PlanEntry(NamedTuple):
     """Some missiles of one shooter at one target, as written. With no target they are held."""
 
     line: int
@@ -28,7 +28,9 @@ class Shots(NamedTuple):
     missiles: float
 
 
-def table_shots(table: Table, shooters: NameIndex, targets: NameIndex, faults: FaultList) -> Iterator[Shots]:
+def table_shots(
+    table: Table, shooters: NameIndex, targets: NameIndex, faults: FaultList
+) -> Iterator[PlanEntry]:
     """Read rows of shooter, target and perhaps missiles, or a grid of counts with a column per target."""
     first, *rest = table.body()
     fields = [_FIELDS.get(keyword(cell)) for cell in first.cells]
@@ -45,10 +47,10 @@ def table_shots(table: Table, shooters: NameIndex, targets: NameIndex, faults: F
     for line, cells in _even_rows(rest, len(fields), faults):
         given = dict(zip(fields, cells, strict=False))
         missiles = faults.number("missiles", table.number, given.get("missiles", "1"), line)
-        yield Shots(line, given["shooter"], given["target"], missiles)
+        yield PlanEntry(line, given["shooter"], given["target"], missiles)
 
 
-def tree_shots(tree: Any, faults: FaultList) -> Iterator[Shots]:
+def tree_shots(tree: Any, faults: FaultList) -> Iterator[PlanEntry]:
     """Read a list of shots, or a mapping from shooter to targets. Either may stand under ``assignment``."""
     line = 1
     if isinstance(tree, LinedDict) and (keys := [key for key in tree if keyword(key) in _LIST_KEYS]):
@@ -67,7 +69,7 @@ def tree_shots(tree: Any, faults: FaultList) -> Iterator[Shots]:
         raise faults.refusal(f"a plan is a list of shots; for each, {_SHAPE}", line)
 
 
-def _item_shots(item: Any, line: int, faults: FaultList) -> Iterator[Shots]:
+def _item_shots(item: Any, line: int, faults: FaultList) -> Iterator[PlanEntry]:
     given: dict[str | None, Any] = {}
     if isinstance(item, dict):
         given = {_FIELDS.get(keyword(key)): value for key, value in item.items()}
@@ -78,7 +80,7 @@ def _item_shots(item: Any, line: int, faults: FaultList) -> Iterator[Shots]:
         given = {"shooter": item[0], "target": item[1]}
     if isinstance(given.get("shooter"), str) and isinstance(given.get("target", []), str | None):
         missiles = faults.number("missiles", read_number, given.get("missiles", "1"), line)
-        yield Shots(line, given["shooter"], given["target"] or "", missiles)
+        yield PlanEntry(line, given["shooter"], given["target"] or "", missiles)
     else:
         faults.add(_SHAPE, line)
 
@@ -91,13 +93,13 @@ def _heads_grid(first: Row, rest: list[Row], targets: NameIndex) -> bool:
     return 2 * named >= len(first.cells) - 1 > 0
 
 
-def _grid_shots(table: Table, header: Row, rows: list[Row], faults: FaultList) -> Iterator[Shots]:
+def _grid_shots(table: Table, header: Row, rows: list[Row], faults: FaultList) -> Iterator[PlanEntry]:
     faults.check_names("target", [(header.line, name) for name in header.cells[1:]])
     faults.check_names("shooter", [(row.line, row.cells[0]) for row in rows])
     for line, cells in _even_rows(rows, len(header.cells), faults):
         for target, cell in zip(header.cells[1:], cells[1:], strict=False):
             if missiles := faults.number("missiles", table.number, cell or "0", line, f"column {target}"):
-                yield Shots(line, cells[0], target, missiles)
+                yield PlanEntry(line, cells[0], target, missiles)
 
 
 def _even_rows(rows: list[Row], width: int, faults: FaultList) -> Iterator[Row]:

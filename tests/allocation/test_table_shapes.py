@@ -93,6 +93,11 @@ def test_values_and_stocks_by_label(load):
         load(text, values="Bedeutng", stock="on board")
 
 
+def test_a_row_of_sure_kills_does_not_start_a_second_part(load):
+    text = "| | A | B |\n|--|--|--|\n| X | 0.9 | 0.8 |\n| Y | 1 | 1.0 |\n| value | 10 | 40 |\n"
+    assert numbers(load(text)) == ([[0.9, 0.8], [1, 1]], [10, 40], [1, 1])
+
+
 def test_missing_pairs_take_the_blank(load):
     problem = load("weapon,target,p\nX,A,0.9\nX,B,0.8\nY,A,0.5\n", values="10,40", blank=0)
     assert problem.kill_probability.tolist() == [[0.9, 0.8], [0.5, 0]]
@@ -118,6 +123,12 @@ def test_missing_pairs_take_the_blank(load):
 def test_files_of_values(load, tmp_path, values):
     (tmp_path / "v.txt").write_text(values, encoding="utf-8")
     assert numbers(load(NAMED, values=tmp_path / "v.txt")) == (SQUARE, [10, 40], [1, 1])
+
+
+@pytest.mark.parametrize(("text", "values"), [("0,5\n", [0, 5]), ("0,5\n0,25\n", [0.5, 0.25])])
+def test_values_that_start_with_zero(load, tmp_path, text, values):
+    (tmp_path / "v.csv").write_text(text, encoding="utf-8")
+    assert load(NAMED, values=tmp_path / "v.csv").value.tolist() == values
 
 
 def test_the_names_of_the_values_show_which_way_round(load):
