@@ -61,17 +61,23 @@ FIRST_PLAN = """
 import time
 from pathlib import Path
 from skyalloc.cli.app import main
-from skyalloc.viewer import display
 
 def until_the_first_plan(window, *_):
+    from skyalloc.viewer import display
     state = getattr(window, "state", None) or window.desk
     while not len(state.session.timeline):
         display.present(window, 1 / 60)
         time.sleep(1 / 60)
     Path(__file__).with_suffix(".txt").write_text(str(time.time()))
 
-if __name__ == "__main__":
+def open_window(*arguments, **options):  # imports the views no sooner than the program itself does
+    from skyalloc.viewer import display
     display._play_through = until_the_first_plan
+    return real_open(*arguments, **options)
+
+if __name__ == "__main__":
+    from skyalloc.viewer import launch
+    real_open, launch._open = launch._open, open_window
     main(["run", "default"])
 """
 
