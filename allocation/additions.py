@@ -30,10 +30,13 @@ class Additions(Settings):
     polish_effort: int = Field(
         default=50_000, ge=1, description="Moves that polishing may price, per evaluation"
     )
-    neighbours: int = Field(
+    polish_neighbours: int = Field(
         default=NEIGHBOURS, ge=0, description="Targets that polishing tries first for a missile, or 0 for all"
     )
 
+
+RESERVED = ("repair", "polish", "polish_share", "polish_effort")
+"""Names that always mean an addition. Any other that a user's solver has as a setting is the solver's."""
 
 _TUNED = Additions()
 _PAPER = Additions(trim=False, greedy_start=False, repair=False, polish=False)
@@ -50,17 +53,16 @@ def configure(
     """Apply each of ``settings`` to the solver's preset or to the additions, whichever has it."""
     parameters = method.preset(preset, categorical=True)
     additions = _PAPER if preset == "paper" else _TUNED
+    fields = type(parameters).model_fields
+    own = {key: value for key, value in settings.items() if key in fields and key not in RESERVED}
     if settings:
-        known = [*type(parameters).model_fields, *Additions.model_fields]
         for key in settings:
-            if key not in known:
-                raise SettingError.unknown("setting", key, known)
-        additions = additions.updated(
-            {key: settings[key] for key in settings if key in Additions.model_fields}
-        )
-        if not additions.polish and "greedy_start" not in settings:
+            if key not in fields and key not in Additions.model_fields:
+                raise SettingError.unknown("setting", key, [*fields, *Additions.model_fields])
+        added = {key: value for key, value in settings.items() if key not in own}
+        additions = additions.updated(added)
+        if not additions.polish and "greedy_start" not in added:
             additions = additions.updated({"greedy_start": False})
     if preset == "tuned" and additions.polish:
         parameters = parameters.model_copy(update=_WITH_POLISH.get(name))
-    own = {key: settings[key] for key in settings if key not in Additions.model_fields}
     return parameters.updated(own) if own else parameters, additions

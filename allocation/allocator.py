@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from allocation import ils
-from allocation.additions import configure
+from allocation.additions import RESERVED, Additions, configure
 from allocation.greedy import greedy_allocation, greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
@@ -80,12 +80,11 @@ class Allocator:
 
     def parameters(self) -> dict[str, object]:
         """Return every setting in force. This loads the allocator, and refuses a bad name or setting."""
-        return {key: value for group in self._groups() for key, value in group.model_dump().items()}
+        return {key: group.model_dump()[key] for key, group in self._owners().items()}
 
     def meanings(self) -> dict[str, str]:
         """Return a line about each setting."""
-        fields = (item for group in self._groups() for item in type(group).model_fields.items())
-        return {key: about.description or "" for key, about in fields}
+        return {key: type(group).model_fields[key].description or "" for key, group in self._owners().items()}
 
     def start(
         self,
@@ -145,11 +144,14 @@ class Allocator:
         """Whether this is ``greedy``, with its arguments checked once: engagements call it on every tick."""
         return self.name == "greedy" and self._resolve() == "greedy"
 
-    def _groups(self) -> tuple[Settings, ...]:
+    def _owners(self) -> dict[str, Settings]:
+        """Return the group that holds each setting: the solver's parameters, or the additions."""
         method = self._resolve()
         if not isinstance(method, Method):
-            return ()
-        return configure(self.label, method, self.preset, self.settings)
+            return {}
+        parameters, additions = configure(self.label, method, self.preset, self.settings)
+        own: dict[str, Settings] = dict.fromkeys(type(parameters).model_fields, parameters)
+        return own | {key: additions for key in Additions.model_fields if key in RESERVED or key not in own}
 
     def _resolve(self) -> Method | PlanFunction | str:
         check_budget(self.evaluations, self.time_limit)

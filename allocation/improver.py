@@ -33,7 +33,7 @@ class Improver:
     ) -> None:
         self.moves = 0
         self._tables, self._additions, self._late, self._watch = tables, additions, late, watch
-        self._descent = Descent(tables, additions.neighbours)
+        self._descent = Descent(tables, additions.polish_neighbours)
         self._longest = _LONGEST_DESCENT * additions.polish_effort * max(evaluations, _SHORTEST_RUN)
         self._earned = 0
         self._settled: set[float] = set()  # the objectives of local optima, which need no second polish

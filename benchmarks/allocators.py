@@ -105,7 +105,7 @@ def parts(_):
     variants = {
         "tuned": Allocator(),
         "greedy_start=false": Allocator(settings={"greedy_start": False}),
-        "neighbours=0": Allocator(settings={"neighbours": 0}),
+        "polish_neighbours=0": Allocator(settings={"polish_neighbours": 0}),
         "turning=3, pull=0.1": Allocator(settings={"turning": 3, "pull": 0.1}),
         "evaluations=1: greedy, polished once": Allocator(evaluations=1),
         "polish=false": Allocator(settings={"polish": False}),

@@ -13,11 +13,13 @@ from allocation.exact import solve_exact
 from allocation.fronts import trace_fronts
 from allocation.generate import MATRIX_FAMILIES, generate_matrix
 from allocation.greedy import greedy_plan
+from allocation.ils import IlsParameters, IteratedLocalSearch
 from allocation.local_search import polish
 from allocation.problem import HELD, AllocationProblem
 from allocation.tradeoff import TradeOffTracker
 from allocation.trimming import Trimmed
 from solvers.core.errors import SettingError
+from solvers.core.protocol import Method
 
 
 def well_stocked(stock, seed=0):
@@ -61,7 +63,7 @@ def test_polish_comes_near_the_hungarian_method(neighbours):
     problem = generate_matrix(200, 200)
     costs = problem.value * (1 - problem.kill_probability)
     optimum = costs[linear_sum_assignment(costs)].sum()
-    found = Allocator(settings={"neighbours": neighbours}, evaluations=1).solve(problem)
+    found = Allocator(settings={"polish_neighbours": neighbours}, evaluations=1).solve(problem)
     assert optimum * (1 - 1e-12) <= found.objective < 1.001 * optimum
     assert problem.objective(greedy_plan(problem)) > 1.01 * optimum
 
@@ -143,3 +145,12 @@ def test_fronts_are_reported_as_they_grow():
     assert (whole.within(2).plan != HELD).sum() == 2
     assert len(seen[0].found) < len(seen[-1].found)
     assert all(each.feasible for fronts in seen for each in fronts.found.values())
+
+
+def test_a_users_solver_keeps_a_setting_that_is_named_like_a_newer_addition():
+    class Own(IlsParameters):
+        trim: float = 0.5
+
+    allocator = Allocator(Method(IteratedLocalSearch, {"tuned": Own()}), settings={"trim": "0.25"})
+    assert allocator.parameters()["trim"] == 0.25
+    assert allocator.solve(generate_matrix(3, 2)).feasible
