@@ -38,7 +38,7 @@ class Ascent:
         self._temperature = max(0.1 * min(self.error, plan.cost.sum()) / plan.size, _COLDEST)
         self._reach = 10 * self._temperature
         self._room = float(_COLUMNS_PER_ROW * (plan.size + len(region.model.stock)))
-        self.cooling_fast = self._off_level = False
+        self.rounds, self._off_level = 0, False
         self.pool, self.excess = plan, np.zeros(plan.size)
         self._weight = self._use = np.ones(plan.size)
 
@@ -46,6 +46,7 @@ class Ascent:
         """Add columns to the pool, move the prices, and price them. ``plan`` keeps the pool feasible."""
         model, center = self._region.model, self._last
         pool, use = self._widened(plan)
+        self.rounds += 1
         rows = model.with_salvo(pool)
         start = leveled_prices(rows, model.supply, center.prices) if self._off_level else center.prices
         found = smoothed_prices(rows, model.supply, start, self._temperature, self._reach)
@@ -115,9 +116,8 @@ class Ascent:
             )
         elif lacking > 2 * smoothed + promised:
             self._reach, self._room = max(self._reach / 2, self._temperature), self._room * 1.1
-        self.cooling_fast = lacking + held_back < 0.02 * smoothed
         if lacking + held_back <= smoothed or self.error < self._temperature:
-            cooling = _COOLING**2 if self.cooling_fast else _COOLING
+            cooling = _COOLING**2 if lacking + held_back < 0.02 * smoothed else _COOLING
             self._temperature = max(self._temperature * cooling, _COLDEST)
             self._reach *= _COOLING**0.5
 

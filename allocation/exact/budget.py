@@ -41,6 +41,11 @@ class Budget:
         return self.share_used >= 1
 
     @property
+    def counts_work(self) -> bool:
+        """Whether there is a limit on work."""
+        return self._work < math.inf
+
+    @property
     def out_of_time(self) -> bool:
         """Whether the limit in seconds is reached."""
         return self.elapsed >= self._seconds

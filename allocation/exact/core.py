@@ -5,7 +5,8 @@ that target's cheapest. So a plan within ``slack`` of the bound uses only sets w
 cheapest. These are the core, and any plan outside the core costs at least the bound plus ``slack``.
 """
 
-from typing import NamedTuple
+import itertools
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -15,6 +16,7 @@ from allocation.exact.columns import Columns, Shots
 from allocation.exact.highs_model import add_columns, configure, partitioning
 from allocation.exact.model import Model
 
+_FREE_CHECKS = 10
 _MOST_NODES = 5000
 _WORK_PER_COLUMN = 3000
 _Status = highspy.HighsModelStatus
@@ -43,20 +45,25 @@ class Core(NamedTuple):
     def solve(self, start: Columns, budget: Budget) -> Partition:
         """Look for a better plan than the one whose columns are ``start``."""
         size = self.columns.size
-        # The root's cuts cannot be metered, so they are paid for first; they grow faster than the columns.
+        # The root LP cannot be stopped, so it is paid for first; it grows faster than the columns.
         root_work = _WORK_PER_COLUMN * (size + 500) * (1 + size / 20_000)
         if root_work > budget.work_left or budget.spent:
             return Partition(None, self.base, False)
         budget.charge(root_work)
         columns = start.joined(self.columns.unseen(set(start.identities().tolist())))
         highs = _binary_program(self.model, columns)
-        node_work = root_work / 20
-        nodes = int(min(budget.work_left / node_work + 1, _MOST_NODES))
-        configure(highs, time_limit=budget.seconds_left, mip_max_nodes=nodes)
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
+        checks = itertools.count()
+
+        def check(event: Any) -> None:
+            # HiGHS asks after each round of cuts and at each node. The first nodes cost as much as the root.
+            if next(checks) >= _FREE_CHECKS:
+                budget.charge(root_work if event.data_out.mip_node_count < 20 else root_work / 6)
+            event.interrupt(budget.spent)
+
+        configure(highs, time_limit=budget.seconds_left, mip_max_nodes=_MOST_NODES)
+        highs.cbMipInterrupt.subscribe(check)
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
-        budget.charge(node_work * max(info.mip_node_count - 1, 0))
         if status not in _TRUSTED or info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Partition(None, self.base, False)
         chosen = columns.select(np.array(highs.getSolution().col_value) > 0.5)

@@ -1,17 +1,23 @@
 """The best plan and the best bound so far."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
+
+import numpy as np
 
 from allocation.exact.budget import Budget
 from allocation.exact.model import SCALE, Model
 from allocation.greedy import greedy_plan
-from allocation.problem import AllocationProblem, Plan
+from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement
 
 _ROUNDING = 1e-12
 _CLOSED = 1e-10
+_SLICES = 40
+_WORK_PER_SLICE = 600_000
+_WORK_PER_PAIR = 3
 
 
 class Incumbent:
@@ -79,14 +85,21 @@ class Incumbent:
 
         self.offer(plan)
         problem, budget = self.problem, self._budget
-        work = 3 * len(problem.stock) * (problem.shots + len(problem.value))
-        if plan is not None and not self.proven and work < budget.work_left / 4 and not budget.spent:
+        pairs = problem.kill_probability.size
+        if (
+            plan is not None
+            and not self.proven
+            and _WORK_PER_PAIR * pairs < budget.work_left
+            and not budget.spent
+        ):
+            # Local search gives no bound, and on a large matrix it takes far longer than the proof.
+            slices = iter(range(_SLICES + pairs // 100_000))
 
             def stop() -> bool:
-                budget.charge(work / 3)
-                return budget.spent
+                budget.charge(_WORK_PER_SLICE)
+                return next(slices, None) is None or budget.spent
 
-            budget.charge(work)
+            budget.charge(_WORK_PER_PAIR * pairs + _WORK_PER_SLICE / 3)
             self.offer(polish(problem, plan, stop))
 
     def allocation(self) -> Allocation | None:
@@ -97,3 +110,15 @@ class Incumbent:
         objective = found.history[-1].objective
         bound = objective if bound >= objective * (1 - _ROUNDING) else bound
         return replace(found, evaluations=self._evaluations, seconds=self._budget.elapsed, lower_bound=bound)
+
+    def unsearched(self) -> Allocation:
+        """Return a plan that only keeps the limits, for when time ends before greedy's is ready."""
+        problem = self.problem
+        room, spare = problem.ceiling - problem.floor, problem.shots - int(problem.floor.sum())
+        even = bisect_left(range(spare + 1), spare, key=lambda most: np.minimum(room, most).sum())
+        extra = np.minimum(room, even)
+        extra[np.flatnonzero(extra == even)[: extra.sum() - spare]] -= 1
+        plan = np.full(problem.missiles, HELD, dtype=np.int64)
+        plan[: problem.shots] = np.repeat(np.arange(len(room)), problem.floor + extra)
+        bound = min(self.bound, problem.objective(plan))
+        return Allocation(problem, plan, evaluations=1, seconds=self._budget.elapsed, lower_bound=bound)

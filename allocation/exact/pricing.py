@@ -130,7 +130,7 @@ def _search_target(
                 missiles = end
                 if net[each] < 0:
                     gainful = end
-        found.tally[STEPS] += 4 * size + missiles // 4
+        found.tally[STEPS] += 8 * size + missiles // 4
         most = min(most, missiles)
         if fewest > most:
             continue
@@ -205,6 +205,10 @@ def search_targets(
             shooter = kept[each]
             reals[0, each], reals[1, each] = miss[t, shooter], strength[t, shooter]
             reals[2, each], ints[1, each], ints[2, each] = price[shooter], allowed[shooter], each
+            if allowed[shooter] > LEADERS and strength[t, shooter] > 0:
+                # Past this many, one more copy costs more than all the value that is left.
+                worth = math.log(max(value[t], TINY)) - math.log(max(price[shooter] - slack, TINY))
+                ints[1, each] = int(min(max(worth / strength[t, shooter] + 2, fewest, 1), allowed[shooter]))
         for cap in range(len(caps)):
             allowed[caps[cap, 1]] = copies[caps[cap, 1]]
         sets = tally[SETS]

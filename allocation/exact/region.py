@@ -104,7 +104,7 @@ class Region:
         found = Found(np.empty(room, np.int64), column, shooter, taken, np.zeros(6, np.int64))
         # No set costs less than nothing, which is the floor of a target that the budget does not reach.
         cheapest, complete = np.zeros(targets), True
-        steps_each = max(steps // targets, steps // 500) + 20 * (len(price) + self._longest)
+        steps_each = max(steps // targets, steps // 500) + 40 * (len(price) + self._longest)
         stride = max(_CELLS_PER_SLICE * FIRST_STEPS // max(steps, FIRST_STEPS) // (len(price) + 500), 1)
         for first in range(0, targets, stride):
             if (first and budget.out_of_time) or (slack and not complete):

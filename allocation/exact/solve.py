@@ -19,8 +19,9 @@ from solvers.core.driver import check_budget
 Progress = Callable[[Allocation], None]
 
 _CERTIFY_WORK = 3e8
-_CERTIFY_WORK_PER_PAIR = 30
+_CERTIFY_WORK_PER_PAIR = 40
 _GRACE_SECONDS = 0.02
+_FIRST_PLAN_SECONDS = 0.07
 
 
 def solve_exact(
@@ -36,9 +37,8 @@ def solve_exact(
         if progress and (found := best.allocation()):
             progress(found)
 
-    found = _solve(problem, time_limit, math.inf, report, needs_plan=True).allocation()
-    assert found is not None
-    return found
+    best = _solve(problem, time_limit, math.inf, report)
+    return best.allocation() or best.unsearched()
 
 
 def certify(
@@ -64,7 +64,7 @@ def certify(
             progress(bounded(best))
 
     work = max(_CERTIFY_WORK, _CERTIFY_WORK_PER_PAIR * allocation.problem.kill_probability.size)
-    return bounded(_solve(allocation.problem, time_limit, work, report, needs_plan=False))
+    return bounded(_solve(allocation.problem, time_limit, work, report))
 
 
 def exact_front(
@@ -87,8 +87,6 @@ def _solve(
     time_limit: float | None,
     work: float,
     report: Callable[[Incumbent], None],
-    *,
-    needs_plan: bool,
 ) -> Incumbent:
     """Search in another thread, and leave it at the time limit: HiGHS cannot always be stopped at once."""
     check_budget(None, time_limit)
@@ -106,24 +104,22 @@ def _solve(
         if reported != (latest := (best.objective, best.bound)):
             reported = latest
             report(best)
-        left = seconds + _GRACE_SECONDS - budget.elapsed
-        return max(left, 0.005) if needs_plan and best.objective == math.inf else left
+        return (
+            seconds + (_GRACE_SECONDS if best.objective < math.inf else _FIRST_PLAN_SECONDS) - budget.elapsed
+        )
 
     try:
-        run_interruptibly(lambda: _search(best, budget, small, needs_plan), budget.cancel, watch)
+        run_interruptibly(lambda: _search(best, budget, small), budget.cancel, watch)
     finally:
         watch()
     return best
 
 
-def _search(best: Incumbent, budget: Budget, small: bool, plan_first: bool) -> None:
+def _search(best: Incumbent, budget: Budget, small: bool) -> None:
     problem = best.problem
-    if plan_first:
-        best.begin()
     if not small or budget.spent:
         best.bound = quick_bound(problem)
-    if not budget.spent:
-        best.begin()
+    best.begin()
     if not problem.shots:
         best.bound = float(problem.value.sum())
     while not best.proven and not budget.spent:

@@ -20,9 +20,11 @@ from solvers.core.problem import Array
 
 _ROOT_CORES = (500, 1500, 4500, 13_500, 40_000)
 _ROUNDINGS = 4
+_FAR = 20
 _NODE_CORE = 4500
 _NARROWINGS = 8
 _LISTING_STEPS = 8_000_000
+_QUICK_ROUNDS = 16
 _MOST_ROUNDS = 80
 _MOST_OPEN = 10_000
 
@@ -65,7 +67,7 @@ class Tree:
         if not self._worth_searching(-np.inf):
             return -np.inf, np.zeros(len(model.supply))
         ascent = Ascent(region, model.plan_columns(best.plan), self._budget, *hints)
-        bound, far = self._ascend(ascent), False
+        bound, slack, far = self._ascend(ascent), 0.0, False
         for stage, size in enumerate(_ROOT_CORES):
             # Where cores are far from closing the gap, more roundings find a better plan sooner.
             tries = left = _ROUNDINGS * stage if far else int(not stage)
@@ -74,13 +76,17 @@ class Tree:
                 best.offer_polished(model.completed_plan(ascent.rounded(at_random=far)))
                 left = tries if far and best.objective < before * (1 - 1e-6) else left - 1
             bound = max(bound, self._ascend(ascent))
+            gap = best.cost(model) - ascent.best.bound
+            if stage and self._budget.counts_work and _FAR * slack < gap < 2e-4 * SCALE:
+                self._budget.cancel()  # a bound that is only for show would gain next to nothing more
             size += len(model.value)
             slack = np.partition(ascent.excess, size)[size] if size < len(ascent.excess) else np.inf
             bound, wider_helps = self._search_core(region, ascent.best, bound, size, slack)
             self._report(bound)
             if not wider_helps:
                 break
-            far = bound - ascent.best.bound < (best.cost(model) - ascent.best.bound) / 20
+            slack = bound - ascent.best.bound
+            far = slack < (best.cost(model) - ascent.best.bound) / _FAR
         if self._worth_searching(bound):
             self._master.add(model.plan_columns(best.plan))
             self._master.add(
@@ -91,17 +97,17 @@ class Tree:
     def _ascend(self, ascent: Ascent) -> float:
         """Move the prices until little of the gap is theirs to close. Return the bound."""
         model, best = self._model, self._best
-        for round_number in range(_MOST_ROUNDS):
+        for _ in range(_MOST_ROUNDS):
             self._report(ascent.best.bound)
-            # While rounds gain fast they go on, since that often ends in a proof with no other step.
-            enough = (2e-8 if ascent.cooling_fast else 1e-4) * SCALE
+            # The first rounds often end in a proof with no other step, so they are not cut short.
+            enough = (2e-8 if ascent.rounds < _QUICK_ROUNDS else 1e-4) * SCALE
             settled = ascent.error < min(0.02 * (best.cost(model) - ascent.best.bound), enough)
             if settled or not self._worth_searching(ascent.best.bound):
                 break
             ascent.step(model.plan_columns(best.plan))
             if ascent.error < 0.5 * (best.cost(model) - ascent.best.bound) or ascent.error < 1e-5 * SCALE:
                 best.offer(model.completed_plan(ascent.rounded()))
-            elif round_number % 10 == 9 and not self._budget.spent:
+            elif ascent.rounds % _QUICK_ROUNDS == 0 and not self._budget.spent:
                 best.offer_polished(model.completed_plan(ascent.rounded()))
         self._report(ascent.best.bound)
         return ascent.best.bound

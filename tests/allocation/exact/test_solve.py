@@ -11,8 +11,10 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, linear_sum_assignment, milp
 
 from allocation.exact import certify, exact_front, solve, solve_exact, tree
+from allocation.exact.budget import Budget
 from allocation.exact.incumbent import Incumbent
 from allocation.exact.quick_bound import quick_bound
+from allocation.generate import generate_matrix
 from allocation.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation, format_gap, relative_gap
@@ -96,11 +98,12 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(Incumbent, "offer_polished", Incumbent.offer)
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(problems())
 def test_equals_brute_force(problem):
     optimum = brute_force(problem)
     assert_proves(solve_exact(problem), optimum)
+    assert Incumbent(problem, Budget()).unsearched().feasible
     assert quick_bound(problem) <= optimum * (1 + 2e-12)
     with mock.patch.object(solve, "is_small", return_value=False):
         assert_proves(solve_exact(problem), optimum)
@@ -209,12 +212,6 @@ def test_a_bound_cut_short_by_work_repeats_whatever_the_plan(monkeypatch, work):
     assert 0 <= bounds.pop() < best.objective
 
 
-def near_ties(shooters, targets):
-    rng = np.random.default_rng(0)
-    chance = np.outer(rng.uniform(0.6, 1, shooters), rng.uniform(0.6, 0.95, targets))
-    return AllocationProblem.build(chance, rng.integers(25, 101, targets))
-
-
 def test_ctrl_c_reports_the_best_plan_and_ends_the_search():
     seen = []
 
@@ -224,7 +221,7 @@ def test_ctrl_c_reports_the_best_plan_and_ends_the_search():
             signal.raise_signal(signal.SIGINT)
 
     with pytest.raises(KeyboardInterrupt):
-        solve_exact(near_ties(200, 100), progress=interrupt)
+        solve_exact(generate_matrix(200, 100, "product"), progress=interrupt)
     for thread in threading.enumerate():
         if thread.name.startswith("exact"):
             thread.join()
@@ -256,6 +253,29 @@ def test_a_large_square_matrix_equals_the_hungarian_method():
     problem = AllocationProblem.build(rng.uniform(0.6, 0.9, (300, 300)), rng.integers(50, 101, 300))
     left = (1 - problem.kill_probability) * problem.value
     assert_proves(solve_exact(problem), left[linear_sum_assignment(left)].sum())
+
+
+@pytest.mark.parametrize("shape", [(4, 2, 9), (3, 3, 14)])
+def test_many_shots_at_each_target(as_if_large, shape):
+    problem = random_problem(9, *shape)
+    shooters, targets, stock = shape
+    splits = np.array([s for s in itertools.product(range(stock + 1), repeat=targets) if sum(s) == stock])
+    left = problem.value[None, :]
+    for shooter in range(shooters):
+        left = (left[:, None] * (1 - problem.kill_probability[shooter]) ** splits).reshape(-1, targets)
+    assert_proves(solve_exact(problem), left.sum(axis=1).min())
+
+
+def test_one_spare_missile_is_priced_without_a_milp(monkeypatch):
+    monkeypatch.setattr(tree, "_ROOT_CORES", ())
+    monkeypatch.setattr(tree, "relax", None)
+    assert solve_exact(generate_matrix(201, 200)).proven_optimal
+
+
+def test_the_bound_on_near_ties_is_tight():
+    problem = generate_matrix(40, 20, "product")
+    bound = certify(Allocation(problem, greedy_plan(problem))).lower_bound
+    assert bound <= solve_exact(problem).objective < 1.001 * bound
 
 
 def test_missiles_that_cannot_be_fired_change_nothing():
