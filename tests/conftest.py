@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from hypothesis import HealthCheck, settings
 from skyalloc.cli.app import main
 
 os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
+# A run in the background starts with Ctrl-C ignored, and the tests that send one would wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",
