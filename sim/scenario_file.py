@@ -40,7 +40,7 @@ def scenario_path(source: str | Path) -> Path:
 def load_scenario(source: str | Path) -> Scenario:
     """Read a scenario from a YAML or JSON file, or by its bundled name."""
     path = scenario_path(source)
-    if path.suffix.lower() in (".csv", ".tsv"):
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz", ".mat"):
         raise InputError(Fault("a table has no positions, and this needs a scenario", str(source)))
     return load_model(path, Scenario, limit=MAX_FILE_BYTES, max_values=MAX_FILE_VALUES)
 
