@@ -117,8 +117,7 @@ def _solve(
 
 def _search(best: Incumbent, budget: Budget, small: bool) -> None:
     problem = best.problem
-    if not small or budget.spent:
-        best.bound = quick_bound(problem)
+    best.bound = quick_bound(problem)
     best.begin()
     if not problem.shots:
         best.bound = float(problem.value.sum())
