@@ -36,7 +36,7 @@ VARIANTS = {
 }
 CONTROLS = {
     "`tuned`, `polish=false`, longer": {"settings": {"polish": False}, "evaluations": 10_000},
-    "no search: a random plan a salvo, polished": {"evaluations": 20},
+    "no search: a random plan a salvo, polished": {"evaluations": 20, "settings": {"greedy_start": False}},
 }
 
 
