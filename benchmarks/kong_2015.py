@@ -5,6 +5,8 @@ from functools import partial
 import numpy as np
 from paper_tables import UNLIMITED, Rows, print_tables, shown
 
+import skyalloc
+from allocation.allocator import Allocator
 from solvers.core.driver import Search
 from solvers.papers import kong_2015 as kong
 from solvers.presets import METHODS
@@ -163,6 +165,20 @@ def dcqga(runs: int) -> Rows:
         yield [name, str(claim), *best_and_median(name, "dcqga", "derivative", runs)]
 
 
+def allocation(runs: int) -> Rows:
+    """Section 6.2. The control samples as many plans as ADCQGA can score."""
+    problem = skyalloc.load_problem("paper-5v16")
+    yield ["Allocator", "Best", "Median", "Feasible runs"]
+    for name in ("adcqga", "dcqga", "ga", "random", "exact"):
+        budget = {"random": {"evaluations": 200 * 5 * 60}, "exact": {}}.get(
+            name, {"settings": {"generations": 200}}
+        )
+        seeds = range(1 if name == "exact" else runs)
+        plans = [Allocator(name, "paper", **budget).solve(problem, seed) for seed in seeds]
+        found = np.array([plan.objective if plan.feasible else np.inf for plan in plans])
+        yield [name, shown(found.min()), shown(np.median(found)), np.isfinite(found).sum()]
+
+
 if __name__ == "__main__":
     tables = {gradient: (partial(adcqga, gradient), 50) for gradient in ("derivative", "difference")}
-    print_tables(__doc__, tables | {"dcqga": (dcqga, 50)})
+    print_tables(__doc__, tables | {"dcqga": (dcqga, 50), "allocation": (allocation, 50)})

@@ -14,6 +14,7 @@ from solvers.core.problem import Problem
 from solvers.core.protocol import Method
 from solvers.core.registry import find_method
 from solvers.core.solve import solve
+from solvers.papers import binary_qea, fatemeh_2018, kong_2015
 from solvers.problems import find_problem
 from solvers.problems.functions import function_benchmark
 
@@ -122,3 +123,13 @@ def test_a_restart_needs_the_setting_and_a_population_that_agrees():
     flat = replace(sloped, objective=lambda x: np.ones(len(x)))
     assert run_still(flat, restart=True).starts == 4
     assert run_still(flat).starts == run_still(sloped, restart=True).starts == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [("adcqga", kong_2015.Adcqga), ("qea", binary_qea.Qea), ("sp-uci", fatemeh_2018.SpUci)],
+)
+def test_a_paper_preset_is_the_printed_class_with_nothing_added(name, printed):
+    problem, bare = find_problem("g06").problem, Method(printed, find_method(name).presets)
+    one, other = (solve(problem, each, preset="paper", evaluations=400) for each in (name, bare))
+    assert one.x.tolist() == other.x.tolist()
