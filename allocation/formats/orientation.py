@@ -76,10 +76,12 @@ def _spelt(evidence: Evidence, *, likely: bool = False) -> list[int | None]:
 
 
 def _seems_transposed(evidence: Evidence) -> bool:
-    """Return whether names that may be either side's, such as Missile 1 or R1 and B1, point that way."""
+    """Return whether doubtful names, such as Missile 1, R1 and B1, or Pji, point that way."""
     stems = [labels.stem(names[0]) if names else None for names in evidence.names]
     return evidence.probability.size > 1 and (
-        stems == ["r", "b"] or _agreed(_spelt(evidence, likely=True)) == ROWS
+        stems == ["r", "b"]
+        or keyword(evidence.title) in ("pji", "p_ji", "pk_ji")
+        or _agreed(_spelt(evidence, likely=True)) == ROWS
     )
 
 

@@ -73,6 +73,7 @@ def sized_blocks(text: str, options: TableOptions, faults: FaultList) -> list[Bl
         return None  # the title is a header
     if is_header and is_even and not (words.numbers[: len(sizes)] > 1).any():
         return None
+    _check_line_a_target(words, sizes, line)
     if layouts := _fitting_layouts(words, sizes):
         faults.check_size(*layouts[0].shape, line=line)
         return _blocks(words, layouts, sizes, line) + stock
@@ -81,6 +82,18 @@ def sized_blocks(text: str, options: TableOptions, faults: FaultList) -> list[Bl
     if wider or (is_even and (len(sizes) > 1 or is_csv)):
         return None
     raise _misfit(words, sizes, line)
+
+
+def _check_line_a_target(words: Words, sizes: list[int], line: int) -> None:
+    """Refuse ``n`` lines that each start or end with a value, which have as many numbers as a benchmark."""
+    size = sizes[0]
+    if len(sizes) == 1 and size > 1 and words.widths.tolist() == [size + 1] * size:
+        rows = words.numbers.reshape(size, size + 1)
+        if any((rows[:, end] > 1).all() and (rows > 1).sum() == size for end in (0, -1)):
+            cause = "each line has one number above 1, so that column holds values or missiles"
+            raise words.faults.refusal(
+                f"{cause}; put a header in place of the size, and label the column", line
+            )
 
 
 def _layouts(start: int, first: int, second: int) -> Iterator[_Layout]:

@@ -46,6 +46,8 @@ class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
     ) -> None:
         if scenario is not None and family is not None:
             raise SettingError("give a scenario or a family, not both")
+        if family is None and (blue, red, missiles) != (4, 10, 3):
+            raise SettingError("blue, red and missiles are the sizes of a family, so give one")
         if ticks_per_step < 1:
             raise SettingError(f"ticks_per_step must be 1 or more, not {ticks_per_step}")
         if render_mode not in (None, "rgb_array"):

@@ -792,3 +792,8 @@ refused:
     W2,0.5,0.3
     value,1,2
   cause: --blank
+- text: |
+    2
+    10 0.9 0.5
+    40 0.8 0.3
+  cause: that column holds values or missiles
