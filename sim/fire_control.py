@@ -103,7 +103,7 @@ class FireControl:
         ours, theirs = self._rows
         read = []
         try:
-            for item in given:
+            for item in given.items() if isinstance(given, Mapping) else given:
                 if type(item) is Hold:
                     shooter, target, reason, until_s, queued = item
                     until_s = None if until_s is None else _number(until_s, f"policy '{who}' gave an until_s")

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from allocation.allocator import ALLOCATORS
 from sim.instant import Instant
 from sim.policy import Decide, Policy
 from sim.scenario import POLICIES
@@ -33,7 +34,9 @@ def find_policy(policy: Policy) -> Callable[..., Any]:
         return Lookahead
     if isinstance(policy, str):
         if not is_plugin(policy, group=ENTRY_POINT_GROUP):
-            raise SettingError.unknown("policy", policy, [*POLICIES, *installed(group=ENTRY_POINT_GROUP)])
+            error = SettingError.unknown("policy", policy, [*POLICIES, *installed(group=ENTRY_POINT_GROUP)])
+            hint = "that is an allocator" if policy in ALLOCATORS else "name your own as file.py:name"
+            raise SettingError(f"{error} ({hint})")
         found = load_plugin(policy, group=ENTRY_POINT_GROUP)
     if not (_takes(found, 0) if isinstance(found, type) else _takes(found, 2)):
         raise SettingError(

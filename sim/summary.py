@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sim.frame import Event, EventKind, Frame, Outcome
+from sim.frame import Event, EventKind, Frame, Outcome, Refusal
 from sim.scenario import OPPONENT, SideName
 
 _ENDINGS: dict[Outcome | None, str] = {
@@ -35,6 +35,7 @@ class Summary:
     blue_lost: int = 0
     policy: str = "instant"
     red_policy: str = "instant"
+    first_refusal: Refusal | None = None
 
     @property
     def score(self) -> int:
@@ -93,14 +94,17 @@ def ending(outcome: Outcome | None) -> str:
 
 def summarise(frames: Iterable[Frame]) -> Summary:
     """Run through the frames, keeping only their events."""
-    last = None
+    last = refusal = None
     events: list[Event] = []
     infeasible = 0
     for last in frames:
         events += last.events
         infeasible += last.broke_limits
+        if last.refused and refusal is None:
+            refusal = next((each for each in last.refused if each.side == "blue"), None)
     if last is None:
         raise ValueError("there are no frames to summarise")
     alive = last.blue.survivors, last.red.survivors
     lost, policies = len(last.blue) - last.blue.survivors, (last.policy, last.red_policy)
-    return Summary(last.tick, last.time_s, last.outcome, *alive, infeasible, tuple(events), lost, *policies)
+    end = last.tick, last.time_s, last.outcome
+    return Summary(*end, *alive, infeasible, tuple(events), lost, *policies, refusal)

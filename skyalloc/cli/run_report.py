@@ -18,3 +18,5 @@ def print_summary(scenario: Scenario, summary: Summary, *, events: bool) -> None
     print("", *closing_lines(summary), sep="\n")
     if summary.infeasible_plans:
         print(f"Blue's plan broke a limit on {summary.infeasible_plans} ticks. Launches kept every limit.")
+    if summary.first_refusal:
+        print(f"The first time, {summary.first_refusal}.")

@@ -1,12 +1,14 @@
 """Let an agent that was trained in the environment play wherever a policy can."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from sim.policy import Decide, Decision, Situation
+from sim.fire_control import FireControl
+from sim.policy import Decide, Decision, Pair, Situation
 from sim.scenario import OPPONENT
 from skyalloc.env.encoding import Actions, holds_left, observe
 from solvers.core.errors import SettingError, SolverError
@@ -37,9 +39,18 @@ def agent_policy(agent: Any, ticks_per_step: int = 1) -> Callable[[], Decide]:
             except SettingError as error:
                 raise SolverError(f"the agent does not fit this scenario: {error}") from None
             self._between = holds_left(decision, situation)
-            return decision
+            return _within_the_rules(decision, situation)
 
     return Agent
+
+
+def _within_the_rules(decision: Decision, situation: Situation) -> Decision:
+    """Hold what may not be launched. The environment does so at no cost, so agents learn no better."""
+    if not decision.launch:
+        return decision
+    shots = FireControl(situation.scenario, situation.side).carry_out(situation, decision, "agent").shots
+    launch: list[Pair] = [(shot.shooter, shot.target) for shot in shots]
+    return Decision(launch, [*decision.hold, *(Counter(decision.launch) - Counter(launch)).elements()])
 
 
 def _predictor(model: Any) -> Callable[..., Any]:

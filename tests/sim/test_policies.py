@@ -80,6 +80,7 @@ def test_the_rules_hold_whatever_a_policy_asks(make, rule, most, interval_s):
         assert all(np.diff(times) >= interval_s)
     assert "B1 may not fire at R4: out of range" in {str(each) for frame in frames for each in frame.refused}
     assert summarise(frames).infeasible_plans == len(frames) - 1
+    assert summarise(frames).first_refusal == frames[1].refused[0]
 
 
 def test_a_fighter_pursues_the_target_that_it_holds_but_not_one_that_is_queued(make):

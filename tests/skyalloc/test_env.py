@@ -94,3 +94,12 @@ def test_the_example_trains_an_agent_that_beats_random_play(tmp_path, monkeypatc
     random, trained = (float(line.split()[2]) for line in capsys.readouterr().out.splitlines())
     assert trained < random
     assert skyalloc.summarise(skyalloc.simulate("pincer", policy=f"{EXAMPLE}:trained")).missiles_fired
+
+
+def test_an_agent_that_keeps_to_its_mask_is_never_refused_as_a_policy():
+    def last_choice(observation, mask):
+        return [np.flatnonzero(row)[-1] for row in mask]
+
+    events, _ = episode(make(scenario="pincer"), last_choice, 2)
+    played = skyalloc.summarise(skyalloc.simulate("pincer", policy=agent_policy(last_choice), seed=2))
+    assert (played.events, played.infeasible_plans) == (events, 0)

@@ -10,7 +10,7 @@ from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from sim.engagement import Engagement
-from sim.frame import Frame, Outcome, Refusal
+from sim.frame import Frame, Outcome
 from sim.policy import Policy
 from sim.scenario import Scenario
 from sim.summary import summarise
@@ -46,13 +46,9 @@ def play_engagement(
     allocator = _CountingAllocator(
         chosen.name, chosen.preset, chosen.settings, chosen.evaluations, chosen.time_limit
     )
-    refused: Refusal | None = None
 
     def frames() -> Iterator[Frame]:
-        nonlocal refused
         for frame in Engagement(scenario, allocator, spec.seed, policy):
-            if frame.refused and refused is None:
-                refused = next((refusal for refusal in frame.refused if refusal.side == "blue"), None)
             progress()
             yield frame
 
@@ -74,6 +70,6 @@ def play_engagement(
             "ticks": summary.ticks,
             "expected_kills": summary.expected_kills("blue"),
             "missiles_wasted": summary.count("wasted", "blue"),
-            "refused": refused and str(refused),
+            "refused": summary.first_refusal and str(summary.first_refusal),
         },
     }
