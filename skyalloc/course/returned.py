@@ -104,6 +104,9 @@ def _files(found: Returned, skip: set[Path]) -> list[Path]:
     for parent, folders, names in os.walk(found.folder, onerror=unreadable):
         folders[:] = filter(wanted, folders)
         paths += [Path(parent, name) for name in filter(wanted, names)]
+    found.strays += [
+        Problem("", found.shown(path), "is a broken link") for path in paths if not path.exists()
+    ]
     return sorted(path for path in paths if path.is_file() and path.resolve() not in skip)
 
 

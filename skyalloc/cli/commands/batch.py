@@ -123,7 +123,7 @@ def command(
                 **table,
             )
     except KeyboardInterrupt:
-        note("Interrupted. BatchResult runs are stored, and the same command resumes.")
+        note("Interrupted. Finished runs are stored, and the same command resumes.")
         raise typer.Exit(_INTERRUPTED) from None
     print_result(result, as_json=as_json)
 

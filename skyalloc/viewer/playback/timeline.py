@@ -93,7 +93,8 @@ class Timeline:
 
     def summary(self) -> Summary:
         """Sum up the run as far as it has gone."""
-        last = summarise([self[len(self)]])
+        first_broken = self._feasible.index(False) if False in self._feasible else len(self)
+        last = summarise([self[first_broken], self[len(self)]])
         return replace(last, events=tuple(self.events), infeasible_plans=self._feasible.count(False))
 
     def _read(self, tick: int) -> Frame:
