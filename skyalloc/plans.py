@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ from allocation.plan_file import load_plan, parse_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from userfiles.errors import InputError
+from userfiles.table import cell_text
 
 PlanLike = str | Path | Allocation | Iterable[Any]
-"""A file, a result, pairs or a mapping of names, a DataFrame, target indices, or a grid of counts."""
+"""A file, a result, pairs, a mapping, a DataFrame, a target for each missile, or a grid of counts."""
 
 
 def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
@@ -34,8 +36,13 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
         )
     items = given if isinstance(given, np.ndarray) else list(given)
     numbers = _numbers(items)
-    if numbers is None or not numbers.size or isinstance(items[0], tuple):
+    if len(items) and all(item is None or isinstance(item, str) for item in items):
+        return _from_target_names(list(items), problem)
+    if numbers is None or not numbers.size:
         return _from_names(list(items), problem)
+    # A list of lists with a row for each shooter may be a grid of the wrong width.
+    if numbers.shape[1:] == (2,) and (isinstance(items[0], tuple) or len(items) != len(problem.shooters)):
+        return _from_number_pairs(numbers, problem)
     return _from_numbers(numbers, problem)
 
 
@@ -57,14 +64,48 @@ def _from_dataframe(table: Any, problem: AllocationProblem) -> Plan:
     numbered_rows = _counts_from_zero(table)
     if numbered_rows and _counts_from_zero(table.T):
         return as_plan(table.to_numpy(), problem)
-    return parse_plan(table.to_csv(index=not numbered_rows), "plan.csv", problem)
+    return _parse(table.to_csv(index=not numbered_rows), "plan.csv", problem)
 
 
 def _from_names(shots: object, problem: AllocationProblem) -> Plan:
     def plain(item: Any) -> Any:
         return item.tolist() if hasattr(item, "tolist") else str(item)
 
-    return parse_plan(json.dumps(shots, default=plain, ensure_ascii=False), "plan", problem)
+    return _parse(json.dumps(shots, default=plain, ensure_ascii=False), "plan.json", problem)
+
+
+def _parse(text: str, file: str, problem: AllocationProblem) -> Plan:
+    """Read a plan as if from ``file``, which does not exist, and so is named in no fault."""
+    try:
+        return parse_plan(text, file, problem)
+    except InputError as error:
+        raise InputError(*(replace(fault, file="plan", line=None) for fault in error.faults)) from None
+
+
+def _from_target_names(targets: list[str | None], problem: AllocationProblem) -> Plan:
+    if len(targets) != problem.missiles:
+        raise InputError(
+            f"a list of targets needs one for each of the {problem.missiles} missiles, with None to hold, "
+            f"but this has {len(targets)}; or give (shooter, target) pairs"
+        )
+    return _from_names(list(zip(np.repeat(problem.shooters, problem.stock), targets, strict=True)), problem)
+
+
+def _from_number_pairs(pairs: np.ndarray, problem: AllocationProblem) -> Plan:
+    """Read (shooter, target) pairs as indices, or as names where the problem's names are numbers."""
+    if all(any(map(str.isdecimal, names)) for names in (problem.shooters, problem.targets)):
+        return _from_names([list(map(cell_text, pair)) for pair in pairs.tolist()], problem)
+    shape = problem.kill_probability.shape
+    if pairs.shape == shape or any(map(str.isdecimal, (*problem.shooters, *problem.targets))):
+        raise InputError(
+            "these pairs of numbers may be indices, names or rows of counts; "
+            "give (shooter, target) by name, or the counts as an array"
+        )
+    if not ((pairs >= 0) & (pairs < shape) & (pairs == np.floor(pairs))).all():
+        raise InputError(
+            f"each pair is a shooter from 0 to {shape[0] - 1} and a target from 0 to {shape[1] - 1}"
+        )
+    return _from_names([(problem.shooters[i], problem.targets[j]) for i, j in pairs.astype(int)], problem)
 
 
 def _from_numbers(numbers: np.ndarray, problem: AllocationProblem) -> Plan:

@@ -9,11 +9,12 @@ _CALL = r"(?:(?:np|numpy|torch|pd)\.)?(?:array|asarray|matrix|tensor|DataFrame|r
 _SCALAR = r"(?:np|numpy)\.(?:float|int)\d*\("
 # R's [1,] and a footnote's [1] open nothing, and a round bracket does only if it starts a tuple.
 _BRACKET = rf"{_CALL}|[\[{{](?![,\d]+\] +[^\s;%#])|\((?=\s*[(\[]|[\d.]+,)"
-_OPENING = re.compile(rf"\s*(?:{_BRACKET})+\s*(?:$|[-+.\d'\"\[({{|%#]|{_CALL}|{_SCALAR}|nan|NaN)")
+_OPENING = re.compile(rf"\s*(?:t\()?(?:{_BRACKET})+\s*(?:$|[-+.\d'\"\[({{|%#]|{_CALL}|{_SCALAR}|nan|NaN)")
 _COMMENT = re.compile(r"#.*|(?<!\d)%.*|//.*")
 _INNERMOST = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _CELL = re.compile(r"""'[^']*'|"[^"]*"|[^\s,]+""")
 _SETTING = re.compile(r",\s*(dtype|shape|device|nrow|ncol|byrow)\s*=\s*(\([\d, ]*\)|[\w.:'\"<]+)")
+_R_SIZES = re.compile(r"\s*matrix\(\s*c\([^()]*\)((?:\s*,\s*\d+){1,2})(?=\s*\))")
 _ENDING = re.compile(r"\s*(\.?'|\.T\b)?\s*(?:[;,]|$)")
 
 
@@ -26,8 +27,14 @@ def read_literal(lines: list[str], at: int, file: str) -> tuple[Table, int, str]
     """Read the array that opens ``lines[at]``. Return it, its last line's index, and what is left there."""
     text, last, rest = _bracketed(lines, at, file)
     ending = _ENDING.match(rest)
+    if turned := text.lstrip().startswith("t("):
+        text = text.replace("t(", "", 1)[:-1]
     settings = dict(_SETTING.findall(text)) if "=" in text else {}
     text = _SETTING.sub("", text) if settings else text
+    if sizes := _R_SIZES.match(text):
+        unnamed = [key for key in ("nrow", "ncol") if key not in settings]
+        settings.update(zip(unnamed, re.findall(r"\d+", sizes[1]), strict=False))
+        text = text[: sizes.start(1)] + text[sizes.end(1) :]
     text = re.sub(rf"{_SCALAR}([^()]*)\)", r"\1", text) if "np." in text[:200] else text
     if re.search(r"\[\s*\[\s*\[", text[:200]):
         raise InputError(Fault("the array has three dimensions or more, and a matrix has two", file, at + 1))
@@ -55,7 +62,7 @@ def read_literal(lines: list[str], at: int, file: str) -> tuple[Table, int, str]
             raise abridged(file, row.line)
     if settings.keys() & {"nrow", "ncol"}:
         rows = _r_matrix([cell for row in rows for cell in row.cells], settings, at + 1, file)
-    if bool(ending[1]) != text.lstrip().startswith("cbind"):
+    if bool(ending[1]) ^ turned ^ text.lstrip().startswith("cbind"):
         rows = _transposed(rows, file)
     wrapped = len(groups) == 1 and ";" not in text and not settings.keys() & {"nrow", "ncol"}
     named = any("'" in group[1] or '"' in group[1] for group in groups)

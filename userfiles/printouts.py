@@ -13,11 +13,15 @@ _ASSIGNMENT = re.compile(r"\s*(?:param )?([^\W\d][\w.]{0,40}(?: \w{1,20}){0,4}) 
 _OCTAVE_NAME = re.compile(r"# name: (\w+)")
 _NUMBERS = re.compile(r"(?:[-+]?\.?\d[\d.]*+(?:[eE][-+]?\d+)?%?[ ,\t]*+)++(?:;\s*|$|(?=[#%]))")
 _STATEMENT = re.compile(r"\s*([^\W\d]\w*)\s*(?:[(\[][^=]*[)\]]\s*)?(?:[-+*/]?=|<-)(.*)")
+_AMPL_TABLE = re.compile(r"^ *param\b *\w* *(?:\(tr\))?\s*:[^=;]{1,9999}:=", re.MULTILINE)
 _LONGEST_STATEMENT = 200
 
 
 def text_blocks(text: str, file: str, is_label: Callable[[str], bool]) -> list[Block]:
     """Return each ``name = ...`` and each table of the text. ``name: ...`` counts if it ``is_label``."""
+    if ":=" in text and (ampl := _AMPL_TABLE.search(text)):
+        cause = "AMPL's indexed tables are not read; save the matrix as CSV, and give --values"
+        raise InputError(Fault(cause, file, text.count("\n", 0, ampl.start()) + 1))
     lines = text.split("\n")
     if is_latex(lines):
         return _latex_blocks(lines, file)
@@ -83,7 +87,8 @@ def _check_no_calculation(
     if ("=" in line or "<-" in line) and (found := _STATEMENT.match(line[:_LONGEST_STATEMENT])):
         name, rest = found.groups()
         is_array = (
-            re.search(r"\[[\d.\[ ]|\b(?:ones|zeros|full|rand\w*|repmat|rep)\(", rest) and "shape" not in rest
+            re.search(r"\[[\d.\[ ]|\b(?:ones|zeros|full|rand\w*|repmat|rep|c)\(", rest)
+            and "shape" not in rest
         )
         if any(block.name == name for block in blocks) or (is_array and is_label(name)):
             cause = f"only plain numbers are read, and this line calculates {name}; print or save its result"

@@ -167,7 +167,7 @@ def _sort(
             contents.labelled.append((named[0], replace(vector, label=chosen[named[0]], for_all=single)))
             if nameless and named[0] == "value":  # then another unlabelled list must be the stocks
                 contents.unlabelled.append(contents.labelled[-1][1])
-        elif single and not nameless:
+        elif single and (not nameless or {"per", "each"} & {*keyword(vector.label).split("_")}):
             _sort_number(vector, contents)
         elif quantity:
             contents.labelled.append((quantity, vector))
@@ -204,7 +204,9 @@ def _sort_number(vector: Vector, contents: Contents) -> None:
     elif quantity is None:
         return
     elif labels.is_certain(label) or (quantity != "value" and keyword(label) not in _SIZE_WORDS):
-        contents.labelled.append((quantity, replace(vector, for_all=vector.for_all or quantity != "value")))
+        is_total = quantity == "missiles" and labels.hints_at_summary(label)
+        for_all = (vector.for_all or quantity != "value") and not is_total
+        contents.labelled.append((quantity, replace(vector, for_all=for_all)))
     else:
         contents.unknown.append(vector)
 

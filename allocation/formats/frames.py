@@ -58,7 +58,8 @@ def _table(values: np.ndarray, levels: list[list[str]], top: list[str]) -> Table
     corners = [level[0] for level in levels]
     if len(corners) == 1:
         # A corner that is sure to head names, with the roles that the two titles give.
-        corners = [" / ".join(labels.first_role(title) or "name" for title in (corners[0], top[0]))]
+        titles = [title if title in ("i", "j") else labels.first_role(title) for title in (*corners, top[0])]
+        corners = [" / ".join(title or "name" for title in titles)]
     rows = [
         Row(0, [*(level[at] for level in levels), *map(cell_text, row)])
         for at, row in enumerate(values.tolist(), 1)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.frames import data_block
+from allocation.formats.frames import data_block, is_frame
 from allocation.formats.lists import Vectors
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import NO_LIMIT, FaultList, Quantity, role_of
@@ -76,6 +76,8 @@ def _from_numbers(source: Any, key: str) -> Vector:
     else:
         blocks = [data_block(source, key)]
     vector = _pick(blocks, _OPTIONS[key], faults)[_OPTIONS[key]]
+    if is_frame(source) and hasattr(source, "index") and not vector.names:
+        vector.names = list(map(str, range(len(vector.numbers))))  # pandas aligns by these labels too
     single = isinstance(source, str) and np.size(vector.numbers) == 1
     return replace(vector, origin="the numbers given", for_all=vector.for_all or single)
 

@@ -1,5 +1,6 @@
 """Decide whether a table's first row is a header, and which of its columns holds the rows' names."""
 
+import re
 from collections.abc import Collection
 
 from allocation.formats import labels
@@ -12,6 +13,12 @@ _SURE_CORNERS = {"", "shooter", "shooters", "weapon", "weapons", "fighter", "tar
 def has_header(body: list[Row], notes: list[str], faults: FaultList) -> bool:
     """Return whether the first row names the columns. A choice to tell the user of joins ``notes``."""
     first, *rest = body[0].cells[: body[0].width]
+    if _is_respelt_numbering([first, *rest]) and len(body) > 1:
+        if len(rest) < 2:  # as likely a miss and a sure kill
+            notes.append("the first row taken for probabilities (else give --header)")
+        return len(rest) > 1
+    if not first and len(rest) > 1 and _is_respelt_numbering(rest):
+        return True
     numbers = list(filter(is_number, rest))
     if is_number(first) and len(numbers) == len(rest):
         return _counts_the_columns(body, notes, faults)
@@ -116,6 +123,12 @@ def _counts_the_columns(body: list[Row], notes: list[str], faults: FaultList) ->
         )
     notes.append("the first row taken for column numbers (else give --no-header)")
     return True
+
+
+def _is_respelt_numbering(cells: list[str]) -> bool:
+    """Return whether the cells are 0.0, 1.0, ..., as pandas' column numbers are once saved as floats."""
+    whole = [re.sub(r"[.,]0+(?:e\+00)?$", "", cell) for cell in cells]
+    return whole != cells and whole[0] == "0" and is_numbering(whole)
 
 
 def _counts_the_rows(first: list[str], tops: list[str] | None, width: int, counts: Collection[int]) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from allocation.formats.rules import Quantity, Role
-from userfiles.table import keyword
+from userfiles.table import is_numbering, keyword
 
 
 def _words(text: str) -> frozenset[str]:
@@ -25,8 +25,8 @@ QUANTITY_WORDS: dict[str, Quantity] = {
 _SHOOTER = _words("shooter weapon wpn interceptor effector firer waffe arme arma 武器 оружие")
 _PLATFORM = _words("fighter launcher battery platform")
 _TARGET = _words("target tgt threat ziel cible objetivo alvo bersaglio hedef 目标 цель")
-_LIKELY_SHOOTER = _PLATFORM | _words("missile blue friendly defender gun sam s")
-_LIKELY_TARGET = _words("red enemy bandit hostile")
+_LIKELY_SHOOTER = _PLATFORM | _words("missile blue friendly defender gun sam s agent")
+_LIKELY_TARGET = _words("red enemy bandit hostile task job")
 _VALUE = _words(
     "value val weight wt priority prio worth importance threat utility reward score "
     "significance criticality payoff benefit profit wert zielwert gewicht "
@@ -61,9 +61,14 @@ _MEASURES = _words(
 )
 _SUMMARIES = _words("total sum mean average note comment remark")
 _STATISTICS = _SUMMARIES | _words("avg subtotal median std stdev summe gesamt somme suma 合计 总计 итого σ")
+_COMBINATIONS = _words("combined overall joint cumulative aggregate all")
 _DESCRIPTIONS = _words("id name type class kind category description role unit model callsign label side")
 _POSITIONS = _words("id name no nr number index idx i j row unnamed label")
 _COUNT_WORD = re.compile("^min|^max|limit|shot|most|least|^cap|valu|missile|stock|ammo|count|qty")
+_COMPLEMENT = re.compile(r"(?:^|[(=:#])\W*(?:1|one)[ _]*(?:[-−–]|minus)(.+)", re.IGNORECASE)
+_COUNT_IN_NAME = re.compile(
+    r"(?<![^\W_])x ?\d+\b|× ?\d+|\b\d+ ?(?:x\b|×)|\b\d+ (?:missile|shot|round)s?\b|[(\[](?:n ?= ?)?\d\d?[)\]]"
+)
 _NUMBERED = re.compile(r"(\D*?)[\W_]*\d+\D{0,2}")
 
 
@@ -151,10 +156,14 @@ def names_survival(label: str) -> bool:
 
 
 def hints_at_survival(text: str) -> bool:
-    """Return whether a title, or the symbol q, suggests that the cells are chances of survival."""
+    """Return whether a title, or the symbol q or 1-p, suggests that the cells are chances of survival."""
     words = keyword(text)
+    if (complement := _COMPLEMENT.search(text[:200])) and names_probability(complement[1]):
+        return True
     spoken = re.search(
-        r"(?:^|_)(?:survival|miss)_(?:prob|matri|chance)|(?:probabilit[a-z]+|chances?)_of_surviv", words
+        r"(?:^|_)(?:(?:survival|miss)_(?:prob|matri|chance)"
+        r"|(?:pr?|prob[a-z]*|chances?)_(?:of_)?(?:surviv|miss(?:_|$)))",
+        words,
     )
     return words in ("q", "qij", "q_ij") or (spoken is not None and "kill" not in words)
 
@@ -182,8 +191,17 @@ def is_measure(label: str) -> bool:
 
 
 def hints_at_summary(label: str) -> bool:
-    """Return whether some word of a label speaks of totals or means."""
-    return not _STATISTICS.isdisjoint(_tokens(label))
+    """Return whether some word of a label speaks of totals, means or the others combined."""
+    return not (_STATISTICS | _COMBINATIONS).isdisjoint(_tokens(label))
+
+
+def name_with_count(names: Sequence[str]) -> str | None:
+    """Return a name that holds a count, as ``W1 (x2)`` does, unless such numbers only tell names apart."""
+    bare = [_COUNT_IN_NAME.sub("", name).strip(" ()[]") for name in names]
+    is_numbered = is_numbering(re.findall(r"[(\[](\d+)[)\]]", " ".join(names)))
+    if is_numbered or not all(bare) or len(set(bare)) < len(bare):
+        return None
+    return next(filter(_COUNT_IN_NAME.search, names), None)
 
 
 def roles_in(label: str) -> list[Role]:

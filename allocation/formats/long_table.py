@@ -14,7 +14,7 @@ from userfiles.table import Row, Table, is_fraction, is_name, is_number, keyword
 
 _WIDEST = 12
 _SAMPLE = 200
-_POSITIONS = ({"i", "j"}, {"row", "col"}, {"row", "column"}, {"var1", "var2"}, {"from", "to"})
+_POSITIONS = (("i", "j"), ("row", "col"), ("row", "column"), ("var1", "var2"), ("from", "to"))
 
 
 class _Column(NamedTuple):
@@ -119,6 +119,7 @@ def _labelled_keys(columns: list[_Column]) -> tuple[int, int] | None:
         return min(by_role.values()), max(by_role.values())
     for words in _POSITIONS:
         found = [at for at in possible if keyword(columns[at].label) in words]
+        found.sort(key=lambda at: words.index(keyword(columns[at].label)))
         if len(found) == 2 < len(columns) and (has_chances or columns[found[0]].repeats):
             return found[0], found[1]
     return None
@@ -157,7 +158,7 @@ def _number_columns(
     extras, unknown = [], []
     for at, column in enumerate(columns):
         label = column.label
-        is_index = at < pair[0] and labels.is_corner(label) and not labels.names_probability(label)
+        is_index = at < min(pair) and labels.is_corner(label) and not labels.names_probability(label)
         is_remark = labels.is_summary(label) or not (column.has_numbers or labels.names_probability(label))
         if at in pair or is_index or is_remark or labels.is_among(label, options.get("skip") or ()):
             continue

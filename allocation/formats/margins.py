@@ -148,8 +148,11 @@ class _Sorter:
             return "this looks like counts, not probabilities"
         if self._has_a_number_of_its_own(line) or self._is_counted_by_values(line):
             return None
-        if varies and (is_odd or labels.hints_at_summary(label)) and body.summarizes(line, np.sum, np.mean):
-            return "these are the sums or means of the others"
+        if varies and (is_odd or labels.hints_at_summary(label)):
+            if body.summarizes(line, np.sum, np.mean):
+                return "these are the sums or means of the others"
+            if body.summarizes(line, lambda others, axis: 1 - np.prod(1 - others, axis)):
+                return "these are the kill probabilities of the others combined"
         if is_odd and "value" not in self._quantities.values():
             if varies and abs(found.sum() - 1) < 1e-3 * min(len(found), 10):
                 return "these add up to 1, as weights do"

@@ -162,6 +162,9 @@ def _numbers(
             held = counted(len(names[role]), role)
             cause = f"{size.origin} says {size.numbers[0]:g}, but the matrix has {held}"
             faults.add(f"{cause}; it may be cut off, or give --rows, --stock or --skip", size.line)
+    if "missiles" not in numbers and (name := labels.name_with_count(names["shooter"])):
+        advice = "give each shooter's with --stock, or --stock 1 for one each"
+        faults.add(f"the name '{name}' may hold a number of missiles; {advice}")
     if "value" not in numbers:
         header = grid.names[COLUMNS]
         hint = ", or give --no-header if the first row holds them" if header and header[0].isdecimal() else ""

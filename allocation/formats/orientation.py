@@ -19,6 +19,7 @@ _AXES = (ROWS, COLUMNS)
 _STATED = re.compile(r"(?:^|_)(row|col|column)s?_(?:are_|is_|per_|for_|the_|each_|an?_)*([^\W_]+)")
 _BRACKETED = re.compile(r"(\w+) (?:\(|in |as |\(in )(row|col)")
 _PRODUCT = re.compile(r"([^\W\d_]+) *(?:[×]| x | by ) *(?:\d+ )?([^\W\d_]+)")
+_J_FIRST = re.compile(r"^j(?:_i)?$|(?:^|_)(?:pk?|q)_?j_?i(?:_|$)")
 
 
 @dataclass(frozen=True)
@@ -76,11 +77,11 @@ def _spelt(evidence: Evidence, *, likely: bool = False) -> list[int | None]:
 
 
 def _seems_transposed(evidence: Evidence) -> bool:
-    """Return whether doubtful names, such as Missile 1, R1 and B1, or Pji, point that way."""
+    """Return whether doubtful names, such as Missile 1, R1 and B1, or j before i, point that way."""
     stems = [labels.stem(names[0]) if names else None for names in evidence.names]
     return evidence.probability.size > 1 and (
         stems == ["r", "b"]
-        or keyword(evidence.title) in ("pji", "p_ji", "pk_ji")
+        or any(_J_FIRST.search(keyword(line)) for line in evidence.title.splitlines())
         or _agreed(_spelt(evidence, likely=True)) == ROWS
     )
 

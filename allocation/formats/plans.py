@@ -31,19 +31,27 @@ class PlanEntry(NamedTuple):
 def table_shots(
     table: Table, shooters: NameIndex, targets: NameIndex, faults: FaultList
 ) -> Iterator[PlanEntry]:
-    """Read rows of shooter, target and perhaps missiles, or a grid of counts with a column per target."""
+    """Read rows of shooter, target and perhaps missiles, or a grid of counts either way round."""
     first, *rest = table.body()
     fields = [_FIELDS.get(keyword(cell)) for cell in first.cells]
+    by_target = shooters.place(first.cells[0]) is None and _heads_grid(first, rest, targets)
+    by_shooter = _heads_grid(first, rest, shooters) and any(
+        targets.place(row.cells[0]) is not None for row in rest
+    )
     if "shooter" in fields and "target" in fields:
         if twice := [field for field in _FIELDS.values() if fields.count(field) > 1]:
             raise faults.refusal(f"there are two '{twice[0]}' columns", first.line)
-    elif shooters.place(first.cells[0]) is None and _heads_grid(first, rest, targets):
-        yield from _grid_shots(table, first, rest, faults)
+    elif by_target or by_shooter:
+        turned = by_shooter and (not by_target or fields[0] == "target")
+        yield from _grid_shots(table, first, rest, turned, faults)
         return
     elif len(first.cells) == 2:
         fields, rest = ["shooter", "target"], [first, *rest]
     else:
-        raise faults.refusal("expected a header with the columns 'shooter' and 'target'", first.line)
+        raise faults.refusal(
+            "expected a header with the columns 'shooter' and 'target', or a named grid of counts",
+            first.line,
+        )
     for line, cells in _even_rows(rest, len(fields), faults):
         given = dict(zip(fields, cells, strict=False))
         missiles = faults.number("missiles", table.number, given.get("missiles", "1"), line)
@@ -85,21 +93,25 @@ def _item_shots(item: Any, line: int, faults: FaultList) -> Iterator[PlanEntry]:
         faults.add(_SHAPE, line)
 
 
-def _heads_grid(first: Row, rest: list[Row], targets: NameIndex) -> bool:
-    """Return whether a row names targets, and is not just a shot whose shooter is misspelt."""
-    named = sum(targets.place(cell) is not None for cell in first.cells[1:])
+def _heads_grid(first: Row, rest: list[Row], names: NameIndex) -> bool:
+    """Return whether a row holds ``names``, and is not just a shot whose shooter is misspelt."""
+    named = sum(names.place(cell) is not None for cell in first.cells[1:])
     if len(first.cells) == 2:
         return bool(named) and all(row.cells[-1].isdecimal() for row in rest) and bool(rest)
     return 2 * named >= len(first.cells) - 1 > 0
 
 
-def _grid_shots(table: Table, header: Row, rows: list[Row], faults: FaultList) -> Iterator[PlanEntry]:
-    faults.check_names("target", [(header.line, name) for name in header.cells[1:]])
-    faults.check_names("shooter", [(row.line, row.cells[0]) for row in rows])
+def _grid_shots(
+    table: Table, header: Row, rows: list[Row], turned: bool, faults: FaultList
+) -> Iterator[PlanEntry]:
+    """Read a grid with a row for each shooter, or for each target if it is ``turned``."""
+    faults.check_names("shooter" if turned else "target", [(header.line, name) for name in header.cells[1:]])
+    faults.check_names("target" if turned else "shooter", [(row.line, row.cells[0]) for row in rows])
     for line, cells in _even_rows(rows, len(header.cells), faults):
-        for target, cell in zip(header.cells[1:], cells[1:], strict=False):
-            if missiles := faults.number("missiles", table.number, cell or "0", line, f"column {target}"):
-                yield PlanEntry(line, cells[0], target, missiles)
+        for top, cell in zip(header.cells[1:], cells[1:], strict=False):
+            if missiles := faults.number("missiles", table.number, cell or "0", line, f"column {top}"):
+                shooter, target = (top, cells[0]) if turned else (cells[0], top)
+                yield PlanEntry(line, shooter, target, missiles)
 
 
 def _even_rows(rows: list[Row], width: int, faults: FaultList) -> Iterator[Row]:

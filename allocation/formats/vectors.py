@@ -14,6 +14,7 @@ from allocation.formats.rules import (
     FaultList,
     NameIndex,
     Quantity,
+    counted,
     first_and_last,
     range_fault,
     role_of,
@@ -92,8 +93,11 @@ class Vector:
             return self._by_name(quantity, numbers, self.names, names)
         if len(names) in self.lengths:
             return numbers[-len(names) :]
-        cause = f"has {len(numbers)} numbers, but the matrix has {len(names)} {role_of(quantity)}s"
-        self.faults.add(f"{cause} ({first_and_last(names)})", self.line, quantity)
+        held = f"{counted(len(names), role_of(quantity))} ({first_and_last(names)})"
+        cause = f"has {counted(len(numbers), 'number')}, but the matrix has {held}"
+        if quantity == "missiles" and len(numbers) == 1:
+            cause += f"; give --stock {numbers[0]:g} if each has that many"
+        self.faults.add(cause, self.line, quantity)
         return np.full(len(names), np.nan)
 
     def _checked(self, quantity: Quantity, at: int) -> float:

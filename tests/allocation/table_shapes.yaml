@@ -341,6 +341,26 @@ complete:
 
 # Each holds p = [[0.9, 0.8], [0.5, 0.3]], and is given the values 10, 40.
 squares:
+  j before i: |
+    j,i,p
+    1,1,0.9
+    1,2,0.5
+    2,1,0.8
+    2,2,0.3
+  a numbered title is no complement: |
+    Table 1 - Pk
+    0.9,0.8
+    0.5,0.3
+  numbers that tell names apart: |
+    shooter,T1,T2
+    Eagle (1),0.9,0.8
+    Hawk (2),0.5,0.3
+  pandas respelt: |
+    ,0.0,1.0
+    0,0.9,0.8
+    1,0.5,0.3
+  r sizes by position: p <- matrix(c(.9, .8, .5, .3), 2, 2, byrow=T)
+  r transposed: p <- t(matrix(c(.9, .8, .5, .3), 2))
   by a title in brackets: |
     Targets (rows) against weapons (columns)
     0.9,0.5
@@ -537,6 +557,60 @@ squares:
 # Each is refused for its cause, and gives that same square with its options.
 settled:
 - text: |
+    j\i,1,2
+    1,0.9,0.5
+    2,0.8,0.3
+  cause: --rows
+  options:
+    rows: targets
+- text: |
+    Pji = [0.9 0.5; 0.8 0.3]
+  cause: --rows
+  options:
+    rows: targets
+- text: |
+    ,UAV1,UAV2
+    Task1,0.9,0.5
+    Task2,0.8,0.3
+  cause: --rows
+  options:
+    rows: targets
+- text: |
+    1-Pk,T1,T2
+    W1,0.1,0.2
+    W2,0.5,0.7
+  cause: --survival
+  options:
+    survival: true
+- text: |
+    P(miss),T1,T2
+    W1,0.1,0.2
+    W2,0.5,0.7
+  cause: --survival
+  options:
+    survival: true
+- text: |
+    ,T1,T2
+    W1 (x2),0.9,0.8
+    W2 (x3),0.5,0.3
+  cause: may hold a number of missiles
+  options:
+    stock: [2, 3]
+- text: |
+    ,T1,T2
+    Alpha,0.9,0.8
+    Bravo,0.5,0.3
+    Combined,0.95,0.86
+  cause: the others combined
+  options:
+    skip: Combined
+- text: |
+    Total missiles = 6
+    p = [0.9 0.8; 0.5 0.3]
+  cause: --stock 6 if each has that many
+  options:
+    stock: 3
+- text: |
     ,A,B
     Gun,0.9,0.8
     Laser,0.5,0.3
@@ -675,6 +749,14 @@ settled:
 
 # Each is refused for its cause.
 refused:
+- text: p <- sqrt(matrix(c(.9, .8, .5, .3), 2))
+  cause: calculates p
+- text: |
+    param V := 1 10 2 40;
+    param p: 1 2 :=
+    1 .9 .8
+    2 .5 .3;
+  cause: ':2: AMPL'
 - text: |-
     [[0.9 0.8 ... 0.1]
      [0.5 0.3 ... 0.2]]

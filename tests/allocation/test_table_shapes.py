@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -67,6 +68,31 @@ def test_names_that_only_look_like_labels(load, shooters, targets):
 @pytest.mark.parametrize("first", ["1,0", "1,1", "0,0", "0.0,1.0"])
 def test_sure_kills_in_the_first_row_are_no_header(load, first):
     assert len(load(f"{first}\n0.5,0.3\n", "m.csv", values="10,40").shooters) == 2
+
+
+def test_column_numbers_saved_as_floats(load):
+    assert numbers(load("0.0,1.0,2.0\n0.9,0.8,0.4\n0.5,0.3,0.7\n", values=V))[0] == P
+    text = "0.0,1.0\n0.9,0.8\n0.5,0.3\n"
+    assert "(else give --header)" in describe(load(text, values="10,40"))
+    assert numbers(load(text, values="10,40", header=True))[0] == SQUARE
+
+
+def test_a_series_goes_by_its_labels_even_if_they_only_count():
+    problem = load_problem(pd.DataFrame(P).iloc[[1, 0], [2, 0, 1]], values=pd.Series(V), stock=pd.Series(W))
+    assert numbers(problem) == ([[0.7, 0.5, 0.3], [0.4, 0.9, 0.8]], [25, 10, 40], [1, 2])
+    assert numbers(load_problem(pd.DataFrame(P, columns=[3, 1, 2]), values=pd.Series(V)))[1] == V
+
+
+def test_a_frame_with_j_down_the_side_is_refused():
+    with pytest.raises(InputError, match="--rows"):
+        load_problem(
+            pd.DataFrame(SQUARE, pd.Index([1, 2], name="j"), pd.Index([1, 2], name="i")), values=[1, 2]
+        )
+
+
+def test_one_stock_for_all_above_the_matrix(load):
+    text = f"Number of weapons per type,3\n\n{NAMED}value,10,40\n"
+    assert numbers(load(text, "m.csv")) == (SQUARE, [10, 40], [3, 3])
 
 
 @pytest.mark.parametrize(("text", "cause", "options"), SETTLED, ids=range(len(SETTLED)))

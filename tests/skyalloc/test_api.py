@@ -53,6 +53,10 @@ def test_a_frames_threats_are_among_the_living():
         {"X": ["B", "B"], "Y": "A"},
         [{"shooter": "X", "target": "B", "missiles": np.int64(2)}, {"shooter": "Y", "target": "A"}],
         [1, 1, 0],
+        ["B", "B", "A"],
+        [(0, 1), (0, 1), (1, 0)],
+        np.array([[0, 1], [0, 1], [1, 0]]),
+        pd.DataFrame([[0, 0, 1], [0, 2, 0]], index=["Y", "X"], columns=["C", "B", "A"]).T,
         np.array([1.0, 1.0, 0.0]),
         pd.Series([1, 1, 0]),
         pd.Series(["A", "B", "B"], index=["Y", "X", "X"]),
@@ -74,7 +78,9 @@ def test_a_plan_scores_the_same_in_every_form(problem, plan):
     ("plan", "cause"),
     [
         ([("X", "D")], "unknown target 'D'"),
-        ([(0, 1), (1, 0)], "shooter"),
+        ([(0, 1), (2, 0)], "a shooter from 0 to 1"),
+        (["A", "B"], "one for each of the 3 missiles"),
+        (pd.DataFrame({"d": [1], "e": [1], "f": [1]}), "^plan: expected a header"),
         ([0, 1, 3], "from 0 to 2"),
         ([0, 1, 0.5], "from 0 to 2"),
         ([0, 1], "each of the 3 missiles"),
@@ -86,6 +92,14 @@ def test_a_plan_scores_the_same_in_every_form(problem, plan):
 def test_a_bad_plan_is_refused_with_its_cause(problem, plan, cause):
     with pytest.raises(skyalloc.InputError, match=cause):
         skyalloc.score(problem, plan)
+
+
+def test_pairs_of_numbers_are_names_where_the_names_are_numbers_and_are_never_guessed():
+    square = [[0.9, 0.8], [0.5, 0.3]]
+    numbered = skyalloc.AllocationProblem.build(square, [10, 40], shooters=("1", "2"), targets=("1", "2"))
+    assert skyalloc.score(numbered, [(1, 2)], bound=False).objective == pytest.approx(18)
+    with pytest.raises(skyalloc.InputError, match="indices, names or rows of counts"):
+        skyalloc.score(skyalloc.AllocationProblem.build(square, [10, 40]), [(0, 0), (1, 0)])
 
 
 def test_the_gap_is_to_the_brute_force_optimum_and_a_result_goes_through_pandas_and_back(problem):
