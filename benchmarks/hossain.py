@@ -145,7 +145,6 @@ if __name__ == "__main__":
             "knapsack-target": (knapsack_target, 10),
             "short": (short, 3),
             **{f"knapsack-{items}": (partial(knapsacks, [items]), 5) for items in KNAPSACK_CLAIMS},
-            "early": (partial(functions, CLAIMS, RunsInStep, 500), 50),
             "full": (partial(functions, CLAIMS, RunsInStep, 4000), 50),
             "rounding": (partial(functions, ["sphere"], Rounding, 500), 50),
         },
