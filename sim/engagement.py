@@ -12,7 +12,7 @@ from allocation.allocator import Allocator
 from allocation.result import Allocation
 from sim.fire_control import NO_PAIRS, FireControl, Firing
 from sim.fleet import Fleet
-from sim.flights import Flights
+from sim.flights import Flights, missiles_at
 from sim.frame import Event, EventKind, Frame, Missile, Outcome
 from sim.instant import nothing_assigned
 from sim.policies import policy_label, start_policy
@@ -116,7 +116,7 @@ class Engagement(Iterator[Frame]):
         reply = self._decide("red", self.red_policy)
         later: dict[str, Callable[[], object]] = {"intents": firing.intents if firing else tuple}
         if not firing:
-            rest = fleets["blue"], fleets["red"], threat, self.scenario.limits, flights.missiles, salvo
+            rest = fleets["blue"], fleets["red"], threat, self.scenario.limits, flights.launched, salvo
             later["allocation"] = partial(_idle_allocation, *rest)
         happened = self._launch("blue", firing) if firing else []
         happened += self._launch("red", reply) if reply else []
@@ -131,7 +131,6 @@ class Engagement(Iterator[Frame]):
             "time_s": time_s,
             "blue": fleets["blue"],
             "red": fleets["red"],
-            "missiles": flights.missiles,
             "events": tuple([Event.of(*each, tick, time_s) for each in happened]) if happened else (),
             "threat": threat,
             "red_allocation": reply and reply.allocation,
@@ -147,6 +146,7 @@ class Engagement(Iterator[Frame]):
         }
         if firing:
             known["allocation"] = firing.allocation
+        later["missiles"] = partial(missiles_at, flights.launched, flights.places)
         return Frame.deferring(later, known)
 
     def fork(self, seed: int | None = None) -> Self:
@@ -189,7 +189,7 @@ class Engagement(Iterator[Frame]):
         assert self._settings is not None
         allocator, threat, salvo, time_s = self._settings
         state, other, tick = self._sides[side], OPPONENT[side], self._tick
-        own, enemy, missiles = self._fleets[side], self._fleets[other], self._flights.missiles
+        own, enemy, missiles = self._fleets[side], self._fleets[other], self._flights.launched
         if self._matrices is None:
             # On a first start, the opening plan then waits for no compilation of the threats.
             threats = self._threats if tick else plain_threats
@@ -222,6 +222,7 @@ class Engagement(Iterator[Frame]):
             "layout": state.layout,
             "_search_seed": search_seed(self.seed, side, tick) if seeded else 0,
             "_missiles": missiles,
+            "_places": self._flights.places,
             "_shots": self._flights.shots,
         }
         object.__setattr__(seen, "__dict__", values)
@@ -254,12 +255,12 @@ class Engagement(Iterator[Frame]):
         self._fleets[side] = self._fleets[side].without(missiles=[shot.shooter for shot in firing.shots])
         if side == "blue" and self.salvo is not None:
             self.salvo = max(self.salvo - len(firing.shots), 0)
-        return [("launch", self._flights.launch(side, shot, self._fleets)) for shot in firing.shots]
+        return [("launch", missile) for missile in self._flights.launch(side, firing.shots, self._fleets)]
 
     def _outcome(self) -> Outcome | None:
         blue, red = self._fleets["blue"], self._fleets["red"]
         # A missile in the air outlives its shooter, so nothing is settled until it lands.
-        if self._tick and not self._flights.missiles:
+        if self._tick and not self._flights.launched:
             if not blue.survivors:
                 return "blue_destroyed" if red.survivors else "both_destroyed"
             if not red.survivors:

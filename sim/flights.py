@@ -3,13 +3,16 @@
 import copy
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
+
+import numpy as np
 
 from sim.fleet import Fleet
 from sim.frame import EventKind, Missile
 from sim.scenario import OPPONENT, SideName
 from sim.streams import luck
+from solvers.core.problem import Array
 
 ARRIVED_KM = 1e-9
 
@@ -24,11 +27,18 @@ class Shot(NamedTuple):
 
 
 class Flights:
-    """Every missile in the air, of both sides, in the order of launch. Luck is drawn on arrival."""
+    """Every missile in the air, of both sides, in the order of launch. Luck is drawn on arrival.
+
+    ``launched`` has each as it left. ``places`` has a row for each now, with the columns of ``close_in``.
+    Neither is ever changed in place, so a frame can keep them.
+    """
 
     def __init__(self, seed: int) -> None:
-        self._seed = seed
-        self.missiles: tuple[Missile, ...] = ()
+        from sim.steering import close_in  # this loads the compiler
+
+        self._seed, self._close_in = seed, close_in
+        self.launched: tuple[Missile, ...] = ()
+        self.places = np.empty((0, 6))
         self.shots: tuple[Shot, ...] = ()
         self._draws: dict[int, int] = {}  # by missile number: how many were fired at its target before it
         self._shots_at: Counter[tuple[SideName, int]] = Counter()
@@ -41,70 +51,54 @@ class Flights:
         twin._draws, twin._shots_at = self._draws.copy(), self._shots_at.copy()
         return twin
 
-    def launch(self, side: SideName, shot: Shot, fleets: Mapping[SideName, Fleet]) -> Missile:
-        """Start a missile."""
+    def launch(self, side: SideName, shots: list[Shot], fleets: Mapping[SideName, Fleet]) -> list[Missile]:
+        """Start a side's missiles."""
         own, enemy = fleets[side], fleets[OPPONENT[side]]
-        x, y = own.position_km[shot.shooter].tolist()
-        distance = math.dist((x, y), enemy.position_km[shot.target].tolist())
-        names = own.ids[shot.shooter], enemy.ids[shot.target]
-        missile = Missile(len(self._draws) + 1, side, *names, shot.kill_probability, x, y, distance)
-        self._draws[missile.number] = self._shots_at[side, shot.target]
-        self._shots_at[side, shot.target] += 1
-        self.missiles += (missile,)
-        self.shots += (shot,)
-        self._arrived |= distance <= ARRIVED_KM
-        return missile
+        missiles, places = [], []
+        for shot in shots:
+            x, y = own.position_km[shot.shooter].tolist()
+            distance = math.dist((x, y), enemy.position_km[shot.target].tolist())
+            number, names = len(self._draws) + 1, (own.ids[shot.shooter], enemy.ids[shot.target])
+            missiles.append(Missile(number, side, *names, shot.kill_probability, x, y, distance))
+            places.append((x, y, distance, shot.step_km, shot.target, side == "blue"))
+            self._draws[number] = self._shots_at[side, shot.target]
+            self._shots_at[side, shot.target] += 1
+            self._arrived |= distance <= ARRIVED_KM
+        self.launched, self.shots = (*self.launched, *missiles), (*self.shots, *shots)
+        self.places = np.concatenate([self.places, places])
+        return missiles
 
     def advance(self, blue: Fleet, red: Fleet) -> None:
         """Shorten each missile's distance to its target, along the line to where the target now is."""
-        if not self.missiles:
-            return
-        targets = {"blue": red.position_km.tolist(), "red": blue.position_km.tolist()}
-        moved, hypot, new = [], math.hypot, tuple.__new__
-        for missile, shot in zip(self.missiles, self.shots, strict=True):
-            number, side, shooter, target, chance, x, y, remaining = missile
-            to_x, to_y = targets[side][shot.target]
-            remaining -= shot.step_km
-            if remaining <= ARRIVED_KM:
-                remaining, self._arrived = max(remaining, 0.0), True
-            east, north = x - to_x, y - to_y
-            share = remaining / (hypot(east, north) or math.inf)
-            fields = (
-                number,
-                side,
-                shooter,
-                target,
-                chance,
-                to_x + east * share,
-                to_y + north * share,
-                remaining,
-            )
-            moved.append(new(Missile, fields))  # a third of the time of Missile(...)
-        self.missiles = tuple(moved)
+        if self.launched:
+            self.places = self.places.copy()
+            self._arrived = self._close_in(self.places, blue.position_km, red.position_km) <= ARRIVED_KM
 
     def resolve(self, fleets: dict[SideName, Fleet]) -> list[tuple[EventKind, Missile]]:
         """End the missiles that have arrived or lost their target, and mark the dead in ``fleets``."""
         if not self._arrived:
             return []
         self._arrived = False
-        flights = list(zip(self.missiles, self.shots, strict=True))
+        flights = list(zip(self.launched, self.shots, strict=True))
         ended: dict[int, tuple[EventKind, Missile]] = {}
-        for missile, shot in flights:
-            if (
-                missile.remaining_km <= ARRIVED_KM
-                and fleets[struck := OPPONENT[missile.side]].alive[shot.target]
-            ):
+        for (missile, shot), remaining_km in zip(flights, self.places[:, 2].tolist(), strict=True):
+            if remaining_km <= ARRIVED_KM and fleets[struck := OPPONENT[missile.side]].alive[shot.target]:
                 draw = luck(self._seed, missile.side, shot.target, self._draws[missile.number])
                 ended[missile.number] = "hit" if draw < shot.kill_probability else "miss", missile
                 if draw < shot.kill_probability:
                     fleets[struck] = fleets[struck].without(fighters=[shot.target])
-        alive = {side: fleets[OPPONENT[side]].alive.tolist() for side in fleets}
-        missiles, shots = [], []
-        for missile, shot in flights:
+        alive, kept = {side: fleets[OPPONENT[side]].alive.tolist() for side in fleets}, []
+        for index, (missile, shot) in enumerate(flights):
             if not alive[missile.side][shot.target]:
                 ended.setdefault(missile.number, ("wasted", missile))
             elif missile.number not in ended:
-                missiles.append(missile)
-                shots.append(shot)
-        self.missiles, self.shots = tuple(missiles), tuple(shots)
+                kept.append(index)
+        self.launched = tuple([self.launched[index] for index in kept])
+        self.shots, self.places = tuple([self.shots[index] for index in kept]), self.places.take(kept, axis=0)
         return list(ended.values())
+
+
+def missiles_at(launched: Sequence[Missile], places: Array) -> tuple[Missile, ...]:
+    """Return the missiles where they now are."""
+    rows = zip(launched, places.tolist(), strict=True)
+    return tuple([Missile(*missile[:5], place[0], place[1], place[2]) for missile, place in rows])

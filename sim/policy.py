@@ -94,6 +94,7 @@ class Situation:
     _search_seed: int
     layout: ProblemLayout
     _missiles: Sequence[Missile]
+    _places: Array
     _shots: Sequence[Shot]
 
     @property
@@ -155,13 +156,13 @@ class Situation:
         return self
 
     def _flying(self, *, own: bool) -> tuple[InFlight, ...]:
+        flights, tick_s = (
+            zip(self._missiles, self._shots, self._places[:, 2].tolist(), strict=True),
+            self.scenario.tick_s,
+        )
         return tuple(
-            InFlight(
-                *shot[:3],
-                self.time_s
-                + self.scenario.tick_s * math.ceil((missile.remaining_km - ARRIVED_KM) / shot.step_km),
-            )
-            for missile, shot in zip(self._missiles, self._shots, strict=True)
+            InFlight(*shot[:3], self.time_s + tick_s * math.ceil((remaining_km - ARRIVED_KM) / shot.step_km))
+            for missile, shot, remaining_km in flights
             if (missile.side == self.side) == own
         )
 

@@ -1,4 +1,4 @@
-"""The compiled steps of one tick's flight. Each fighter is a record of type ``PILOT``."""
+"""The compiled steps of one tick's motion. Each fighter is a record of type ``PILOT``."""
 
 import math
 
@@ -151,6 +151,23 @@ def keep_room_to_turn(
                 best, to[row, 0], to[row, 1], to_deg[row] = min(room, BERTH_KM), to_x, to_y, heading
         if pilot["new_course"]:
             pilot["course_deg"] = to_deg[row]
+
+
+@compiled_in_place
+def close_in(places: Array, blue_at: Array, red_at: Array) -> float:
+    """Move each missile a step nearer to its target, and return the least distance that is left.
+
+    The columns are x, y, the distance left, the step, the target's row, and 1 if the target is red.
+    """
+    least = math.inf
+    for row in range(len(places)):
+        at, target = red_at if places[row, 5] else blue_at, int(places[row, 4])
+        left = places[row, 2] - places[row, 3] if places[row, 2] > places[row, 3] else 0.0
+        east, north = places[row, 0] - at[target, 0], places[row, 1] - at[target, 1]
+        share = left / math.hypot(east, north) if east or north else 0.0
+        places[row, 0], places[row, 1] = at[target, 0] + east * share, at[target, 1] + north * share
+        places[row, 2], least = left, left if left < least else least
+    return least
 
 
 @kernel_part

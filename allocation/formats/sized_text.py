@@ -87,7 +87,7 @@ def sized_blocks(text: str, options: TableOptions, faults: FaultList) -> list[Bl
 def _check_line_a_target(words: Words, sizes: list[int], line: int) -> None:
     """Refuse ``n`` lines that each start or end with a value, which have as many numbers as a benchmark."""
     size = sizes[0]
-    if len(sizes) == 1 and size > 1 and words.widths.tolist() == [size + 1] * size:
+    if len(sizes) == 1 and size > 1 and len(words.widths) == size and (words.widths == size + 1).all():
         rows = words.numbers.reshape(size, size + 1)
         if any((rows[:, end] > 1).all() and (rows > 1).sum() == size for end in (0, -1)):
             cause = "each line has one number above 1, so that column holds values or missiles"
