@@ -27,6 +27,7 @@ _WARM_SHARE = 10
 _WATCH_EVERY_S = 0.1
 _SECONDS_PER_PAIR = 8e-9  # about what laying out the tables takes
 _SECONDS_PER_GENE = 3e-7  # about what a generation takes for each individual, polishing aside
+_SHORT_BATCH_S = 0.01
 _prepared: set[object] = set()
 
 
@@ -100,8 +101,9 @@ class HeuristicRun:
         )
         start = self._best_start(starts, additions.repair) if starts else None
         self._setup_s = time.perf_counter() - began
-        # A batch cannot be cut short, so the last one must begin in time.
-        self._time_limit -= self._setup_s + _SECONDS_PER_GENE * size * getattr(parameters, "population", 100)
+        # A batch cannot be cut short, so a long last one must begin in time.
+        batch_s = _SECONDS_PER_GENE * size * getattr(parameters, "population", 100)
+        self._time_limit -= self._setup_s + max(batch_s - _SHORT_BATCH_S, 0.0)
         left = time_limit and max(self._time_limit, 1e-9)
         self._search = Search(
             genes, method, parameters, seed=seed, evaluations=evaluations, time_limit=left, start=start
