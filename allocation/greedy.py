@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from allocation.frozen import with_fields
 from allocation.greedy_kernel import Loop, compiled_loop, take_best_shots
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE, Allocation
@@ -37,9 +38,9 @@ def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> A
     seconds = time.perf_counter() - began
     if warm is not None and objective >= earlier * (1 - PROOF_TOLERANCE / 10):
         plan = warm
-    found = Allocation(problem, plan, 1, 0, seconds, (Improvement(1, objective, 0, seconds),))
-    vars(found)["broken_limits"] = []
-    return found
+    history = (tuple.__new__(Improvement, (1, objective, 0, seconds)),)
+    work = {"evaluations": 1, "moves": 0, "seconds": seconds, "history": history, "lower_bound": None}
+    return with_fields(Allocation, {"problem": problem, "plan": plan, **work, "broken_limits": []})
 
 
 def load_greedy(problem: AllocationProblem | None = None) -> Loop:

@@ -18,28 +18,33 @@ from sim.summary import summarise
 
 TICKS_A_SECOND = """
 import sys, time, skyalloc
-scenario = skyalloc.load_scenario(sys.argv[1])
-def ticks(seed):
+def ticks(scenario, seed):
     return skyalloc.summarise(skyalloc.simulate(scenario, "greedy", seed=seed)).ticks + 1
-ticks(0)
-rates = []
-for _ in range(5):
-    began = time.perf_counter()
-    rates.append(sum(map(ticks, range(5))) / (time.perf_counter() - began))
-print(max(rates))
+scenarios = [skyalloc.load_scenario(name) for name in sys.argv[1:]]
+for scenario in scenarios:
+    ticks(scenario, 0)
+for scenario in scenarios:
+    began, played = time.perf_counter(), 0
+    while time.perf_counter() < began + 0.5:
+        played += sum(ticks(scenario, seed) for seed in range(3))
+    print(played / (time.perf_counter() - began))
 """
 
 
 def tick(arguments):
-    """``instant`` with ``greedy``. arena-4v10 is ``default`` without its policy."""
-    table("Scenario", "Ticks a second", f"At {arguments.against}", "Ratio", "Target", "Met")
-    names = [f"{family}-1" for family in ("flanks", "ring", "scattered", "escorts", "mixed")]
+    """Medians of alternating rounds under ``greedy``. arena-4v10 is ``default`` with no policy."""
+    targets = {f"{family}-1": 10 for family in ("flanks", "ring", "scattered", "escorts", "mixed")}
+    targets["arena-4v10"] = 5
+    files = [CASES / f"{name}.yaml" for name in targets]
     with checked_out(arguments.against) as earlier:
-        for name, target in [*((name, 10) for name in names), ("arena-4v10", 5)]:
-            now, then = (
-                float(run_in(tree, TICKS_A_SECOND, CASES / f"{name}.yaml")) for tree in (ROOT, earlier)
-            )
-            row(name, round(now), round(then), now / then, target, met(now >= target * then))
+        rounds = [
+            [run_in(tree, TICKS_A_SECOND, *files).split() for tree in (ROOT, earlier)] for _ in range(7)
+        ]
+    table("Scenario", "Ticks a second", f"At {arguments.against}", "Ratio", "Target", "Met")
+    for (name, target), (now, then) in zip(
+        targets.items(), np.median(np.array(rounds, float), 0).T, strict=True
+    ):
+        row(name, round(now), round(then), now / then, target, met(now >= target * then))
 
 
 def times_real_time(scenario: Scenario, policy: str, seed: int) -> float:

@@ -24,10 +24,6 @@ class DeferredFields(_Stored):
         object.__setattr__(made, "_later", later)
         return made
 
-    def is_deferred(self, name: str) -> bool:
-        """Tell whether a field was left for later."""
-        return name in self._later
-
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
 

@@ -1,7 +1,7 @@
 """The engagement over time. Each tick: move, compute the threats, decide, launch, resolve arrivals."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from allocation.allocator import Allocator
+from allocation.frozen import with_fields
 from allocation.result import Allocation
 from sim.fire_control import NO_PAIRS, FireControl, Firing
 from sim.fleet import Fleet
@@ -25,6 +26,7 @@ from solvers.core.errors import SettingError, call_guarded
 from solvers.core.problem import Array, Indices
 
 Answer = Decision | Iterable[Pair]
+_NO_ROUTES: Mapping[int, Array] = {}
 _Settings = tuple[Allocator, ThreatConstants, int | None, float]
 """Blue's allocator, the threat constants, the salvo and the time, as fixed for one tick."""
 
@@ -82,6 +84,7 @@ class Engagement(Iterator[Frame]):
             for name, fleet in self._fleets.items()
         }
         self._threats = ThreatCalculator(*self._fleets.values())
+        self._routed = any(pilots.routes() for pilots in self._pilots.values())
         self._flights = Flights(seed)
         self._tick = 0
         self._laid_out_salvo: int | None = None
@@ -122,8 +125,10 @@ class Engagement(Iterator[Frame]):
         happened += self._launch("red", reply) if reply else []
         happened += flights.resolve(fleets)
         tick, outcome = self._tick, self._outcome()
-        if happened:
-            blue.layout = red.layout = None
+        for kind, missile in happened:
+            self._sides[missile.side].layout = None
+            if kind == "hit":  # of the other side's events, only a loss changes a side's problem
+                blue.layout = red.layout = None
         self._settings, self._seen, self.finished = None, {}, outcome is not None
         self._tick += not self.finished
         known: dict[str, object] = {
@@ -141,7 +146,7 @@ class Engagement(Iterator[Frame]):
             "red_policy": red.label,
             "matrix": firing.matrix if firing else "instant" if label == "instant" else "",
             "red_matrix": reply.matrix if reply else "instant",
-            "refused": (*(firing.refused if firing else ()), *(reply.refused if reply else ())),
+            "refused": tuple((firing.refused if firing else []) + (reply.refused if reply else [])),
             "expected_score": firing and firing.expected_score,
         }
         if firing:
@@ -201,7 +206,6 @@ class Engagement(Iterator[Frame]):
             state.layout = ProblemLayout(own, enemy, self.scenario.limits, missiles, salvo)
         # Making a seed takes longer than all of greedy's work, and greedy draws nothing.
         seeded = own.can_fire and allocator.name != "greedy"
-        self._seen[side] = seen = object.__new__(Situation)  # a frozen dataclass's own constructor is slow
         values = {
             "side": side,
             "tick": tick,
@@ -216,8 +220,8 @@ class Engagement(Iterator[Frame]):
             "ready_s": state.ready_s,
             "enemy_ready_s": self._sides[other].ready_s,
             "salvo": salvo,
-            "routes": self._pilots[side].routes(),
-            "enemy_routes": self._pilots[other].routes(),
+            "routes": self._pilots[side].routes() if self._routed else _NO_ROUTES,
+            "enemy_routes": self._pilots[other].routes() if self._routed else _NO_ROUTES,
             "allocator": allocator,
             "layout": state.layout,
             "_search_seed": search_seed(self.seed, side, tick) if seeded else 0,
@@ -225,7 +229,7 @@ class Engagement(Iterator[Frame]):
             "_places": self._flights.places,
             "_shots": self._flights.shots,
         }
-        object.__setattr__(seen, "__dict__", values)
+        self._seen[side] = seen = with_fields(Situation, values)
         return seen
 
     def _decide(self, side: SideName, policy: Policy) -> Firing | None:

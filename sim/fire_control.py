@@ -18,6 +18,7 @@ from solvers.core.errors import SolverError
 from solvers.core.problem import Array, Indices
 
 _LONGEST_REASON = 200
+_UNEXPLAINED: tuple[str, float | None, bool] = "", None, False
 NO_PAIRS: Indices = np.empty((0, 2), np.int64)
 
 _Wish = tuple[int, int, str, float | None, bool]
@@ -70,7 +71,7 @@ class FireControl:
             self._outcome = self._apply(situation, launches, holds)
         shots, refused, pairs, ready_s, waiting, rules = self._outcome
         intents = partial(_intents, situation, rules if shots else None, waiting, self._range_km)
-        return Firing(shots, refused, intents, pairs, ready_s, allocation, matrix, expected)
+        return tuple.__new__(Firing, (shots, refused, intents, pairs, ready_s, allocation, matrix, expected))
 
     def _apply(self, situation: Situation, launches: list[_Wish], holds: list[_Wish]) -> _Applied:
         rules, ready_s = _Rules(situation, self._range_km), situation.ready_s
@@ -109,7 +110,7 @@ class FireControl:
                     until_s = None if until_s is None else _number(until_s, f"policy '{who}' gave an until_s")
                     rest = " ".join(str(reason).split())[:_LONGEST_REASON], until_s, bool(queued)
                 else:
-                    (shooter, target), rest = item, ("", None, False)
+                    (shooter, target), rest = item, _UNEXPLAINED
                 if not (
                     type(shooter) is type(target) is int
                     and 0 <= shooter < len(ours)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 from numpy.typing import NDArray
 
+from allocation.frozen import with_fields
 from sim.scenario import Side
 from solvers.core.problem import Array, Indices
 
@@ -64,10 +65,9 @@ class Fleet:
         """Return the same fighters in new places."""
         position_km.setflags(write=False)
         heading_deg.setflags(write=False)
-        fleet, values = object.__new__(Fleet), vars(self).copy()
+        values = self.__dict__.copy()
         values["position_km"], values["heading_deg"] = position_km, heading_deg
-        object.__setattr__(fleet, "__dict__", values)
-        return fleet
+        return with_fields(Fleet, values)
 
     def without(self, *, missiles: Iterable[int] = (), fighters: Iterable[int] = ()) -> "Fleet":
         """Return the fleet with a missile gone from each row in ``missiles``, and ``fighters`` down."""

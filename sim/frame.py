@@ -131,7 +131,7 @@ class Frame(DeferredFields):
         if self.refused and any(refusal.side == "blue" for refusal in self.refused):
             return True
         # Only a plan that has no missile to assign is left for later, and it can break nothing.
-        return bool(self.matrix and not self.is_deferred("allocation") and self.allocation.broken_limits)
+        return bool("allocation" not in self._later and self.matrix and self.allocation.broken_limits)
 
     @property
     def fleets(self) -> dict[SideName, Fleet]:

@@ -22,7 +22,8 @@ class Instant:
         return self._last[1]
 
     def _decide(self, situation: Situation) -> Decision:
-        problem, layout = situation.problem, situation.layout
+        layout = situation.layout
+        problem = layout.problem(situation.kill_probability, situation.danger)
         if not problem.shots:
             if self._planned:
                 self._planned = [(shooter, HELD) for shooter, _ in self._planned]
@@ -69,12 +70,10 @@ def _due(situation: Situation, allocation: Allocation, planned: list[tuple[int, 
     The problem's limits are checked again, so they hold even when the allocator's plan breaks them.
     """
     now, ready = situation.time_s + ROUNDING_S, situation.ready_s.tolist()
-    distance, reach = situation.distance_km.item, situation.own.missile_range_km.tolist()
-    due = [
-        missile
-        for missile, (shooter, target) in enumerate(planned)
-        if target != HELD and ready[shooter] <= now and distance(shooter, target) <= reach[shooter]
-    ]
+    distance, reach, due = situation.distance_km.item, situation.own.missile_range_km.tolist(), []
+    for missile, (shooter, target) in enumerate(planned):
+        if ready[shooter] <= now and target != HELD and distance(shooter, target) <= reach[shooter]:
+            due.append(missile)
     if not due:
         return due
     side, inbound = getattr(situation.scenario, situation.side), situation.layout.inbound

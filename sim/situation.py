@@ -6,6 +6,7 @@ from itertools import compress
 
 import numpy as np
 
+from allocation.frozen import with_fields
 from allocation.problem import AllocationProblem
 from sim.fleet import Fleet
 from sim.frame import Frame, Missile
@@ -91,10 +92,9 @@ class ProblemLayout:
             value *= miss
         kill_probability.setflags(write=False)
         value.setflags(write=False)
-        problem, values = object.__new__(AllocationProblem), self._fixed.copy()
+        values = self._fixed.copy()  # what the limits imply need not be worked out again
         values["kill_probability"], values["value"] = kill_probability, value
-        object.__setattr__(problem, "__dict__", values)  # what the limits imply need not be worked out again
-        return problem
+        return with_fields(AllocationProblem, values)
 
     def __deepcopy__(self, memo: object) -> "ProblemLayout":
         return self
