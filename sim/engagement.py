@@ -187,7 +187,8 @@ class Engagement(Iterator[Frame]):
         elif not self._tick:
             allocator.parameters()  # a bad name is refused now, even if blue never has a missile to plan
         self._matrices = None
-        self._settings = allocator, threat, salvo, round(self._tick * self.scenario.tick_s, 9)
+        time_s = self._tick * self.scenario.tick_s
+        self._settings = allocator, threat, salvo, round(time_s, 9) if time_s % 1 else time_s
         return self._settings
 
     def _see(self, side: SideName) -> Situation:

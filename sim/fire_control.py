@@ -60,7 +60,7 @@ class FireControl:
         launch, hold, allocation, matrix, expected = decision
         # A tuple cannot have changed, and between events it comes to the same again.
         again = hold is self._hold and type(hold) is tuple and situation.layout is self._layout
-        launches = [] if type(launch) is list and not launch else self._read(launch, who)
+        launches = [] if type(launch) in (list, tuple) and not launch else self._read(launch, who)
         holds = self._holds if again else self._read(hold, who)
         if expected is not None:
             expected = _number(expected, f"policy '{who}' gave an expected_score")
@@ -77,7 +77,7 @@ class FireControl:
         rules, ready_s = _Rules(situation, self._range_km), situation.ready_s
         own, enemy = situation.own.ids, situation.enemy.ids
         shots, refused = [], []
-        for launch in _most_valuable_first(situation, launches):
+        for launch in _most_valuable_first(situation, launches) if len(launches) > 1 else launches:
             shooter, target = launch[:2]
             if obstacle := rules.obstacle(shooter, target):
                 holds = [*holds, launch]
@@ -198,8 +198,6 @@ def _number(given: object, what: str) -> float:
 
 def _most_valuable_first(situation: Situation, launches: list[_Wish]) -> list[_Wish]:
     """Order launches as ``instant`` does, so that the same choices give the same events."""
-    if len(launches) < 2:
-        return launches
     chance = situation.kill_probability.item
     worth = dict(zip(situation.layout.columns, situation.problem.value.tolist(), strict=True))
     return sorted(launches, key=lambda it: (-chance(it[:2]) * worth.get(it[1], 0.0), -chance(it[:2]), it[0]))

@@ -44,9 +44,8 @@ class Instant:
             launch, gone, hold = [planned[missile] for missile in fired], set(fired), None
             planned = [pair for missile, pair in enumerate(planned) if missile not in gone]
         self._planned = planned
-        return Decision(
-            launch, hold or tuple([pair for pair in planned if pair[1] != HELD]), allocation, "instant"
-        )
+        hold = hold or tuple([pair for pair in planned if pair[1] != HELD])
+        return tuple.__new__(Decision, (launch, hold, allocation, "instant", None))
 
     def _warm_plan(self, layout: ProblemLayout) -> Plan | None:
         """Return the last plan over the living, or None if other missiles were fired than it meant."""

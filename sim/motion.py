@@ -75,7 +75,7 @@ class Pilots:
             self._bearing = np.arctan2(east, north)
             # With no missiles, waypoints or edges, this pass has left every fighter on its course for good.
             self._steering = fleet.can_fire or bool(airspace or len(self._waypoints))
-        position_km, heading_deg = np.empty(at.shape), np.empty(len(at))
+        position_km, heading_deg = np.empty(at.shape), np.empty(heading.shape)
         steering.advance(pilots, at, heading, alive, self._bearing, position_km, heading_deg)
         if airspace:
             steering.keep_room_to_turn(pilots, at, heading, alive, airspace.free, position_km, heading_deg)

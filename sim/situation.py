@@ -58,7 +58,8 @@ class ProblemLayout:
         """The row in its fleet of each missile's shooter."""
         self.inbound = inbound = [0] * len(enemy_alive)
         """The missiles in flight at each target, dead or alive."""
-        self._cells = _cells(shooters.alive.tobytes(), targets.alive.tobytes())
+        whole_fleets = all(alive) and all(enemy_alive)
+        self._cells = None if whole_fleets else _cells(shooters.alive.tobytes(), targets.alive.tobytes())
         column = dict(zip(names, range(len(names)), strict=True))
         # Each target's chance of surviving its first missile in flight, then its second, and so on.
         misses: list[list[float]] = []
@@ -86,8 +87,11 @@ class ProblemLayout:
 
     def problem(self, outgoing: Array, incoming: Array) -> AllocationProblem:
         """Return the problem, given the threats to and from the targets, both with a row per shooter."""
-        kill_probability = outgoing.take(self._cells)
-        value = np.add.reduce(incoming.take(self._cells), axis=0)
+        if self._cells is None:
+            kill_probability, incoming = outgoing.copy(), np.ascontiguousarray(incoming)
+        else:
+            kill_probability, incoming = outgoing.take(self._cells), incoming.take(self._cells)
+        value = np.add.reduce(incoming, 0)
         for miss in self._misses:
             value *= miss
         kill_probability.setflags(write=False)
