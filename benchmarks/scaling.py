@@ -95,6 +95,8 @@ def print_recordings(folder: Path) -> None:
     # Slow missiles keep the sky full for the whole run, which makes every frame a large one.
     raid = raid.model_copy(update={"blue": raid.blue.model_copy(update={"missile_speed_mps": 10.0})})
     table("Run, record and replay 50 v 160", "File", "Per frame", "Peak memory", "Under 1.3 times the first")
+    # Loading the compiled loops would otherwise count toward the first peak, and hide any growth.
+    summarise(Engagement(raid.model_copy(update={"duration_s": 5.0}), Allocator("greedy")))
     peaks = []
     for ticks in (30, 300):
         scenario = raid.model_copy(update={"duration_s": float(ticks)})
