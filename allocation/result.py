@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from allocation.problem import AllocationProblem, Plan
+import numpy as np
+
+from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.core.driver import Improvement
 
 PROOF_TOLERANCE = 1e-9
@@ -82,3 +84,8 @@ class Allocation:
         kept = replace(self, plan=earlier)
         vars(kept).update(objective=before, broken_limits=[])  # fills the cached properties
         return kept
+
+
+def nothing_assigned(problem: AllocationProblem) -> Allocation:
+    """Return the plan that holds every missile."""
+    return Allocation(problem, np.full(problem.missiles, HELD, np.int64))

@@ -10,12 +10,11 @@ import numpy as np
 
 from allocation.allocator import Allocator
 from allocation.frozen import with_fields
-from allocation.result import Allocation
+from allocation.result import Allocation, nothing_assigned
 from sim.fire_control import NO_PAIRS, FireControl, Firing
 from sim.fleet import Fleet
 from sim.flights import Flights, missiles_at
 from sim.frame import Event, EventKind, Frame, Missile, Outcome
-from sim.instant import nothing_assigned
 from sim.policies import policy_label, start_policy
 from sim.policy import Decide, Decision, Pair, Policy, Situation
 from sim.scenario import OPPONENT, POLICIES, Limits, Scenario, SideName, ThreatConstants

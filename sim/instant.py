@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.result import Allocation
+from allocation.problem import HELD, Plan
+from allocation.result import Allocation, nothing_assigned
 from sim.policy import ROUNDING_S, Decision, Pair, Situation
 from sim.situation import ProblemLayout
 
@@ -56,11 +56,6 @@ class Instant:
         if [shooter for shooter, _ in carried] != layout.owners:
             return None
         return np.array([column.get(target, HELD) for _, target in carried], np.int64)
-
-
-def nothing_assigned(problem: AllocationProblem) -> Allocation:
-    """Return the plan that holds every missile."""
-    return Allocation(problem, np.full(problem.missiles, HELD, np.int64))
 
 
 def _due(situation: Situation, allocation: Allocation, planned: list[tuple[int, int]]) -> list[int]:

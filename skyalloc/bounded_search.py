@@ -5,13 +5,11 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from allocation.allocator import Allocator
 from allocation.exact import certify
 from allocation.greedy import greedy_allocation
-from allocation.problem import HELD, AllocationProblem
-from allocation.result import Allocation
+from allocation.problem import AllocationProblem
+from allocation.result import Allocation, nothing_assigned
 
 _BOUND_SHARE = 0.2
 """The part of a time limit that the bound may take before the search."""
@@ -35,7 +33,7 @@ def search_with_bound(
     if allocator.name == "exact":
         return allocator.solve(problem, seed, progress=progress)
     limit = allocator.time_limit or math.inf
-    start = Allocation(problem, np.full(problem.missiles, HELD, dtype=np.int64))
+    start = nothing_assigned(problem)
     early = progress if problem.shots and limit >= _WATCHED_SECONDS else None
     if early:
         start = replace(greedy_allocation(problem), evaluations=0)

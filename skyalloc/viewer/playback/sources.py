@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from allocation.problem import AllocationProblem
+from allocation.result import nothing_assigned
 from sim.frame import Frame
 from sim.recording import Recording
 from sim.scenario import Scenario
 from skyalloc.viewer.playback.computations import engagement_steps
 from skyalloc.viewer.playback.frame_store import FrameStore
-from skyalloc.viewer.playback.timeline import Timeline, holding
+from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.playback.worker import Computation
 from userfiles.errors import InputError
 
@@ -105,7 +106,7 @@ class StillSource:
         self.timeline = Timeline(FrameStore(scenario))
         self.matrix = matrix
         if matrix is not None:
-            self.timeline.opening = replace(self.timeline.opening, allocation=holding(matrix))
+            self.timeline.opening = replace(self.timeline.opening, allocation=nothing_assigned(matrix))
 
     def supply(self, last: int = 0, changes: object = None) -> None:
         """Do nothing, since there is no next frame."""

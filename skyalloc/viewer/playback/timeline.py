@@ -8,8 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from allocation.problem import HELD, AllocationProblem
-from allocation.result import Allocation
+from allocation.result import nothing_assigned
 from sim.fleet import Fleet
 from sim.frame import Event, Frame
 from sim.recording import Recording
@@ -24,16 +23,11 @@ _TRAIL_SECONDS = 60
 _TRAIL_POINTS = 12
 
 
-def holding(problem: AllocationProblem) -> Allocation:
-    """Return the plan that aims nothing."""
-    return Allocation(problem, np.full(problem.missiles, HELD, dtype=np.int64))
-
-
 def opening_frame(scenario: Scenario) -> Frame:
     """Return the opening position with no plan, to show until a solver has made one."""
     problem = opening_problem(scenario)
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
-    return Frame(0, 0.0, blue, red, (), (), scenario.threat, holding(problem), matrix="")
+    return Frame(0, 0.0, blue, red, (), (), scenario.threat, nothing_assigned(problem), matrix="")
 
 
 def positions(frame: Frame) -> Array:
