@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.result import PROOF_TOLERANCE, Allocation
+from allocation.result import PROOF_TOLERANCE, Allocation, nothing_assigned
 from allocation.salvo_encoding import POLISH_EFFORT, SalvoEncoding
 from allocation.trimming import Trimmed
 from solvers.additions.for_shang import Qicca, QiccaParameters
@@ -73,7 +73,7 @@ class TradeOffTracker:
         Each entry's ``evaluations``, ``moves`` and ``seconds`` are those of the whole update.
         ``progress`` gets the front so far whenever it improves.
         """
-        holding = Allocation(replace(problem, salvo=0), np.full(problem.missiles, HELD, dtype=np.int64))
+        holding = nothing_assigned(replace(problem, salvo=0))
         if not problem.shots:
             self._front = []
             return [holding]

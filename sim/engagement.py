@@ -10,15 +10,15 @@ import numpy as np
 
 from allocation.allocator import Allocator
 from allocation.frozen import with_fields
-from allocation.result import Allocation, nothing_assigned
+from allocation.result import nothing_assigned
 from sim.fire_control import NO_PAIRS, FireControl, Firing
 from sim.fleet import Fleet
 from sim.flights import Flights, missiles_at
 from sim.frame import Event, EventKind, Frame, Missile, Outcome
 from sim.policies import policy_label, start_policy
 from sim.policy import Decide, Decision, Pair, Policy, Situation
-from sim.scenario import OPPONENT, POLICIES, Limits, Scenario, SideName, ThreatConstants
-from sim.situation import ProblemLayout
+from sim.scenario import OPPONENT, POLICIES, Scenario, SideName, ThreatConstants
+from sim.situation import ProblemLayout, blue_problem
 from sim.streams import policy_stream, search_seed
 from sim.threat import plain_threats
 from solvers.core.errors import SettingError, call_guarded
@@ -119,7 +119,7 @@ class Engagement(Iterator[Frame]):
         later: dict[str, Callable[[], object]] = {"intents": firing.intents if firing else tuple}
         if not firing:
             rest = fleets["blue"], fleets["red"], threat, self.scenario.limits, flights.launched, salvo
-            later["allocation"] = partial(_idle_allocation, *rest)
+            later["allocation"] = lambda: nothing_assigned(blue_problem(*rest))
         happened = self._launch("blue", firing) if firing else []
         happened += self._launch("red", reply) if reply else []
         happened += flights.resolve(fleets)
@@ -290,16 +290,3 @@ def _ask(decide: Decide, seen: Situation, rng: np.random.Generator) -> object:
 
 def _listed(given: Any) -> Any:
     return list(given) if isinstance(given, Iterator) else given
-
-
-def _idle_allocation(
-    blue: Fleet,
-    red: Fleet,
-    threat: ThreatConstants,
-    limits: Limits,
-    missiles: Iterable[Missile],
-    salvo: int | None,
-) -> Allocation:
-    """Return blue's plan on a tick when it had nothing to fire."""
-    outgoing, incoming, _ = plain_threats(blue, red, threat)
-    return nothing_assigned(ProblemLayout(blue, red, limits, missiles, salvo).problem(outgoing, incoming))

@@ -9,6 +9,7 @@ import yaml
 
 from sim.scenario import Scenario
 from userfiles.atomic import write_text
+from userfiles.data_files import TABLE_ENDINGS
 from userfiles.documents import build_model, load_model, parse_model
 from userfiles.errors import Fault, InputError, suggestion
 
@@ -40,7 +41,7 @@ def scenario_path(source: str | Path) -> Path:
 def load_scenario(source: str | Path) -> Scenario:
     """Read a scenario from a YAML or JSON file, or by its bundled name."""
     path = scenario_path(source)
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz", ".mat"):
+    if path.suffix.lower() in TABLE_ENDINGS:
         raise InputError(Fault("a table has no positions, and this needs a scenario", str(source)))
     return load_model(path, Scenario, limit=MAX_FILE_BYTES, max_values=MAX_FILE_VALUES)
 

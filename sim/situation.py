@@ -20,19 +20,29 @@ _UNSET = np.empty(0)
 def opening_problem(scenario: Scenario) -> AllocationProblem:
     """Return blue's problem at the opening position: Eq. 19 as the paper states it."""
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
-    outgoing, incoming, _ = plain_threats(blue, red, scenario.threat)
-    return ProblemLayout(blue, red, scenario.limits).problem(outgoing, incoming)
+    return blue_problem(blue, red, scenario.threat, scenario.limits)
 
 
 def frame_problem(frame: Frame, limits: Limits, threat: ThreatConstants | None = None) -> AllocationProblem:
     """Return blue's problem as the frame leaves it, under the frame's threat constants or others."""
-    blue, red, threat = frame.blue, frame.red, threat or frame.threat
+    return blue_problem(frame.blue, frame.red, threat or frame.threat, limits, frame.missiles)
+
+
+def blue_problem(
+    blue: Fleet,
+    red: Fleet,
+    threat: ThreatConstants,
+    limits: Limits,
+    in_flight: Iterable[Missile] = (),
+    salvo: int | None = None,
+) -> AllocationProblem:
+    """Return blue's problem for two fleets as they stand."""
     outgoing, incoming, _ = plain_threats(blue, red, threat)
-    return ProblemLayout(blue, red, limits, frame.missiles).problem(outgoing, incoming)
+    return ProblemLayout(blue, red, limits, in_flight, salvo).problem(outgoing, incoming)
 
 
 class ProblemLayout:
-    """All of a side's problem but the threats. It holds until the next launch, hit or miss.
+    """All of a side's problem but the threats. It holds until the side's next event, or any hit.
 
     The problem is over the living. A missile in flight counts toward its target's limits, and discounts
     its value by the chance of a hit.

@@ -15,11 +15,11 @@ from allocation.problem import AllocationProblem
 from sim.scenario import Scenario
 from sim.scenario_file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path
 from sim.situation import opening_problem
-from userfiles.data_files import read_data
+from userfiles.data_files import TABLE_ENDINGS, read_data
 from userfiles.errors import Fault, InputError
 from userfiles.text import read_text
 
-MATRIX_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz", ".mat")
+MATRIX_ENDINGS = (*TABLE_ENDINGS, ".txt", ".dat")
 """The endings by which to pick matrices out of a folder, besides those of JSON and YAML."""
 
 _FIGHTERS = re.compile(r"\bfighters[\"']? *:", re.IGNORECASE)

@@ -11,6 +11,7 @@ from userfiles.text import check_size, decode, read_bytes
 from userfiles.workbooks import workbook_blocks
 
 MAX_TEXT_BYTES = 256 * 2**20
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz", ".mat")
 
 _SAVE = "save the table as .csv or .npy"
 _UNREAD = {

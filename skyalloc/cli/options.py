@@ -10,7 +10,6 @@ from userfiles.errors import Fault, InputError
 from userfiles.overwrite import PNG, refuse_other_kind
 
 ScenarioFile = Annotated[str, typer.Argument(help="A scenario file, or a name from 'skyalloc list'.")]
-Values = Annotated[Path | None, typer.Option(help="A file of target values, for a matrix that has none.")]
 Bound = Annotated[bool, typer.Option(help="Work out a lower bound and the gap to it.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an output file that holds something else.")]

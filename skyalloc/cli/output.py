@@ -10,9 +10,13 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from itertools import zip_longest
+from pathlib import Path
 
 from rich.cells import cell_len
 from rich.console import Console
+
+from userfiles.atomic import write_text
+from userfiles.overwrite import refuse_other_text
 
 _MOST_WRAPPED_ROWS = 200  # rich takes about a millisecond for each
 _SPELL_OUT = "skyalloc-spell-out"
@@ -30,6 +34,16 @@ def console(*, stderr: bool = False) -> Console:
 def note(message: str) -> None:
     """Print a line on standard error, which leaves ``--json`` output clean."""
     print(message, file=sys.stderr)
+
+
+def print_or_write(text: str, out: Path | None, *, force: bool) -> None:
+    """Print the text of a file that people edit, or write it to ``out`` unless that is of another kind."""
+    if out is None:
+        print(text, end="")
+        return
+    refuse_other_text(out, text, force=force)
+    write_text(out, text)
+    note(f"Wrote {out}")
 
 
 def print_json(report: dict[str, object]) -> None:

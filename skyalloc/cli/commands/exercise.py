@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from skyalloc.cli import options
-from skyalloc.cli.output import note
+from skyalloc.cli.output import print_or_write
 from skyalloc.cli.progress import progress_line
 
 
@@ -21,14 +21,7 @@ def command(
     """Make a fresh exercise on a topic, with its lesson and its answer."""
     from sim.scenario_file import dump_scenario
     from skyalloc.course.exercises import make_exercise
-    from userfiles.atomic import write_text
-    from userfiles.overwrite import refuse_other_text
 
     with progress_line("making the exercise"):
         text = dump_scenario(make_exercise(topic, seed), out)
-    if out is None:
-        print(text, end="")
-        return
-    refuse_other_text(out, text, force=force)
-    write_text(out, text)
-    note(f"Wrote {out}")
+    print_or_write(text, out, force=force)

@@ -8,9 +8,7 @@ import typer
 from sim.generate import FAMILIES, FORMATIONS, generate_scenario
 from sim.scenario_file import dump_scenario
 from skyalloc.cli.options import Force, Seed
-from skyalloc.cli.output import note
-from userfiles.atomic import write_text
-from userfiles.overwrite import refuse_other_text
+from skyalloc.cli.output import print_or_write
 
 _FORMATIONS_HELP = (
     f"{', '.join(name for name in FORMATIONS if name not in FAMILIES)}; "
@@ -32,9 +30,4 @@ def command(
 ) -> None:
     """Make a seeded scenario of any size."""
     text = dump_scenario(generate_scenario(blue, red, formation.lower(), seed, missiles, red_missiles), out)
-    if out is None:
-        print(text, end="")
-        return
-    refuse_other_text(out, text, force=force)
-    write_text(out, text)
-    note(f"Wrote {out}")
+    print_or_write(text, out, force=force)
