@@ -17,7 +17,7 @@ from allocation.allocator import Allocator
 from allocation.exact import solve_exact
 from allocation.generate import generate_matrix
 from allocation.result import relative_gap
-from sim.engagement import Engagement
+from sim.engine.engagement import Engagement
 from skyalloc.sources import load_problem
 
 PAPER_BUDGET = 24_000

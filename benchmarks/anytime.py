@@ -50,7 +50,7 @@ print(json.dumps([(run.objective, run.seconds) for run in runs]))
 FRONT = """
 import json, skyalloc
 from allocation.tradeoff import TradeOffTracker
-from sim.generate import generate_scenario
+from sim.scenario.generate import generate_scenario
 TradeOffTracker().update(skyalloc.load_problem("paper-5v16"))
 front = TradeOffTracker().update(skyalloc.load_problem(generate_scenario(50, 160, seed=1000)))
 within = [min(each.objective for each in front if each.problem.shots <= salvo) for salvo in range(201)]

@@ -12,9 +12,9 @@ import time
 import numpy as np
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.generate import generate_scenario
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
+from sim.scenario.generate import generate_scenario
 from skyalloc.course.debrief import debrief
 from skyalloc.course.decisions import Choice, choices
 

@@ -10,11 +10,11 @@ from instances import CASES
 from tables import met, row, run_parts, table
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.generate import generate_scenario
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
+from sim.scenario.file import load_scenario
+from sim.scenario.generate import generate_scenario
+from sim.scenario.model import Scenario
 
 TICKS_A_SECOND = """
 import sys, time, skyalloc

@@ -9,7 +9,7 @@ import time
 import numpy as np
 
 from allocation.practice import best_plan
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
 from skyalloc.course.exercises import TOPICS, make_exercise
 from skyalloc.course.flight import compare_plans
 from skyalloc.course.tempting import tempting_plans

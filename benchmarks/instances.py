@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from sim.generate import generate_scenario
+from sim.scenario.generate import generate_scenario
 from skyalloc.sources import load_problem
 
 CASES = Path(__file__).parents[1] / "tests" / "cases"

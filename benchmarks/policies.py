@@ -10,8 +10,8 @@ from scipy.stats import ttest_rel
 from tables import met, row, run_parts, table
 
 import skyalloc
-from sim.generate import FAMILIES
-from sim.scenario_file import bundled_scenarios
+from sim.scenario.file import bundled_scenarios
+from sim.scenario.generate import FAMILIES
 
 TARGETS = {"flanks": 0.15, "ring": 0.15, "scattered": 0.15, "escorts": 0.53, "mixed": 1.36}
 PLAYERS = [("instant", "greedy"), ("instant", "adcqga"), ("lookahead", "greedy"), ("lookahead", "adcqga")]

@@ -15,10 +15,10 @@ from tables import met, run_parts, table
 from allocation.exact import exact_front
 from allocation.result import relative_gap
 from allocation.tradeoff import TradeOffTracker, hypervolume_share
-from sim.engagement import Engagement
-from sim.generate import FORMATIONS, generate_scenario
-from sim.scenario_file import load_scenario
-from sim.situation import frame_problem, opening_problem
+from sim.engine.engagement import Engagement
+from sim.engine.problem import frame_problem, opening_problem
+from sim.scenario.file import load_scenario
+from sim.scenario.generate import FORMATIONS, generate_scenario
 from solvers.core.multiobjective import Points
 from solvers.problems.fda import FDA, MOMENTS_PER_UNIT
 from solvers.tracking import DEFAULT_MOMENTS, Tracking, measure, track

@@ -14,13 +14,13 @@ from pathlib import Path
 from tables import met, row, table
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.fleet import Fleet
-from sim.generate import generate_scenario
+from sim.engine.engagement import Engagement
+from sim.engine.fleet import Fleet
+from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
-from sim.scenario_file import dump_scenario, load_scenario, save_scenario
-from sim.summary import summarise
-from sim.threat import threat_matrix
+from sim.scenario.file import dump_scenario, load_scenario, save_scenario
+from sim.scenario.generate import generate_scenario
+from sim.threat.matrices import threat_matrix
 
 CAPPED_PROGRAM = """
 import resource, sys

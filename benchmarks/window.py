@@ -16,7 +16,7 @@ import psutil
 from tables import met, row, table
 
 from allocation.allocator import Allocator
-from sim.generate import generate_scenario
+from sim.scenario.generate import generate_scenario
 from skyalloc.viewer.display import present
 from skyalloc.viewer.launch import display_available, early_workers
 from skyalloc.viewer.playback.worker import ProcessWorker

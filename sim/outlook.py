@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sim.frame import Frame
-from sim.scenario import OPPONENT, Scenario, SideName
-from sim.threat import speed_factor, threat_matrix
+from sim.engine.frame import Frame
+from sim.scenario.model import OPPONENT, Scenario, SideName
+from sim.threat.matrices import speed_factor, threat_matrix
 from solvers.core.problem import Array
 
 

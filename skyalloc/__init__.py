@@ -8,15 +8,15 @@ from skyalloc import name_clashes  # noqa: F401 - it must run before our other p
 # isort: split
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
-from sim.engagement import Engagement
-from sim.frame import Event, Frame
-from sim.generate import generate_scenario
-from sim.instant import Instant
-from sim.policy import Decision, Hold, Situation
+from sim.engine.engagement import Engagement
+from sim.engine.frame import Event, Frame
+from sim.engine.summary import Summary, summarise
+from sim.policies.instant import Instant
+from sim.policies.protocol import Decision, Hold, Situation
 from sim.recording import Recorder, open_recording
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario, save_scenario
-from sim.summary import Summary, summarise
+from sim.scenario.file import load_scenario, save_scenario
+from sim.scenario.generate import generate_scenario
+from sim.scenario.model import Scenario
 from skyalloc.api import allocate, score, simulate
 from skyalloc.dataframes import to_pandas
 from skyalloc.notebook import add_displays
@@ -31,7 +31,7 @@ from solvers.core.protocol import Method, Parameters, Task
 from userfiles.errors import InputError
 
 if TYPE_CHECKING:
-    from sim.conformance import check_policy
+    from sim.policies.conformance import check_policy
     from skyalloc.batch.report.result import BatchResult
     from skyalloc.batch.session import report_batch, run_batch
     from skyalloc.course.code_grading import CodeTask
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 
 _ON_FIRST_USE = {
     "BatchResult": "skyalloc.batch.report.result",
-    "check_policy": "sim.conformance",
+    "check_policy": "sim.policies.conformance",
     "check_solver": "solvers.core.conformance",
     "CodeTask": "skyalloc.course.code_grading",
     "grade": "skyalloc.course.grading",

@@ -10,11 +10,11 @@ from allocation.allocator import Allocator, PlanFunction
 from allocation.formats.options import TableOptions
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from sim.engagement import Engagement
-from sim.policies import find_policy
-from sim.policy import Policy
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario
+from sim.engine.engagement import Engagement
+from sim.policies.names import find_policy
+from sim.policies.protocol import Policy
+from sim.scenario.file import load_scenario
+from sim.scenario.model import Scenario
 from skyalloc.plans import PlanLike, as_plan
 from skyalloc.sources import Source, load_problem, load_source
 from solvers.core.driver import whole

@@ -9,10 +9,10 @@ import numpy as np
 
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
-from sim.fleet import Fleet
-from sim.frame import Event, Frame
-from sim.scenario import Scenario
-from sim.summary import Summary
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Event, Frame
+from sim.engine.summary import Summary
+from sim.scenario.model import Scenario
 from skyalloc.threat_matrices import Threats
 from skyalloc.tradeoffs import TradeOff
 

@@ -12,9 +12,9 @@ from allocation.formats.rules import counted, first_and_last
 from allocation.formats.tree import holds_tree
 from allocation.instance_file import instance_from, parse_instance
 from allocation.problem import AllocationProblem
-from sim.scenario import Scenario
-from sim.scenario_file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path
+from sim.scenario.model import Scenario
 from userfiles.data_files import TABLE_ENDINGS, read_data
 from userfiles.errors import Fault, InputError
 from userfiles.text import read_text

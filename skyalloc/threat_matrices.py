@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from sim.fleet import Fleet
-from sim.frame import Frame
-from sim.scenario import Scenario
-from sim.threat import threat_matrix
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.scenario.model import Scenario
+from sim.threat.matrices import threat_matrix
 from skyalloc.api import as_scenario
 from solvers.core.problem import Array
 

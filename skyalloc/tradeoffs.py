@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Unpack
 from allocation.formats.options import TableOptions
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from sim.engagement import Engagement
-from sim.scenario import Scenario
-from sim.situation import frame_problem
+from sim.engine.engagement import Engagement
+from sim.engine.problem import frame_problem
+from sim.scenario.model import Scenario
 from skyalloc.sources import Source, load_problem, load_source
 from solvers.core.driver import check_budget, whole
 from userfiles.errors import InputError

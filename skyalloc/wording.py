@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from allocation.result import Allocation, format_gap
-from sim.scenario import OPPONENT, SideName
-from sim.summary import Summary
+from sim.engine.summary import Summary
+from sim.scenario.model import OPPONENT, SideName
 
 
 def stages_of(found: Allocation) -> int:

@@ -1,7 +1,7 @@
 """Sum up an engagement, for ``run`` and ``replay``."""
 
-from sim.scenario import Scenario
-from sim.summary import Summary
+from sim.engine.summary import Summary
+from sim.scenario.model import Scenario
 from skyalloc.cli.output import print_table
 from skyalloc.sources import describe
 from skyalloc.wording import closing_lines, side_rows

@@ -15,10 +15,10 @@ from allocation.allocator import Allocator
 from allocation.practice import best_plan
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation, relative_gap
-from sim.engagement import Engagement
-from sim.policies import find_policy
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario
+from sim.engine.engagement import Engagement
+from sim.policies.names import find_policy
+from sim.scenario.file import load_scenario
+from sim.scenario.model import Scenario
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from skyalloc.batch.workers.watchdog import Watchdog
 from skyalloc.course.handout import Student

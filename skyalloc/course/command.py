@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sim.frame import Frame
-from sim.policy import Decision, Hold, Situation
+from sim.engine.frame import Frame
+from sim.policies.protocol import Decision, Hold, Situation
 
 Named = tuple[str, str]
 """The ids of a shooter and a target."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.frame import Frame
-from sim.scenario import Scenario
-from sim.summary import Summary, summarise
+from sim.engine.engagement import Engagement
+from sim.engine.frame import Frame
+from sim.engine.summary import Summary, summarise
+from sim.scenario.model import Scenario
 from skyalloc.course.decisions import Costly, choices, costliest
 from solvers.core.errors import SolverError
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.frame import Event, Frame
-from sim.policies import start_policy
-from sim.policy import Decision, Hold, Situation
-from sim.scenario import POLICIES, Scenario
+from sim.engine.engagement import Engagement
+from sim.engine.frame import Event, Frame
+from sim.policies.names import start_policy
+from sim.policies.protocol import Decision, Hold, Situation
+from sim.scenario.model import POLICIES, Scenario
 from solvers.core.errors import SolverError
 
 LEAST_COST = 0.08

@@ -11,9 +11,9 @@ import numpy as np
 from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
-from sim.fleet import Fleet
-from sim.scenario import Exercise, Scenario
-from sim.situation import opening_problem
+from sim.engine.fleet import Fleet
+from sim.engine.problem import opening_problem
+from sim.scenario.model import Exercise, Scenario
 from skyalloc.course.layouts import LAYOUTS
 from skyalloc.course.lessons import TOPICS
 from skyalloc.course.tempting import tempting_plans

@@ -9,11 +9,11 @@ import numpy as np
 
 from allocation.allocator import Allocator
 from allocation.practice import Attempt, best_plan
-from sim.engagement import Engagement
-from sim.frame import Event, Intent, Missile
-from sim.policy import Decision, Situation
-from sim.scenario import Scenario
-from sim.situation import opening_problem
+from sim.engine.engagement import Engagement
+from sim.engine.frame import Event, Intent, Missile
+from sim.engine.problem import opening_problem
+from sim.policies.protocol import Decision, Situation
+from sim.scenario.model import Scenario
 from skyalloc.course.command import Named, Orders
 from solvers.core.errors import SettingError
 

@@ -9,7 +9,7 @@ from typing import Literal
 from allocation.plan_file import load_plan
 from allocation.practice import best_plan, percent_score, score_plan
 from allocation.result import Allocation, relative_gap
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
 from skyalloc.course.code_grading import CodeMark, CodeResults, CodeTask, grade_code
 from skyalloc.course.grade_report import OUTPUTS, write_grades
 from skyalloc.course.handout import ClassRecord, Sheet, Student, load_class

@@ -11,8 +11,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sim.scenario import Exercise, Scenario
-from sim.scenario_file import dump_scenario
+from sim.scenario.file import dump_scenario
+from sim.scenario.model import Exercise, Scenario
 from skyalloc.course.exercises import find_topic, make_exercise
 from skyalloc.course.file_names import name_words, safe_file_name
 from skyalloc.course.lessons import TOPICS, fingerprint

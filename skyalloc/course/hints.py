@@ -6,10 +6,10 @@ import numpy as np
 
 from allocation.practice import MAX_HINTED_MISSILES, Attempt, Hint
 from allocation.problem import HELD, AllocationProblem, Plan
-from sim.fleet import Fleet
-from sim.frame import Frame
-from sim.scenario import Scenario
-from sim.threat import threat_factors
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.scenario.model import Scenario
+from sim.threat.matrices import threat_factors
 from skyalloc.course.lessons import topic_of
 
 _FACTORS = ("distance", "angle", "speed")

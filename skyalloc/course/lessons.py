@@ -5,8 +5,8 @@ import json
 import re
 from pathlib import Path
 
-from sim.scenario import Scenario, ViewName
-from sim.scenario_file import bundled_scenarios
+from sim.scenario.file import bundled_scenarios
+from sim.scenario.model import Scenario, ViewName
 
 TOPICS = {
     "distance": "Beyond missile range, a shot weakens with distance",

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from sim.scenario import Scenario
+from sim.scenario.model import Scenario
 from skyalloc.course.file_names import safe_file_name
 from skyalloc.course.lessons import fingerprint
 from userfiles.atomic import write_text

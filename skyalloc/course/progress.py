@@ -13,8 +13,8 @@ from filelock import FileLock
 from platformdirs import user_data_path
 from pydantic import BaseModel, ConfigDict, Field
 
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario
+from sim.scenario.file import load_scenario
+from sim.scenario.model import Scenario
 from skyalloc.course.lessons import fingerprint, lessons, topic_of
 from userfiles.atomic import write_text
 

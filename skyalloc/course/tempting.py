@@ -8,10 +8,10 @@ import numpy as np
 from allocation.greedy import greedy_plan
 from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
-from sim.fleet import Fleet
-from sim.scenario import Scenario
-from sim.situation import opening_problem
-from sim.threat import threat_factors
+from sim.engine.fleet import Fleet
+from sim.engine.problem import opening_problem
+from sim.scenario.model import Scenario
+from sim.threat.matrices import threat_factors
 from solvers.core.problem import Array
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from sim.fire_control import FireControl
-from sim.policy import Decide, Decision, Pair, Situation
-from sim.scenario import OPPONENT
+from sim.engine.fire_control import FireControl
+from sim.policies.protocol import Decide, Decision, Pair, Situation
+from sim.scenario.model import OPPONENT
 from skyalloc.env.encoding import Actions, holds_left, observe
 from solvers.core.errors import SettingError, SolverError
 

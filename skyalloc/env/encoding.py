@@ -11,9 +11,9 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
-from sim.fleet import Fleet, Mask
-from sim.policy import Decision, Hold, InFlight, Pair, Situation
-from sim.scenario import Side
+from sim.engine.fleet import Fleet, Mask
+from sim.policies.protocol import Decision, Hold, InFlight, Pair, Situation
+from sim.scenario.model import Side
 from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices
 

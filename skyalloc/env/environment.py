@@ -8,13 +8,13 @@ import gymnasium
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sim.engagement import Engagement
-from sim.fleet import Mask
-from sim.frame import Frame
-from sim.generate import generate_scenario
-from sim.policy import Decision, Pair, Policy, Situation
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario
+from sim.engine.engagement import Engagement
+from sim.engine.fleet import Mask
+from sim.engine.frame import Frame
+from sim.policies.protocol import Decision, Pair, Policy, Situation
+from sim.scenario.file import load_scenario
+from sim.scenario.generate import generate_scenario
+from sim.scenario.model import Scenario
 from skyalloc.env.encoding import Actions, Observation, holds_left, observation_space, observe
 from solvers.core.errors import SettingError
 from solvers.core.problem import Indices

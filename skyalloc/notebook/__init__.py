@@ -2,9 +2,9 @@
 
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from sim.frame import Frame
-from sim.scenario import Scenario
-from sim.summary import Summary
+from sim.engine.frame import Frame
+from sim.engine.summary import Summary
+from sim.scenario.model import Scenario
 from skyalloc.threat_matrices import Threats
 from skyalloc.tradeoffs import TradeOff
 

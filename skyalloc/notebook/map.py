@@ -6,8 +6,8 @@ from html import escape
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sim.fleet import Fleet
-from sim.frame import Missile
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Missile
 
 _WIDTH, _HEIGHT, _MARGIN = 640, 400, 36
 _MOST_LABELS = 50

@@ -5,10 +5,10 @@ from itertools import compress
 
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from sim.fleet import Fleet
-from sim.frame import Frame
-from sim.scenario import Scenario
-from sim.summary import Summary
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.engine.summary import Summary
+from sim.scenario.model import Scenario
 from skyalloc.dataframes import columns
 from skyalloc.notebook.html import lines, page, shaded_matrix, table
 from skyalloc.notebook.map import draw_map

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from allocation.allocator import ALLOCATORS, Allocator
-from sim.scenario import POLICIES
+from sim.scenario.model import POLICIES
 from skyalloc.viewer.playback.session import Session
 from skyalloc.viewer.playback.worker import Worker
 from skyalloc.viewer.ui.wording import short_name

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pygame
 
-from sim.summary import Summary
+from sim.engine.summary import Summary
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.playback.worker import Worker
 from skyalloc.viewer.screen import DEFAULT_SIZE, UNSEEN_DRIVERS, Screen, video

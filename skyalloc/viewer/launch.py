@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from allocation.allocator import Allocator
+from sim.engine.summary import Summary
 from sim.recording import Recording
-from sim.scenario import Scenario
-from sim.summary import Summary
+from sim.scenario.model import Scenario
 from skyalloc.course.lessons import opening_view
 from skyalloc.viewer.playback import computations
 from skyalloc.viewer.playback.worker import Computation, ProcessWorker, Worker

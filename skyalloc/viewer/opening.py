@@ -6,8 +6,8 @@ from pathlib import Path
 
 from allocation.problem import AllocationProblem
 from sim.recording import Recording, open_recording
-from sim.scenario import Scenario
-from sim.scenario_file import bundled_scenarios
+from sim.scenario.file import bundled_scenarios
+from sim.scenario.model import Scenario
 from skyalloc.sources import MATRIX_ENDINGS, load_source
 from skyalloc.viewer.dialogs.files import OpenDialog
 from skyalloc.viewer.editor import saving

@@ -8,11 +8,11 @@ from typing import Any
 from allocation.allocator import ALLOCATORS, PRESETS, Allocator
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from sim.frame import Frame
+from sim.engine.frame import Frame
+from sim.engine.summary import Summary
 from sim.recording import Recording
-from sim.scenario import Scenario
-from sim.scenario_file import parse_scenario
-from sim.summary import Summary
+from sim.scenario.file import parse_scenario
+from sim.scenario.model import Scenario
 from skyalloc.course.command import Orders
 from skyalloc.course.flight import PlanPolicy
 from skyalloc.course.lessons import opening_view

@@ -1,9 +1,9 @@
 import pytest
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario
+from sim.engine.engagement import Engagement
+from sim.scenario.file import load_scenario
+from sim.scenario.model import Scenario
 
 TRAITS = {"speed_mps": 300, "missile_range_km": 50, "radar_range_km": 100, "allocator": "greedy"}
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.fleet import Fleet
-from sim.scenario_file import bundled_scenarios, load_scenario
-from sim.situation import opening_problem
-from sim.summary import summarise
-from sim.threat import threat_factors
+from sim.engine.engagement import Engagement
+from sim.engine.fleet import Fleet
+from sim.engine.problem import opening_problem
+from sim.engine.summary import summarise
+from sim.scenario.file import bundled_scenarios, load_scenario
+from sim.threat.matrices import threat_factors
 
 GREEDY = Allocator("greedy")
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.scenario import ThreatConstants
-from sim.scenario_file import load_scenario
-from sim.situation import frame_problem, opening_problem
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.problem import frame_problem, opening_problem
+from sim.engine.summary import summarise
+from sim.scenario.file import load_scenario
+from sim.scenario.model import ThreatConstants
 from solvers.core.errors import SettingError
 
 GREEDY = Allocator("greedy")

@@ -1,8 +1,8 @@
 import pytest
 
-from sim.generate import FORMATIONS, generate_scenario
-from sim.scenario_file import load_scenario, parse_scenario
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario, parse_scenario
+from sim.scenario.generate import FORMATIONS, generate_scenario
 
 
 @pytest.mark.parametrize("formation", FORMATIONS)

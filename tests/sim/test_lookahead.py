@@ -8,16 +8,16 @@ import pytest
 
 from allocation.allocator import Allocator
 from allocation.greedy import greedy_plan
-from sim.conformance import check_policy
-from sim.engagement import Engagement
-from sim.generate import generate_scenario
-from sim.lookahead.forecast import forecast
-from sim.lookahead.model import Model
-from sim.lookahead.salvo_size import salvo_size
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
 from sim.outlook import outlook
-from sim.policy import Decision
-from sim.scenario_file import load_scenario
-from sim.summary import summarise
+from sim.policies.conformance import check_policy
+from sim.policies.lookahead.forecast import forecast
+from sim.policies.lookahead.model import Model
+from sim.policies.lookahead.salvo_size import salvo_size
+from sim.policies.protocol import Decision
+from sim.scenario.file import load_scenario
+from sim.scenario.generate import generate_scenario
 
 GREEDY = Allocator("greedy")
 STILL = {"speed_mps": 0, "behaviour": "straight"}
@@ -37,7 +37,7 @@ def test_it_conforms():
 
 def test_it_cannot_see_luck(cases, monkeypatch):
     def decisions(draw):
-        monkeypatch.setattr("sim.flights.luck", lambda *key: draw)
+        monkeypatch.setattr("sim.engine.flights.luck", lambda *key: draw)
         frames = list(play(load_scenario(cases / "escorts-1.yaml")))
         arrival = min(e.tick for frame in frames for e in frame.events if e.kind != "launch")
         told = [(launches([frame]), frame.intents, frame.expected_score) for frame in frames]
@@ -62,7 +62,7 @@ def test_it_cannot_see_luck(cases, monkeypatch):
 def test_its_exact_mean_in_each_staged_game_is_the_optimum(cases, monkeypatch, name, optimum):
     """Follow every count of survivors after each salvo, so there is no sampling error."""
     hit = set()
-    monkeypatch.setattr("sim.flights.luck", lambda seed, side, target, shot: float(target not in hit))
+    monkeypatch.setattr("sim.engine.flights.luck", lambda seed, side, target, shot: float(target not in hit))
     known = {}
 
     def mean(engagement, frame):

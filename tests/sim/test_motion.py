@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from sim.engagement import Engagement
+from sim.engine.engagement import Engagement
 
 ARENA = [(-40, -40), (40, -40), (40, 40), (-40, 40)]
 BLOCK = [(-8, 15), (8, 15), (8, 25), (-8, 25)]

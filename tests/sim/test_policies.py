@@ -12,17 +12,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from allocation.allocator import Allocator
-from sim.conformance import check_policy
-from sim.engagement import Engagement
-from sim.flights import Flights
-from sim.generate import FAMILIES, generate_scenario
-from sim.instant import Instant
-from sim.policy import Decision, Hold
+from sim.engine.engagement import Engagement
+from sim.engine.flights import Flights
+from sim.engine.summary import summarise
+from sim.policies.conformance import check_policy
+from sim.policies.instant import Instant
+from sim.policies.protocol import Decision, Hold
 from sim.recording import Recorder, open_recording
-from sim.scenario import ThreatConstants
-from sim.scenario_file import load_scenario
-from sim.summary import summarise
-from sim.threat import threat_factors, threat_matrix
+from sim.scenario.file import load_scenario
+from sim.scenario.generate import FAMILIES, generate_scenario
+from sim.scenario.model import ThreatConstants
+from sim.threat.matrices import threat_factors, threat_matrix
 from solvers.core.conformance import ConformanceError
 from solvers.core.errors import SettingError, SolverError
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.scenario import OPPONENT
+from sim.engine.engagement import Engagement
+from sim.scenario.model import OPPONENT
 
 TRAITS = st.fixed_dictionaries(
     {

@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 from pyacmi import Acmi
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.export_acmi import write_acmi
-from sim.export_csv import write_csv
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
-from sim.scenario import ThreatConstants
-from sim.scenario_file import load_scenario
-from sim.summary import summarise
+from sim.recording.export_acmi import write_acmi
+from sim.recording.export_csv import write_csv
+from sim.scenario.file import load_scenario
+from sim.scenario.model import ThreatConstants
 from userfiles.errors import InputError
 
 

@@ -7,9 +7,9 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sim.scenario import Fighter, Limits, Scenario, Side, ThreatConstants, Zone
-from sim.scenario_file import bundled_scenarios, dump_scenario, load_scenario, parse_scenario, save_scenario
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import bundled_scenarios, dump_scenario, load_scenario, parse_scenario, save_scenario
+from sim.scenario.model import Fighter, Limits, Scenario, Side, ThreatConstants, Zone
 from userfiles.errors import InputError
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import shapely
 
-from sim.coverage import radar_coverage
-from sim.fleet import Fleet
-from sim.scenario import ThreatConstants
-from sim.scenario_file import load_scenario
-from sim.situation import opening_problem
-from sim.threat import angle_factor, distance_factor, speed_factor, threat_factors, threat_matrix
+from sim.engine.fleet import Fleet
+from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario
+from sim.scenario.model import ThreatConstants
+from sim.threat.matrices import angle_factor, distance_factor, speed_factor, threat_factors, threat_matrix
+from skyalloc.viewer.map.coverage import radar_coverage
 
 
 def fleets(scenario):

@@ -3,7 +3,7 @@ import json
 import pytest
 import yaml
 
-from sim.scenario import Scenario
+from sim.scenario.model import Scenario
 from skyalloc.sources import load_problem, load_source
 from userfiles.errors import InputError
 

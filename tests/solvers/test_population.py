@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from allocation.allocator import Allocator
-from sim.scenario_file import load_scenario
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario
 from solvers.additions.shared import SharedAdditions, SharedParameters
 from solvers.core.driver import Search
 from solvers.core.problem import Problem

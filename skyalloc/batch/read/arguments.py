@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from allocation.formats.labels import names_probability
-from sim.scenario import Scenario
+from sim.scenario.model import Scenario
 from skyalloc.batch.read.study import bundled_studies, is_study, load_study
 from skyalloc.batch.read.study_model import OBJECT_PREFIX, Study
 from userfiles.documents import build_model

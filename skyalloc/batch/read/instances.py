@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from allocation.generate import generate_matrix
 from allocation.heuristic import DEFAULT_EVALUATIONS as ALLOCATION_EVALUATIONS
 from allocation.problem import AllocationProblem
-from sim.generate import generate_scenario
-from sim.scenario import Scenario
-from sim.scenario_file import dump_scenario, scenario_path
+from sim.scenario.file import dump_scenario, scenario_path
+from sim.scenario.generate import generate_scenario
+from sim.scenario.model import Scenario
 from skyalloc.batch.kinds import KindName, counted
 from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
 from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry, MatrixFamily, ScenarioFamily

@@ -7,7 +7,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sim.scenario_file import bundled_scenarios
+from sim.scenario.file import bundled_scenarios
 from skyalloc.batch.read.study_model import Study, TableKeys
 from solvers.problems import PROBLEMS
 from solvers.problems.fda import FDA

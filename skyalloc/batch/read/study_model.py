@@ -10,10 +10,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, String
 
 from allocation.allocator import ALLOCATORS
 from allocation.generate import MATRIX_FAMILIES
-from sim.generate import FORMATIONS
-from sim.policies import ENTRY_POINT_GROUP as POLICY_GROUP
-from sim.scenario import POLICIES, Count, Title
-from sim.scenario_rules import MAX_FIGHTERS
+from sim.policies.names import ENTRY_POINT_GROUP as POLICY_GROUP
+from sim.scenario.generate import FORMATIONS
+from sim.scenario.model import POLICIES, Count, Title
+from sim.scenario.rules import MAX_FIGHTERS
 from solvers.core.plugins import is_plugin
 from userfiles.causes import Location, locate
 from userfiles.documents import Conflict, Document, build_model, entries, format_version, number

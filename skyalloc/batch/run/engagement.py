@@ -9,11 +9,11 @@ from typing import Any
 from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
-from sim.engagement import Engagement
-from sim.frame import Frame, Outcome
-from sim.policy import Policy
-from sim.scenario import Scenario
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.frame import Frame, Outcome
+from sim.engine.summary import summarise
+from sim.policies.protocol import Policy
+from sim.scenario.model import Scenario
 from skyalloc.batch.run.specs import RunSpec
 from skyalloc.batch.workers.compilation import Progress
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from allocation.allocator import ALLOCATORS, Allocator
-from sim import policies
-from sim.policy import Policy
-from sim.scenario import POLICIES
+from sim.policies import names as policies
+from sim.policies.protocol import Policy
+from sim.scenario.model import POLICIES
 from skyalloc.batch.run.specs import ContenderSpec, Plugin
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.errors import SettingError

@@ -12,7 +12,7 @@ def command(
     ] = None,
 ) -> None:
     """Build or change a scenario on the map."""
-    from sim.scenario_file import load_scenario, scenario_path
+    from sim.scenario.file import load_scenario, scenario_path
     from skyalloc.viewer import launch
 
     path, scenario = None if file is None else Path(file), None

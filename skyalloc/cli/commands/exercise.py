@@ -19,7 +19,7 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Make a fresh exercise on a topic, with its lesson and its answer."""
-    from sim.scenario_file import dump_scenario
+    from sim.scenario.file import dump_scenario
     from skyalloc.course.exercises import make_exercise
 
     with progress_line("making the exercise"):

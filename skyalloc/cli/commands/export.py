@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from sim.export_acmi import write_acmi
-from sim.export_csv import write_csv
 from sim.recording import Recording, open_recording
+from sim.recording.export_acmi import write_acmi
+from sim.recording.export_csv import write_csv
 from skyalloc.cli.options import Force
 from skyalloc.cli.output import note
 from skyalloc.cli.progress import progress_line

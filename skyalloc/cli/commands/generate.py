@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from sim.generate import FAMILIES, FORMATIONS, generate_scenario
-from sim.scenario_file import dump_scenario
+from sim.scenario.file import dump_scenario
+from sim.scenario.generate import FAMILIES, FORMATIONS, generate_scenario
 from skyalloc.cli.options import Force, Seed
 from skyalloc.cli.output import print_or_write
 

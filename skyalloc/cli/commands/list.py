@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 from allocation.allocator import ALLOCATORS, Allocator
-from sim.generate import FAMILIES
-from sim.policies import ENTRY_POINT_GROUP
-from sim.scenario import POLICIES
-from sim.scenario_file import bundled_scenarios, load_scenario
+from sim.policies.names import ENTRY_POINT_GROUP
+from sim.scenario.file import bundled_scenarios, load_scenario
+from sim.scenario.generate import FAMILIES
+from sim.scenario.model import POLICIES
 from skyalloc.cli import options
 from skyalloc.cli.output import print_json, print_table
 from solvers.core.plugins import installed

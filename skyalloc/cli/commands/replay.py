@@ -19,8 +19,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Play a recording, without running the engagement again."""
+    from sim.engine.summary import summarise
     from sim.recording import open_recording
-    from sim.summary import summarise
     from skyalloc.viewer import launch
 
     at = options.screenshot_time(screenshot, at, force=force)

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
-from sim.engagement import Engagement
-from sim.frame import Frame
+from sim.engine.engagement import Engagement
+from sim.engine.frame import Frame
+from sim.engine.summary import summarise
 from sim.recording import Recorder
-from sim.scenario import Scenario
-from sim.scenario_file import load_scenario, scenario_path
-from sim.summary import summarise
+from sim.scenario.file import load_scenario, scenario_path
+from sim.scenario.model import Scenario
 from skyalloc.api import check_policies, choose_allocator
 from skyalloc.cli import options
 from skyalloc.cli.output import chatter_to_stderr, note, print_json

@@ -15,7 +15,7 @@ def command(
     force: Force = False,
 ) -> None:
     """Print the JSON Schema of scenario files, for an editor."""
-    from sim.scenario_schema import scenario_schema
+    from sim.scenario.schema import scenario_schema
     from userfiles.atomic import write_text
     from userfiles.overwrite import SCHEMA, refuse_other_kind
 

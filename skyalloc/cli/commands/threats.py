@@ -1,6 +1,6 @@
 """``skyalloc threats``: the two threat matrices of a scenario."""
 
-from sim.scenario_file import load_scenario
+from sim.scenario.file import load_scenario
 from skyalloc.cli import options
 from skyalloc.cli.output import console, print_json, print_table
 from skyalloc.sources import describe

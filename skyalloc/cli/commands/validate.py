@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from allocation.formats.options import TableOptions
-from sim.scenario import Scenario
+from sim.scenario.model import Scenario
 from skyalloc.cli import options
 from skyalloc.cli.output import print_json
 from skyalloc.cli.table_flags import with_table_flags

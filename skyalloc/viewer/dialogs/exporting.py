@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pygame import Rect, Surface
 
-from sim.frame import Frame
+from sim.engine.frame import Frame
 from skyalloc.viewer.dialogs.basic import Dialog, button_row
 from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.export.clip import ClipSettings, picture_of

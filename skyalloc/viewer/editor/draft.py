@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from sim.scenario import Scenario
-from sim.scenario_file import MAX_FILE_BYTES, bundled_scenarios, save_scenario
+from sim.scenario.file import MAX_FILE_BYTES, bundled_scenarios, save_scenario
+from sim.scenario.model import Scenario
 from userfiles.documents import build_model
 from userfiles.errors import InputError
 from userfiles.text import read_text

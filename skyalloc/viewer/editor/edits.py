@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from sim.scenario import Scenario, SideName
-from sim.scenario_rules import REQUIRED_TRAITS
+from sim.scenario.model import Scenario, SideName
+from sim.scenario.rules import REQUIRED_TRAITS
 from skyalloc.viewer.editor.draft import Data
 from solvers.core.problem import Array
 from userfiles.documents import number

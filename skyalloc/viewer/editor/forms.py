@@ -7,7 +7,7 @@ from typing import get_args
 from pygame import Rect
 
 from allocation.allocator import ALLOCATORS, PRESETS
-from sim.scenario import POLICIES, TRAIT_DEFAULTS, Behaviour, FiringRule, ViewName
+from sim.scenario.model import POLICIES, TRAIT_DEFAULTS, Behaviour, FiringRule, ViewName
 from skyalloc.viewer.dialogs.basic import Dialog, Message, button_row
 from skyalloc.viewer.editor import edits
 from skyalloc.viewer.editor.edits import Address, is_fighter, part

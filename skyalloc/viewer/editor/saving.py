@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sim.scenario_file import load_scenario
+from sim.scenario.file import load_scenario
 from skyalloc.viewer.dialogs.basic import Message
 from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.editor.draft import has_annotations

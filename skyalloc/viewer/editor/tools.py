@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from sim.scenario import SideName
+from sim.scenario.model import SideName
 from skyalloc.viewer.editor import edits
 from skyalloc.viewer.editor.draft import Data
 from skyalloc.viewer.editor.edits import Address, is_fighter, part

@@ -9,8 +9,8 @@ import pygame
 from PIL import Image
 from pygame import Rect, Surface
 
-from sim.frame import Frame
-from sim.summary import ending
+from sim.engine.frame import Frame
+from sim.engine.summary import ending
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_scene
 from skyalloc.viewer.map.scene import Layers, Scene

@@ -4,11 +4,11 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from sim.export_acmi import write_acmi
-from sim.export_csv import write_csv
-from sim.frame import Frame
+from sim.engine.frame import Frame
 from sim.recording import Recorder, Recording
-from sim.scenario import Scenario
+from sim.recording.export_acmi import write_acmi
+from sim.recording.export_csv import write_csv
+from sim.scenario.model import Scenario
 from skyalloc.viewer.export.clip import Clip, ClipSettings
 from skyalloc.viewer.export.gif import write_gif
 from skyalloc.viewer.export.mp4 import find_ffmpeg, write_mp4

@@ -6,9 +6,9 @@ import numpy as np
 import pygame
 from numpy.typing import NDArray
 
-from sim.fleet import Fleet
-from sim.frame import Frame
-from sim.scenario import Scenario
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.scenario.model import Scenario
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_scene
 from skyalloc.viewer.map.scene import Layers, Links, Scene

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from allocation.problem import AllocationProblem
-from sim.scenario import Scenario
-from sim.scenario_rules import MAX_FIGHTERS, MAX_MISSILES
+from sim.scenario.model import Scenario
+from sim.scenario.rules import MAX_FIGHTERS, MAX_MISSILES
 from userfiles.documents import build_model
 from userfiles.errors import InputError
 

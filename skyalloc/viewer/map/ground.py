@@ -9,12 +9,12 @@ import pygame
 import shapely
 from pygame import Rect, Surface
 
-from sim.coverage import radar_coverage
-from sim.fleet import Fleet
-from sim.frame import Frame
-from sim.scenario import SideName, ThreatConstants
-from sim.threat import threat_matrix
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.scenario.model import SideName, ThreatConstants
+from sim.threat.matrices import threat_matrix
 from skyalloc.viewer.map.camera import Camera
+from skyalloc.viewer.map.coverage import radar_coverage
 from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.chart import round_step

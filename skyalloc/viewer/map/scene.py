@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.result import Allocation
-from sim.fleet import Fleet
-from sim.frame import Event, Frame
-from sim.scenario import Scenario, SideName, ThreatConstants
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Event, Frame
+from sim.scenario.model import Scenario, SideName, ThreatConstants
 from skyalloc.viewer.playback.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.theme import Colour

@@ -12,9 +12,9 @@ from allocation.allocator import Allocator, Run
 from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
-from sim.engagement import Engagement
-from sim.frame import Frame
-from sim.scenario import Scenario
+from sim.engine.engagement import Engagement
+from sim.engine.frame import Frame
+from sim.scenario.model import Scenario
 from skyalloc.viewer.playback.worker import Steps
 from solvers.core.problem import Array
 
@@ -81,7 +81,7 @@ def optimum(problem: AllocationProblem, stages: int = 1) -> Allocation:
 
 def load_engine() -> None:
     """Import the compiler and the engine's loops, which the first tick needs."""
-    importlib.import_module("sim.motion")
+    importlib.import_module("sim.engine.motion")
 
 
 def compile_ahead(lookahead: bool) -> None:
@@ -90,7 +90,7 @@ def compile_ahead(lookahead: bool) -> None:
 
     local_search.compile_ahead()
     if lookahead:
-        from sim.lookahead import rollout
+        from sim.policies.lookahead import rollout
 
         rollout.compile_ahead()
 

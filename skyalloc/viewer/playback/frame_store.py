@@ -7,10 +7,10 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 
-from sim.fleet import Fleet
-from sim.frame import Frame
-from sim.frame_record import from_record, to_record
-from sim.scenario import Scenario
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.recording.frames import from_record, to_record
+from sim.scenario.model import Scenario
 
 
 class FrameStore:

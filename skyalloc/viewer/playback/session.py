@@ -6,9 +6,9 @@ from typing import Any
 
 from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem
-from sim.frame import Frame
-from sim.scenario import ThreatConstants
-from sim.situation import frame_problem
+from sim.engine.frame import Frame
+from sim.engine.problem import frame_problem
+from sim.scenario.model import ThreatConstants
 from skyalloc.viewer.playback.sources import LiveSource, RecordedSource, StillSource
 
 SPEEDS = (1, 2, 5, 10, 20, 50)

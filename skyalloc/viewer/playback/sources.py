@@ -7,9 +7,9 @@ from typing import Any
 
 from allocation.problem import AllocationProblem
 from allocation.result import nothing_assigned
-from sim.frame import Frame
+from sim.engine.frame import Frame
 from sim.recording import Recording
-from sim.scenario import Scenario
+from sim.scenario.model import Scenario
 from skyalloc.viewer.playback.computations import engagement_steps
 from skyalloc.viewer.playback.frame_store import FrameStore
 from skyalloc.viewer.playback.timeline import Timeline

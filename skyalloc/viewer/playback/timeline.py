@@ -9,12 +9,12 @@ from functools import lru_cache
 import numpy as np
 
 from allocation.result import nothing_assigned
-from sim.fleet import Fleet
-from sim.frame import Event, Frame
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Event, Frame
+from sim.engine.problem import opening_problem
+from sim.engine.summary import Summary, summarise
 from sim.recording import Recording
-from sim.scenario import Scenario
-from sim.situation import opening_problem
-from sim.summary import Summary, summarise
+from sim.scenario.model import Scenario
 from skyalloc.viewer.playback.frame_store import FrameStore
 from solvers.core.problem import Array
 

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 from pygame import Rect
 
-from sim.frame import Frame, Intent
+from sim.engine.frame import Frame, Intent
 from skyalloc.course.command import OrderError, Orders, pause_reason
 from skyalloc.viewer.map.scene import Scene, intended, intent_links
 from skyalloc.viewer.state import WindowState

@@ -5,7 +5,7 @@ from functools import partial
 
 from pygame import Rect
 
-from sim.scenario import Scenario
+from sim.scenario.model import Scenario
 from skyalloc.viewer.editor import saving
 from skyalloc.viewer.editor.edits import Address, is_fighter, part
 from skyalloc.viewer.editor.forms import Forms

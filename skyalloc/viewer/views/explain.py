@@ -6,11 +6,11 @@ from itertools import compress
 import numpy as np
 from pygame import Rect
 
-from sim.fleet import Fleet
-from sim.frame import Frame
-from sim.scenario import OPPONENT, Limits, SideName, ThreatConstants
-from sim.situation import frame_problem
-from sim.threat import ThreatFactors, angle_factor, distance_factor, speed_factor, threat_factors
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.engine.problem import frame_problem
+from sim.scenario.model import OPPONENT, Limits, SideName, ThreatConstants
+from sim.threat.matrices import ThreatFactors, angle_factor, distance_factor, speed_factor, threat_factors
 from skyalloc.viewer.map.drawing import draw_ranges
 from skyalloc.viewer.map.scene import Links, Scene, Shots, intended, shots_of
 from skyalloc.viewer.state import WindowState

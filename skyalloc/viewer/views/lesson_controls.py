@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pygame import Rect
 
-from sim.scenario import Scenario
+from sim.scenario.model import Scenario
 from skyalloc.course.lessons import TOPICS, topic_of
 from skyalloc.course.plans import PLAN, plan_file_name, save_plan
 from skyalloc.course.progress import LessonRow

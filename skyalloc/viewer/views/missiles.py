@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from pygame import Rect
 
-from sim.frame import Frame, Intent, Missile
+from sim.engine.frame import Frame, Intent, Missile
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.ui import theme

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from sim.frame import Frame
+from sim.engine.frame import Frame
 from sim.outlook import Outlook, outlook
 from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.state import WindowState

@@ -1,6 +1,6 @@
 """The closing summary, which sets what a side's shots were worth apart from how they fell."""
 
-from sim.summary import Summary
+from sim.engine.summary import Summary
 from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column

@@ -4,8 +4,8 @@ from functools import partial
 
 from pygame import Rect
 
-from sim.policies import policy_label
-from sim.scenario import SideName
+from sim.policies.names import policy_label
+from sim.scenario.model import SideName
 from skyalloc.course.lessons import lessons
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
 from skyalloc.viewer.map.symbols import draw_fighter

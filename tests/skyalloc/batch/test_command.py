@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.generate import generate_scenario
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
+from sim.scenario.generate import generate_scenario
 from skyalloc.batch.read.study import bundled_studies, load_study
 from skyalloc.batch.run.preparation import prepare_study
 from skyalloc.batch.store.journal import Journal

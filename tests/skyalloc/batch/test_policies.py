@@ -5,10 +5,10 @@ import pytest
 from scipy.stats import ttest_1samp
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.generate import FAMILIES, generate_scenario
-from sim.scenario_file import save_scenario
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
+from sim.scenario.file import save_scenario
+from sim.scenario.generate import FAMILIES, generate_scenario
 from skyalloc.batch.read.instances import load_instances
 from skyalloc.batch.read.study import load_study
 from skyalloc.batch.session import run_batch

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from allocation.problem import AllocationProblem
-from sim.generate import generate_scenario
+from sim.scenario.generate import generate_scenario
 from skyalloc.batch.session import run_batch
 from userfiles.errors import InputError
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sim.generate import generate_scenario
-from sim.scenario_file import save_scenario
+from sim.scenario.file import save_scenario
+from sim.scenario.generate import generate_scenario
 from skyalloc.batch.session import run_batch
 
 pytestmark = pytest.mark.usefixtures("no_figures")

@@ -70,5 +70,5 @@ def test_a_kind_is_told_by_content(tmp_path):
 def test_csv_export_needs_no_viewer(tmp_path):
     command = [sys.executable, "-X", "importtime", ROOT / "main.py", "export", STORED, tmp_path / "a.csv"]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "sim.export_csv" in imported
+    assert "sim.recording.export_csv" in imported
     assert "skyalloc.viewer" not in imported

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from allocation.practice import best_plan
-from sim.scenario_file import load_scenario
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario
 from skyalloc import simulate, summarise
 from skyalloc.course.code_grading import CodeTask
 from skyalloc.course.grading import grade

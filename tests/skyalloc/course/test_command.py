@@ -4,11 +4,11 @@ from itertools import pairwise
 import pytest
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.generate import generate_scenario
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
-from sim.scenario_file import load_scenario
-from sim.summary import summarise
+from sim.scenario.file import load_scenario
+from sim.scenario.generate import generate_scenario
 from skyalloc.course.command import OrderError, Orders, pause_reason
 
 GREEDY = Allocator("greedy")

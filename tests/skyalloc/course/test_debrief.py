@@ -1,10 +1,10 @@
 import pytest
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.scenario_file import parse_scenario
-from sim.situation import opening_problem
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.problem import opening_problem
+from sim.engine.summary import summarise
+from sim.scenario.file import parse_scenario
 from skyalloc.course.command import Orders
 from skyalloc.course.debrief import debrief
 

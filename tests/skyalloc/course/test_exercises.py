@@ -10,8 +10,8 @@ import pytest
 from allocation.allocator import Allocator
 from allocation.practice import Attempt, best_plan
 from allocation.problem import HELD
-from sim.scenario_file import load_scenario
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario
 from skyalloc.course.exercises import TOPICS, make_exercise
 from skyalloc.course.lessons import lessons, topic_of
 

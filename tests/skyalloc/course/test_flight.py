@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from sim.scenario_file import load_scenario
-from sim.situation import opening_problem
-from sim.streams import luck
-from sim.summary import summarise
+from sim.engine.luck import luck
+from sim.engine.problem import opening_problem
+from sim.engine.summary import summarise
+from sim.scenario.file import load_scenario
 from skyalloc.course.exercises import make_exercise
 from skyalloc.course.flight import compare_plans, fly
 from skyalloc.course.tempting import tempting_plans

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from allocation.practice import Attempt, best_plan
-from sim.scenario_file import dump_scenario, load_scenario, parse_scenario
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import dump_scenario, load_scenario, parse_scenario
 from skyalloc.course.hints import next_hint
 from skyalloc.course.lessons import lessons, opening_view
 from skyalloc.course.tempting import tempting_plans

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from sim.scenario import Exercise
-from sim.scenario_file import load_scenario
+from sim.scenario.file import load_scenario
+from sim.scenario.model import Exercise
 from skyalloc.course.lessons import lessons
 from skyalloc.course.plans import save_plan
 from skyalloc.course.progress import Progress

@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 from allocation.practice import Attempt
-from sim.scenario_file import load_scenario
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario
 from skyalloc.course.grading import grade
 from skyalloc.course.hints import next_hint
 from skyalloc.course.progress import Progress

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from allocation.allocator import Allocator
-from sim.scenario_file import load_scenario, parse_scenario, scenario_path
+from sim.scenario.file import load_scenario, parse_scenario, scenario_path
 from skyalloc.viewer.display import present
 from skyalloc.viewer.playback.worker import Worker
 from skyalloc.viewer.screen import Screen, video

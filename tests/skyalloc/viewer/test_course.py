@@ -8,11 +8,11 @@ import pygame
 import pytest
 
 from allocation.exact import solve_exact
-from sim.engagement import Engagement
+from sim.engine.engagement import Engagement
+from sim.engine.problem import opening_problem
+from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
-from sim.scenario_file import save_scenario
-from sim.situation import opening_problem
-from sim.summary import summarise
+from sim.scenario.file import save_scenario
 from skyalloc.course.command import Orders
 from skyalloc.course.flight import fly
 from skyalloc.course.progress import Progress

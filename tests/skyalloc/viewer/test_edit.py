@@ -5,7 +5,7 @@ import numpy as np
 import pygame
 import pytest
 
-from sim.scenario_file import bundled_scenarios, load_scenario
+from sim.scenario.file import bundled_scenarios, load_scenario
 from skyalloc.viewer.editor.draft import has_annotations
 from skyalloc.viewer.ui import theme
 

@@ -15,11 +15,11 @@ import pytest
 from PIL import Image, ImageSequence
 
 from allocation.allocator import Allocator
-from sim.engagement import Engagement
-from sim.frame_record import to_record
-from sim.generate import generate_scenario
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
-from sim.summary import summarise
+from sim.recording.frames import to_record
+from sim.scenario.generate import generate_scenario
 from skyalloc.viewer.export import mp4
 from skyalloc.viewer.export.gif import palette, write_gif
 from skyalloc.viewer.playback.frame_store import FrameStore

@@ -14,8 +14,8 @@ import psutil
 import pytest
 from PIL import Image
 
-from sim.engagement import Engagement
-from sim.summary import summarise
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
 from skyalloc.viewer import launch as viewer
 from skyalloc.viewer.playback.worker import ProcessWorker
 from skyalloc.viewer.ui import theme

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim.scenario_file import parse_scenario
+from sim.scenario.file import parse_scenario
 from skyalloc.viewer.playback import computations
 from skyalloc.viewer.window import VIEWS
 

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from allocation.exact import solve_exact
-from sim.engagement import Engagement
-from sim.frame_record import to_record
+from sim.engine.engagement import Engagement
+from sim.engine.problem import opening_problem
+from sim.engine.summary import summarise
 from sim.outlook import outlook
-from sim.situation import opening_problem
-from sim.summary import summarise
+from sim.recording.frames import to_record
 from skyalloc.viewer.playback import worker
 from skyalloc.viewer.ui import theme
 
 OWN = """
 import pathlib, time
-from sim.policy import Decision, Hold
+from sim.policies.protocol import Decision, Hold
 
 pathlib.Path(__file__).with_name("imported").touch()
 

@@ -7,7 +7,7 @@ import pytest
 
 from allocation.allocator import Allocator
 from allocation.exact import exact_front, solve_exact
-from sim.situation import opening_problem
+from sim.engine.problem import opening_problem
 from skyalloc.viewer.map.scene import shots_of
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Layout

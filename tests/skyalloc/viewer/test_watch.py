@@ -3,10 +3,10 @@ import pygame
 import pytest
 
 from allocation.allocator import ALLOCATORS, Allocator
-from sim.engagement import Engagement
-from sim.frame_record import to_record
+from sim.engine.engagement import Engagement
+from sim.engine.summary import summarise
 from sim.recording import open_recording
-from sim.summary import summarise
+from sim.recording.frames import to_record
 from skyalloc.viewer.dialogs.help import HelpDialog
 from skyalloc.viewer.ui import theme
 

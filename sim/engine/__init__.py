@@ -1,0 +1,1 @@
+"""The game: its state, its rules, and the engagement that plays them tick by tick."""

@@ -1,0 +1,121 @@
+"""Turn a moment of an engagement into an assignment problem."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import compress
+
+import numpy as np
+
+from allocation.frozen import with_fields
+from allocation.problem import AllocationProblem
+from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame, Missile
+from sim.scenario.model import Limits, Scenario, ThreatConstants
+from sim.threat.matrices import plain_threats
+from solvers.core.problem import Array, Indices
+
+_UNSET = np.empty(0)
+
+
+def opening_problem(scenario: Scenario) -> AllocationProblem:
+    """Return blue's problem at the opening position: Eq. 19 as the paper states it."""
+    blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
+    return blue_problem(blue, red, scenario.threat, scenario.limits)
+
+
+def frame_problem(frame: Frame, limits: Limits, threat: ThreatConstants | None = None) -> AllocationProblem:
+    """Return blue's problem as the frame leaves it, under the frame's threat constants or others."""
+    return blue_problem(frame.blue, frame.red, threat or frame.threat, limits, frame.missiles)
+
+
+def blue_problem(
+    blue: Fleet,
+    red: Fleet,
+    threat: ThreatConstants,
+    limits: Limits,
+    in_flight: Iterable[Missile] = (),
+    salvo: int | None = None,
+) -> AllocationProblem:
+    """Return blue's problem for two fleets as they stand."""
+    outgoing, incoming, _ = plain_threats(blue, red, threat)
+    return ProblemLayout(blue, red, limits, in_flight, salvo).problem(outgoing, incoming)
+
+
+class ProblemLayout:
+    """All of a side's problem but the threats. It holds until the side's next event, or any hit.
+
+    The problem is over the living. A missile in flight counts toward its target's limits, and discounts
+    its value by the chance of a hit.
+    """
+
+    def __init__(
+        self,
+        shooters: Fleet,
+        targets: Fleet,
+        limits: Limits,
+        in_flight: Iterable[Missile] = (),
+        salvo: int | None = None,
+    ) -> None:
+        alive, enemy_alive, stock = (
+            shooters.alive.tolist(),
+            targets.alive.tolist(),
+            shooters.missiles.tolist(),
+        )
+        rows, names = list(compress(range(len(alive)), alive)), tuple(compress(targets.ids, enemy_alive))
+        self.columns = list(compress(range(len(enemy_alive)), enemy_alive))
+        """The row in its fleet of each living target."""
+        self.owners = [row for row in rows for _ in range(stock[row])]
+        """The row in its fleet of each missile's shooter."""
+        self.inbound = inbound = [0] * len(enemy_alive)
+        """The missiles in flight at each target, dead or alive."""
+        whole_fleets = all(alive) and all(enemy_alive)
+        self._cells = None if whole_fleets else _cells(shooters.alive.tobytes(), targets.alive.tobytes())
+        column = dict(zip(names, range(len(names)), strict=True))
+        # Each target's chance of surviving its first missile in flight, then its second, and so on.
+        misses: list[list[float]] = []
+        for missile in in_flight:
+            if (index := column.get(missile.target)) is not None:
+                earlier = inbound[self.columns[index]]
+                if earlier == len(misses):
+                    misses.append([1.0] * len(names))
+                misses[earlier][index] = 1.0 - missile.kill_probability
+                inbound[self.columns[index]] += 1
+        self._misses = [np.array(layer) for layer in misses]
+        least, most, counts = (
+            limits.min_per_target,
+            limits.max_per_target,
+            list(compress(inbound, enemy_alive)),
+        )
+        whole = [stock[row] for row in rows]
+        whole += [least - count if count < least else 0 for count in counts]
+        whole += [most - count if count < most else 0 for count in counts]
+        numbers, ends = np.array(whole, np.int64), (len(rows), len(rows) + len(names))
+        numbers.setflags(write=False)
+        parts = numbers[: ends[0]], numbers[ends[0] : ends[1]], numbers[ends[1] :]
+        ids = tuple(compress(shooters.ids, alive))
+        self._fixed = vars(AllocationProblem(_UNSET, _UNSET, *parts, ids, names, salvo))
+
+    def problem(self, outgoing: Array, incoming: Array) -> AllocationProblem:
+        """Return the problem, given the threats to and from the targets, both with a row per shooter."""
+        if self._cells is None:
+            kill_probability, incoming = outgoing.copy(), np.ascontiguousarray(incoming)
+        else:
+            kill_probability, incoming = outgoing.take(self._cells), incoming.take(self._cells)
+        value = np.add.reduce(incoming, 0)
+        for miss in self._misses:
+            value *= miss
+        kill_probability.setflags(write=False)
+        value.setflags(write=False)
+        values = self._fixed.copy()  # what the limits imply need not be worked out again
+        values["kill_probability"], values["value"] = kill_probability, value
+        return with_fields(AllocationProblem, values)
+
+    def __deepcopy__(self, memo: object) -> "ProblemLayout":
+        return self
+
+
+@lru_cache(maxsize=4)
+def _cells(shooters: bytes, targets: bytes) -> Indices:
+    """Return the flat index of each pair of the living, given each fleet's ``alive``."""
+    rows, columns = (np.frombuffer(alive, bool).nonzero()[0] for alive in (shooters, targets))
+    return rows[:, None] * len(targets) + columns

@@ -1,0 +1,110 @@
+"""What an engagement came to."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sim.engine.frame import Event, EventKind, Frame, Outcome, Refusal
+from sim.scenario.model import OPPONENT, SideName
+
+_ENDINGS: dict[Outcome | None, str] = {
+    "red_destroyed": "Red is destroyed",
+    "blue_destroyed": "Blue is destroyed",
+    "both_destroyed": "Both sides are destroyed",
+    "missiles_spent": "No missiles are left",
+    "time_up": "Time is up",
+    None: "Stopped before the end",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The end of an engagement, and every event on the way. ``outcome`` is None if it was stopped early.
+
+    ``infeasible_plans`` counts the ticks on which blue's allocator broke a limit, or its policy asked for a
+    launch that is not allowed. Launches never break one.
+    """
+
+    ticks: int
+    time_s: float
+    outcome: Outcome | None
+    blue_alive: int
+    red_alive: int
+    infeasible_plans: int
+    events: tuple[Event, ...]
+    blue_lost: int = 0
+    policy: str = "instant"
+    red_policy: str = "instant"
+    first_refusal: Refusal | None = None
+
+    @property
+    def score(self) -> int:
+        """Red fighters left plus blue fighters lost. Blue wants it low."""
+        return self.red_alive + self.blue_lost
+
+    @property
+    def missiles_fired(self) -> int:
+        """The launches of both sides."""
+        return self.count("launch")
+
+    @property
+    def ending(self) -> str:
+        """The outcome in words."""
+        return ending(self.outcome)
+
+    def count(self, kind: EventKind, side: SideName | None = None) -> int:
+        """Count the events of one kind among the missiles that ``side`` fired, or among all."""
+        return sum(event.kind == kind and side in (None, event.side) for event in self.events)
+
+    def expected_kills(self, side: SideName = "blue") -> float:
+        """Sum the kill probabilities of the side's missiles that reached a living target.
+
+        Its hits have the same mean, so hits less this figure is the side's luck.
+        """
+        arrived = (event for event in self.events if event.side == side and event.kind in ("hit", "miss"))
+        return math.fsum(event.kill_probability for event in arrived)
+
+    def report(self) -> dict[str, object]:
+        """Return the summary as plain JSON data."""
+        return {
+            "ticks": self.ticks,
+            "time_s": self.time_s,
+            "outcome": self.outcome,
+            "blue_alive": self.blue_alive,
+            "red_alive": self.red_alive,
+            "missiles_fired": self.missiles_fired,
+            "blue_fired": self.count("launch", "blue"),
+            "red_fired": self.count("launch", "red"),
+            "infeasible_plans": self.infeasible_plans,
+            "policy": self.policy,
+            "red_policy": self.red_policy,
+            "score": self.score,
+            "blue_lost": self.blue_lost,
+            **{f"{side}_kills": self.count("hit", side) for side in OPPONENT},
+            **{f"{side}_expected_kills": self.expected_kills(side) for side in OPPONENT},
+            **{f"{side}_wasted": self.count("wasted", side) for side in OPPONENT},
+            "events": [event._asdict() for event in self.events],
+        }
+
+
+def ending(outcome: Outcome | None) -> str:
+    """Put a frame's outcome in words."""
+    return _ENDINGS[outcome]
+
+
+def summarise(frames: Iterable[Frame]) -> Summary:
+    """Run through the frames, keeping only their events."""
+    last = refusal = None
+    events: list[Event] = []
+    infeasible = 0
+    for last in frames:
+        events += last.events
+        infeasible += last.broke_limits
+        if last.refused and refusal is None:
+            refusal = next((each for each in last.refused if each.side == "blue"), None)
+    if last is None:
+        raise ValueError("there are no frames to summarise")
+    alive = last.blue.survivors, last.red.survivors
+    lost, policies = len(last.blue) - last.blue.survivors, (last.policy, last.red_policy)
+    end = last.tick, last.time_s, last.outcome
+    return Summary(*end, *alive, infeasible, tuple(events), lost, *policies, refusal)

@@ -1,5 +1,0 @@
-"""The ``lookahead`` policy: the allocator plans on forecasts, and rollouts choose among its plans."""
-
-from sim.lookahead.policy import Lookahead
-
-__all__ = ["Lookahead"]

@@ -1,0 +1,1 @@
+"""Policies, which choose a side's targets and moments of launch."""

@@ -1,0 +1,105 @@
+"""Choose among schedules by playing each out on the same imagined luck."""
+
+import math
+
+import numpy as np
+
+from sim.policies.lookahead.forecast import Forecast
+from sim.policies.lookahead.model import Model
+from sim.policies.lookahead.rollout import DRAWS, ORDER, Rollouts
+from sim.policies.lookahead.schedule import Schedule
+from solvers.core.problem import Array
+
+_ROUNDS = (32, 64, 160)
+"""A schedule plays this many rollouts, and goes on to each further round only while it is ahead."""
+_SURE = 1.0
+"""The standard errors by which it must end ahead."""
+_LEAST_GAIN, _NOTHING_LEFT = 2e-4, 0.01
+_FORECAST_RUNS = 96
+_FEW_FIGHTERS = 30
+_ROLLOUT_STEPS = 300
+
+
+class Contest:
+    """Keeps the best schedule so far, for one situation."""
+
+    def __init__(self, model: Model, forecast: Forecast, first: Schedule, rng: np.random.Generator) -> None:
+        self._model, self._forecast, self._rng = model, forecast, rng
+        model.rules["horizon"] = min(
+            model.rules["time_left"][0], forecast.result_s.max() + _ROLLOUT_STEPS * model.step_s
+        )
+        limits = (
+            model.fighters["missiles"][: model.own].max(),
+            forecast.best.shape[1] * model.rules["most"][0],
+        )
+        self._most_orders = int(min(limits)) + 1
+        self._rollouts = Rollouts(model, forecast.best)
+        self._draws: list[Array] = []
+        self.best = first
+        self._results: list[Array] = []
+        self._tried = {self._key(first)}
+
+    @property
+    def work(self) -> int:
+        """The steps of single fighters played so far."""
+        return self._rollouts.steps * len(self._model.fighters)
+
+    def expected_score(self) -> float:
+        """Return the best schedule's mean score, on other luck than it was chosen on."""
+        return float(self._play(self.best, self._stratified(_FORECAST_RUNS))[1].mean())
+
+    def settled(self) -> bool:
+        """Tell whether the best schedule leaves next to nothing to gain."""
+        return all(self._best_results(index)[1].mean() < _NOTHING_LEFT for index in range(2))
+
+    def offer(self, schedule: Schedule) -> None:
+        """Make a schedule the best if it clearly costs less."""
+        if (key := self._key(schedule)) in self._tried:
+            return
+        self._tried.add(key)
+        results, gains = [], np.empty(0)
+        for index in range(len(_ROUNDS)):
+            results.append(self._play(schedule, self._luck(index)))
+            gains = np.concatenate([gains, self._best_results(index)[0] - results[-1][0]])
+            mean = gains.mean()
+            if mean <= _LEAST_GAIN:
+                return
+        if mean > _SURE * gains.std() / math.sqrt(len(gains)):
+            self.best, self._results = schedule, results
+
+    def _key(self, schedule: Schedule) -> object:
+        return frozenset(item for item in schedule.orders.items() if item[1]), frozenset(
+            schedule.watches.items()
+        )
+
+    def _best_results(self, index: int) -> Array:
+        if index == len(self._results):
+            self._results.append(self._play(self.best, self._luck(index)))
+        return self._results[index]
+
+    def _luck(self, index: int) -> Array:
+        if index == len(self._draws):
+            self._draws.append(self._stratified(_ROUNDS[index]))
+        return self._draws[index]
+
+    def _play(self, schedule: Schedule, draws: Array) -> Array:
+        model, best, own = self._model, self._forecast.best, self._model.own
+        orders = np.empty((own, self._most_orders), ORDER)
+        counts, watches = [0] * own, [-1] * own
+        for shooter, queue in schedule.orders.items():
+            counts[shooter] = len(queue)
+            for slot, (target, share) in enumerate(queue):
+                orders[shooter, slot] = share * best[shooter, target], own + target
+        for shooter, target in schedule.watches.items():
+            watches[shooter] = own + target
+        ours = model.fighters[:own]
+        ours["orders"], ours["watch"], ours["quarry"] = counts, watches, watches
+        return self._rollouts.play(orders, draws)
+
+    def _stratified(self, runs: int) -> Array:
+        """Return draws that cover 0 to 1 evenly for each shot, so a rare miss comes at its true rate."""
+        fighters = len(self._model.fighters)
+        # A large engagement averages its own luck, and its rollouts are dear.
+        runs = max(round(runs * min(_FEW_FIGHTERS / fighters, 1.0)), 2)
+        shape = runs, fighters, DRAWS
+        return (self._rng.random(shape).argsort(axis=0) + self._rng.random(shape)) / runs

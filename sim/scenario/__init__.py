@@ -1,0 +1,1 @@
+"""Scenarios: the model, the rules that a valid one keeps, its file and schema, and the generator."""

@@ -1,0 +1,1 @@
+"""The threat of one fighter to another: Kong's model, or a user's own."""
