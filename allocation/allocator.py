@@ -78,6 +78,11 @@ class Allocator:
         """The name to show."""
         return self.name if isinstance(self.name, str) else getattr(self.name, "__name__", "custom")
 
+    @property
+    def seeded(self) -> bool:
+        """Whether its plans depend on the seed. If not, a caller need not make one."""
+        return self.name not in ("greedy", "exact")
+
     def parameters(self) -> dict[str, object]:
         """Return every setting in force. This loads the allocator, and refuses a bad name or setting."""
         return {key: group.model_dump()[key] for key, group in self._owners().items()}

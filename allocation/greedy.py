@@ -4,10 +4,9 @@ import time
 
 import numpy as np
 
-from allocation.frozen import with_fields
 from allocation.greedy_kernel import Loop, compiled_loop, take_best_shots
 from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.result import PROOF_TOLERANCE, Allocation
+from allocation.result import Allocation, betters
 from solvers.core.driver import Improvement
 
 _NO_PLAN, _NO_RANKING = np.empty(0, np.int64), (np.empty(0, np.int64), np.empty(0))
@@ -36,11 +35,9 @@ def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> A
     began = time.perf_counter()
     plan, objective, earlier = _run(loop, problem, _NO_PLAN if warm is None else np.asarray(warm, np.int64))
     seconds = time.perf_counter() - began
-    if warm is not None and objective >= earlier * (1 - PROOF_TOLERANCE / 10):
+    if warm is not None and not betters(objective, earlier):
         plan = warm
-    history = (tuple.__new__(Improvement, (1, objective, 0, seconds)),)
-    work = {"evaluations": 1, "moves": 0, "seconds": seconds, "history": history, "lower_bound": None}
-    return with_fields(Allocation, {"problem": problem, "plan": plan, **work, "broken_limits": []})
+    return Allocation(problem, plan, 1, 0, seconds, (Improvement(1, objective, 0, seconds),))
 
 
 def load_greedy(problem: AllocationProblem | None = None) -> Loop:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 
 from allocation.problem import HELD, Plan
-from solvers.core.jit import compiled_in_place, for_one_signature
+from solvers.core.jit import compiled_in_place, for_one_signature, kernel_part
 from solvers.core.problem import Array, Indices
 
 Loop = Callable[..., tuple[float, float]]
@@ -15,6 +15,7 @@ _SURVIVING, _CHANCE, _RATIO = range(3)  # the rows of ``reals``, by target
 _LOAD, _BEST, _LEFT, _NEXT = range(4)  # those of ``counts``: two by target, two by shooter
 
 
+@kernel_part
 def take_best_shots(
     probability: Array,
     value: Array,

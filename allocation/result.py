@@ -8,6 +8,7 @@ import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.core.driver import Improvement
+from solvers.core.jit import kernel_part
 
 PROOF_TOLERANCE = 1e-9
 """A plan this near a valid bound, as a fraction of the bound, is optimal up to rounding."""
@@ -18,6 +19,12 @@ def relative_gap(objective: float, lower_bound: float) -> float:
     if objective <= lower_bound:
         return 0.0
     return (objective - lower_bound) / lower_bound if lower_bound > 0 else math.inf
+
+
+@kernel_part
+def betters(objective: float, earlier: float) -> bool:
+    """Tell whether a plan gains more than rounding on an earlier one, and so should replace it."""
+    return objective < earlier * (1 - PROOF_TOLERANCE / 10)
 
 
 def format_gap(gap: float, digits: str = ".3g") -> str:
@@ -74,11 +81,11 @@ class Allocation:
         return self.gap is not None and self.gap <= PROOF_TOLERANCE
 
     def unless_no_better_than(self, earlier: Plan | None) -> "Allocation":
-        """Put a feasible earlier plan back if this one gains only rounding on it, so lines hold still."""
+        """Keep a feasible earlier plan on a tie, so that the assignment lines do not flicker."""
         if earlier is None:
             return self
         before = self.problem.objective(earlier)
-        bettered = self.objective < before * (1 - PROOF_TOLERANCE / 10) and self.feasible
+        bettered = betters(self.objective, before) and self.feasible
         if bettered or self.problem.broken_limits(earlier):
             return self
         kept = replace(self, plan=earlier)

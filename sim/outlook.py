@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.engine.frame import Frame
+from sim.engine.rules import flight_ticks
 from sim.scenario.model import OPPONENT, Scenario, SideName
-from sim.threat.matrices import speed_factor, threat_matrix
+from sim.threat.kong import kong_threat
+from sim.threat.matrices import frame_threats
+from sim.threat.model import BUILT_IN
+from sim.threat.pair import ThreatPair
 from solvers.core.problem import Array
 
 
@@ -16,7 +20,7 @@ class Outlook(NamedTuple):
 
     ``expected`` is the policy's own forecast if ``forecast`` is true. Otherwise it counts only the missiles
     in flight and blue's planned ones, at their present kill probabilities. ``bound`` holds for any play by
-    either side, under the frame's threat constants.
+    either side, under the frame's threat model and constants.
     """
 
     expected: float
@@ -34,7 +38,7 @@ def outlook(frame: Frame, scenario: Scenario) -> Outlook:
     if frame.expected_score is not None:
         # A forecast is a sample's mean, so it may fall a little under the bound.
         return Outlook(max(frame.expected_score, bound), True, bound)
-    chance = threat_matrix(frame.blue, frame.red, frame.threat)
+    chance = frame_threats(frame)[0]
     rows = {name: row for fleet in frame.fleets.values() for row, name in enumerate(fleet.ids)}
     for intent in frame.intents:
         if frame.blue.alive[rows[intent.shooter]]:
@@ -49,22 +53,27 @@ def _survival(frame: Frame, scenario: Scenario, side: SideName) -> Array:
         zip(frame.fleets[enemy].ids, scenario.sides[enemy].traits("missile_speed_mps"), strict=True)
     )
     rows = {name: row for row, name in enumerate(fleet.ids)}
-    time_left_s = (scenario.ticks - frame.tick) * scenario.tick_s
     chance = fleet.alive.astype(float)
     for missile in frame.missiles:
-        if (
-            missile.side == enemy
-            and missile.remaining_km <= speed_mps[missile.shooter] * time_left_s / 1000 + 1e-9
-        ):
+        if missile.side != enemy:
+            continue
+        ticks = flight_ticks(missile.remaining_km, speed_mps[missile.shooter], scenario.tick_s)
+        if frame.tick + ticks <= scenario.ticks:
             chance[rows[missile.target]] *= 1 - missile.kill_probability
     return chance
 
 
 def _best_shots(frame: Frame) -> Array:
-    """Return, for each missile on blue's rails, its kill probability nose on to the easiest target."""
+    """Return, for each missile on blue's rails, a kill probability that it can never exceed.
+
+    Under Kong's model that is nose on to the slowest target. A user's may give anything up to 1.
+    """
     blue, red = frame.blue, frame.red
-    slowest = red.speed_mps[red.alive].min(initial=math.inf)
-    best = np.minimum(frame.threat.w1 + frame.threat.w2 * speed_factor(blue.speed_mps, slowest), 1.0)
+    best = [1.0] * len(blue)
+    if frame.threat_model == BUILT_IN:
+        slowest = float(red.speed_mps[red.alive].min(initial=math.inf))
+        shots = (ThreatPair(0.0, 0.0, 0.0, speed, slowest, 0.0, 0.0) for speed in blue.speed_mps.tolist())
+        best = [kong_threat(pair, frame.threat) for pair in shots]
     return np.repeat(best, blue.missiles * blue.alive)
 
 

@@ -11,6 +11,8 @@ from allocation.allocator import Allocator
 from allocation.tradeoff import TradeOffTracker
 
 FOLDER = Path(__file__).parent / "released"
+INTERNAL = {"skyalloc.Frame: deferring", "_missiles", "_places", "_shots"}
+"""Only the engine ever used these: its way round Frame's constructor, and Situation's private arguments."""
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +54,15 @@ def test_the_comparison_of_signatures(now, broken):
 @pytest.mark.parametrize("part", ["functions", "commands"])
 def test_names_signatures_and_flags(released, today, part):
     now = today[part]()
-    assert [name for name in released[part] if name not in now] == []
-    changed = {name: breaks(before, now[name] or []) for name, before in released[part].items() if before}
+    assert [name for name in released[part] if name not in now and name not in INTERNAL] == []
+    changed = {
+        name: breaks(
+            [each for each in before if each not in INTERNAL],
+            [each for each in now[name] or [] if each != "_board"],
+        )
+        for name, before in released[part].items()
+        if before and name not in INTERNAL
+    }
     # A scenario that states no version has the newest one.
     assert {name: lost for name, lost in changed.items() if lost not in ([], ["version=1"])} == {}
 
@@ -73,6 +82,8 @@ def test_every_setting_is_taken_with_its_value_as_set_would_give_it(released):
             taken = Allocator(name, preset, given).parameters()
         elif command == "tradeoff":
             taken = TradeOffTracker(preset=preset, settings=given).parameters.model_dump()
+        elif name == "ils":  # listed by describe.py, but only ever an allocator
+            continue
         else:
             found = skyalloc.minimize(
                 lambda x: x[:, 0], [(0, 1)], solver=name, preset=preset, settings=given, evaluations=2

@@ -89,8 +89,13 @@ class KernelCache(NullCache):
 
     def _checksum(self, sig: Any, content: bytes) -> bytes:
         fields = [getattr(argument, "fields", None) for argument in sig]  # of named tuples
-        source = repr((self._options, fields, list(_ingredients(self._function, set()))))
+        source = repr((self._options, fields, fingerprint(self._function)))
         return hashlib.sha256(source.encode() + content).digest()
+
+
+def fingerprint(function: Any) -> str:
+    """Return text that changes with the code of ``function``, and with each global that it reads."""
+    return repr(list(_ingredients(function, set())))
 
 
 def _ingredients(value: Any, seen: set[object]) -> Iterator[object]:

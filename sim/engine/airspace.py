@@ -1,119 +1,116 @@
-"""Where fighters may fly: the arena less the keep-out zones, and the way round what blocks them."""
+"""Work out where each side may fly: the arena less the keep-out zones, and a map of the ways round them."""
 
-import math
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import shapely
 
-from sim.engine.outlines import Outline, contains, covers, nearest_edge, outline_of
-from sim.scenario.model import Points, Scenario, Zone
-from solvers.core.jit import compiled_in_place
-from solvers.core.problem import Array, Indices
+from sim.engine.motion import BERTH_KM, stride
+from sim.engine.outlines import GROUP, Outline, nearest_inside
+from sim.engine.routing import Airspace, measure_legs
+from sim.scenario.model import Points, Scenario, Side, Zone
+from solvers.core.jit import as_kernel
+from solvers.core.problem import Array
 
 _WITHOUT_END_KM = 1e10
 """Further than any fighter can fly in the longest engagement."""
 
 
-def airspace_of(scenario: Scenario, margin_km: float) -> "Airspace | None":
-    """Return the region that fighters keep to, or None if they may fly anywhere."""
-    if not scenario.arena_km and not scenario.zones:
-        return None
-    return _airspace(scenario.arena_km, scenario.zones, margin_km)
+class Airspaces:
+    """Both sides' airspace in one scenario. They differ, because a faster side needs more room to turn."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._regions = [
+            _region(scenario.arena_km, scenario.zones, _margin_km(side, scenario.tick_s))
+            for side in scenario.sides.values()
+            if scenario.arena_km or scenario.zones
+        ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Airspaces, (self._scenario,)
+
+    @cached_property
+    def arrays(self) -> tuple[Airspace, Airspace] | None:
+        """What the rule of moving takes. It is None if fighters may fly anywhere."""
+        return (self._regions[0].airspace(), self._regions[1].airspace()) if self._regions else None
+
+    def waypoints(self) -> list[list[tuple[float, float]]]:
+        """Return each fighter's waypoints, blue first, moved to where it has room to turn."""
+        return [
+            [self._regions[number].with_room(*point) if self._regions else point for point in route]
+            for number, side in enumerate(self._scenario.sides.values())
+            for route in side.traits("waypoints_km")
+        ]
+
+
+def _margin_km(side: Side, tick_s: float) -> float:
+    traits = set(zip(side.traits("speed_mps"), side.traits("turn_rate_dps"), strict=True))
+    return max(stride(speed_mps, rate_dps, tick_s)[2] for speed_mps, rate_dps in traits) + 2 * BERTH_KM
 
 
 @lru_cache(maxsize=4)  # a batch plays one scenario many times
-def _airspace(arena_km: Points, zones: tuple[Zone, ...], margin_km: float) -> "Airspace":
+def _region(arena_km: Points, zones: tuple[Zone, ...], margin_km: float) -> "_Region":
     far = _WITHOUT_END_KM
     arena = shapely.Polygon(arena_km) if arena_km else shapely.box(-far, -far, far, far)
     closed = shapely.union_all([shapely.Polygon(zone.points_km) for zone in zones])
-    return Airspace(arena.difference(closed), margin_km)
+    return _Region(arena.difference(closed), margin_km)
 
 
-class Airspace:
-    """A free region, for fighters that need ``margin_km`` of room to turn.
-
-    ``inner`` is the part with that room, and ``passable`` leaves out only the gaps too narrow to turn in.
-    """
+class _Region:
+    """A free region, for fighters that need ``margin_km`` of room to turn."""
 
     def __init__(self, free: shapely.Geometry, margin_km: float) -> None:
         inner = free.buffer(-margin_km, quad_segs=2)
-        self._inner = free.representative_point() if inner.is_empty else inner
+        self._roomy = free.representative_point() if inner.is_empty else inner
         self._margin_km = margin_km
-        self.free, self.inner = outline_of(free), outline_of(self._inner)
-        self.passable = outline_of(inner.buffer(0.8 * margin_km, quad_segs=2))
+        self._free, self._inner = _outline_of(free), _outline_of(self._roomy)
+        self._passable = _outline_of(inner.buffer(0.8 * margin_km, quad_segs=2))
 
-    def first_corner(self, start: tuple[float, float], end: tuple[float, float]) -> Array:
-        """Return the corner to head for on the shortest way, or ``end`` if there is no way."""
-        return self._roadmap.first_corner(start, end)
+    def with_room(self, x: float, y: float) -> tuple[float, float]:
+        with np.errstate(invalid="ignore"):  # an outline is padded with edges of no length
+            return nearest_inside(self._inner, float(x), float(y))
+
+    def airspace(self) -> Airspace:
+        """Return the region as arrays, with work space of their own."""
+        corners, between = self._roadmap
+        outlines = self._free, self._inner, self._passable
+        return Airspace(*outlines, corners, between, self._margin_km / 2, np.empty((2, len(corners))))
 
     @cached_property
-    def _roadmap(self) -> "_Roadmap":
-        return _Roadmap(self._inner.simplify(self._margin_km / 4), self.passable, self._margin_km / 2)
-
-
-@compiled_in_place
-def nearest_inside(region: Outline, x: float, y: float) -> tuple[float, float]:
-    """Move a point the shortest way into a region."""
-    if not contains(region, x, y):
-        _, x, y = nearest_edge(region, x, y)
-    return x, y
-
-
-class _Roadmap:
-    """A visibility graph. A shortest way bends only at corners that jut out, and grazes each of them."""
-
-    def __init__(self, region: shapely.Geometry, passable: Outline, reached_km: float) -> None:
-        from scipy.sparse.csgraph import shortest_path
-
-        self._passable, self._reached_km = passable, reached_km
-        rings = [
-            shapely.get_coordinates(ring)[:-1]
-            for ring in shapely.get_rings(shapely.get_parts(region.normalize()))
-        ]
-        corners, before, after = (
+    def _roadmap(self) -> tuple[Array, Array]:
+        """A visibility graph. A shortest way bends only at corners that jut out, and grazes each of them."""
+        region = self._roomy.simplify(self._margin_km / 4).normalize()
+        rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.get_parts(region))]
+        points, before, after = (
             np.concatenate([np.empty((0, 2)), *(np.roll(ring, shift, axis=0) for ring in rings)])
             for shift in (0, 1, -1)
         )
-        back, forward = before - corners, after - corners
+        back, forward = before - points, after - points
         # A normalised polygon lies to the right of its rings, so a left turn goes round an obstacle.
         jutting = back[:, 1] * forward[:, 0] - back[:, 0] * forward[:, 1] > 0
-        self._corners = np.hstack([corners, back, forward])[jutting]
-        count = len(self._corners)
-        legs = np.array([self._legs(x, y, 0.0) for x, y in self._corners[:, :2]]).reshape(count, count)
-        self._between = shortest_path(np.maximum(legs, legs.T), directed=False) if count else legs
-        self._onward = lru_cache(maxsize=256)(self._lengths_to)  # many fighters have one goal
+        corners = np.hstack([points, back, forward])[jutting]
+        legs = np.empty((len(corners), len(corners)))
+        if not len(corners):
+            return corners, legs
+        from scipy.sparse.csgraph import shortest_path
 
-    def first_corner(self, start: tuple[float, float], end: tuple[float, float]) -> Array:
-        # Seen from close by, a corner of the simplified outline may not look grazed.
-        outward = self._legs(*start, 8 * self._reached_km)
-        # A corner already reached would otherwise tie with the next one.
-        outward[outward < self._reached_km] = np.inf
-        length = outward + self._onward(*end)
-        return self._corners[length.argmin(), :2] if np.isfinite(length).any() else np.array(end)
-
-    def _lengths_to(self, x: float, y: float) -> Array:
-        """Return the length of the shortest way from each corner to a point."""
-        inward = self._legs(x, y, 8 * self._reached_km)
-        seen: Indices = np.isfinite(inward).nonzero()[0]
-        return (self._between[:, seen] + inward[seen]).min(axis=1, initial=np.inf)
-
-    def _legs(self, x: float, y: float, close_km: float) -> Array:
-        lengths = np.empty(len(self._corners))
-        _measure_legs(self._passable, self._corners, x, y, close_km, lengths)
-        return lengths
+        for (x, y), lengths in zip(corners[:, :2], legs, strict=True):
+            as_kernel(measure_legs)(self._passable, corners, x, y, 0.0, lengths)
+        return corners, np.ascontiguousarray(shortest_path(np.maximum(legs, legs.T), directed=False))
 
 
-@compiled_in_place
-def _measure_legs(
-    passable: Outline, corners: Array, x: float, y: float, close_km: float, lengths: Array
-) -> None:
-    """Write the distance to each corner that is in sight, and grazed or close. The rest get infinity."""
-    for index in range(len(corners)):
-        east, north = x - corners[index, 0], y - corners[index, 1]
-        length = math.sqrt(east * east + north * north)
-        back = east * corners[index, 3] - north * corners[index, 2]
-        forward = east * corners[index, 5] - north * corners[index, 4]
-        useful = back * forward >= 0 or length < close_km
-        seen = useful and covers(passable, x, y, corners[index, 0], corners[index, 1])
-        lengths[index] = length if seen else math.inf
+def _outline_of(region: shapely.Geometry) -> Outline:
+    """Return the edges of a polygon or of several. A point has one edge, of no length."""
+    if isinstance(region, shapely.Point):
+        rings = [np.repeat(shapely.get_coordinates(region), 2, axis=0)]
+    else:
+        rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
+    groups = []
+    for ring in rings:
+        for first in range(0, len(ring) - 1, GROUP):
+            points = ring[np.minimum(np.arange(first, first + GROUP + 1), len(ring) - 1)]
+            box = np.concatenate([points.min(axis=0), points.max(axis=0)])
+            groups.append(np.vstack([box, np.hstack([points[:-1], points[1:]])]))
+    return np.array(groups, float).reshape(-1, GROUP + 1, 4)

@@ -1,57 +1,66 @@
-"""The engagement over time. Each tick: move, compute the threats, decide, launch, resolve arrivals."""
+"""The engagement over time: a shell round the compiled rules, which asks policies and makes frames."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from allocation.allocator import Allocator
-from allocation.frozen import with_fields
-from allocation.result import nothing_assigned
-from sim.engine.fire_control import NO_PAIRS, FireControl, Firing
+from allocation.result import Allocation, nothing_assigned
+from sim.engine import motion, rules
+from sim.engine.fire_control import FireControl, Firing
 from sim.engine.fleet import Fleet
-from sim.engine.flights import Flights, missiles_at
-from sim.engine.frame import Event, EventKind, Frame, Missile, Outcome
-from sim.engine.luck import policy_stream, search_seed
-from sim.engine.problem import ProblemLayout, blue_problem
+from sim.engine.frame import Frame, Matrix, Missile
+from sim.engine.luck import draw_arrivals, policy_stream, search_seed
+from sim.engine.problem import ProblemLayout
+from sim.engine.readout import Readout
+from sim.engine.state import BLUE, NEVER, OUTCOMES, RED, SIDES, new_game
 from sim.policies.names import policy_label, start_policy
-from sim.policies.protocol import Decide, Decision, Pair, Policy, Situation
-from sim.scenario.model import OPPONENT, POLICIES, Scenario, SideName, ThreatConstants
-from sim.threat.matrices import plain_threats
+from sim.policies.protocol import Board, Decide, Decision, Pair, Policy, Situation, read_only
+from sim.scenario.model import Scenario, SideName, ThreatConstants
+from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
 from solvers.core.errors import SettingError, call_guarded
-from solvers.core.problem import Array, Indices
+from solvers.core.jit import as_kernel
+from solvers.core.problem import Array
 
 Answer = Decision | Iterable[Pair]
-_NO_ROUTES: Mapping[int, Array] = {}
-_Settings = tuple[Allocator, ThreatConstants, int | None, float]
-"""Blue's allocator, the threat constants, the salvo and the time, as fixed for one tick."""
 
 
 @dataclass
-class _SideState:
+class _Player:
     """What a side keeps from tick to tick. ``layout`` is None once an event has outdated it."""
 
     control: FireControl
-    ready_s: Array
-    pairs: Indices
+    rng: np.random.Generator
     layout: ProblemLayout | None = None
     chosen: Policy | None = None
     label: str = ""
     decide: Decide | None = None
-    rng: Any = None  # instant draws nothing, and goes without
+
+
+class _Tick(NamedTuple):
+    """A tick on which the fighters have moved, and nobody has yet decided. ``threats`` is by side."""
+
+    time_s: float
+    allocator: Allocator
+    salvo: int | None
+    fleets: tuple[Fleet, Fleet]
+    threats: tuple[Array, Array]
+    distance_km: Array
 
 
 class Engagement(Iterator[Frame]):
     """An iterator of frames, from tick 0 to the end. One seed gives one engagement.
 
     Some attributes may be changed between frames. ``policy`` and ``red_policy`` choose targets and moments
-    of launch, and ``allocator`` solves blue's matrices. ``threat`` holds the constants of both sides.
-    ``salvo`` is how many more missiles blue may spend, and falls by one with each launch; None means all.
+    of launch, and ``allocator`` solves blue's matrices. ``threat_model`` gives both sides' threats, and
+    ``threat`` holds the constants of Kong's. ``salvo`` is how many more missiles blue may spend, and falls by
+    one with each launch; None means all.
 
-    To decide from outside, read ``situation()`` and pass the answer to ``step``.
+    To decide from outside, read ``situation()`` and pass the answer to ``step``. A deep copy or a pickle
+    plays on the same.
     """
 
     def __init__(
@@ -61,9 +70,10 @@ class Engagement(Iterator[Frame]):
         seed: int = 0,
         policy: Policy | None = None,
         red_policy: Policy | None = None,
+        threat_model: ThreatChoice = None,
     ) -> None:
-        from sim.engine.motion import Pilots  # these two load the compiler
-        from sim.threat.tick import ThreatCalculator
+        from sim.engine.airspace import Airspaces  # these two load large libraries
+        from sim.threat.rule import ThreatRule
 
         if seed < 0:
             raise SettingError(f"the seed must be 0 or more, not {seed}")
@@ -73,23 +83,19 @@ class Engagement(Iterator[Frame]):
         self.policy: Policy = scenario.blue.policy if policy is None else policy
         self.red_policy: Policy = scenario.red.policy if red_policy is None else red_policy
         self.threat: ThreatConstants = scenario.threat
+        self.threat_model: ThreatModel = find_threat_model(threat_model)
         self.salvo: int | None = None
         self.finished = False
-        self._red_allocator, self._last_tick = scenario.red.make_allocator(), scenario.ticks
-        self._fleets = {name: Fleet.from_side(side) for name, side in scenario.sides.items()}
-        self._pilots = {name: Pilots(side, scenario) for name, side in scenario.sides.items()}
-        self._sides = {
-            name: _SideState(FireControl(scenario, name), _never_fired(fleet), NO_PAIRS)
-            for name, fleet in self._fleets.items()
-        }
-        self._threats = ThreatCalculator(*self._fleets.values())
-        self._routed = any(pilots.routes() for pilots in self._pilots.values())
-        self._flights = Flights(seed)
-        self._tick = 0
+        self._red_allocator, self._luck_seed = scenario.red.make_allocator(), seed
+        self._readout, self._airspaces = Readout(scenario), Airspaces(scenario)
+        self._game = new_game(scenario, self._airspaces.waypoints())
+        self._threat_rule = ThreatRule(self.threat_model, self.threat, self._readout.ids)
+        self._players = [_Player(FireControl(scenario, side), policy_stream(seed, side)) for side in SIDES]
+        self._tick = self._events_told = 0
+        self._missiles: tuple[Missile, ...] = ()
         self._laid_out_salvo: int | None = None
-        self._seen: dict[SideName, Situation] = {}
-        self._settings: _Settings | None = None  # None between ticks
-        self._matrices: Array | None = None
+        self._now: _Tick | None = None
+        self._seen: dict[int, Situation] = {}
 
     def __next__(self) -> Frame:
         if self.finished:
@@ -101,192 +107,172 @@ class Engagement(Iterator[Frame]):
 
         After the last frame, it is the position that the engagement ended in.
         """
-        if self._settings is None:
-            self._begin_tick()
-        return self._seen.get(side) or self._see(side)
+        return self._see(SIDES.index(side), self._now or self._begin_tick())
 
     def step(self, decision: Answer | None = None, label: str = "commanded") -> Frame:
         """Play the coming tick. A ``decision`` stands in for blue's policy, under the name ``label``."""
         if self.finished:
             raise SettingError("the engagement is over")
-        allocator, threat, salvo, time_s = self._settings or self._begin_tick()
-        fleets, flights, blue, red = self._fleets, self._flights, self._sides["blue"], self._sides["red"]
+        now, game, (blue, red) = self._now or self._begin_tick(), self._game, self._players
         if decision is None:
-            firing, label = self._decide("blue", self.policy), blue.label
+            firing, label = self._ask(BLUE, self.policy, now), blue.label
         else:
-            firing = blue.control.carry_out(self.situation(), decision, label)
-        reply = self._decide("red", self.red_policy)
-        later: dict[str, Callable[[], object]] = {"intents": firing.intents if firing else tuple}
-        if not firing:
-            rest = fleets["blue"], fleets["red"], threat, self.scenario.limits, flights.launched, salvo
-            later["allocation"] = lambda: nothing_assigned(blue_problem(*rest))
-        happened = self._launch("blue", firing) if firing else []
-        happened += self._launch("red", reply) if reply else []
-        happened += flights.resolve(fleets)
-        tick, outcome = self._tick, self._outcome()
-        for kind, missile in happened:
-            self._sides[missile.side].layout = None
-            if kind == "hit":  # of the other side's events, only a loss changes a side's problem
-                blue.layout = red.layout = None
-        self._settings, self._seen, self.finished = None, {}, outcome is not None
-        self._tick += not self.finished
-        known: dict[str, object] = {
-            "tick": tick,
-            "time_s": time_s,
-            "blue": fleets["blue"],
-            "red": fleets["red"],
-            "events": tuple([Event.of(*each, tick, time_s) for each in happened]) if happened else (),
-            "threat": threat,
-            "red_allocation": reply and reply.allocation,
-            "allocator": allocator.label,
-            "preset": allocator.preset,
-            "outcome": outcome,
-            "policy": label,
-            "red_policy": red.label,
-            "matrix": firing.matrix if firing else "instant" if label == "instant" else "",
-            "red_matrix": reply.matrix if reply else "instant",
-            "refused": tuple((firing.refused if firing else []) + (reply.refused if reply else [])),
-            "expected_score": firing and firing.expected_score,
-        }
-        if firing:
-            known["allocation"] = firing.allocation
-        later["missiles"] = partial(missiles_at, flights.launched, flights.places)
-        return Frame.deferring(later, known)
+            firing = blue.control.read(self._see(BLUE, now), decision, label)
+        reply = self._ask(RED, self.red_policy, now)
+        refused = (firing.carry_out(game) if firing else []) + (reply.carry_out(game) if reply else [])
+        draw_arrivals(game, self._luck_seed)
+        as_kernel(rules.resolve)(game)
+        outcome, happened = (
+            OUTCOMES[game.clock["outcome"].item()],
+            game.clock["events"].item() > self._events_told,
+        )
+        blue_fleet, red_fleet = self._readout.fleets(game) if happened else now.fleets
+        model = self._threat_rule.model
+        frame = Frame(
+            tick=self._tick,
+            time_s=now.time_s,
+            blue=blue_fleet,
+            red=red_fleet,
+            missiles=self._readout.missiles(game),
+            events=self._readout.events(game, self._events_told) if happened else (),
+            threat=self._threat_rule.constants,
+            allocation=firing.allocation if firing else self._nothing_assigned(now),
+            red_allocation=reply and reply.allocation,
+            allocator=now.allocator.label,
+            preset=now.allocator.preset,
+            outcome=outcome,
+            policy=label,
+            red_policy=red.label,
+            matrix=firing.matrix if firing else _idle_matrix(blue.decide),
+            red_matrix=reply.matrix if reply else "instant",
+            intents=firing.intents(game) if firing else (),
+            refused=tuple(refused),
+            expected_score=firing and firing.expected_score,
+            threat_model=model.label,
+            threats=None if model.built_in else (_locked(now.threats[BLUE]), _locked(now.threats[RED])),
+        )
+        self._end_tick(frame)
+        return frame
 
     def fork(self, seed: int | None = None) -> Self:
         """Return a copy that goes on from here by itself: the same way, or with the luck of another seed."""
         twin = copy.copy(self)
-        twin._fleets, twin._seen = dict(self._fleets), dict(self._seen)
-        twin._pilots = {name: pilots.copy() for name, pilots in self._pilots.items()}
-        twin._threats = type(self._threats)(*self._fleets.values())
-        twin._flights = self._flights.copy(seed)
-        twin._sides = {
-            name: replace(
-                state,
-                control=copy.copy(state.control),
-                decide=copy.deepcopy(state.decide),
-                rng=copy.deepcopy(state.rng),
-            )
-            for name, state in self._sides.items()
-        }
+        twin._game, twin._seen = self._game.copy(), dict(self._seen)
+        twin._airspaces, twin._threat_rule = copy.copy(self._airspaces), copy.copy(self._threat_rule)
+        twin._luck_seed = self._luck_seed if seed is None else seed
+        twin._players = [
+            replace(player, decide=copy.deepcopy(player.decide), rng=copy.deepcopy(player.rng))
+            for player in self._players
+        ]
         return twin
 
-    def _begin_tick(self) -> _Settings:
+    def _begin_tick(self) -> _Tick:
         # Read once, so that a change from another thread cannot fall in the middle of a tick.
-        allocator, threat, salvo, fleets = self.allocator, self.threat, self.salvo, self._fleets
+        allocator, constants, model, salvo = self.allocator, self.threat, self.threat_model, self.salvo
+        game, rule = self._game, self._threat_rule
         if salvo != self._laid_out_salvo:
             if salvo is not None and salvo < 0:
                 raise SettingError(f"the salvo must be 0 or more, not {salvo}")
-            self._sides["blue"].layout, self._laid_out_salvo = None, salvo
-        if self._tick and not self.finished:
-            blue, red = fleets["blue"], fleets["red"]
-            fleets["blue"] = self._pilots["blue"].fly(blue, red, self._sides["blue"].pairs)
-            fleets["red"] = self._pilots["red"].fly(red, blue, self._sides["red"].pairs)
-            self._flights.advance(fleets["blue"], fleets["red"])
-        elif not self._tick:
+            self._players[BLUE].layout, self._laid_out_salvo = None, salvo
+            game.clock["salvo"] = NEVER if salvo is None else min(salvo, NEVER)
+        if constants is not rule.constants or model is not rule.model:
+            self.threat_model = find_threat_model(model)
+            rule = self._threat_rule = type(rule)(self.threat_model, constants, self._readout.ids)
+        if not self._tick:
             allocator.parameters()  # a bad name is refused now, even if blue never has a missile to plan
-        self._matrices = None
-        time_s = self._tick * self.scenario.tick_s
-        self._settings = allocator, threat, salvo, round(time_s, 9) if time_s % 1 else time_s
-        return self._settings
+        elif game.clock["tick"].item() < self._tick:
+            as_kernel(motion.advance)(game, self._airspaces.arrays, 1)
+        to_red, to_blue, distance_km = rule.matrices(game.fighters, self._readout.blues)
+        fleets, time_s = self._readout.fleets(game), game.clock["time_s"].item()
+        self._now = _Tick(time_s, allocator, salvo, fleets, (to_red, to_blue), read_only(distance_km))
+        return self._now
 
-    def _see(self, side: SideName) -> Situation:
-        assert self._settings is not None
-        allocator, threat, salvo, time_s = self._settings
-        state, other, tick = self._sides[side], OPPONENT[side], self._tick
-        own, enemy, missiles = self._fleets[side], self._fleets[other], self._flights.launched
-        if self._matrices is None:
-            # On a first start, the opening plan then waits for no compilation of the threats.
-            threats = self._threats if tick else plain_threats
-            self._matrices = threats(self._fleets["blue"], self._fleets["red"], threat)
-        matrices, ours = self._matrices, 0
-        if side == "red":
-            matrices, ours, allocator, salvo = matrices.swapaxes(1, 2), 1, self._red_allocator, None
-        if state.layout is None:
-            state.layout = ProblemLayout(own, enemy, self.scenario.limits, missiles, salvo)
-        # Making a seed takes longer than all of greedy's work, and greedy draws nothing.
-        seeded = own.can_fire and allocator.name != "greedy"
-        values = {
-            "side": side,
-            "tick": tick,
-            "time_s": time_s,
-            "scenario": self.scenario,
-            "threat": threat,
-            "own": own,
-            "enemy": enemy,
-            "kill_probability": matrices[ours],
-            "danger": matrices[1 - ours],
-            "distance_km": matrices[2],
-            "ready_s": state.ready_s,
-            "enemy_ready_s": self._sides[other].ready_s,
-            "salvo": salvo,
-            "routes": self._pilots[side].routes() if self._routed else _NO_ROUTES,
-            "enemy_routes": self._pilots[other].routes() if self._routed else _NO_ROUTES,
-            "allocator": allocator,
-            "layout": state.layout,
-            "_search_seed": search_seed(self.seed, side, tick) if seeded else 0,
-            "_missiles": missiles,
-            "_places": self._flights.places,
-            "_shots": self._flights.shots,
-        }
-        self._seen[side] = seen = with_fields(Situation, values)
-        return seen
+    def _end_tick(self, frame: Frame) -> None:
+        for event in frame.events:
+            self._players[SIDES.index(event.side)].layout = None
+            if event.kind == "hit":  # of the other side's events, only a loss changes a side's problem
+                self._players[BLUE].layout = self._players[RED].layout = None
+            if event.kind == "launch" and event.side == "blue" and self.salvo is not None:
+                self.salvo, self._laid_out_salvo = max(self.salvo - 1, 0), -1
+        self._events_told += len(frame.events)
+        self._missiles, self._now, self._seen, self.finished = frame.missiles, None, {}, frame.finished
+        self._tick += not self.finished
 
-    def _decide(self, side: SideName, policy: Policy) -> Firing | None:
-        """Ask a side's policy, if there is anything to decide. Blue's lookahead also forecasts the end."""
-        state = self._sides[side]
-        if state.decide is None or state.chosen is not policy:
-            state.decide, state.chosen, state.label = start_policy(policy), policy, policy_label(policy)
-            if state.rng is None and policy != "instant":
-                state.rng = policy_stream(self.seed, side)
-        if not self._fleets[side].can_fire and (side == "red" or policy != "lookahead"):
+    def _layout(self, side: int, now: _Tick) -> ProblemLayout:
+        player, salvo = self._players[side], now.salvo if side == BLUE else None
+        if player.layout is None:
+            own, enemy = now.fleets[side], now.fleets[1 - side]
+            player.layout = ProblemLayout(own, enemy, self.scenario.limits, self._missiles, salvo)
+        return player.layout
+
+    def _nothing_assigned(self, now: _Tick) -> Allocation:
+        return nothing_assigned(self._layout(BLUE, now).problem(now.threats[BLUE], now.threats[RED].T))
+
+    def _see(self, side: int, now: _Tick) -> Situation:
+        if side in self._seen:
+            return self._seen[side]
+        other, blues = 1 - side, self._readout.blues
+        game = self._seen[other].board.game if other in self._seen else self._game.copy()
+        allocator = now.allocator if side == BLUE else self._red_allocator
+        ready_s = read_only(game.fighters["ready_s"].copy())
+        ready = ready_s[:blues], ready_s[blues:]
+        seeded = allocator.seeded and now.fleets[side].can_fire
+        self._seen[side] = Situation(
+            side=SIDES[side],
+            tick=self._tick,
+            time_s=now.time_s,
+            scenario=self.scenario,
+            threat=self._threat_rule.constants,
+            own=now.fleets[side],
+            enemy=now.fleets[other],
+            kill_probability=_locked(now.threats[side]),
+            danger=read_only(now.threats[other].T),
+            distance_km=now.distance_km if side == BLUE else now.distance_km.T,
+            ready_s=ready[side],
+            enemy_ready_s=ready[other],
+            salvo=now.salvo if side == BLUE else None,
+            routes=game.routes(side),
+            enemy_routes=game.routes(other),
+            allocator=allocator,
+            _search_seed=search_seed(self.seed, SIDES[side], self._tick) if seeded else 0,
+            layout=self._layout(side, now),
+            _board=Board(
+                game, side, now.threats[side], now.threats[other], self._airspaces, self._threat_rule
+            ),
+        )
+        return self._seen[side]
+
+    def _ask(self, side: int, policy: Policy, now: _Tick) -> Firing | None:
+        """Ask a side's policy, if it has a missile and an enemy, or is blue's and forecasts the end."""
+        player = self._players[side]
+        if player.decide is None or player.chosen is not policy:
+            player.decide, player.chosen, player.label = start_policy(policy), policy, policy_label(policy)
+        can_decide = now.fleets[side].can_fire and now.fleets[1 - side].survivors
+        if not (can_decide or (side == BLUE and getattr(player.decide, "forecasts", False) is True)):
             return None
-        seen = self._seen.get(side) or self._see(side)
-        answer: object
-        if isinstance(policy, str) and policy in POLICIES:
-            answer = state.decide(seen, state.rng)
-        elif seen.enemy.survivors:
-            answer = call_guarded(f"policy '{state.label}'", _ask, state.decide, seen, state.rng)
-        else:
-            answer = None
-        return state.control.carry_out(seen, answer, state.label)
-
-    def _launch(self, side: SideName, firing: Firing) -> list[tuple[EventKind, Missile]]:
-        state = self._sides[side]
-        state.pairs, state.ready_s = firing.pairs, firing.ready_s
-        if not firing.shots:
-            return []
-        self._fleets[side] = self._fleets[side].without(missiles=[shot.shooter for shot in firing.shots])
-        if side == "blue" and self.salvo is not None:
-            self.salvo = max(self.salvo - len(firing.shots), 0)
-        return [("launch", missile) for missile in self._flights.launch(side, firing.shots, self._fleets)]
-
-    def _outcome(self) -> Outcome | None:
-        blue, red = self._fleets["blue"], self._fleets["red"]
-        # A missile in the air outlives its shooter, so nothing is settled until it lands.
-        if self._tick and not self._flights.launched:
-            if not blue.survivors:
-                return "blue_destroyed" if red.survivors else "both_destroyed"
-            if not red.survivors:
-                return "red_destroyed"
-            if not blue.can_fire and not red.can_fire:
-                return "missiles_spent"
-        return "time_up" if self._tick == self._last_tick else None
+        seen = self._see(side, now)
+        answer = call_guarded(f"policy '{player.label}'", _whole_answer, player.decide, seen, player.rng)
+        return player.control.read(seen, answer, player.label)
 
 
-def _never_fired(fleet: Fleet) -> Array:
-    ready_s = np.zeros(len(fleet))
-    ready_s.setflags(write=False)
-    return ready_s
+def _idle_matrix(decide: Decide | None) -> Matrix:
+    """Return what a frame says that a policy solved, on a tick when it was not asked."""
+    named = getattr(decide, "matrix", "")
+    return "instant" if isinstance(named, str) and named == "instant" else ""
 
 
-def _ask(decide: Decide, seen: Situation, rng: np.random.Generator) -> object:
-    """Call a user's policy, and run any generator that it returns, so that what it raises names it."""
+def _locked(array: Array) -> Array:
+    """Return a read-only view. The array itself stays writable, which is the type that the kernels take."""
+    return read_only(array.view())
+
+
+def _whole_answer(decide: Decide, seen: Situation, rng: np.random.Generator) -> object:
+    """Call a policy, and run any generator that it returns, so that what it raises names it."""
     answer = decide(seen, rng)
     if isinstance(answer, Decision):
-        return answer._replace(launch=_listed(answer.launch), hold=_listed(answer.hold))
+        return Decision(_listed(answer.launch), _listed(answer.hold), *answer[2:])
     return _listed(answer)
 
 
 def _listed(given: Any) -> Any:
-    return list(given) if isinstance(given, Iterator) else given
+    return list(given) if hasattr(given, "__next__") else given

@@ -1,116 +1,122 @@
-"""Carry out one side's decision within the rules, whatever its policy asks."""
+"""Read a policy's answer, have the rules carry it out, and put what they did into words."""
 
 import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from allocation.problem import HELD
 from allocation.result import Allocation
-from sim.engine.flights import Shot
+from sim.engine import rules
 from sim.engine.frame import Intent, Matrix, Refusal
-from sim.policies.protocol import ROUNDING_S, Decision, Hold, Situation
+from sim.engine.state import Game
+from sim.engine.wishes import TO_HOLD, TO_LAUNCH, TO_QUEUE, as_wishes, carry_out
+from sim.policies.protocol import Decision, Hold, Situation
 from sim.scenario.model import OPPONENT, Scenario, SideName
 from solvers.core.errors import SolverError
-from solvers.core.problem import Array, Indices
+from solvers.core.jit import Records, as_kernel
 
 _LONGEST_REASON = 200
-_UNEXPLAINED: tuple[str, float | None, bool] = "", None, False
-NO_PAIRS: Indices = np.empty((0, 2), np.int64)
 
-_Wish = tuple[int, int, str, float | None, bool]
-"""A launch or a hold, with the fields of ``Hold``."""
-_Applied = tuple[list[Shot], list[Refusal], Indices, Array, list[_Wish], "_Rules"]
+_OBSTACLES: dict[int, tuple[Literal["planned", "held"], str]] = {
+    rules.ALLOWED: ("held", "held by choice"),
+    rules.SHOOTER_DOWN: ("held", "it is down"),
+    rules.NO_MISSILE: ("held", "it has no missile left"),
+    rules.TARGET_DOWN: ("held", "the target is down"),
+    rules.OUT_OF_RANGE: ("planned", "out of range"),
+    rules.NOT_READY: ("planned", "waiting out the launch interval"),
+    rules.TARGET_FULL: ("held", "waiting for the result of a missile in flight"),
+    rules.SALVO_SPENT: ("held", "the salvo is spent"),
+    rules.OPENING: ("planned", "nothing is fired at the opening"),
+}
+"""The state and the reason of an ``Intent``, for each rule that can stop a launch."""
+
+_Wish = tuple[int, int, int, str, float | None]
+"""The rows of a shooter and a target, the kind of wish, and the reason and end that a ``Hold`` gave."""
 
 
 class Firing(NamedTuple):
-    """What comes of a decision. ``pairs`` has a sorted row for each (shooter, target) to pursue."""
+    """A side's decision on one tick, checked and ready to carry out."""
 
-    shots: list[Shot]
-    refused: list[Refusal]
-    intents: Callable[[], tuple[Intent, ...]]
-    pairs: Indices
-    ready_s: Array
+    situation: Situation
+    wished: list[_Wish]
+    wishes: Records
     allocation: Allocation
     matrix: Matrix
     expected_score: float | None
 
+    def carry_out(self, game: Game) -> list[Refusal]:
+        """Launch what the rules allow and hold the rest. Return the launches that they refused."""
+        seen, board, wishes = self.situation, self.situation.board, self.wishes
+        as_kernel(carry_out)(game, board.side, wishes, board.outgoing, board.incoming)
+        refusals = wishes["refusal"].tolist()
+        if not (seen.tick and any(refusals)):
+            return []
+        return [
+            Refusal(seen.side, *self._names(place), _OBSTACLES[refusals[place]][1])
+            for place in wishes["turn"].tolist()
+            if refusals[place]
+        ]
+
+    def intents(self, game: Game) -> tuple[Intent, ...]:
+        """Say why each of blue's missiles waits: in its policy's words, or else by the rule that stops it."""
+        own, enemy, intents = self.situation.own.ids, self.situation.enemy.ids, []
+        waits, obstacles = self.wishes["waits"].tolist(), self.wishes["obstacle"].tolist()
+        for place in self.wishes["turn"].tolist():
+            if waits[place]:
+                shooter, target, _, given, until_s = self.wished[place]
+                state, reason = ("held", given) if given else _OBSTACLES[obstacles[place]]
+                if until_s is None and not given and obstacles[place] > rules.OUT_OF_RANGE:
+                    until_s = self._end_of(obstacles[place], game, shooter, target)
+                intents.append(Intent(own[shooter], enemy[target], state, reason, until_s))  # type: ignore[arg-type]
+        return tuple(intents)
+
+    def _end_of(self, obstacle: int, game: Game, shooter: int, target: int) -> float | None:
+        """Return when an obstacle will end, if that is known."""
+        if obstacle == rules.NOT_READY:
+            return game.fighters["ready_s"].item(shooter)
+        if obstacle == rules.TARGET_FULL:
+            return min((it.arrives_s for it in self.situation.in_flight if it.target == target), default=None)
+        return self.situation.scenario.tick_s if obstacle == rules.OPENING else None
+
+    def _names(self, place: int) -> tuple[str, str]:
+        shooter, target, *_ = self.wished[place]
+        return self.situation.own.ids[shooter], self.situation.enemy.ids[target]
+
 
 class FireControl:
-    """Enforces range, stock, the launch interval, the most shots at a target, waiting and the salvo cap."""
+    """Reads the answers of one side's policy."""
 
     def __init__(self, scenario: Scenario, name: SideName) -> None:
-        side, enemy = scenario.sides[name], scenario.sides[OPPONENT[name]]
-        self._rows = [{each.id: row for row, each in enumerate(of.fighters)} for of in (side, enemy)]
-        self._interval_s, self._range_km = side.traits("launch_interval_s"), side.traits("missile_range_km")
-        self._step_km = [speed * scenario.tick_s / 1000 for speed in side.traits("missile_speed_mps")]
-        self._hold: object = None
-        self._layout: object = None
-        self._holds: list[_Wish] = []
+        sides = scenario.sides[name], scenario.sides[OPPONENT[name]]
+        self._rows = [{each.id: row for row, each in enumerate(side.fighters)} for side in sides]
 
-    def carry_out(self, situation: Situation, answer: object, who: str) -> Firing:
-        """Launch what is allowed, the most valuable shot first, and say why each other missile waits.
-
-        A launch that is not allowed becomes a hold. An answer that is no decision raises ``SolverError``.
-        """
+    def read(self, situation: Situation, answer: object, who: str) -> Firing:
+        """Return an answer, ready to carry out. One that is no decision raises ``SolverError``."""
         decision = answer if isinstance(answer, Decision) else Decision(() if answer is None else answer)  # type: ignore[arg-type]
         launch, hold, allocation, matrix, expected = decision
-        # A tuple cannot have changed, and between events it comes to the same again.
-        again = hold is self._hold and type(hold) is tuple and situation.layout is self._layout
-        launches = [] if type(launch) in (list, tuple) and not launch else self._read(launch, who)
-        holds = self._holds if again else self._read(hold, who)
+        wished = self._read(launch, TO_LAUNCH, who) + self._read(hold, TO_HOLD, who)
         if expected is not None:
             expected = _number(expected, f"policy '{who}' gave an expected_score")
         if allocation is None:
-            allocation, matrix = _as_allocation(situation, launches + holds), ""
-        if launches or not again:
-            self._hold, self._holds, self._layout = None if launches else hold, holds, situation.layout
-            self._outcome = self._apply(situation, launches, holds)
-        shots, refused, pairs, ready_s, waiting, rules = self._outcome
-        intents = partial(_intents, situation, rules if shots else None, waiting, self._range_km)
-        return tuple.__new__(Firing, (shots, refused, intents, pairs, ready_s, allocation, matrix, expected))
+            allocation, matrix = _as_allocation(situation, wished), ""
+        return Firing(situation, wished, as_wishes(wished), allocation, matrix, expected)
 
-    def _apply(self, situation: Situation, launches: list[_Wish], holds: list[_Wish]) -> _Applied:
-        rules, ready_s = _Rules(situation, self._range_km), situation.ready_s
-        own, enemy = situation.own.ids, situation.enemy.ids
-        shots, refused = [], []
-        for launch in _most_valuable_first(situation, launches) if len(launches) > 1 else launches:
-            shooter, target = launch[:2]
-            if obstacle := rules.obstacle(shooter, target):
-                holds = [*holds, launch]
-                if situation.tick:
-                    refused.append(Refusal(situation.side, own[shooter], enemy[target], obstacle[1]))
-            else:
-                rules.launch(shooter, target, self._interval_s[shooter])
-                chance = situation.kill_probability.item(shooter, target)
-                shots.append(Shot(shooter, target, chance, self._step_km[shooter]))
-        if shots:
-            ready_s = np.array(rules.ready_s)
-            ready_s.setflags(write=False)
-        waiting, unused = [], rules.stock.copy()
-        for wish in holds:
-            if unused[wish[0]] and rules.enemy_alive[wish[1]]:
-                unused[wish[0]] -= 1
-                waiting.append(wish)
-        pursued = sorted([wish[:2] for wish in waiting if not wish[4]])
-        pairs = np.array([row for pair in pursued for row in pair], np.int64).reshape(-1, 2)
-        return shots, refused, pairs, ready_s, waiting, rules
-
-    def _read(self, given: Iterable[Any], who: str) -> list[_Wish]:
-        """Return launches or holds in the form of a ``Hold``, with rows for ids."""
+    def _read(self, given: Iterable[Any], kind: int, who: str) -> list[_Wish]:
+        """Return launches or holds as wishes, with rows for ids."""
         ours, theirs = self._rows
-        read = []
+        read, unexplained = [], (kind, "", None)
         try:
             for item in given.items() if isinstance(given, Mapping) else given:
                 if type(item) is Hold:
                     shooter, target, reason, until_s, queued = item
                     until_s = None if until_s is None else _number(until_s, f"policy '{who}' gave an until_s")
-                    rest = " ".join(str(reason).split())[:_LONGEST_REASON], until_s, bool(queued)
+                    reason = " ".join(str(reason).split())[:_LONGEST_REASON]
+                    rest = TO_QUEUE if queued and kind == TO_HOLD else kind, reason, until_s
                 else:
-                    (shooter, target), rest = item, _UNEXPLAINED
+                    (shooter, target), rest = item, unexplained
                 if not (
                     type(shooter) is type(target) is int
                     and 0 <= shooter < len(ours)
@@ -123,60 +129,6 @@ class FireControl:
                 f"policy '{who}' must return (shooter, target) pairs or a Decision, not {repr(given)[:80]}"
             ) from None
         return read
-
-
-def _intents(
-    situation: Situation, rules: "_Rules | None", waiting: list[_Wish], range_km: list[float]
-) -> tuple[Intent, ...]:
-    """Say why each missile waits: in its policy's words, or else by the rule that stops it."""
-    rules, intents = rules or _Rules(situation, range_km), []
-    for shooter, target, reason, until_s, _ in waiting:
-        obstacle = None if reason else rules.obstacle(shooter, target)
-        state, reason, ends_s = obstacle or ("held", reason or "held by choice", None)
-        names = situation.own.ids[shooter], situation.enemy.ids[target]
-        intents.append(Intent(*names, state, reason, ends_s if until_s is None else until_s))
-    return tuple(intents)
-
-
-class _Rules:
-    """What the rules allow on one tick, as its launches use it up."""
-
-    def __init__(self, situation: Situation, range_km: list[float]) -> None:
-        self._situation, self._range_km = situation, range_km
-        self.stock = (situation.own.missiles * situation.own.alive).tolist()
-        self.enemy_alive, self.ready_s = situation.enemy.alive.tolist(), situation.ready_s.tolist()
-        self._inbound = situation.layout.inbound.copy()
-        self._salvo = math.inf if situation.salvo is None else situation.salvo
-
-    def launch(self, shooter: int, target: int, interval_s: float) -> None:
-        self.stock[shooter] -= 1
-        self.ready_s[shooter] = self._situation.time_s + interval_s
-        self._inbound[target] += 1
-        self._salvo -= 1
-
-    def obstacle(
-        self, shooter: int, target: int
-    ) -> tuple[Literal["planned", "held"], str, float | None] | None:
-        """Return what stops a launch, as the state, reason and end of an ``Intent``."""
-        situation = self._situation
-        if not self.stock[shooter]:
-            return "held", "it has no missile left" if situation.own.alive[shooter] else "it is down", None
-        if not self.enemy_alive[target]:
-            return "held", "the target is down", None
-        if situation.distance_km.item(shooter, target) > self._range_km[shooter]:
-            return "planned", "out of range", None
-        if self.ready_s[shooter] > situation.time_s + ROUNDING_S:
-            return "planned", "waiting out the launch interval", self.ready_s[shooter]
-        if self._inbound[target] >= situation.most_in_flight:
-            arrivals = [missile.arrives_s for missile in situation.in_flight if missile.target == target]
-            return "held", "waiting for the result of a missile in flight", min(arrivals, default=None)
-        if self._salvo <= 0:
-            return "held", "the salvo is spent", None
-        return (
-            None
-            if situation.tick
-            else ("planned", "nothing is fired at the opening", situation.scenario.tick_s)
-        )
 
 
 def _row(given: object, rows: Mapping[str, int], role: str, who: str) -> int:
@@ -194,13 +146,6 @@ def _number(given: object, what: str) -> float:
     if not isinstance(given, numbers.Real) or not math.isfinite(given):
         raise SolverError(f"{what} of {repr(given)[:80]}, which is not a finite number")
     return float(given)
-
-
-def _most_valuable_first(situation: Situation, launches: list[_Wish]) -> list[_Wish]:
-    """Order launches as ``instant`` does, so that the same choices give the same events."""
-    chance = situation.kill_probability.item
-    worth = dict(zip(situation.layout.columns, situation.problem.value.tolist(), strict=True))
-    return sorted(launches, key=lambda it: (-chance(it[:2]) * worth.get(it[1], 0.0), -chance(it[:2]), it[0]))
 
 
 def _as_allocation(situation: Situation, chosen: list[_Wish]) -> Allocation:

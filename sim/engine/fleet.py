@@ -1,12 +1,11 @@
 """One side at one moment, as arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from allocation.frozen import with_fields
 from sim.scenario.model import Side
 from solvers.core.problem import Array, Indices
 
@@ -37,15 +36,17 @@ class Fleet:
     """How many are alive."""
 
     def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
-        self._count()
-
-    def _count(self) -> None:
         armed = np.logical_and(self.alive, self.missiles)
-        armed.setflags(write=False)
-        vars(self).update(armed=armed, can_fire=True in armed.tolist(), survivors=sum(self.alive.tolist()))
+        object.__setattr__(self, "armed", armed)
+        object.__setattr__(self, "can_fire", True in armed.tolist())
+        object.__setattr__(self, "survivors", self.alive.tolist().count(True))
+        for array in (*self.traits, self.position_km, self.heading_deg, self.missiles, self.alive, armed):
+            array.setflags(write=False)
+
+    @property
+    def traits(self) -> tuple[Array, Array, Array]:
+        """The arrays that never change: the speeds, the missile ranges and the radar ranges."""
+        return self.speed_mps, self.missile_range_km, self.radar_range_km
 
     @classmethod
     def from_side(cls, side: Side) -> "Fleet":
@@ -63,25 +64,16 @@ class Fleet:
 
     def moved(self, position_km: Array, heading_deg: Array) -> "Fleet":
         """Return the same fighters in new places."""
-        position_km.setflags(write=False)
-        heading_deg.setflags(write=False)
-        values = self.__dict__.copy()
-        values["position_km"], values["heading_deg"] = position_km, heading_deg
-        return with_fields(Fleet, values)
+        return Fleet(self.ids, position_km, heading_deg, *self.traits, self.missiles, self.alive)
 
     def without(self, *, missiles: Iterable[int] = (), fighters: Iterable[int] = ()) -> "Fleet":
         """Return the fleet with a missile gone from each row in ``missiles``, and ``fighters`` down."""
-        fleet = self.moved(self.position_km, self.heading_deg)
         stock, alive = self.missiles.copy(), self.alive.copy()
         for row in missiles:
             stock[row] -= 1
         for row in fighters:
             alive[row] = False
-        stock.setflags(write=False)
-        alive.setflags(write=False)
-        vars(fleet).update(missiles=stock, alive=alive)
-        fleet._count()
-        return fleet
+        return replace(self, missiles=stock, alive=alive)
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -1,12 +1,12 @@
 """What the simulator yields each tick. The window, the recorder and the batch runner all read this."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from allocation.result import Allocation
-from sim.engine.deferred import DeferredFields
 from sim.engine.fleet import Fleet
 from sim.scenario.model import SideName, ThreatConstants
+from solvers.core.problem import Array
 
 EventKind = Literal["launch", "hit", "miss", "wasted"]
 """A missile is wasted when another destroys its target first."""
@@ -88,7 +88,7 @@ class Refusal(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Frame(DeferredFields):
+class Frame:
     """The engagement at the end of one tick. Tick 0 is the opening position, planned but not yet fired on.
 
     ``allocation`` is blue's plan, made before this tick's launches and hits, over the fighters then
@@ -98,6 +98,9 @@ class Frame(DeferredFields):
     ``matrix`` says which problem ``allocation`` is the allocator's answer to. If it is empty, the policy
     chose for itself, and ``allocation`` shows its choice on the present matrix. ``intents`` are blue's,
     after the launches. ``expected_score`` is blue's policy's own forecast of the end, if it makes one.
+
+    ``threat_model`` names what gave the threats. Under a user's own, ``threats`` keeps blue's to red and
+    red's to blue, each with a row per attacker, so that a frame can be studied without that code.
     """
 
     tick: int
@@ -116,9 +119,11 @@ class Frame(DeferredFields):
     red_policy: str = "instant"
     matrix: Matrix = "instant"
     red_matrix: Matrix = "instant"
-    intents: tuple[Intent, ...] = field(default_factory=tuple)
+    intents: tuple[Intent, ...] = ()
     refused: tuple[Refusal, ...] = ()
     expected_score: float | None = None
+    threat_model: str = "kong"
+    threats: tuple[Array, Array] | None = None
 
     @property
     def score(self) -> int:
@@ -130,8 +135,7 @@ class Frame(DeferredFields):
         """Whether blue's allocator broke a limit in its plan, or its policy asked for a forbidden launch."""
         if self.refused and any(refusal.side == "blue" for refusal in self.refused):
             return True
-        # Only a plan that has no missile to assign is left for later, and it can break nothing.
-        return bool("allocation" not in self._later and self.matrix and self.allocation.broken_limits)
+        return bool(self.matrix and self.allocation.problem.missiles and self.allocation.broken_limits)
 
     @property
     def fleets(self) -> dict[SideName, Fleet]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sim.engine.state import Game
 from sim.scenario.model import SideName
 
 _SEARCH, _COMBAT, _POLICY = 1, 2, 3
@@ -19,6 +20,18 @@ def policy_stream(seed: int, side: SideName) -> np.random.Generator:
     """Return the generator of a side's policy. It is seeded from a hash, so it does not hold the seed."""
     hashed = np.random.SeedSequence(seed, spawn_key=(_POLICY, _SIDES[side])).generate_state(4)
     return np.random.default_rng(hashed)
+
+
+def draw_arrivals(game: Game, seed: int) -> None:
+    """Give each missile that has arrived its ``draw``, for the rules to resolve."""
+    tick = game.clock["tick"].item()
+    if game.clock["next_arrival"].item() > tick:
+        return
+    blues, flying = game.clock["blues"].item(), game.missiles[: game.clock["flying"].item()]
+    for place in (flying["arrives_tick"] <= tick).nonzero()[0].tolist():
+        target, shot = flying["target"].item(place), flying["earlier_shots"].item(place)
+        aimed = ("blue", target - blues) if target >= blues else ("red", target)
+        flying["draw"][place] = luck(seed, *aimed, shot)  # type: ignore[arg-type]
 
 
 def luck(seed: int, side: SideName, target: int, shot: int) -> float:

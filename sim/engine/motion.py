@@ -1,91 +1,192 @@
-"""Fly one side: each fighter is a point with a constant speed and a limited turn rate."""
+"""The rule of moving. A fighter is a point with a constant speed and a limited turn rate.
 
-import copy
-from typing import Self
+``airspaces`` is blue's and red's ``Airspace``, or None where fighters may fly anywhere. With None, nothing
+that concerns edges is compiled.
+"""
 
-import numpy as np
+import math
 
-from sim.engine import steering
-from sim.engine.airspace import Airspace, airspace_of, nearest_inside
-from sim.engine.fleet import Fleet
-from sim.scenario.model import Scenario, Side
-from solvers.core.problem import Array, Indices
+from sim.engine.outlines import contains, covers, nearest_edge, nearest_inside
+from sim.engine.routing import Airspace, next_corner
+from sim.engine.state import Game, rows_of, time_at, unit_vector
+from sim.threat.pair import distance_between
+from solvers.core.jit import Record, kernel_part
+
+BERTH_KM = 0.5
+"""The room that a fighter tries to leave between itself and an edge."""
+_ROUNDING_KM = 1e-6
+_TURNED_BACK_DEG = 100.0
+"""A fighter forced this far off its course takes its heading as the new one. Less, and it turns back."""
 
 
-class Pilots:
-    """Steers a side's fighters through their waypoints, then by their behaviour, within the free space."""
+@kernel_part
+def advance(game: Game, airspaces: tuple[Airspace, Airspace] | None, ticks: int) -> None:
+    """Move the clock, the fighters and the missiles on in one stride. Only a rollout's is over one tick."""
+    clock, fighters = game.clock[0], game.fighters
+    clock.tick += ticks
+    clock.time_s = time_at(clock.tick, clock.tick_s)
+    seconds = ticks * clock.tick_s
+    # All choose their goals before any moves, so that neither side sees the other's move.
+    for index in range(len(fighters)):
+        if fighters[index].alive:
+            _choose_goal(game, fighters[index], seconds)
+    for index in range(len(fighters)):
+        if fighters[index].alive:
+            if airspaces is None:
+                _fly(fighters[index], None, seconds)
+            else:
+                _fly(fighters[index], airspaces[0 if index < clock.blues else 1], seconds)
+    for place in range(clock.flying):
+        missile = game.missiles[place]
+        _close_in(
+            missile, fighters[missile.target], fighters[missile.shooter].missile_speed_mps * seconds / 1000
+        )
 
-    def __init__(self, side: Side, scenario: Scenario) -> None:
-        self._pilots = pilots = np.zeros(len(side.fighters), steering.PILOT)
-        pilots["step_km"] = np.array(side.traits("speed_mps")) / 1000 * scenario.tick_s
-        # More than half a circle in one tick would be a smaller turn the other way.
-        pilots["most_turn_deg"] = np.minimum(np.array(side.traits("turn_rate_dps")) * scenario.tick_s, 180.0)
-        pilots["radius_km"] = pilots["step_km"] / np.radians(pilots["most_turn_deg"])
-        pilots["course_deg"] = side.traits("heading_deg")
-        behaviour = np.array(side.traits("behaviour"))
-        pilots["pursues"], pilots["patrols"] = behaviour == "pursue", behaviour == "patrol"
-        self._airspace = airspace_of(scenario, float(pilots["radius_km"].max()) + 2 * steering.BERTH_KM)
-        routes = side.traits("waypoints_km")
-        ends = np.cumsum([0, *map(len, routes)])
-        pilots["first_waypoint"] = pilots["waypoint"] = ends[:-1]
-        pilots["end_waypoint"] = ends[1:]
-        points = [point for route in routes for point in route]
-        if self._airspace is not None:
-            points = [nearest_inside(self._airspace.inner, float(x), float(y)) for x, y in points]
-        self._waypoints = np.array(points, float).reshape(-1, 2)
-        self._waypoints.flags.writeable = False
-        self._steering, self._bearing = True, np.zeros(len(pilots))
-        self._make_work_space()
 
-    def _make_work_space(self) -> None:
-        self._toward = np.zeros((2, len(self._pilots)))
-        self._east, self._north = self._toward
+@kernel_part
+def stride(speed_mps: float, turn_rate_dps: float, seconds: float) -> tuple[float, float, float]:
+    """Return how far a fighter flies in ``seconds``, the most that it turns, and its turning radius."""
+    step_km, turn_deg = speed_mps / 1000 * seconds, turn_rate_dps * seconds
+    # More than half a circle in one stride would be a smaller turn the other way.
+    turn_deg = turn_deg if turn_deg < 180 else 180.0
+    return step_km, turn_deg, step_km / (turn_deg * (math.pi / 180))
 
-    def copy(self) -> Self:
-        """Return pilots that go on from here, apart from these."""
-        twin = copy.copy(self)
-        twin._pilots = self._pilots.copy()
-        twin._make_work_space()
-        return twin
 
-    def routes(self) -> dict[int, Array]:
-        """Return the waypoints still ahead of each fighter that has any. A patrol has one whole round."""
-        if not len(self._waypoints):
-            return {}
-        points = self._waypoints
-        places = self._pilots[["first_waypoint", "waypoint", "end_waypoint", "patrols"]].tolist()
-        return {
-            row: np.concatenate([points[now:end], points[first : now if patrols else first]])
-            for row, (first, now, end, patrols) in enumerate(places)
-            if now < end
-        }
-
-    def fly(self, fleet: Fleet, enemy: Fleet, pairs: Indices) -> Fleet:
-        """Return the fleet a tick later. ``pairs`` has a sorted row for each planned (shooter, target)."""
-        pilots, airspace = self._pilots, self._airspace
-        at, heading, alive = fleet.position_km, fleet.heading_deg, fleet.alive
-        if fleet.can_fire or self._steering:
-            steering.choose_goals(
-                pilots, at, fleet.armed, enemy.position_km, enemy.alive, pairs, self._waypoints, self._toward
+@kernel_part
+def _choose_goal(game: Game, fighter: Record, seconds: float) -> None:
+    """Head for the next waypoint, else for the nearest enemy that is pursued, else for the nearest of all."""
+    if fighter.waypoint < fighter.end_waypoint:
+        step_km, _, radius_km = stride(fighter.speed_mps, fighter.turn_rate_dps, seconds)
+        east = game.waypoints[fighter.waypoint, 0] - fighter.x_km
+        north = game.waypoints[fighter.waypoint, 1] - fighter.y_km
+        # A point inside the turning circle can never be flown over, so that near counts as reached.
+        if math.sqrt(east * east + north * north) <= (radius_km if radius_km > step_km else step_km):
+            fighter.waypoint += 1
+            if fighter.patrols and fighter.waypoint == fighter.end_waypoint:
+                fighter.waypoint = fighter.first_waypoint
+    fighter.steered = fighter.waypoint < fighter.end_waypoint
+    if fighter.steered:
+        fighter.goal_x, fighter.goal_y = (
+            game.waypoints[fighter.waypoint, 0],
+            game.waypoints[fighter.waypoint, 1],
+        )
+    elif fighter.pursues and fighter.missiles:
+        first, end = rows_of(game, int(fighter.index < game.clock[0].blues))
+        least_km, nearest = math.inf, -1
+        for place in range(fighter.pursuits + end - first):
+            pursued = place < fighter.pursuits
+            if place == fighter.pursuits and nearest >= 0:
+                break
+            index = (
+                game.pursued[fighter.first_pursuit + place] if pursued else first + place - fighter.pursuits
             )
-            east, north = self._east, self._north
-            if airspace:
-                self._route(airspace, fleet)
-                east, north = pilots["goal_x"] - at[:, 0], pilots["goal_y"] - at[:, 1]
-            self._bearing = np.arctan2(east, north)
-            # With no missiles, waypoints or edges, this pass has left every fighter on its course for good.
-            self._steering = fleet.can_fire or bool(airspace or len(self._waypoints))
-        position_km, heading_deg = np.empty(at.shape), np.empty(heading.shape)
-        steering.advance(pilots, at, heading, alive, self._bearing, position_km, heading_deg)
-        if airspace:
-            steering.keep_room_to_turn(pilots, at, heading, alive, airspace.free, position_km, heading_deg)
-        return fleet.moved(position_km, heading_deg)
+            if game.fighters[index].alive:
+                distance_km = distance_between(fighter, game.fighters[index])
+                if distance_km < least_km or (distance_km == least_km and index < nearest):
+                    least_km, nearest = distance_km, index
+        if nearest >= 0:
+            fighter.goal_x, fighter.goal_y = game.fighters[nearest].x_km, game.fighters[nearest].y_km
+            fighter.steered = True
 
-    def _route(self, airspace: Airspace, fleet: Fleet) -> None:
-        """Put each goal where there is room, and on the way round whatever blocks it."""
-        pilots, regions = self._pilots, (airspace.free, airspace.inner, airspace.passable)
-        if steering.avoid_edges(pilots, fleet.position_km, fleet.alive, *regions):
-            for row in pilots["blocked"].nonzero()[0]:
-                pilot = pilots[row]
-                start, end = (pilot["from_x"], pilot["from_y"]), (pilot["goal_x"], pilot["goal_y"])
-                pilot["goal_x"], pilot["goal_y"] = airspace.first_corner(start, end)
+
+@kernel_part
+def _fly(fighter: Record, airspace: Airspace | None, seconds: float) -> None:
+    """Turn toward the goal, or back to the course, and fly the arc."""
+    step_km, most_deg, radius_km = stride(fighter.speed_mps, fighter.turn_rate_dps, seconds)
+    if airspace is not None:  # noqa: SIM102 - numba drops a branch on None only if it stands alone
+        if step_km > 0:
+            _avoid_edges(fighter, airspace)
+    east, north = fighter.goal_x - fighter.x_km, fighter.goal_y - fighter.y_km
+    steered = fighter.steered and (east != 0 or north != 0)
+    course_deg = math.atan2(east, north) * (180 / math.pi) if steered else fighter.course_deg
+    wanted_deg = _compass(course_deg - fighter.heading_deg + 180) - 180
+    turn_deg = -most_deg if wanted_deg < -most_deg else most_deg if wanted_deg > most_deg else wanted_deg
+    if airspace is not None:  # noqa: SIM102
+        if step_km > 0:
+            turn_deg = _turn_with_room(fighter, airspace, step_km, radius_km, turn_deg, most_deg)
+    fighter.x_km, fighter.y_km, heading_deg = _along_arc(fighter, step_km, turn_deg)
+    if heading_deg != fighter.heading_deg:
+        fighter.heading_deg = heading_deg
+        fighter.east, fighter.north = unit_vector(heading_deg)
+    if steered or abs(wanted_deg) > _TURNED_BACK_DEG:
+        fighter.course_deg = heading_deg
+
+
+@kernel_part
+def _avoid_edges(fighter: Record, airspace: Airspace) -> None:
+    """Put the goal where there is room, and on the way round whatever blocks it."""
+    x, y, to_x, to_y = fighter.x_km, fighter.y_km, fighter.goal_x, fighter.goal_y
+    if not contains(airspace.free, x, y):
+        fighter.goal_x, fighter.goal_y = nearest_inside(airspace.inner, x, y)
+        fighter.steered = True
+    elif fighter.steered and not covers(airspace.passable, x, y, to_x, to_y):
+        x, y = nearest_inside(airspace.inner, x, y)
+        to_x, to_y = nearest_inside(airspace.inner, to_x, to_y)
+        if not covers(airspace.passable, x, y, to_x, to_y):
+            to_x, to_y = next_corner(airspace, x, y, to_x, to_y)
+        fighter.goal_x, fighter.goal_y = to_x, to_y
+
+
+@kernel_part
+def _turn_with_room(
+    fighter: Record, airspace: Airspace, step_km: float, radius_km: float, wanted_deg: float, most_deg: float
+) -> float:
+    """Keep a turn that leaves a whole turning circle free; else fly straight instead, or turn hard.
+
+    A hard turn stays on its circle, so a fighter that once has a free circle always has one.
+    """
+    free, x, y = airspace.free, fighter.x_km, fighter.y_km
+    if nearest_edge(free, x, y)[0] > 2 * radius_km + step_km + BERTH_KM:
+        return wanted_deg
+    # The side that the fighter leans to comes first, and so wins a tie.
+    hard_deg = -most_deg if wanted_deg < 0 else most_deg
+    most_room, chosen_deg = -math.inf, wanted_deg
+    for turn_deg in (wanted_deg, 0.0, hard_deg, -hard_deg):
+        to_x, to_y, heading_deg = _along_arc(fighter, step_km, turn_deg)
+        if not covers(free, x, y, to_x, to_y):
+            continue
+        (east, north), room = unit_vector(heading_deg + 90), -math.inf
+        for reach_km in (radius_km, -radius_km):
+            centre_x, centre_y = to_x + reach_km * east, to_y + reach_km * north
+            distance_km = nearest_edge(free, centre_x, centre_y)[0]
+            spare_km = (distance_km if contains(free, centre_x, centre_y) else -distance_km) - radius_km
+            room = spare_km if spare_km > room else room
+        room = room if room < BERTH_KM else BERTH_KM
+        if room - _ROUNDING_KM > most_room:
+            most_room, chosen_deg = room, turn_deg
+        if most_room == BERTH_KM:
+            break
+    return chosen_deg
+
+
+@kernel_part
+def _along_arc(fighter: Record, step_km: float, turn_deg: float) -> tuple[float, float, float]:
+    """Return where a step with a steady turn ends, and the heading there."""
+    if turn_deg == 0:
+        return (
+            fighter.x_km + step_km * fighter.east,
+            fighter.y_km + step_km * fighter.north,
+            fighter.heading_deg,
+        )
+    half = math.pi * (turn_deg / 360)
+    chord_km = step_km * (math.sin(half) / half)
+    east, north = unit_vector(fighter.heading_deg + turn_deg / 2)
+    # Twice, because a tiny negative heading first rounds up to 360.
+    heading_deg = _compass(_compass(fighter.heading_deg + turn_deg))
+    return fighter.x_km + chord_km * east, fighter.y_km + chord_km * north, heading_deg
+
+
+@kernel_part
+def _compass(degrees: float) -> float:
+    """Return ``degrees % 360``. The remainder is slow, and seldom needed."""
+    return degrees if 0 <= degrees < 360 else degrees % 360
+
+
+@kernel_part
+def _close_in(missile: Record, target: Record, step_km: float) -> None:
+    """Shorten a missile's distance to its target, along the line to where the target now is."""
+    missile.remaining_km = missile.remaining_km - step_km if missile.remaining_km > step_km else 0.0
+    distance_km = distance_between(missile, target)
+    share = missile.remaining_km / distance_km if distance_km else 0.0
+    missile.x_km = target.x_km + (missile.x_km - target.x_km) * share
+    missile.y_km = target.y_km + (missile.y_km - target.y_km) * share

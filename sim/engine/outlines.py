@@ -2,9 +2,6 @@
 
 import math
 
-import numpy as np
-import shapely
-
 from solvers.core.jit import kernel_part
 from solvers.core.problem import Array
 
@@ -12,22 +9,7 @@ Outline = Array
 """A region's edges in groups, (groups, 1 + edges, 4). An edge is x0, y0, x1, y1. The first row of a group is
 its bounding box, which lets most groups be skipped."""
 
-_GROUP = 12
-
-
-def outline_of(region: shapely.Geometry) -> Outline:
-    """Return the edges of a polygon or of several. A point has one edge, of no length."""
-    if isinstance(region, shapely.Point):
-        rings = [np.repeat(shapely.get_coordinates(region), 2, axis=0)]
-    else:
-        rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
-    groups = []
-    for ring in rings:
-        for first in range(0, len(ring) - 1, _GROUP):
-            points = ring[np.minimum(np.arange(first, first + _GROUP + 1), len(ring) - 1)]
-            box = np.concatenate([points.min(axis=0), points.max(axis=0)])
-            groups.append(np.vstack([box, np.hstack([points[:-1], points[1:]])]))
-    return np.array(groups, float).reshape(-1, _GROUP + 1, 4)
+GROUP = 12
 
 
 @kernel_part
@@ -37,7 +19,7 @@ def contains(outline: Outline, x: float, y: float) -> bool:
     for group in range(len(outline)):
         if y < outline[group, 0, 1] or y > outline[group, 0, 3] or x > outline[group, 0, 2]:
             continue
-        for edge in range(1, _GROUP + 1):
+        for edge in range(1, GROUP + 1):
             x0, y0 = outline[group, edge, 0] - x, outline[group, edge, 1] - y
             x1, y1 = outline[group, edge, 2] - x, outline[group, edge, 3] - y
             cross = x0 * y1 - x1 * y0
@@ -53,11 +35,11 @@ def nearest_edge(outline: Outline, x: float, y: float) -> tuple[float, float, fl
     """Return the distance to the region's edge, and the nearest point on it."""
     least, near_x, near_y = math.inf, x, y
     for group in range(len(outline)):
-        east = max(outline[group, 0, 0] - x, x - outline[group, 0, 2])
-        north = max(outline[group, 0, 1] - y, y - outline[group, 0, 3])
+        east = outline[group, 0, 0] - x if x < outline[group, 0, 0] else x - outline[group, 0, 2]
+        north = outline[group, 0, 1] - y if y < outline[group, 0, 1] else y - outline[group, 0, 3]
         if (east > 0 and east * east > least) or (north > 0 and north * north > least):
             continue
-        for edge in range(1, _GROUP + 1):
+        for edge in range(1, GROUP + 1):
             on_x, on_y = outline[group, edge, 0], outline[group, edge, 1]
             east, north = outline[group, edge, 2] - on_x, outline[group, edge, 3] - on_y
             along = ((x - on_x) * east + (y - on_y) * north) / (east * east + north * north)
@@ -72,6 +54,14 @@ def nearest_edge(outline: Outline, x: float, y: float) -> tuple[float, float, fl
 
 
 @kernel_part
+def nearest_inside(outline: Outline, x: float, y: float) -> tuple[float, float]:
+    """Move a point the shortest way into the region."""
+    if not contains(outline, x, y):
+        _, x, y = nearest_edge(outline, x, y)
+    return x, y
+
+
+@kernel_part
 def covers(outline: Outline, x: float, y: float, to_x: float, to_y: float) -> bool:
     """Tell whether the straight line between two points stays in the region."""
     east, north = to_x - x, to_y - y
@@ -83,7 +73,7 @@ def covers(outline: Outline, x: float, y: float, to_x: float, to_y: float) -> bo
         aside = abs(east * (y0 + y1) - north * (x0 + x1)) - abs(east) * (y1 - y0) - abs(north) * (x1 - x0)
         if (y1 < 0 and y1 < north) or aside > 1e-9:
             continue
-        for edge in range(1, _GROUP + 1):
+        for edge in range(1, GROUP + 1):
             x0, y0 = outline[group, edge, 0] - x, outline[group, edge, 1] - y
             x1, y1 = outline[group, edge, 2] - x, outline[group, edge, 3] - y
             if (east * y0 > north * x0) != (east * y1 > north * x1):

@@ -6,39 +6,26 @@ from itertools import compress
 
 import numpy as np
 
-from allocation.frozen import with_fields
 from allocation.problem import AllocationProblem
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame, Missile
 from sim.scenario.model import Limits, Scenario, ThreatConstants
-from sim.threat.matrices import plain_threats
+from sim.threat.matrices import frame_threats, threat_matrices
+from sim.threat.model import KONG, ThreatModel
 from solvers.core.problem import Array, Indices
 
-_UNSET = np.empty(0)
 
-
-def opening_problem(scenario: Scenario) -> AllocationProblem:
+def opening_problem(scenario: Scenario, threat_model: ThreatModel = KONG) -> AllocationProblem:
     """Return blue's problem at the opening position: Eq. 19 as the paper states it."""
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
-    return blue_problem(blue, red, scenario.threat, scenario.limits)
+    to_red, to_blue = threat_matrices(blue, red, scenario.threat, threat_model)
+    return ProblemLayout(blue, red, scenario.limits).problem(to_red, to_blue.T)
 
 
 def frame_problem(frame: Frame, limits: Limits, threat: ThreatConstants | None = None) -> AllocationProblem:
     """Return blue's problem as the frame leaves it, under the frame's threat constants or others."""
-    return blue_problem(frame.blue, frame.red, threat or frame.threat, limits, frame.missiles)
-
-
-def blue_problem(
-    blue: Fleet,
-    red: Fleet,
-    threat: ThreatConstants,
-    limits: Limits,
-    in_flight: Iterable[Missile] = (),
-    salvo: int | None = None,
-) -> AllocationProblem:
-    """Return blue's problem for two fleets as they stand."""
-    outgoing, incoming, _ = plain_threats(blue, red, threat)
-    return ProblemLayout(blue, red, limits, in_flight, salvo).problem(outgoing, incoming)
+    to_red, to_blue = frame_threats(frame, threat)
+    return ProblemLayout(frame.blue, frame.red, limits, frame.missiles).problem(to_red, to_blue.T)
 
 
 class ProblemLayout:
@@ -93,7 +80,7 @@ class ProblemLayout:
         numbers.setflags(write=False)
         parts = numbers[: ends[0]], numbers[ends[0] : ends[1]], numbers[ends[1] :]
         ids = tuple(compress(shooters.ids, alive))
-        self._fixed = vars(AllocationProblem(_UNSET, _UNSET, *parts, ids, names, salvo))
+        self._fixed = *parts, ids, names, salvo
 
     def problem(self, outgoing: Array, incoming: Array) -> AllocationProblem:
         """Return the problem, given the threats to and from the targets, both with a row per shooter."""
@@ -106,9 +93,7 @@ class ProblemLayout:
             value *= miss
         kill_probability.setflags(write=False)
         value.setflags(write=False)
-        values = self._fixed.copy()  # what the limits imply need not be worked out again
-        values["kill_probability"], values["value"] = kill_probability, value
-        return with_fields(AllocationProblem, values)
+        return AllocationProblem(kill_probability, value, *self._fixed)
 
     def __deepcopy__(self, memo: object) -> "ProblemLayout":
         return self

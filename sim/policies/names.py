@@ -1,6 +1,5 @@
 """Find a policy by name, and start it for one engagement."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +8,7 @@ from sim.policies.instant import Instant
 from sim.policies.protocol import Decide, Policy
 from sim.scenario.model import POLICIES
 from solvers.core.errors import SettingError, call_guarded
-from solvers.core.plugins import installed, is_plugin, load_plugin
+from solvers.core.plugins import installed, is_plugin, load_plugin, takes_arguments
 
 ENTRY_POINT_GROUP = "skyalloc.policies"
 
@@ -38,7 +37,7 @@ def find_policy(policy: Policy) -> Callable[..., Any]:
             hint = "that is an allocator" if policy in ALLOCATORS else "name your own as file.py:name"
             raise SettingError(f"{error} ({hint})")
         found = load_plugin(policy, group=ENTRY_POINT_GROUP)
-    if not (_takes(found, 0) if isinstance(found, type) else _takes(found, 2)):
+    if not (takes_arguments(found, 0) if isinstance(found, type) else takes_arguments(found, 2)):
         raise SettingError(
             f"policy '{policy_label(policy)}' must be a function (situation, rng), "
             "or a class without arguments whose instances are"
@@ -50,13 +49,3 @@ def start_policy(policy: Policy) -> Decide:
     """Return what decides in one engagement: a function as it is, or a new instance of a class."""
     found = find_policy(policy)
     return call_guarded(f"policy '{policy_label(policy)}'", found) if isinstance(found, type) else found
-
-
-def _takes(function: Any, arguments: int) -> bool:
-    try:
-        inspect.signature(function).bind(*range(arguments))
-    except TypeError:
-        return False
-    except ValueError:  # a compiled function may have no signature
-        return True
-    return True

@@ -2,27 +2,34 @@
 
 A policy is a function ``(situation, rng)``, or a class whose instances are. It returns the
 ``(shooter, target)`` pairs to launch now, or a ``Decision``.
+
+Two attributes are optional. With ``forecasts = True``, blue's policy is asked on every tick, even with
+nothing to fire, for its ``expected_score``. ``matrix`` is what frames say that it solved on the ticks when it
+is not asked.
 """
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
+from sim.engine import wishes
 from sim.engine.fleet import Fleet, Mask
-from sim.engine.flights import ARRIVED_KM, Shot
-from sim.engine.frame import Matrix, Missile
+from sim.engine.frame import Matrix
 from sim.engine.problem import ProblemLayout
+from sim.engine.state import BLUE, Game, most_in_flight
 from sim.scenario.model import Limits, Scenario, SideName, ThreatConstants
+from solvers.core.jit import as_kernel
 from solvers.core.problem import Array, Indices
 
-ROUNDING_S = 1e-9
+if TYPE_CHECKING:
+    from sim.engine.airspace import Airspaces
+    from sim.threat.rule import ThreatRule
 
 Pair = tuple[int | str, int | str]
 """A shooter and a target, each as a row of its fleet or as its id."""
@@ -65,6 +72,21 @@ class InFlight(NamedTuple):
     arrives_s: float
 
 
+class Board(NamedTuple):
+    """A situation as the compiled rules take it. ``game`` holds no luck. Copy it to play on.
+
+    ``outgoing`` is the threat of ``side`` to its enemies and ``incoming`` theirs to it, with a row per
+    attacker.
+    """
+
+    game: Game
+    side: int
+    outgoing: Array
+    incoming: Array
+    airspaces: "Airspaces"
+    threat_rule: "ThreatRule"
+
+
 @dataclass(frozen=True, eq=False)
 class Situation:
     """What a side knows when it decides, which is everything but luck. Nothing here can be changed.
@@ -93,9 +115,12 @@ class Situation:
     allocator: Allocator
     _search_seed: int
     layout: ProblemLayout
-    _missiles: Sequence[Missile]
-    _places: Array
-    _shots: Sequence[Shot]
+    _board: Board
+
+    @property
+    def board(self) -> Board:
+        """The game's own state, for a policy that plays the rules forward."""
+        return self._board
 
     @property
     def limits(self) -> Limits:
@@ -105,7 +130,7 @@ class Situation:
     @property
     def most_in_flight(self) -> int:
         """How many of this side's missiles may be on their way to one target."""
-        return 1 if getattr(self.scenario, self.side).firing_rule == "wait" else self.limits.max_per_target
+        return most_in_flight(self.scenario, self.side)
 
     @property
     def time_left_s(self) -> float:
@@ -125,7 +150,7 @@ class Situation:
     @cached_property
     def inbound(self) -> Indices:
         """How many of this side's missiles are on their way to each enemy."""
-        return _read_only(np.array(self.layout.inbound, np.int64))
+        return read_only(np.array(self.layout.inbound, np.int64))
 
     @cached_property
     def survival(self) -> Array:
@@ -133,15 +158,29 @@ class Situation:
         chance = self.enemy.alive.astype(float)
         for missile in self.in_flight:
             chance[missile.target] *= 1 - missile.kill_probability
-        return _read_only(chance)
+        return read_only(chance)
 
     @cached_property
     def allowed(self) -> Mask:
         """Which launches the rules allow now, each taken alone."""
-        ready = self.own.armed & (self.ready_s <= self.time_s + ROUNDING_S)
-        open_targets = self.enemy.alive & (self.inbound < self.most_in_flight)
-        in_range = self.distance_km <= self.own.missile_range_km[:, None]
-        return _read_only(in_range & ready[:, None] & open_targets & (self.tick > 0 and self.salvo != 0))
+        allowed = np.empty(self.distance_km.shape, bool)
+        as_kernel(wishes.fill_allowed)(self._board.game, self._board.side, allowed)
+        return read_only(allowed)
+
+    def launchable(self, pairs: Sequence[tuple[int, int]]) -> list[int]:
+        """Return the places in ``pairs`` of the launches that the rules allow together, in the order they go.
+
+        Each pair is the rows of a shooter and a target. The most valuable shot is tried first.
+        """
+        allowed = self.allowed.item
+        due = [place for place, pair in enumerate(pairs) if allowed(pair)]
+        if len(due) < 2:
+            return due
+        game, side, outgoing, incoming, *_ = self._board
+        trial = wishes.as_wishes([(*pairs[place], wishes.TO_LAUNCH) for place in due])
+        as_kernel(wishes.carry_out)(game.copy(), side, trial, outgoing, incoming)
+        refusal = trial["refusal"].tolist()
+        return [due[place] for place in trial["turn"].tolist() if not refusal[place]]
 
     @property
     def problem(self) -> AllocationProblem:
@@ -156,15 +195,16 @@ class Situation:
         return self
 
     def _flying(self, *, own: bool) -> tuple[InFlight, ...]:
-        flights, tick_s = (
-            zip(self._missiles, self._shots, self._places[:, 2].tolist(), strict=True),
-            self.scenario.tick_s,
-        )
-        return tuple(
-            InFlight(*shot[:3], self.time_s + tick_s * math.ceil((remaining_km - ARRIVED_KM) / shot.step_km))
-            for missile, shot, remaining_km in flights
-            if (missile.side == self.side) == own
-        )
+        game, flights = self._board.game, []
+        blues, flying = game.clock[["blues", "flying"]].item()
+        columns = ["shooter", "target", "kill_probability", "arrives_tick"]
+        for shooter, target, chance, tick in game.missiles[columns][:flying].tolist():
+            if (shooter < blues) == ((self._board.side == BLUE) == own):
+                rows = (shooter, target - blues) if shooter < blues else (shooter - blues, target)
+                flights.append(
+                    InFlight(*rows, chance, self.time_s + self.scenario.tick_s * (tick - self.tick))
+                )
+        return tuple(flights)
 
 
 Decide = Callable[[Situation, np.random.Generator], Decision | Iterable[Pair] | None]
@@ -175,6 +215,7 @@ Policy = str | Decide | Callable[[], Decide]
 a class."""
 
 
-def _read_only(array: Any) -> Any:
+def read_only(array: Any) -> Any:
+    """Lock an array against change, and return it."""
     array.setflags(write=False)
     return array

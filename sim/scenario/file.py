@@ -21,7 +21,7 @@ _LEADING_KEYS = ("version", "id", "x_km", "y_km")
 
 def bundled_scenarios() -> dict[str, Path]:
     """Return the file of each bundled scenario, by name."""
-    folder = Path(__file__).parents[1] / "scenarios"
+    folder = Path(__file__).parents[2] / "scenarios"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 

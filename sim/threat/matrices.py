@@ -1,18 +1,85 @@
-"""The threat of one fighter to another: Eqs. 20-24 of Kong 2015."""
+"""The threats between two fleets as they stand, for whatever is not playing an engagement."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from sim.engine.fleet import Fleet
+from sim.engine.frame import Frame
+from sim.engine.state import fighters_of
 from sim.scenario.model import ThreatConstants
+from sim.threat.kong import angle_factor, distance_factor, kong_threat, speed_factor
+from sim.threat.model import KONG, ThreatModel
+from sim.threat.pair import ThreatPair, angle_off_nose, pair_of
 from solvers.core.problem import Array
+
+_COMPILED_FROM = 500
+"""Below this many pairs, Python works them out in a few milliseconds, and the compiler is not loaded."""
+
+
+class _Seen(NamedTuple):
+    """What ``sim.threat.pair`` reads of a fighter. Python reads these far faster than a record's fields."""
+
+    x_km: float
+    y_km: float
+    east: float
+    north: float
+    speed_mps: float
+    missile_range_km: float
+    radar_range_km: float
+
+
+def pairs_between(attackers: Fleet, targets: Fleet) -> list[list[ThreatPair]]:
+    """Return what a threat model is told of each attacker, a row, and each target, a column."""
+    seen = [_Seen(*each) for each in fighters_of(attackers, targets)[list(_Seen._fields)].tolist()]
+    return [
+        [
+            pair_of(one, other, angle_off_nose(one, other), angle_off_nose(other, one))
+            for other in seen[len(attackers) :]
+        ]
+        for one in seen[: len(attackers)]
+    ]
+
+
+def threat_matrices(
+    blue: Fleet, red: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
+) -> tuple[Array, Array]:
+    """Return blue's threats to red and red's to blue, living or not. Each has a row per attacker."""
+    if len(blue) * len(red) < _COMPILED_FROM:
+        return _in_python(blue, red, constants, model), _in_python(red, blue, constants, model)
+    from sim.threat.rule import ThreatRule
+
+    return ThreatRule(model, constants, blue.ids + red.ids).matrices(fighters_of(blue, red), len(blue))[:2]
+
+
+def frame_threats(frame: Frame, constants: ThreatConstants | None = None) -> tuple[Array, Array]:
+    """Return ``threat_matrices`` for a frame, under the model that it was played with. No user's code runs.
+
+    Other ``constants`` stand in for the frame's, if that model is Kong's.
+    """
+    return frame.threats or threat_matrices(frame.blue, frame.red, constants or frame.threat)
+
+
+def threat_matrix(
+    attackers: Fleet, targets: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
+) -> Array:
+    """Return the threat (th) of each attacker, a row, to each target, a column."""
+    return threat_matrices(attackers, targets, constants, model)[0]
+
+
+def _in_python(attackers: Fleet, targets: Fleet, constants: ThreatConstants, model: ThreatModel) -> Array:
+    threats = [
+        model.threat(pair, constants, attacker, target)
+        for attacker, row in zip(attackers.ids, pairs_between(attackers, targets), strict=True)
+        for target, pair in zip(targets.ids, row, strict=True)
+    ]
+    return np.reshape(threats, (len(attackers), len(targets)))
 
 
 @dataclass(frozen=True, eq=False)
 class ThreatFactors:
-    """The working of Eq. 20. Each array has a row per attacker and a column per target."""
+    """The working of Kong's Eq. 20. Each array has a row per attacker and a column per target."""
 
     distance_km: Array
     angle_deg: Array
@@ -22,51 +89,18 @@ class ThreatFactors:
     threat: Array
 
 
-def distance_factor(distance_km: ArrayLike, missile_range_km: ArrayLike, radar_range_km: ArrayLike) -> Array:
-    """Eq. 21: 1 within the attacker's missile range, falling in a line to 0 at its radar range."""
-    beyond = np.subtract(distance_km, missile_range_km, dtype=float)
-    with np.errstate(all="ignore"):  # Equal ranges make the slope a step.
-        falling = 1.0 - beyond / np.subtract(radar_range_km, missile_range_km)
-    return np.where(beyond <= 0, 1.0, np.maximum(falling, 0.0))
-
-
-def angle_factor(angle_deg: ArrayLike, constants: ThreatConstants) -> Array:
-    """Eq. 22, for the angle from 0 to 180 between the attacker's heading and its line of sight."""
-    return np.exp(-constants.lambda1 * np.radians(angle_deg) ** constants.lambda2)
-
-
-def speed_factor(attacker_mps: ArrayLike, target_mps: ArrayLike) -> Array:
-    """Eq. 23: 1 against a much slower target, 0.1 against a much faster. Two at rest count as equals."""
-    with np.errstate(all="ignore"):
-        ratio = np.where(np.equal(attacker_mps, target_mps), 1.0, np.divide(target_mps, attacker_mps))
-    return np.clip(1.5 - ratio, 0.1, 1.0)
-
-
 def threat_factors(attackers: Fleet, targets: Fleet, constants: ThreatConstants) -> ThreatFactors:
-    """Work out Eq. 20 for every pair, living or not. A target at the attacker's own point is dead ahead."""
-    east = targets.position_km[:, 0] - attackers.position_km[:, :1]
-    north = targets.position_km[:, 1] - attackers.position_km[:, 1:]
-    distance = np.sqrt(east * east + north * north)
-    heading = np.radians(attackers.heading_deg)[:, None]
-    sin, cos = np.sin(heading), np.cos(heading)
-    off_nose = np.arctan2(np.abs(east * cos - north * sin), east * sin + north * cos)
-    angle = np.where(distance > 0, np.degrees(off_nose), 0.0)
-    near = distance_factor(distance, attackers.missile_range_km[:, None], attackers.radar_range_km[:, None])
-    ahead = angle_factor(angle, constants)
-    fast = speed_factor(attackers.speed_mps[:, None], targets.speed_mps)
-    # The weights sum to 1 only within a tolerance, and a threat serves as a probability.
-    threat = np.minimum(constants.w1 * near * ahead + constants.w2 * fast, 1.0)
-    return ThreatFactors(distance, angle, near, ahead, fast, threat)
-
-
-def threat_matrix(attackers: Fleet, targets: Fleet, constants: ThreatConstants) -> Array:
-    """Return the threat (th) of each attacker, a row, to each target, a column."""
-    return threat_factors(attackers, targets, constants).threat
-
-
-def plain_threats(blue: Fleet, red: Fleet, constants: ThreatConstants) -> Array:
-    """Return blue's threats to red, red's to blue and the distances, each with a row per blue fighter."""
-    ours = threat_factors(blue, red, constants)
-    found = np.array([ours.threat, threat_matrix(red, blue, constants).T, ours.distance_km])
-    found.setflags(write=False)
-    return found
+    """Show the working of Eq. 20 for every pair, living or not. It is meant for small fleets."""
+    working = [
+        (
+            pair.distance_km,
+            pair.angle_deg,
+            distance_factor(pair.distance_km, pair.missile_range_km, pair.radar_range_km),
+            angle_factor(pair.angle_deg, constants),
+            speed_factor(pair.speed_mps, pair.target_speed_mps),
+            kong_threat(pair, constants),
+        )
+        for row in pairs_between(attackers, targets)
+        for pair in row
+    ]
+    return ThreatFactors(*np.reshape(np.transpose(working), (6, len(attackers), len(targets))))

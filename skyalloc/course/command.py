@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sim.engine.frame import Frame
+from sim.engine.rules import in_range
 from sim.policies.protocol import Decision, Hold, Situation
 
 Named = tuple[str, str]
@@ -44,7 +45,8 @@ class Orders:
         own, enemy = situation.own, situation.enemy
         rows = {pair: (own.ids.index(pair[0]), enemy.ids.index(pair[1])) for pair in self.waiting}
         self.waiting = [it for it in self.waiting if own.armed[rows[it][0]] and enemy.alive[rows[it][1]]]
-        launch = _launchable(situation, [rows[pair] for pair in self.waiting])
+        wished = [rows[pair] for pair in self.waiting]
+        launch = [wished[place] for place in situation.launchable(wished)]
         for shooter, target in launch:
             self.waiting.remove((own.ids[shooter], enemy.ids[target]))
         return Decision(launch, [*self.waiting, *(Hold(*pair, _HELD) for pair in self.hold)])
@@ -115,26 +117,6 @@ def pause_reason(before: Frame, frame: Frame) -> str:
     return ""
 
 
-def _launchable(situation: Situation, pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Return the launches that the rules allow together, the most valuable first, as ``instant`` does."""
-    due = [pair for pair in pairs if situation.allowed[pair]]
-    if len(due) < 2:
-        return due
-    value = np.zeros(len(situation.enemy))
-    value[situation.enemy.alive] = situation.problem.value
-    chance, side = situation.kill_probability, situation.scenario.sides[situation.side]
-    due.sort(key=lambda pair: (-chance[pair] * value[pair[1]], -chance[pair], pair[0]))
-    paced = np.array(side.traits("launch_interval_s")) > 0
-    shots = np.where(paced, 1, situation.own.missiles)
-    room, launches = situation.most_in_flight - situation.inbound, []
-    for shooter, target in due:
-        if shots[shooter] and room[target] > 0:
-            shots[shooter] -= 1
-            room[target] -= 1
-            launches.append((shooter, target))
-    return launches[: situation.salvo]
-
-
 def _split(
     orders: Iterable[Named], shooter: str | None, target: str | None
 ) -> tuple[list[Named], list[Named]]:
@@ -150,4 +132,6 @@ def _stock(frame: Frame, shooter: str) -> int:
 
 def _in_range(frame: Frame) -> np.ndarray:
     distance = np.linalg.norm(frame.blue.position_km[:, None] - frame.red.position_km, axis=2)
-    return (distance <= frame.blue.missile_range_km[:, None]) & frame.blue.armed[:, None] & frame.red.alive
+    return (
+        in_range(distance, frame.blue.missile_range_km[:, None]) & frame.blue.armed[:, None] & frame.red.alive
+    )

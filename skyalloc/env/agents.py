@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sim.engine.fire_control import FireControl
 from sim.policies.protocol import Decide, Decision, Pair, Situation
 from sim.scenario.model import OPPONENT
 from skyalloc.env.encoding import Actions, holds_left, observe
@@ -48,8 +47,8 @@ def _within_the_rules(decision: Decision, situation: Situation) -> Decision:
     """Hold what may not be launched. The environment does so at no cost, so agents learn no better."""
     if not decision.launch:
         return decision
-    shots = FireControl(situation.scenario, situation.side).carry_out(situation, decision, "agent").shots
-    launch: list[Pair] = [(shot.shooter, shot.target) for shot in shots]
+    wished: Any = decision.launch
+    launch: list[Pair] = [wished[place] for place in situation.launchable(wished)]
     return Decision(launch, [*decision.hold, *(Counter(decision.launch) - Counter(launch)).elements()])
 
 

@@ -5,15 +5,33 @@ expressions, slice assignment and sorting each add tenths of a second, and so do
 argument: a read-only array is not a writable one.
 """
 
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
+Records = NDArray[np.void]
+Record = Any
+"""One row of an array of ``record_type``. Its fields are attributes, and writing one changes the array."""
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _listeners: list[Callable[[], None]] = []
+_new_parts: list[Callable[..., Any]] = []
+_registering = threading.Lock()
+
+
+def record_type(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[np.void]:
+    """Return the type of a record that kernels can read and write, given the names of its fields."""
+    kinds = (floats, np.float64), (integers, np.int64), (flags, np.bool_)
+    fields = [(name, kind) for names, kind in kinds for name in names.split()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def compiled(function: Kernel) -> Kernel:
@@ -27,10 +45,20 @@ def compiled_in_place(function: Kernel) -> Kernel:
 
 
 def kernel_part(function: Kernel) -> Kernel:
-    """Let kernels call ``function``, which makes and returns no array. From Python it runs uncompiled."""
-    from numba.extending import register_jitable
+    """Let kernels call ``function``, which makes and returns no array. From Python it runs uncompiled.
 
-    return cast(Kernel, register_jitable(**_OPTIONS, _nrt=False)(function))
+    This imports no compiler: numba hears of the function when the next kernel is defined.
+    """
+    _new_parts.append(function)
+    if "userfiles.kernel_cache" in sys.modules:  # some kernel is defined already, and may call this
+        _register_parts()
+    return function
+
+
+@cache
+def as_kernel(part: Kernel) -> Kernel:
+    """Return a ``kernel_part`` compiled, for Python to call."""
+    return compiled_in_place(part)
 
 
 def for_one_signature(kernel: Kernel, signature: str) -> Kernel:
@@ -59,11 +87,20 @@ def _announce() -> None:
         callback()
 
 
+def _register_parts() -> None:
+    from numba.extending import register_jitable
+
+    with _registering:
+        while _new_parts:
+            register_jitable(**_OPTIONS, _nrt=False)(_new_parts.pop())
+
+
 def _kernel(function: Kernel, options: dict[str, Any]) -> Kernel:
     import numba
 
     from userfiles.kernel_cache import KernelCache
 
+    _register_parts()
     kernel: Any = numba.njit(**options)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves the function as it is
         kernel._cache = KernelCache(function, options, _announce)

@@ -1,8 +1,10 @@
 """Load a user's own solver, allocator or policy. This runs their code, so no scenario or recording does."""
 
 import importlib
+import inspect
 import re
 from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
 from solvers.core.errors import SettingError
 from userfiles.plugin_files import PluginFiles, find_files, is_importable
@@ -23,6 +25,17 @@ def installed(*, group: str = ENTRY_POINT_GROUP) -> dict[str, EntryPoint]:
 def is_plugin(name: str, *, group: str = ENTRY_POINT_GROUP) -> bool:
     """Tell whether ``name`` is ``file.py:name``, ``module:name`` or an entry point of ``group``."""
     return ":" in name or name in installed(group=group)
+
+
+def takes_arguments(function: Any, count: int) -> bool:
+    """Tell whether ``function`` can be called with that many arguments."""
+    try:
+        inspect.signature(function).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:  # a compiled function may have no signature
+        return True
+    return True
 
 
 def load_plugin(name: str, files: PluginFiles | None = None, *, group: str = ENTRY_POINT_GROUP) -> object:

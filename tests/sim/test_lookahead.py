@@ -37,7 +37,7 @@ def test_it_conforms():
 
 def test_it_cannot_see_luck(cases, monkeypatch):
     def decisions(draw):
-        monkeypatch.setattr("sim.engine.flights.luck", lambda *key: draw)
+        monkeypatch.setattr("sim.engine.luck.luck", lambda *key: draw)
         frames = list(play(load_scenario(cases / "escorts-1.yaml")))
         arrival = min(e.tick for frame in frames for e in frame.events if e.kind != "launch")
         told = [(launches([frame]), frame.intents, frame.expected_score) for frame in frames]
@@ -62,7 +62,7 @@ def test_it_cannot_see_luck(cases, monkeypatch):
 def test_its_exact_mean_in_each_staged_game_is_the_optimum(cases, monkeypatch, name, optimum):
     """Follow every count of survivors after each salvo, so there is no sampling error."""
     hit = set()
-    monkeypatch.setattr("sim.engine.flights.luck", lambda seed, side, target, shot: float(target not in hit))
+    monkeypatch.setattr("sim.engine.luck.luck", lambda seed, side, target, shot: float(target not in hit))
     known = {}
 
     def mean(engagement, frame):

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 
 from allocation.allocator import Allocator
 from sim.engine.engagement import Engagement
-from sim.engine.flights import Flights
 from sim.engine.summary import summarise
 from sim.policies.conformance import check_policy
 from sim.policies.instant import Instant
@@ -150,7 +149,7 @@ def test_a_situation_leads_to_neither_the_engine_nor_its_luck(cases):
         if id(item) not in found and not isinstance(item, type | types.ModuleType | types.FunctionType):
             found[id(item)] = item
             waiting += gc.get_referents(item)
-    assert not any(isinstance(item, Engagement | Flights) for item in found.values())
+    assert not any(isinstance(item, Engagement) for item in found.values())
     assert 987654321 not in [item for item in found.values() if isinstance(item, int)]
 
 

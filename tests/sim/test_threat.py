@@ -8,7 +8,8 @@ from sim.engine.fleet import Fleet
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
 from sim.scenario.model import ThreatConstants
-from sim.threat.matrices import angle_factor, distance_factor, speed_factor, threat_factors, threat_matrix
+from sim.threat.kong import angle_factor, distance_factor, speed_factor
+from sim.threat.matrices import threat_factors, threat_matrix
 from skyalloc.viewer.map.coverage import radar_coverage
 
 
@@ -31,18 +32,20 @@ def test_a_target_is_worth_its_threat_to_all_of_blue(cases, expected):
 
 
 def test_the_distance_factor_follows_eq_21():
-    assert distance_factor([0, 70, 95, 120, 500], 70, 120).tolist() == [1, 1, 0.5, 0, 0]
-    assert distance_factor([69, 70, 71], 70, 70).tolist() == [1, 1, 0]
+    assert [distance_factor(km, 70, 120) for km in (0, 70, 95, 120, 500)] == [1, 1, 0.5, 0, 0]
+    assert [distance_factor(km, 70, 70) for km in (69, 70, 71)] == [1, 1, 0]
 
 
 def test_the_angle_factor_follows_eq_22():
-    found = angle_factor([0, 30, 180], ThreatConstants())
+    found = [angle_factor(angle, ThreatConstants()) for angle in (0, 30, 180)]
     assert found == pytest.approx([1, math.exp(-3 * (math.pi / 6) ** 2), math.exp(-3 * math.pi**2)])
 
 
 def test_the_speed_factor_follows_eq_23():
-    assert speed_factor(100, [0, 49, 50, 100, 140, 141]) == pytest.approx([1, 1, 1, 0.5, 0.1, 0.1])
-    assert speed_factor(0, [0, 300]).tolist() == [0.5, 0.1]
+    assert [speed_factor(100, mps) for mps in (0, 49, 50, 100, 140, 141)] == pytest.approx(
+        [1, 1, 1, 0.5, 0.1, 0.1]
+    )
+    assert [speed_factor(0, mps) for mps in (0, 300)] == [0.5, 0.1]
 
 
 @pytest.mark.parametrize(("heading", "angle"), [(0, 90), (90, 0), (135, 45), (270, 180), (-45, 135)])

@@ -3,10 +3,11 @@
 import math
 from dataclasses import replace
 
+from sim.engine.rules import ROUNDING_S
 from sim.policies.lookahead.forecast import Forecast
 from sim.policies.lookahead.model import Model
 from sim.policies.lookahead.schedule import Order, Schedule
-from sim.policies.protocol import ROUNDING_S, Hold, Pair, Situation
+from sim.policies.protocol import Hold, Pair, Situation
 
 _PRESSED_SHARE = 0.8
 # The forecast knows no edges or zones, so a shot may never become what it promised.

@@ -19,6 +19,8 @@ _WORK_A_TRY = 150_000
 class Lookahead:
     """Plans for the rest of the engagement. See docs/policies.md."""
 
+    forecasts = True
+
     def __init__(self) -> None:
         self._model: Model | None = None
         self._launcher = Launcher()

@@ -120,7 +120,9 @@ def _field(
     )
     ones = np.ones(east.size)
     places, speed = np.column_stack([east.ravel(), north.ravel()]), frame.blue.speed_mps.mean() * ones
-    probe = Fleet((), places, ones, speed, ones, ones, ones.astype(np.int64), ones.astype(bool))
+    probe = Fleet(
+        ("",) * len(places), places, ones, speed, ones, ones, ones.astype(np.int64), ones.astype(bool)
+    )
     threat = threat_matrix(frame.red, probe, constants)[frame.red.alive].sum(axis=0).reshape(east.shape)
     share = (threat - threat.min()) / max(np.ptp(threat), 1e-9)
     shades = theme.MAP + share[..., None] * np.subtract(theme.mix(theme.RED, 0.5), theme.MAP)

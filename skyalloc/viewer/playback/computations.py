@@ -81,7 +81,7 @@ def optimum(problem: AllocationProblem, stages: int = 1) -> Allocation:
 
 def load_engine() -> None:
     """Import the compiler and the engine's loops, which the first tick needs."""
-    importlib.import_module("sim.engine.motion")
+    importlib.import_module("sim.threat.rule")
 
 
 def compile_ahead(lookahead: bool) -> None:

@@ -10,7 +10,8 @@ from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
 from sim.engine.problem import frame_problem
 from sim.scenario.model import OPPONENT, Limits, SideName, ThreatConstants
-from sim.threat.matrices import ThreatFactors, angle_factor, distance_factor, speed_factor, threat_factors
+from sim.threat.kong import angle_factor, distance_factor, speed_factor
+from sim.threat.matrices import ThreatFactors, threat_factors
 from skyalloc.viewer.map.drawing import draw_ranges
 from skyalloc.viewer.map.scene import Links, Scene, Shots, intended, shots_of
 from skyalloc.viewer.state import WindowState
@@ -175,16 +176,16 @@ class ExplainView(View):
                 distance,
                 " km",
                 max(1.25 * radar, distance, 1),
-                lambda x: distance_factor(x, reach, radar),
+                np.vectorize(lambda x: distance_factor(x, reach, radar)),
             ),
-            ("Angle off nose", _ANGLE, angle, "°", 180, lambda x: angle_factor(x, threat)),
+            ("Angle off nose", _ANGLE, angle, "°", 180, np.vectorize(lambda x: angle_factor(x, threat))),
             (
                 "Target's speed",
                 _SPEED,
                 rival,
                 " m/s",
                 max(2 * speed, rival, 1),
-                lambda x: speed_factor(speed, x),
+                np.vectorize(lambda x: speed_factor(speed, x)),
             ),
         ):
             card = column.take(height)
