@@ -63,8 +63,10 @@ def test_names_signatures_and_flags(released, today, part):
         for name, before in released[part].items()
         if before and name not in INTERNAL
     }
-    # A scenario that states no version has the newest one.
-    assert {name: lost for name, lost in changed.items() if lost not in ([], ["version=1"])} == {}
+    # A scenario that states no version has the newest one, and Frame's intents were made empty by a factory.
+    assert {
+        name: lost for name, lost in changed.items() if lost not in ([], ["version=1"], ["intents=..."])
+    } == {}
 
 
 def test_bundled_names(released, today):

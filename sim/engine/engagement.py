@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from allocation.allocator import Allocator
 from allocation.result import Allocation, nothing_assigned
 from sim.engine import motion, rules
 from sim.engine.fire_control import FireControl, Firing
-from sim.engine.fleet import Fleet
+from sim.engine.fleet import Fleet, read_only
 from sim.engine.frame import Frame, Matrix, Missile
 from sim.engine.luck import draw_arrivals, policy_stream, search_seed
 from sim.engine.problem import ProblemLayout
 from sim.engine.readout import Readout
 from sim.engine.state import BLUE, NEVER, OUTCOMES, RED, SIDES, new_game
 from sim.policies.names import policy_label, start_policy
-from sim.policies.protocol import Board, Decide, Decision, Pair, Policy, Situation, read_only
+from sim.policies.protocol import Board, Decide, Decision, Pair, Policy, Situation
 from sim.scenario.model import Scenario, SideName, ThreatConstants
 from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
 from solvers.core.errors import SettingError, call_guarded
@@ -92,6 +92,7 @@ class Engagement(Iterator[Frame]):
         self._threat_rule = ThreatRule(self.threat_model, self.threat, self._readout.ids)
         self._players = [_Player(FireControl(scenario, side), policy_stream(seed, side)) for side in SIDES]
         self._tick = self._events_told = 0
+        self._fleets = self._readout.opening
         self._missiles: tuple[Missile, ...] = ()
         self._laid_out_salvo: int | None = None
         self._now: _Tick | None = None
@@ -126,7 +127,7 @@ class Engagement(Iterator[Frame]):
             OUTCOMES[game.clock["outcome"].item()],
             game.clock["events"].item() > self._events_told,
         )
-        blue_fleet, red_fleet = self._readout.fleets(game) if happened else now.fleets
+        blue_fleet, red_fleet = self._readout.with_losses(game, now.fleets) if happened else now.fleets
         model = self._threat_rule.model
         frame = Frame(
             tick=self._tick,
@@ -145,7 +146,7 @@ class Engagement(Iterator[Frame]):
             red_policy=red.label,
             matrix=firing.matrix if firing else _idle_matrix(blue.decide),
             red_matrix=reply.matrix if reply else "instant",
-            intents=firing.intents(game) if firing else (),
+            intents=blue.control.intents(firing, game) if firing else (),
             refused=tuple(refused),
             expected_score=firing and firing.expected_score,
             threat_model=model.label,
@@ -161,8 +162,13 @@ class Engagement(Iterator[Frame]):
         twin._airspaces, twin._threat_rule = copy.copy(self._airspaces), copy.copy(self._threat_rule)
         twin._luck_seed = self._luck_seed if seed is None else seed
         twin._players = [
-            replace(player, decide=copy.deepcopy(player.decide), rng=copy.deepcopy(player.rng))
-            for player in self._players
+            replace(
+                player,
+                control=FireControl(self.scenario, side),
+                decide=copy.deepcopy(player.decide),
+                rng=copy.deepcopy(player.rng),
+            )
+            for side, player in zip(SIDES, self._players, strict=True)
         ]
         return twin
 
@@ -183,7 +189,7 @@ class Engagement(Iterator[Frame]):
         elif game.clock["tick"].item() < self._tick:
             as_kernel(motion.advance)(game, self._airspaces.arrays, 1)
         to_red, to_blue, distance_km = rule.matrices(game.fighters, self._readout.blues)
-        fleets, time_s = self._readout.fleets(game), game.clock["time_s"].item()
+        fleets, time_s = self._readout.moved(game, self._fleets), game.clock["time_s"].item()
         self._now = _Tick(time_s, allocator, salvo, fleets, (to_red, to_blue), read_only(distance_km))
         return self._now
 
@@ -194,7 +200,7 @@ class Engagement(Iterator[Frame]):
                 self._players[BLUE].layout = self._players[RED].layout = None
             if event.kind == "launch" and event.side == "blue" and self.salvo is not None:
                 self.salvo, self._laid_out_salvo = max(self.salvo - 1, 0), -1
-        self._events_told += len(frame.events)
+        self._events_told, self._fleets = self._events_told + len(frame.events), (frame.blue, frame.red)
         self._missiles, self._now, self._seen, self.finished = frame.missiles, None, {}, frame.finished
         self._tick += not self.finished
 
@@ -247,8 +253,11 @@ class Engagement(Iterator[Frame]):
         player = self._players[side]
         if player.decide is None or player.chosen is not policy:
             player.decide, player.chosen, player.label = start_policy(policy), policy, policy_label(policy)
-        can_decide = now.fleets[side].can_fire and now.fleets[1 - side].survivors
-        if not (can_decide or (side == BLUE and getattr(player.decide, "forecasts", False) is True)):
+        layout = player.layout or self._layout(side, now)
+        if not (
+            (layout.owners and layout.columns)
+            or (side == BLUE and getattr(player.decide, "forecasts", False) is True)
+        ):
             return None
         seen = self._see(side, now)
         answer = call_guarded(f"policy '{player.label}'", _whole_answer, player.decide, seen, player.rng)
@@ -269,10 +278,8 @@ def _locked(array: Array) -> Array:
 def _whole_answer(decide: Decide, seen: Situation, rng: np.random.Generator) -> object:
     """Call a policy, and run any generator that it returns, so that what it raises names it."""
     answer = decide(seen, rng)
-    if isinstance(answer, Decision):
-        return Decision(_listed(answer.launch), _listed(answer.hold), *answer[2:])
-    return _listed(answer)
-
-
-def _listed(given: Any) -> Any:
-    return list(given) if hasattr(given, "__next__") else given
+    if not isinstance(answer, Decision):
+        return list(answer) if isinstance(answer, Iterator) else answer
+    if hasattr(answer.launch, "__next__") or hasattr(answer.hold, "__next__"):
+        return answer._replace(launch=list(answer.launch), hold=list(answer.hold))
+    return answer

@@ -60,7 +60,7 @@ class Firing(NamedTuple):
             if refusals[place]
         ]
 
-    def intents(self, game: Game) -> tuple[Intent, ...]:
+    def explain(self, game: Game) -> tuple[Intent, ...]:
         """Say why each of blue's missiles waits: in its policy's words, or else by the rule that stops it."""
         own, enemy, intents = self.situation.own.ids, self.situation.enemy.ids, []
         waits, obstacles = self.wishes["waits"].tolist(), self.wishes["obstacle"].tolist()
@@ -92,17 +92,32 @@ class FireControl:
     def __init__(self, scenario: Scenario, name: SideName) -> None:
         sides = scenario.sides[name], scenario.sides[OPPONENT[name]]
         self._rows = [{each.id: row for row, each in enumerate(side.fighters)} for side in sides]
+        self._only_holding: object = None
+        self._wished: list[_Wish] = []
+        self._wishes = as_wishes([])
+        self._explained: tuple[list[_Wish], bytes, tuple[Intent, ...]] = [], b"", ()
 
     def read(self, situation: Situation, answer: object, who: str) -> Firing:
         """Return an answer, ready to carry out. One that is no decision raises ``SolverError``."""
         decision = answer if isinstance(answer, Decision) else Decision(() if answer is None else answer)  # type: ignore[arg-type]
         launch, hold, allocation, matrix, expected = decision
-        wished = self._read(launch, TO_LAUNCH, who) + self._read(hold, TO_HOLD, who)
+        # Between events a policy mostly gives the same tuple of holds again, which need not be read again.
+        only_holding = hold if type(hold) is tuple and type(launch) in (list, tuple) and not launch else None
+        if only_holding is None or only_holding is not self._only_holding:
+            self._wished = self._read(launch, TO_LAUNCH, who) + self._read(hold, TO_HOLD, who)
+            self._wishes, self._only_holding = as_wishes(self._wished), only_holding
         if expected is not None:
             expected = _number(expected, f"policy '{who}' gave an expected_score")
         if allocation is None:
-            allocation, matrix = _as_allocation(situation, wished), ""
-        return Firing(situation, wished, as_wishes(wished), allocation, matrix, expected)
+            allocation, matrix = _as_allocation(situation, self._wished), ""
+        return Firing(situation, self._wished, self._wishes, allocation, matrix, expected)
+
+    def intents(self, firing: Firing, game: Game) -> tuple[Intent, ...]:
+        """Return ``firing.explain``, which stays the same while the wishes, their fates and the events do."""
+        fates = firing.wishes["obstacle"].tobytes() + game.clock["events"].tobytes()
+        if self._explained[0] is not firing.wished or self._explained[1] != fates:
+            self._explained = firing.wished, fates, firing.explain(game)
+        return self._explained[2]
 
     def _read(self, given: Iterable[Any], kind: int, who: str) -> list[_Wish]:
         """Return launches or holds as wishes, with rows for ids."""

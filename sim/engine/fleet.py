@@ -1,7 +1,9 @@
 """One side at one moment, as arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,12 @@ from sim.scenario.model import Side
 from solvers.core.problem import Array, Indices
 
 Mask = NDArray[np.bool_]
+
+
+def read_only(array: Any) -> Any:
+    """Lock an array against change, and return it."""
+    array.setflags(False)
+    return array
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,25 +36,25 @@ class Fleet:
     radar_range_km: Array
     missiles: Indices
     alive: Mask
-    armed: Mask = field(init=False, repr=False)
-    """Which fighters are alive and have a missile left."""
-    can_fire: bool = field(init=False, repr=False)
-    """Whether any is armed."""
-    survivors: int = field(init=False, repr=False)
-    """How many are alive."""
 
     def __post_init__(self) -> None:
-        armed = np.logical_and(self.alive, self.missiles)
-        object.__setattr__(self, "armed", armed)
-        object.__setattr__(self, "can_fire", True in armed.tolist())
-        object.__setattr__(self, "survivors", self.alive.tolist().count(True))
-        for array in (*self.traits, self.position_km, self.heading_deg, self.missiles, self.alive, armed):
-            array.setflags(write=False)
+        for array in (self.position_km, self.heading_deg, self.missiles, self.alive):
+            read_only(array)
+
+    @cached_property
+    def armed(self) -> Mask:
+        """Which fighters are alive and have a missile left."""
+        return read_only(np.logical_and(self.alive, self.missiles))
 
     @property
-    def traits(self) -> tuple[Array, Array, Array]:
-        """The arrays that never change: the speeds, the missile ranges and the radar ranges."""
-        return self.speed_mps, self.missile_range_km, self.radar_range_km
+    def can_fire(self) -> bool:
+        """Whether any is armed."""
+        return True in self.armed.tolist()
+
+    @property
+    def survivors(self) -> int:
+        """How many are alive."""
+        return self.alive.tolist().count(True)
 
     @classmethod
     def from_side(cls, side: Side) -> "Fleet":
@@ -55,16 +63,17 @@ class Fleet:
             ids=tuple(fighter.id for fighter in side.fighters),
             position_km=np.array([(each.x_km, each.y_km) for each in side.fighters], float).reshape(-1, 2),
             heading_deg=np.array(side.traits("heading_deg"), float),
-            speed_mps=np.array(side.traits("speed_mps"), float),
-            missile_range_km=np.array(side.traits("missile_range_km"), float),
-            radar_range_km=np.array(side.traits("radar_range_km"), float),
+            speed_mps=read_only(np.array(side.traits("speed_mps"), float)),
+            missile_range_km=read_only(np.array(side.traits("missile_range_km"), float)),
+            radar_range_km=read_only(np.array(side.traits("radar_range_km"), float)),
             missiles=np.array(side.traits("missiles"), np.int64),
             alive=np.ones(len(side.fighters), bool),
         )
 
     def moved(self, position_km: Array, heading_deg: Array) -> "Fleet":
         """Return the same fighters in new places."""
-        return Fleet(self.ids, position_km, heading_deg, *self.traits, self.missiles, self.alive)
+        traits = self.speed_mps, self.missile_range_km, self.radar_range_km
+        return Fleet(self.ids, position_km, heading_deg, *traits, self.missiles, self.alive)
 
     def without(self, *, missiles: Iterable[int] = (), fighters: Iterable[int] = ()) -> "Fleet":
         """Return the fleet with a missile gone from each row in ``missiles``, and ``fighters`` down."""

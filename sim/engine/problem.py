@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from allocation.problem import AllocationProblem
-from sim.engine.fleet import Fleet
+from sim.engine.fleet import Fleet, read_only
 from sim.engine.frame import Frame, Missile
 from sim.scenario.model import Limits, Scenario, ThreatConstants
 from sim.threat.matrices import frame_threats, threat_matrices
@@ -76,8 +76,7 @@ class ProblemLayout:
         whole = [stock[row] for row in rows]
         whole += [least - count if count < least else 0 for count in counts]
         whole += [most - count if count < most else 0 for count in counts]
-        numbers, ends = np.array(whole, np.int64), (len(rows), len(rows) + len(names))
-        numbers.setflags(write=False)
+        numbers, ends = read_only(np.array(whole, np.int64)), (len(rows), len(rows) + len(names))
         parts = numbers[: ends[0]], numbers[ends[0] : ends[1]], numbers[ends[1] :]
         ids = tuple(compress(shooters.ids, alive))
         self._fixed = *parts, ids, names, salvo
@@ -91,9 +90,7 @@ class ProblemLayout:
         value = np.add.reduce(incoming, 0)
         for miss in self._misses:
             value *= miss
-        kill_probability.setflags(write=False)
-        value.setflags(write=False)
-        return AllocationProblem(kill_probability, value, *self._fixed)
+        return AllocationProblem(read_only(kill_probability), read_only(value), *self._fixed)
 
     def __deepcopy__(self, memo: object) -> "ProblemLayout":
         return self

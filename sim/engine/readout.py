@@ -1,5 +1,7 @@
 """Read a game's arrays as the fleets, missiles and events that frames and policies are given."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sim.engine.fleet import Fleet
@@ -19,17 +21,21 @@ class Readout:
 
     def fleets(self, game: Game) -> tuple[Fleet, Fleet]:
         """Return blue and red as they now stand."""
-        fighters, blues, (blue, red) = game.fighters, self.blues, self.opening
-        at = np.empty((len(fighters), 2))
+        return self.with_losses(game, self.moved(game, self.opening))
+
+    def moved(self, game: Game, fleets: tuple[Fleet, Fleet]) -> tuple[Fleet, Fleet]:
+        """Return the fleets in the places that they now have."""
+        fighters, blues = game.fighters, self.blues
+        at, heading = np.empty((len(fighters), 2)), fighters["heading_deg"].copy()
         at[:, 0], at[:, 1] = fighters["x_km"], fighters["y_km"]
-        heading, stock, alive = (
-            fighters["heading_deg"].copy(),
-            fighters["missiles"].copy(),
-            fighters["alive"].copy(),
-        )
+        return fleets[0].moved(at[:blues], heading[:blues]), fleets[1].moved(at[blues:], heading[blues:])
+
+    def with_losses(self, game: Game, fleets: tuple[Fleet, Fleet]) -> tuple[Fleet, Fleet]:
+        """Return the fleets with the missiles and fighters that they now have left."""
+        stock, alive, blues = game.fighters["missiles"].copy(), game.fighters["alive"].copy(), self.blues
         return (
-            Fleet(blue.ids, at[:blues], heading[:blues], *blue.traits, stock[:blues], alive[:blues]),
-            Fleet(red.ids, at[blues:], heading[blues:], *red.traits, stock[blues:], alive[blues:]),
+            replace(fleets[0], missiles=stock[:blues], alive=alive[:blues]),
+            replace(fleets[1], missiles=stock[blues:], alive=alive[blues:]),
         )
 
     def missiles(self, game: Game) -> tuple[Missile, ...]:

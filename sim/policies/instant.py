@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
+from typing import cast
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation, nothing_assigned
 from sim.engine.problem import ProblemLayout
 from sim.policies.protocol import Decision, Situation
+
+_Pairs = tuple[tuple[int, int], ...]
 
 
 class Instant:
@@ -36,17 +39,20 @@ class Instant:
         last = self._last[1] if self._last and self._last[0].layout is layout else None
         warm = last.allocation.plan if last and last.allocation else self._warm_plan(layout)
         allocation = situation.solve(problem, warm)
-        targets = [*layout.columns, HELD]  # the last entry is the one that the index HELD, -1, picks
-        planned = list(
-            zip(layout.owners, [targets[column] for column in allocation.plan.tolist()], strict=True)
-        )
-        hold = [pair for pair in planned if pair[1] != HELD]
-        launch = _within_limits(situation, allocation, hold)
-        for pair in launch:
-            planned.remove(pair)
-            hold.remove(pair)
+        if last and not last.launch and self._planned and allocation.plan is warm:
+            planned, hold = self._planned, cast(_Pairs, last.hold)
+        else:
+            targets = [*layout.columns, HELD]  # the last entry is the one that the index HELD, -1, picks
+            planned = list(
+                zip(layout.owners, [targets[column] for column in allocation.plan.tolist()], strict=True)
+            )
+            hold = _assigned(planned)
+        if launch := _within_limits(situation, allocation, hold):
+            for pair in launch:
+                planned.remove(pair)
+            hold = _assigned(planned)
         self._planned = planned
-        return Decision(launch, tuple(hold), allocation, "instant")
+        return Decision(launch, hold, allocation, "instant")
 
     def _warm_plan(self, layout: ProblemLayout) -> Plan | None:
         """Return the last plan over the living, or None if other missiles were fired than it meant."""
@@ -59,14 +65,16 @@ class Instant:
         return np.array([column.get(target, HELD) for _, target in carried], np.int64)
 
 
-def _within_limits(
-    situation: Situation, allocation: Allocation, planned: list[tuple[int, int]]
-) -> list[tuple[int, int]]:
+def _assigned(planned: list[tuple[int, int]]) -> _Pairs:
+    return tuple([pair for pair in planned if pair[1] != HELD])
+
+
+def _within_limits(situation: Situation, allocation: Allocation, assigned: _Pairs) -> list[tuple[int, int]]:
     """Return the planned launches that the rules allow now, less any that break a limit of the problem.
 
     Only an allocator whose plan breaks those limits, as a ``paper`` preset may, asks for such launches.
     """
-    planned = planned.copy()
+    planned = list(assigned)
     while launches := [planned[place] for place in situation.launchable(planned)]:
         excess = (
             None if allocation.feasible else _first_excess(allocation.problem, situation.layout, launches)

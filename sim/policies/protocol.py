@@ -11,7 +11,7 @@ is not asked.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from sim.engine import wishes
-from sim.engine.fleet import Fleet, Mask
+from sim.engine.fleet import Fleet, Mask, read_only
 from sim.engine.frame import Matrix
 from sim.engine.problem import ProblemLayout
 from sim.engine.state import BLUE, Game, most_in_flight
@@ -213,9 +213,3 @@ Decide = Callable[[Situation, np.random.Generator], Decision | Iterable[Pair] | 
 Policy = str | Decide | Callable[[], Decide]
 """A policy as it is chosen: a bundled name, ``file.py:name``, ``module:name``, an entry point, a function or
 a class."""
-
-
-def read_only(array: Any) -> Any:
-    """Lock an array against change, and return it."""
-    array.setflags(write=False)
-    return array

@@ -75,9 +75,20 @@ def fill_threats(
     """
     rule, blues = rules[0], len(to_red)
     for row in range(blues):
+        blue = fighters[row]
+        # The geometry has a loop of its own, in which the processor works on several pairs at once.
         for column in range(len(to_blue)):
-            blue, red = fighters[row], fighters[blues + column]
-            angle_deg, aspect_deg = angle_off_nose(blue, red), angle_off_nose(red, blue)
+            red = fighters[blues + column]
+            to_red[row, column], distance_km[row, column] = (
+                angle_off_nose(blue, red),
+                angle_off_nose(red, blue),
+            )
+        for column in range(len(to_blue)):
+            red, angle_deg, aspect_deg = (
+                fighters[blues + column],
+                to_red[row, column],
+                distance_km[row, column],
+            )
             distance_km[row, column] = distance_between(blue, red)
             to_red[row, column] = _threat_at(rule, blue, red, angle_deg, aspect_deg)
             to_blue[column, row] = _threat_at(rule, red, blue, aspect_deg, angle_deg)
