@@ -103,7 +103,7 @@ def _ingredients(value: Any, seen: set[object]) -> Iterator[object]:
     if isinstance(value, numba.core.dispatcher.Dispatcher):
         yield sorted(value.targetoptions.items())
         value = value.py_func
-    if isinstance(value, FunctionType) and value.__module__.partition(".")[0] not in _LIBRARIES:
+    if isinstance(value, FunctionType) and (value.__module__ or "").partition(".")[0] not in _LIBRARIES:
         yield value.__qualname__
         if value not in seen:
             seen.add(value)

@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,8 @@ class ThreatModel:
         """The name to show. A user's model never gets the built-in's."""
         if isinstance(self.source, str):
             return self.source
-        name = getattr(self.source, "__name__", type(self.source).__name__)
+        named = self.source.func if isinstance(self.source, partial) else self.source
+        name = getattr(named, "__name__", type(named).__name__)
         return f"own {name}" if name == BUILT_IN else name
 
     @cached_property
@@ -55,6 +56,7 @@ class ThreatModel:
                 error = SettingError.unknown("threat model", found, known)
                 raise SettingError(f"{error} (name your own as file.py:name)")
             found = load_plugin(found, group=ENTRY_POINT_GROUP)
+        found = getattr(found, "py_func", found)  # numba's own copy would keep globals that have changed
         if isinstance(found, type) or not takes_arguments(found, 1):
             raise SettingError(f"threat model '{self.label}' must be a function of one pair")
         return found
@@ -70,6 +72,8 @@ class ThreatModel:
             value = call_guarded("", function, pair)
         except (SettingError, SolverError) as error:
             raise self.fault(str(error).strip(), pair, attacker, target) from error
+        if isinstance(value, np.ndarray) and not value.ndim:  # as np.where returns
+            value = value.item()
         if not (isinstance(value, float | numbers.Real | np.bool_) and 0 <= value <= 1):
             cause = f"returned {str(value)[:80] if isinstance(value, float) else repr(value)[:80]}"
             raise self.fault(f"{cause}, which is not a number from 0 to 1,", pair, attacker, target)
@@ -89,7 +93,11 @@ ThreatChoice = str | ThreatFunction | ThreatModel | None
 
 
 def find_threat_model(choice: ThreatChoice) -> ThreatModel:
-    """Return the model that ``choice`` stands for. This loads a plug-in, or refuses a bad one."""
+    """Return the model that ``choice`` stands for, with any plug-in loaded.
+
+    Raises:
+        SettingError: The name is unknown, cannot be loaded, or is not a function of one pair.
+    """
     model = choice if isinstance(choice, ThreatModel) else KONG if choice is None else ThreatModel(choice)
     if not model.built_in:
         model.function  # noqa: B018 - reading it loads and checks it
