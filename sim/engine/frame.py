@@ -101,6 +101,9 @@ class Frame:
 
     ``threat_model`` names what gave the threats. Under a user's own, ``threats`` keeps blue's to red and
     red's to blue, each with a row per attacker, so that a frame can be studied without that code.
+
+    A field that is declared here reaches recordings and the window. Give a new one a default, which is what
+    earlier recordings then get.
     """
 
     tick: int

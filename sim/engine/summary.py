@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sim.engine.frame import Event, EventKind, Frame, Outcome, Refusal
 from sim.scenario.model import OPPONENT, SideName
+from sim.threat.model import BUILT_IN
 
 _ENDINGS: dict[Outcome | None, str] = {
     "red_destroyed": "Red is destroyed",
@@ -36,6 +37,7 @@ class Summary:
     policy: str = "instant"
     red_policy: str = "instant"
     first_refusal: Refusal | None = None
+    threat_model: str = BUILT_IN
 
     @property
     def score(self) -> int:
@@ -78,6 +80,7 @@ class Summary:
             "infeasible_plans": self.infeasible_plans,
             "policy": self.policy,
             "red_policy": self.red_policy,
+            "threat_model": self.threat_model,
             "score": self.score,
             "blue_lost": self.blue_lost,
             **{f"{side}_kills": self.count("hit", side) for side in OPPONENT},
@@ -107,4 +110,4 @@ def summarise(frames: Iterable[Frame]) -> Summary:
     alive = last.blue.survivors, last.red.survivors
     lost, policies = len(last.blue) - last.blue.survivors, (last.policy, last.red_policy)
     end = last.tick, last.time_s, last.outcome
-    return Summary(*end, *alive, infeasible, tuple(events), lost, *policies, refusal)
+    return Summary(*end, *alive, infeasible, tuple(events), lost, *policies, refusal, last.threat_model)

@@ -21,7 +21,7 @@ from pydantic import ConfigDict
 
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
-from sim.recording.frames import from_record, to_record
+from sim.recording.frames import from_record, largest_matrices_bytes, to_record
 from sim.scenario.model import Scenario
 from sim.scenario.rules import MAX_TICKS
 from userfiles.atomic import replacing
@@ -29,9 +29,9 @@ from userfiles.documents import Document, build_model, format_version
 from userfiles.errors import Fault, InputError
 
 FORMAT = "skyalloc-recording"
-VERSION = 2
+VERSION = 3
 MAX_RECORD_BYTES = 16 * 2**20
-"""The most that one line may unpack to."""
+"""The most that one line may unpack to, besides the matrices that the scenario's fleets call for."""
 
 _END = b'{"end":true}\n'
 _CHUNK = 2**14
@@ -132,6 +132,7 @@ class Recording(Sequence[Frame]):
         header = self._read_header()
         self.scenario, self.seed = header.scenario, header.seed
         self._opening = Fleet.from_side(self.scenario.blue), Fleet.from_side(self.scenario.red)
+        self._most_bytes = MAX_RECORD_BYTES + largest_matrices_bytes(*self._opening)
         self._offsets = array("q")
         whole = self._index()
         if not self._offsets:
@@ -151,7 +152,7 @@ class Recording(Sequence[Frame]):
             return [self[each] for each in range(len(self))[index]]
         with self._lock:
             self._stream.seek(self._offsets[index])
-            line = _read_member(self._stream)
+            line = _read_member(self._stream, self._most_bytes)
         try:
             return from_record(line or b"", *self._opening)
         except ValueError:
@@ -170,7 +171,7 @@ class Recording(Sequence[Frame]):
 
     def _read_header(self) -> _Header:
         try:
-            data = json.loads(_read_member(self._stream) or b"")
+            data = json.loads(_read_member(self._stream, MAX_RECORD_BYTES) or b"")
         except (ValueError, RecursionError):
             data = None
         if not isinstance(data, dict) or data.get("format") != FORMAT:
@@ -187,7 +188,7 @@ class Recording(Sequence[Frame]):
         """Note where each whole frame starts, and return whether the end mark follows the last."""
         while len(self._offsets) <= MAX_TICKS + 1:
             offset = self._stream.tell()
-            line = _read_member(self._stream)
+            line = _read_member(self._stream, self._most_bytes)
             if line is None or not line.startswith(b'{"tick":'):
                 return line == _END
             self._offsets.append(offset)
@@ -217,15 +218,15 @@ def _member(line: bytes) -> bytes:
     return gzip.compress(line, compresslevel=4, mtime=0)
 
 
-def _read_member(stream: BinaryIO) -> bytes | None:
+def _read_member(stream: BinaryIO, most_bytes: int) -> bytes | None:
     """Unpack the member at the stream's position and step past it. None if it is not whole and sound."""
     unpacker = zlib.decompressobj(wbits=16 + zlib.MAX_WBITS)
     line = bytearray()
     try:
         while not unpacker.eof:
             chunk = stream.read(_CHUNK)
-            line += unpacker.decompress(chunk, MAX_RECORD_BYTES + 1 - len(line))
-            if not chunk or len(line) > MAX_RECORD_BYTES:
+            line += unpacker.decompress(chunk, most_bytes + 1 - len(line))
+            if not chunk or len(line) > most_bytes:
                 return None
     except zlib.error:
         return None

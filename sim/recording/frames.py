@@ -1,36 +1,60 @@
-"""A frame as plain JSON data, and back.
+"""A frame as plain JSON data, and back. The record has the fields that ``Frame`` declares.
 
-What the scenario fixes is left out, and so is the matrix of kill probabilities, which follows from the
-fleets and would be nine tenths of the file. A forecast matrix does not follow, and is kept. Timings are left
-out, so that one seed gives one file.
+What the scenario fixes is left out, and so is a plan's matrix of kill probabilities, which follows from the
+frame's threats. A forecast matrix does not follow, and is kept. Timings are left out, so that one seed gives
+one file.
 """
 
+import base64
+import operator
 from collections import Counter
-from dataclasses import replace
-from typing import Annotated, Any, TypeVar
+from collections.abc import Callable
+from dataclasses import MISSING, fields, replace
+from functools import cache, reduce
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
 
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 from sim.engine.fleet import Fleet
-from sim.engine.frame import Event, Frame, Intent, Matrix, Missile, Outcome, Refusal
-from sim.scenario.model import OPPONENT, Count, SideName, ThreatConstants, Title
+from sim.engine.frame import Event, Frame, Intent, Matrix, Missile, Refusal
+from sim.scenario.model import OPPONENT, Count, SideName, Title
 from sim.scenario.rules import MAX_FIGHTERS, MAX_MISSILES, MAX_TICKS
-from sim.threat.matrices import threat_matrix
+from sim.threat.matrices import threat_matrices
+from sim.threat.model import BUILT_IN
 from solvers.core.driver import Improvement
+from solvers.core.problem import Array
 
+_MOST_ITEMS = 4 * MAX_MISSILES
 _Item = TypeVar("_Item")
 _Each = Annotated[list[_Item], Field(max_length=MAX_FIGHTERS)]
 """An entry per fighter. Every list has a limit, or a false record could fill memory with its faults."""
-_Many = Annotated[tuple[_Item, ...], Field(max_length=4 * MAX_MISSILES)]
+_Many = Annotated[tuple[_Item, ...], Field(max_length=_MOST_ITEMS)]
 _Index = Annotated[int, Field(ge=HELD, le=MAX_FIGHTERS)]
 _Coordinate = Annotated[float, Field(ge=-1e10, le=1e10)]
 
 
 class _Record(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
+
+
+class _ArrayRecord(_Record):
+    """Exact, and far quicker to write than decimals: ``data`` is little-endian float64 in base64."""
+
+    shape: Annotated[list[Count], Field(max_length=2)]
+    data: str
+
+    def unpacked(self) -> Array:
+        array = np.frombuffer(base64.b64decode(self.data, validate=True), "<f8").reshape(self.shape)
+        if not np.isfinite(array).all():
+            raise ValueError("an array holds something that is not a number")
+        return array
+
+
+_PackedArray = Annotated[_ArrayRecord, AfterValidator(_ArrayRecord.unpacked)]
 
 
 class _FleetRecord(_Record):
@@ -53,81 +77,111 @@ class _PlanRecord(_Record):
     moves: int
     lower_bound: float | None
     history: _Many[tuple[int, float, float]]
-    forecast: _Each[_Each[float]] | None = None
+    forecast: _PackedArray | _Each[_Each[float]] | None = None  # version 2 has the lists
 
 
-class _FrameRecord(_Record):
-    tick: Annotated[int, Field(ge=0, le=MAX_TICKS)]
-    time_s: Annotated[float, Field(ge=0)]
-    blue: _FleetRecord
-    red: _FleetRecord
-    missiles: _Many[Missile]
-    events: _Many[Event]
-    threat: ThreatConstants
-    allocation: _PlanRecord
-    red_allocation: _PlanRecord | None
-    allocator: Title
-    preset: Title
-    outcome: Outcome | None
-    # Version 1 has none of the keys below.
-    policy: Title = "instant"
-    red_policy: Title = "instant"
-    matrix: Matrix = "instant"
-    red_matrix: Matrix = "instant"
-    intents: _Many[Intent] | None = None
-    refused: _Many[Refusal] = ()
-    expected_score: float | None = None
+_STORED_AS: dict[Any, Any] = {Fleet: _FleetRecord, Allocation: _PlanRecord, Array: _PackedArray, str: Title}
+
+
+def _stored_type(declared: Any) -> Any:
+    """Return the type in a record of a field that is ``declared`` so, with a limit on its size."""
+    origin, parts = get_origin(declared), get_args(declared)
+    if declared in _STORED_AS:
+        return _STORED_AS[declared]
+    if origin in (UnionType, Union):
+        return reduce(operator.or_, map(_stored_type, parts))
+    if origin is tuple and parts[-1] is ...:
+        return Annotated[origin[_stored_type(parts[0]), ...], Field(max_length=_MOST_ITEMS)]
+    if origin is tuple:
+        return origin[tuple(map(_stored_type, parts))]
+    if {origin, declared} & {list, dict, set, frozenset, tuple}:
+        raise TypeError(f"a record cannot limit the size of {declared}; declare it as tuple[item, ...]")
+    return declared
+
+
+@cache
+def _record_of(kind: type[Frame]) -> type[_Record]:
+    """Return the model of a record. A field with a default may be missing, as it is in earlier versions."""
+    declared = get_type_hints(kind)
+    stored: dict[str, Any] = {
+        each.name: (_stored_type(declared[each.name]), ... if each.default is MISSING else each.default)
+        for each in fields(kind)
+    }
+    return create_model("FrameRecord", __base__=_Record, **stored)
+
+
+def largest_matrices_bytes(blue: Fleet, red: Fleet) -> int:
+    """Return the most that a record's matrices take: each side's threats and forecast, 11 bytes a pair."""
+    return 4 * 11 * len(blue) * len(red)
 
 
 def to_record(frame: Frame) -> dict[str, Any]:
     """Return the data from which ``from_record`` rebuilds the frame."""
     red_plan = frame.red_allocation
-    return {
-        "tick": frame.tick,
-        "time_s": frame.time_s,
-        "blue": _fleet_record(frame.blue),
-        "red": _fleet_record(frame.red),
-        "missiles": frame.missiles,
-        "events": frame.events,
-        "threat": frame.threat.model_dump(),
+    return {each.name: _plain(getattr(frame, each.name)) for each in fields(frame)} | {
         "allocation": _plan_record(frame.allocation, frame.matrix, frame.blue, frame.red),
         "red_allocation": red_plan and _plan_record(red_plan, frame.red_matrix, frame.red, frame.blue),
-        "allocator": _title(frame.allocator),
-        "preset": frame.preset,
-        "outcome": frame.outcome,
-        "policy": _title(frame.policy),
-        "red_policy": _title(frame.red_policy),
-        "matrix": frame.matrix,
-        "red_matrix": frame.red_matrix,
-        "intents": frame.intents,
-        "refused": frame.refused[:MAX_MISSILES],
-        "expected_score": frame.expected_score,
     }
 
 
-def from_record(text: bytes, blue: Fleet, red: Fleet) -> Frame:
-    """Rebuild a frame from JSON and the opening fleets. Data that does not fit them raises ValueError."""
-    record = _FrameRecord.model_validate_json(text)
+def from_record(text: bytes, blue: Fleet, red: Fleet, kind: type[Frame] = Frame) -> Frame:
+    """Rebuild a frame, without running any threat model but Kong's.
+
+    Args:
+        text: What ``to_record`` returned, as JSON.
+        blue: Blue's opening fleet.
+        red: Red's opening fleet.
+        kind: The class of the frame.
+
+    Raises:
+        ValueError: The data is no record, or does not fit the fleets.
+    """
+    record: Any = _record_of(kind).model_validate_json(text)
     blue, red = _fleet(record.blue, blue), _fleet(record.red, red)
-    ids: dict[SideName, set[str]] = {"blue": set(blue.ids), "red": set(red.ids)}
-    shots: list[Missile | Event | Refusal] = [*record.missiles, *record.events, *record.refused]
-    if any(
-        shot.shooter not in ids[shot.side] or shot.target not in ids[OPPONENT[shot.side]] for shot in shots
-    ) or any(it.shooter not in ids["blue"] or it.target not in ids["red"] for it in record.intents or ()):
-        raise ValueError("a missile names an unknown fighter")
-    red_plan, allocation = record.red_allocation, _allocation(record.allocation, blue, red, record.threat)
+    _check(record, blue, red)
+    threats = cache(lambda: record.threats or threat_matrices(blue, red, record.threat))
+    allocation, red_plan = (
+        _allocation(record.allocation, blue, red, lambda: threats()[0]),
+        record.red_allocation,
+    )
     rebuilt: dict[str, Any] = {
         "blue": blue,
         "red": red,
         "allocation": allocation,
-        "intents": _unfired(allocation, record.events) if record.intents is None else record.intents,
-        "red_allocation": None if red_plan is None else _allocation(red_plan, red, blue, record.threat),
+        "red_allocation": red_plan and _allocation(red_plan, red, blue, lambda: threats()[1]),
     }
-    return Frame(**dict(record) | rebuilt)
+    if "intents" not in record.model_fields_set:
+        rebuilt["intents"] = _unfired(allocation, record.events)
+    return kind(**dict(record) | rebuilt)
 
 
-def _title(name: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in name[-200:])
+def _check(record: Any, blue: Fleet, red: Fleet) -> None:
+    if not (0 <= record.tick <= MAX_TICKS and record.time_s >= 0):
+        raise ValueError("the time is out of range")
+    ids: dict[SideName, set[str]] = {"blue": set(blue.ids), "red": set(red.ids)}
+    shots: list[Missile | Event | Refusal] = [*record.missiles, *record.events, *record.refused]
+    if any(
+        shot.shooter not in ids[shot.side] or shot.target not in ids[OPPONENT[shot.side]] for shot in shots
+    ) or any(it.shooter not in ids["blue"] or it.target not in ids["red"] for it in record.intents):
+        raise ValueError("a missile names an unknown fighter")
+    threats = record.threats or ()
+    shapes = [] if record.threat_model == BUILT_IN else [(len(blue), len(red)), (len(red), len(blue))]
+    if [each.shape for each in threats] != shapes or any(((each < 0) | (each > 1)).any() for each in threats):
+        raise ValueError("the threats do not fit the fleets and the threat model")
+
+
+def _plain(value: Any) -> Any:
+    """Return a field's value as JSON data, within the limits of ``_stored_type``."""
+    if isinstance(value, str):
+        name = value[-200:]
+        return name if name.isprintable() else "".join(each if each.isprintable() else " " for each in name)
+    if type(value) is tuple:  # a named tuple, such as a missile, is plain already
+        return tuple([item if hasattr(item, "_fields") else _plain(item) for item in value[:_MOST_ITEMS]])
+    if isinstance(value, np.ndarray):
+        return {"shape": value.shape, "data": base64.b64encode(np.asarray(value, "<f8").tobytes()).decode()}
+    if isinstance(value, Fleet):
+        return {key: getattr(value, key).tolist() for key in _FleetRecord.model_fields}
+    return value.model_dump() if isinstance(value, BaseModel) else value
 
 
 def _unfired(allocation: Allocation, events: tuple[Event, ...]) -> tuple[Intent, ...]:
@@ -135,10 +189,6 @@ def _unfired(allocation: Allocation, events: tuple[Event, ...]) -> tuple[Intent,
     planned = Counter(allocation.problem.pairs(allocation.plan))
     planned -= Counter((event.shooter, event.target) for event in events if event.kind == "launch")
     return tuple(Intent(*pair, "planned", "not yet launched", None) for pair in planned.elements())
-
-
-def _fleet_record(fleet: Fleet) -> dict[str, Any]:
-    return {key: getattr(fleet, key).tolist() for key in _FleetRecord.model_fields}
 
 
 def _fleet(record: _FleetRecord, opening: Fleet) -> Fleet:
@@ -157,7 +207,7 @@ def _plan_record(allocation: Allocation, matrix: Matrix, own: Fleet, enemy: Flee
         **{key: getattr(problem, key).tolist() for key in ("value", "stock", "min_shots", "max_shots")},
         "salvo": None if problem.salvo is None else int(problem.salvo),
         "plan": allocation.plan.tolist(),
-        **({"forecast": problem.kill_probability.tolist()} if matrix == "forecast" else {}),
+        **({"forecast": _plain(problem.kill_probability)} if matrix == "forecast" else {}),
         "evaluations": int(allocation.evaluations),
         "moves": int(allocation.moves),
         "lower_bound": allocation.lower_bound,
@@ -169,7 +219,7 @@ def _plan_record(allocation: Allocation, matrix: Matrix, own: Fleet, enemy: Flee
     }
 
 
-def _allocation(record: _PlanRecord, own: Fleet, enemy: Fleet, threat: ThreatConstants) -> Allocation:
+def _allocation(record: _PlanRecord, own: Fleet, enemy: Fleet, threats: Callable[[], Array]) -> Allocation:
     if (
         max(record.shooters, default=0) >= len(own)
         or max(record.targets, default=0) >= len(enemy)
@@ -180,7 +230,7 @@ def _allocation(record: _PlanRecord, own: Fleet, enemy: Fleet, threat: ThreatCon
     ):
         raise ValueError("a plan does not fit the fleets")
     if record.forecast is None:
-        kill_probability = threat_matrix(own, enemy, threat)[record.shooters][:, record.targets]
+        kill_probability = threats()[record.shooters][:, record.targets]
     else:
         kill_probability = np.reshape(record.forecast, (len(record.shooters), len(record.targets)))
     problem = AllocationProblem.build(
