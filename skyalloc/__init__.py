@@ -17,6 +17,7 @@ from sim.recording import Recorder, open_recording
 from sim.scenario.file import load_scenario, save_scenario
 from sim.scenario.generate import generate_scenario
 from sim.scenario.model import Scenario
+from sim.threat.pair import ThreatPair
 from skyalloc.api import allocate, score, simulate
 from skyalloc.dataframes import to_pandas
 from skyalloc.notebook import add_displays
@@ -79,6 +80,7 @@ __all__ = [
     "SolverError",
     "Summary",
     "Task",
+    "ThreatPair",
     "Threats",
     "TradeOff",
     "allocate",

@@ -15,6 +15,7 @@ from sim.policies.names import find_policy
 from sim.policies.protocol import Policy
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
+from sim.threat.model import ThreatChoice
 from skyalloc.plans import PlanLike, as_plan
 from skyalloc.sources import Source, load_problem, load_source
 from solvers.core.driver import whole
@@ -37,20 +38,22 @@ def allocate(
     bound: bool = True,
     stages: int | None = None,
     progress: Callable[[Allocation], None] | None = None,
+    threat_model: ThreatChoice = None,
     **table: Unpack[TableOptions],
 ) -> Allocation:
     """Plan once, and return the plan with its lower bound and gap.
 
     ``source`` is a scenario (taken at its opening position), an ``AllocationProblem``, an array or a
-    DataFrame, the path of a scenario, instance or matrix, or a bundled name. ``table``, such as ``values``,
-    is passed to ``load_problem``. What is not given comes from the scenario, or else is tuned ADCQGA with a
-    default budget. ``time_limit`` covers the search and the bound, and ``bound=False`` skips the bound.
-    ``progress`` is called with each best plan so far.
+    DataFrame, the path of a scenario, instance or matrix, or a bundled name. ``threat_model`` and ``table``,
+    such as ``values``, are passed to ``load_problem``. What is not given comes from the scenario, or else is
+    tuned ADCQGA with a default budget. ``time_limit`` covers the search and the bound, and ``bound=False``
+    skips the bound. ``progress`` is called with each best plan so far.
 
     ``stages`` solves that many salvos exactly, each result seen before the next. The plan is then the first
     salvo, and the objective is what survives them all.
     """
     loaded = load_source(source, **table)
+    problem = load_problem(loaded, threat_model=threat_model)
     search = {
         "allocator but exact": None if allocator == "exact" else allocator,
         "preset": preset,
@@ -62,28 +65,37 @@ def allocate(
     if stages is not None and not asked:
         from allocation.staged import solve_staged
 
-        return solve_staged(load_problem(loaded), stages)
+        return solve_staged(problem, stages)
     if stages not in (None, 1):  # one salvo is the ordinary problem, which any allocator may try
         raise SettingError(f"stages are solved exactly, so they take no {' and no '.join(asked)}")
     chosen = choose_allocator(loaded, allocator, preset, evaluations, time_limit, settings)
     if not bound:
-        return chosen.solve(load_problem(loaded), whole("seed", seed), progress=progress)
+        return chosen.solve(problem, whole("seed", seed), progress=progress)
     from skyalloc.bounded_search import search_with_bound
 
-    return search_with_bound(chosen, load_problem(loaded), whole("seed", seed), progress)
+    return search_with_bound(chosen, problem, whole("seed", seed), progress)
 
 
-def score(source: Source, plan: PlanLike, *, bound: bool = True, **table: Unpack[TableOptions]) -> Allocation:
+def score(
+    source: Source,
+    plan: PlanLike,
+    *,
+    bound: bool = True,
+    threat_model: ThreatChoice = None,
+    **table: Unpack[TableOptions],
+) -> Allocation:
     """Score a plan of your own for the problem in ``source``, and check its limits.
 
     ``plan`` is a file, (shooter, target) names, a mapping from shooter to targets, a DataFrame, an earlier
     result, a target index for each missile, or a (shooters, targets) array of missile counts. If a scenario
     sets ``stages``, it is the first salvo, and the later one is the best for what is seen.
+    ``threat_model`` and ``table`` are passed to ``load_problem``.
     """
     from allocation.practice import score_plan
 
     loaded = load_source(source, **table)
-    problem, stages = load_problem(loaded), loaded.stages if isinstance(loaded, Scenario) else 1
+    problem = load_problem(loaded, threat_model=threat_model)
+    stages = loaded.stages if isinstance(loaded, Scenario) else 1
     return score_plan(problem, as_plan(plan, problem), stages, bound=bound)
 
 
@@ -97,16 +109,18 @@ def simulate(
     settings: Mapping[str, object] | None = None,
     policy: Policy | None = None,
     red_policy: Policy | None = None,
+    threat_model: ThreatChoice = None,
 ) -> Engagement:
     """Return an iterator of the engagement's frames.
 
     A policy chooses a side's targets and moments of launch: a name, a function or a class. The allocator
-    solves blue's matrices. What is not given comes from the scenario.
+    solves blue's matrices. What is not given comes from the scenario. ``threat_model`` is a function of one
+    ``ThreatPair``, or its name as ``file.py:name``, and takes the place of Kong's for both sides.
     """
     loaded = as_scenario(scenario)
     chosen = choose_allocator(loaded, allocator, preset, evaluations, None, settings)
     check_policies(policy, red_policy)
-    return Engagement(loaded, chosen, whole("seed", seed), policy, red_policy)
+    return Engagement(loaded, chosen, whole("seed", seed), policy, red_policy, threat_model)
 
 
 def as_scenario(source: object) -> Scenario:

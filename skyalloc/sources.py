@@ -15,6 +15,7 @@ from allocation.problem import AllocationProblem
 from sim.engine.problem import opening_problem
 from sim.scenario.file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path
 from sim.scenario.model import Scenario
+from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
 from userfiles.data_files import TABLE_ENDINGS, read_data
 from userfiles.errors import Fault, InputError
 from userfiles.text import read_text
@@ -57,22 +58,40 @@ def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | All
     )
 
 
-def load_problem(source: Source, **table: Unpack[TableOptions]) -> AllocationProblem:
-    """Return the problem in a file, a bundled scenario, a DataFrame, an array, a list or a mapping.
+def load_problem(
+    source: Source, *, threat_model: ThreatChoice = None, **table: Unpack[TableOptions]
+) -> AllocationProblem:
+    """Return the problem in a source. That of a scenario is blue's, at the opening positions.
 
-    That of a scenario is blue's, at the opening positions. For a matrix, ``values`` and ``stock`` are each
-    a file, a label in the source, or the numbers. ``sheet``, ``rows``, ``header``, ``index``, ``percent``,
-    ``survival``, ``blank``, ``skip`` and ``keep`` settle what the source leaves open: see docs/matrices.md.
+    Args:
+        source: A file, a bundled scenario's name, a scenario, a DataFrame, an array, a list or a mapping.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's.
+        **table: For a matrix, ``values`` and ``stock`` are each a file, a label in the source, or the
+            numbers. ``sheet``, ``rows``, ``header``, ``index``, ``percent``, ``survival``, ``blank``,
+            ``skip`` and ``keep`` settle what the source leaves open: see docs/matrices.md.
+
+    Raises:
+        InputError: The source is faulty, or is a matrix and comes with a threat model.
+        SettingError: The threat model cannot be loaded.
+        SolverError: The threat model failed on a pair.
     """
     loaded = load_source(source, **table)
-    if not isinstance(loaded, Scenario):
-        return loaded
-    return replace(opening_problem(loaded), origin=_scenario_origin(loaded))
+    if isinstance(loaded, Scenario):
+        model = find_threat_model(threat_model)
+        return replace(opening_problem(loaded, model), origin=scenario_origin(loaded, model))
+    if threat_model is not None:
+        raise InputError(
+            "--threat-model goes only with a scenario: a matrix has its kill probabilities already"
+        )
+    return loaded
 
 
-def describe(source: Scenario | AllocationProblem) -> str:
-    """Say in one line what was read: the shooters, missiles and targets, and where the values came from."""
-    problem = load_problem(source)
+def describe(source: Scenario | AllocationProblem, *, threat_model: ThreatChoice = None) -> str:
+    """Say in one line what was read: the shooters, missiles and targets, and where the values came from.
+
+    The arguments and errors are those of ``load_problem``.
+    """
+    problem = load_problem(source, threat_model=threat_model)
     shooters, targets = _listed(problem.shooters, "shooter"), _listed(problem.targets, "target")
     text = f"Read {shooters}, {counted(int(problem.stock.sum()), 'missile')}, {targets}"
     text += f" from {problem.origin}" if problem.origin else ""
@@ -88,8 +107,10 @@ def is_scenario_file(path: str | Path) -> bool:
         return False
 
 
-def _scenario_origin(scenario: Scenario) -> str:
-    return f"the scenario '{scenario.name}'; values from each target's threat to blue"
+def scenario_origin(scenario: Scenario, model: ThreatModel) -> str:
+    """Return the words that say where the numbers of a scenario's problem came from."""
+    under = "" if model.built_in else f", under the threat model '{model.label}'"
+    return f"the scenario '{scenario.name}'; values from each target's threat to blue{under}"
 
 
 def _listed(names: tuple[str, ...], noun: str) -> str:

@@ -6,7 +6,8 @@ from pathlib import Path
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
 from sim.scenario.model import Scenario
-from sim.threat.matrices import threat_matrix
+from sim.threat.matrices import frame_threats, threat_matrices
+from sim.threat.model import BUILT_IN, ThreatChoice, find_threat_model
 from skyalloc.api import as_scenario
 from solvers.core.problem import Array
 
@@ -19,21 +20,34 @@ class Threats:
     red: tuple[str, ...]
     blue_to_red: Array
     red_to_blue: Array
+    threat_model: str = BUILT_IN
 
 
-def threats(source: Scenario | Frame | str | Path) -> Threats:
-    """Return each fighter's threat to each opponent: at a scenario's opening, or among a frame's living."""
+def threats(source: Scenario | Frame | str | Path, *, threat_model: ThreatChoice = None) -> Threats:
+    """Return each fighter's threat to each opponent: at a scenario's opening, or among a frame's living.
+
+    Args:
+        source: A scenario, its path or bundled name, or a frame.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's for
+            a scenario. For a frame it is the model that was played, whose code is not needed.
+
+    Raises:
+        InputError: The source is no sound scenario.
+        SettingError: The threat model cannot be loaded.
+        SolverError: The threat model failed on a pair.
+    """
     if isinstance(source, Frame):
         blue, red = source.blue, source.red
     else:
         source = as_scenario(source)
         blue, red = Fleet.from_side(source.blue), Fleet.from_side(source.red)
-    return Threats(
-        _living(blue),
-        _living(red),
-        threat_matrix(blue, red, source.threat)[blue.alive][:, red.alive],
-        threat_matrix(red, blue, source.threat)[red.alive][:, blue.alive],
-    )
+    if isinstance(source, Frame) and threat_model is None:
+        (to_red, to_blue), label = frame_threats(source), source.threat_model
+    else:
+        model = find_threat_model(threat_model)
+        (to_red, to_blue), label = threat_matrices(blue, red, source.threat, model), model.label
+    among_living = to_red[blue.alive][:, red.alive], to_blue[red.alive][:, blue.alive]
+    return Threats(_living(blue), _living(red), *among_living, label)
 
 
 def _living(fleet: Fleet) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Unpack
 
 from allocation.formats.options import TableOptions
@@ -11,7 +11,8 @@ from allocation.result import Allocation
 from sim.engine.engagement import Engagement
 from sim.engine.problem import frame_problem
 from sim.scenario.model import Scenario
-from skyalloc.sources import Source, load_problem, load_source
+from sim.threat.model import ThreatChoice
+from skyalloc.sources import Source, load_problem, load_source, scenario_origin
 from solvers.core.driver import check_budget, whole
 from userfiles.errors import InputError
 
@@ -76,13 +77,14 @@ def tradeoff(
     evaluations: int | None = None,
     settings: Mapping[str, object] | None = None,
     progress: Callable[[TradeOff], None] | None = None,
+    threat_model: ThreatChoice = None,
     **table: Unpack[TableOptions],
 ) -> TradeOff:
     """Return the least threat left for each number of missiles spent.
 
     A scenario is played up to ``at`` seconds first. With ``every``, the front is followed at that interval,
     up to ``at`` or the end. ``time_limit`` is the exact solver's, for each salvo. ``progress`` is called
-    with the result so far.
+    with the result so far. ``threat_model`` and ``table`` are as for ``load_problem``.
     """
     from allocation.fronts import trace_fronts
     from allocation.tradeoff import TradeOffTracker
@@ -101,27 +103,32 @@ def tradeoff(
         if progress is not None:
             progress(TradeOff(time_s, fronts, earlier))
 
-    for time_s, problem in _problems(load_source(source, **table), seed, at, every):
+    for time_s, problem in _problems(load_source(source, **table), seed, at, every, threat_model):
         *_, fronts = trace_fronts(problem, tracker, exact=exact, time_limit=time_limit, progress=report)
         earlier = TradeOff(time_s, fronts, earlier).moments
     return earlier[-1]
 
 
 def _problems(
-    source: Scenario | AllocationProblem, seed: int, at: float | None, every: float | None
+    source: Scenario | AllocationProblem,
+    seed: int,
+    at: float | None,
+    every: float | None,
+    threat_model: ThreatChoice,
 ) -> Iterator[tuple[float, AllocationProblem]]:
     """Yield blue's problem at ``at``, or at every interval up to it or to the end."""
     if at is None and every is None:
-        yield 0.0, load_problem(source)
+        yield 0.0, load_problem(source, threat_model=threat_model)
         return
     if not isinstance(source, Scenario):
         raise InputError("only a scenario moves, so --at, --follow and --every need one")
-    due = 0.0
-    for frame in Engagement(source, seed=seed):
+    due, engagement = 0.0, Engagement(source, seed=seed, threat_model=threat_model)
+    origin = scenario_origin(source, engagement.threat_model)
+    for frame in engagement:
         now = frame.time_s + _CLOCK_SLACK_S
         arrived = at is not None and now >= at
         if arrived or frame.finished or (every is not None and now >= due):
-            yield frame.time_s, frame_problem(frame, source.limits)
+            yield frame.time_s, replace(frame_problem(frame, source.limits), origin=origin)
             due = (now // every + 1) * every if every else 0.0
         if arrived:
             return

@@ -20,6 +20,14 @@ AllocatorName = Annotated[
         "--allocator", help="A name from 'skyalloc list', or your own as file.py:name or module:name."
     ),
 ]
+ThreatModelName = Annotated[
+    str | None,
+    typer.Option(
+        "--threat-model",
+        metavar="FILE.py:NAME",
+        help="Your own threat model, in place of Kong's, for a scenario.",
+    ),
+]
 Preset = Annotated[
     str | None, typer.Option(help="'tuned' (the default), or 'paper' for the method as printed.")
 ]

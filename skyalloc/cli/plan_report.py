@@ -6,8 +6,8 @@ from skyalloc.sources import describe
 from skyalloc.wording import plan_facts, plan_title, stages_of, target_rows
 
 
-def plan_json(found: Allocation) -> dict[str, object]:
-    """Return the plan and its scores as plain data."""
+def plan_json(found: Allocation, threat_model: str | None = None) -> dict[str, object]:
+    """Return the plan and its scores as plain data, with the name of any threat model that was given."""
     return {
         "objective": found.objective,
         "feasible": found.feasible,
@@ -18,6 +18,7 @@ def plan_json(found: Allocation) -> dict[str, object]:
         "proven_optimal": found.proven_optimal,
         "stages": stages_of(found),
         "read": describe(found.problem),
+        "threat_model": threat_model,
     }
 
 

@@ -2,6 +2,7 @@
 
 from sim.engine.summary import Summary
 from sim.scenario.model import Scenario
+from sim.threat.model import BUILT_IN
 from skyalloc.cli.output import print_table
 from skyalloc.sources import describe
 from skyalloc.wording import closing_lines, side_rows
@@ -9,7 +10,9 @@ from skyalloc.wording import closing_lines, side_rows
 
 def print_summary(scenario: Scenario, summary: Summary, *, events: bool) -> None:
     """Print what was read, the events if asked, and the end, with luck set apart from decisions."""
-    print(f"{describe(scenario)}\n")
+    # Only the model's name is used, since a recording must never run the code that it names.
+    under = "" if summary.threat_model == BUILT_IN else f", under the threat model '{summary.threat_model}'"
+    print(f"{describe(scenario)}{under}\n")
     for event in summary.events if events else ():
         print(f"{event.time_s:7g} s  {event}")
     print(f"{scenario.name}: {summary.ending} after {summary.time_s:g} s ({summary.ticks} ticks).\n")

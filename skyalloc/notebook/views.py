@@ -9,6 +9,7 @@ from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
 from sim.engine.summary import Summary
 from sim.scenario.model import Scenario
+from sim.threat.model import BUILT_IN
 from skyalloc.dataframes import columns
 from skyalloc.notebook.html import lines, page, shaded_matrix, table
 from skyalloc.notebook.map import draw_map
@@ -63,8 +64,9 @@ def _plan(found: Allocation) -> str:
 
 @view.register
 def _threats(found: Threats) -> str:
-    outgoing = page("Blue to red", shaded_matrix(found.blue_to_red, found.blue, found.red))
-    return outgoing + page("Red to blue", shaded_matrix(found.red_to_blue, found.red, found.blue))
+    under = "" if found.threat_model == BUILT_IN else f", under the threat model '{found.threat_model}'"
+    outgoing = page("Blue to red" + under, shaded_matrix(found.blue_to_red, found.blue, found.red))
+    return outgoing + page("Red to blue" + under, shaded_matrix(found.red_to_blue, found.red, found.blue))
 
 
 @view.register

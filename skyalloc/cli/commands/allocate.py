@@ -33,6 +33,7 @@ def command(
         typer.Option(min=1, help="Solve this many salvos exactly, each result seen before the next."),
     ] = None,
     as_json: options.Json = False,
+    threat_model: options.ThreatModelName = None,
     *,
     table: TableOptions,
 ) -> None:
@@ -58,23 +59,26 @@ def command(
                 bound=bound,
                 stages=stages,
                 progress=keep,
+                threat_model=threat_model,
                 **table,
             )
     except KeyboardInterrupt:
         if latest is not None:
             if not latest.evaluations and allocator != "exact":
                 note("The allocator had not started yet, so this is the greedy plan.")
-            _report(latest, seed, as_json=as_json, interrupted=True)
+            _report(latest, seed, threat_model, as_json=as_json, interrupted=True)
         raise
-    _report(found, seed, as_json=as_json, interrupted=False)
+    _report(found, seed, threat_model, as_json=as_json, interrupted=False)
     if not found.feasible:
         raise typer.Exit(1)
 
 
-def _report(found: Allocation, seed: int, *, as_json: bool, interrupted: bool) -> None:
+def _report(
+    found: Allocation, seed: int, threat_model: str | None, *, as_json: bool, interrupted: bool
+) -> None:
     if as_json:
         work = {"evaluations": found.evaluations, "moves": found.moves, "seconds": found.seconds}
-        print_json(plan_json(found) | work | {"seed": seed, "interrupted": interrupted})
+        print_json(plan_json(found, threat_model) | work | {"seed": seed, "interrupted": interrupted})
         return
     print_plan(found)
     local = f" and {found.moves:,} local moves" if found.moves else ""

@@ -7,7 +7,7 @@ import typer
 from allocation.formats.options import TableOptions
 from allocation.result import Allocation, format_gap, relative_gap
 from skyalloc.cli import options
-from skyalloc.cli.output import console, note, print_json, print_table
+from skyalloc.cli.output import chatter_to_stderr, console, note, print_json, print_table
 from skyalloc.cli.progress import progress_line
 from skyalloc.cli.table_flags import with_table_flags
 from skyalloc.dataframes import columns
@@ -39,6 +39,7 @@ def command(
     evaluations: options.Evaluations = None,
     changes: options.Set = None,
     as_json: options.Json = False,
+    threat_model: options.ThreatModelName = None,
     *,
     table: TableOptions,
 ) -> None:
@@ -64,7 +65,7 @@ def command(
         if as_json:
             head = {"preset": preset, "seed": seed, "read": read, "interrupted": interrupted}
             followed = {} if every is None else {"moments": [_report(each, pick) for each in found.moments]}
-            print_json({**head, **_report(found, pick), **followed})
+            print_json({**head, "threat_model": threat_model, **_report(found, pick), **followed})
             return
         print(read)
         if every is not None:
@@ -75,7 +76,7 @@ def command(
             _print_plan(found.within(pick), pick)
 
     try:
-        with progress_line("Tracing the trade-off") as line:
+        with progress_line("Tracing the trade-off") as line, chatter_to_stderr():
             found = tradeoff(
                 file,
                 at=at,
@@ -87,6 +88,7 @@ def command(
                 evaluations=evaluations,
                 settings=options.parse_settings(changes),
                 progress=keep,
+                threat_model=threat_model,
                 **table,
             )
     except KeyboardInterrupt:
