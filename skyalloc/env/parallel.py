@@ -1,0 +1,78 @@
+"""The PettingZoo environment, in which agents play both sides."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import seeding
+from numpy.typing import ArrayLike, NDArray
+from pettingzoo import ParallelEnv
+
+from sim.engine.frame import Event
+from sim.engine.state import SIDES
+from skyalloc.env.environment import SkyallocEnv, outcome_for
+from skyalloc.env.games import Games, Setup
+from solvers.core.errors import SettingError
+
+ByAgent = dict[str, Any]
+
+
+class SkyallocParallelEnv(ParallelEnv):
+    """``blue`` and ``red`` act at once, each as blue does in ``SkyallocEnv``. Their rewards sum to 0."""
+
+    metadata = SkyallocEnv.metadata | {"name": "skyalloc_v0"}
+
+    def __init__(self, setup: Setup) -> None:
+        if setup.red_policy is not None:
+            raise SettingError("red is an agent here, so it takes no red_policy")
+        self._games = games = Games(setup, two_sided=True)
+        self.scenario, self.render_mode = games.scenario, setup.render_mode
+        self.possible_agents: list[str] = list(SIDES)
+        self.agents: list[str] = []
+        self.observation_spaces = dict(zip(SIDES, games.observation_spaces, strict=True))
+        self.action_spaces = {
+            agent: spaces.MultiDiscrete(games.actions[side].sizes) for side, agent in enumerate(SIDES)
+        }
+        self.np_random = seeding.np_random()[0]
+
+    def observation_space(self, agent: str) -> spaces.Space[Any]:
+        """Return the space of an agent's observations, in which ``own`` is its side."""
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> spaces.Space[Any]:
+        """Return the space of an agent's actions, with an entry for each missile that it starts with."""
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[ByAgent, ByAgent]:
+        """Start at tick 0, and return the observations and infos."""
+        if seed is not None:
+            self.np_random = seeding.np_random(seed)[0]
+        self._games.begin(0, seed, self.np_random)
+        self.scenario, self.agents = self._games.episodes[0].scenario, list(SIDES)
+        observations, _, _, infos = self._outcomes(())
+        return observations, infos
+
+    def step(self, actions: Mapping[str, ArrayLike]) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+        """Play an action of each agent. Both stay until the engagement ends, and neither is truncated."""
+        games = self._games
+        if games.tallies["ended"].item():
+            raise ResetNeeded("call reset to start an engagement")
+        if set(actions) != set(SIDES):
+            raise SettingError(f"give an action for 'blue' and one for 'red', not for {list(actions)}")
+        blue, red = (games.actions[side].checked(actions[agent])[None] for side, agent in enumerate(SIDES))
+        observations, rewards, ended, infos = self._outcomes(games.step(blue, red).get(0, ()))
+        if ended["blue"]:
+            self.agents = []
+        return observations, rewards, ended, dict.fromkeys(SIDES, False), infos
+
+    def render(self) -> NDArray[np.uint8] | None:
+        """Return the map as the window draws it, if ``render_mode`` is ``rgb_array``."""
+        return self._games.picture()
+
+    def _outcomes(self, events: tuple[Event, ...]) -> list[ByAgent]:
+        by_side = [outcome_for(self._games, side, events) for side in range(len(SIDES))]
+        return [dict(zip(SIDES, parts, strict=True)) for parts in zip(*by_side, strict=True)]
