@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-_OUR_PACKAGES = ("skyalloc", "sim", "allocation", "solvers", "userfiles", "scenarios", "assets")
+OUR_PACKAGES = ("skyalloc", "sim", "allocation", "solvers", "userfiles", "scenarios", "assets")
 
 
 class PluginFiles(NamedTuple):
@@ -19,6 +19,11 @@ class PluginFiles(NamedTuple):
     folder: str
     entry: str
     sources: dict[str, bytes]
+
+    @property
+    def path(self) -> str:
+        """Where the plug-in's own file was found."""
+        return str(Path(self.folder, self.entry))
 
     def sha256(self) -> str:
         """Return the hash of the plug-in's file, followed by each other file's path and content."""
@@ -50,7 +55,7 @@ class PluginFiles(NamedTuple):
         # A plug-in named after a library means the library, and a bare folder may hold only data.
         if path == self.entry or not path.endswith(".py"):
             return origin_of(top) is None or is_importable(top, self.folder)
-        if top in _OUR_PACKAGES:  # a user's solvers.py is theirs, and solvers/ in a checkout is ours
+        if top in OUR_PACKAGES:  # a user's solvers.py is theirs, and solvers/ in a checkout is ours
             return self.locate(module) is not None and self.locate("skyalloc.api") is None
         return True
 
@@ -111,7 +116,7 @@ def _module_file(module: str, folder: Path) -> str:
     if (
         "/" in path
         and origin_of(parts[0])
-        and (parts[0] in _OUR_PACKAGES or not is_importable(module, str(folder)))
+        and (parts[0] in OUR_PACKAGES or not is_importable(module, str(folder)))
     ):
         return ""
     return path if path.endswith(".py") else ""

@@ -1,5 +1,6 @@
 """Take a study from start to end: prepare it, open its folder, make the runs that it lacks, and report."""
 
+import logging
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
@@ -9,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 from allocation.formats.options import TableOptions, checked
 from skyalloc.batch.read.arguments import build_study
 from skyalloc.batch.read.study_model import Study
-from skyalloc.batch.report.output_kinds import refuse_other_files
+from skyalloc.batch.report.output_kinds import move_outputs, refuse_other_files
+from skyalloc.batch.run.changed_files import discard_outdated
 from skyalloc.batch.run.preparation import prepare_study
 from skyalloc.batch.run.runner import Advance, complete
 from skyalloc.batch.store.folder import Folder, open_folder, read_design
@@ -31,6 +33,7 @@ def run_batch(
     *,
     allocators: Any = None,
     policies: Any = None,
+    threat_models: Any = None,
     seeds: int | None = None,
     first_seed: int | None = None,
     kind: str | None = None,
@@ -48,21 +51,39 @@ def run_batch(
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
+    fresh: bool = False,
     progress: Advance = _ignore,
     notify: Callable[[str], None] = _ignore,
     **table: Unpack[TableOptions],
 ) -> "BatchResult":
     """Compare allocators or policies over instances and seeds, as ``skyalloc batch`` does with its flags.
 
-    ``source`` is a study's file, bundled name or dict, or the instances: a file, folder, name, scenario,
-    problem or array, a list of those, or a dict of objects by name. An allocator or a policy is a
-    name, a study's entry as a dict, or the function or class itself. Each run is stored in ``out``, by
-    default a folder under ``results``, and the same call resumes. ``progress(stage, done, total)`` is called
-    after each run, and ``notify(line)`` with news such as a wait for a worker.
+    The keywords that are not listed here are the flags of the same name, with ``settings`` for ``--set``.
+
+    Args:
+        source: A study's file, bundled name or dict, or the instances: a file, folder, name, scenario,
+            problem or array, a list of those, or a dict of objects by name.
+        allocators: One or a list. Each is a name, a study's entry as a dict, or the function or class itself.
+        policies: Blue's policies, given in the same way.
+        threat_models: Given in the same way. Each scenario is played or solved under each, and ``kong`` is
+            the built-in one.
+        out: Where each run is stored, by default a folder under ``results``. The same call resumes, and
+            makes again the runs of any plug-in whose data files have changed.
+        fresh: Make every run again. What ``out`` held moves to a folder ``earlier-N`` within it.
+        progress: Called as ``progress(stage, done, total)`` after each run.
+        notify: Called with each line of news, such as a wait for a worker. Without it, only news of changed
+            files is shown, through ``logging``.
+
+    Returns:
+        The verdict, standings and runs. A run that failed is among them, and raises nothing.
+
+    Raises:
+        InputError: An input or a plug-in is bad, or ``out`` holds something else.
     """
     keys = {
         "allocators": allocators,
         "policies": policies,
+        "threat_models": threat_models,
         "seeds": seeds,
         "first_seed": first_seed,
         "kind": kind,
@@ -78,7 +99,7 @@ def run_batch(
         "bound_time_limit_s": bound_time_limit,
         "table": checked(table) or None,
     }
-    return _run_study(build_study(source, keys), out, jobs, scheduler, force, progress, notify)
+    return _run_study(build_study(source, keys), out, jobs, scheduler, force, fresh, progress, notify)
 
 
 def report_batch(path: str | Path, *, force: bool = False) -> "BatchResult":
@@ -96,6 +117,7 @@ def _run_study(
     jobs: int | None,
     scheduler: str | None,
     force: bool,
+    fresh: bool,
     progress: Advance,
     notify: Callable[[str], None],
 ) -> "BatchResult":
@@ -114,8 +136,16 @@ def _run_study(
         # The scheduler comes first, so that a wrong address leaves no folder behind.
         workers = ClusterWorkers(scheduler, notify) if scheduler else LocalWorkers(jobs, sandboxes)
         with closing(workers):
-            folder = stack.enter_context(open_folder(path, design))
+            if fresh:  # refuse before anything is set aside
+                refuse_other_files(path, force=force)
+            folder = stack.enter_context(open_folder(path, design, fresh=fresh))
             refuse_other_files(path, force=force)
+            if folder.earlier:
+                notify(f"Starting afresh. The earlier results are kept in {folder.earlier}")
+            warn = logging.getLogger(__name__).warning if notify is _ignore else notify
+            discard_outdated(prepared, folder, workers.hash_files, warn)
+            if folder.earlier:
+                move_outputs(path, folder.earlier)
             resumed = len(folder.runs)
             if resumed:
                 notify(f"Resuming: {resumed:,} of {design.runs:,} runs are already in {path}")

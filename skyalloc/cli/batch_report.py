@@ -25,7 +25,7 @@ def print_result(result: "BatchResult", *, as_json: bool) -> None:
 def _print_summary(result: "BatchResult") -> None:
     verdict, _, tables = result.report
     screen = console()
-    if read := [instance for instance in result.design.instances if instance.read]:
+    if read := list({each.name: each for each in result.design.instances if each.read}.values()):
         for instance in read[:_LISTED_INSTANCES]:
             screen.print(
                 instance.read if len(read) == 1 else f"{instance.name}: {instance.read}", soft_wrap=True
@@ -36,17 +36,26 @@ def _print_summary(result: "BatchResult") -> None:
     screen.print(verdict.headline, style="bold")
     for sentence in (*verdict.evidence, *verdict.cautions):
         screen.print(sentence)
-    for table in (tables[name] for name in ("summary", "missiles", "failures") if name in tables):
+    for table in (
+        tables[name] for name in ("threat-models", "summary", "missiles", "failures") if name in tables
+    ):
         # The page has room for more columns than a terminal does.
         shown = [index for index, title in enumerate(table.header) if title not in _PAGE_ONLY]
         header, *rows = ([row[index] for index in shown] for row in (table.header, *table.rows))
         screen.print()
+        if "threat-models" in tables and table.name in ("threat-models", "summary"):
+            screen.print("All threat models together:" if table.name == "summary" else table.caption)
         print_table("", header, rows)
     screen.print(f"\nReport: {result.path / 'report.html'}", soft_wrap=True)
 
 
 def _print_json(result: "BatchResult") -> None:
     verdict, ranking, _ = result.report
+    by_model = {
+        f"{table}_by_threat_model": result.rows(table, by_threat_model=True)
+        for table in ("standings", "comparisons")
+        if result.design.threat_models
+    }
     print_json(
         {
             "out": str(result.path),
@@ -62,5 +71,6 @@ def _print_json(result: "BatchResult") -> None:
             "cautions": verdict.cautions,
             "standings": result.rows("standings"),
             "comparisons": result.rows("comparisons"),
+            **by_model,
         }
     )

@@ -10,6 +10,7 @@ from skyalloc.batch.judge.selection import Selection
 from skyalloc.batch.judge.statistics import effect_size
 from skyalloc.batch.kinds import counted, number, share
 from skyalloc.batch.store.folder import Folder
+from skyalloc.batch.store.records import CHANGED_MEANWHILE
 
 _NAMED = 4
 _FEW_RUNS = 10
@@ -88,7 +89,7 @@ def _headline(results: Results, ranking: Ranking) -> str:
 def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
     leader, *others = ranking.standings
     yield from _policy_findings(results, ranking)
-    yield _scores(results, leader)
+    yield describe_scores(results, leader)
     # Contenders with the very same results, as when all reach the optimum, need no sentence each.
     same = [s for s in others if (results.merit[s.contender] == results.merit[leader.contender]).all()]
     if same:
@@ -96,7 +97,7 @@ def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:
     beaten = [other for other in others if ranking.beats(leader.label, other.label)]
     unbeaten = [other for other in others if other not in (*beaten, *same)]
     for rival in (*unbeaten[:1], *beaten[:1]):
-        yield f"{_scores(results, rival)} {_head_to_head(ranking.between(leader.label, rival.label))}"
+        yield f"{describe_scores(results, rival)} {_head_to_head(ranking.between(leader.label, rival.label))}"
     if (unbeaten or same) and beaten[1:]:
         yield f"{leader.label} is also significantly better than {_listed([s.label for s in beaten[1:]])}."
 
@@ -118,7 +119,8 @@ def _policy_findings(results: Results, ranking: Ranking) -> Iterator[str]:
         yield f"With every allocator, the policy {best.label} is significantly better than {_listed(worse)}."
 
 
-def _scores(results: Results, standing: Standing) -> str:
+def describe_scores(results: Results, standing: Standing) -> str:
+    """Sum up one contender's scores in a sentence."""
     kind = results.kind
     if standing.feasible <= 0.5:
         return f"{standing.label} gives a feasible result in {share(standing.feasible)} of its runs."
@@ -168,7 +170,7 @@ def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
         yield f"With {counted(runs, 'run')} each, even a large difference can go undetected. Use more seeds."
     elif 1 < design.seeds < _FEW_SEEDS and design.kind != "engagement":
         yield f"With only {design.seeds} seeds, the intervals are narrower than they should be."
-    unproven = sum(not reference.proven for reference in results.references)
+    unproven = sum(not reference.proven and reference.error is None for reference in results.references)
     if design.kind == "allocation" and unproven:
         yield (
             f"The optimum was not proven in time on {counted(unproven, 'instance')}. "
@@ -181,6 +183,12 @@ def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
             yield (
                 "A limit on generations makes the budgets unequal: the median run takes from "
                 f"{number(min(searches))} to {number(max(searches))} evaluations."
+            )
+    for role, read in design.files_read.items():
+        if changed := [path for path, sha256 in read.sha256.items() if sha256 == CHANGED_MEANWHILE]:
+            yield (
+                f"{_listed(changed)} changed while the {role} was running, so its scores may mix the old "
+                "and the new. The same command makes its runs again."
             )
     if design.time_limit:
         yield "Runs that a time limit ends depend on the computer's speed, and do not repeat exactly."

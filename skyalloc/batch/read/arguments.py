@@ -9,8 +9,9 @@ import numpy as np
 
 from allocation.formats.labels import names_probability
 from sim.scenario.model import Scenario
+from sim.threat.model import ThreatModel
 from skyalloc.batch.read.study import bundled_studies, is_study, load_study
-from skyalloc.batch.read.study_model import OBJECT_PREFIX, Study
+from skyalloc.batch.read.study_model import OBJECT_PREFIX, PLUGIN_KEYS, Study
 from userfiles.documents import build_model
 from userfiles.errors import InputError
 
@@ -24,7 +25,7 @@ def build_study(source: Any, keys: Mapping[str, Any]) -> Study:
     """
     objects: dict[str, Any] = {}
     given = {key: _plain(value) for key, value in keys.items() if value is not None}
-    for key in given.keys() & {"allocators", "policies", "presets"}:
+    for key in given.keys() & {*PLUGIN_KEYS, "presets"}:
         given[key] = [_named(item, objects) for item in _listed(given[key])]
     for key in given.get("table", {}).keys() & {"values", "stock"}:
         if not isinstance(given["table"][key], str):
@@ -80,6 +81,8 @@ def _named(item: Any, objects: dict[str, Any]) -> Any:
     """Put a name in place of a function, class or ``Method``."""
     if isinstance(item, dict):
         return {**item, "name": _named(item["name"], objects)} if "name" in item else item
+    if isinstance(item, ThreatModel):
+        item = item.source
     if isinstance(item, str):
         return item
     return _register(getattr(item, "__name__", type(item).__name__), item, objects)

@@ -133,6 +133,8 @@ def _load(entry: InstanceEntry, study: Study) -> LoadedInstance:
             raise InputError(
                 Fault(f"this is an optimization problem, so the kind cannot be {study.run_kind}", source)
             )
+        if study.threat_models:
+            raise InputError(Fault("a threat model needs a scenario, and this is a test problem", source))
         summary = FDA[name].summary if name in FDA else find_problem(name).summary
         instance = Instance(name=name, source=name, description=summary, evaluations=DEFAULT_EVALUATIONS)
         return LoadedInstance(instance, "tracking" if name in FDA else "optimization", pickle.dumps(name))
@@ -177,8 +179,12 @@ def _of_allocation(
         f"{subject.name}: " if isinstance(subject, Scenario) and "name" in subject.model_fields_set else ""
     )
     problem, read = load_problem(subject), _printable(describe(subject))
+    if is_table and study.threat_models:
+        cause = "a threat model needs a scenario, and this is a matrix, which has its probabilities already"
+        raise InputError(Fault(cause, source))
     if kind == "allocation":
-        subject, evaluations = problem, ALLOCATION_EVALUATIONS
+        # A threat model is a user's code, so it is a worker that makes the problem under it.
+        subject, evaluations = subject if study.threat_models else problem, ALLOCATION_EVALUATIONS
     elif not isinstance(subject, Scenario):
         raise InputError(Fault("an engagement needs a scenario, and this is a matrix", source))
     size = f"{counted(problem.missiles, 'missile')}, {counted(len(problem.value), 'target')}"

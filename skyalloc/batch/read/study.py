@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sim.scenario.file import bundled_scenarios
-from skyalloc.batch.read.study_model import Study, TableKeys
+from skyalloc.batch.read.study_model import PLUGIN_KEYS, Study, TableKeys
 from solvers.problems import PROBLEMS
 from solvers.problems.fda import FDA
 from userfiles.causes import Location, locate
@@ -24,7 +24,8 @@ MAX_FILE_BYTES = 2**20
 Keys = TypeVar("Keys", bound=TableKeys)
 
 _STUDY_KEY = re.compile(
-    r"(?:^|[{,])\s*[\"']?(?:instances|generate|matrices|allocators|policies)[\"']? *:", re.I | re.M
+    r"(?:^|[{,])\s*[\"']?(?:instances|generate|matrices|allocators|policies|threat_models)[\"']? *:",
+    re.I | re.M,
 )
 _SCENARIO_KEY = re.compile(r"(?:^|[{,])\s*[\"']?fighters[\"']? *:", re.I | re.M)
 _MAX_PEEK_BYTES = 4 * MAX_FILE_BYTES
@@ -70,9 +71,10 @@ def load_study(source: str | Path) -> Study:
         raise InputError(*faults)
     plugins = {
         key: tuple(
-            each.model_copy(update={"name": _beside_plugin(each.name, path.parent)}) for each in listed
+            each.model_copy(update={"name": _beside_plugin(each.name, path.parent)})
+            for each in getattr(study, key)
         )
-        for key, listed in (("allocators", study.allocators), ("policies", study.policies))
+        for key in PLUGIN_KEYS
     }
     instances = tuple(
         _with_files_beside(entry, path.parent).model_copy(update={"file": _beside(entry.file, path.parent)})
@@ -84,7 +86,7 @@ def load_study(source: str | Path) -> Study:
 
 def oversize_faults(study: Study) -> list[Fault]:
     """Check a study's size before anything is read, generated or expanded."""
-    instances = (
+    instances = max(1, len(study.threat_models)) * (
         len(study.instances)
         + sum(family.count for family in study.generate)
         + sum(family.count for family in study.matrices)
@@ -99,7 +101,7 @@ def oversize_faults(study: Study) -> list[Fault]:
 
 
 def plugin_file(name: str) -> Path | None:
-    """Return the file that an allocator's or policy's name refers to, if it refers to one."""
+    """Return the file that a plug-in's name refers to, if it refers to one."""
     source = name.rpartition(":")[0]
     return Path(source) if source.endswith(".py") else None
 
@@ -145,7 +147,7 @@ def _missing_files(tree: Any, folder: Path) -> Iterator[tuple[Location, str]]:
                 at,
                 f"no such file, folder or bundled name: {name[:200]!r}{suggestion(name.lower()[:40], names)}",
             )
-    for at, name in (*_listed(tree, "allocators"), *_listed(tree, "policies")):
+    for at, name in (named for key in PLUGIN_KEYS for named in _listed(tree, key)):
         if (file := plugin_file(name)) and not _exists(str(file), folder):
             yield at, f"no such file: {str(file)[:200]!r}"
 

@@ -14,14 +14,16 @@ from sim.policies.names import ENTRY_POINT_GROUP as POLICY_GROUP
 from sim.scenario.generate import FORMATIONS
 from sim.scenario.model import POLICIES, Count, Title
 from sim.scenario.rules import MAX_FIGHTERS
-from solvers.core.plugins import is_plugin
+from sim.threat.model import BUILT_IN
+from sim.threat.model import ENTRY_POINT_GROUP as THREAT_MODEL_GROUP
+from solvers.core.plugins import ENTRY_POINT_GROUP, is_plugin
 from userfiles.causes import Location, locate
 from userfiles.documents import Conflict, Document, build_model, entries, format_version, number
 from userfiles.errors import Fault, suggestion
 from userfiles.yaml_tree import fold_key
 
-VERSION = 2
-"""Version 2 only adds keys, so a study of version 1 reads as it is."""
+VERSION = 3
+"""Versions 2 and 3 only add keys, so an earlier study reads as it is."""
 
 MAX_RUNS = 1_000_000
 MAX_INSTANCES = 10_000
@@ -31,25 +33,22 @@ MAX_GENERATED_CELLS = 100_000_000
 OBJECT_PREFIX = "<python>:"
 """Starts the name that stands for a function, class or problem that was given from Python."""
 
+PLUGIN_KEYS = ("allocators", "policies", "threat_models")
+"""The lists whose entries may name a user's code."""
+
 _BUNDLED = (*ALLOCATORS, "qicca")
 
 
-def _contender_name(name: str) -> str:
-    if name.lower() in _BUNDLED:
-        return name.lower()
-    if not is_plugin(name):
-        hint = suggestion(name.lower()[:40], _BUNDLED) or f"; choose from {', '.join(_BUNDLED)}"
-        raise ValueError(f"unknown allocator {name[:40]!r}{hint} (name your own as file.py:name)")
-    return name
+def _bundled_or_plugin(noun: str, bundled: Collection[str], group: str) -> AfterValidator:
+    def check(name: str) -> str:
+        if name.lower() in bundled:
+            return name.lower()
+        if not is_plugin(name, group=group):
+            hint = suggestion(name.lower()[:40], bundled) or f"; choose from {', '.join(bundled)}"
+            raise ValueError(f"unknown {noun} {name[:40]!r}{hint} (name your own as file.py:name)")
+        return name
 
-
-def _policy_name(name: str) -> str:
-    if name.lower() in POLICIES:
-        return name.lower()
-    if not is_plugin(name, group=POLICY_GROUP):
-        hint = suggestion(name.lower()[:40], POLICIES) or f"; choose from {', '.join(POLICIES)}"
-        raise ValueError(f"unknown policy {name[:40]!r}{hint} (name your own as file.py:name)")
-    return name
+    return AfterValidator(check)
 
 
 def _one_of(choices: Collection[str]) -> AfterValidator:
@@ -120,7 +119,7 @@ class _WithSettings(Document):
 class AllocatorEntry(_WithSettings):
     """One allocator or solver. What it does not set comes from the study."""
 
-    name: Annotated[Name, AfterValidator(_contender_name)]
+    name: Annotated[Name, _bundled_or_plugin("allocator", _BUNDLED, ENTRY_POINT_GROUP)]
     label: Title = ""
     preset: Preset | None = None
 
@@ -128,7 +127,14 @@ class AllocatorEntry(_WithSettings):
 class PolicyEntry(Document):
     """One policy for blue."""
 
-    name: Annotated[Name, AfterValidator(_policy_name)]
+    name: Annotated[Name, _bundled_or_plugin("policy", POLICIES, POLICY_GROUP)]
+    label: Title = ""
+
+
+class ThreatModelEntry(Document):
+    """One threat model, which holds for both sides."""
+
+    name: Annotated[Name, _bundled_or_plugin("threat model", (BUILT_IN,), THREAT_MODEL_GROUP)]
     label: Title = ""
 
 
@@ -182,7 +188,7 @@ class MatrixFamily(Document):
 
 
 class Study(_WithSettings):
-    """Every allocator runs under every policy, on every instance with every seed."""
+    """Every allocator runs under every policy and threat model, on every instance with every seed."""
 
     version: Annotated[int, format_version(VERSION)] = VERSION
     name: Title = ""
@@ -199,6 +205,9 @@ class Study(_WithSettings):
     ] = ()
     policies: Annotated[
         tuple[Annotated[PolicyEntry, _by_name], ...], Field(max_length=MAX_CONTENDERS), _one_or_more
+    ] = ()
+    threat_models: Annotated[
+        tuple[Annotated[ThreatModelEntry, _by_name], ...], Field(max_length=MAX_CONTENDERS), _one_or_more
     ] = ()
     presets: Annotated[tuple[Preset, ...], Field(min_length=1), _one_or_more, AfterValidator(_distinct)] = (
         "tuned",
@@ -223,6 +232,8 @@ class Study(_WithSettings):
             yield ("instances",), "is required, unless there is 'generate' or 'matrices'"
         if given.get("policies") and given.get("kind") == "allocation":
             yield ("policies",), "need whole engagements, so the kind cannot be allocation"
+        if given.get("threat_models") and given.get("matrices"):
+            yield ("threat_models",), "need scenarios, and 'matrices' have their probabilities already"
 
     @property
     def run_kind(self) -> Literal["allocation", "engagement"] | None:
@@ -242,7 +253,7 @@ class Study(_WithSettings):
 
     def plugin_names(self) -> list[str]:
         """Return every name that may stand for a user's code."""
-        return [entry.name for entry in self.allocators] + [entry.name for entry in self.policies]
+        return [entry.name for key in PLUGIN_KEYS for entry in getattr(self, key)]
 
     def with_objects(self, objects: Mapping[str, Any]) -> "Study":
         """Return a copy whose names can stand for Python objects."""

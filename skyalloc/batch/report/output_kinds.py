@@ -8,7 +8,7 @@ from userfiles.overwrite import FileKind, refuse_other_kind
 _FIGURES = ("distribution", "outcomes", "convergence", "time-to-target")
 _TABLES = (
     *("summary", "combinations", "effort", "outcomes", "missiles", "pairs", "medians", "means", "instances"),
-    *("failures", "inputs", "stored"),
+    *("failures", "inputs", "stored", "threat-models"),
 )
 
 OUTPUTS = {
@@ -23,3 +23,11 @@ def refuse_other_files(folder: Path, *, force: bool = False) -> None:
     """Raise ``InputError`` if the report would replace a file of another kind in ``folder``."""
     for name, kind in OUTPUTS.items():
         refuse_other_kind(folder / name, kind, force=force)
+
+
+def move_outputs(folder: Path, destination: Path) -> None:
+    """Move an outdated report out of ``folder``, so that nobody takes it for the new one."""
+    for name, kind in OUTPUTS.items():
+        if kind.describes(folder / name):
+            (destination / name).parent.mkdir(exist_ok=True)
+            (folder / name).replace(destination / name)

@@ -9,13 +9,14 @@ from skyalloc.batch.judge.ranking import Ranking, rank_contenders
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.selection import select_runs
 from skyalloc.batch.judge.statistics import RESAMPLES
+from skyalloc.batch.judge.threat_models import judge_each_model, verdict_by_model
 from skyalloc.batch.judge.verdict import Verdict, mark_partial, reach_verdict
 from skyalloc.batch.kinds import counted
 from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
 from skyalloc.batch.report.output_kinds import OUTPUTS
 from skyalloc.batch.report.runs_csv import write_runs_csv
-from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table
+from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table, threat_models_table
 from skyalloc.batch.store.folder import Folder
 from userfiles.atomic import write_text
 
@@ -37,7 +38,11 @@ def write_report(folder: Folder) -> Report:
     if selection.numbers.size:
         results = Results(folder, selection)
         ranking = rank_contenders(results)
-        report = Report(reach_verdict(results, ranking), ranking, build_tables(results, ranking))
+        judged = judge_each_model(folder, selection)
+        verdict = verdict_by_model(reach_verdict(results, ranking), judged)
+        report = Report(verdict, ranking, build_tables(results, ranking))
+        if len(judged) > 1:
+            report.tables["threat-models"] = threat_models_table(judged, ranking)
         figures = draw_figures(results, ranking.standings)
     if not folder.complete:
         tables = {name: it._replace(caption=f"Partial. {it.caption}") for name, it in report.tables.items()}

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from skyalloc.batch.judge.ranking import Comparison, Standing
+from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
+from skyalloc.batch.judge.selection import select_runs
+from skyalloc.batch.judge.threat_models import judge_each_model
 from skyalloc.batch.judge.verdict import Verdict
 from skyalloc.batch.report.outputs import Report
 from skyalloc.batch.report.runs_csv import run_columns, run_rows
 from skyalloc.batch.store.folder import open_folder
 from skyalloc.batch.store.records import Design
 from solvers.core.errors import SettingError
+
+_TABLES = ("runs", "standings", "comparisons")
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,23 +43,36 @@ class BatchResult:
         """The test of each pair."""
         return self.report.ranking.comparisons
 
-    def rows(self, table: str = "runs") -> list[dict[str, Any]]:
-        """Return the ``runs``, with the columns of ``runs.csv``, the ``standings`` or the ``comparisons``."""
-        if table == "standings":
-            return [{k: v for k, v in each._asdict().items() if k != "contender"} for each in self.standings]
-        if table == "comparisons":
-            return [{**pair._asdict(), "significant": pair.significant} for pair in self.comparisons]
-        if table != "runs":
-            raise SettingError.unknown("table", table, ("runs", "standings", "comparisons"))
-        with open_folder(self.path, self.design) as folder:
-            return list(run_rows(folder))
+    def rows(self, table: str = "runs", *, by_threat_model: bool = False) -> list[dict[str, Any]]:
+        """Return a table as a list of dicts.
 
-    def to_pandas(self, table: str = "runs") -> Any:
-        """Return ``rows(table)`` as a DataFrame. Only this needs pandas."""
+        Args:
+            table: ``runs``, with the columns of ``runs.csv``, or ``standings`` or ``comparisons``.
+            by_threat_model: Give the standings or comparisons under each threat model that the study names,
+                with a column ``threat_model``, in place of those over all runs.
+
+        Raises:
+            SettingError: There is no such table.
+        """
+        if table not in _TABLES:
+            raise SettingError.unknown("table", table, _TABLES)
+        if table != "runs" and not (by_threat_model and self.design.threat_models and self.standings):
+            return _ranking_rows(self.report.ranking, table)
+        with open_folder(self.path, self.design) as folder:
+            if table == "runs":
+                return list(run_rows(folder))
+            return [
+                {"threat_model": label, **row}
+                for label, judged in judge_each_model(folder, select_runs(folder)).items()
+                for row in _ranking_rows(judged.ranking, table)
+            ]
+
+    def to_pandas(self, table: str = "runs", *, by_threat_model: bool = False) -> Any:
+        """Return what ``rows`` does as a DataFrame. Only this needs pandas."""
         from skyalloc.dataframes import require_pandas
 
         columns = run_columns(self.design) if table == "runs" else None
-        return require_pandas().DataFrame(self.rows(table), columns=columns)
+        return require_pandas().DataFrame(self.rows(table, by_threat_model=by_threat_model), columns=columns)
 
     def __repr__(self) -> str:
         return f"<BatchResult of {self.runs:,} runs in {self.path}: {self.verdict.headline}>"
@@ -63,10 +80,18 @@ class BatchResult:
     def _repr_html_(self) -> str:
         from skyalloc.notebook import html
 
-        tables = (self.report.tables.get(name) for name in ("summary", "missiles", "failures"))
+        tables = (
+            self.report.tables.get(name) for name in ("threat-models", "summary", "missiles", "failures")
+        )
         return html.page(
             self.verdict.headline,
             html.lines(*self.verdict.evidence, *self.verdict.cautions),
             *(html.table(table.header, table.rows) for table in tables if table),
             html.lines(f"Report: {self.path / 'report.html'}"),
         )
+
+
+def _ranking_rows(ranking: Ranking, table: str) -> list[dict[str, Any]]:
+    if table == "standings":
+        return [{k: v for k, v in each._asdict().items() if k != "contender"} for each in ranking.standings]
+    return [{**pair._asdict(), "significant": pair.significant} for pair in ranking.comparisons]

@@ -28,7 +28,8 @@ def write_runs_csv(folder: Folder) -> None:
 
 def run_columns(design: Design) -> tuple[str, ...]:
     """Return the header of ``runs.csv``."""
-    return *_COLUMNS, *KINDS[design.kind].details, "error"
+    model = ("threat_model",) if design.threat_models else ()
+    return *_COLUMNS, *KINDS[design.kind].details, *model, "error"
 
 
 def run_rows(folder: Folder) -> Iterator[dict[str, Any]]:
@@ -39,6 +40,7 @@ def run_rows(folder: Folder) -> Iterator[dict[str, Any]]:
     for (i, instance), (c, contender) in itertools.product(
         enumerate(design.instances), enumerate(design.contenders)
     ):
+        bounded = i in folder.references and folder.references[i].error is None
         shared = {
             "instance": instance.name,
             "allocator": contender.name,
@@ -47,7 +49,8 @@ def run_rows(folder: Folder) -> Iterator[dict[str, Any]]:
             "red_policy": instance.red_policy,
             "preset": contender.preset,
             "settings": " ".join(f"{key}={value}" for key, value in contender.settings.items()),
-            "reference": folder.references[i].value if i in folder.references else None,
+            "reference": folder.references[i].value if bounded else None,
+            "threat_model": instance.threat_model,
         }
         for repeat in range(design.seeds):
             if (number := design.number(i, repeat, c)) not in folder.runs:

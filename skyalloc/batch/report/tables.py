@@ -9,6 +9,7 @@ import numpy as np
 from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
 from skyalloc.batch.judge.results import OUTCOMES, Results
 from skyalloc.batch.judge.statistics import effect_size, mean_interval
+from skyalloc.batch.judge.threat_models import UnderModel
 from skyalloc.batch.judge.verdict import show_p
 from skyalloc.batch.kinds import number, share
 from skyalloc.batch.store.folder import Folder
@@ -57,10 +58,33 @@ def stored_table(folder: Folder) -> ReportTable:
         runs = (folder.runs[each] for each in numbers if each in folder.runs)
         if objectives := [run.objective if run.feasible else np.inf for run in runs]:
             spread = (number(float(x), _OBJECTIVE_DIGITS) for x in _spread(np.array(objectives)))
-            rows.append([instance.name, contender.label, f"{len(objectives):,} of {design.seeds:,}", *spread])
+            count = f"{len(objectives):,} of {design.seeds:,}"
+            rows.append([design.title(instance), contender.label, count, *spread])
     header = [kind.instance.title(), kind.contender.title(), "Runs", "Best", "Median", "Worst"]
     caption = f"The {'objective' if kind.hit else kind.score} over all runs stored so far."
     return ReportTable("stored", caption, header, rows, 2)
+
+
+def threat_models_table(judged: dict[str, UnderModel], ranking: Ranking) -> ReportTable:
+    """Return each contender's score under each threat model, side by side."""
+
+    def cell(results: Results, contender: int) -> str:
+        if results.failed[contender].all():
+            return "failed"
+        if results.design.kind == "engagement":
+            return _mean(results.score[contender])
+        gap, objective = np.median(results.score[contender]), results.objective[contender].mean()
+        return f"{results.kind.show(float(gap))} ({number(objective, 4)})"
+
+    parts = [each.results for each in judged.values()]
+    rows = [[s.label, *(cell(part, s.contender) for part in parts)] for s in ranking.standings]
+    figure = (
+        "The mean score under each threat model" + (", with its 95% interval" * (parts[0].design.seeds > 1))
+        if parts[0].design.kind == "engagement"
+        else "The median gap to each threat model's own bound, with the mean objective in brackets"
+    )
+    caption = f"{figure}. Lower is better. Compare down a column, since each column is another game."
+    return ReportTable("threat-models", caption, [parts[0].kind.contender.title(), *judged], rows)
 
 
 def _spread(values: Array) -> tuple[float, float, float]:
@@ -240,7 +264,10 @@ def _averages(results: Results, ranking: Ranking) -> ReportTable:
     engaged = results.design.kind == "engagement"
     name, average, show = ("mean", np.mean, _two_places) if engaged else ("median", np.median, kind.show)
     scores = average(results.score[[standing.contender for standing in ranking.standings]], axis=2).T
-    rows = [[instance.name, *map(show, row)] for instance, row in zip(instances, scores, strict=True)]
+    rows = [
+        [results.design.title(instance), *map(show, row)]
+        for instance, row in zip(instances, scores, strict=True)
+    ]
     header = [kind.instance.title(), *(standing.label for standing in ranking.standings)]
     caption = f"The {name} {kind.score} on each {kind.instance}."
     return ReportTable(f"{name}s", caption, header, rows if len(rows) > 1 else [])
@@ -255,7 +282,7 @@ def _instances(results: Results, ranking: Ranking) -> ReportTable:
                 at = standing.contender, index
                 objective = results.objective[at]
                 yield {
-                    kind.instance.title(): instance.name,
+                    kind.instance.title(): results.design.title(instance),
                     kind.contender.title(): standing.label,
                     "Best": number(objective.min(), _OBJECTIVE_DIGITS),
                     "Median": number(float(np.median(objective)), _OBJECTIVE_DIGITS),
@@ -289,9 +316,10 @@ def _inputs(results: Results, _: Ranking) -> ReportTable:
     rows = []
     for index, instance in enumerate(results.design.instances):
         reference = results.references[index] if results.references else None
+        reference = reference if reference and reference.error is None else None
         rows.append(
             {
-                results.kind.instance.title(): instance.name,
+                results.kind.instance.title(): results.design.title(instance),
                 "Description": instance.description,
                 "Blue's policy": instance.policy if engaged and not chosen else _EMPTY_CELL,
                 "Red's policy": instance.red_policy if engaged else _EMPTY_CELL,

@@ -1,4 +1,7 @@
-"""Expand a study's policies, allocators, presets and sweeps into the contenders that are compared."""
+"""Expand a study's policies, allocators, presets and sweeps into the contenders that are compared.
+
+Its threat models are loaded in the same way, but are not contenders.
+"""
 
 import itertools
 import pickle
@@ -11,9 +14,9 @@ import joblib
 from skyalloc.batch.kinds import KindName
 from skyalloc.batch.read.study import Study, plugin_file
 from skyalloc.batch.read.study_model import OBJECT_PREFIX, AllocatorEntry
-from skyalloc.batch.run.runs import describe, describe_policy
+from skyalloc.batch.run.runs import describe, describe_policy, describe_threat_model
 from skyalloc.batch.run.specs import ContenderSpec, Plugin
-from skyalloc.batch.store.records import Contender, PolicyRecord
+from skyalloc.batch.store.records import Contender, PolicyRecord, ThreatModelRecord
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from userfiles.errors import Fault, InputError, suggestion
 from userfiles.plugin_files import find_files
@@ -26,7 +29,7 @@ _DEFAULTS: dict[KindName, tuple[str, ...]] = {
 }
 
 
-class _Policy(NamedTuple):
+class _Labelled(NamedTuple):
     label: str
     plugin: Plugin
     sha256: str | None
@@ -59,16 +62,31 @@ def expand_contenders(
         if key not in known and not faults:
             cause = f"no allocator in the study has the setting '{key}'{suggestion(key, known)}"
             faults.append(study.fault((group, key), cause))
-    labels, policies = _labels(variants), _policies(study, sandboxes, faults)
-    for key, listed in (("allocators", labels), ("policies", [policy.label for policy in policies])):
-        for label, count in Counter(listed).items():
-            if count > 1:
-                faults.append(study.fault((key,), f"'{label}' is listed twice; give each its own label"))
+    labels = _labels(variants)
+    faults += _repeats(study, "allocators", labels)
+    policies = _labelled(study, "policies", describe_policy, sandboxes, faults)
     if faults:
         raise InputError(*faults)
     allocators = [(_contender(label, each), each.spec) for label, each in zip(labels, variants, strict=True)]
     crossed = itertools.product(policies, allocators)
     return [_under(policy, *pair, alone=len(allocators) == 1) for policy, pair in crossed] or allocators
+
+
+def load_threat_models(study: Study, sandboxes: Sandboxes) -> list[tuple[ThreatModelRecord, Plugin]]:
+    """Return the threat models that the study names, or every fault."""
+    faults: list[Fault] = []
+    models = _labelled(study, "threat_models", describe_threat_model, sandboxes, faults)
+    if faults:
+        raise InputError(*faults)
+    return [
+        (ThreatModelRecord(label=label, name=plugin.name, sha256=sha256), plugin)
+        for label, plugin, sha256 in models
+    ]
+
+
+def _repeats(study: Study, key: str, labels: list[str]) -> list[Fault]:
+    twice = (label for label, count in Counter(labels).items() if count > 1)
+    return [study.fault((key,), f"'{label}' is listed twice; give each its own label") for label in twice]
 
 
 def _contender(label: str, variant: _Variant) -> Contender:
@@ -83,7 +101,7 @@ def _contender(label: str, variant: _Variant) -> Contender:
 
 
 def _under(
-    policy: _Policy, contender: Contender, spec: ContenderSpec, *, alone: bool
+    policy: _Labelled, contender: Contender, spec: ContenderSpec, *, alone: bool
 ) -> tuple[Contender, ContenderSpec]:
     """Pair an allocator with a policy. A study's only allocator is left out of the label."""
     played = PolicyRecord(
@@ -95,21 +113,27 @@ def _under(
     )
 
 
-def _policies(study: Study, sandboxes: Sandboxes, faults: list[Fault]) -> list[_Policy]:
-    policies = []
-    short = [_without_folder(entry.name) for entry in study.policies]
-    for index, (entry, name) in enumerate(zip(study.policies, short, strict=True)):
+def _labelled(
+    study: Study, key: str, check: Callable[..., str | None], sandboxes: Sandboxes, faults: list[Fault]
+) -> list[_Labelled]:
+    """Load the policies or the threat models. ``check`` runs in a sandbox, and returns a plug-in's hash."""
+    entries, found = getattr(study, key), []
+    short = [_without_folder(entry.name) for entry in entries]
+    for index, (entry, name) in enumerate(zip(entries, short, strict=True)):
         try:
             plugin = _plugin(study, entry.name)
             label = entry.label or (name if short.count(name) == 1 else entry.name)
-            policies.append(_Policy(label, plugin, _ask(study, sandboxes, describe_policy, plugin)))
+            found.append(_Labelled(label, plugin, _ask(study, sandboxes, check, plugin)))
         except InputError as error:
-            faults.append(study.fault(("policies", index), f"{entry.name}: {error}"))
-    return policies
+            faults.append(study.fault((key, index), f"{entry.name}: {error}"))
+    faults += _repeats(study, key, [each.label for each in found])
+    return found
 
 
 def _ask(study: Study, sandboxes: Sandboxes, function: Callable[..., Any], *arguments: Any) -> Any:
-    reply = sandboxes.call(Request(0, function, arguments, study.timeout_s, study.memory_limit_mb))
+    # This worker will not import the plug-in again for its runs, so what it reads now has to be noted.
+    request = Request(0, function, arguments, study.timeout_s, study.memory_limit_mb, watch_files=True)
+    reply = sandboxes.call(request)
     if reply.error is not None:
         raise InputError(reply.error)
     return reply.value

@@ -14,6 +14,7 @@ from sim.engine.frame import Frame, Outcome
 from sim.engine.summary import summarise
 from sim.policies.protocol import Policy
 from sim.scenario.model import Scenario
+from sim.threat.model import ThreatModel
 from skyalloc.batch.run.specs import RunSpec
 from skyalloc.batch.workers.compilation import Progress
 
@@ -39,16 +40,19 @@ class _CountingAllocator(Allocator):
 
 
 def play_engagement(
-    spec: RunSpec, scenario: Scenario, players: tuple[Allocator, Policy | None], progress: Progress
+    spec: RunSpec,
+    scenario: Scenario,
+    players: tuple[Allocator, Policy | None, ThreatModel],
+    progress: Progress,
 ) -> dict[str, Any]:
     """Return the fields of a ``RunRecord``. With no policy, blue plays the scenario's own."""
-    chosen, policy = players
+    chosen, policy, threat_model = players
     allocator = _CountingAllocator(
         chosen.name, chosen.preset, chosen.settings, chosen.evaluations, chosen.time_limit
     )
 
     def frames() -> Iterator[Frame]:
-        for frame in Engagement(scenario, allocator, spec.seed, policy):
+        for frame in Engagement(scenario, allocator, spec.seed, policy, threat_model=threat_model):
             progress()
             yield frame
 

@@ -1,9 +1,10 @@
-"""Load a contender's allocator, solver or policy on a worker, from the code that came with the request."""
+"""Load an allocator, solver, policy or threat model on a worker, from the code that came with the request."""
 
 import hashlib
 import importlib
 import pickle
 import sys
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from allocation.allocator import ALLOCATORS, Allocator
 from sim.policies import names as policies
 from sim.policies.protocol import Policy
 from sim.scenario.model import POLICIES
+from sim.threat import model as threat_models
 from skyalloc.batch.run.specs import ContenderSpec, Plugin
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.errors import SettingError
@@ -55,6 +57,31 @@ def load_policy(plugin: Plugin | None) -> Policy | None:
     if not callable(found):
         raise SettingError("a policy must be a function (situation, rng), or a class whose instances are")
     return policies.find_policy(found)
+
+
+def load_threat_model(plugin: Plugin | None) -> threat_models.ThreatModel:
+    """Return Kong's model, or a user's function as a model."""
+    if plugin is None or plugin.name == threat_models.BUILT_IN:
+        return threat_models.KONG
+    found = (
+        _unpickled_once(plugin.code)
+        if isinstance(plugin.code, bytes)
+        else _load(plugin, threat_models.ENTRY_POINT_GROUP)
+    )
+    if not callable(found):
+        raise SettingError("a threat model must be a function of one pair")
+    return threat_models.find_threat_model(found)
+
+
+@lru_cache(maxsize=128)
+def _unpickled_once(code: bytes) -> Any:
+    """A new copy of a threat model for each run would be compiled again for each."""
+    return pickle.loads(code)[0]
+
+
+def threat_model_hash(plugin: Plugin) -> str | None:
+    """Return the hash of a loaded plug-in's code, or None for Kong's model."""
+    return None if plugin.name == threat_models.BUILT_IN else _hash(plugin, threat_models.ENTRY_POINT_GROUP)
 
 
 def policy_hash(plugin: Plugin) -> str | None:

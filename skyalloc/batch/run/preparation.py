@@ -6,8 +6,8 @@ from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.read.instances import load_instances
 from skyalloc.batch.read.study import Study, oversize_faults
 from skyalloc.batch.run import runs
-from skyalloc.batch.run.contenders import expand_contenders
-from skyalloc.batch.run.specs import ContenderSpec, RunSpec
+from skyalloc.batch.run.contenders import expand_contenders, load_threat_models
+from skyalloc.batch.run.specs import ContenderSpec, Plugin, RunSpec
 from skyalloc.batch.store.records import Design
 from skyalloc.batch.workers.environment import describe_environment
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
@@ -23,12 +23,44 @@ class PreparedStudy:
     design: Design
     contents: list[bytes]
     specs: list[ContenderSpec]
+    threat_models: dict[str, Plugin]
+
+    def model_plugins(self, instance: int) -> dict[str, Plugin]:
+        """Return an instance's threat model by its role, if that is a user's code."""
+        label = self.design.instances[instance].threat_model
+        is_users = any(each.label == label and each.sha256 for each in self.design.threat_models)
+        return {f"threat model {label}": self.threat_models[label]} if is_users else {}
+
+    def plugins(self, run: int | None = None) -> dict[str, Plugin]:
+        """Return the user's code in a run, or in the whole study, by a role such as "policy mine.py:wait"."""
+        if run is None:
+            found = [
+                *map(self.model_plugins, range(len(self.contents))),
+                *map(self._contender_plugins, range(len(self.specs))),
+            ]
+            return {role: plugin for each in found for role, plugin in each.items()}
+        instance, _, contender = self.design.place(run)
+        return self.model_plugins(instance) | self._contender_plugins(contender)
+
+    def _contender_plugins(self, index: int) -> dict[str, Plugin]:
+        contender, spec = self.design.contenders[index], self.specs[index]
+        policy, found = contender.policy, {}
+        if contender.sha256:
+            label = policy.allocator_label if policy else contender.label
+            found[f"{KINDS[self.design.kind].contender} {label}"] = spec.allocator
+        if policy and policy.sha256 and spec.policy:
+            found[f"policy {policy.label}"] = spec.policy
+        return found
+
+    def _model(self, instance: int) -> Plugin | None:
+        return self.threat_models.get(self.design.instances[instance].threat_model)
 
     def reference_request(self, instance: int) -> Request:
         """Return the request that finds what an instance's runs are scored against."""
-        limit = self.design.bound_time_limit
-        arguments = self.design.kind, self.contents[instance], limit
-        return Request(instance, runs.find_reference, arguments, PREPARATION_SECONDS + 2 * limit)
+        design, users_code = self.design, bool(self.model_plugins(instance))
+        arguments = design.kind, self.contents[instance], design.bound_time_limit, self._model(instance)
+        timeout = design.timeout if users_code else PREPARATION_SECONDS
+        return Request(instance, runs.find_reference, arguments, timeout, watch_files=users_code)
 
     def run_request(self, number: int, reference: float) -> Request:
         """Return a run's request. It depends on the run's number alone, not on the worker or the order."""
@@ -48,10 +80,10 @@ class PreparedStudy:
             time_limit,
             reference,
             design.target_gap,
+            self._model(instance),
         )
-        return Request(
-            number, runs.make_run, (run,), design.timeout + (time_limit or 0), design.memory_limit_mb
-        )
+        timeout, users_code = design.timeout + (time_limit or 0), bool(self.plugins(number))
+        return Request(number, runs.make_run, (run,), timeout, design.memory_limit_mb, users_code)
 
 
 def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
@@ -67,9 +99,11 @@ def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
             study.fault(("evaluations",), f"must be at least {DEFAULT_MOMENTS}, one for each moment")
         )
     contenders, specs = zip(*expand_contenders(study, kind, sandboxes), strict=True)
-    if faults := study.size_faults(len(loaded), len(contenders)):
+    models = load_threat_models(study, sandboxes)
+    labels = [model.label for model, _ in models] or [""]
+    if faults := study.size_faults(len(loaded) * len(labels), len(contenders)):
         raise InputError(*faults)
-    instances = [each.instance for each in loaded]
+    instances = [each.instance.model_copy(update={"threat_model": x}) for each in loaded for x in labels]
     generations = [
         contender.parameters.get("generations") for contender in contenders if contender.parameters
     ]
@@ -77,7 +111,7 @@ def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
         instances = [each.model_copy(update={"evaluations": study.evaluations}) for each in instances]
     compared = "Policy" if study.policies else KINDS[kind].contender.title()
     design = Design(
-        name=study.name or (instances[0].name if len(instances) == 1 else f"{compared} comparison"),
+        name=study.name or (instances[0].name if len(loaded) == 1 else f"{compared} comparison"),
         description=study.description,
         skyalloc=describe_environment()["skyalloc"],
         kind=kind,
@@ -90,5 +124,7 @@ def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
         target_gap=study.target_gap,
         instances=tuple(instances),
         contenders=contenders,
+        threat_models=tuple(model for model, _ in models),
     )
-    return PreparedStudy(design, [each.content for each in loaded], list(specs))
+    contents = [each.content for each in loaded for _ in labels]
+    return PreparedStudy(design, contents, list(specs), {model.label: plugin for model, plugin in models})

@@ -13,9 +13,19 @@ from allocation.allocator import Allocator
 from allocation.exact import solve_exact
 from allocation.problem import AllocationProblem
 from allocation.result import PROOF_TOLERANCE, relative_gap
+from sim.engine.problem import opening_problem
+from sim.scenario.model import Scenario
 from skyalloc.batch.kinds import KINDS, KindName
 from skyalloc.batch.run.engagement import play_engagement
-from skyalloc.batch.run.loading import allocator_hash, load_allocator, load_method, load_policy, policy_hash
+from skyalloc.batch.run.loading import (
+    allocator_hash,
+    load_allocator,
+    load_method,
+    load_policy,
+    load_threat_model,
+    policy_hash,
+    threat_model_hash,
+)
 from skyalloc.batch.run.specs import ContenderSpec, Plugin, RunSpec
 from skyalloc.batch.store.records import CHECKPOINTS_PER_DECADE
 from skyalloc.batch.workers.compilation import Progress, without_compilation
@@ -52,11 +62,38 @@ def describe_policy(watchdog: Watchdog, policy: Plugin) -> str | None:
     return policy_hash(policy)
 
 
-def find_reference(watchdog: Watchdog, kind: KindName, instance: bytes, time_limit: float) -> Fields:
+def describe_threat_model(watchdog: Watchdog, model: Plugin) -> str | None:
+    """Return the hash of a user's threat model. This refuses one that cannot be loaded or is no model."""
+    load_threat_model(model)
+    return threat_model_hash(model)
+
+
+def _problem_under(watchdog: Watchdog, scenario: Scenario, plugin: Plugin) -> AllocationProblem:
+    model = load_threat_model(plugin)
+
+    def attempt(_: Progress) -> AllocationProblem:
+        _seed_globals(0)  # the bound and every run must get the same problem
+        return opening_problem(scenario, model)
+
+    return without_compilation(plugin.name, watchdog, attempt)
+
+
+def _seed_globals(seed: int) -> None:
+    """A plug-in that ignores the generator it is given still repeats, on any worker."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+
+
+def find_reference(
+    watchdog: Watchdog, kind: KindName, instance: bytes, time_limit: float, threat_model: Plugin | None
+) -> Fields:
     """Return the fields of an instance's ``Reference``."""
     subject = pickle.loads(instance)
     if kind == "optimization":
         return {"value": find_problem(subject).best_known}
+    if threat_model:
+        subject = _problem_under(watchdog, subject, threat_model)
+    watchdog.allow_preparation(2 * time_limit)
     best = solve_exact(subject, time_limit=time_limit)
     return {"value": best.lower_bound, "proven": best.proven_optimal}
 
@@ -74,15 +111,15 @@ def make_run(watchdog: Watchdog, spec: RunSpec) -> Fields:
         budget = {"evaluations": spec.evaluations, "time_limit": spec.time_limit}
         method = load_allocator(watchdog, contender, **budget)
         if spec.kind == "engagement":
-            method = method, load_policy(contender.policy)
+            method = method, load_policy(contender.policy), load_threat_model(spec.threat_model)
+        elif spec.threat_model:
+            subject = _problem_under(watchdog, subject, spec.threat_model)
 
     def attempt(progress: Progress) -> Fields:
-        # A plug-in that ignores the generator it is given still repeats, on any worker.
-        random.seed(spec.seed)
-        np.random.seed(spec.seed % 2**32)
+        _seed_globals(spec.seed)
         return run(spec, subject, method, progress)
 
-    names = (plugin.name for plugin in (contender.allocator, contender.policy) if plugin)
+    names = (plugin.name for plugin in (contender.allocator, contender.policy, spec.threat_model) if plugin)
     return without_compilation(" ".join(names), watchdog, attempt)
 
 

@@ -23,7 +23,10 @@ class ContenderSpec(NamedTuple):
 
 
 class RunSpec(NamedTuple):
-    """One run. ``instance`` is a pickled problem, scenario or problem name."""
+    """One run. ``instance`` is a pickled problem, scenario or problem name.
+
+    With a ``threat_model`` it is a scenario, whatever the kind.
+    """
 
     kind: KindName
     instance: bytes
@@ -33,3 +36,4 @@ class RunSpec(NamedTuple):
     time_limit: float | None
     reference: float
     target_gap: float
+    threat_model: Plugin | None = None

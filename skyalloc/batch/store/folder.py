@@ -1,10 +1,13 @@
 """The folder that holds one study's results, and only that study's."""
 
+import itertools
 import json
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import filelock
 
@@ -15,18 +18,26 @@ from userfiles.atomic import write_text
 from userfiles.errors import Fault, InputError
 
 _DESIGN = "study.json"
+_REFERENCES = "references.jsonl"
+_RUNS = "runs.jsonl"
 _LOCK = ".lock"
 _IGNORED_FILES = (_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".*.partial.json")
 
 
 @dataclass
 class Folder:
-    """An open batch folder."""
+    """An open batch folder.
+
+    ``stored_version`` is the format that it had when it was opened. ``earlier`` is where a copy of its
+    results was put, if some have been discarded since.
+    """
 
     path: Path
     design: Design
     references: Journal[Reference]
     runs: Journal[RunRecord]
+    stored_version: int = FORMAT_VERSION
+    earlier: Path | None = None
 
     @property
     def complete(self) -> bool:
@@ -39,27 +50,57 @@ class Folder:
         for environment in environments:
             if environment not in known:
                 known.append(environment)
-        if len(known) > len(self.design.environments):
-            self.design = self.design.model_copy(update={"environments": tuple(known)})
+        self.amend(environments=tuple(known))
+
+    def amend(self, **fields: Any) -> None:
+        """Store new values for the fields of the design that the runs fill in."""
+        if any(getattr(self.design, name) != value for name, value in fields.items()):
+            self.design = self.design.model_copy(update=fields)
             _write_design(self.path, self.design)
+
+    def discard(self, runs: Iterable[int], references: Iterable[int]) -> Path:
+        """Remove runs and references by number. Return the folder that keeps the batch as it was."""
+        self.earlier = _keep_copy(self.path)
+        self.runs.discard(runs)
+        self.references.discard(references)
+        return self.earlier
 
 
 @contextmanager
-def open_folder(path: Path, design: Design) -> Iterator[Folder]:
-    """Make a folder for ``design`` or reopen its own, and keep other commands out of it meanwhile."""
-    _stored_design(path, design)  # refuse before leaving so much as a lock file
+def open_folder(path: Path, design: Design, *, fresh: bool = False) -> Iterator[Folder]:
+    """Make a folder for ``design`` or reopen its own, and keep other commands out of it meanwhile.
+
+    With ``fresh``, whichever batch the folder holds is set aside, and it opens with no runs.
+    """
+    _stored_design(path, design, fresh)  # refuse before leaving so much as a lock file
     path.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         stack.enter_context(_locked(path))
-        if stored := _stored_design(path, design):
-            design = design.model_copy(update={"environments": stored.environments})
+        stored, earlier = _stored_design(path, design, fresh), None
+        if stored and fresh:
+            stored, earlier = None, _keep_copy(path)
+            for name in (_RUNS, _REFERENCES):
+                (path / name).unlink(missing_ok=True)
+        if stored:
+            noted = {"environments": stored.environments, "files_read": stored.files_read}
+            design = design.model_copy(update=noted)
         else:
             _write_design(path, design)
         referenced = len(design.instances) if KINDS[design.kind].hit else 0
-        references = Journal(path / "references.jsonl", Reference, referenced)
+        references = Journal(path / _REFERENCES, Reference, referenced)
         stack.enter_context(closing(references))
-        runs = stack.enter_context(closing(Journal(path / "runs.jsonl", RunRecord, design.runs)))
-        yield Folder(path, design, references, runs)
+        runs = stack.enter_context(closing(Journal(path / _RUNS, RunRecord, design.runs)))
+        yield Folder(path, design, references, runs, (stored or design).version, earlier)
+
+
+def _keep_copy(path: Path) -> Path:
+    """Copy the stored batch to a new folder within its own, which ``skyalloc report`` can open."""
+    copy = next(free for count in itertools.count(1) if not (free := path / f"earlier-{count}").exists())
+    copy.mkdir()
+    for name in (_DESIGN, _REFERENCES, _RUNS):
+        if (path / name).exists():
+            shutil.copyfile(path / name, copy / name)
+    return copy
 
 
 def _write_design(path: Path, design: Design) -> None:
@@ -78,8 +119,8 @@ def read_design(path: Path, advice: str = "") -> Design:
     raise InputError(Fault(cause + advice, str(path)))
 
 
-def _stored_design(path: Path, design: Design) -> Design | None:
-    """Return the folder's design if it is this study's, or None if the folder is free."""
+def _stored_design(path: Path, design: Design, fresh: bool) -> Design | None:
+    """Return the folder's design, or None if it is free. Unless ``fresh``, it must be this study's."""
     advice = "; choose another folder with --out"
     if not path.exists():
         return None
@@ -88,9 +129,10 @@ def _stored_design(path: Path, design: Design) -> Design | None:
     if all(any(item.match(pattern) for pattern in _IGNORED_FILES) for item in path.iterdir()):
         return None
     stored = read_design(path, "; the folder is not empty, so choose another with --out")
-    if differences := design.differences(stored):
+    if not fresh and (differences := design.differences(stored)):
         cause = f"this folder holds a different study (it differs in: {', '.join(differences)})"
-        raise InputError(Fault(f"{cause}{advice}, or see this one with 'skyalloc report'", str(path)))
+        advice += ", start again with --fresh, or see this one with 'skyalloc report'"
+        raise InputError(Fault(cause + advice, str(path)))
     return stored
 
 

@@ -1,13 +1,15 @@
 """A file of numbered records, one JSON line each, that survives a kill at any moment."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, ValidationError
+
+from userfiles.atomic import write_text
 
 _ABSENT = -1
 
@@ -33,8 +35,12 @@ class Journal(Generic[Line]):
         self._path = path
         self._model = model
         self._places = np.full(size, _ABSENT, dtype=np.int64)
-        self._file = path.open("ab+", buffering=0)
-        self._reader = path.open("rb")
+        self._open()
+
+    def _open(self) -> None:
+        self._places[:] = _ABSENT
+        self._file = self._path.open("ab+", buffering=0)
+        self._reader = self._path.open("rb")
         self._end = 0
         for line in self._reader:
             if not line.endswith(b"\n"):
@@ -44,7 +50,7 @@ class Journal(Generic[Line]):
             self._end += len(line)
         # Reopened, so that no part of a cut-off line stays in its buffer.
         self._reader.close()
-        self._reader = path.open("rb")
+        self._reader = self._path.open("rb")
 
     def _note(self, line: bytes) -> None:
         try:
@@ -82,6 +88,17 @@ class Journal(Generic[Line]):
             raise OSError(error.errno, error.strerror, str(self._path)) from error
         self._places[entry.number] = self._end
         self._end += len(line)
+
+    def discard(self, numbers: Iterable[int]) -> None:
+        """Rewrite the file without these records."""
+        kept = np.setdiff1d(np.flatnonzero(self.held()), list(numbers))
+        if len(kept) < len(self):
+            text = "".join(self[number].model_dump_json(exclude_defaults=True) + "\n" for number in kept)
+            self.close()  # Windows cannot replace an open file
+            try:
+                write_text(self._path, text)
+            finally:
+                self._open()
 
     def close(self) -> None:
         """Write everything through to the disk."""

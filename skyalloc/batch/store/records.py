@@ -10,8 +10,11 @@ from skyalloc.batch.kinds import KINDS, Kind, KindName
 from skyalloc.batch.store.journal import Entry
 
 FORMAT: Final = "skyalloc-batch"
-FORMAT_VERSION = 2
-"""Version 2 only adds fields, each with a default that holds for a folder of version 1."""
+FORMAT_VERSION = 3
+"""Versions 2 and 3 only add fields, each with a default that holds for an earlier folder."""
+
+CHANGED_MEANWHILE = "changed"
+"""Stands for the hash of a file that changed while the runs were being made."""
 
 CHECKPOINTS_PER_DECADE = 10
 """A run's progress is kept at 10 ** (k / 10) evaluations, which bounds the size of its record."""
@@ -26,6 +29,7 @@ class Instance(_Stored):
 
     ``read`` says what was read from a file: its shooters, missiles, targets and values.
     ``policy`` and ``red_policy`` are the scenario's own, in an engagement. Version 1 had only ``instant``.
+    ``threat_model`` is a label. A study that names threat models holds each scenario once under each.
     """
 
     name: str
@@ -36,6 +40,25 @@ class Instance(_Stored):
     evaluations: int | None = None
     policy: str = "instant"
     red_policy: str = "instant"
+    threat_model: str = ""
+
+
+class ThreatModelRecord(_Stored):
+    """A threat model that the study names. ``sha256`` is the hash of a plug-in's source files."""
+
+    label: str
+    name: str
+    sha256: str | None = None
+
+
+class FilesRead(_Stored):
+    """The hash of each file that a plug-in read, by its path.
+
+    ``place`` is the plug-in's own file and the current folder. From elsewhere it may read other files.
+    """
+
+    place: tuple[str, str]
+    sha256: dict[str, str]
 
 
 class PolicyRecord(_Stored):
@@ -81,7 +104,9 @@ class Design(_Stored):
     target_gap: float
     instances: tuple[Instance, ...]
     contenders: tuple[Contender, ...]
+    threat_models: tuple[ThreatModelRecord, ...] = ()
     environments: tuple[dict[str, str], ...] = ()
+    files_read: dict[str, FilesRead] = {}
 
     @property
     def runs(self) -> int:
@@ -96,6 +121,11 @@ class Design(_Stored):
             return KINDS[self.kind]
         crossed = len({allocator for _, allocator in played}) > 1
         return KINDS[self.kind]._replace(contender="combination" if crossed else "policy")
+
+    def title(self, instance: Instance) -> str:
+        """Return an instance's name, with its threat model if the study has several."""
+        several = len(self.threat_models) > 1
+        return f"{instance.name} under {instance.threat_model}" if several else instance.name
 
     def number(self, instance: int, repeat: int, contender: int) -> int:
         """Return a run's number. Contenders take turns, so a busy spell slows them all alike."""
@@ -116,13 +146,25 @@ class Design(_Stored):
         }
 
     def differences(self, other: Self) -> list[str]:
-        """Name the parts in which two studies differ. Titles and the places of files do not count."""
+        """Name the parts in which a stored study differs. Titles and the places of files do not count.
+
+        A folder of an earlier format can be resumed, unless ``lookahead`` plays, which has changed since.
+        """
         ours, theirs = self._identity(), other._identity()
+        if other.version < self.version and "lookahead" not in other._policies():
+            del ours["Skyalloc version"]
         return [key for key in ours if ours[key] != theirs[key]]
 
     def fingerprint(self) -> str:
         """Return a short text that differs between different studies."""
         return hashlib.sha256(json.dumps(self._identity(), sort_keys=True).encode()).hexdigest()[:8]
+
+    def _policies(self) -> set[str]:
+        blue = {each.policy.name for each in self.contenders if each.policy}
+        red = {each.red_policy for each in self.instances}
+        return (
+            red | (blue or {each.policy for each in self.instances}) if self.kind == "engagement" else set()
+        )
 
     def _identity(self) -> dict[str, Any]:
         limits = {"kind", "first_seed", "seeds", "time_limit", "timeout", "bound_time_limit", "target_gap"}
@@ -130,6 +172,7 @@ class Design(_Stored):
             **self.model_dump(include={*limits, "memory_limit_mb"}),
             "Skyalloc version": (self.skyalloc, self.version),
             "instances": [(instance.name, instance.sha256) for instance in self.instances],
+            "threat models": [(each.label, each.sha256 or each.name) for each in self.threat_models],
             "evaluations": sorted({instance.evaluations or 0 for instance in self.instances}),
             "policies": sorted(
                 {(p.label, p.sha256 or p.name) for each in self.contenders if (p := each.policy)}
@@ -141,10 +184,14 @@ class Design(_Stored):
 
 
 class Reference(Entry):
-    """What an instance's runs are scored against: a lower bound, or the best known value."""
+    """What an instance's runs are scored against: a lower bound, or the best known value.
+
+    ``error`` says why the instance's threat model gave no problem to bound. Then ``value`` means nothing.
+    """
 
     value: float
     proven: bool = False
+    error: str | None = None
 
 
 class RunRecord(Entry):

@@ -10,6 +10,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 
 from skyalloc.batch.workers.environment import describe_environment
+from skyalloc.batch.workers.file_reads import hash_files
 from skyalloc.batch.workers.sandbox import Reply, Request, Sandboxes
 from solvers.core.errors import SolverError
 from userfiles.errors import InputError
@@ -56,6 +57,11 @@ class ClusterWorkers:
             elif not isinstance(environment, dict) or environment["skyalloc"] != self._release:
                 raise _other_release(worker, self._release)
         return list(found.values())
+
+    def hash_files(self, paths: list[str]) -> list[dict[str, str]]:
+        """Return the files' hashes on each worker, since those are the copies that plug-ins read."""
+        self.environments()
+        return list(self._client.run(hash_files, paths).values())
 
     def run(self, requests: Iterable[Request]) -> Generator[Reply, None, None]:
         """Yield each reply as it comes. Only a few requests for each thread are submitted at a time."""

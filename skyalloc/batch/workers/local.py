@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterable
 import joblib
 
 from skyalloc.batch.workers.environment import describe_environment
+from skyalloc.batch.workers.file_reads import hash_files
 from skyalloc.batch.workers.sandbox import Reply, Request, Sandboxes
 
 
@@ -19,6 +20,10 @@ class LocalWorkers:
     def environments(self) -> list[dict[str, str]]:
         """Describe the software that the requests will run on."""
         return [describe_environment()]
+
+    def hash_files(self, paths: list[str]) -> list[dict[str, str]]:
+        """Return the files' hashes on this computer."""
+        return [hash_files(paths)]
 
     def run(self, requests: Iterable[Request]) -> Generator[Reply, None, None]:
         """Yield each reply as it comes. Requests are drawn only as workers become free."""

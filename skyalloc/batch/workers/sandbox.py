@@ -16,6 +16,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from skyalloc.batch.workers.file_reads import READ, Reads
 from solvers.core.errors import SolverError
 
 REPLY = b"reply "
@@ -35,7 +36,8 @@ _ENVIRONMENT = {
 class Request(NamedTuple):
     """A call whose result is JSON. It is ended if it shows no progress for ``timeout`` seconds.
 
-    ``memory_mb`` limits what the call may add to its process's memory, on Linux.
+    ``memory_mb`` limits what the call may add to its process's memory, on Linux. ``watch_files`` asks for
+    the files that plug-ins read.
     """
 
     number: int
@@ -43,19 +45,22 @@ class Request(NamedTuple):
     arguments: tuple[Any, ...]
     timeout: float
     memory_mb: int | None = None
+    watch_files: bool = False
 
 
 class Reply(NamedTuple):
     """What a request returned, or why it did not.
 
     ``unloadable`` says that the error came from importing a plug-in. ``environment`` describes the
-    software of the cluster's worker that made the call.
+    software of the cluster's worker that made the call. ``reads`` are the files that plug-ins have read
+    in that process so far, if the request asked for them.
     """
 
     number: int
     value: Any = None
     error: str | None = None
     unloadable: bool = False
+    reads: Reads | None = None
     environment: dict[str, str] | None = None
 
 
@@ -78,20 +83,24 @@ class Sandboxes:
             except KeyboardInterrupt:
                 process.finish()
                 raise
+            reads = {reader: dict(files) for reader, files in process.reads.items()}
+            reply = Reply(request.number, reads=reads if request.watch_files else None)
             if answer.startswith(REPLY):
                 with self._lock:
                     self._idle.append(process)
-                return Reply(request.number, *json.loads(answer.removeprefix(REPLY)))
+                return Reply(request.number, *json.loads(answer.removeprefix(REPLY)))._replace(
+                    reads=reply.reads
+                )
             status = process.finish()
             with self._lock:
                 self._all.discard(process)
                 if self._closed:
                     raise InterruptedError("the batch was stopped")
             if answer.startswith(b"Timeout"):
-                return Reply(request.number, error=f"timed out: no progress for {request.timeout:g} s")
+                return reply._replace(error=f"timed out: no progress for {request.timeout:g} s")
         if not process.started:
             raise SolverError(f"a worker process could not start (exit status {status})")
-        return Reply(request.number, error=f"its process died with exit status {status}")
+        return reply._replace(error=f"its process died with exit status {status}")
 
     def close(self) -> None:
         """End every process now, busy or not."""
@@ -122,6 +131,7 @@ class _Process:
 
     def __init__(self) -> None:
         self.started = False
+        self.reads: Reads = {}
         self._thread = ThreadPoolExecutor(1, "skyalloc-sandbox")
         # A group of its own keeps Ctrl-C from reaching it, which would look like a failed run.
         self._popen = self._thread.submit(
@@ -151,7 +161,12 @@ class _Process:
             self._input.flush()
         except OSError:
             return b""
-        line = self._answers.readline()
+        while (line := self._answers.readline()).startswith(READ) and line.endswith(b"\n"):
+            reader, path, sha256 = json.loads(line.removeprefix(READ))
+            if sha256 is None:
+                self.reads[reader].pop(path, None)
+            else:
+                self.reads.setdefault(reader, {})[path] = sha256
         return line if line.endswith(b"\n") else b""
 
     def kill(self) -> None:

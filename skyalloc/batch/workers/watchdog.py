@@ -29,9 +29,9 @@ class Watchdog:
         if time.monotonic() - self._armed > _REARM_SECONDS:
             self._arm(self._timeout)
 
-    def allow_preparation(self) -> None:
-        """Allow time for importing or compiling, until ``resume``."""
-        self._arm(max(self._timeout, PREPARATION_SECONDS))
+    def allow_preparation(self, extra: float = 0.0) -> None:
+        """Allow time for importing or compiling, and ``extra`` seconds, until ``resume``."""
+        self._arm(max(self._timeout, PREPARATION_SECONDS) + extra)
 
     def resume(self) -> None:
         """Go back to the request's own limit."""

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from skyalloc.batch.workers.file_reads import file_watch
 from skyalloc.batch.workers.sandbox import REPLY
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.errors import SettingError, SolverError
@@ -66,6 +67,7 @@ def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[bytes]") -> None:
 def _call(message: bytes, descriptor: int) -> bytes:
     request = pickle.loads(message)
     watchdog = Watchdog(descriptor, request.timeout)
+    watch = file_watch(descriptor) if request.watch_files else None
     try:
         with _memory_limit(request.memory_mb):
             return json.dumps([request.function(watchdog, *request.arguments), None]).encode()
@@ -80,6 +82,8 @@ def _call(message: bytes, descriptor: int) -> bytes:
         return json.dumps([None, printable, isinstance(error, PluginError)]).encode()
     finally:
         watchdog.stop()
+        if watch:
+            watch.forget_temporary()
 
 
 @contextmanager

@@ -42,6 +42,15 @@ def command(
             help="Play whole engagements under each: instant, lookahead or file.py:name.",
         ),
     ] = None,
+    threat_models: Annotated[
+        str | None,
+        typer.Option(
+            "--threat-models",
+            "--threat-model",
+            metavar="A,B",
+            help="Run each scenario under each: kong, which is built in, or file.py:name.",
+        ),
+    ] = None,
     seeds: Annotated[
         int | None, typer.Option(min=1, help="Runs of each on each instance. Default 10.")
     ] = None,
@@ -85,6 +94,10 @@ def command(
     bound_time_limit: Annotated[
         float | None, typer.Option(help="Seconds to spend on each instance's bound. Default 60.")
     ] = None,
+    fresh: Annotated[
+        bool,
+        typer.Option("--fresh", help="Do not resume: set the folder's results aside and run everything."),
+    ] = False,
     force: options.Force = False,
     as_json: options.Json = False,
     *,
@@ -102,6 +115,7 @@ def command(
                 files,
                 allocators=allocators,
                 policies=policies,
+                threat_models=threat_models,
                 seeds=seeds,
                 first_seed=first_seed,
                 kind=kind,
@@ -118,6 +132,7 @@ def command(
                 jobs=jobs,
                 scheduler=scheduler,
                 force=force,
+                fresh=fresh,
                 progress=advance,
                 notify=note,
                 **table,

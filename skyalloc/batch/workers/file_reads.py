@@ -1,0 +1,123 @@
+"""Note each file that plug-ins open for reading in a worker, with the hash that it had then.
+
+Python's audit hook sees every ``open``, whichever library makes it. A plug-in may read a file once and use it
+in many runs, so the notes last as long as the process, and belong to the plug-in and not to one run. Each
+is sent at once, so that a run which then hangs or crashes has still told what it read.
+"""
+
+import hashlib
+import importlib.util
+import inspect
+import json
+import os
+import sys
+import sysconfig
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from userfiles.plugin_files import OUR_PACKAGES, PluginFiles, origin_of
+
+READ = b"read "
+"""Starts a line from a worker: the reader, the path, and the hash or null to withdraw the note."""
+
+ABSENT = "absent"
+"""Stands for the hash of a file that is not there. A plug-in may try a file, and do without it."""
+
+ANY_PLUGIN = ""
+"""The reader of a file that was opened by code which several plug-ins may share."""
+
+Reads = dict[str, dict[str, str]]
+"""For each reader, which is the path of a plug-in's file or ``ANY_PLUGIN``, each path's hash."""
+
+_LIBRARY_FOLDERS = ("site-packages", "dist-packages", ".dist-info", ".egg-info", "__pycache__")
+
+
+def hash_files(paths: Iterable[str]) -> dict[str, str]:
+    """Return the SHA-256 of each file, or ``ABSENT`` if it cannot be read."""
+    hashes = dict.fromkeys(paths, ABSENT)
+    for path in filter(os.path.isfile, hashes):
+        with suppress(OSError), Path(path).open("rb") as file:
+            hashes[path] = hashlib.file_digest(file, "sha256").hexdigest()
+    return hashes
+
+
+class FileWatch:
+    """The notes of this process. Python cannot remove an audit hook, so ``file_watch`` makes only one."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+        self._seen: set[tuple[str, str]] = set()
+        self._new: list[tuple[str, str]] = []
+        self._thread = threading.local()
+        ours = (Path(origin).parent for origin in map(origin_of, OUR_PACKAGES) if origin)
+        python = (sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
+        caches = map(os.path.expanduser, ("~/.cache", "~/Library/Caches", os.getenv("NUMBA_CACHE_DIR", "")))
+        folders = filter(None, (*ours, *python, *caches, "/proc", "/sys", "/dev"))
+        self._ignored = tuple(os.path.normcase(Path(folder).absolute()) + os.sep for folder in folders)
+        sys.addaudithook(self._hear)
+
+    def forget_temporary(self) -> None:
+        """Withdraw the notes of files that were read in this request, and are gone again by its end."""
+        while self._new:
+            reader, path = self._new.pop()
+            if not Path(path).exists():
+                self._seen.discard((reader, path))
+                self._send(reader, path, None)
+
+    def _send(self, reader: str, path: str, sha256: str | None) -> None:
+        os.write(self._descriptor, READ + json.dumps([reader, path, sha256]).encode() + b"\n")
+
+    def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or getattr(self._thread, "busy", False):
+            return
+        file, _, flags = arguments
+        if isinstance(file, int) or flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
+            return
+        self._thread.busy = True  # hashing opens the file too
+        try:
+            with suppress(OSError, ValueError):  # the plug-in's own call is about to say what is wrong
+                # Links stay unresolved, so that one which is pointed at a newer model counts as a change.
+                self._note(str(Path(os.fsdecode(file)).absolute()))
+        finally:
+            self._thread.busy = False
+
+    def _note(self, path: str) -> None:
+        if path.endswith(".pyc"):
+            path = importlib.util.source_from_cache(path)
+        if self._is_ignored(path) or (Path(path).exists() and not Path(path).is_file()):
+            return
+        reader = self._reader()
+        if (reader, path) not in self._seen:
+            path.encode()  # a name that is not text cannot be stored, and is passed over
+            self._seen.add((reader, path))
+            self._send(reader, path, sha256 := hash_files([path])[path])
+            if sha256 != ABSENT:
+                self._new.append((reader, path))
+
+    def _is_ignored(self, path: str) -> bool:
+        return os.path.normcase(path).startswith(self._ignored) or any(
+            name + os.sep in path for name in _LIBRARY_FOLDERS
+        )
+
+    def _reader(self) -> str:
+        """Return the plug-in on the call stack, unless other code of the user's is there too."""
+        readers = set()
+        frame = inspect.currentframe()
+        while frame:
+            files, source = (
+                getattr(frame.f_globals.get("__loader__"), "files", None),
+                frame.f_code.co_filename,
+            )
+            if isinstance(files, PluginFiles):
+                readers.add(files.path)
+            elif not source.startswith("<") and not self._is_ignored(source):
+                return ANY_PLUGIN
+            frame = frame.f_back
+        return readers.pop() if len(readers) == 1 else ANY_PLUGIN
+
+
+file_watch = cache(FileWatch)
