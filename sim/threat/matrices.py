@@ -1,5 +1,6 @@
 """The threats between two fleets as they stand, for whatever is not playing an engagement."""
 
+import threading
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,15 +8,21 @@ import numpy as np
 
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
-from sim.engine.state import fighters_of
+from sim.engine.state import fighters_of, unit_vector
 from sim.scenario.model import ThreatConstants
 from sim.threat.kong import angle_factor, distance_factor, kong_threat, speed_factor
 from sim.threat.model import KONG, ThreatModel
 from sim.threat.pair import ThreatPair, angle_off_nose, pair_of
 from solvers.core.problem import Array
 
-_COMPILED_FROM = 500
+COMPILED_FROM = 500
 """Below this many pairs, Python works them out in a few milliseconds, and the compiler is not loaded."""
+
+_ALWAYS_COMPILED_FROM = 100_000
+
+compiler_welcome = threading.Event()
+"""A window clears this while it cannot wait for the compiler. All but huge fleets then stay in Python."""
+compiler_welcome.set()
 
 
 class _Seen(NamedTuple):
@@ -30,24 +37,43 @@ class _Seen(NamedTuple):
     radar_range_km: float
 
 
+def _seen(fleet: Fleet, rows: slice = slice(None)) -> list[_Seen]:
+    traits = fleet.speed_mps, fleet.missile_range_km, fleet.radar_range_km
+    columns = (each[rows].tolist() for each in (fleet.position_km, fleet.heading_deg, *traits))
+    return [
+        _Seen(place[0], place[1], *unit_vector(heading), speed, reach, radar)
+        for place, heading, speed, reach, radar in zip(*columns, strict=True)
+    ]
+
+
+def _pair(attacker: _Seen, target: _Seen) -> ThreatPair:
+    return pair_of(attacker, target, angle_off_nose(attacker, target), angle_off_nose(target, attacker))
+
+
+def pair_between(attackers: Fleet, row: int, targets: Fleet, column: int) -> ThreatPair:
+    """Return what a threat model is told of the attacker in ``row`` and the target in ``column``."""
+    return _pair(*_seen(attackers, slice(row, row + 1)), *_seen(targets, slice(column, column + 1)))
+
+
 def pairs_between(attackers: Fleet, targets: Fleet) -> list[list[ThreatPair]]:
     """Return what a threat model is told of each attacker, a row, and each target, a column."""
-    seen = [_Seen(*each) for each in fighters_of(attackers, targets)[list(_Seen._fields)].tolist()]
-    return [
-        [
-            pair_of(one, other, angle_off_nose(one, other), angle_off_nose(other, one))
-            for other in seen[len(attackers) :]
-        ]
-        for one in seen[: len(attackers)]
-    ]
+    others = _seen(targets)
+    return [[_pair(one, other) for other in others] for one in _seen(attackers)]
 
 
 def threat_matrices(
     blue: Fleet, red: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
 ) -> tuple[Array, Array]:
     """Return blue's threats to red and red's to blue, living or not. Each has a row per attacker."""
-    if len(blue) * len(red) < _COMPILED_FROM:
+    if _stays_in_python(blue, red):
         return _in_python(blue, red, constants, model), _in_python(red, blue, constants, model)
+    return compiled_matrices(blue, red, constants, model)
+
+
+def compiled_matrices(
+    blue: Fleet, red: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
+) -> tuple[Array, Array]:
+    """Return ``threat_matrices`` by the compiled rule, whatever the fleets' size."""
     from sim.threat.rule import ThreatRule
 
     return ThreatRule(model, constants, blue.ids + red.ids).matrices(fighters_of(blue, red), len(blue))[:2]
@@ -65,7 +91,13 @@ def threat_matrix(
     attackers: Fleet, targets: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
 ) -> Array:
     """Return the threat (th) of each attacker, a row, to each target, a column."""
-    return threat_matrices(attackers, targets, constants, model)[0]
+    if _stays_in_python(attackers, targets):
+        return _in_python(attackers, targets, constants, model)
+    return compiled_matrices(attackers, targets, constants, model)[0]
+
+
+def _stays_in_python(one: Fleet, other: Fleet) -> bool:
+    return len(one) * len(other) < (COMPILED_FROM if compiler_welcome.is_set() else _ALWAYS_COMPILED_FROM)
 
 
 def _in_python(attackers: Fleet, targets: Fleet, constants: ThreatConstants, model: ThreatModel) -> Array:
@@ -75,6 +107,15 @@ def _in_python(attackers: Fleet, targets: Fleet, constants: ThreatConstants, mod
         for target, pair in zip(targets.ids, row, strict=True)
     ]
     return np.reshape(threats, (len(attackers), len(targets)))
+
+
+def kong_factors(pair: ThreatPair, constants: ThreatConstants) -> tuple[float, float, float]:
+    """Return the distance, angle and speed factors of Kong's Eq. 20 for one pair."""
+    return (
+        distance_factor(pair.distance_km, pair.missile_range_km, pair.radar_range_km),
+        angle_factor(pair.angle_deg, constants),
+        speed_factor(pair.speed_mps, pair.target_speed_mps),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,14 +133,7 @@ class ThreatFactors:
 def threat_factors(attackers: Fleet, targets: Fleet, constants: ThreatConstants) -> ThreatFactors:
     """Show the working of Eq. 20 for every pair, living or not. It is meant for small fleets."""
     working = [
-        (
-            pair.distance_km,
-            pair.angle_deg,
-            distance_factor(pair.distance_km, pair.missile_range_km, pair.radar_range_km),
-            angle_factor(pair.angle_deg, constants),
-            speed_factor(pair.speed_mps, pair.target_speed_mps),
-            kong_threat(pair, constants),
-        )
+        (pair.distance_km, pair.angle_deg, *kong_factors(pair, constants), kong_threat(pair, constants))
         for row in pairs_between(attackers, targets)
         for pair in row
     ]

@@ -10,7 +10,8 @@ from sim.engine.engagement import Engagement
 from sim.engine.frame import Frame
 from sim.engine.summary import Summary, summarise
 from sim.scenario.model import Scenario
-from skyalloc.course.decisions import Costly, choices, costliest
+from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
+from skyalloc.course.decisions import Costly, adopt_threats, choices, costliest
 from solvers.core.errors import SolverError
 
 _RIVALS = ("lookahead", "instant")
@@ -66,23 +67,28 @@ class Debrief:
 
 
 def debrief(
-    scenario: Scenario, seed: int, frames: Iterable[Frame], allocator: Allocator | None = None
+    scenario: Scenario,
+    seed: int,
+    frames: Iterable[Frame],
+    allocator: Allocator | None = None,
+    threat_models: Iterable[ThreatChoice] = (),
 ) -> Generator[Debrief, Any, None]:
     """Yield the debrief as it grows, a few times a second. ``frames`` may be a recording.
 
     ``allocator`` solves for the two policies, and is the scenario's own unless it is given.
+    ``threat_models`` has each model of the user's own that the frames were played under.
     """
-    played = list(frames)
+    played, models = list(frames), [find_threat_model(each) for each in threat_models]
     allocator = allocator or scenario.blue.make_allocator()
     report = Debrief({"You": summarise(played)})
     yield report
     for name in _RIVALS:
-        end = summarise(_rival(scenario, seed, played, allocator, name))
+        end = summarise(_rival(scenario, seed, played, allocator, name, models))
         report = replace(report, ends=report.ends | {name: end}, progress=report.progress + 0.1)
         yield report
     reported = time.monotonic()
     try:
-        for share, costly in costliest(choices(scenario, seed, played, allocator)):
+        for share, costly in costliest(choices(scenario, seed, played, allocator, models)):
             report = replace(report, costly=costly, progress=0.2 + 0.8 * share)
             if time.monotonic() - reported > _REPORT_SECONDS:
                 yield report
@@ -93,13 +99,18 @@ def debrief(
 
 
 def _rival(
-    scenario: Scenario, seed: int, played: list[Frame], allocator: Allocator, policy: str
+    scenario: Scenario,
+    seed: int,
+    played: list[Frame],
+    allocator: Allocator,
+    policy: str,
+    models: list[ThreatModel],
 ) -> Iterable[Frame]:
-    """Play a policy under the threat constants that the student had on each tick."""
+    """Play a policy under the threat constants and model that the student had on each tick."""
     engagement = Engagement(scenario, allocator, seed, policy)
     for frame in played:
         if not engagement.finished:
-            engagement.threat = frame.threat
+            adopt_threats(engagement, frame, models)
             yield engagement.step()
     yield from engagement
 

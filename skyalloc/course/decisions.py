@@ -17,7 +17,8 @@ from sim.engine.frame import Event, Frame
 from sim.policies.names import start_policy
 from sim.policies.protocol import Decision, Hold, Situation
 from sim.scenario.model import POLICIES, Scenario
-from solvers.core.errors import SolverError
+from sim.threat.model import KONG, ThreatModel
+from solvers.core.errors import SettingError, SolverError
 
 LEAST_COST = 0.08
 """In fighters. A smaller cost is within the error of the forecasts."""
@@ -55,7 +56,25 @@ class Choice:
     states: list[State]
 
 
-def choices(scenario: Scenario, seed: int, frames: Sequence[Frame], allocator: Allocator) -> list[Choice]:
+def adopt_threats(engagement: Engagement, frame: Frame, models: Sequence[ThreatModel]) -> None:
+    """Give an engagement a frame's threat constants and model. The name in a frame is never loaded as code.
+
+    Raises:
+        SettingError: If the frame's model is neither Kong's nor among ``models``.
+    """
+    model = next((each for each in (KONG, *models) if each.label == frame.threat_model), None)
+    if model is None:
+        raise SettingError(f"playing these frames again needs their threat model, '{frame.threat_model}'")
+    engagement.threat, engagement.threat_model = frame.threat, model
+
+
+def choices(
+    scenario: Scenario,
+    seed: int,
+    frames: Sequence[Frame],
+    allocator: Allocator,
+    models: Sequence[ThreatModel] = (),
+) -> list[Choice]:
     """Play the frames' decisions again, and return them with the states round each."""
     red_policy = frames[0].red_policy if frames[0].red_policy in POLICIES else None
     engagement = Engagement(scenario, allocator, seed, red_policy=red_policy)
@@ -63,7 +82,7 @@ def choices(scenario: Scenario, seed: int, frames: Sequence[Frame], allocator: A
     waiting: list[State] = []
     start = engagement
     for frame in frames:
-        engagement.threat = frame.threat
+        adopt_threats(engagement, frame, models)
         seen = engagement.situation()
         launches = tuple(event for event in frame.events if (event.side, event.kind) == ("blue", "launch"))
         arrivals = any(event.kind != "launch" for event in frame.events)

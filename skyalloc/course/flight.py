@@ -14,6 +14,7 @@ from sim.engine.frame import Event, Intent, Missile
 from sim.engine.problem import opening_problem
 from sim.policies.protocol import Decision, Situation
 from sim.scenario.model import Scenario
+from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
 from skyalloc.course.command import Named, Orders
 from solvers.core.errors import SettingError
 
@@ -118,21 +119,28 @@ class Comparison:
         return f"{counts} On average it left {abs(extra.mean()):.3f} ± {margin:.3f} {more} threat."
 
 
-def fly(scenario: Scenario, pairs: Iterable[Named], seed: int = 0) -> Engagement:
+def fly(
+    scenario: Scenario, pairs: Iterable[Named], seed: int = 0, threat_model: ThreatChoice = None
+) -> Engagement:
     """Return the frames of a plan being flown."""
-    return Engagement(scenario, Allocator("greedy"), seed, PlanPolicy(pairs))
+    return Engagement(scenario, Allocator("greedy"), seed, PlanPolicy(pairs), threat_model=threat_model)
 
 
 def compare_plans(
-    scenario: Scenario, mine: Iterable[Named], best: Iterable[Named] | None = None, seeds: int = SEEDS
+    scenario: Scenario,
+    mine: Iterable[Named],
+    best: Iterable[Named] | None = None,
+    seeds: int = SEEDS,
+    threat_model: ThreatChoice = None,
 ) -> Generator[Comparison, Any, None]:
     """Fly both plans on each seed, yielding the results so far a few times a second, and at the end.
 
-    ``best`` is the optimum unless it is given.
+    ``best`` is the optimum unless it is given. ``threat_model`` gives both the table and the flights.
     """
     if seeds < 1:
         raise SettingError(f"seeds must be at least 1, not {seeds}")
-    problem = opening_problem(scenario)
+    model = find_threat_model(threat_model)
+    problem = opening_problem(scenario, model)
     attempts = Attempt(problem, scenario.stages), Attempt(problem, scenario.stages)
     attempts[0].adopt_pairs(mine)
     attempts[1].adopt_pairs(problem.pairs(best_plan(problem, scenario.stages).plan) if best is None else best)
@@ -141,16 +149,16 @@ def compare_plans(
     reported = time.monotonic()
     for seed in range(seeds):
         for attempt, own in zip(attempts, ends, strict=True):
-            own.append(_play(scenario, attempt, seed))
+            own.append(_play(scenario, attempt, seed, model))
         if seed == seeds - 1 or time.monotonic() - reported > _REPORT_SECONDS:
             note = _unlike_table(attempts[0], ends[0][0]) or _unlike_table(attempts[1], ends[1][0])
             yield Comparison(tuple(ends[0]), tuple(ends[1]), expected, note, seed == seeds - 1)
             reported = time.monotonic()
 
 
-def _play(scenario: Scenario, attempt: Attempt, seed: int) -> Flown:
+def _play(scenario: Scenario, attempt: Attempt, seed: int, model: ThreatModel) -> Flown:
     policy, launches = PlanPolicy(attempt.pairs), []
-    for frame in Engagement(scenario, Allocator("greedy"), seed, policy):
+    for frame in Engagement(scenario, Allocator("greedy"), seed, policy, threat_model=model):
         launches += [event for event in frame.events if (event.side, event.kind) == ("blue", "launch")]
         if policy.spent(scenario.stages) and not frame.missiles and not frame.red.can_fire:
             break

@@ -9,10 +9,14 @@ from allocation.problem import HELD, AllocationProblem, Plan
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
 from sim.scenario.model import Scenario
-from sim.threat.matrices import threat_factors
+from sim.threat.matrices import kong_factors, pair_between
+from sim.threat.model import BUILT_IN
+from sim.threat.pair import ThreatPair
 from skyalloc.course.lessons import topic_of
 
 _FACTORS = ("distance", "angle", "speed")
+_ALL = "all"
+"""A user's threat model has no factors to tell apart, so a hint gives all that it is told."""
 _EQUAL_SPEEDS = 0.5
 """The speed factor between two fighters that are equally fast."""
 
@@ -22,7 +26,7 @@ def next_hint(
 ) -> Hint:
     """Return the best single change with its reason, or say why there is none.
 
-    ``frame`` is the moment of the attempt; None is the opening position.
+    ``frame`` is the moment of the attempt; None is the opening position, under Kong's threat model.
     """
     if scenario.test_mode:
         return Hint("There are no hints in a test.", None)
@@ -53,21 +57,26 @@ class _Geometry:
         self._blue = frame.blue if frame else Fleet.from_side(scenario.blue)
         self._red = frame.red if frame else Fleet.from_side(scenario.red)
         self._constants = frame.threat if frame else scenario.threat
-        self._outgoing = threat_factors(self._blue, self._red, self._constants)
+        self._built_in = frame is None or frame.threat_model == BUILT_IN
 
     def chance(self, shot: _Shot, factor: str) -> str:
         """Return a sentence that leads from one factor of the threat to the shot's kill probability."""
         shooter, target = self.problem.shooters[shot.shooter], self.problem.targets[shot.target]
-        row, column = pair = self._rows(shot)
-        if factor == "distance":
-            distance, reach = self._outgoing.distance_km[pair], self._blue.missile_range_km[row]
+        pair = self._pair(shot)
+        if factor == _ALL:
+            cause = (
+                f"{target} is {pair.distance_km:.0f} km from {shooter} and {pair.angle_deg:.0f}° off its "
+                f"nose, at an aspect of {pair.aspect_deg:.0f}° and {pair.target_speed_mps:.0f} m/s"
+            )
+        elif factor == "distance":
+            distance, reach = pair.distance_km, pair.missile_range_km
             beyond = round(distance - reach)
             where = "inside" if distance <= reach else f"{beyond} km beyond" if beyond else "just beyond"
             cause = f"{target} is {distance:.0f} km from {shooter}, {where} missile range"
         elif factor == "angle":
-            cause = f"{target} is {self._outgoing.angle_deg[pair]:.0f}° off {shooter}'s nose"
+            cause = f"{target} is {pair.angle_deg:.0f}° off {shooter}'s nose"
         else:
-            theirs, own = self._red.speed_mps[column], self._blue.speed_mps[row]
+            theirs, own = pair.target_speed_mps, pair.speed_mps
             cause = f"{target} flies at {theirs:.0f} m/s against {shooter}'s {own:.0f}"
         return f"{cause}, so the chance is {self.problem.kill_probability[shot.shooter, shot.target]:.0%}."
 
@@ -76,19 +85,24 @@ class _Geometry:
         clause = f"{self.problem.targets[shot.target]}'s is {self.problem.value[shot.target]:.2f}"
         if factor != "angle":
             return clause
-        angles = threat_factors(self._red, self._blue, self._constants).angle_deg[self._rows(shot)[1]]
-        return f"{clause} (it points {angles[self._blue.alive].min():.0f}° away from blue)"
+        column, rows = self._rows(shot)[1], np.flatnonzero(self._blue.alive).tolist()
+        angle = min(pair_between(self._red, column, self._blue, row).angle_deg for row in rows)
+        return f"{clause} (it points {angle:.0f}° away from blue)"
 
-    def deciding_factor(self, shots: list[_Shot]) -> str:
-        """Return the factor that differs most between the shots, or that costs a single shot most."""
-        pairs = tuple(np.transpose([self._rows(shot) for shot in shots]))
-        found, weights = self._outgoing, self._constants
-        terms = (
-            weights.w1 * (1 - found.distance_factor[pairs]),
-            weights.w1 * (1 - found.angle_factor[pairs]),
-            weights.w2 * (_EQUAL_SPEEDS - found.speed_factor[pairs]),
-        )
+    def deciding_factor(self, shots: list[_Shot], topic: str | None) -> str:
+        """Return the lesson's factor, or else the one that sets the shots apart, or costs one most."""
+        if not self._built_in:
+            return _ALL
+        if topic in _FACTORS:
+            return topic
+        weights = self._constants
+        near, ahead, fast = np.transpose([kong_factors(self._pair(shot), weights) for shot in shots])
+        terms = weights.w1 * (1 - near), weights.w1 * (1 - ahead), weights.w2 * (_EQUAL_SPEEDS - fast)
         return _FACTORS[int(np.argmax([np.ptp(term) if len(shots) > 1 else term[0] for term in terms]))]
+
+    def _pair(self, shot: _Shot) -> ThreatPair:
+        row, column = self._rows(shot)
+        return pair_between(self._blue, row, self._red, column)
 
     def _rows(self, shot: _Shot) -> tuple[int, int]:
         shooter, target = self.problem.shooters[shot.shooter], self.problem.targets[shot.target]
@@ -106,7 +120,7 @@ def _reason(attempt: Attempt, after: Plan, geometry: _Geometry, topic: str | Non
         return limit
     if attempt.stages > 1 and len(old) != len(new):
         return _timing_reason(attempt, old, new)
-    factor = topic if topic in _FACTORS else geometry.deciding_factor(old + new)
+    factor = geometry.deciding_factor(old + new, topic)
     if len(new) == 2:
         return _swap_reason(geometry, old, new, factor, topic)
     if topic == "second-shot" or any(len(attempt.missiles(None, shot.target)) for shot in new):

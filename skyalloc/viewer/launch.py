@@ -14,6 +14,7 @@ from allocation.allocator import Allocator
 from sim.engine.summary import Summary
 from sim.recording import Recording
 from sim.scenario.model import Scenario
+from sim.threat.model import ThreatChoice, ThreatModel
 from skyalloc.course.lessons import opening_view
 from skyalloc.viewer.playback import computations
 from skyalloc.viewer.playback.worker import Computation, ProcessWorker, Worker
@@ -58,11 +59,15 @@ def play(
     path: Path | None = None,
     policy: str | None = None,
     red_policy: str | None = None,
+    threat_model: ThreatChoice = None,
 ) -> Summary:
-    """Run a scenario in the window until that is closed. ``path`` is the scenario's file."""
+    """Run a scenario in the window until that is closed. ``path`` is the scenario's file.
+
+    ``threat_model`` is loaded only by workers, so it must be a name, or a function that they can import.
+    """
 
     def prepare(state: "WindowState") -> None:
-        state.load(scenario, path, allocator, seed, policy, red_policy)
+        state.load(scenario, path, allocator, seed, policy, red_policy, _unloaded(threat_model))
         if record is not None:
             state.record(Path(record))
 
@@ -94,10 +99,11 @@ def save_screenshot(
     path: Path,
     policy: str | None = None,
     red_policy: str | None = None,
+    threat_model: ThreatChoice = None,
 ) -> Summary:
     """Save the whole window as a PNG, ``at`` seconds into the run. This needs no display."""
-
-    return _open(lambda state: state.load(scenario, None, allocator, seed, policy, red_policy), path, at)
+    chosen = allocator, seed, policy, red_policy, _unloaded(threat_model)
+    return _open(lambda state: state.load(scenario, None, *chosen), path, at)
 
 
 def replay(recording: Recording, *, screenshot: Path | None = None, at: float = 0.0) -> Summary:
@@ -113,6 +119,10 @@ def edit(scenario: Scenario | None = None, path: Path | None = None) -> None:
         state.start_new(path) if scenario is None else state.load(scenario, path)
 
     _open(prepare, close_unseen=False)
+
+
+def _unloaded(choice: ThreatChoice) -> ThreatModel | None:
+    return choice if choice is None or isinstance(choice, ThreatModel) else ThreatModel(choice)
 
 
 def _open(

@@ -44,7 +44,7 @@ def open_file(state: WindowState, path: Path) -> None:
         ):
             if path.suffix.lower() == ".py":
                 raise InputError(
-                    "Opening a file never runs code. Choose 'Load your own…' in an allocator or policy menu."
+                    "Opening a file never runs code. Choose 'Load your own…' in the menu for its kind."
                 )
             then(open_recording(path) if _is_recording(path) else load_source(path))
 

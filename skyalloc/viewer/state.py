@@ -8,11 +8,11 @@ from typing import Any
 from allocation.allocator import ALLOCATORS, PRESETS, Allocator
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from sim.engine.frame import Frame
 from sim.engine.summary import Summary
 from sim.recording import Recording
 from sim.scenario.file import parse_scenario
 from sim.scenario.model import Scenario
+from sim.threat.model import KONG, ThreatModel
 from skyalloc.course.command import Orders
 from skyalloc.course.flight import PlanPolicy
 from skyalloc.course.lessons import opening_view
@@ -25,12 +25,15 @@ from skyalloc.viewer.map.diagram import diagram_of
 from skyalloc.viewer.map.scene import Layers
 from skyalloc.viewer.playback import computations
 from skyalloc.viewer.playback.answers import GrowingAnswer, LatestAnswer
-from skyalloc.viewer.playback.computations import Comparison
+from skyalloc.viewer.playback.compiled_threats import CompiledThreats
+from skyalloc.viewer.playback.computations import Batch, Comparison
 from skyalloc.viewer.playback.run_recorder import RunRecorder
 from skyalloc.viewer.playback.session import Session
 from skyalloc.viewer.playback.sources import LiveSource, RecordedSource, StillSource
 from skyalloc.viewer.playback.timeline import Timeline
-from skyalloc.viewer.playback.worker import Computation, Worker
+from skyalloc.viewer.playback.worker import Computation, ProcessWorker, Worker
+from skyalloc.viewer.sampling import Sampling
+from skyalloc.viewer.ui.wording import needs_code
 
 _NEW_SCENARIO = """
 name: New scenario
@@ -46,6 +49,7 @@ red:
 _TITLES = {"practice": "Practise", "tradeoff": "Trade-off"}
 _TEST_VIEWS = ("Explain", "Practise")
 _MATRIX_VIEWS = ("Search", "Race", "Trade-off", "Practise")
+_RUNNING_VIEWS = ("Edit", "Command", "Fly")
 
 
 class WindowState:
@@ -72,6 +76,9 @@ class WindowState:
         self._toast_left = 0.0
         self._launched: Timeline | None = None
         self._workers = simulating, proving, searching, self.exporter = [make_worker() for _ in range(4)]
+        self._compiled_threats = CompiledThreats(proving) if isinstance(proving, ProcessWorker) else None
+        self.sampling = Sampling(searching, self.dialogs, self.layers)
+        self._threat_model = KONG
         self.choices = Choices((simulating, searching))
         self.search: Computation[Any] = Computation(searching)
         self.trials: GrowingAnswer[Any] = GrowingAnswer(searching)
@@ -79,7 +86,7 @@ class WindowState:
         self._comparisons: LatestAnswer[Comparison] = LatestAnswer(proving)
         self._plugin_comparisons: LatestAnswer[Comparison] = LatestAnswer(searching)
         self._optima: LatestAnswer[Allocation] = LatestAnswer(proving)
-        self._engagement: Computation[list[Frame]] = Computation(simulating)
+        self._engagement: Computation[Batch] = Computation(simulating)
 
     @cached_property
     def progress(self) -> Progress:
@@ -119,10 +126,20 @@ class WindowState:
         seed: int = 0,
         policy: str | None = None,
         red_policy: str | None = None,
+        threat_model: ThreatModel | None = None,
     ) -> None:
-        """Put a scenario on show in its opening view, or in the editor if that is open. Watch plays it."""
+        """Put a scenario on show in its opening view, or in the editor if that is open. Watch plays it.
+
+        A scenario names no threat model, so the one that was last chosen stays unless another is given.
+        """
         self.draft, self.camera.following = Draft(scenario, path), True
-        self.run(scenario, seed, allocator=allocator, policy=policy, red_policy=red_policy)
+        model = self._threat_model = threat_model or self._threat_model
+        if scenario.test_mode and not model.built_in:
+            model = KONG
+            self.notify("A test is marked under Kong's threat model, so that is used here.", seconds=15)
+        self.run(
+            scenario, seed, allocator=allocator, policy=policy, red_policy=red_policy, threat_model=model
+        )
         if self.view == "Edit" and scenario.test_mode:
             self.notify("A test cannot be edited, since the editor shows the optimum.", seconds=10)
         if self.view != "Edit" or scenario.test_mode:
@@ -158,6 +175,16 @@ class WindowState:
         self.run(before.scenario, seed, **in_force | chosen)
         self.session.speed = before.speed
 
+    def choose_threat_model(self, name: str) -> None:
+        """Change the threat model from the moment on show. A recording's scenario is run afresh under it."""
+        model = self._threat_model = self.choices.threat_model(name)
+        self.choices.add(model)
+        if self.session.live:
+            self.session.change_threat_model(model)
+        else:
+            self.rerun(self.session.seed, threat_model=model)
+            self.notify("This is a new run of the recording's scenario.")
+
     def restart(self, seed: int) -> None:
         """Play from the start, with the choices and the threat weights that are now in force."""
         before = self.session
@@ -181,7 +208,10 @@ class WindowState:
 
     def take_command(self) -> None:
         """Start the run again, paused, with the student giving blue's orders."""
-        self._start_over(Orders())
+        if refusal := self.refusal("Command"):
+            self.notify(refusal)
+        else:
+            self._start_over(Orders())
 
     def fly(self, pairs: list[tuple[str, str]]) -> None:
         """Play the student's plan out from the opening position."""
@@ -212,6 +242,8 @@ class WindowState:
             return f"{title} is not open in a test."
         if self.session.matrix is not None and title not in _MATRIX_VIEWS:
             return f"{title} needs a scenario: a matrix has no places or headings."
+        if self.session.threat_model is None and title in _RUNNING_VIEWS:
+            return needs_code(title)
         return ""
 
     def show(self, title: str) -> None:
@@ -232,7 +264,7 @@ class WindowState:
         self.recorder = RunRecorder(path, self.session.timeline, self.session.seed)
 
     def draft_choices(self) -> dict[str, Any]:
-        """Return the run's allocator and policies, except those that the editor has changed."""
+        """Return the run's choices, except those that the editor has changed."""
         drafted, named = _choices_of(self.draft.scenario), _choices_of(self.session.scenario)
         # A student's orders name fighters, which the editor may have removed.
         kept = (
@@ -245,18 +277,25 @@ class WindowState:
         self._toast_left -= seconds
         if self._toast_left <= 0:
             self.toast = ""
-        advice = "The run so far is kept. Press Play to try again, or choose another allocator or policy."
+        advice = (
+            "The run so far is kept. Press Play to try again, or choose another allocator, policy or "
+            "threat model."
+        )
         with self.dialogs.reporting("The run has stopped", advice if self.session.live else ""):
             self.session.update(seconds)
         self._record(lambda recorder: recorder.follow(20))
+        if self._compiled_threats:
+            self._compiled_threats.update(self.session.timeline.opening)
 
     def allocator(self, name: str, preset: str) -> Allocator:
         """Return an allocator on the run's own budget."""
         return self.choices.allocator(name, preset, self.session.allocator)
 
-    def comparisons(self, allocator: Allocator | None = None) -> LatestAnswer[Comparison]:
-        """Return where to ask for a plan beside its optimum, if ``allocator`` is to make the plan."""
-        bundled = allocator is None or allocator.label in ALLOCATORS
+    def comparisons(
+        self, allocator: Allocator | None = None, model: ThreatModel = KONG
+    ) -> LatestAnswer[Comparison]:
+        """Return where to ask for a plan beside its optimum, if ``allocator`` and ``model`` are to run."""
+        bundled = model.built_in and (allocator is None or allocator.label in ALLOCATORS)
         return self._comparisons if bundled else self._plugin_comparisons
 
     def comparison(self) -> tuple[Allocation, Comparison | None]:
@@ -301,6 +340,8 @@ class WindowState:
         """End the workers and the recording."""
         for worker in self._workers:
             worker.close()
+        if self._compiled_threats:
+            self._compiled_threats.close()
         if self.recorder is not None:
             self.recorder.finish()
 
@@ -329,6 +370,11 @@ class WindowState:
 
 
 def _choices_of(scenario: Scenario) -> dict[str, Any]:
-    """Return the allocator and the policies that a scenario names, by the engagement's attributes."""
+    """Return the allocator and the policies that a scenario names, and Kong's model, by attribute."""
     blue = scenario.blue
-    return {"allocator": blue.make_allocator(), "policy": blue.policy, "red_policy": scenario.red.policy}
+    return {
+        "allocator": blue.make_allocator(),
+        "policy": blue.policy,
+        "red_policy": scenario.red.policy,
+        "threat_model": KONG,
+    }

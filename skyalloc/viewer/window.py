@@ -33,6 +33,7 @@ from skyalloc.viewer.views.race import RaceView
 from skyalloc.viewer.views.search import SearchView
 from skyalloc.viewer.views.tradeoff import TradeOffView
 from skyalloc.viewer.views.view import View
+from skyalloc.viewer.views.waiting import WaitingView
 from skyalloc.viewer.views.watch import WatchView
 
 VIEWS = {
@@ -79,11 +80,15 @@ class Window:
     def view(self) -> View:
         """The view on show. Each is made when it is first wanted in a run."""
         title = self.state.view
+        if not self.state.session.timeline.has_threats and title not in ("Watch", "Edit"):
+            title = WaitingView.title
         if title not in self._views or self._views[title].session is not self.state.session:
             self._views = {
                 key: view for key, view in self._views.items() if view.session is self.state.session
             }
-            self._views[title] = (VIEWS | {FlyView.title: FlyView})[title](self.state)
+            self._views[title] = (VIEWS | {FlyView.title: FlyView, WaitingView.title: WaitingView})[title](
+                self.state
+            )
         return self._views[title]
 
     @property

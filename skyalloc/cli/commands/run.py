@@ -13,7 +13,6 @@ from sim.engine.summary import summarise
 from sim.recording import Recorder
 from sim.scenario.file import load_scenario, scenario_path
 from sim.scenario.model import Scenario
-from sim.threat.model import find_threat_model
 from skyalloc.api import check_policies, choose_allocator
 from skyalloc.cli import options
 from skyalloc.cli.output import chatter_to_stderr, note, print_json
@@ -54,7 +53,7 @@ def command(
         chosen = choose_allocator(scenario, allocator, preset, evaluations, None, changes)
         check_policies(policy, red_policy)
         play: dict[str, Any] = {"allocator": chosen, "seed": seed, "policy": policy, "red_policy": red_policy}
-        play["threat_model"] = find_threat_model(threat_model)
+        play["threat_model"] = threat_model  # a window leaves loading it to its workers
         summary = None
         if screenshot or not headless:
             from skyalloc.viewer import launch

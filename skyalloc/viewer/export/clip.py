@@ -11,6 +11,7 @@ from pygame import Rect, Surface
 
 from sim.engine.frame import Frame
 from sim.engine.summary import ending
+from sim.threat.model import BUILT_IN
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_scene
 from skyalloc.viewer.map.scene import Layers, Scene
@@ -78,8 +79,9 @@ class Clip:
         frame = scene.frame
         note = ending(frame.outcome) if frame.finished else note
         names = f"{short_name(frame.policy)} · {short_name(frame.allocator)} {frame.preset}"
+        model = "" if frame.threat_model == BUILT_IN else short_name(frame.threat_model).rpartition(":")[2]
         entries = [
-            (" · ".join(filter(None, (names, note))), timeline.scenario.name, theme.TEXT),
+            (" · ".join(filter(None, (model, names, note))), timeline.scenario.name, theme.TEXT),
             ("Time", clock(scene.time_s), theme.TEXT),
             *(
                 (side.title(), f"{f.survivors}/{len(f)}", theme.SIDES[side])

@@ -33,7 +33,7 @@ def draw_scene(
         layers = replace(layers, rings=False, radar=False, field=False)
     with painter.clipped(camera.rect):
         peak = ground.draw_field(painter, camera, scene) if layers.field else None
-        if peak is None:
+        if not isinstance(peak, float):
             painter.box(camera.rect, theme.MAP)
         if not scene.diagram:
             ground.draw_grid(painter, camera)
@@ -137,13 +137,14 @@ def draw_ranges(painter: Painter, camera: Camera, scene: Scene, row: int) -> Non
         painter.line(theme.mix(colour, 0.7), start, end)
 
 
-def _draw_key(painter: Painter, camera: Camera, peak: float | None) -> Rect:
-    """Draw the scale bar, and the threat field's key if it is on. Return the space they take."""
+def _draw_key(painter: Painter, camera: Camera, peak: float | str | None) -> Rect:
+    """Draw the scale bar, and the threat field's key or why it has none. Return the space they take."""
     step = ground.grid_step(camera)
     bar = Rect(camera.rect.left + 14, camera.rect.bottom - 18, round(step * camera.zoom), 1)
     for mark in (bar, Rect(bar.left, bar.top - 4, 1, 5), Rect(bar.right, bar.top - 4, 1, 5)):
         painter.box(mark, theme.MUTED)
-    text = f"{step:g} km" + ("" if peak is None else f"    Shading: red's threat, up to {amount(peak)}")
+    shading = f"Shading: red's threat, up to {amount(peak)}" if isinstance(peak, float) else peak or ""
+    text = f"{step:g} km    {shading}".strip()
     used = painter.text(text, Rect(bar.right + 8, bar.top - 10, 400, 16), theme.MUTED, theme.SMALL)
     return used.union(bar)
 

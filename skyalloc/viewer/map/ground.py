@@ -9,20 +9,19 @@ import pygame
 import shapely
 from pygame import Rect, Surface
 
-from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
-from sim.scenario.model import SideName, ThreatConstants
-from sim.threat.matrices import threat_matrix
+from sim.scenario.model import SideName
+from sim.threat.model import BUILT_IN, KONG
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.coverage import radar_coverage
 from skyalloc.viewer.map.scene import Scene
+from skyalloc.viewer.playback.computations import Field, threat_field
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.chart import round_step
 from skyalloc.viewer.ui.painter import Painter
 from solvers.core.problem import Array
 
 _BLACK = (0, 0, 0)
-_FIELD_PAIRS = 120_000
 _SINGLE_RINGS = 3
 """A side with more armed fighters than this shows only the outline of all their missile ranges."""
 
@@ -96,39 +95,47 @@ def _tint(
     return sheets[0]
 
 
-def draw_field(painter: Painter, camera: Camera, scene: Scene) -> float:
-    """Shade each place by red's total threat to a blue fighter there. Return the threat at the brightest."""
-    area = painter.pixels(camera.rect)
+def draw_field(painter: Painter, camera: Camera, scene: Scene) -> float | str:
+    """Shade each place by red's total threat to a blue fighter there.
+
+    Return the threat at the brightest, or else the reason why there is no field.
+    """
     # Whole steps of a few points, so that a camera that creeps does not ask for a new field on each frame.
     step = round_step(2 / camera.zoom)
-    corners = np.round(camera.to_world([camera.rect.topleft, camera.rect.bottomright]) / step) * step
-    image, peak = _field(scene.frame, scene.threat, tuple(corners.ravel()), area.size)
-    painter.surface.blit(image, area)
-    return peak
+    edges = np.round(camera.to_world([camera.rect.topleft, camera.rect.bottomright]) / step) * step
+    corners = tuple(edges.ravel().tolist())
+    if scene.ask_field is not None:
+        field = scene.ask_field(corners)
+    elif scene.frame.threat_model == BUILT_IN:
+        field = _built_in_field(scene.frame, corners)
+    else:
+        return "The threat field needs the model's code"
+    if field is None:
+        return "Working out the threat field…"
+    area = painter.pixels(camera.rect)
+    if field.corners != corners:  # the camera has moved on since it was asked for
+        low, high = camera.to_screen(np.reshape(field.corners, (2, 2)))
+        then = painter.pixels(Rect(low.tolist(), (high - low).tolist()))
+        if not (0 < then.width <= 2 * area.width and 0 < then.height <= 2 * area.height):
+            return "Working out the threat field…"
+        painter.box(camera.rect, theme.MAP)
+        area = then
+    painter.surface.blit(_shaded(field, area.size), area)
+    return float(field.totals.max())
 
 
 @lru_cache(maxsize=1)
-def _field(
-    frame: Frame, constants: ThreatConstants, corners: tuple[float, ...], size: tuple[int, int]
-) -> tuple[Surface, float]:
-    left, top, right, bottom = corners
-    probes = min(max(_FIELD_PAIRS // len(frame.red), 200), 7000)
-    columns = max(2, round(math.sqrt(probes * size[0] / size[1])))
-    rows = max(2, probes // columns)
-    east, north = np.meshgrid(
-        np.linspace(left, right, columns), np.linspace(top, bottom, rows), indexing="ij"
-    )
-    ones = np.ones(east.size)
-    places, speed = np.column_stack([east.ravel(), north.ravel()]), frame.blue.speed_mps.mean() * ones
-    probe = Fleet(
-        ("",) * len(places), places, ones, speed, ones, ones, ones.astype(np.int64), ones.astype(bool)
-    )
-    threat = threat_matrix(frame.red, probe, constants)[frame.red.alive].sum(axis=0).reshape(east.shape)
-    share = (threat - threat.min()) / max(np.ptp(threat), 1e-9)
+def _built_in_field(frame: Frame, corners: tuple[float, ...]) -> Field:
+    return threat_field(frame.blue, frame.red, frame.threat, KONG, corners)
+
+
+@lru_cache(maxsize=1)
+def _shaded(field: Field, size: tuple[int, int]) -> Surface:
+    share = (field.totals - field.totals.min()) / max(np.ptp(field.totals), 1e-9)
     shades = theme.MAP + share[..., None] * np.subtract(theme.mix(theme.RED, 0.5), theme.MAP)
-    small = Surface(east.shape)
+    small = Surface(share.shape)
     pygame.surfarray.blit_array(small, shades.astype(np.uint8))
-    return pygame.transform.smoothscale(small, size), float(threat.max())
+    return pygame.transform.smoothscale(small, size)
 
 
 @lru_cache(maxsize=2)

@@ -5,6 +5,7 @@ from functools import partial
 
 from pygame import Rect
 
+from sim.threat.model import BUILT_IN
 from skyalloc.viewer.map.drawing import draw_ranges, draw_scene
 from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.state import WindowState
@@ -12,7 +13,7 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import paragraph
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import counted
+from skyalloc.viewer.ui.wording import counted, short_name
 from skyalloc.viewer.views.view import View
 
 _SWITCHES = (
@@ -22,6 +23,11 @@ _SWITCHES = (
     ("plan", "Plan", "a", "A line for each missile that is planned, and a dashed one for each that is held"),
     ("radar", "Radar", "c", "The ground that each side's radars cover"),
     ("field", "Threat field", "d", "Red's threat to a blue fighter at each place"),
+)
+_IN_PYTHON = ", in Python (slow)"
+_PYTHON_TIP = (
+    "\nnumba can compile a model that uses only numbers, math and NumPy, if each function that it calls "
+    "has @numba.njit."
 )
 _ZOOM_STEP = 1.25
 _SLOP = 4
@@ -53,6 +59,8 @@ class MapPanel:
         camera, layers = self._state.camera, self._state.layers
         camera.rect = rect
         scene = view.scene()
+        if (model := view.threat_model) is not None:
+            scene.ask_field = partial(self._state.sampling.field, model, scene)
         if camera.following:
             camera.frame(view.subject(scene), sum(cover.height for cover in view.covers()))
         pointed = ui.area(
@@ -76,12 +84,26 @@ class MapPanel:
                 ui.controls["map"].tip = view.about_place(scene, ui.pointer)
             view.draw_marks(ui, scene)
 
-        draw_scene(
-            ui, camera, scene, layers, [*self._declare_buttons(ui, rect, scene), *view.covers(), card], marks
-        )
+        words = self._threat_model_note(scene)
+        width = min(ui.measure(words, theme.SMALL)[0] + 16, rect.width - 20) if words else 0
+        below = max((cover.bottom + 4 for cover in view.covers()), default=rect.top + 40)
+        note = Rect(rect.left + 10, below, width, 22)
+        taken = [*self._declare_buttons(ui, rect, scene), *view.covers(), card, note]
+        draw_scene(ui, camera, scene, layers, taken, marks)
+        if words:
+            ui.box(note, theme.CARD, radius=5)
+            ui.area("threat_model.note", note, scene.frame.threat_model + _PYTHON_TIP * (_IN_PYTHON in words))
+            ui.text(words, note.inflate(-14, 0), theme.GOLD, theme.SMALL)
         if notice:
             ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
             paragraph(ui, Column(card.inflate(-26, -12)), notice, theme.TEXT)
+
+    def _threat_model_note(self, scene: Scene) -> str:
+        session, name = self._state.session, scene.frame.threat_model
+        if name == BUILT_IN:
+            return ""
+        manner = _IN_PYTHON if session.threats_in_python else "" if session.live else ", as recorded"
+        return f"Threat model: {short_name(name)}{manner}"
 
     def _notice_card(self, ui: Ui, rect: Rect, notice: str) -> Rect:
         lines = ui.wrap(notice, max(rect.width - 240, 300))

@@ -1,6 +1,7 @@
 """What the map is asked to show."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from allocation.result import Allocation
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Event, Frame
 from sim.scenario.model import Scenario, SideName, ThreatConstants
+from skyalloc.viewer.playback.computations import Field
 from skyalloc.viewer.playback.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.theme import Colour
@@ -67,7 +69,8 @@ class Scene:
     """A moment ``share`` of the way from one frame to the ``following``. Fighters are indexed blue first.
 
     ``marked`` fighters are ringed, ``notes`` follow fighters' labels, and ``callouts`` label any place.
-    A ``diagram`` has no distances, so nothing that depends on them is drawn.
+    A ``diagram`` has no distances, so nothing that depends on them is drawn. ``ask_field`` gives the threat
+    field over some corners, once a worker has it. Without that, only Kong's can be drawn.
     """
 
     scenario: Scenario
@@ -82,6 +85,7 @@ class Scene:
     marked: tuple[str, ...] = ()
     notes: dict[str, str] = field(default_factory=dict)
     callouts: list[tuple[Array, str, Colour]] = field(default_factory=list)
+    ask_field: Callable[[tuple[float, ...]], Field | None] | None = None
 
     def __post_init__(self) -> None:
         now, then = self.frame, self.following

@@ -15,10 +15,10 @@ class LatestAnswer(Generic[Result]):
     ``result`` is the newest answer, and ``key`` names the question that it answers.
     """
 
-    def __init__(self, worker: Worker) -> None:
+    def __init__(self, worker: Worker, extra_seconds: float = 0.0) -> None:
         self.result: Result | None = None
         self.key: Any = None
-        self._computation: Computation[Result] = Computation(worker)
+        self._computation: Computation[Result] = Computation(worker, extra_seconds)
         self._asked: Any = None
 
     def answer(self, key: object, function: Callable[..., Result], *arguments: Any) -> Result | None:
@@ -32,6 +32,10 @@ class LatestAnswer(Generic[Result]):
             self._computation.start(once, function, *arguments)
             self._collect(key)
         return self.result if key == self.key else None
+
+    def forget(self) -> None:
+        """Drop the answer, and let a question that failed be asked again."""
+        self.result = self.key = self._asked = None
 
     def _collect(self, wanted: object) -> None:
         """Take the worker's answer. The error of a question that is no longer ``wanted`` is dropped."""

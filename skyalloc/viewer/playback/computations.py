@@ -4,6 +4,7 @@ import copy
 import importlib
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,11 @@ from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from sim.engine.engagement import Engagement
+from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
-from sim.scenario.model import Scenario
+from sim.engine.problem import opening_problem
+from sim.scenario.model import Scenario, ThreatConstants
+from sim.threat.model import KONG, ThreatModel
 from skyalloc.viewer.playback.worker import Steps
 from solvers.core.problem import Array
 
@@ -27,20 +31,30 @@ _PROOF_SECONDS = 3.0
 _RACE_STRIDE = 1.15
 
 
-def engagement_steps(
-    scenario: Scenario, seed: int, known: int, last: int, changes: Changes
-) -> Steps[list[Frame]]:
+class Batch(NamedTuple):
+    """New frames, and the labels of the threat models so far that numba could not compile."""
+
+    frames: list[Frame]
+    in_python: set[str]
+
+
+def engagement_steps(scenario: Scenario, seed: int, known: int, last: int, changes: Changes) -> Steps[Batch]:
     """Yield batches of frames up to tick ``last``, and take a new ``last`` and ``changes`` after each.
 
     The first ``known`` frames are run again and dropped, which brings a rewound run back to its state.
     """
-    engagement, tick = Engagement(scenario, seed=seed), 0
+    from sim.threat.rule import ThreatRule
+
+    engagement, tick, in_python = Engagement(scenario, seed=seed), 0, set[str]()
 
     def batch() -> Iterator[Frame]:
         nonlocal tick
         deadline = time.perf_counter() + _BATCH_SECONDS
         while tick <= last and not engagement.finished:
             frame = _step(engagement, changes.get(tick, {}))
+            changed = "threat_model" in changes.get(tick, {})
+            if changed and not ThreatRule(engagement.threat_model, frame.threat, ()).fast:
+                in_python.add(frame.threat_model)
             if tick >= known:
                 yield frame
             tick += 1
@@ -48,7 +62,7 @@ def engagement_steps(
                 return
 
     while True:
-        last, changes = yield list(batch())
+        last, changes = yield Batch(list(batch()), in_python)
 
 
 def _step(engagement: Engagement, changed: Mapping[str, Any]) -> Frame:
@@ -66,7 +80,8 @@ def debrief_steps(scenario: Scenario, seed: int, changes: Changes) -> Steps[Any]
     engagement, frames = Engagement(scenario, seed=seed), list[Frame]()
     while not engagement.finished:
         frames.append(_step(engagement, changes.get(len(frames), {})))
-    yield from debrief(scenario, seed, frames)
+    models = [made.get("threat_model", KONG) for made in changes.values()]
+    yield from debrief(scenario, seed, frames, threat_models=models)
 
 
 def once(function: Callable[..., Any], *arguments: Any) -> Steps[Any]:
@@ -117,6 +132,28 @@ def compare(allocation: Allocation) -> Comparison:
 def plan_and_compare(problem: AllocationProblem, allocator: Allocator, seed: int) -> Comparison:
     """Plan afresh, and set the plan beside the optimum."""
     return compare(allocator.solve(problem, seed))
+
+
+def plan_opening(scenario: Scenario, model: ThreatModel, allocator: Allocator, seed: int) -> Comparison:
+    """Plan a scenario's opening salvo under a threat model, and set the plan beside the optimum."""
+    return plan_and_compare(opening_problem(scenario, model), allocator, seed)
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Red's total threat on a grid over ``corners``: left, top, right and bottom, in kilometres."""
+
+    corners: tuple[float, ...]
+    totals: Array
+
+
+def threat_field(
+    blue: Fleet, red: Fleet, constants: ThreatConstants, model: ThreatModel, corners: tuple[float, ...]
+) -> Field:
+    """Work out the threat field. The kernel is imported here, so that the window need not load it."""
+    from skyalloc.viewer.map.field import total_threats
+
+    return Field(corners, total_threats(blue, red, constants, model, corners))
 
 
 class SearchStep(NamedTuple):

@@ -9,19 +9,20 @@ from allocation.problem import AllocationProblem
 from sim.engine.frame import Frame
 from sim.engine.problem import frame_problem
 from sim.scenario.model import ThreatConstants
+from sim.threat.model import BUILT_IN, KONG, ThreatModel
 from skyalloc.viewer.playback.sources import LiveSource, RecordedSource, StillSource
 
 SPEEDS = (1, 2, 5, 10, 20, 50)
 """Simulated seconds to a real one."""
 
 _LEAD_SECONDS = 0.15
-_CHOICES = ("allocator", "policy", "red_policy")
+_CHOICES = ("allocator", "policy", "red_policy", "threat_model")
 
 
 class Session:
     """``position`` counts ticks, and lies between two of them only while playing.
 
-    ``opening`` gives the ``allocator``, ``policy`` and ``red_policy`` that the run starts with.
+    ``opening`` gives the ``allocator``, ``policy``, ``red_policy`` and ``threat_model`` at the start.
     """
 
     def __init__(self, source: LiveSource | RecordedSource | StillSource, seed: int, **opening: Any) -> None:
@@ -36,6 +37,8 @@ class Session:
         self.changes: dict[int, dict[str, Any]] = {0: opening}
         self._goal: int | None = 0
         self._problem: tuple[object, AllocationProblem] | None = None
+        if self.live:
+            self.timeline.open_under(opening["threat_model"].label)
 
     @property
     def live(self) -> bool:
@@ -128,9 +131,25 @@ class Session:
         return self.chosen("allocator")
 
     def chosen(self, name: str) -> Any:
-        """Return the ``allocator``, ``policy`` or ``red_policy`` in force from the moment on show."""
-        first = self._first_open_tick
-        return self.changes[max(t for t, made in self.changes.items() if t <= first and name in made)][name]
+        """Return the ``allocator``, a policy or the ``threat_model`` in force from the moment on show."""
+        return self._chosen_by(self._first_open_tick, name)
+
+    @property
+    def threat_model(self) -> ThreatModel | None:
+        """The model that gave the frame on show, or None if a recording has only its name and numbers."""
+        if self.live:
+            return self._chosen_by(self.frame.tick, "threat_model")
+        return KONG if self.built_in_threats else None
+
+    @property
+    def built_in_threats(self) -> bool:
+        """Whether the frame on show is under Kong's threat model."""
+        return self.frame.threat_model == BUILT_IN
+
+    @property
+    def threats_in_python(self) -> bool:
+        """Whether the threat model on show runs slowly, since numba cannot compile it."""
+        return isinstance(self.source, LiveSource) and self.frame.threat_model in self.source.in_python
 
     @property
     def threat(self) -> ThreatConstants:
@@ -159,7 +178,8 @@ class Session:
     def replanned(self) -> bool:
         """Whether a change made since the frame on show can be previewed, which only ``instant`` allows."""
         changed = not self.playing and bool(len(self.timeline)) and self._first_open_tick in self.changes
-        return changed and self.chosen("policy") == self.frame.policy == "instant"
+        same_model = self.chosen("threat_model").label == self.frame.threat_model
+        return changed and same_model and self.chosen("policy") == self.frame.policy == "instant"
 
     def problem(self, *, capped: bool = True) -> AllocationProblem:
         """Return blue's problem at the moment on show. It is the same object for as long as it holds."""
@@ -172,7 +192,7 @@ class Session:
     def change(self, name: str, value: object) -> None:
         """Set one of the engagement's attributes from the moment on show, dropping what follows.
 
-        A choice of allocator or policy at the very start plans the opening again, as if it had been named.
+        An allocator, policy or threat model chosen at the very start holds as if it had been named.
         """
         from_start = self.live and name in _CHOICES and self.position == 0
         first = 0 if from_start and not self.playing else self._first_open_tick
@@ -183,11 +203,27 @@ class Session:
             self._goal = 0 if first == 0 else self._goal
         self.stalled = False
 
+    def change_threat_model(self, model: ThreatModel) -> None:
+        """Change the threat model, and go on to the first frame under it, since only a worker can run it."""
+        if self.at_end and self.tick:
+            self.seek(self.tick - 1)
+        self.change("threat_model", model)
+        if not len(self.timeline):
+            self.timeline.open_under(model.label)
+        elif not self.playing:
+            self.seek(self.tick + 1)
+
     def start_over(self, policy: object) -> None:
         """Go back to the start under another policy, with the scenario's own weights and no cap."""
-        self.changes = {0: {name: self.chosen(name) for name in _CHOICES}}
+        self.changes = {
+            0: {name: self.chosen(name) for name in _CHOICES} | {"threat_model": self.threat_model}
+        }
         self.seek(0)
         self.change("policy", policy)
+        self.timeline.open_under(self.chosen("threat_model").label)
+
+    def _chosen_by(self, tick: int, name: str) -> Any:
+        return self.changes[max(t for t, made in self.changes.items() if t <= tick and name in made)][name]
 
     @property
     def _lead(self) -> int:

@@ -10,7 +10,7 @@ from allocation.result import nothing_assigned
 from sim.engine.frame import Frame
 from sim.recording import Recording
 from sim.scenario.model import Scenario
-from skyalloc.viewer.playback.computations import engagement_steps
+from skyalloc.viewer.playback.computations import Batch, engagement_steps
 from skyalloc.viewer.playback.frame_store import FrameStore
 from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.playback.worker import Computation
@@ -22,10 +22,11 @@ _READING_SECONDS = 0.005
 class LiveSource:
     """Runs the engagement no further than it is asked to, so that a change can take hold soon."""
 
-    def __init__(self, scenario: Scenario, seed: int, computation: Computation[list[Frame]]) -> None:
+    def __init__(self, scenario: Scenario, seed: int, computation: Computation[Batch]) -> None:
         self._store = FrameStore(scenario)
         self.timeline = Timeline(self._store)
         self.asked = -1
+        self.in_python: set[str] = set()
         self._seed = seed
         self._computation = computation
         self._running = False
@@ -46,7 +47,9 @@ class LiveSource:
         if self._running:
             # It stays false if the computation has failed, so the next request starts it again.
             self._running = False
-            self._arrived += self._computation.collect() or ()
+            if batch := self._computation.collect():
+                self._arrived += batch.frames
+                self.in_python = batch.in_python
             self._running = True
         while self._arrived:
             self._store.append(self._arrived[0])
@@ -79,6 +82,7 @@ class RecordedSource:
 
     def __init__(self, recording: Recording) -> None:
         self.timeline = Timeline(recording)
+        self.timeline.open_under(recording[0].threat_model, recording[0].threats)
         self._length = len(recording)
 
     @property

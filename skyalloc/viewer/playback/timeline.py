@@ -11,10 +11,12 @@ import numpy as np
 from allocation.result import nothing_assigned
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Event, Frame
-from sim.engine.problem import opening_problem
+from sim.engine.problem import ProblemLayout
 from sim.engine.summary import Summary, summarise
 from sim.recording import Recording
 from sim.scenario.model import Scenario
+from sim.threat.matrices import threat_matrices
+from sim.threat.model import BUILT_IN
 from skyalloc.viewer.playback.frame_store import FrameStore
 from solvers.core.problem import Array
 
@@ -23,11 +25,21 @@ _TRAIL_SECONDS = 60
 _TRAIL_POINTS = 12
 
 
-def opening_frame(scenario: Scenario) -> Frame:
-    """Return the opening position with no plan, to show until a solver has made one."""
-    problem = opening_problem(scenario)
+def opening_frame(
+    scenario: Scenario, model: str = BUILT_IN, threats: tuple[Array, Array] | None = None
+) -> Frame:
+    """Return the opening position with no plan, to show until a solver has made one.
+
+    A user's ``model`` is not run here. Without its ``threats`` the frame has zeros, which are not for show.
+    """
     blue, red = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red)
-    return Frame(0, 0.0, blue, red, (), (), scenario.threat, nothing_assigned(problem), matrix="")
+    if model != BUILT_IN and threats is None:
+        threats = np.zeros((len(blue), len(red))), np.zeros((len(red), len(blue)))
+    to_red, to_blue = threats or threat_matrices(blue, red, scenario.threat)
+    plan = nothing_assigned(ProblemLayout(blue, red, scenario.limits).problem(to_red, to_blue.T))
+    return Frame(
+        0, 0.0, blue, red, (), (), scenario.threat, plan, matrix="", threat_model=model, threats=threats
+    )
 
 
 def positions(frame: Frame) -> Array:
@@ -42,6 +54,7 @@ class Timeline:
         self.frames = frames
         self.scenario = frames.scenario
         self.opening = opening_frame(self.scenario)
+        self.has_threats = True
         self.events: list[Event] = []
         self.finished = False
         self._feasible: list[bool] = []
@@ -61,8 +74,16 @@ class Timeline:
         tick = min(tick, len(self) - 1)
         return self._keep(tick, self._read(tick))
 
+    def open_under(self, model: str, threats: tuple[Array, Array] | None = None) -> None:
+        """Put the opening position under a threat model. A user's is unknown until it gives ``threats``."""
+        if model != self.opening.threat_model or threats is not None:
+            self.opening = opening_frame(self.scenario, model, threats)
+            self.has_threats = model == BUILT_IN or threats is not None
+
     def admit(self, frame: Frame) -> None:
         """Count the next of ``frames`` as reached, and keep its events."""
+        if not len(self):
+            self.open_under(frame.threat_model, frame.threats)
         self._keep(len(self), frame)
         self._feasible.append(not frame.broke_limits)
         self.events += frame.events

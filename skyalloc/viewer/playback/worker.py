@@ -17,6 +17,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS
 from solvers.core.errors import SolverError
@@ -40,6 +41,7 @@ class Worker:
     runs_plugins = False
 
     def __init__(self) -> None:
+        self.slots: WeakSet[Computation[Any]] = WeakSet()
         self._computations: dict[int, Steps[Any]] = {}
 
     def submit(self, request: _Request) -> Future[Any]:
@@ -135,10 +137,14 @@ def _end_with_parent() -> None:
 
 
 class Computation(Generic[Result]):
-    """One slot for a generator on a worker. Starting another there drops the one before."""
+    """One slot for a generator on a worker. Starting another there drops the one before.
 
-    def __init__(self, worker: Worker) -> None:
-        self._worker = worker
+    Its steps get ``extra_seconds`` more than others before they count as hung.
+    """
+
+    def __init__(self, worker: Worker, extra_seconds: float = 0.0) -> None:
+        worker.slots.add(self)
+        self._worker, self._extra_seconds = worker, extra_seconds
         self._number = next(_numbers)
         self._future: Future[Any] | None = None
 
@@ -151,7 +157,12 @@ class Computation(Generic[Result]):
     def overdue(self) -> bool:
         """Whether a step has taken so long that a plug-in may have hung."""
         waiting = self._future is not None and not self._future.done() and self._worker.runs_plugins
-        return waiting and time.monotonic() - self._asked_at > _HUNG_SECONDS
+        return waiting and time.monotonic() - self._asked_at > _HUNG_SECONDS + self._extra_seconds
+
+    @property
+    def at_work(self) -> bool:
+        """Whether the worker is on this slot's step, and still within its time."""
+        return self._future is not None and self._future.running() and not self.overdue
 
     def start(self, function: Callable[..., Steps[Result]], *arguments: Any) -> None:
         """Begin ``function(*arguments)`` and ask for its first step."""
@@ -166,7 +177,8 @@ class Computation(Generic[Result]):
     def collect(self) -> Result | None:
         """Return the step's result if it has come, or raise the error that ended the computation."""
         # A start can be cancelled only while it waits behind another step.
-        if self._future is not None and self.overdue and self._request[1] and self._future.cancel():
+        stuck = self.overdue and not any(slot.at_work for slot in self._worker.slots)
+        if self._future is not None and stuck and self._request[1] and self._future.cancel():
             self._worker.close()
             self._submit(self._request)
         if self._future is None or not self._future.done():

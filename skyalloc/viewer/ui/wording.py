@@ -52,6 +52,11 @@ def reflowed(text: str) -> str:
     return re.sub(r"(?<=[^\s.?!:。])\n(?![\n\-*•]|\d+[.)] )", " ", text.strip())
 
 
+def needs_code(what: str) -> str:
+    """Say that something cannot be had from a recording that was played under a user's threat model."""
+    return f"{what} needs the threat model's code, which a recording does not hold."
+
+
 def short_name(name: str) -> str:
-    """Return the name of an allocator or a policy without the folder of its file."""
+    """Return the name of an allocator, a policy or a threat model without the folder of its file."""
     return re.sub(r"^.*[/\\](?=.*\.py:)", "", name)

@@ -85,18 +85,24 @@ def draw_score(
 def choice_field(
     ui: Ui, state: WindowState, key: str, rect: Rect, kind: str, current: str, pick: Callable[[str], object]
 ) -> None:
-    """Declare a menu of each ``kind`` of allocator or policy, which ends with loading the user's own."""
+    """Declare a menu of the allocators, policies or threat models, which ends with loading the user's own."""
+
+    choices = state.choices
+    offered, made = {
+        "allocator": (choices.allocators, Allocator),
+        "policy": (choices.policies, str),
+        "threat model": (choices.threat_models, choices.threat_model),
+    }[kind]
 
     def use(name: str) -> None:
-        state.choices.add(Allocator(name) if kind == "allocator" else name)
+        choices.add(made(name))
         pick(name)
 
     def choose(name: str) -> None:
         ask_plugin(state.dialogs, state.folder, kind, use) if name == LOAD_OWN else pick(name)
 
-    options = state.choices.allocators() if kind == "allocator" else state.choices.policies()
     own = {LOAD_OWN: "From a Python file. You are asked before it runs"}
-    state.dialogs.dropdown(ui, key, rect, current, options | own, choose, short_name(current))
+    state.dialogs.dropdown(ui, key, rect, current, offered() | own, choose, short_name(current))
 
 
 def allocator_field(
@@ -123,6 +129,15 @@ def draw_allocator(
     for preset, rect in zip(PRESETS, buttons, strict=True):
         action = partial(change, state.allocator(current.label, preset))
         ui.button(preset, rect, preset, action, selected=current.preset == preset, tip=_PRESET_TIPS[preset])
+
+
+def draw_threat_model(ui: Ui, row: Rect, state: WindowState) -> None:
+    """Let the user switch the threat model."""
+    session = state.session
+    words, menu = cells(row, 80, 262, gap=2)
+    ui.text("Threat model", words, theme.MUTED, theme.SMALL)
+    current = session.chosen("threat_model").label if session.live else session.frame.threat_model
+    choice_field(ui, state, "threat_model", menu, "threat model", current, state.choose_threat_model)
 
 
 def draw_weights(ui: Ui, column: Column, state: WindowState) -> None:

@@ -6,13 +6,14 @@ from functools import partial
 from pygame import Rect
 
 from sim.scenario.model import Scenario
+from sim.threat.model import ThreatModel
 from skyalloc.viewer.editor import saving
 from skyalloc.viewer.editor.edits import Address, is_fighter, part
 from skyalloc.viewer.editor.forms import Forms
 from skyalloc.viewer.editor.tools import TOOLS, Tools
 from skyalloc.viewer.map.drawing import draw_ranges
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
-from skyalloc.viewer.playback.computations import Comparison, plan_and_compare
+from skyalloc.viewer.playback.computations import Comparison, plan_opening
 from skyalloc.viewer.playback.timeline import opening_frame
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
@@ -40,21 +41,23 @@ class EditView(View):
     def has_drawer(self) -> bool:
         return False
 
+    @property
+    def threat_model(self) -> ThreatModel:
+        """The model that the edited scenario will be played under."""
+        return self.session.chosen("threat_model")
+
     def update(self, seconds: float) -> None:
-        state = self.state
-        if self._scenario is not state.draft.scenario:
+        state, model = self.state, self.threat_model
+        if self._scenario is not state.draft.scenario or self._frame.threat_model != model.label:
             self._scenario = state.draft.scenario
-            self._frame = opening_frame(self._scenario)
+            self._frame = opening_frame(self._scenario, model.label)
             self.tools.forget_missing()
         allocator = state.draft_choices()["allocator"]
-        question, answers = (
-            (self._frame.allocation.problem, allocator, self.session.seed),
-            state.comparisons(allocator),
-        )
+        question = self._scenario, model, allocator, self.session.seed
+        answers = state.comparisons(allocator, model)
         with state.dialogs.reporting("The plan could not be made"):
-            answers.answer((self, question), plan_and_compare, *question)
-        if answers.key is not None and answers.key[0] is self:
-            self.comparison = answers.result
+            answers.answer(((self, model), question), plan_opening, *question)
+        self.comparison = answers.result if answers.key and answers.key[0] == (self, model) else None
 
     def scene(self) -> Scene:
         scene = Scene(self._scenario, self._frame, self._frame, self._scenario.threat)

@@ -6,26 +6,27 @@ from itertools import compress
 import numpy as np
 from pygame import Rect
 
+from allocation.problem import AllocationProblem
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
-from sim.engine.problem import frame_problem
-from sim.scenario.model import OPPONENT, Limits, SideName, ThreatConstants
-from sim.threat.kong import angle_factor, distance_factor, speed_factor
-from sim.threat.matrices import ThreatFactors, threat_factors
+from sim.scenario.model import OPPONENT, SideName, ThreatConstants
+from sim.threat.matrices import frame_threats, kong_factors, pair_between
+from sim.threat.pair import ThreatPair
 from skyalloc.viewer.map.drawing import draw_ranges
 from skyalloc.viewer.map.scene import Links, Scene, Shots, intended, shots_of
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
-from skyalloc.viewer.ui.parts import paragraph
+from skyalloc.viewer.ui.parts import paragraph, passage
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import amount, counted
-from skyalloc.viewer.views.controls import draw_weights, drawer_title
+from skyalloc.viewer.ui.wording import amount, counted, needs_code
+from skyalloc.viewer.views.controls import draw_threat_model, draw_weights, drawer_title
+from skyalloc.viewer.views.curves import ANGLE, DISTANCE, SPEED, draw_curves
 from skyalloc.viewer.views.matrix import Matrix, draw_ramp
 from skyalloc.viewer.views.view import View
 from solvers.core.problem import Array
 
-_DISTANCE, _ANGLE, _SPEED = theme.GOLD, theme.PINK, theme.GOOD
+_FACTOR_FIELDS = ("distance_km", "angle_deg", "target_speed_mps")
 _DIRECTIONS: dict[SideName, tuple[str, str]] = {
     "blue": ("Blue on red", "Chance that a blue missile kills"),
     "red": ("Red on blue", "Threat of each red to each blue"),
@@ -33,13 +34,11 @@ _DIRECTIONS: dict[SideName, tuple[str, str]] = {
 
 
 @lru_cache(maxsize=1)
-def _threat_tables(
-    frame: Frame, side: SideName, threat: ThreatConstants, limits: Limits
-) -> tuple[ThreatFactors, Matrix]:
-    factors = threat_factors(frame.fleets[side], frame.fleets[OPPONENT[side]], threat)
-    problem = frame_problem(frame, limits, threat)
-    values = (factors.threat if side == "blue" else factors.threat.T)[frame.blue.alive][:, frame.red.alive]
-    return factors, Matrix(problem.shooters, problem.targets, values, problem.value)
+def _heat_map(frame: Frame, side: SideName, threat: ThreatConstants, problem: AllocationProblem) -> Matrix:
+    values = problem.kill_probability
+    if side == "red":
+        values = frame_threats(frame, threat)[1].T[frame.blue.alive][:, frame.red.alive]
+    return Matrix(problem.shooters, problem.targets, values, problem.value)
 
 
 class ExplainView(View):
@@ -72,14 +71,14 @@ class ExplainView(View):
         if self._over:
             return scene
         scene.marked = self.chosen["blue"], self.chosen["red"]
-        factors, pair = self._factors()
+        pair = self._pair()
         start, end = (scene.position_km[scene.index[name]] for name in self._names())
         scene.callouts = [
-            ((start + end) / 2, f"{factors.distance_km[pair]:.1f} km", _DISTANCE),
-            (self.state.camera.to_world(self._arc(scene)[8]), f"{factors.angle_deg[pair]:.0f}°", _ANGLE),
+            ((start + end) / 2, f"{pair.distance_km:.1f} km", DISTANCE),
+            (self.state.camera.to_world(self._arc(scene)[8]), f"{pair.angle_deg:.0f}°", ANGLE),
         ]
-        for fleet, row in zip(self._fleets(), pair, strict=True):
-            scene.notes[fleet.ids[row]] = f"  {fleet.speed_mps[row]:.0f} m/s"
+        for name, speed in zip(self._names(), (pair.speed_mps, pair.target_speed_mps), strict=True):
+            scene.notes[name] = f"  {speed:.0f} m/s"
         return scene
 
     def keys(self) -> dict[str, Action]:
@@ -98,9 +97,9 @@ class ExplainView(View):
         (start, end), arc = self.state.camera.to_screen(scene.position_km[rows]), self._arc(scene)
         draw_ranges(ui, self.state.camera, scene, rows[0])
         inset = (end - start) * min(16 / max(float(np.hypot(*(end - start))), 1), 0.5)
-        ui.line(_DISTANCE, start + inset, end - inset, 2)
-        ui.dashes(_ANGLE, start + (arc[0] - start) * 0.35, start + (arc[0] - start) * 1.5)
-        ui.path(_ANGLE, arc, 2)
+        ui.line(DISTANCE, start + inset, end - inset, 2)
+        ui.dashes(ANGLE, start + (arc[0] - start) * 0.35, start + (arc[0] - start) * 1.5)
+        ui.path(ANGLE, arc, 2)
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         if self._over:
@@ -109,12 +108,23 @@ class ExplainView(View):
         for side, cell in zip(_DIRECTIONS, cells(column.take(28, 8), 1, 1), strict=True):
             action = partial(setattr, self, "attacker", side)
             ui.button(f"attacker.{side}", cell, _DIRECTIONS[side][0], action, selected=side == self.attacker)
+        session, model, pair = self.session, self.threat_model, self._pair()
+        curves = model and self.state.sampling.curves(model, session.threat, pair, self._names())
+        factors = kong_factors(pair, session.threat) if session.built_in_threats else ()
         if not self.state.testing:
-            draw_weights(ui, Column(column.take_last(88, 2)), self.state)
-        factors, pair = self._factors()
-        result = Column(column.take_last(106, 0))
-        self._draw_curves(ui, column, factors, pair)
-        self._draw_result(ui, result, factors, pair)
+            if session.built_in_threats:
+                draw_weights(ui, Column(column.take_last(88, 2)), self.state)
+            draw_threat_model(ui, column.take_last(26, 2), self.state)
+        if model is None:
+            note = f"These are the recorded numbers. {needs_code('Drawing the curves')}"
+            passage(ui, "curves.note", Column(column.take_last(60)), note, 60, theme.GOLD)
+        elif curves and curves.fault:
+            note = f"The curves have gaps: {curves.fault}"
+            passage(ui, "curves.note", Column(column.take_last(90)), note, 90, theme.RED)
+        result, matrix = Column(column.take_last(106, 0)), self._matrix()
+        threat = matrix.values[matrix.blue.index(self.chosen["blue"]), matrix.red.index(self.chosen["red"])]
+        draw_curves(ui, column, pair, threat, curves, dict(zip(_FACTOR_FIELDS, factors, strict=False)))
+        self._draw_result(ui, result, threat, factors)
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
         draw_ramp(ui, drawer_title(ui, column, _DIRECTIONS[self.attacker][1]))
@@ -141,18 +151,12 @@ class ExplainView(View):
         fleets = self.session.frame.fleets
         return fleets[self.attacker], fleets[OPPONENT[self.attacker]]
 
-    def _threat_tables(self) -> tuple[ThreatFactors, Matrix]:
-        return _threat_tables(
-            self.session.frame, self.attacker, self.session.threat, self.session.scenario.limits
-        )
-
     def _matrix(self) -> Matrix:
-        return self._threat_tables()[1]
+        return _heat_map(self.session.frame, self.attacker, self.session.threat, self.session.problem())
 
-    def _factors(self) -> tuple[ThreatFactors, tuple[int, int]]:
-        """Return the working for all pairs, and the index of the chosen one."""
+    def _pair(self) -> ThreatPair:
         (own, other), (attacker, target) = self._fleets(), self._names()
-        return self._threat_tables()[0], (own.ids.index(attacker), other.ids.index(target))
+        return pair_between(own, own.ids.index(attacker), other, other.ids.index(target))
 
     def _arc(self, scene: Scene) -> Array:
         """Return the screen points of an arc from the attacker's nose to its line of sight."""
@@ -163,72 +167,28 @@ class ExplainView(View):
         centre = self.state.camera.to_screen(scene.position_km[rows[0]])
         return centre + 46 * np.column_stack([np.sin(sweep), -np.cos(sweep)])
 
-    def _draw_curves(self, ui: Ui, column: Column, factors: ThreatFactors, pair: tuple[int, int]) -> None:
-        (own, other), threat = self._fleets(), self.session.threat
-        reach, radar = own.missile_range_km[pair[0]], own.radar_range_km[pair[0]]
-        distance, angle = factors.distance_km[pair], factors.angle_deg[pair]
-        speed, rival = own.speed_mps[pair[0]], other.speed_mps[pair[1]]
-        height = min((column.rest.height - 18) // 3, 170)
-        for name, colour, value, unit, most, curve in (
-            (
-                "Distance",
-                _DISTANCE,
-                distance,
-                " km",
-                max(1.25 * radar, distance, 1),
-                np.vectorize(lambda x: distance_factor(x, reach, radar)),
-            ),
-            ("Angle off nose", _ANGLE, angle, "°", 180, np.vectorize(lambda x: angle_factor(x, threat))),
-            (
-                "Target's speed",
-                _SPEED,
-                rival,
-                " m/s",
-                max(2 * speed, rival, 1),
-                np.vectorize(lambda x: speed_factor(speed, x)),
-            ),
-        ):
-            card = column.take(height)
-            ui.box(card, theme.CARD, radius=6)
-            words = Column(Rect(card.left + 10, card.centery - 28, 104, 56))
-            ui.text(name, words.take(15, 0), theme.MUTED, theme.SMALL)
-            ui.text(f"{value:.{int(unit == ' km')}f}{unit}", words.take(17, 0))
-            ui.text(f"{curve(value):.3f}", words.take(24), colour, theme.FIGURE)
-            plot = Rect(card.left + 130, card.top + 10, card.width - 142, card.height - 29)
-            across = np.append(np.linspace(0, most, 90), value)
-            points = plot.bottomleft + np.column_stack([across / most, -curve(across)]) * plot.size
-            for level, text in ((plot.top, "1"), (plot.bottom, "0")):
-                ui.box(Rect(plot.left, level, plot.width, 1), theme.BORDER)
-                ui.text(text, Rect(plot.left - 13, level - 7, 10, 14), theme.FAINT, theme.SMALL)
-            ui.text(
-                f"{most:.0f}{unit}",
-                Rect(plot.left, plot.bottom + 3, plot.width, 14),
-                theme.FAINT,
-                theme.SMALL,
-                "right",
-            )
-            ui.path(theme.mix(colour, 0.75, theme.CARD), points[:-1], 1.5)
-            ui.line(theme.MUTED, points[-1], (points[-1, 0], plot.bottom))
-            ui.circle(theme.TEXT, points[-1], 4)
-
-    def _draw_result(self, ui: Ui, column: Column, factors: ThreatFactors, pair: tuple[int, int]) -> None:
-        threat, (attacker, target) = self.session.threat, self._names()
+    def _draw_result(self, ui: Ui, column: Column, threat: float, factors: tuple[float, ...]) -> None:
+        """Draw the pair's threat, after its working if there are Kong's ``factors``."""
+        weights, (attacker, target) = self.session.threat, self._names()
         card = column.take(54, 6)
         ui.box(card, theme.CARD, radius=6)
         inner = Column(card.inflate(-20, -10))
         subject = f"{attacker}'s {'chance to kill' if self.attacker == 'blue' else 'threat to'} {target}"
         ui.text(subject, inner.take(16, 2), theme.MUTED, theme.SMALL)
-        line = inner.rest
-        for words, colour, style in (
-            (f"{threat.w1:.2f} × ", theme.TEXT, theme.Style(12)),
-            (f"{factors.distance_factor[pair]:.3f}", _DISTANCE, theme.Style(12)),
-            (" × ", theme.TEXT, theme.Style(12)),
-            (f"{factors.angle_factor[pair]:.3f}", _ANGLE, theme.Style(12)),
-            (f" + {threat.w2:.2f} × ", theme.TEXT, theme.Style(12)),
-            (f"{factors.speed_factor[pair]:.3f}", _SPEED, theme.Style(12)),
-            (" = ", theme.TEXT, theme.Style(12)),
-            (f"{factors.threat[pair]:.3f}", theme.TEXT, theme.TITLE),
-        ):
+        line, parts = inner.rest, []
+        if factors:
+            near, ahead, fast = factors
+            parts = [
+                (f"{weights.w1:.2f} × ", theme.TEXT),
+                (f"{near:.3f}", DISTANCE),
+                (" × ", theme.TEXT),
+                (f"{ahead:.3f}", ANGLE),
+                (f" + {weights.w2:.2f} × ", theme.TEXT),
+                (f"{fast:.3f}", SPEED),
+                (" = ", theme.TEXT),
+            ]
+        working = [(words, colour, theme.Style(12)) for words, colour in parts]
+        for words, colour, style in (*working, (f"{threat:.3f}", theme.TEXT, theme.TITLE)):
             right = ui.text(words, line, colour, style).right
             line = Rect(right, line.top, line.right - right, line.height)
         with ui.clipped(column.rest):

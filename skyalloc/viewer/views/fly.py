@@ -31,7 +31,7 @@ class FlyView(WatchView):
         return True
 
     def update(self, seconds: float) -> None:
-        question = self.session.scenario, self.state.flown
+        question = self.session.scenario, self.state.flown, None, SEEDS, self.threat_model
         with self.state.dialogs.reporting("The plans could not be compared"):
             self.results = self.state.trials.answer(question, compare_plans, *question)
 

@@ -74,6 +74,7 @@ class LessonControls:
         def write(path: Path) -> None:
             save_plan(path, scenario, pairs)
             advice = "" if state.draft.path else ". Ctrl+S saves the exercise, which 'score' needs too"
+            advice += "" if state.session.built_in_threats else ". Give 'score' the same --threat-model"
             state.notify(f"Saved {path.name}{advice}", seconds=8)
 
         def loss(path: Path) -> str:

@@ -23,6 +23,9 @@ _INSTRUCTIONS = (
     "it back. Or use the arrow keys, Enter and Backspace. Leave as little threat as you can."
 )
 _STATUS_COLOURS = {"idle": theme.MUTED, "broken": theme.RED, "kept": theme.TEXT, "best": theme.GOOD}
+_OTHER_MODEL = (
+    "Under this threat model no score is kept, and a lesson's text, written for Kong's, may not hold."
+)
 _ONLY_AT_OPENING = "Only from the opening position, with the scenario's own weights. Press Home"
 
 
@@ -58,7 +61,7 @@ class PracticeView(AimingView):
         if self.attempt.problem is not self.session.problem():
             self._begin()
         now = self.attempt.pairs, self.score
-        if self._kept and self.session.at_opening and now != self._stored:
+        if self._kept and self.session.at_opening and self.session.built_in_threats and now != self._stored:
             self._stored, scenario = now, self.session.scenario
             self.state.progress.record(scenario, *now, helped=scenario in self.state.helped)
             self.state.warn_of_progress()
@@ -162,6 +165,8 @@ class PracticeView(AimingView):
     def _brief(self, score: int | None) -> str:
         scenario = self.session.scenario
         question = reflowed(scenario.question)
+        if not self.session.built_in_threats:
+            return f"{_OTHER_MODEL}\n\n{question}\n\n{_INSTRUCTIONS}"
         if scenario.solution and (score == 100 or self.revealed):
             return f"Answer: {reflowed(scenario.solution)}\n\n{question}"
         return f"{question}\n\n{_INSTRUCTIONS}"
@@ -219,7 +224,8 @@ class PracticeView(AimingView):
     def _cannot_fly(self) -> str:
         if not self._kept:
             return "A matrix has no fighters to fly"
-        return self._cannot_save() or ("Mend the broken limits first" if self.attempt.broken_limits else "")
+        broken = "Mend the broken limits first" if self.attempt.broken_limits else ""
+        return self.state.refusal("Fly") or self._cannot_save() or broken
 
     def _save(self) -> None:
         if refusal := self._cannot_save():

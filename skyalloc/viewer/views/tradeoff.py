@@ -35,7 +35,7 @@ class TradeOffView(View):
         computation, session = self.state.search, self.session
         if self._failed:
             return
-        moment = session.tick, session.threat
+        moment = session.tick, session.threat, session.frame.threat_model
         if self._asked is None:
             computation.start(front_steps, session.problem(capped=False), session.seed)
             self._asked = moment

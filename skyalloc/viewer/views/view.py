@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from pygame import Rect
 
+from sim.threat.model import ThreatModel
 from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.playback.timeline import positions
 from skyalloc.viewer.state import WindowState
@@ -32,6 +33,11 @@ class View:
     def has_drawer(self) -> bool:
         """Whether there is a panel under the map."""
         return True
+
+    @property
+    def threat_model(self) -> ThreatModel | None:
+        """The threat model of what is on show, unless a recording lacks its code."""
+        return self.session.threat_model
 
     def enter(self) -> None:
         """Get ready to be shown."""

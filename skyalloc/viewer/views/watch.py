@@ -17,7 +17,7 @@ from skyalloc.viewer.ui.parts import heading, paragraph, passage
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
 from skyalloc.viewer.ui.wording import clock, counted, reflowed, short_name
 from skyalloc.viewer.views import missiles
-from skyalloc.viewer.views.controls import choice_field, draw_allocator, drawer_title
+from skyalloc.viewer.views.controls import choice_field, draw_allocator, draw_threat_model, drawer_title
 from skyalloc.viewer.views.scores import draw_comparison, draw_outlook
 from skyalloc.viewer.views.summary import draw_summary, summary_title
 from skyalloc.viewer.views.view import View
@@ -132,9 +132,10 @@ class WatchView(View):
                 policy_label(session.chosen(name)),
                 partial(session.change, name),
             )
-        words, rest = cells(column.take(26, 2), 62, 280, gap=2)
+        words, rest = cells(column.take(26, 4), 62, 280, gap=2)
         ui.text("Allocator", words, theme.MUTED, theme.SMALL)
         draw_allocator(ui, rest, state, session.allocator, partial(session.change, "allocator"))
+        draw_threat_model(ui, column.take(26, 2), state)
 
     def _draw_force(self, ui: Ui, cell: Rect, side: SideName) -> None:
         fleet = self.session.frame.fleets[side]
