@@ -23,6 +23,7 @@ def blocks(page, language):
         ("own_matrix", "exact   leaves 6.10"),  # 10 x 0.15 + 9 x 0.2 + 4 x 0.7
         ("minimize_can", "radius 5.42 cm, height 10.84 cm, feasible: True"),  # r = (500 / pi) ^ (1/3), h = 2r
         ("my_policy", "patient  scores"),
+        ("my_threat_model", "near_and_behind scores"),
         ("my_allocator", "above the optimum"),
     ],
 )
@@ -32,7 +33,15 @@ def test_example(name, printed, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/optimize.md", "docs/policies.md", "docs/gymnasium.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/optimize.md",
+        "docs/policies.md",
+        "docs/gymnasium.md",
+        "docs/threat-models.md",
+    ],
 )
 def test_python_in_the_manual_runs(page, capsys):
     for code in blocks(ROOT / page, "python"):

@@ -49,6 +49,17 @@ def test_a_recording_holds_its_scenario_and_its_events(sample):
     assert summary["events"] and summary.items() <= replayed.items()
 
 
+def test_a_recording_under_a_users_model_keeps_its_threats():
+    with skyalloc.open_recording(STORED / "v3" / "run.skyrec") as recording:
+        launches = [(frame, event) for frame in recording for event in frame.events if event.kind == "launch"]
+    assert launches
+    for frame, event in launches:
+        problem = (frame.allocation if event.side == "blue" else frame.red_allocation).problem
+        pair = problem.shooters.index(event.shooter), problem.targets.index(event.target)
+        assert frame.threat_model.endswith(":near_and_behind")
+        assert problem.kill_probability[pair] == event.kill_probability
+
+
 def test_a_batch_is_reported_again_without_its_inputs(stored_batch, batch, cli):
     assert cli("report", batch, "--json").json["runs"] == len(rows(stored_batch))
     for stored, written in zip(rows(stored_batch), rows(batch), strict=True):
