@@ -1,11 +1,14 @@
-"""How fast an engagement runs headless: against real time, and its bare tick against the first release's."""
+"""How fast an engagement runs headless: against real time, against an earlier commit, and by threat model."""
 
 import argparse
+import math
 import statistics
+import tempfile
 import time
+from itertools import product
 
 import numpy as np
-from earlier import FIRST_RELEASE, ROOT, checked_out, run_in
+from earlier import LAST_RELEASE, ROOT, checked_out, run_in
 from instances import CASES
 from tables import met, row, run_parts, table
 
@@ -16,35 +19,81 @@ from sim.scenario.file import load_scenario
 from sim.scenario.generate import generate_scenario
 from sim.scenario.model import Scenario
 
-TICKS_A_SECOND = """
+FRAMES_A_SECOND = """
 import sys, time, skyalloc
-def ticks(scenario, seed):
-    return skyalloc.summarise(skyalloc.simulate(scenario, "greedy", seed=seed)).ticks + 1
-scenarios = [skyalloc.load_scenario(name) for name in sys.argv[1:]]
-for scenario in scenarios:
-    ticks(scenario, 0)
-for scenario in scenarios:
+allocator, reading, *files = sys.argv[1:]
+def frames(scenario, seed):
+    played = skyalloc.simulate(scenario, allocator, seed=seed)
+    if reading == "whole":
+        return len([(frame.allocation, frame.missiles, frame.intents) for frame in played])
+    return skyalloc.summarise(played).ticks + 1
+for scenario in map(skyalloc.load_scenario, files):
+    frames(scenario, 0)
     began, played = time.perf_counter(), 0
-    while time.perf_counter() < began + 0.5:
-        played += sum(ticks(scenario, seed) for seed in range(3))
+    while time.perf_counter() < began + 0.3:
+        played += frames(scenario, 1)
     print(played / (time.perf_counter() - began))
+"""
+
+FIRST_START = """
+import os, sys, time
+began = time.perf_counter()
+os.environ["NUMBA_CACHE_DIR"] = sys.argv[1]
+import skyalloc
+engagement = skyalloc.simulate(sys.argv[2])
+next(engagement)
+print(time.perf_counter() - began)
+list(engagement)
+print(time.perf_counter() - began)
 """
 
 
 def tick(arguments):
-    """Medians of alternating rounds under ``greedy``. arena-4v10 is ``default`` with no policy."""
-    targets = {f"{family}-1": 10 for family in ("flanks", "ring", "scattered", "escorts", "mixed")}
-    targets["arena-4v10"] = 5
-    files = [CASES / f"{name}.yaml" for name in targets]
+    """Medians of alternating rounds of ``instant``, keeping only the summary or reading each frame whole."""
+    names = "ring-1", "escorts-1", "arena-4v10", "line-50v160"
+    files = [CASES / f"{name}.yaml" for name in names]
+    table("Scenario", "Allocator", "Read", "Frames a second", f"At {arguments.against}", "Ratio")
     with checked_out(arguments.against) as earlier:
-        rounds = [
-            [run_in(tree, TICKS_A_SECOND, *files).split() for tree in (ROOT, earlier)] for _ in range(7)
-        ]
-    table("Scenario", "Ticks a second", f"At {arguments.against}", "Ratio", "Target", "Met")
-    for (name, target), (now, then) in zip(
-        targets.items(), np.median(np.array(rounds, float), 0).T, strict=True
-    ):
-        row(name, round(now), round(then), now / then, target, met(now >= target * then))
+        for way in (("greedy", "summary"), ("greedy", "whole"), ("adcqga", "summary")):
+            rounds = [
+                [run_in(tree, FRAMES_A_SECOND, *way, *files).split() for tree in (ROOT, earlier)]
+                for _ in range(3)
+            ]
+            for name, (now, then) in zip(names, np.median(np.array(rounds, float), 0).T, strict=True):
+                row(name, *way, round(now), round(then), now / then)
+
+
+def first_start(arguments):
+    """Seconds to the first frame and to the last, with nothing compiled."""
+    table("Scenario", "Tree", "First frame", "Last frame")
+    with checked_out(arguments.against) as earlier:
+        for name in ("default", "paper-5v16"):
+            for label, tree in (("This", ROOT), (arguments.against, earlier)):
+                with tempfile.TemporaryDirectory() as cache:
+                    row(name, label, *map(float, run_in(tree, FIRST_START, cache, name).split()))
+
+
+def eq_20(pair):
+    """Kong's model as a user would write it, so that the same engagement is played."""
+    falling = (pair.radar_range_km - pair.distance_km) / (pair.radar_range_km - pair.missile_range_km)
+    ahead = math.exp(-3 * math.radians(pair.angle_deg) ** 2)
+    fast = min(max(1.5 - pair.target_speed_mps / pair.speed_mps, 0.1), 1.0)
+    return 0.8 * min(max(falling, 0.0), 1.0) * ahead + 0.2 * fast
+
+
+def threat_models(arguments):
+    """The time that a user's compiled model takes, as a multiple of the built-in's. The best of five."""
+
+    def seconds(scenario, policy, model):
+        began = time.perf_counter()
+        summary = summarise(Engagement(scenario, Allocator("greedy"), 1, policy, threat_model=model))
+        return (time.perf_counter() - began) / (summary.ticks + 1)
+
+    table("Scenario", "Policy", "Times the built-in's", "Target", "Met")
+    for name, policy in product(("escorts-1", "line-50v160"), ("instant", "lookahead")):
+        scenario = load_scenario(CASES / f"{name}.yaml")
+        own, built_in = np.min([[seconds(scenario, policy, it) for it in (eq_20, None)] for _ in range(5)], 0)
+        row(name, policy, own / built_in, 2, met(own <= 2 * built_in))
 
 
 def times_real_time(scenario: Scenario, policy: str, seed: int) -> float:
@@ -82,6 +131,7 @@ def real_time(arguments):
         ("default", default, "lookahead", seeds, None),
         ("large-raid", load_scenario("large-raid"), "lookahead", 1, 1),
         ("escorts, 50 against 160", generate_scenario(50, 160, "escorts"), "lookahead", 1, 1),
+        ("escorts, 500 against 1,600", generate_scenario(500, 1600, "escorts"), "lookahead", 1, 1),
     ]
     times_real_time(default, "lookahead", 0)  # compiling, or loading the compiled code, is left out
     table("Scenario", "Policy", "Seeds", "Times real time, median", "Slowest", "Target", "Met")
@@ -94,5 +144,5 @@ def real_time(arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--against", default=FIRST_RELEASE, help="a git revision")
-    run_parts(parser, tick, real_time)
+    parser.add_argument("--against", default=LAST_RELEASE, help="a git revision")
+    run_parts(parser, tick, first_start, threat_models, real_time)

@@ -30,10 +30,14 @@ Answer = Decision | Iterable[Pair]
 
 @dataclass
 class _Player:
-    """What a side keeps from tick to tick. ``layout`` is None once an event has outdated it."""
+    """What a side keeps from tick to tick. ``layout`` is None once an event has outdated it.
+
+    It ``can_decide`` until it has no missile or no enemy left.
+    """
 
     control: FireControl
     rng: np.random.Generator
+    can_decide: bool
     layout: ProblemLayout | None = None
     chosen: Policy | None = None
     label: str = ""
@@ -90,7 +94,10 @@ class Engagement(Iterator[Frame]):
         self._readout, self._airspaces = Readout(scenario), Airspaces(scenario)
         self._game = new_game(scenario, self._airspaces.waypoints())
         self._threat_rule = ThreatRule(self.threat_model, self.threat, self._readout.ids)
-        self._players = [_Player(FireControl(scenario, side), policy_stream(seed, side)) for side in SIDES]
+        self._players = [
+            _Player(FireControl(scenario, side), policy_stream(seed, side), able)
+            for side, able in zip(SIDES, _can_decide(*self._readout.opening), strict=True)
+        ]
         self._tick = self._events_told = 0
         self._fleets = self._readout.opening
         self._missiles: tuple[Missile, ...] = ()
@@ -201,6 +208,9 @@ class Engagement(Iterator[Frame]):
             if event.kind == "launch" and event.side == "blue" and self.salvo is not None:
                 self.salvo, self._laid_out_salvo = max(self.salvo - 1, 0), -1
         self._events_told, self._fleets = self._events_told + len(frame.events), (frame.blue, frame.red)
+        if frame.events:
+            for player, able in zip(self._players, _can_decide(frame.blue, frame.red), strict=True):
+                player.can_decide = able
         self._missiles, self._now, self._seen, self.finished = frame.missiles, None, {}, frame.finished
         self._tick += not self.finished
 
@@ -253,15 +263,15 @@ class Engagement(Iterator[Frame]):
         player = self._players[side]
         if player.decide is None or player.chosen is not policy:
             player.decide, player.chosen, player.label = start_policy(policy), policy, policy_label(policy)
-        layout = player.layout or self._layout(side, now)
-        if not (
-            (layout.owners and layout.columns)
-            or (side == BLUE and getattr(player.decide, "forecasts", False) is True)
-        ):
+        if not (player.can_decide or (side == BLUE and getattr(player.decide, "forecasts", False) is True)):
             return None
         seen = self._see(side, now)
         answer = call_guarded(f"policy '{player.label}'", _whole_answer, player.decide, seen, player.rng)
         return player.control.read(seen, answer, player.label)
+
+
+def _can_decide(blue: Fleet, red: Fleet) -> tuple[bool, bool]:
+    return blue.can_fire and red.survivors > 0, red.can_fire and blue.survivors > 0
 
 
 def _idle_matrix(decide: Decide | None) -> Matrix:

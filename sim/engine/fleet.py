@@ -1,8 +1,9 @@
 """One side at one moment, as arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ class Fleet:
     @property
     def can_fire(self) -> bool:
         """Whether any is armed."""
-        return True in self.armed.tolist()
+        return any(compress(self.missiles.tolist(), self.alive.tolist()))
 
     @property
     def survivors(self) -> int:
@@ -75,6 +76,11 @@ class Fleet:
         traits = self.speed_mps, self.missile_range_km, self.radar_range_km
         return Fleet(self.ids, position_km, heading_deg, *traits, self.missiles, self.alive)
 
+    def left(self, missiles: Indices, alive: Mask) -> "Fleet":
+        """Return the fleet in the same places, with these missiles and fighters left."""
+        traits = self.speed_mps, self.missile_range_km, self.radar_range_km
+        return Fleet(self.ids, self.position_km, self.heading_deg, *traits, missiles, alive)
+
     def without(self, *, missiles: Iterable[int] = (), fighters: Iterable[int] = ()) -> "Fleet":
         """Return the fleet with a missile gone from each row in ``missiles``, and ``fighters`` down."""
         stock, alive = self.missiles.copy(), self.alive.copy()
@@ -82,7 +88,7 @@ class Fleet:
             stock[row] -= 1
         for row in fighters:
             alive[row] = False
-        return replace(self, missiles=stock, alive=alive)
+        return self.left(stock, alive)
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -1,7 +1,6 @@
 """Turn a moment of an engagement into an assignment problem."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from itertools import compress
 
 import numpy as np
@@ -12,7 +11,7 @@ from sim.engine.frame import Frame, Missile
 from sim.scenario.model import Limits, Scenario, ThreatConstants
 from sim.threat.matrices import frame_threats, threat_matrices
 from sim.threat.model import KONG, ThreatModel
-from solvers.core.problem import Array, Indices
+from solvers.core.problem import Array
 
 
 def opening_problem(scenario: Scenario, threat_model: ThreatModel = KONG) -> AllocationProblem:
@@ -55,8 +54,7 @@ class ProblemLayout:
         """The row in its fleet of each missile's shooter."""
         self.inbound = inbound = [0] * len(enemy_alive)
         """The missiles in flight at each target, dead or alive."""
-        whole_fleets = all(alive) and all(enemy_alive)
-        self._cells = None if whole_fleets else _cells(shooters.alive.tobytes(), targets.alive.tobytes())
+        self._cells = np.add.outer(shooters.alive.nonzero()[0] * len(enemy_alive), targets.alive.nonzero()[0])
         column = dict(zip(names, range(len(names)), strict=True))
         # Each target's chance of surviving its first missile in flight, then its second, and so on.
         misses: list[list[float]] = []
@@ -83,21 +81,10 @@ class ProblemLayout:
 
     def problem(self, outgoing: Array, incoming: Array) -> AllocationProblem:
         """Return the problem, given the threats to and from the targets, both with a row per shooter."""
-        if self._cells is None:
-            kill_probability, incoming = outgoing.copy(), np.ascontiguousarray(incoming)
-        else:
-            kill_probability, incoming = outgoing.take(self._cells), incoming.take(self._cells)
-        value = np.add.reduce(incoming, 0)
+        kill_probability, value = outgoing.take(self._cells), np.add.reduce(incoming.take(self._cells), 0)
         for miss in self._misses:
             value *= miss
         return AllocationProblem(read_only(kill_probability), read_only(value), *self._fixed)
 
     def __deepcopy__(self, memo: object) -> "ProblemLayout":
         return self
-
-
-@lru_cache(maxsize=4)
-def _cells(shooters: bytes, targets: bytes) -> Indices:
-    """Return the flat index of each pair of the living, given each fleet's ``alive``."""
-    rows, columns = (np.frombuffer(alive, bool).nonzero()[0] for alive in (shooters, targets))
-    return rows[:, None] * len(targets) + columns

@@ -1,7 +1,5 @@
 """Read a game's arrays as the fleets, missiles and events that frames and policies are given."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sim.engine.fleet import Fleet
@@ -33,10 +31,7 @@ class Readout:
     def with_losses(self, game: Game, fleets: tuple[Fleet, Fleet]) -> tuple[Fleet, Fleet]:
         """Return the fleets with the missiles and fighters that they now have left."""
         stock, alive, blues = game.fighters["missiles"].copy(), game.fighters["alive"].copy(), self.blues
-        return (
-            replace(fleets[0], missiles=stock[:blues], alive=alive[:blues]),
-            replace(fleets[1], missiles=stock[blues:], alive=alive[blues:]),
-        )
+        return fleets[0].left(stock[:blues], alive[:blues]), fleets[1].left(stock[blues:], alive[blues:])
 
     def missiles(self, game: Game) -> tuple[Missile, ...]:
         """Return the missiles in flight."""
