@@ -229,7 +229,8 @@ class Window:
         if self.state.toast or self._waited < _NOTICE_SECONDS or unaffected:
             return self.state.toast
         if self._waited > _HANG_SECONDS and (own := self.state.choices.own(session)):
-            return f"No answer for {self._waited:.0f} s. If {own} has hung, choose another to go on."
+            first = "" if len(session.timeline) else "A first run compiles, which takes a while. "
+            return f"No answer for {self._waited:.0f} s. {first}If {own} has hung, choose another to go on."
         if not len(session.timeline):
             return "Making the first plan. A first run also compiles the solvers, which takes a while."
         return f"Working out what follows {clock(session.frame.time_s)}…"

@@ -61,8 +61,9 @@ class MapPanel:
         scene = view.scene()
         if (model := view.threat_model) is not None:
             scene.ask_field = partial(self._state.sampling.field, model, scene)
+        words = self._threat_model_note(scene)
         if camera.following:
-            camera.frame(view.subject(scene), sum(cover.height for cover in view.covers()))
+            camera.frame(view.subject(scene), sum(cover.height for cover in view.covers()) + 22 * bool(words))
         pointed = ui.area(
             "map",
             rect,
@@ -84,7 +85,6 @@ class MapPanel:
                 ui.controls["map"].tip = view.about_place(scene, ui.pointer)
             view.draw_marks(ui, scene)
 
-        words = self._threat_model_note(scene)
         width = min(ui.measure(words, theme.SMALL)[0] + 16, rect.width - 20) if words else 0
         below = max((cover.bottom + 4 for cover in view.covers()), default=rect.top + 40)
         note = Rect(rect.left + 10, below, width, 22)

@@ -118,7 +118,9 @@ class ExplainView(View):
         if model is None:
             note = f"These are the recorded numbers. {needs_code('Drawing the curves')}"
             passage(ui, "curves.note", Column(column.take_last(60)), note, 60, theme.GOLD)
-        elif curves and curves.fault:
+        elif curves is None:
+            ui.text("Sampling the threat model…", column.take_last(16), theme.MUTED, theme.SMALL)
+        elif curves.fault:
             note = f"The curves have gaps: {curves.fault}"
             passage(ui, "curves.note", Column(column.take_last(90)), note, 90, theme.RED)
         result, matrix = Column(column.take_last(106, 0)), self._matrix()

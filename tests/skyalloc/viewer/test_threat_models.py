@@ -116,8 +116,9 @@ def test_a_flown_plan_and_its_hints_follow_the_model_and_no_progress_is_kept(lau
     user.key("v")
     user.until(lambda: user.view.results)
     assert user.view.results.expected[0] == pytest.approx(left) and user.session.frame.threats
-    table = opening_problem(scenario, own()).kill_probability
-    assert all(shot.kill_probability < 0.8 > table.max() for shot in user.view.results.mine[0].launches)
+    user.go_to(1000)
+    watched = tuple(event for event in user.session.timeline.events if event.kind == "launch")
+    assert watched and user.view.results.mine[0].launches == watched
 
 
 def test_the_debriefs_rivals_play_under_the_model_and_a_name_is_never_loaded(launch, skirmish, own):
