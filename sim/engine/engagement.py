@@ -129,7 +129,7 @@ class Engagement(Iterator[Frame]):
         reply = self._ask(RED, self.red_policy, now)
         refused = (firing.carry_out(game) if firing else []) + (reply.carry_out(game) if reply else [])
         draw_arrivals(game, self._luck_seed)
-        as_kernel(rules.resolve)(game)
+        as_kernel(rules.resolve, brief=game.small_opening)(game)
         outcome, happened = (
             OUTCOMES[game.clock["outcome"].item()],
             game.clock["events"].item() > self._events_told,
@@ -195,7 +195,9 @@ class Engagement(Iterator[Frame]):
             allocator.parameters()  # a bad name is refused now, even if blue never has a missile to plan
         elif game.clock["tick"].item() < self._tick:
             as_kernel(motion.advance)(game, self._airspaces.arrays, 1)
-        to_red, to_blue, distance_km = rule.matrices(game.fighters, self._readout.blues)
+        to_red, to_blue, distance_km = rule.matrices(
+            game.fighters, self._readout.blues, brief=game.small_opening
+        )
         fleets, time_s = self._readout.moved(game, self._fleets), game.clock["time_s"].item()
         self._now = _Tick(time_s, allocator, salvo, fleets, (to_red, to_blue), read_only(distance_km))
         return self._now

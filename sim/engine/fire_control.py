@@ -50,7 +50,9 @@ class Firing(NamedTuple):
     def carry_out(self, game: Game) -> list[Refusal]:
         """Launch what the rules allow and hold the rest. Return the launches that they refused."""
         seen, board, wishes = self.situation, self.situation.board, self.wishes
-        as_kernel(carry_out)(game, board.side, wishes, board.outgoing, board.incoming)
+        as_kernel(carry_out, brief=game.small_opening)(
+            game, board.side, wishes, board.outgoing, board.incoming
+        )
         refusals = wishes["refusal"].tolist()
         if not (seen.tick and any(refusals)):
             return []

@@ -70,6 +70,11 @@ class Game(NamedTuple):
         changing = [np.frombuffer(bytearray(part.tobytes()), part.dtype) for part in self[:-1]]
         return Game(*changing, self.waypoints)  # type: ignore[call-arg, arg-type]
 
+    @property
+    def small_opening(self) -> bool:
+        """Whether this is tick 0 of a small game. Python can play that, so a first plan comes sooner."""
+        return len(self.fighters) <= 50 and not self.clock["tick"].item()
+
     def routes(self, side: int) -> dict[int, Array]:
         """Return, by row, the waypoints ahead of each of a side's fighters. A patrol has one whole round."""
         if not len(self.waypoints):

@@ -164,7 +164,8 @@ class Situation:
     def allowed(self) -> Mask:
         """Which launches the rules allow now, each taken alone."""
         allowed = np.empty(self.distance_km.shape, bool)
-        as_kernel(wishes.fill_allowed)(self._board.game, self._board.side, allowed)
+        game = self._board.game
+        as_kernel(wishes.fill_allowed, brief=game.small_opening)(game, self._board.side, allowed)
         return read_only(allowed)
 
     def launchable(self, pairs: Sequence[tuple[int, int]]) -> list[int]:

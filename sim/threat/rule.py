@@ -10,7 +10,7 @@ from sim.threat.kong import kong_threat
 from sim.threat.model import ThreatModel
 from sim.threat.pair import ThreatPair, angle_off_nose, distance_between, pair_of
 from sim.threat.pointer import Pointer, call_at
-from solvers.core.jit import Record, Records, compiled_in_place, kernel_part, record_type
+from solvers.core.jit import Record, Records, as_kernel, kernel_part, record_type
 from solvers.core.problem import Array
 
 _RULE = record_type("w1 w2 lambda1 lambda2 " + " ".join(ThreatPair._fields), "address attacker target failed")
@@ -36,11 +36,11 @@ class ThreatRule:
         # An address means nothing in another process.
         return ThreatRule, (self.model, self.constants, self._ids)
 
-    def matrices(self, fighters: Records, blues: int) -> tuple[Array, Array, Array]:
+    def matrices(self, fighters: Records, blues: int, *, brief: bool = False) -> tuple[Array, Array, Array]:
         """Return what ``fill_threats`` writes, for fighters of whom the first ``blues`` are blue."""
         shape = blues, len(fighters) - blues
         found = np.empty(shape), np.empty(shape[::-1]), np.empty(shape)
-        fill_threats(self.records, fighters, *found)
+        as_kernel(fill_threats, brief=brief)(self.records, fighters, *found)
         self.check()
         return found
 
@@ -65,7 +65,7 @@ def threat_of(rule: Record, attacker: Record, target: Record) -> float:
     return _threat_at(rule, attacker, target, angle_off_nose(attacker, target), aspect_deg)
 
 
-@compiled_in_place
+@kernel_part
 def fill_threats(
     rules: Records, fighters: Records, to_red: Array, to_blue: Array, distance_km: Array
 ) -> None:

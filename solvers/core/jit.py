@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -24,6 +24,7 @@ Record = Any
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _listeners: list[Callable[[], None]] = []
 _new_parts: list[Callable[..., Any]] = []
+_kernels: dict[Callable[..., Any], Any] = {}
 _registering = threading.Lock()
 
 
@@ -55,10 +56,14 @@ def kernel_part(function: Kernel) -> Kernel:
     return function
 
 
-@cache
-def as_kernel(part: Kernel) -> Kernel:
-    """Return a ``kernel_part`` compiled, for Python to call."""
-    return compiled_in_place(part)
+def as_kernel(part: Kernel, *, brief: bool = False) -> Kernel:
+    """Return a ``kernel_part`` compiled, for Python to call.
+
+    For a ``brief`` job that is not worth a wait for the compiler, it is the part itself until it is compiled.
+    """
+    if part not in _kernels and not brief:
+        _kernels[part] = compiled_in_place(part)
+    return _kernels.get(part, part)
 
 
 def for_one_signature(kernel: Kernel, signature: str) -> Kernel:
