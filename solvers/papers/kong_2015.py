@@ -2,7 +2,7 @@
 
 An individual is a row of Q-bit angles r (Eq. 4). Some equations serve every method, and live in the core:
 Eq. 7 is ``PopulationSolver.evaluate_chains``, Eq. 10 ``total_violation`` and Eq. 25 ``Problem.decode``.
-Eq. 18 is the problem g09. The model is in allocation/problem.py (Eq. 19) and sim/threat.py (Eqs. 20-24).
+Eq. 18 is the problem g09. The model is in allocation/problem.py (Eq. 19) and sim/threat/ (Eqs. 20-24).
 """
 
 import math
