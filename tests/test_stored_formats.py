@@ -54,10 +54,10 @@ def test_a_recording_under_a_users_model_keeps_its_threats():
         launches = [(frame, event) for frame in recording for event in frame.events if event.kind == "launch"]
     assert launches
     for frame, event in launches:
-        problem = (frame.allocation if event.side == "blue" else frame.red_allocation).problem
-        pair = problem.shooters.index(event.shooter), problem.targets.index(event.target)
-        assert frame.threat_model.endswith(":near_and_behind")
-        assert problem.kill_probability[pair] == event.kill_probability
+        found = skyalloc.threats(frame)
+        pair = found.blue.index(event.shooter), found.red.index(event.target)
+        assert found.threat_model.endswith(":near_and_behind")
+        assert found.blue_to_red[pair] == event.kill_probability
 
 
 def test_a_batch_is_reported_again_without_its_inputs(stored_batch, batch, cli):
@@ -96,7 +96,8 @@ def test_a_study_keeps_all_that_its_file_says(sample):
     assert [entry.name for entry in study.allocators] == ["greedy", "ga"]
     assert [entry.name for entry in study.policies] == written.get("policies", [])
     assert (study.run_kind, study.seeds, study.set) == ("engagement", 2, {"population": "8"})
-    assert [each.instance.name for each in load_instances(study)] == [
+    models = len(written.get("threat_models", ["kong"]))  # a batch holds each instance under each model
+    assert [each.instance.name for each in load_instances(study) for _ in range(models)] == [
         each["name"]
         for each in json.loads((sample / "batch-engagements" / "study.json").read_bytes())["instances"]
     ]

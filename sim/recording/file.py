@@ -4,7 +4,6 @@
 a file that is cut off or damaged is good up to its last whole frame.
 """
 
-import gzip
 import json
 import logging
 import os
@@ -35,6 +34,8 @@ MAX_RECORD_BYTES = 16 * 2**20
 
 _END = b'{"end":true}\n'
 _CHUNK = 2**14
+_GZIP = 16 + zlib.MAX_WBITS
+_LONG_LINE_BYTES = 4 * 2**20
 
 
 class Playback(Protocol):
@@ -215,12 +216,15 @@ def _line(data: dict[str, Any]) -> bytes:
 
 
 def _member(line: bytes) -> bytes:
-    return gzip.compress(line, compresslevel=4, mtime=0)
+    # A long line is nearly all matrices, in which the search for repeated text is slow and finds nothing.
+    strategy = zlib.Z_RLE if len(line) > _LONG_LINE_BYTES else zlib.Z_DEFAULT_STRATEGY
+    packer = zlib.compressobj(4, wbits=_GZIP, strategy=strategy)
+    return packer.compress(line) + packer.flush()
 
 
 def _read_member(stream: BinaryIO, most_bytes: int) -> bytes | None:
     """Unpack the member at the stream's position and step past it. None if it is not whole and sound."""
-    unpacker = zlib.decompressobj(wbits=16 + zlib.MAX_WBITS)
+    unpacker = zlib.decompressobj(wbits=_GZIP)
     line = bytearray()
     try:
         while not unpacker.eof:

@@ -55,6 +55,7 @@ class _ArrayRecord(_Record):
 
 
 _PackedArray = Annotated[_ArrayRecord, AfterValidator(_ArrayRecord.unpacked)]
+"""Stored as a record, and read as an array."""
 
 
 class _FleetRecord(_Record):
@@ -100,7 +101,7 @@ def _stored_type(declared: Any) -> Any:
 
 
 @cache
-def _record_of(kind: type[Frame]) -> type[_Record]:
+def _record_of(kind: type) -> type[_Record]:
     """Return the model of a record. A field with a default may be missing, as it is in earlier versions."""
     declared = get_type_hints(kind)
     stored: dict[str, Any] = {
@@ -124,7 +125,7 @@ def to_record(frame: Frame) -> dict[str, Any]:
     }
 
 
-def from_record(text: bytes, blue: Fleet, red: Fleet, kind: type[Frame] = Frame) -> Frame:
+def from_record(text: bytes, blue: Fleet, red: Fleet, kind: type = Frame) -> Frame:
     """Rebuild a frame, without running any threat model but Kong's.
 
     Args:
@@ -232,7 +233,8 @@ def _allocation(record: _PlanRecord, own: Fleet, enemy: Fleet, threats: Callable
     if record.forecast is None:
         kill_probability = threats()[record.shooters][:, record.targets]
     else:
-        kill_probability = np.reshape(record.forecast, (len(record.shooters), len(record.targets)))
+        forecast: Any = record.forecast
+        kill_probability = np.reshape(forecast, (len(record.shooters), len(record.targets)))
     problem = AllocationProblem.build(
         kill_probability,
         record.value,

@@ -186,6 +186,7 @@ def test_a_recording_opens_whole_without_the_models_code(tmp_path, cli):
 
 def test_a_recording_has_room_for_the_threats_of_large_fleets(tmp_path, monkeypatch):
     monkeypatch.setattr("sim.recording.file.MAX_RECORD_BYTES", 50_000)
+    monkeypatch.setattr("sim.recording.file._LONG_LINE_BYTES", 50_000)
     scenario = skyalloc.generate_scenario(50, 160)
     frame = next(play(closure(20.0), scenario))
     assert len(json.dumps(to_record(frame))) > 150_000
