@@ -16,7 +16,7 @@ from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
 from skyalloc.batch.report.output_kinds import OUTPUTS
 from skyalloc.batch.report.runs_csv import write_runs_csv
-from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table, threat_models_table
+from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table, tables_by_model
 from skyalloc.batch.store.folder import Folder
 from userfiles.atomic import write_text
 
@@ -40,9 +40,7 @@ def write_report(folder: Folder) -> Report:
         ranking = rank_contenders(results)
         judged = judge_each_model(folder, selection)
         verdict = verdict_by_model(reach_verdict(results, ranking), judged)
-        report = Report(verdict, ranking, build_tables(results, ranking))
-        if len(judged) > 1:
-            report.tables["threat-models"] = threat_models_table(judged, ranking)
+        report = Report(verdict, ranking, build_tables(results, ranking) | tables_by_model(judged, ranking))
         figures = draw_figures(results, ranking.standings)
     if not folder.complete:
         tables = {name: it._replace(caption=f"Partial. {it.caption}") for name, it in report.tables.items()}

@@ -65,7 +65,25 @@ def stored_table(folder: Folder) -> ReportTable:
     return ReportTable("stored", caption, header, rows, 2)
 
 
-def threat_models_table(judged: dict[str, UnderModel], ranking: Ranking) -> ReportTable:
+def tables_by_model(judged: dict[str, UnderModel], ranking: Ranking) -> dict[str, ReportTable]:
+    """Return the tables that keep several threat models apart, by name."""
+    tables = (_threat_models(judged, ranking), _pairs_by_model(judged)) if len(judged) > 1 else ()
+    return {table.name: table for table in tables if table.rows}
+
+
+def _pairs_by_model(judged: dict[str, UnderModel]) -> ReportTable:
+    parts = {label: _pairs(*each) for label, each in judged.items()}
+    widest = max(parts.values(), key=lambda part: len(part.header))
+    blank = dict.fromkeys(widest.header, _EMPTY_CELL)
+    rows = [
+        {"Threat model": label, **blank, **dict(zip(part.header, row, strict=True))}
+        for label, part in parts.items()
+        for row in part.rows
+    ]
+    return _table("pairs", f"{widest.caption} Each threat model is tested alone.", rows, 4)
+
+
+def _threat_models(judged: dict[str, UnderModel], ranking: Ranking) -> ReportTable:
     """Return each contender's score under each threat model, side by side."""
 
     def cell(results: Results, contender: int) -> str:

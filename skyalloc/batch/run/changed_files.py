@@ -22,7 +22,7 @@ def note_reads(folder: Folder, plugins: Mapping[str, Plugin], reads: Reads | Non
     """Store what a worker says that ``plugins`` have read. Call this before storing the result."""
     if not reads:
         return
-    known, own_folder = dict(folder.design.files_read), folder.path.absolute()
+    known, own_folder = dict(folder.design.files_read), folder.path.resolve()
     for role, plugin in plugins.items():
         files = dict(known[role].sha256) if role in known else {}
         code = plugin.code  # its source files are part of the study already
@@ -31,7 +31,7 @@ def note_reads(folder: Folder, plugins: Mapping[str, Plugin], reads: Reads | Non
             if (
                 files.get(path) != found
                 and Path(path) not in sources
-                and own_folder not in Path(path).parents
+                and own_folder not in Path(path).resolve().parents
             ):
                 files[path] = CHANGED_MEANWHILE if path in files else found
         if files:

@@ -45,6 +45,10 @@ def hash_files(paths: Iterable[str]) -> dict[str, str]:
     return hashes
 
 
+def _normal(path: str | Path) -> str:
+    return os.path.normcase(os.path.normpath(Path(path).absolute()))
+
+
 class FileWatch:
     """The notes of this process. Python cannot remove an audit hook, so ``file_watch`` makes only one."""
 
@@ -57,7 +61,7 @@ class FileWatch:
         python = (sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
         caches = map(os.path.expanduser, ("~/.cache", "~/Library/Caches", os.getenv("NUMBA_CACHE_DIR", "")))
         folders = filter(None, (*ours, *python, *caches, "/proc", "/sys", "/dev"))
-        self._ignored = tuple(os.path.normcase(Path(folder).absolute()) + os.sep for folder in folders)
+        self._ignored = tuple(_normal(folder) + os.sep for folder in folders)
         sys.addaudithook(self._hear)
 
     def forget_temporary(self) -> None:
@@ -75,7 +79,12 @@ class FileWatch:
         if event != "open" or getattr(self._thread, "busy", False):
             return
         file, _, flags = arguments
-        if isinstance(file, int) or flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
+        # The search for entry points tries each place on ``sys.path`` as a zip file.
+        if (
+            isinstance(file, int)
+            or (isinstance(file, str) and file in sys.path)
+            or flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL)
+        ):
             return
         self._thread.busy = True  # hashing opens the file too
         try:
@@ -99,7 +108,7 @@ class FileWatch:
                 self._new.append((reader, path))
 
     def _is_ignored(self, path: str) -> bool:
-        return os.path.normcase(path).startswith(self._ignored) or any(
+        return _normal(path).startswith(self._ignored) or any(
             name + os.sep in path for name in _LIBRARY_FOLDERS
         )
 
