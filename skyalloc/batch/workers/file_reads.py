@@ -45,7 +45,7 @@ def hash_files(paths: Iterable[str]) -> dict[str, str]:
     return hashes
 
 
-def _normal(path: str | Path) -> str:
+def _normal(path: str) -> str:
     return os.path.normcase(os.path.normpath(Path(path).absolute()))
 
 
@@ -57,7 +57,7 @@ class FileWatch:
         self._seen: set[tuple[str, str]] = set()
         self._new: list[tuple[str, str]] = []
         self._thread = threading.local()
-        ours = (Path(origin).parent for origin in map(origin_of, OUR_PACKAGES) if origin)
+        ours = (str(Path(origin).parent) for origin in map(origin_of, OUR_PACKAGES) if origin)
         python = (sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
         caches = map(os.path.expanduser, ("~/.cache", "~/Library/Caches", os.getenv("NUMBA_CACHE_DIR", "")))
         folders = filter(None, (*ours, *python, *caches, "/proc", "/sys", "/dev"))
