@@ -122,4 +122,4 @@ def outcome_for(
     """Return a side's observation, its reward, whether the game has ended, and its info, in a lone game."""
     (observations, masks), (score, reward, *refused, _, ended, _) = games.look(side), games.tallies.item(0)
     info = {"action_mask": tuple(masks[0]), "score": score, "events": events, "refused": refused[side]}
-    return member_of(observations, 0), float(reward if side == BLUE else -reward), ended, info
+    return member_of(observations, 0), float(reward if side == BLUE else -reward), bool(ended), info

@@ -6,6 +6,7 @@ plays a game instead, and the game is copied into the batch after each step.
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gymnasium.error import ResetNeeded
@@ -102,7 +103,9 @@ class Games:
         self._readout, self._airspaces = Readout(scenario), Airspaces(scenario)
         self._rule = ThreatRule(find_threat_model(setup.threat_model), scenario.threat, self._readout.ids)
         self._opening = game, to_red, to_blue = self._open(scenario)
-        stacked = [np.zeros((count, *part.shape), part.dtype) for part in (*game[:-1], to_red, to_blue)]
+        stacked: list[Any] = [
+            np.zeros((count, *part.shape), part.dtype) for part in (*game[:-1], to_red, to_blue)
+        ]
         games = Game(*stacked[:-2], game.waypoints)  # type: ignore[call-arg, arg-type]
         self.tallies = np.zeros(count, loop.TALLY)
         self.tallies["ended"] = True

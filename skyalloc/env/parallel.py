@@ -31,8 +31,8 @@ class SkyallocParallelEnv(ParallelEnv):
         self.scenario, self.render_mode = games.scenario, setup.render_mode
         self.possible_agents: list[str] = list(SIDES)
         self.agents: list[str] = []
-        self.observation_spaces = dict(zip(SIDES, games.observation_spaces, strict=True))
-        self.action_spaces = {
+        self.observation_spaces: ByAgent = dict(zip(SIDES, games.observation_spaces, strict=True))
+        self.action_spaces: ByAgent = {
             agent: spaces.MultiDiscrete(games.actions[side].sizes) for side, agent in enumerate(SIDES)
         }
         self.np_random = seeding.np_random()[0]

@@ -85,7 +85,8 @@ class SkyallocVectorEnv(VectorEnv):
             raise ResetNeeded("call reset to start the engagements that are not under way")
         events = games.step(games.actions[BLUE].checked(actions, (self.num_envs,)))
         self._begin_again(over)
-        rewards, ended, final = tallies["reward"].astype(float), tallies["ended"].copy(), {}
+        rewards, ended = tallies["reward"].astype(float), tallies["ended"].copy()
+        final: dict[str, Any] = {}
         if self.autoreset_mode is AutoresetMode.SAME_STEP and ended.any():
             last, info = self._look(events, ended)
             final = {"final_obs": np.full(self.num_envs, None), "final_info": info}
@@ -111,7 +112,7 @@ class SkyallocVectorEnv(VectorEnv):
         return members
 
     def _look(self, events: dict[int, tuple[Event, ...]], given: Mask) -> tuple[Observation, dict[str, Any]]:
-        """Return the observations and the info. Each ``_key`` marks the games that the info is ``given`` for."""
+        """Return the observations and the info, whose ``_key`` arrays mark the games that are ``given``."""
         (observations, masks), tallies = self._games.look(), self._games.tallies
         told = np.empty(self.num_envs, object)
         told.fill(())
