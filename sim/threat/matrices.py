@@ -65,8 +65,8 @@ def threat_matrices(
     blue: Fleet, red: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
 ) -> tuple[Array, Array]:
     """Return blue's threats to red and red's to blue, living or not. Each has a row per attacker."""
-    if _stays_in_python(blue, red):
-        return _in_python(blue, red, constants, model), _in_python(red, blue, constants, model)
+    if len(blue) * len(red) < (COMPILED_FROM if compiler_welcome.is_set() else _ALWAYS_COMPILED_FROM):
+        return _in_python(blue, red, constants, model)
     return compiled_matrices(blue, red, constants, model)
 
 
@@ -91,22 +91,20 @@ def threat_matrix(
     attackers: Fleet, targets: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
 ) -> Array:
     """Return the threat (th) of each attacker, a row, to each target, a column."""
-    if _stays_in_python(attackers, targets):
-        return _in_python(attackers, targets, constants, model)
-    return compiled_matrices(attackers, targets, constants, model)[0]
+    return threat_matrices(attackers, targets, constants, model)[0]
 
 
-def _stays_in_python(one: Fleet, other: Fleet) -> bool:
-    return len(one) * len(other) < (COMPILED_FROM if compiler_welcome.is_set() else _ALWAYS_COMPILED_FROM)
-
-
-def _in_python(attackers: Fleet, targets: Fleet, constants: ThreatConstants, model: ThreatModel) -> Array:
-    threats = [
-        model.threat(pair, constants, attacker, target)
-        for attacker, row in zip(attackers.ids, pairs_between(attackers, targets), strict=True)
-        for target, pair in zip(targets.ids, row, strict=True)
-    ]
-    return np.reshape(threats, (len(attackers), len(targets)))
+def _in_python(
+    blue: Fleet, red: Fleet, constants: ThreatConstants, model: ThreatModel
+) -> tuple[Array, Array]:
+    to_red, to_blue, reds = [], [], list(zip(red.ids, _seen(red), strict=True))
+    for name, one in zip(blue.ids, _seen(blue), strict=True):
+        for enemy, other in reds:
+            angle, aspect = angle_off_nose(one, other), angle_off_nose(other, one)
+            to_red.append(model.threat(pair_of(one, other, angle, aspect), constants, name, enemy))
+            to_blue.append(model.threat(pair_of(other, one, aspect, angle), constants, enemy, name))
+    shape = len(blue), len(red)
+    return np.reshape(to_red, shape), np.reshape(to_blue, shape).T.copy()
 
 
 def kong_factors(pair: ThreatPair, constants: ThreatConstants) -> tuple[float, float, float]:

@@ -88,11 +88,12 @@ def choice_field(
     """Declare a menu of the allocators, policies or threat models, which ends with loading the user's own."""
 
     choices = state.choices
-    offered, made = {
+    menus: dict[str, tuple[Callable[[], dict[str, str]], Callable[[str], object]]] = {
         "allocator": (choices.allocators, Allocator),
         "policy": (choices.policies, str),
         "threat model": (choices.threat_models, choices.threat_model),
-    }[kind]
+    }
+    offered, made = menus[kind]
 
     def use(name: str) -> None:
         choices.add(made(name))
@@ -134,7 +135,7 @@ def draw_allocator(
 def draw_threat_model(ui: Ui, row: Rect, state: WindowState) -> None:
     """Let the user switch the threat model."""
     session = state.session
-    words, menu = cells(row, 80, 262, gap=2)
+    words, menu = cells(row, 88, 254, gap=2)
     ui.text("Threat model", words, theme.MUTED, theme.SMALL)
     current = session.chosen("threat_model").label if session.live else session.frame.threat_model
     choice_field(ui, state, "threat_model", menu, "threat model", current, state.choose_threat_model)

@@ -109,7 +109,7 @@ class ExplainView(View):
             action = partial(setattr, self, "attacker", side)
             ui.button(f"attacker.{side}", cell, _DIRECTIONS[side][0], action, selected=side == self.attacker)
         session, model, pair = self.session, self.threat_model, self._pair()
-        curves = model and self.state.sampling.curves(model, session.threat, pair, self._names())
+        curves = self.state.sampling.curves(model, session.threat, pair, self._names()) if model else None
         factors = kong_factors(pair, session.threat) if session.built_in_threats else ()
         if not self.state.testing:
             if session.built_in_threats:
