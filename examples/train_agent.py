@@ -1,6 +1,6 @@
 """Train a small agent in the Gymnasium environment, by the cross-entropy method. It needs only NumPy.
 
-python examples/train_agent.py                   # trains for a minute or two, and writes agent.json
+python examples/train_agent.py                   # trains for under a minute, and writes agent.json
 skyalloc batch pincer --policies instant,examples/train_agent.py:trained
 """
 
