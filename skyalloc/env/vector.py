@@ -105,6 +105,12 @@ class SkyallocVectorEnv(VectorEnv):
         """Return each game's map as the window draws it, if ``render_mode`` is ``rgb_array``."""
         return tuple(self._games.picture(member) for member in range(self.num_envs))
 
+    def call(self, name: str) -> tuple[Any, ...]:
+        """Return each game's ``action_masks`` or ``render``, as ``call`` does on Gymnasium's own vectors."""
+        if name not in ("action_masks", "render"):
+            raise SettingError(f"to call '{name}' on each game, pass vectorization_mode='sync' to make_vec")
+        return tuple(getattr(self, name)())
+
     def _begin_again(self, chosen: Mask) -> list[int]:
         members = chosen.nonzero()[0].tolist()
         for member in members:

@@ -71,6 +71,7 @@ def test_each_member_of_a_vector_is_the_single_environment_on_its_seed(mode, key
         assert same(ours[:-1], theirs[:-1])
         assert_infos_agree(ours[-1], theirs[-1])
         assert same(native.action_masks(), np.array(singles.call("action_masks")))
+        assert same(np.array(native.call("action_masks")), np.array(singles.call("action_masks")))
         if mode is AutoresetMode.DISABLED and len(ours) == 5 and ours[2].any():
             with pytest.raises(gymnasium.error.ResetNeeded):
                 native.step(native.action_space.sample())
