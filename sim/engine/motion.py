@@ -29,7 +29,7 @@ def advance(game: Game, airspaces: tuple[Airspace, Airspace] | None, ticks: int)
     # All choose their goals before any moves, so that neither side sees the other's move.
     for index in range(len(fighters)):
         if fighters[index].alive:
-            _choose_goal(game, fighters[index], seconds)
+            _choose_goal(game, fighters[index], int(index < clock.blues), seconds)
     for index in range(len(fighters)):
         if fighters[index].alive:
             if airspaces is None:
@@ -53,7 +53,7 @@ def stride(speed_mps: float, turn_rate_dps: float, seconds: float) -> tuple[floa
 
 
 @kernel_part
-def _choose_goal(game: Game, fighter: Record, seconds: float) -> None:
+def _choose_goal(game: Game, fighter: Record, enemy_side: int, seconds: float) -> None:
     """Head for the next waypoint, else for the nearest enemy that is pursued, else for the nearest of all."""
     if fighter.waypoint < fighter.end_waypoint:
         step_km, _, radius_km = stride(fighter.speed_mps, fighter.turn_rate_dps, seconds)
@@ -71,7 +71,7 @@ def _choose_goal(game: Game, fighter: Record, seconds: float) -> None:
             game.waypoints[fighter.waypoint, 1],
         )
     elif fighter.pursues and fighter.missiles:
-        first, end = rows_of(game, int(fighter.index < game.clock[0].blues))
+        first, end = rows_of(game, enemy_side)
         least_km, nearest = math.inf, -1
         for place in range(fighter.pursuits + end - first):
             pursued = place < fighter.pursuits

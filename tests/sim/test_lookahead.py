@@ -1,3 +1,6 @@
+import copy
+import math
+import pickle
 from collections import Counter
 from functools import cache
 from itertools import islice, product
@@ -12,12 +15,13 @@ from sim.engine.engagement import Engagement
 from sim.engine.summary import summarise
 from sim.outlook import outlook
 from sim.policies.conformance import check_policy
-from sim.policies.lookahead.forecast import forecast
-from sim.policies.lookahead.model import Model
+from sim.policies.lookahead.forecast import Forecaster
 from sim.policies.lookahead.salvo_size import salvo_size
+from sim.policies.lookahead.search import Contest
 from sim.policies.protocol import Decision
 from sim.scenario.file import load_scenario
 from sim.scenario.generate import generate_scenario
+from solvers.core.errors import SolverError
 
 GREEDY = Allocator("greedy")
 STILL = {"speed_mps": 0, "behaviour": "straight"}
@@ -134,14 +138,89 @@ def test_the_size_of_a_salvo_is_the_best_by_brute_force():
 )
 def test_the_forecast_is_what_the_engine_then_gives(make, red, blue):
     engagement = Engagement(make([(0, 0)], [red], blue=blue, duration_s=300), GREEDY)
-    model = Model(seen := engagement.situation())
-    model.update(seen)
-    ahead, chances = forecast(model), []
+    ahead, chances = Forecaster().renew(engagement.situation().board), []
     while (seen := engagement.situation()).time_s < 250:
         chances.append(seen.kill_probability[0, 0] * (seen.distance_km[0, 0] <= 50))
         engagement.step(Decision(hold=[(0, 0)]))
     assert ahead.best[0, 0] == pytest.approx(max(chances), abs=0.02)
     assert max(chances[max(int(ahead.wait_s[0, 0]) - 2, 0) :][:6]) == pytest.approx(max(chances), abs=0.02)
+
+
+def near_and_behind(pair):
+    return math.exp(-pair.distance_km / pair.missile_range_km) * (0.5 + pair.aspect_deg / 360)
+
+
+def best_at_mid_range(pair):
+    return 0.1 + 0.6 * math.exp(-(((pair.distance_km - 25) / 8) ** 2))
+
+
+def first_forecast(engagement):
+    return list(islice(engagement, 2))[1].expected_score
+
+
+def test_a_users_threat_model_sets_the_forecast_and_the_moment_of_launch(make):
+    scenario = make([(0, 0)], [(0, 45)], blue={"missiles": 1}, red=STILL)
+    frames = list(Engagement(scenario, GREEDY, 0, "lookahead", threat_model=best_at_mid_range))
+    assert launches(frames)[0].kill_probability == pytest.approx(0.7, abs=0.01)
+    assert frames[1].expected_score == pytest.approx(0.3, abs=0.02)
+    assert first_forecast(play(scenario)) == pytest.approx(0, abs=0.01)
+
+
+def test_a_model_that_runs_in_python_plays_the_same(make):
+    def in_python(pair):
+        return near_and_behind(pair)  # numba cannot call a plain function
+
+    scenario = make([(0, 0)], [(10, 30), (-20, 30, {"missiles": 1})], duration_s=60)
+    slow, fast = (
+        Engagement(scenario, GREEDY, 0, "lookahead", None, it) for it in (in_python, near_and_behind)
+    )
+    assert [it.situation().board.threat_rule.fast for it in (slow, fast)] == [False, True]
+    assert summarise(slow).events == summarise(fast).events != ()
+
+
+def test_a_model_that_fails_only_in_a_forecast_names_the_pair(make):
+    def fails_near(pair):
+        return 2.0 if pair.distance_km < 30 else 0.5
+
+    scenario = make([(0, 0, {"missiles": 0}), (5, 0)], [(0, 45)], red=STILL)
+    with pytest.raises(SolverError, match="B2 against R1"):
+        first_forecast(Engagement(scenario, GREEDY, 0, "lookahead", threat_model=fails_near))
+
+
+def test_a_zone_changes_the_forecast(make):
+    wall = [{"points_km": [(-90, 10), (90, 10), (90, 40), (-90, 40)]}]
+    sides = {"blue": {"missile_range_km": 15}, "red": STILL, "duration_s": 200}
+    open_sky, walled = make([(0, 0)], [(0, 50)], **sides), make([(0, 0)], [(0, 50)], zones=wall, **sides)
+    assert first_forecast(play(open_sky)) < 0.01
+    assert first_forecast(play(walled)) == summarise(play(walled)).score == 1
+
+
+def test_the_rollouts_lower_the_real_score(make, monkeypatch):
+    """Waiting for the best shot lets the enemy fire first. Only rollouts can see that."""
+
+    def nearer_is_better(pair):
+        return 1 - 0.5 * min(pair.distance_km / 50, 1.0)
+
+    red = {"missiles": 2, "missile_range_km": 35, "allocator": "greedy"}
+    scenario = make([(0, 0)], [(0, 52)], blue={"missile_speed_mps": 20_000, "missiles": 4}, red=red)
+
+    def mean_score():
+        games = (
+            Engagement(scenario, GREEDY, seed, "lookahead", None, nearer_is_better) for seed in range(12)
+        )
+        return np.mean([summarise(game).score for game in games])
+
+    searched = mean_score()
+    monkeypatch.setattr(Contest, "offer", lambda self, schedule: None)
+    assert searched < mean_score() - 0.3
+
+
+def test_a_copy_and_a_pickle_play_on_the_same(cases):
+    engagement = play(load_scenario(cases / "escorts-1.yaml"))
+    list(islice(engagement, 25))
+    twins = copy.deepcopy(engagement), pickle.loads(pickle.dumps(engagement))
+    first, *others = ([(it.events, it.expected_score) for it in each] for each in (engagement, *twins))
+    assert others == [first, first]
 
 
 def test_it_turns_before_it_fires_and_says_until_when(make):

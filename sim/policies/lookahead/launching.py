@@ -1,105 +1,88 @@
-"""Launch each scheduled missile when its moment comes, and say why the others are held."""
+"""The policy's rule of launching, which real ticks and rollouts share."""
 
-import math
-from dataclasses import replace
+from sim.engine import rules
+from sim.engine.state import NEVER, Game
+from sim.policies.lookahead.forecast import seconds_to_launch
+from solvers.core.jit import Record, kernel_part, record_type
+from solvers.core.problem import Indices
 
-from sim.engine.rules import ROUNDING_S
-from sim.policies.lookahead.forecast import Forecast
-from sim.policies.lookahead.model import Model
-from sim.policies.lookahead.schedule import Order, Schedule
-from sim.policies.protocol import Hold, Pair, Situation
+QUEUE = record_type("haste best", "orders watch due_tick look_tick inbound")
+"""One fighter's part of a schedule. It has ``orders`` targets to fire at in turn, and then one to ``watch``.
 
-_PRESSED_SHARE = 0.8
-# The forecast knows no edges or zones, so a shot may never become what it promised.
-_WORSENING_SHARE, _OVERDUE_SHARE_A_SECOND = 0.85, 0.005
-_SPARES_SHOWN = 50
-
-
-class Launcher:
-    """Remembers when each shot that is waiting was due, and how good it last was."""
-
-    def __init__(self) -> None:
-        self._waiting: dict[tuple[int, int], tuple[float, float]] = {}
-
-    def pressed(self, situation: Situation, model: Model) -> dict[int, float]:
-        """Return the fighters that must fire now to be empty before a missile arrives, with that wait."""
-        pressed: dict[int, float] = {}
-        for missile in situation.incoming:
-            row, life_s = missile.target, missile.arrives_s - situation.time_s
-            needs_s = model.fighters["interval"][row] * (situation.own.missiles[row] - 1)
-            if situation.own.armed[row] and life_s < needs_s + 2 * situation.scenario.tick_s:
-                pressed[row] = min(life_s, pressed.get(row, math.inf))
-        return pressed
-
-    def launch(
-        self, situation: Situation, model: Model, ahead: Forecast, schedule: Schedule
-    ) -> tuple[list[Pair], list[Hold], Schedule]:
-        """Return the launches, the holds, and the schedule that is left."""
-        now_s, pressed = situation.time_s, self.pressed(situation, model)
-        launch: list[Pair] = []
-        hold: list[Hold] = []
-        waited, self._waiting, left = self._waiting, {}, {}
-        for shooter in situation.own.armed.nonzero()[0].tolist():
-            orders = list(schedule.orders.get(shooter, ()))
-            spare = int(situation.own.missiles[shooter]) - len(orders)
-            interval_s, ready_s = (
-                float(model.fighters["interval"][shooter]),
-                float(situation.ready_s[shooter]),
-            )
-            while orders and ready_s <= now_s + ROUNDING_S and situation.allowed[shooter, orders[0].target]:
-                pair, share = (shooter, orders[0].target), orders[0].share
-                chance = situation.kill_probability.item(pair)
-                due_s, before = waited.get(pair, (now_s + ahead.wait_s.item(pair), 0.0))
-                share -= _OVERDUE_SHARE_A_SECOND * max(now_s - due_s - situation.scenario.tick_s, 0.0)
-                if chance < before and model.fighters["pursues"][shooter] and shooter not in situation.routes:
-                    share = min(share, _WORSENING_SHARE)
-                if shooter in pressed:
-                    share *= _PRESSED_SHARE * (pressed[shooter] >= situation.scenario.tick_s)
-                if chance < share * ahead.best.item(pair):
-                    self._waiting[pair] = due_s, chance
-                    break
-                launch.append(pair)
-                del orders[0]
-                ready_s = now_s + interval_s
-            left[shooter] = tuple(orders)
-            hold += _holds(situation, ahead, shooter, orders, ready_s, interval_s)
-            if spare and shooter in schedule.watches:
-                hold += [_spare(situation, shooter, schedule.watches[shooter], bool(orders))] * min(
-                    spare, _SPARES_SHOWN
-                )
-        return launch, hold, replace(schedule, orders=left)
+The first order is expected to go at ``due_tick`` with the chance ``best``. It is looked at again at
+``look_tick``, or when the count of missiles ``inbound`` changes. Targets are indices into the game.
+"""
 
 
-def _holds(
-    situation: Situation,
-    ahead: Forecast,
-    shooter: int,
-    orders: list[Order],
-    ready_s: float,
-    interval_s: float,
-) -> list[Hold]:
-    holds, now_s = [], situation.time_s
-    for slot, (target, _) in enumerate(orders):
-        pair = shooter, target
-        until_s = max(now_s + max(ahead.wait_s.item(pair), situation.scenario.tick_s), ready_s)
-        chance, best = situation.kill_probability.item(pair), ahead.best.item(pair)
-        reason = ""  # the engine then gives the rule that stops it
-        if slot:
-            reason = f"its fighter first fires at {situation.enemy.ids[orders[0].target]}"
-        elif (
-            situation.distance_km[pair] <= situation.own.missile_range_km[shooter]
-            and chance < orders[0].share * best
-        ):
-            places = int(best - chance < 0.015)
-            reason = f"waiting for a better shot: {chance:.{places}%} now, {best:.{places}%} at best"
-        holds.append(Hold(shooter, target, reason, round(until_s, 1), queued=slot > 0))
-        ready_s = until_s + interval_s
-    return holds
+_ARMED_HASTE = 4.0
+"""How many times as much a second is worth when the target can fire back."""
+_SOON_S = 8.0
+_TRUSTED, _TRUSTED_IF_ARMED = 30, 3
+"""For how many short strides a forecast is trusted. An armed target may turn toward another fighter."""
 
 
-def _spare(situation: Situation, shooter: int, target: int, queued: bool) -> Hold:
-    arrivals = [missile.arrives_s for missile in situation.in_flight if missile.target == target]
-    arrivals = arrivals or [missile.arrives_s for missile in situation.in_flight]
-    return Hold(
-        shooter, target, "kept in reserve, in case a shot misses", min(arrivals, default=None), queued
-    )
+@kernel_part
+def needs_a_look(
+    game: Game, shot: Record, queue: Record, index: int, forecast: float, imagined: bool
+) -> bool:
+    """Tell whether it is time to ask when a fighter's first order should go. If so, put that in ``shot``.
+
+    A real tick always asks, to say what the missile waits for. An ``imagined`` one asks only if it matters.
+    """
+    clock, shooter, target = game.clock[0], game.fighters[shot.shooter], game.fighters[index]
+    if clock.tick < queue.look_tick and queue.inbound == shooter.inbound:
+        return False
+    wait_s = seconds_to_launch(clock, shooter, target)
+    if imagined and shooter.pursues and wait_s > _SOON_S:
+        queue.look_tick = clock.tick + int((wait_s - 1) / clock.tick_s) if wait_s < 1e6 else NEVER
+        return False
+    shot.target, shot.enough = index, queue.best if queue.best else forecast
+    shot.haste = queue.haste * (_ARMED_HASTE if target.missiles else 1.0)
+    shot.struck_tick, shot.survival = first_strike(game, shooter)
+    queue.inbound = shooter.inbound
+    return True
+
+
+@kernel_part
+def launch_if_due(game: Game, shot: Record, queue: Record, orders: Indices) -> bool:
+    """Act on the answer in ``shot``. Return whether the order is done with: fired, or past all hope."""
+    clock, shooter, target = game.clock[0], game.fighters[shot.shooter], game.fighters[shot.target]
+    queue.best, queue.due_tick = shot.chance, shot.tick
+    if shot.tick > clock.tick:
+        trusted = clock.tick + shot.fine * (_TRUSTED_IF_ARMED if target.missiles else _TRUSTED)
+        queue.look_tick = just_before(shot.tick, clock.tick, shot.fine) if shot.tick <= trusted else trusted
+        return False
+    if shot.chance:
+        if rules.obstacle(clock, shooter, target) != rules.ALLOWED:
+            queue.look_tick = clock.next_arrival
+            return False
+        rules.launch(game, shooter, target, shot.chance)
+    queue.orders -= 1
+    queue.best, queue.look_tick = 0.0, 0
+    for slot in range(queue.orders):
+        orders[slot] = orders[slot + 1]
+    return True
+
+
+@kernel_part
+def first_strike(game: Game, fighter: Record) -> tuple[int, float]:
+    """Return when the first missile arrives at a fighter, and its chance of outliving all that are coming."""
+    tick, survival = NEVER, 1.0
+    for place in range(game.clock[0].flying if fighter.inbound else 0):
+        missile = game.missiles[place]
+        if missile.target == fighter.index:
+            tick = missile.arrives_tick if missile.arrives_tick < tick else tick
+            survival *= 1 - missile.kill_probability
+    return tick, survival
+
+
+@kernel_part
+def pressed_from(fighter: Record, struck_tick: int, tick_s: float) -> float:
+    """Return the tick from which a fighter must be firing, to be empty when a missile strikes it."""
+    return struck_tick - 1.5 - fighter.launch_interval_s * (fighter.missiles - 1) / tick_s
+
+
+@kernel_part
+def just_before(tick: int, now: int, fine: int) -> int:
+    """Return where a stride toward ``tick`` should end, so that the last one is short."""
+    return tick - fine if tick - now > 2 * fine else tick

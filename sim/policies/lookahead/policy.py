@@ -1,10 +1,15 @@
 """Keep a schedule of shots, and improve it whenever there is news or time has passed."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from sim.policies.lookahead.forecast import Forecast, forecast
-from sim.policies.lookahead.launching import Launcher
-from sim.policies.lookahead.model import Model
+from allocation.result import Allocation
+from sim.policies.instant import Instant
+from sim.policies.lookahead.forecast import Forecast, Forecaster, sides_of
+from sim.policies.lookahead.holds import holds
+from sim.policies.lookahead.launching import pressed_from
+from sim.policies.lookahead.rollout import Rollouts
 from sim.policies.lookahead.schedule import Schedule, Scheduler
 from sim.policies.lookahead.search import Contest
 from sim.policies.lookahead.variations import Variations
@@ -12,8 +17,10 @@ from sim.policies.protocol import Decision, Situation
 
 _SEARCH_EVERY_S = 6.0
 _FIRST_TRIES, _TRIES_AFTER_SETBACK, _USUAL_TRIES = 60, 16, 8
-_WORK_A_TRY = 150_000
+_WORK_A_TRY = 40_000
 """A search also stops after this many steps of single fighters for each try that it is allowed."""
+_WORK_A_SECOND, _MOST_WORK_A_SECOND = 10_000, 500_000
+"""After a dear search, the next waits to keep within the first rate. Even news waits, to keep the second."""
 
 
 class Lookahead:
@@ -22,18 +29,46 @@ class Lookahead:
     forecasts = True
 
     def __init__(self) -> None:
-        self._model: Model | None = None
-        self._launcher = Launcher()
-        self._schedule = Schedule()
+        self._forecaster, self._schedule = Forecaster(), Schedule()
+        self._rollouts: Rollouts | None = None
+        self._ahead: Forecast | None = None
+        self._allocation: Allocation | None = None
+        self._planned_for: object = None
         self._counts, self._uncovered = (0, 0, 0), [-1]
         self._next_search_s: float | None = None
+        self._rested_s = 0.0
         self._expected: float | None = None
 
     def __call__(self, situation: Situation, rng: np.random.Generator) -> Decision:
-        model = self._model = self._model or Model(situation)
-        model.update(situation)
-        ahead = forecast(model)
-        scheduler = Scheduler(situation, ahead)
+        if not situation.tick:
+            # Nothing is fired yet, so the opening frame need not wait for the forecasts to be compiled.
+            return Instant()(situation, rng)
+        board, pressed = situation.board, _pressed(situation)
+        rollouts = self._rollouts = self._rollouts or Rollouts(board.game, board.side, situation.limits)
+        facts = board.game.clock["events"].item(), situation.salvo, pressed
+        if (
+            self._ahead is None
+            or facts != self._planned_for
+            or situation.time_s >= (self._next_search_s or 0)
+        ):
+            self._ahead, self._planned_for = self._forecaster.renew(board), facts
+            rollouts.start_from(board, self._ahead.best)
+            self._plan(Scheduler(situation, self._ahead), rollouts, pressed, rng)
+        else:
+            rollouts.start_from(board, self._ahead.best)
+        launch, orders = rollouts.launches(self._schedule), self._schedule.orders
+        left = rollouts.queues["orders"].tolist()
+        if sum(left) < sum(map(len, orders.values())):
+            orders = {row: targets[len(targets) - left[row] :] for row, targets in orders.items()}
+            self._schedule, self._planned_for = replace(self._schedule, orders=orders), None
+        hold = holds(situation, self._schedule, rollouts.queues, launch)
+        return Decision(launch, hold, self._allocation, "forecast", self._expected)
+
+    def _plan(
+        self, scheduler: Scheduler, rollouts: Rollouts, pressed: list[int], rng: np.random.Generator
+    ) -> None:
+        """Bring the schedule, the allocation that shows it and the expected score up to date."""
+        situation, ahead = scheduler.situation, scheduler.forecast
         schedule = self._schedule.still_possible(situation, ahead.best)
         counts = situation.own.survivors, len(situation.incoming), situation.enemy.survivors
         uncovered = scheduler.left_out(schedule)
@@ -42,26 +77,41 @@ class Lookahead:
             schedule = scheduler.assign(schedule, max(scheduler.usual_size(), len(schedule.pairs)))
         schedule = scheduler.with_watches(schedule)
         tries = self._tries(situation, setback=news and (bool(uncovered) or counts[:2] != self._counts[:2]))
-        # Nothing is fired on tick 0, so the opening plan is shown without waiting for rollouts.
-        if situation.tick and (tries or news):
-            contest = Contest(model, ahead, schedule, rng)
+        if (tries or news) and (situation.time_s >= self._rested_s or not situation.enemy.survivors):
+            contest = Contest(rollouts, len(situation.own) + len(situation.enemy), schedule, rng)
             if tries and situation.own.can_fire and not _is_staged(situation, ahead):
                 _improve(contest, scheduler, tries, rng)
             schedule, self._expected = contest.best, contest.expected_score()
-        if pressed := self._launcher.pressed(situation, model):
+            self._rested_s = situation.time_s + contest.work // _MOST_WORK_A_SECOND
+            if tries:
+                rest_s = min(max(contest.work / _WORK_A_SECOND, _SEARCH_EVERY_S), 4 * _SEARCH_EVERY_S)
+                self._next_search_s = situation.time_s + rest_s
+        if pressed:
             schedule = scheduler.spend_all(schedule, pressed)
-        allocation = scheduler.allocation(schedule, fresh=schedule.solved is not self._schedule.solved)
-        self._counts, self._uncovered = counts, scheduler.left_out(schedule)
-        launch, hold, self._schedule = self._launcher.launch(situation, model, ahead, schedule)
-        return Decision(launch, hold, allocation, "forecast", self._expected)
+        self._allocation = scheduler.allocation(schedule, fresh=schedule.solved is not self._schedule.solved)
+        self._schedule, self._counts, self._uncovered = schedule, counts, scheduler.left_out(schedule)
 
     def _tries(self, situation: Situation, *, setback: bool) -> int:
         """Return how many other schedules to try on this tick."""
         due_s = self._next_search_s
-        if not situation.tick or not (due_s is None or setback or situation.time_s >= due_s):
+        if not (due_s is None or setback or situation.time_s >= due_s):
             return 0
         self._next_search_s = situation.time_s + _SEARCH_EVERY_S
         return _FIRST_TRIES if due_s is None else _TRIES_AFTER_SETBACK if setback else _USUAL_TRIES
+
+
+def _pressed(situation: Situation) -> list[int]:
+    """Return the fighters that must be firing now, to be empty before a missile arrives."""
+    game, side, *_ = situation.board
+    fighters, tick_s = game.fighters[sides_of(game, side)[0]], situation.scenario.tick_s
+    return sorted(
+        {
+            it.target
+            for it in situation.incoming
+            if situation.own.armed[it.target]
+            and situation.tick >= pressed_from(fighters[it.target], round(it.arrives_s / tick_s), tick_s)
+        }
+    )
 
 
 def _improve(contest: Contest, scheduler: Scheduler, tries: int, rng: np.random.Generator) -> None:

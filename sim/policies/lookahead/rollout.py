@@ -1,348 +1,315 @@
-"""Play a plan out in the cheap model, many times over, with a plain rule for what follows each result.
+"""Play a schedule to the end by the engine's rules, on many imagined lucks. The enemy plays ``instant``.
 
-The rule: a target that is left uncovered goes to the fighter that can hit it soonest, the armed first. Spare
-missiles are kept while there is time to see results, and fired when time or their fighter is running out.
-An armed enemy pursues a fighter that is near and ahead, and fires when in range.
+Runs share one game for as long as their missiles hit and miss alike. Where they part, the game is put on a
+stack for those that differ. Time goes in strides, from one launch or result to the next.
 """
 
-import math
+from itertools import accumulate
 
 import numpy as np
 
-from sim.policies.lookahead.model import (
-    FIGHTER,
-    FLIGHT,
-    NEVER,
-    RULES,
-    Model,
-    Records,
-    fly,
-    kill_probability,
-    record_type,
-    sight,
+from sim.engine import motion, rules
+from sim.engine.airspace import Airspaces
+from sim.engine.routing import Airspace
+from sim.engine.state import BLUE, LAUNCH, Game, new_game
+from sim.policies.compiled_instant import Planner, new_planner, play_instant
+from sim.policies.lookahead.follow_up import give_orders
+from sim.policies.lookahead.forecast import PATIENT, find_moment, seconds_to_launch, sides_of, work_space
+from sim.policies.lookahead.launching import (
+    QUEUE,
+    first_strike,
+    just_before,
+    launch_if_due,
+    needs_a_look,
+    pressed_from,
 )
-from solvers.core.jit import compiled_in_place, kernel_part
-from solvers.core.problem import Array
+from sim.policies.lookahead.schedule import Schedule
+from sim.policies.protocol import Board
+from sim.scenario.model import Limits
+from sim.threat.rule import ThreatRule, threat_of
+from solvers.core.jit import Record, Records, compiled_in_place, kernel_part, record_type
+from solvers.core.problem import Array, Indices
 
-ORDER = record_type("wanted", "target")
-"""A missile to fire at a row of the model, once its kill probability is ``wanted`` or more."""
-
-DRAWS = 3
-"""The draws that a rollout has for each fighter. Later shots at it reuse their low digits."""
+DRAWS = 4
+"""The draws that a run has for each fighter. Later shots at it reuse their low digits."""
 
 _SECOND_COSTS, _MISSILE_COSTS = 1e-4, 2e-3  # in fighters: between equal scores, quick and thrifty wins
-_TALLY = record_type("next_arrival last_result", "flying salvo changed")
+_LONGEST_STRIDE = 10
+"""In the shortest strides, which are about a second."""
+_MOST_STRIDES = 600
+_PAIRS_A_STRIDE = 2000
+"""In a larger engagement than this, the enemy plans less often than it might."""
+
+_RUNS = record_type("cost", "first end strides enemy_tick last_result")
+"""The runs from ``first`` to ``end`` share the game. ``enemy_tick`` is when the enemy next plans."""
+
+_NO_LUCK, _NO_RUNS, _NO_RESULTS = np.zeros((0, 0, DRAWS)), np.zeros(0, np.int64), np.zeros((2, 0))
 
 
 class Rollouts:
-    """Work space for playing plans from the model's present state."""
+    """Work space for playing schedules on. It is made of views, so a copy or a pickle of it starts anew."""
 
-    def __init__(self, model: Model, best: Array) -> None:
-        self._model, self._best = model, best
-        self._fighters = np.empty_like(model.fighters)
-        self._flights = np.empty(len(model.flights) + int(model.fighters["missiles"].sum()), FLIGHT)
-        self._tally = np.zeros(1, _TALLY)
-        self.steps = 0
+    def __init__(self, game: Game, side: int, limits: Limits) -> None:
+        self._made_for = game, side, limits
+        self._own, self._enemy = sides_of(game, side)
+        shooters, targets = len(game.fighters[self._own]), len(game.fighters[self._enemy])
+        slots = min(int(game.fighters["missiles"][self._own].max()), targets * limits.max_per_target) + 1
+        parts = game.clock, game.fighters, game.missiles, game.pursued
+        parts += np.zeros(1, _RUNS), np.zeros(shooters, QUEUE), np.zeros(shooters * slots, np.int64)
+        ends = list(accumulate(part.nbytes // 8 for part in parts))
+        self._state = np.zeros(ends[-1], np.int64)
+        views = [it.view(part.dtype) for it, part in zip(np.split(self._state, ends), parts, strict=False)]
+        clock, fighters, missiles, pursued, self._runs, self.queues, orders = views
+        self._game = Game(clock, fighters, missiles, np.zeros_like(game.events), pursued, game.waypoints)
+        self._orders, self._start = orders.reshape(shooters, slots), b""
+        self._pair, self._shots = work_space(game)
+        self._enemy_work = (
+            new_planner(game, 1 - side, limits),
+            np.zeros((targets, shooters)),
+            np.zeros((shooters, targets)),
+            np.zeros(len(fighters), np.int64),
+        )
 
-    def play(self, orders: Records, draws: Array) -> Array:
-        """Return each rollout's cost in the first row and its score in the second.
+    def __reduce__(self) -> tuple[object, ...]:
+        return Rollouts, self._made_for
 
-        ``orders`` has a row for each shooter. The model holds their counts, and each fighter's quarry.
+    @property
+    def work(self) -> int:
+        """A count of the steps of single fighters that have been played."""
+        return 2 * self._shots["steps"].item()
+
+    def start_from(self, board: Board, best: Array) -> None:
+        """Have schedules played from this board. ``best`` is its forecast."""
+        self._board, self._best, game = board, best, board.game
+        self._start = b"".join(
+            it.tobytes() for it in (game.clock, game.fighters, game.missiles, game.pursued)
+        )
+
+    def play(self, schedule: Schedule, draws: Array) -> Array:
+        """Return each run's cost in the first row and its score in the second.
+
+        ``draws`` has, for each run and each fighter, the luck of ``DRAWS`` shots at it.
         """
-        model, found = self._model, np.empty((2, len(draws)))
-        start = model.rules, model.fighters, model.flights, orders, model.waypoints, self._best
-        work = self._fighters, self._flights, np.empty_like(orders), self._tally
-        self.steps += _play(*start, draws, *work, found)
+        found = np.empty((2, len(draws)))
+        self._run(schedule, draws, np.arange(len(draws)), found)
         return found
+
+    def launches(self, schedule: Schedule) -> list[tuple[int, int]]:
+        """Play only this tick's launches, and return their rows. ``queues`` then tells of what is left."""
+        self._run(schedule, _NO_LUCK, _NO_RUNS, _NO_RESULTS)
+        first, end = self._board.game.clock["events"].item(), self._game.clock["events"].item()
+        events = self._game.events[first:end].tolist() if end > first else ()
+        return [
+            (shooter - self._own.start, target - self._enemy.start)
+            for _, _, kind, shooter, target, _ in events
+            if kind == LAUNCH
+        ]
+
+    def _run(self, schedule: Schedule, draws: Array, runs: Indices, found: Array) -> None:
+        board, enemy, state = self._board, self._enemy.start, self._state
+        state[: len(self._start) // 8], state[len(self._start) // 8 :] = (
+            np.frombuffer(self._start, np.int64),
+            0,
+        )
+        orders, watches, hastes = schedule.orders, schedule.watches, schedule.hastes
+        self.queues[:] = [
+            (hastes.get(row, PATIENT), 0.0, len(orders.get(row, ())), watch, 0, 0, 0)
+            for row in range(len(self.queues))
+            for watch in [enemy + watches[row] if row in watches else -1]
+        ]
+        for row, targets in orders.items():
+            self._orders[row, : len(targets)] = [enemy + target for target in targets]
+        stack = np.empty((min(len(runs), len(self._game.missiles)), len(state)), np.int64)
+        given = self._game, board.side, board.airspaces.arrays, board.threat_rule.records, self._best
+        work = self._pair, self._shots, self._runs, self.queues, self._orders, *self._enemy_work
+        _play(*given, *work, state, stack, draws, runs, found)
+        board.threat_rule.check()
 
 
 @compiled_in_place
 def _play(
-    all_rules: Records,
-    first_fighters: Records,
-    first_flights: Records,
-    first_orders: Records,
-    waypoints: Array,
+    game: Game,
+    side: int,
+    airspaces: tuple[Airspace, Airspace] | None,
+    threat_rules: Records,
     best: Array,
+    pair: Game,
+    shots: Records,
+    sharing: Records,
+    queues: Records,
+    orders: Indices,
+    planner: Planner,
+    to_us: Array,
+    to_them: Array,
+    cover: Indices,
+    state: Indices,
+    stack: Indices,
     draws: Array,
-    fighters: Records,
-    flights: Records,
-    orders: Records,
-    tallies: Records,
+    runs: Indices,
     found: Array,
-) -> int:
-    rules, tally, own, steps = all_rules[0], tallies[0], all_rules[0]["own"], 0
-    for run in range(len(draws)):
-        for row in range(len(fighters)):
-            fighters[row] = first_fighters[row]
-            fighters[row]["struck"] = NEVER
-            for slot in range(fighters[row]["orders"]):
-                orders[row, slot] = first_orders[row, slot]
-        tally["flying"], tally["salvo"], tally["changed"] = 0, rules["salvo"], 0
-        tally["next_arrival"], tally["last_result"], time = NEVER, 0.0, 0.0
-        for flight in first_flights:
-            _start_flight(
-                rules, tally, fighters, flights, flight["target"], flight["chance"], flight["arrives"]
-            )
-        while time <= rules["horizon"]:
-            steps += 1
-            if tally["changed"]:
-                _give_orders(rules, tally, fighters, orders, best, time)
-            busy = _own_launches(rules, tally, fighters, flights, orders, time)
-            busy |= _enemy_launches(rules, tally, fighters, flights, time)
-            if not busy:
-                break
-            time += rules["step"]
-            # The engine sees a result one tick before it can act on it.
-            if tally["next_arrival"] <= time - rules["tick"] + 1e-9:
-                _resolve(tally, fighters, flights, draws[run], time - rules["tick"] + 1e-9)
-            for fighter in fighters:
-                if fighter["alive"]:
-                    chases = fighter["missiles"] > 0 and fighter["quarry"] >= 0
-                    fly(fighter, fighters[fighter["quarry"]], chases, waypoints, rules["step"])
-        # What is still in the air counts by its probability, which has less noise than a draw.
-        for fighter in fighters:
-            fighter["struck"] = fighter["alive"]
-        for index in range(tally["flying"]):
-            if flights[index]["arrives"] <= rules["time_left"] + 1e-9:
-                fighters[flights[index]["target"]]["struck"] *= 1 - flights[index]["chance"]
-        score = 0.0
-        for row in range(len(fighters)):
-            score += 1 - fighters[row]["struck"] if row < own else fighters[row]["struck"]
-        spent = rules["salvo"] - tally["salvo"]
-        found[0, run] = score + _SECOND_COSTS * tally["last_result"] + _MISSILE_COSTS * spent
-        found[1, run] = score
-    return steps
-
-
-@kernel_part
-def _own_launches(
-    rules: np.void, tally: np.void, fighters: Records, flights: Records, orders: Records, time: float
-) -> bool:
-    """Fire each fighter's first order once it is good or can wait no longer. Return whether more may come."""
-    busy = False
-    for row in range(rules["own"]):
-        shooter = fighters[row]
-        while shooter["missiles"] and tally["salvo"]:
-            busy |= shooter["orders"] > 0 or tally["flying"] > 0
-            if shooter["orders"]:
-                shooter["quarry"] = orders[row, 0]["target"]
-            pressed = (
-                shooter["struck"] - time < shooter["interval"] * (shooter["missiles"] - 1) + rules["step"]
-            )
-            if shooter["ready"] > time + 1e-9 or shooter["quarry"] < 0 or not (shooter["orders"] or pressed):
-                break
-            target = fighters[shooter["quarry"]]
-            distance, cosine = sight(shooter, target)
-            if distance > shooter["range"] or target["inbound"] >= rules["most"]:
-                break
-            chance, arrives = (
-                kill_probability(rules, shooter, target, cosine),
-                time + distance / shooter["missile_speed"],
-            )
-            wanted = orders[row, 0]["wanted"] if shooter["orders"] else 0.5
-            if pressed:
-                wanted *= 0.0 if shooter["struck"] - time < rules["step"] else 0.8
-            if chance < wanted and arrives + rules["step"] <= rules["time_left"]:
-                break
-            _start_flight(rules, tally, fighters, flights, shooter["quarry"], chance, arrives)
-            shooter["missiles"] -= 1
-            shooter["ready"] = time + shooter["interval"]
-            tally["salvo"] -= 1
-            if shooter["orders"]:
-                shooter["orders"] -= 1
-                for slot in range(shooter["orders"]):
-                    orders[row, slot] = orders[row, slot + 1]
-                if not shooter["orders"] and fighters[shooter["watch"]]["alive"] and shooter["watch"] >= 0:
-                    shooter["quarry"] = shooter["watch"]
-    return busy
-
-
-@kernel_part
-def _enemy_launches(rules: np.void, tally: np.void, fighters: Records, flights: Records, time: float) -> bool:
-    """Have armed enemies pursue a fighter near and ahead, and fire in range. Return whether any is armed."""
-    busy = False
-    for row in range(rules["own"], len(fighters)):
-        enemy = fighters[row]
-        busy |= enemy["missiles"] > 0
-        while enemy["missiles"] and enemy["ready"] <= time + 1e-9:
-            nearest, chosen, least = NEVER, -1, NEVER
-            for other in range(rules["own"]):
-                if fighters[other]["alive"]:
-                    distance, cosine = sight(enemy, fighters[other])
-                    nearest = distance if distance < nearest else nearest
-                    rank = distance / (enemy["range"] + 1e-9) + fighters[other]["inbound"] * 0.3 - cosine
-                    if rank < least and fighters[other]["inbound"] < rules["enemy_most"]:
-                        least, chosen = rank, other
-            if chosen < 0:
-                busy &= nearest < NEVER
-                break
-            enemy["quarry"] = chosen
-            distance, cosine = sight(enemy, fighters[chosen])
-            if distance > enemy["range"]:
-                # It need not look again until it could have come in range.
-                closing = enemy["speed"] + fighters[chosen]["speed"] + 1e-9
-                enemy["ready"] = time + (nearest - enemy["range"]) / closing * 0.5
-                break
-            chance = kill_probability(rules, enemy, fighters[chosen], cosine)
-            _start_flight(
-                rules, tally, fighters, flights, chosen, chance, time + distance / enemy["missile_speed"]
-            )
-            enemy["missiles"] -= 1
-            enemy["ready"] = time + enemy["interval"]
-    return busy
-
-
-@kernel_part
-def _start_flight(
-    rules: np.void,
-    tally: np.void,
-    fighters: Records,
-    flights: Records,
-    row: int,
-    chance: float,
-    arrives: float,
 ) -> None:
-    flight, target = flights[tally["flying"]], fighters[row]
-    arrives = math.ceil(arrives / rules["tick"] - 1e-6) * rules["tick"]
-    flight["target"], flight["chance"], flight["arrives"], flight["draw"] = (
-        row,
-        chance,
-        arrives,
-        target["shot_at"],
-    )
-    target["shot_at"] += 1
-    target["inbound"] += 1
-    tally["flying"] += 1
-    if arrives < target["struck"]:
-        target["struck"] = arrives
-    if arrives < tally["next_arrival"]:
-        tally["next_arrival"] = arrives
-    if row >= rules["own"] and arrives > tally["last_result"]:
-        tally["last_result"] = arrives
-
-
-@kernel_part
-def _resolve(tally: np.void, fighters: Records, flights: Records, draws: Array, time: float) -> None:
-    """End the flights that have arrived by ``time``, and those whose target is down."""
-    for index in range(tally["flying"]):
-        flight = flights[index]
-        target, again = fighters[flight["target"]], flight["draw"] // DRAWS
-        if flight["arrives"] <= time:
-            draw = draws[flight["target"], flight["draw"] - again * DRAWS] * (1 + 7919 * again)
-            target["struck"] = NEVER
-            if draw - int(draw) < flight["chance"]:
-                target["alive"] = target["missiles"] = target["orders"] = 0
-    kept, tally["next_arrival"], tally["changed"] = 0, NEVER, 1
-    for index in range(tally["flying"]):
-        flight = flights[index]
-        target = fighters[flight["target"]]
-        if flight["arrives"] <= time or not target["alive"]:
-            target["inbound"] -= 1
-            continue
-        if flight["arrives"] < target["struck"]:
-            target["struck"] = flight["arrives"]
-        if flight["arrives"] < tally["next_arrival"]:
-            tally["next_arrival"] = flight["arrives"]
-        flights[kept] = flight
-        kept += 1
-    tally["flying"] = kept
-
-
-@kernel_part
-def _give_orders(
-    rules: np.void, tally: np.void, fighters: Records, orders: Records, best: Array, time: float
-) -> None:
-    """Drop the orders that are void, and cover each target that has neither an order nor a missile on it."""
-    own, spare, uncovered, tally["changed"] = rules["own"], 0, 0, 0
-    for fighter in fighters:
-        fighter["ordered"] = 0
-    for row in range(own):
-        shooter, kept = fighters[row], 0
-        for slot in range(shooter["orders"]):
-            if fighters[orders[row, slot]["target"]]["alive"] and kept < shooter["missiles"]:
-                fighters[orders[row, slot]["target"]]["ordered"] += 1
-                orders[row, kept] = orders[row, slot]
-                kept += 1
-        shooter["orders"] = kept
-        spare += shooter["missiles"] - kept
-    for row in range(own, len(fighters)):
-        uncovered += fighters[row]["alive"] and not fighters[row]["ordered"] + fighters[row]["inbound"]
-    for armed in range(1, -1 if uncovered else 1, -1):
-        for row in range(own, len(fighters)):
-            target, shots = fighters[row], 1.0
-            if (
-                not target["alive"]
-                or target["ordered"] + target["inbound"]
-                or (target["missiles"] > 0) != armed
-            ):
+    """Play every run. With no runs, stop after the side's launches. ``state`` is the memory of a game."""
+    clock, fighters, shot, shared, rule = game.clock[0], game.fighters, shots[0], sharing[0], threat_rules[0]
+    own, enemy = (0, clock.blues) if side == BLUE else (clock.blues, 0)
+    began, depth, shared.end = clock.tick, 0, len(runs)
+    while True:
+        # A result is seen on the tick after it arrives, since a tick's launches come before its results.
+        if shared.strides and (clock.next_arrival < clock.tick or clock.tick >= clock.last_tick):
+            first, alike = shared.first, _draw(game, draws, runs, shared)
+            if alike < shared.end:
+                shared.first = alike
+                for word in range(len(state)):
+                    stack[depth, word] = state[word]
+                shared.first, shared.end, depth = first, alike, depth + 1
+            rules.resolve(game)
+            give_orders(game, own, enemy, queues, orders, best, cover)
+            shared.last_result = clock.tick - began
+        longest = _LONGEST_STRIDE * shot.fine + (clock.tick - began) // 50
+        until, busy = clock.tick + longest, False
+        for row in range(0 if clock.outcome else len(queues)):
+            queue, shooter, shot.shooter = queues[row], fighters[own + row], own + row
+            if not (shooter.alive and shooter.missiles):
                 continue
-            while (
-                target["ordered"] + 0.5 < shots and target["ordered"] < rules["most"] and (spare > 0 or armed)
+            if len(runs) and shooter.inbound and not queue.orders and queue.watch >= 0:
+                pressed = pressed_from(shooter, first_strike(game, shooter)[0], clock.tick_s)
+                if pressed > clock.tick:
+                    until = int(pressed) + 1 if pressed < until - 1 else until
+                elif fighters[queue.watch].inbound < fighters[queue.watch].most_inbound:
+                    orders[row, 0], queue.orders = queue.watch, 1
+            while queue.orders and needs_a_look(
+                game, shot, queue, orders[row, 0], best[row, orders[row, 0] - enemy], len(runs) > 0
             ):
-                seconds = _order_soonest(rules, fighters, orders, best, row, rules["time_left"] - time, time)
-                if seconds == NEVER:
+                find_moment(clock, fighters, airspaces, rule, pair, shot)
+                if not launch_if_due(game, shot, queue, orders[row]):
                     break
-                if target["ordered"] == 1:
-                    looks = int((rules["time_left"] - time + rules["tick"]) / (seconds + rules["tick"]))
-                    shots = spare / (uncovered * (looks if looks > 1 else 1))
-                spare -= 1
-            uncovered -= 1
-    for row in range(own):
-        shooter = fighters[row]
-        if shooter["missiles"] and not (shooter["quarry"] >= 0 and fighters[shooter["quarry"]]["alive"]):
-            shooter["quarry"], least = -1, NEVER
-            for other in range(own, len(fighters)):
-                if fighters[other]["alive"]:
-                    rank = -sight(shooter, fighters[other])[1] - 2 * (fighters[other]["missiles"] > 0)
-                    if rank < least:
-                        least, shooter["quarry"] = rank, other
+                shared.cost += _MISSILE_COSTS
+            rules.drop_holds(shooter)
+            if queue.orders or queue.watch >= 0:
+                rules.hold(game, shooter, fighters[orders[row, 0] if queue.orders else queue.watch], True)
+            until = queue.look_tick if queue.orders and queue.look_tick < until else until
+            busy = busy or queue.orders > 0 or (shooter.missiles > 0 and clock.flying > 0)
+        if not len(runs):
+            return
+        if not clock.outcome and _is_armed(fighters, enemy, len(to_us), own, len(to_them)):
+            if clock.tick >= shared.enemy_tick:
+                launched = clock.launched
+                _fill_threats(rule, fighters, own, enemy, to_us, to_them, shot)
+                play_instant(game, 1 - side, to_us, to_them, planner)
+                shared.enemy_tick = _enemy_wakes(game, enemy, to_us, longest, shot.fine)
+                until = clock.tick if clock.launched > launched else until
+            until, busy = shared.enemy_tick if shared.enemy_tick < until else until, True
+        if busy and clock.tick < clock.last_tick and shared.strides < _MOST_STRIDES:
+            until = clock.next_arrival + 1 if clock.next_arrival < until else until
+            until = until if until > clock.tick + shot.fine else clock.tick + shot.fine
+            motion.advance(
+                game, airspaces, (until if until < clock.last_tick else clock.last_tick) - clock.tick
+            )
+            shared.strides, shot.steps = shared.strides + 1, shot.steps + len(fighters) // 2
+            continue
+        score = _score(game, own, len(queues))
+        for place in range(shared.first, shared.end):
+            found[0, runs[place]] = score + shared.cost + _SECOND_COSTS * shared.last_result * clock.tick_s
+            found[1, runs[place]] = score
+        if not depth:
+            return
+        depth -= 1
+        for word in range(len(state)):
+            state[word] = stack[depth, word]
 
 
 @kernel_part
-def _order_soonest(
-    rules: np.void, fighters: Records, orders: Records, best: Array, row: int, time_left: float, time: float
-) -> float:
-    """Order a shot at a target from the fighter that would hit it soonest, and return that wait."""
-    target, chosen, least = fighters[row], -1, NEVER
-    urgent = target["missiles"] > 0
-    for index in range(rules["own"]):
-        shooter = fighters[index]
-        if (
-            shooter["missiles"] <= (0 if urgent else shooter["orders"])
-            or shooter["orders"] >= orders.shape[1]
-        ):
+def _draw(game: Game, draws: Array, runs: Indices, shared: Record) -> int:
+    """Give the arrivals the luck of the first run. Move the runs that agree up to it, and return their end."""
+    end = shared.end
+    for place in range(game.clock[0].flying):
+        missile = game.missiles[place]
+        if missile.arrives_tick > game.clock[0].tick:
             continue
-        distance, cosine = sight(shooter, target)
-        wait = 1.5 * math.sqrt(2.0000001 - 2 * cosine) / shooter["turn_rate"] * shooter["pursues"]
-        if shooter["ready"] - time > wait:
-            wait = shooter["ready"] - time
-        closing = shooter["speed"] * shooter["pursues"] + target["speed"] * sight(target, shooter)[1]
-        distance -= wait * (closing - shooter["speed"] * shooter["pursues"] * (1 - cosine) / 2)
-        if distance > shooter["range"]:
-            wait += (distance - shooter["range"]) / closing if closing > 0 else NEVER
-            distance = shooter["range"]
-        wait += (distance if distance > 0 else 0.0) / shooter["missile_speed"]
-        wait += shooter["orders"] * (2.0 if urgent else shooter["interval"])
-        if wait < least and wait <= time_left + rules["step"] and best[index, row - rules["own"]]:
-            least, chosen = wait, index
-    if chosen >= 0:
-        shooter = fighters[chosen]
-        slot = shooter["orders"]
-        while urgent and slot and not fighters[orders[chosen, slot - 1]["target"]]["missiles"]:
-            orders[chosen, slot] = orders[chosen, slot - 1]
-            slot -= 1
-        share = 0.98 if shooter["pursues"] else 0.8
-        orders[chosen, slot]["target"] = row
-        orders[chosen, slot]["wanted"] = share * best[chosen, row - rules["own"]]
-        shooter["orders"] += 1
-        target["ordered"] += 1
-    return least
+        again, alike = missile.earlier_shots // DRAWS, shared.first
+        for other in range(shared.first, end):
+            draw = draws[runs[other], missile.target, missile.earlier_shots - again * DRAWS] * (
+                1 + 7919 * again
+            )
+            draw -= int(draw)
+            if other == shared.first:
+                missile.draw = draw
+            if (draw < missile.kill_probability) == (missile.draw < missile.kill_probability):
+                runs[alike], runs[other] = runs[other], runs[alike]
+                alike += 1
+        end = alike
+    return end
+
+
+@kernel_part
+def _is_armed(fighters: Records, enemy: int, enemies: int, own: int, owns: int) -> bool:
+    """Tell whether the enemy has a missile, and anyone to fire it at."""
+    armed = living = False
+    for index in range(enemy, enemy + enemies):
+        armed = armed or (fighters[index].alive and fighters[index].missiles > 0)
+    for index in range(own, own + owns):
+        living = living or fighters[index].alive
+    return armed and living
+
+
+@kernel_part
+def _fill_threats(
+    rule: Record, fighters: Records, own: int, enemy: int, to_us: Array, to_them: Array, shot: Record
+) -> None:
+    """Write the threats that ``instant`` reads: those among the living, and of its own only the armed."""
+    for row in range(len(to_us)):
+        for column in range(len(to_them)):
+            theirs, ours = fighters[enemy + row], fighters[own + column]
+            both = theirs.alive and ours.alive
+            to_us[row, column] = threat_of(rule, theirs, ours) if both and theirs.missiles else 0.0
+            to_them[column, row] = threat_of(rule, ours, theirs) if both else 0.0
+    shot.steps += to_us.size // 4
+
+
+@kernel_part
+def _enemy_wakes(game: Game, enemy: int, to_us: Array, longest: int, fine: int) -> int:
+    """Return the tick at which the enemy should plan again: when a missile that it holds might go."""
+    clock, ticks = game.clock[0], longest
+    for index in range(enemy, enemy + len(to_us)):
+        shooter = game.fighters[index]
+        for slot in range(shooter.pursuits):
+            target = game.fighters[game.pursued[shooter.first_pursuit + slot]]
+            wait = seconds_to_launch(clock, shooter, target) / clock.tick_s
+            if wait < ticks and target.inbound < target.most_inbound:
+                ticks = int(wait + 0.999) if wait > 0 else 0
+    tick = clock.tick + ticks if clock.tick + ticks <= clock.next_arrival else clock.next_arrival + 1
+    rest = to_us.size // _PAIRS_A_STRIDE * fine
+    soonest = clock.tick + (rest if rest < longest else longest)
+    return (just_before(tick, clock.tick, fine) if ticks < longest else tick) if tick > soonest else soonest
+
+
+@kernel_part
+def _score(game: Game, own: int, owns: int) -> float:
+    """Return the enemies left plus own fighters lost. A missile still in the air counts by its chance."""
+    clock, score = game.clock[0], 0.0
+    for index in range(len(game.fighters)):
+        fighter = game.fighters[index]
+        lives = 1.0 if fighter.alive else 0.0
+        for place in range(clock.flying if fighter.inbound else 0):
+            missile = game.missiles[place]
+            if missile.target == index and missile.arrives_tick <= clock.last_tick:
+                lives *= 1 - missile.kill_probability
+        score += 1 - lives if own <= index < own + owns else lives
+    return score
 
 
 def compile_ahead() -> None:
-    """Compile or load the rollouts, so that another process finds them in the cache on its first tick."""
-    fighters, flights, orders = np.zeros(0, FIGHTER), np.zeros(0, FLIGHT), np.zeros((0, 0), ORDER)
-    matrix = np.zeros((0, 0))
-    start = np.zeros(1, RULES), fighters, flights, orders, matrix, matrix
-    _play(*start, np.zeros((0, 0, DRAWS)), fighters, flights, orders, np.zeros(1, _TALLY), matrix)
+    """Compile or load the rollouts, so that another process finds them in the cache on its first tick.
+
+    They are those for a scenario with an arena or zones, as ``default`` is.
+    """
+    from sim.engine.readout import Readout
+    from sim.scenario.file import load_scenario
+    from sim.threat.model import KONG
+
+    scenario = load_scenario("default")
+    airspaces, rule = Airspaces(scenario), ThreatRule(KONG, scenario.threat, Readout(scenario).ids)
+    threats = np.zeros((len(scenario.blue.fighters), len(scenario.red.fighters)))
+    board = Board(new_game(scenario, airspaces.waypoints()), BLUE, threats, threats.T, airspaces, rule)
+    rollouts = Rollouts(board.game, BLUE, scenario.limits)
+    rollouts.start_from(board, threats)
+    rollouts.launches(Schedule())

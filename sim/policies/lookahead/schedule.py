@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
-from sim.policies.lookahead.forecast import NEAR_BEST, Forecast
+from sim.policies.lookahead.forecast import Forecast
 from sim.policies.lookahead.salvo_size import salvo_size
 from sim.policies.protocol import Situation
 from solvers.core.problem import Array, Indices
@@ -20,31 +19,26 @@ NEW_PAIR = 0.9
 """What a new pair counts for, when the present schedule is to be kept."""
 
 
-class Order(NamedTuple):
-    """A missile to fire at an enemy, once it has ``share`` of its best forecast kill probability."""
-
-    target: int
-    share: float = NEAR_BEST
-
-
 @dataclass(frozen=True)
 class Schedule:
-    """Each shooter's orders in turn, and the enemy that it ``watches`` with its spare missiles afterwards.
+    """Each shooter's targets in turn, and the enemy that it ``watches`` with its spare missiles afterwards.
 
+    ``hastes`` has the share of a kill probability that a second is worth, for those that are not ``PATIENT``.
     ``matrix`` has the discounted kill probabilities, over the whole fleets, on which ``solved`` was planned.
     """
 
-    orders: dict[int, tuple[Order, ...]] = field(default_factory=dict)
+    orders: dict[int, tuple[int, ...]] = field(default_factory=dict)
     watches: dict[int, int] = field(default_factory=dict)
+    hastes: dict[int, float] = field(default_factory=dict)
     matrix: Array | None = None
     solved: Allocation | None = None
 
     @property
     def pairs(self) -> list[tuple[int, int]]:
         """The shooter and target of each order."""
-        return [(shooter, order.target) for shooter, orders in self.orders.items() for order in orders]
+        return [(shooter, target) for shooter, orders in self.orders.items() for target in orders]
 
-    def with_orders(self, shooter: int, orders: list[Order]) -> "Schedule":
+    def with_orders(self, shooter: int, orders: list[int]) -> "Schedule":
         """Return the schedule with one shooter's orders replaced."""
         return replace(self, orders=self.orders | {shooter: tuple(orders)})
 
@@ -52,12 +46,12 @@ class Schedule:
         """Drop what losses, limits and the clock have made void."""
         room = (situation.most_in_flight - situation.inbound).tolist()
         stock, salvo = situation.own.missiles.tolist(), situation.salvo
-        kept: dict[int, tuple[Order, ...]] = {}
+        kept: dict[int, tuple[int, ...]] = {}
         for shooter, orders in self.orders.items():
-            for order in orders:
-                if best[shooter, order.target] and room[order.target] > 0 and stock[shooter] and salvo != 0:
-                    kept[shooter] = (*kept.get(shooter, ()), order)
-                    room[order.target] -= 1
+            for target in orders:
+                if best[shooter, target] and room[target] > 0 and stock[shooter] and salvo != 0:
+                    kept[shooter] = (*kept.get(shooter, ()), target)
+                    room[target] -= 1
                     stock[shooter] -= 1
                     salvo = None if salvo is None else salvo - 1
         alive = situation.enemy.alive
@@ -136,7 +130,7 @@ class Scheduler:
             row: self._in_turn(row, chosen, base.orders.get(row, ()) if keep else ())
             for row, chosen in targets.items()
         }
-        return Schedule(orders, base.watches, matrix, solved).still_possible(situation, best)
+        return Schedule(orders, base.watches, base.hastes, matrix, solved).still_possible(situation, best)
 
     def problem(self, matrix: Array, size: int, least: Indices) -> AllocationProblem:
         """Return the problem over the living. An enemy counts for itself and for each missile that it has."""
@@ -161,8 +155,8 @@ class Scheduler:
             self.situation.enemy.alive.cumsum() - 1,
         )
         for shooter, orders in schedule.orders.items():
-            for slot, order in enumerate(orders):
-                plan[first[shooter] + slot] = column[order.target]
+            for slot, target in enumerate(orders):
+                plan[first[shooter] + slot] = column[target]
         return plan
 
     def spend_all(self, base: Schedule, shooters: Iterable[int]) -> Schedule:
@@ -215,7 +209,7 @@ class Scheduler:
             row for row, stock in enumerate(self._stock.tolist()) if stock > len(base.orders.get(row, ()))
         ]
 
-    def _in_turn(self, shooter: int, targets: list[int], earlier: tuple[Order, ...]) -> tuple[Order, ...]:
+    def _in_turn(self, shooter: int, targets: list[int], earlier: tuple[int, ...]) -> tuple[int, ...]:
         """Keep the turn of the earlier orders that stay, and put each new one in by how soon it can go."""
         armed, wait_s = self.situation.enemy.armed, self.forecast.wait_s[shooter]
 
@@ -223,13 +217,13 @@ class Scheduler:
             return wait_s[target] - 15.0 * armed[target]
 
         orders = []
-        for order in earlier:
-            if order.target in targets:
-                targets.remove(order.target)
-                orders.append(order)
+        for target in earlier:
+            if target in targets:
+                targets.remove(target)
+                orders.append(target)
         for target in targets:
             slot = next(
-                (slot for slot, order in enumerate(orders) if rank(order.target) > rank(target)), len(orders)
+                (slot for slot, other in enumerate(orders) if rank(other) > rank(target)), len(orders)
             )
-            orders.insert(slot, Order(target))
+            orders.insert(slot, target)
         return tuple(orders)

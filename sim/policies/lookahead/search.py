@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from sim.policies.lookahead.forecast import Forecast
-from sim.policies.lookahead.model import Model
-from sim.policies.lookahead.rollout import DRAWS, ORDER, Rollouts
+from sim.policies.lookahead.rollout import DRAWS, Rollouts
 from sim.policies.lookahead.schedule import Schedule
 from solvers.core.problem import Array
 
@@ -17,23 +15,14 @@ _SURE = 1.0
 _LEAST_GAIN, _NOTHING_LEFT = 2e-4, 0.01
 _FORECAST_RUNS = 96
 _FEW_FIGHTERS = 30
-_ROLLOUT_STEPS = 300
 
 
 class Contest:
     """Keeps the best schedule so far, for one situation."""
 
-    def __init__(self, model: Model, forecast: Forecast, first: Schedule, rng: np.random.Generator) -> None:
-        self._model, self._forecast, self._rng = model, forecast, rng
-        model.rules["horizon"] = min(
-            model.rules["time_left"][0], forecast.result_s.max() + _ROLLOUT_STEPS * model.step_s
-        )
-        limits = (
-            model.fighters["missiles"][: model.own].max(),
-            forecast.best.shape[1] * model.rules["most"][0],
-        )
-        self._most_orders = int(min(limits)) + 1
-        self._rollouts = Rollouts(model, forecast.best)
+    def __init__(self, rollouts: Rollouts, fighters: int, first: Schedule, rng: np.random.Generator) -> None:
+        self._rollouts, self._fighters, self._rng = rollouts, fighters, rng
+        self._play, self._earlier_work = rollouts.play, rollouts.work
         self._draws: list[Array] = []
         self.best = first
         self._results: list[Array] = []
@@ -42,7 +31,7 @@ class Contest:
     @property
     def work(self) -> int:
         """The steps of single fighters played so far."""
-        return self._rollouts.steps * len(self._model.fighters)
+        return self._rollouts.work - self._earlier_work
 
     def expected_score(self) -> float:
         """Return the best schedule's mean score, on other luck than it was chosen on."""
@@ -68,9 +57,8 @@ class Contest:
             self.best, self._results = schedule, results
 
     def _key(self, schedule: Schedule) -> object:
-        return frozenset(item for item in schedule.orders.items() if item[1]), frozenset(
-            schedule.watches.items()
-        )
+        parts = schedule.orders, schedule.watches, schedule.hastes
+        return tuple(frozenset(item for item in part.items() if item[1] != ()) for part in parts)
 
     def _best_results(self, index: int) -> Array:
         if index == len(self._results):
@@ -82,23 +70,9 @@ class Contest:
             self._draws.append(self._stratified(_ROUNDS[index]))
         return self._draws[index]
 
-    def _play(self, schedule: Schedule, draws: Array) -> Array:
-        model, best, own = self._model, self._forecast.best, self._model.own
-        orders = np.empty((own, self._most_orders), ORDER)
-        counts, watches = [0] * own, [-1] * own
-        for shooter, queue in schedule.orders.items():
-            counts[shooter] = len(queue)
-            for slot, (target, share) in enumerate(queue):
-                orders[shooter, slot] = share * best[shooter, target], own + target
-        for shooter, target in schedule.watches.items():
-            watches[shooter] = own + target
-        ours = model.fighters[:own]
-        ours["orders"], ours["watch"], ours["quarry"] = counts, watches, watches
-        return self._rollouts.play(orders, draws)
-
     def _stratified(self, runs: int) -> Array:
         """Return draws that cover 0 to 1 evenly for each shot, so a rare miss comes at its true rate."""
-        fighters = len(self._model.fighters)
+        fighters = self._fighters
         # A large engagement averages its own luck, and its rollouts are dear.
         runs = max(round(runs * min(_FEW_FIGHTERS / fighters, 1.0)), 2)
         shape = runs, fighters, DRAWS

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from sim.policies.lookahead.forecast import NEAR_BEST
+from sim.policies.lookahead.forecast import PATIENT
 from sim.policies.lookahead.schedule import NEW_PAIR, Schedule, Scheduler
 from solvers.core.problem import Array
 
-_HURRIED = (NEAR_BEST, 0.95, 0.8)
+_HASTES = (PATIENT, 0.004, 0.015, 0.08)
 _Item = TypeVar("_Item")
 
 
@@ -30,7 +30,7 @@ class Variations:
             self._reorder: 3.0 * any(len(orders) > 1 for orders in base.orders.values()),
             self._add: 2.0 * (len(pairs) < self._scheduler.spendable),
             self._drop: 1.0 * bool(pairs),
-            self._hurry: 1.0 * bool(pairs),
+            self._hurry: 2.0 * bool(pairs),
             self._watch: 2.0 * (bool(self._scheduler.with_spares(base)) and len(self._targets) > 1),
         }
         total = np.cumsum(list(odds.values()))
@@ -77,9 +77,9 @@ class Variations:
 
     def _hurry(self, base: Schedule) -> Schedule:
         shooter = self._pick(base.pairs)[0]
-        first, *rest = base.orders[shooter]
-        share = self._pick([share for share in _HURRIED if share != first.share])
-        return base.with_orders(shooter, [first._replace(share=share), *rest])
+        haste = self._pick([haste for haste in _HASTES if haste != base.hastes.get(shooter, PATIENT)])
+        rows = range(len(self._best)) if self._rng.random() < 0.3 else [shooter]
+        return replace(base, hastes=base.hastes | dict.fromkeys(rows, haste))
 
     def _watch(self, base: Schedule) -> Schedule:
         shooter = self._pick(self._scheduler.with_spares(base))
