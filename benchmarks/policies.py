@@ -1,26 +1,48 @@
 """How engagements end under each policy. The score is red left plus blue lost, and luck is paired."""
 
 import argparse
+import math
+from contextlib import nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from instances import CASES
 from joblib import Parallel, delayed
 from scipy.stats import ttest_rel
-from tables import met, row, run_parts, table
+from tables import row, run_parts, table
 
 import skyalloc
+from allocation.allocator import Allocator
+from sim.policies.lookahead.search import Contest
 from sim.scenario.file import bundled_scenarios
 from sim.scenario.generate import FAMILIES
 
-TARGETS = {"flanks": 0.15, "ring": 0.15, "scattered": 0.15, "escorts": 0.53, "mixed": 1.36}
+FILES = "flanks", "ring", "scattered", "escorts", "mixed", "walls", "boxed", "straight"
 PLAYERS = [("instant", "greedy"), ("instant", "adcqga"), ("lookahead", "greedy"), ("lookahead", "adcqga")]
 HEADINGS = [f"{policy}, {allocator}" for policy, allocator in PLAYERS]
 
 
-def play(scenario, seed, policy, allocator):
-    """Return the score, and what the policy forecast on tick 1."""
-    frames = list(skyalloc.simulate(scenario, allocator, seed=seed, policy=policy))
+def near_and_behind(pair):
+    return math.exp(-pair.distance_km / pair.missile_range_km) * (0.5 + pair.aspect_deg / 360)
+
+
+def best_from_the_beam(pair):
+    return 0.15 + 0.75 * math.sin(math.radians(pair.aspect_deg)) ** 2
+
+
+def best_at_mid_range(pair):
+    return 0.1 + 0.8 * math.exp(-(((pair.distance_km / pair.missile_range_km - 0.5) / 0.2) ** 2))
+
+
+def flat(pair):
+    return 0.6
+
+
+def play(scenario, seed, policy, allocator, threat_model=None, rollouts=True):
+    """Return the score, and the forecast on tick 1. Without ``rollouts``, no other schedule is tried."""
+    with nullcontext() if rollouts else patch.object(Contest, "offer"):
+        frames = list(skyalloc.Engagement(scenario, Allocator(allocator), seed, policy, None, threat_model))
     return frames[-1].score, frames[1].expected_score or 0.0
 
 
@@ -32,13 +54,31 @@ def mean(scores):
     return f"{scores.mean():.2f} ± {scores.std(ddof=1) / np.sqrt(len(scores)):.2f}"
 
 
+def compare(name, family, threat_model, arguments):
+    """Print ``instant``, ``lookahead`` without its rollouts, ``lookahead`` and its forecast."""
+    files = sorted(arguments.engagements.glob(f"{family}-*.yaml"))
+    runs = [
+        (scenario, 100 * number + seed)
+        for number, scenario in enumerate(map(skyalloc.load_scenario, files))
+        for seed in range(arguments.seeds)
+    ]
+    found = [
+        results(runs, (policy, arguments.allocator, threat_model, rollouts), arguments.jobs)
+        for policy, rollouts in (("instant", True), ("lookahead", False), ("lookahead", True))
+    ]
+    row(name, len(runs), *(mean(scores) for scores, _ in found), f"{found[-1][1].mean():.2f}")
+
+
 def families(arguments):
-    table("Family", "Runs", *HEADINGS, "Target", "Met")
-    for family, target in TARGETS.items():
-        scenarios = map(skyalloc.load_scenario, sorted(arguments.engagements.glob(f"{family}-*.yaml")))
-        runs = [(scenario, seed) for scenario in scenarios for seed in range(arguments.seeds)]
-        scores = [results(runs, player, arguments.jobs)[0] for player in PLAYERS]
-        row(family, len(runs), *map(mean, scores), target, met(scores[-1].mean() <= target))
+    table("Family", "Runs", "instant", "No rollouts", "lookahead", "Its forecast")
+    for family in arguments.families:
+        compare(family, family, None, arguments)
+
+
+def models(arguments):
+    table("Threat model", "Runs", "instant", "No rollouts", "lookahead", "Its forecast")
+    for model in (near_and_behind, best_from_the_beam, best_at_mid_range, flat):
+        compare(model.__name__, "escorts", model, arguments)
 
 
 def generated(arguments):
@@ -65,6 +105,8 @@ def bundled(arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--engagements", type=Path, default=CASES, help="a folder of FAMILY-N.yaml files")
+    parser.add_argument("--families", nargs="+", default=FILES)
+    parser.add_argument("--allocator", default="greedy", help="for the parts families and models")
     parser.add_argument("--seeds", type=int, default=25)
     parser.add_argument("--jobs", type=int, default=-1)
-    run_parts(parser, families, generated, bundled)
+    run_parts(parser, families, models, generated, bundled)

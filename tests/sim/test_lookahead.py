@@ -168,7 +168,7 @@ def test_a_users_threat_model_sets_the_forecast_and_the_moment_of_launch(make):
 
 def test_a_model_that_runs_in_python_plays_the_same(make):
     def in_python(pair):
-        return near_and_behind(pair)  # numba cannot call a plain function
+        return float(repr(near_and_behind(pair)))  # numba cannot compile this
 
     scenario = make([(0, 0)], [(10, 30), (-20, 30, {"missiles": 1})], duration_s=60)
     slow, fast = (

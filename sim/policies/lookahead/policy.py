@@ -17,7 +17,9 @@ from sim.policies.protocol import Decision, Situation
 
 _SEARCH_EVERY_S = 6.0
 _FIRST_TRIES, _TRIES_AFTER_SETBACK, _USUAL_TRIES = 60, 16, 8
-_WORK_A_TRY = 40_000
+_MOST_RENEWALS = 4
+"""A gain renews a search's tries, up to this many times their number."""
+_WORK_A_TRY = 20_000
 """A search also stops after this many steps of single fighters for each try that it is allowed."""
 _WORK_A_SECOND, _MOST_WORK_A_SECOND = 10_000, 500_000
 """After a dear search, the next waits to keep within the first rate. Even news waits, to keep the second."""
@@ -116,14 +118,17 @@ def _pressed(situation: Situation) -> list[int]:
 
 def _improve(contest: Contest, scheduler: Scheduler, tries: int, rng: np.random.Generator) -> None:
     """Offer schedules near the best one. After a setback the first of them commits every missile."""
-    vary = Variations(scheduler, rng)
-    for attempt in range(tries):
-        if contest.work > tries * _WORK_A_TRY or contest.settled():
+    vary, allowed = Variations(scheduler, rng), tries
+    for attempt in range(_MOST_RENEWALS * tries):
+        if attempt >= allowed or contest.work > allowed * _WORK_A_TRY or contest.settled():
             break
+        before = contest.best
         if not attempt and tries > _USUAL_TRIES and len(contest.best.pairs) < scheduler.spendable:
             contest.offer(scheduler.assign(contest.best, scheduler.spendable))
         else:
             contest.offer(scheduler.with_watches(vary(contest.best)))
+        if contest.best is not before:
+            allowed = attempt + 1 + tries
 
 
 def _is_staged(situation: Situation, ahead: Forecast) -> bool:

@@ -8,7 +8,7 @@ from sim.policies.lookahead.rollout import DRAWS, Rollouts
 from sim.policies.lookahead.schedule import Schedule
 from solvers.core.problem import Array
 
-_ROUNDS = (32, 64, 160)
+_ROUNDS = (16, 48, 128)
 """A schedule plays this many rollouts, and goes on to each further round only while it is ahead."""
 _SURE = 1.0
 """The standard errors by which it must end ahead."""

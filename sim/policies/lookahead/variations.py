@@ -21,6 +21,7 @@ class Variations:
         self._scheduler, self._rng = scheduler, rng
         self._situation, self._best = scheduler.situation, scheduler.forecast.best
         self._targets = self._situation.enemy.alive.nonzero()[0].tolist()
+        self._armed = (self._situation.enemy.armed & (scheduler.room > 0)).nonzero()[0].tolist()
 
     def __call__(self, base: Schedule) -> Schedule:
         """Return a schedule near ``base``: other pairs, another size, or other turns and moments."""
@@ -28,6 +29,7 @@ class Variations:
         odds = {
             self._reassign: 5.0 * bool(pairs),
             self._reorder: 3.0 * any(len(orders) > 1 for orders in base.orders.values()),
+            self._strike_first: 4.0 * bool(self._armed),
             self._add: 2.0 * (len(pairs) < self._scheduler.spendable),
             self._drop: 1.0 * bool(pairs),
             self._hurry: 2.0 * bool(pairs),
@@ -52,6 +54,18 @@ class Variations:
         return self._scheduler.assign(
             base, len(pairs), bias=self._favour_one(self._pick(pairs)[1]), least=self._scheduler.load(base)
         )
+
+    def _strike_first(self, base: Schedule) -> Schedule:
+        """Have an armed enemy assigned anew, perhaps with one more shot, and fired at before any other."""
+        scheduler, target = self._scheduler, self._pick(self._armed)
+        planned = scheduler.load(base)
+        wanted = not planned[target] or self._rng.random() < 0.3
+        more = wanted and len(base.pairs) < scheduler.spendable and planned[target] < scheduler.room[target]
+        planned[target] += more
+        bias = self._favour_one(target)
+        varied = scheduler.assign(base, len(base.pairs) + int(more), bias=bias, least=planned)
+        orders = {row: tuple(sorted(it, key=target.__ne__)) for row, it in varied.orders.items()}
+        return replace(varied, orders=orders)
 
     def _add(self, base: Schedule) -> Schedule:
         planned = self._scheduler.load(base)
