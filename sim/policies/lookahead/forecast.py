@@ -1,4 +1,4 @@
-"""When each shot will be at its best if its fighter turns to it now, found by flying the pair by the rules."""
+"""When each shot will be at its best if its fighter turns to it now, found by flying the pair."""
 
 from typing import NamedTuple
 

@@ -12,7 +12,7 @@ _SPARES_SHOWN = 50
 def holds(
     situation: Situation, schedule: Schedule, queues: Records, fired: list[tuple[int, int]]
 ) -> list[Hold]:
-    """Return the holds of a schedule that is left after the launches ``fired``. ``queues`` tells its times."""
+    """Return the holds of the schedule left after the launches ``fired``. ``queues`` tells its times."""
     held: list[Hold] = []
     tick_s, stock = situation.scenario.tick_s, (situation.own.missiles * situation.own.alive).tolist()
     for shooter, _ in fired:

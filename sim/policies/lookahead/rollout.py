@@ -163,7 +163,6 @@ def _play(
                 shared.first, shared.end, depth = first, alike, depth + 1
             rules.resolve(game)
             give_orders(game, own, enemy, queues, orders, best, cover)
-            shared.last_result = clock.tick - began
         longest = _LONGEST_STRIDE * shot.fine + (clock.tick - began) // 50
         until, busy = clock.tick + longest, False
         for row in range(0 if clock.outcome else len(queues)):
@@ -182,7 +181,10 @@ def _play(
                 find_moment(clock, fighters, airspaces, rule, pair, shot)
                 if not launch_if_due(game, shot, queue, orders[row]):
                     break
-                shared.cost += _MISSILE_COSTS
+                if shot.chance:
+                    shared.cost += _MISSILE_COSTS
+                    if shot.arrives_tick - began > shared.last_result:
+                        shared.last_result = shot.arrives_tick - began
             rules.drop_holds(shooter)
             if queue.orders or queue.watch >= 0:
                 rules.hold(game, shooter, fighters[orders[row, 0] if queue.orders else queue.watch], True)
@@ -219,7 +221,7 @@ def _play(
 
 @kernel_part
 def _draw(game: Game, draws: Array, runs: Indices, shared: Record) -> int:
-    """Give the arrivals the luck of the first run. Move the runs that agree up to it, and return their end."""
+    """Give the arrivals the luck of the first run. Gather the runs that agree, and return their end."""
     end = shared.end
     for place in range(game.clock[0].flying):
         missile = game.missiles[place]
