@@ -54,8 +54,8 @@ class Rollouts:
         self._own, self._enemy = sides_of(game, side)
         shooters, targets = len(game.fighters[self._own]), len(game.fighters[self._enemy])
         slots = min(int(game.fighters["missiles"][self._own].max()), targets * limits.max_per_target) + 1
-        parts = game.clock, game.fighters, game.missiles, game.pursued
-        parts += np.zeros(1, _RUNS), np.zeros(shooters, QUEUE), np.zeros(shooters * slots, np.int64)
+        ours = np.zeros(1, _RUNS), np.zeros(shooters, QUEUE), np.zeros(shooters * slots, np.int64)
+        parts = game.clock, game.fighters, game.missiles, game.pursued, *ours
         ends = list(accumulate(part.nbytes // 8 for part in parts))
         self._state = np.zeros(ends[-1], np.int64)
         views = [it.view(part.dtype) for it, part in zip(np.split(self._state, ends), parts, strict=False)]
@@ -122,7 +122,7 @@ class Rollouts:
         stack = np.empty((min(len(runs), len(self._game.missiles)), len(state)), np.int64)
         given = self._game, board.side, board.airspaces.arrays, board.threat_rule.records, self._best
         work = self._pair, self._shots, self._runs, self.queues, self._orders, *self._enemy_work
-        _play(*given, *work, state, stack, draws, runs, found)
+        _play(*(*given, *work, state, stack, draws, runs, found))
         board.threat_rule.check()
 
 
