@@ -32,10 +32,7 @@ def advance(game: Game, airspaces: tuple[Airspace, Airspace] | None, ticks: int)
             _choose_goal(game, fighters[index], int(index < clock.blues), seconds)
     for index in range(len(fighters)):
         if fighters[index].alive:
-            if airspaces is None:
-                _fly(fighters[index], None, seconds)
-            else:
-                _fly(fighters[index], airspaces[0 if index < clock.blues else 1], seconds)
+            _fly(fighters[index], airspaces, 0 if index < clock.blues else 1, seconds)
     for place in range(clock.flying):
         missile = game.missiles[place]
         _close_in(
@@ -90,20 +87,20 @@ def _choose_goal(game: Game, fighter: Record, enemy_side: int, seconds: float) -
 
 
 @kernel_part
-def _fly(fighter: Record, airspace: Airspace | None, seconds: float) -> None:
+def _fly(fighter: Record, airspaces: tuple[Airspace, Airspace] | None, side: int, seconds: float) -> None:
     """Turn toward the goal, or back to the course, and fly the arc."""
     step_km, most_deg, radius_km = stride(fighter.speed_mps, fighter.turn_rate_dps, seconds)
-    if airspace is not None:  # noqa: SIM102 - numba drops a branch on None only if it stands alone
+    if airspaces is not None:  # noqa: SIM102 - numba drops a branch on None only if it stands alone
         if step_km > 0:
-            _avoid_edges(fighter, airspace)
+            _avoid_edges(fighter, airspaces[side])
     east, north = fighter.goal_x - fighter.x_km, fighter.goal_y - fighter.y_km
     steered = fighter.steered and (east != 0 or north != 0)
     course_deg = math.atan2(east, north) * (180 / math.pi) if steered else fighter.course_deg
     wanted_deg = _compass(course_deg - fighter.heading_deg + 180) - 180
     turn_deg = -most_deg if wanted_deg < -most_deg else most_deg if wanted_deg > most_deg else wanted_deg
-    if airspace is not None:  # noqa: SIM102
+    if airspaces is not None:  # noqa: SIM102
         if step_km > 0:
-            turn_deg = _turn_with_room(fighter, airspace, step_km, radius_km, turn_deg, most_deg)
+            turn_deg = _turn_with_room(fighter, airspaces[side], step_km, radius_km, turn_deg, most_deg)
     fighter.x_km, fighter.y_km, heading_deg = _along_arc(fighter, step_km, turn_deg)
     if heading_deg != fighter.heading_deg:
         fighter.heading_deg = heading_deg
