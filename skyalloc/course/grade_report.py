@@ -13,7 +13,7 @@ from userfiles.csv_writer import write_rows
 from userfiles.overwrite import FileKind, csv_kind
 
 if TYPE_CHECKING:
-    from skyalloc.course.grading import Grades
+    from skyalloc.course.grades import Grades
 
 _STUDENT = ("name", "id", "folder")
 _PLAN = (

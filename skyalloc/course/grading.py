@@ -1,67 +1,19 @@
 """Grade returned plans. Every score is worked out again, from the teacher's copy of the exercise."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
-from typing import Literal
 
 from allocation.plan_file import load_plan
 from allocation.practice import best_plan, percent_score, score_plan
-from allocation.result import Allocation, relative_gap
+from allocation.result import Allocation
 from sim.engine.problem import opening_problem
-from skyalloc.course.code_grading import CodeMark, CodeResults, CodeTask, grade_code
+from skyalloc.course.code_grading import CodeTask, grade_code
 from skyalloc.course.grade_report import OUTPUTS, write_grades
-from skyalloc.course.handout import ClassRecord, Sheet, Student, load_class
-from skyalloc.course.returned import MAX_PLAN_BYTES, Problem, Returned, sort_returned
+from skyalloc.course.grades import Grades, Mark, MarkStatus, Problem, StudentGrades
+from skyalloc.course.handout import ClassRecord, Sheet, load_class
+from skyalloc.course.returned import MAX_PLAN_BYTES, Returned, sort_returned
 from userfiles.errors import InputError
 from userfiles.overwrite import refuse_other_kind
-
-MarkStatus = Literal["graded", "duplicate", "breaks a limit", "broken", "missing"]
-
-
-@dataclass(frozen=True)
-class Mark:
-    """One exercise of one student. ``score`` is a percentage: 0 without a plan that keeps the limits."""
-
-    sheet: Sheet
-    best: Allocation
-    status: MarkStatus
-    score: int = 0
-    plan: Allocation | None = None
-    file: str = ""
-    note: str = ""
-
-    @property
-    def gap(self) -> float | None:
-        """The fraction by which the plan exceeds the optimum, as ``score`` reports it."""
-        if self.plan is None or not self.plan.feasible:
-            return None
-        return relative_gap(self.plan.objective, self.best.objective)
-
-
-@dataclass(frozen=True)
-class StudentGrades:
-    """A student's marks, in the order of the class's topics, and that of their code if it was run."""
-
-    student: Student
-    marks: tuple[Mark, ...]
-    code: CodeMark | None = None
-
-    @property
-    def mean(self) -> float:
-        """The mean score over all the exercises."""
-        return fmean(mark.score for mark in self.marks)
-
-
-@dataclass(frozen=True)
-class Grades:
-    """A whole class, in the order of its roster, with everything that the teacher should look at."""
-
-    topics: tuple[str, ...]
-    students: tuple[StudentGrades, ...]
-    problems: tuple[Problem, ...]
-    code: CodeResults | None = None
 
 
 def grade(
@@ -91,7 +43,9 @@ def grade(
         )
         for student in record.students
     )
-    problems = [problem for each in students for problem in _problems(each, files)] + files.strays
+    problems = [problem for each in students for problem in _problems(each, files)] + [
+        Problem("", *stray) for stray in files.strays
+    ]
     grades = Grades(record.topics, students, tuple(problems), results)
     if out is not None:
         write_grades(grades, Path(out))

@@ -5,7 +5,6 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from skyalloc.course.file_names import name_words
 from skyalloc.course.handout import CLASS_FILE, ClassRecord, Student
@@ -20,14 +19,6 @@ _SYSTEM_FILES = ("__macosx", "__pycache__", "thumbs.db", "desktop.ini")
 _ARCHIVES = (".zip", ".7z", ".rar", ".tar", ".gz", ".tgz")
 
 
-class Problem(NamedTuple):
-    """Something for the teacher to look at. ``student`` and ``file`` are empty where they are not known."""
-
-    student: str
-    file: str
-    text: str
-
-
 @dataclass
 class Returned:
     """Files by whose they are: ``plans`` and ``refused`` by exercise id, and ``code`` by student folder."""
@@ -36,7 +27,7 @@ class Returned:
     plans: dict[str, list[Path]] = field(default_factory=lambda: defaultdict(list))
     refused: dict[str, list[tuple[Path, str]]] = field(default_factory=lambda: defaultdict(list))
     code: dict[str, list[Path]] = field(default_factory=lambda: defaultdict(list))
-    strays: list[Problem] = field(default_factory=list)
+    strays: list[tuple[str, str]] = field(default_factory=list)
 
     def shown(self, path: Path) -> str:
         """Return a file's name within the folder, as text that can be written in UTF-8."""
@@ -62,7 +53,7 @@ def sort_returned(record: ClassRecord, folder: str | Path, skip: tuple[Path, ...
         elif owner := next(filter(None, (_longest_within(it, folders) for it in name[:-3].split("/"))), None):
             found.code[owner].append(path)
         else:
-            found.strays.append(Problem("", name, "is code with no student's name in its path"))
+            found.strays.append((name, "is code with no student's name in its path"))
     return found
 
 
@@ -88,14 +79,12 @@ def _place_plan(found: Returned, path: Path, owners: dict[str, Student], named: 
         if path.suffix.lower() in _ARCHIVES
         else "belongs to no exercise of this class"
     )
-    found.strays.append(Problem("", found.shown(path), cause))
+    found.strays.append((found.shown(path), cause))
 
 
 def _files(found: Returned, skip: set[Path]) -> list[Path]:
     def unreadable(error: OSError) -> None:
-        found.strays.append(
-            Problem("", found.shown(Path(error.filename)), f"cannot be read: {error.strerror}")
-        )
+        found.strays.append((found.shown(Path(error.filename)), f"cannot be read: {error.strerror}"))
 
     def wanted(name: str) -> bool:
         return not name.startswith((".", "~$")) and name.lower() not in (*_SYSTEM_FILES, CLASS_FILE)
@@ -104,9 +93,7 @@ def _files(found: Returned, skip: set[Path]) -> list[Path]:
     for parent, folders, names in os.walk(found.folder, onerror=unreadable):
         folders[:] = filter(wanted, folders)
         paths += [Path(parent, name) for name in filter(wanted, names)]
-    found.strays += [
-        Problem("", found.shown(path), "is a broken link") for path in paths if not path.exists()
-    ]
+    found.strays += [(found.shown(path), "is a broken link") for path in paths if not path.exists()]
     return sorted(path for path in paths if path.is_file() and path.resolve() not in skip)
 
 

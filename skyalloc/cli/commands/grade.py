@@ -12,7 +12,7 @@ from userfiles.errors import InputError
 
 if TYPE_CHECKING:
     from skyalloc.course.code_grading import CodeTask
-    from skyalloc.course.grading import Grades
+    from skyalloc.course.grades import Grades
 
 _RUNS_CODE = "This runs their code, with your rights."
 

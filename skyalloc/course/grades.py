@@ -1,0 +1,65 @@
+"""What grading a class gives: a mark for each exercise of each student, and what to look at."""
+
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal, NamedTuple
+
+from allocation.result import Allocation, relative_gap
+from skyalloc.course.code_grading import CodeMark, CodeResults
+from skyalloc.course.handout import Sheet, Student
+
+MarkStatus = Literal["graded", "duplicate", "breaks a limit", "broken", "missing"]
+
+
+class Problem(NamedTuple):
+    """Something for the teacher to look at. ``student`` and ``file`` are empty where they are not known."""
+
+    student: str
+    file: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One exercise of one student. ``score`` is a percentage: 0 without a plan that keeps the limits."""
+
+    sheet: Sheet
+    best: Allocation
+    status: MarkStatus
+    score: int = 0
+    plan: Allocation | None = None
+    file: str = ""
+    note: str = ""
+    tempting: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """The fraction by which the plan exceeds the optimum, as ``score`` reports it."""
+        if self.plan is None or not self.plan.feasible:
+            return None
+        return relative_gap(self.plan.objective, self.best.objective)
+
+
+@dataclass(frozen=True)
+class StudentGrades:
+    """A student's marks, in the order of the class's topics, and that of their code if it was run."""
+
+    student: Student
+    marks: tuple[Mark, ...]
+    code: CodeMark | None = None
+
+    @property
+    def mean(self) -> float:
+        """The mean score over all the exercises."""
+        return fmean(mark.score for mark in self.marks)
+
+
+@dataclass(frozen=True)
+class Grades:
+    """A whole class, in the order of its roster, with everything that the teacher should look at."""
+
+    topics: tuple[str, ...]
+    students: tuple[StudentGrades, ...]
+    problems: tuple[Problem, ...]
+    code: CodeResults | None = None
+    level: int | None = None
