@@ -25,7 +25,7 @@ from userfiles.overwrite import refuse_other_text
 from userfiles.text import read_text
 
 CLASS_FILE = "class.json"
-VERSION = 1
+VERSION = 2
 
 
 class Sheet(Document):
@@ -37,12 +37,19 @@ class Sheet(Document):
 
 
 class Student(Document):
-    """A student, the name of their folder, which no other has, and their exercises."""
+    """A student, the name of their folder, which no other has, and their exercises.
+
+    ``columns`` holds the roster's own identifying columns, from heading to text, in the roster's order.
+    ``former_names`` and ``former_ids`` are what earlier rosters called the student.
+    """
 
     name: str
     id: str = ""
     folder: str
     sheets: tuple[Sheet, ...]
+    columns: dict[str, str] = Field(default_factory=dict)
+    former_names: tuple[str, ...] = ()
+    former_ids: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
@@ -52,12 +59,16 @@ class Student(Document):
 
 
 class ClassRecord(Document):
-    """What ``class.json`` holds: every exercise in full, and neither an answer nor a seed."""
+    """What ``class.json`` holds: every exercise in full, and neither an answer nor a seed.
+
+    ``level`` is ``None`` in a class made by 0.2.0, whose exercises and marks follow that release's rules.
+    """
 
     format: Literal["skyalloc-class"]
     version: Annotated[int, format_version(VERSION)]
     topics: tuple[str, ...] = Field(min_length=1)
     students: tuple[Student, ...]
+    level: int | None = None
 
 
 def load_class(path: str | Path) -> ClassRecord:
