@@ -14,17 +14,31 @@ from allocation.result import Allocation
 from sim.engine.fleet import Fleet
 from sim.engine.problem import opening_problem
 from sim.scenario.model import Exercise, Scenario
-from skyalloc.course.layouts import LAYOUTS
+from skyalloc.course.layouts import LAYOUTS, SIZES
 from skyalloc.course.lessons import TOPICS
 from skyalloc.course.tempting import tempting_plans
 from solvers.core.driver import whole
 from solvers.core.errors import SettingError, SolverError
 from userfiles.documents import build_model
 
-__all__ = ["LEAST_GAP", "TOPICS", "find_topic", "make_exercise", "plan_in_words"]
+__all__ = [
+    "DEFAULT_LEVEL",
+    "LEAST_GAP",
+    "LEVELS",
+    "TOPICS",
+    "find_level",
+    "find_topic",
+    "make_exercise",
+    "plan_in_words",
+]
 
 LEAST_GAP = 0.1
 """Each tempting plan leaves at least this fraction more threat than the optimum."""
+
+LEVELS = (1, 2, 3)
+"""The levels of difficulty, from the easiest. A topic has one size at each."""
+DEFAULT_LEVEL = 2
+"""The level of a new class."""
 
 _MAX_DRAWS = 5000
 _CLOCK_MARGIN_S = 4
@@ -91,17 +105,36 @@ def find_topic(name: str) -> str:
     return topic
 
 
-def make_exercise(topic: str, seed: int = 0) -> Scenario:
-    """Return a scenario with its lesson and answer. The same topic and seed give the same one.
+def find_level(level: int) -> int:
+    """Return ``level`` if it is one of ``LEVELS``, or raise ``SettingError``."""
+    level = whole("level", level)
+    if level not in LEVELS:
+        raise SettingError(f"the level must be from {LEVELS[0]} to {LEVELS[-1]}, not {level}")
+    return level
+
+
+def make_exercise(topic: str, seed: int = 0, level: int | None = None) -> Scenario:
+    """Return a scenario with its lesson and answer. The same arguments give the same one.
 
     Positions are drawn until every tempting plan is at least ``LEAST_GAP`` worse than the proven optimum.
+
+    Args:
+        topic: One of ``TOPICS``, in any letter case.
+        seed: A whole number, 0 or more.
+        level: One of ``LEVELS``, which fixes the size. With None the size is small, and varies with the seed.
+
+    Raises:
+        SettingError: If the topic, seed or level is not one of those.
     """
     topic, seed = find_topic(topic), whole("seed", seed)
     if seed < 0:
         raise SettingError(f"the seed must be 0 or more, not {seed}")
-    rng = np.random.default_rng([zlib.crc32(topic.encode()), seed])
+    level = None if level is None else find_level(level)
+    size = SIZES[topic][level - 1] if level else None
+    series, title = (f"{topic}-level{level}", f"level {level}, ") if level else (topic, "")
+    rng = np.random.default_rng([zlib.crc32(series.encode()), seed])
     for _ in range(_MAX_DRAWS):
-        scenario = build_model(LAYOUTS[topic](rng), Scenario)
+        scenario = build_model(LAYOUTS[topic](rng, size), Scenario)
         problem = opening_problem(scenario)
         best = best_plan(problem, scenario.stages)
         plans = tempting_plans(topic, scenario)
@@ -115,11 +148,11 @@ def make_exercise(topic: str, seed: int = 0) -> Scenario:
                 continue
             scenario = scenario.model_copy(update={"duration_s": duration_s})
         text = {
-            "name": f"{topic.replace('-', ' ').capitalize()}, exercise {seed}"[:200],
+            "name": f"{topic.replace('-', ' ').capitalize()}, {title}exercise {seed}"[:200],
             "lesson": _lesson(topic, scenario, problem),
             "answer": _answer(topic, best, tempting, scenario.stages),
             "view": "practice",
-            "exercise": Exercise(id=f"{topic}-{seed}"[:64], topic=topic),
+            "exercise": Exercise(id=f"{series}-{seed}"[:64], topic=topic),
         }
         return build_model(dict(scenario) | text, Scenario)
     raise SolverError(f"no exercise on {topic} was found for seed {seed}; try another seed")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,31 +14,55 @@ _LEAST_GAP_KM = 8.0
 """Between fighters, so that each can be read and clicked."""
 
 
-def _distance(rng: np.random.Generator) -> Layout:
+class Size(NamedTuple):
+    """How large an exercise is. ``stock`` is the missiles of each shooter."""
+
+    shooters: int
+    stock: int
+    targets: int
+
+
+SIZES = {
+    "distance": (Size(3, 1, 5), Size(4, 1, 6), Size(5, 1, 7)),
+    "angle": (Size(3, 1, 5), Size(4, 1, 6), Size(5, 1, 7)),
+    "speed": (Size(2, 1, 6), Size(3, 1, 7), Size(4, 1, 8)),
+    "second-shot": (Size(2, 3, 5), Size(3, 2, 5), Size(4, 2, 6)),
+    "greedy-fails": (Size(4, 1, 4), Size(5, 1, 5), Size(6, 1, 6)),
+    "wait-and-see": (Size(2, 2, 3), Size(3, 2, 3), Size(3, 2, 4)),
+}
+"""Each topic's size at each level, from the first. A layout that is given no size draws a small one."""
+
+
+def _distance(rng: np.random.Generator, size: Size | None) -> Layout:
     """The sides fly head on, angle has little weight, and the distances run through both ranges."""
-    shooters = int(rng.integers(2, 4))
+    shooters = size.shooters if size else int(rng.integers(2, 4))
     reach = 5 * int(rng.integers(9, 13))
     blue = _scatter(rng, shooters, (-12, 12), (-34, 0))
-    red = _scatter(rng, shooters + int(rng.integers(1, 3)), (-16, 16), (32, reach + 40))
+    targets = size.targets if size else shooters + int(rng.integers(1, 3))
+    red = _scatter(rng, targets, (-16, 16), (32, reach + 40))
     ranges = {"missile_range_km": reach, "radar_range_km": reach + 5 * int(rng.integers(8, 12))}
     return _sides(_fighters("B", blue), _fighters("R", red), ranges, ranges) | {"threat": {"lambda1": 0.02}}
 
 
-def _angle(rng: np.random.Generator) -> Layout:
+def _angle(rng: np.random.Generator, size: Size | None) -> Layout:
     """Everyone is inside missile range and equally fast, on all sorts of headings."""
-    shooters = int(rng.integers(2, 4))
-    blue = _scatter(rng, shooters, (-18, 18), (-4, 4))
-    red = _scatter(rng, shooters + int(rng.integers(1, 3)), (-24, 24), (16, 38))
+    shooters = size.shooters if size else int(rng.integers(2, 4))
+    blue = _scatter(rng, shooters, _line(18, shooters), (-4, 4))
+    targets = size.targets if size else shooters + int(rng.integers(1, 3))
+    red = _scatter(rng, targets, (-24, 24), (16, 38))
     ranges = {"missile_range_km": 60}
     blue_headings = [_bearing(point, red[rng.integers(len(red))]) + rng.uniform(-15, 15) for point in blue]
     red_headings = [_bearing(point, (0, 0)) + rng.normal(0, 40) for point in red]
     return _sides(_fighters("B", blue, blue_headings), _fighters("R", red, red_headings), ranges, ranges)
 
 
-def _speed(rng: np.random.Generator) -> Layout:
+def _speed(rng: np.random.Generator, size: Size | None) -> Layout:
     """Red flies straight at blue from inside missile range, and speed has most of the weight."""
-    shooters, slow, fast = [(1, 1, 1), (1, 2, 1), (2, 1, 1), (2, 2, 1), (2, 2, 2), (3, 2, 2)][rng.integers(6)]
-    blue = _scatter(rng, shooters, (-12, 12), (-3, 3))
+    mixes = [(1, 1, 1), (1, 2, 1), (2, 1, 1), (2, 2, 1), (2, 2, 2), (3, 2, 2)]
+    shooters, slow, fast = (
+        (size.shooters, 2, size.targets - size.shooters - 2) if size else mixes[rng.integers(6)]
+    )
+    blue = _scatter(rng, shooters, _line(12, shooters), (-3, 3))
     red = _scatter(rng, shooters + slow + fast, (-26, 26), (30, 48))
     own = rng.uniform(260, 380, shooters)
     ratios = np.concatenate([rng.uniform(0.55, 0.75, slow), rng.uniform(1.35, 1.6, fast)])
@@ -54,23 +78,27 @@ def _speed(rng: np.random.Generator) -> Layout:
     return layout | {"threat": {"w1": round(1 - weight, 2), "w2": weight, "lambda1": 0.1}}
 
 
-def _second_shot(rng: np.random.Generator) -> Layout:
+def _second_shot(rng: np.random.Generator, size: Size | None) -> Layout:
     """There are one or two more missiles than targets."""
-    shooters, stock, targets = [(2, 2, 3), (2, 3, 5), (3, 2, 5), (3, 2, 4), (2, 3, 4)][rng.integers(5)]
+    shooters, stock, targets = (
+        size or [(2, 2, 3), (2, 3, 5), (3, 2, 5), (3, 2, 4), (2, 3, 4)][rng.integers(5)]
+    )
     return _head_on(rng, shooters, targets, stock, turn_deg=10)
 
 
-def _greedy_fails(rng: np.random.Generator) -> Layout:
+def _greedy_fails(rng: np.random.Generator, size: Size | None) -> Layout:
     """There is a missile for each target, and the shooters point different ways."""
-    shooters, stock = [(2, 1), (3, 1), (3, 1), (4, 1), (2, 2)][rng.integers(5)]
+    shooters, stock = size[:2] if size else [(2, 1), (3, 1), (3, 1), (4, 1), (2, 2)][rng.integers(5)]
     layout = _head_on(rng, shooters, shooters * stock, stock, turn_deg=40)
     layout["blue"]["allocator"] = "greedy"
     return layout
 
 
-def _wait_and_see(rng: np.random.Generator) -> Layout:
+def _wait_and_see(rng: np.random.Generator, size: Size | None) -> Layout:
     """Nothing moves, and the clock has room for two flights of a missile but not three."""
-    shooters, stock, targets = [(2, 2, 3), (2, 3, 3), (2, 3, 4), (3, 2, 3), (3, 2, 4)][rng.integers(5)]
+    shooters, stock, targets = (
+        size or [(2, 2, 3), (2, 3, 3), (2, 3, 4), (3, 2, 3), (3, 2, 4)][rng.integers(5)]
+    )
     blue = _scatter(rng, shooters, (-11, 11), (-2, 2))
     bearings = np.radians(np.sort(rng.choice(np.arange(-36, 37, 12), targets, replace=False)))
     bearings += rng.uniform(-0.03, 0.03, targets)
@@ -86,7 +114,7 @@ def _wait_and_see(rng: np.random.Generator) -> Layout:
     return layout | {"stages": 2, "duration_s": 82, "limits": limits}
 
 
-LAYOUTS: dict[str, Callable[[np.random.Generator], Layout]] = {
+LAYOUTS: dict[str, Callable[[np.random.Generator, Size | None], Layout]] = {
     "distance": _distance,
     "angle": _angle,
     "speed": _speed,
@@ -97,7 +125,7 @@ LAYOUTS: dict[str, Callable[[np.random.Generator], Layout]] = {
 
 
 def _head_on(rng: np.random.Generator, shooters: int, targets: int, stock: int, turn_deg: float) -> Layout:
-    blue = _scatter(rng, shooters, (-20, 20), (-5, 5))
+    blue = _scatter(rng, shooters, _line(20, shooters), (-5, 5))
     red = _scatter(rng, targets, (-28, 28), (30, 48))
     ranges = {"missile_range_km": 75, "radar_range_km": 120}
     return _sides(
@@ -131,6 +159,12 @@ def _fighters(
         }
         for index, (x, y) in enumerate(points)
     ]
+
+
+def _line(half_km: float, count: int) -> Point:
+    """Return the ends of a line abreast, widened if so many fighters would crowd it."""
+    half_km = max(half_km, 6 * (count - 1))
+    return -half_km, half_km
 
 
 def _scatter(rng: np.random.Generator, count: int, east: Point, north: Point) -> list[Point]:

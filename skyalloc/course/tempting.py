@@ -23,7 +23,7 @@ class Tempting(NamedTuple):
 
 
 def tempting_plans(topic: str, scenario: Scenario) -> list[Tempting]:
-    """Return the topic's tempting plans. Where a rule leaves a choice, the best is taken."""
+    """Return the topic's tempting plans, or greedy's for any other. Of a rule's choices the best is taken."""
     problem = opening_problem(scenario)
     if topic in ("distance", "angle"):
         return [Tempting("Pairing the nearest fighters first", _nearest_first(problem, scenario))]
@@ -35,9 +35,9 @@ def tempting_plans(topic: str, scenario: Scenario) -> list[Tempting]:
         ]
     if topic == "second-shot":
         return [Tempting("Doubling up on the greatest threat", _favouring(problem, problem.value))]
-    if topic == "greedy-fails":
-        return [Tempting("Taking the best single shot each time", greedy_plan(problem))]
-    return [Tempting("Firing everything at once", best_plan(problem).plan)]
+    if topic == "wait-and-see":
+        return [Tempting("Firing everything at once", best_plan(problem).plan)]
+    return [Tempting("Taking the best single shot each time", greedy_plan(problem))]
 
 
 def _nearest_first(problem: AllocationProblem, scenario: Scenario) -> Plan:

@@ -15,6 +15,10 @@ def command(
         str, typer.Argument(help="distance, angle, speed, second-shot, greedy-fails or wait-and-see.")
     ],
     seed: options.Seed = 0,
+    level: Annotated[
+        int | None,
+        typer.Option(help="1, 2 or 3, each with one size. Without it the size is small, and varies."),
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="Write this file instead of printing.")] = None,
     force: options.Force = False,
 ) -> None:
@@ -23,5 +27,5 @@ def command(
     from skyalloc.course.exercises import make_exercise
 
     with progress_line("making the exercise"):
-        text = dump_scenario(make_exercise(topic, seed), out)
+        text = dump_scenario(make_exercise(topic, seed, level), out)
     print_or_write(text, out, force=force)
