@@ -64,21 +64,30 @@ def button_row(ui: Ui, row: Rect, actions: Mapping[str, Action]) -> None:
 
 @dataclass
 class Message(Dialog):
-    """A text, with the choices it offers if it is a question."""
+    """A text, with the choices it offers if it is a question.
+
+    ``safe_choice`` names a main button that only closes the message, in place of Cancel.
+    """
 
     title: str
     text: str
     choices: Mapping[str, Action] = field(default_factory=dict)
+    safe_choice: str = ""
 
     def draw(self, ui: Ui) -> None:
         lines = len(ui.wrap(self.text, 560 - 48 - 12))
         column = self.card(ui, self.title, 560, 126 + lines * line_height(theme.BODY))
-        actions = {text: self._choosing(action) for text, action in self.choices.items()}
-        button_row(ui, column.take_last(32, 16), actions | {"Cancel" if actions else "Close": self.close})
+        button_row(ui, column.take_last(32, 16), self._buttons())
         passage(ui, "message", column, self.text, column.rest.height)
 
     def accept(self) -> None:
-        self._choosing(next(iter(self.choices.values()), self.close))()
+        next(iter(self._buttons().values()))()
+
+    def _buttons(self) -> dict[str, Action]:
+        actions = {text: self._choosing(action) for text, action in self.choices.items()}
+        if self.safe_choice:
+            return {self.safe_choice: self.close, **actions}
+        return actions | {"Cancel" if actions else "Close": self.close}
 
     def _choosing(self, action: Action) -> Action:
         def choose() -> None:

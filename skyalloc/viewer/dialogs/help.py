@@ -53,7 +53,7 @@ _COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
         "Practise": (
             ("H  O", "Hint, optimum"),
             ("V  P", "Fly my plan, save it"),
-            ("N  X", "Next lesson, new exercise"),
+            ("N  X", "Next lesson or test, new exercise"),
         ),
         "Command": (
             ("H", "New orders hold, or fire"),

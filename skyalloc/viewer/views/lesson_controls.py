@@ -1,4 +1,4 @@
-"""The course in Practise: the lessons with their scores, new exercises, and saving a plan."""
+"""The course in Practise: the lessons with their scores, and new exercises."""
 
 from functools import partial
 from pathlib import Path
@@ -7,10 +7,8 @@ from pygame import Rect
 
 from sim.scenario.model import Scenario
 from skyalloc.course.lessons import TOPICS, topic_of
-from skyalloc.course.plans import PLAN, plan_file_name, save_plan
 from skyalloc.course.progress import LessonRow
 from skyalloc.viewer.dialogs.basic import Menu
-from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.editor import saving
 from skyalloc.viewer.opening import open_file
 from skyalloc.viewer.playback.computations import exercise, once
@@ -18,7 +16,6 @@ from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui.layout import cells
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import counted
-from userfiles.overwrite import holds_other_kind
 
 
 class LessonControls:
@@ -66,23 +63,6 @@ class LessonControls:
             self._make(topic)
         else:
             self._state.dialogs.open(Menu(self._anchor, TOPICS, "", self._make))
-
-    def save(self, pairs: list[tuple[str, str]]) -> None:
-        """Ask where to save a plan for ``skyalloc score``, or to hand in."""
-        state, scenario = self._state, self._state.session.scenario
-
-        def write(path: Path) -> None:
-            save_plan(path, scenario, pairs)
-            advice = "" if state.draft.path else ". Ctrl+S saves the exercise, which 'score' needs too"
-            advice += "" if state.session.built_in_threats else ". Give 'score' the same --threat-model"
-            state.notify(f"Saved {path.name}{advice}", seconds=8)
-
-        def loss(path: Path) -> str:
-            return f"It is not {PLAN.name}." if holds_other_kind(path, PLAN) else ""
-
-        start = state.folder / plan_file_name(scenario, state.draft.path.stem if state.draft.path else "")
-        formats = {".json": "Your plan, to hand in or to give to 'skyalloc score'"}
-        state.dialogs.open(SaveDialog(state.dialogs, "Save your plan", start, formats, write, loss))
 
     def _make(self, topic: str) -> None:
         self.making = True

@@ -15,6 +15,7 @@ from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, amount, cause, reflowed
 from skyalloc.viewer.views.aiming import AimingView
 from skyalloc.viewer.views.controls import NONE, PENDING, drawer_title, optimum_figure, salvo_scope, scope
+from skyalloc.viewer.views.handing_in import HandingIn
 from skyalloc.viewer.views.lesson_controls import LessonControls
 from skyalloc.viewer.views.matrix import Matrix, draw_ramp
 
@@ -41,6 +42,7 @@ class PracticeView(AimingView):
         self.hint: Hint | None = None
         self.revealed = False
         self.course = LessonControls(state)
+        self._handing_in = HandingIn(state)
         self._kept = self.session.matrix is None
         self._pairs = state.progress.plan(self.session.scenario) if self._kept else []
         self._stored: object = None
@@ -86,7 +88,7 @@ class PracticeView(AimingView):
     def keys(self) -> dict[str, Action]:
         keys = super().keys() | {"p": self._save}
         if self.state.testing:
-            return keys | {"ctrl+s": self._save}
+            return keys | {"ctrl+s": self._save, "n": self._next_test}
         course = {"n": self.course.open_next, "x": self.course.new_exercise}
         return keys | course | {"h": self._ask_hint, "o": self._reveal, "v": self._fly}
 
@@ -198,9 +200,12 @@ class PracticeView(AimingView):
     def _draw_buttons(self, ui: Ui, column: Column) -> None:
         lower = column.take_last(28)
         if self.state.testing:
-            clear, save = cells(lower, 1, 2)
+            clear, save = cells(column.take_last(28), 1, 2)
             ui.button("clear", clear, "Clear", self._clear)
             ui.button("plan.save", save, "Save plan to hand in…", self._save, kind="primary", tip="P")
+            more = self._handing_in.next_test is not None
+            text = "Next exercise" if more else "No more exercises in this folder"
+            ui.button("test.next", lower, text, self._next_test, enabled=more, tip="N" * more)
             return
         hint, reveal, clear = cells(column.take_last(28), 1, 1.15, 0.95)
         text = "Apply hint" if self.hint is not None and self.hint.plan is not None else "Hint"
@@ -219,7 +224,7 @@ class PracticeView(AimingView):
     def _cannot_save(self) -> str:
         if self._kept and not self.session.at_opening:
             return _ONLY_AT_OPENING
-        return "" if self.attempt.pairs else "Aim some missiles first"
+        return "" if self.attempt.pairs or self.state.testing else "Aim some missiles first"
 
     def _cannot_fly(self) -> str:
         if not self._kept:
@@ -231,7 +236,10 @@ class PracticeView(AimingView):
         if refusal := self._cannot_save():
             self.state.notify(refusal)
         else:
-            self.course.save(self.attempt.pairs)
+            self._handing_in.save(self.attempt)
+
+    def _next_test(self) -> None:
+        self._handing_in.open_next_test(self.attempt)
 
     def _fly(self) -> None:
         if refusal := self._cannot_fly():
