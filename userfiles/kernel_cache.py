@@ -82,7 +82,9 @@ class KernelCache(NullCache):
 
     def _path(self, sig: Any, codegen: Any) -> Path:
         versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-        variant = repr((sig, codegen.magic_tuple(), versions, vars(numba.config)["BOUNDSCHECK"]))
+        variant = repr(
+            (sig, self._options, codegen.magic_tuple(), versions, vars(numba.config)["BOUNDSCHECK"])
+        )
         name = f"{self._function.__module__.rpartition('.')[2]}.{self._function.__name__}"
         folder = FunctionCache(self._function).cache_path
         return Path(folder, f"{name}.{hashlib.sha256(variant.encode()).hexdigest()[:16]}.kernel")

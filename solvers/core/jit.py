@@ -25,6 +25,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _listeners: list[Callable[[], None]] = []
 _new_parts: list[Callable[..., Any]] = []
 _kernels: dict[Callable[..., Any], Any] = {}
+_part_kernels: list[object] = []  # numba refers to them only weakly
 _registering = threading.Lock()
 
 
@@ -93,19 +94,37 @@ def _announce() -> None:
 
 
 def _register_parts() -> None:
-    from numba.extending import register_jitable
+    """Have kernels see each new part as a kernel of its own, compiled and cached once for all its callers."""
+    from numba import types
+    from numba.core.typing.templates import infer_global
 
     with _registering:
         while _new_parts:
-            register_jitable(**_OPTIONS, _nrt=False)(_new_parts.pop())
+            part = _new_parts.pop()
+            kernel: Any = _dispatcher(part, {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True})
+            if kernel is not part:
+                kernel.get_call_template = partial(_without_literals, kernel.get_call_template)
+                _part_kernels.append(kernel)
+                infer_global(part, types.Dispatcher(kernel))
+
+
+def _without_literals(find: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
+    """Type a call by the plain types of its arguments. numba would compile again for a constant such as 0."""
+    from numba import types
+
+    return find(tuple(map(types.unliteral, arguments)), keywords)
 
 
 def _kernel(function: Kernel, options: dict[str, Any]) -> Kernel:
+    _register_parts()
+    return _dispatcher(function, options)
+
+
+def _dispatcher(function: Kernel, options: dict[str, Any]) -> Kernel:
     import numba
 
     from userfiles.kernel_cache import KernelCache
 
-    _register_parts()
     kernel: Any = numba.njit(**options)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves the function as it is
         kernel._cache = KernelCache(function, options, _announce)

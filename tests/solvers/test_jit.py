@@ -68,7 +68,10 @@ def start(tmp_path, monkeypatch, cache):
 
 def test_the_second_start_reads_the_named_folder(start, cache):
     assert [start(), start()] == [(21, True), (21, False)]
-    assert len(list(cache.rglob("*.kernel"))) == 1
+    assert sorted(path.name.partition(".")[0] for path in cache.rglob("*.kernel")) == [
+        "jit_callee",
+        "jit_caller",
+    ]
 
 
 @pytest.mark.parametrize("decorator", ["kernel_part", "compiled"])
@@ -90,7 +93,7 @@ def flip_a_byte(content):
 @pytest.mark.parametrize("damage", [lambda _: b"", lambda content: content[:1000], flip_a_byte])
 def test_a_damaged_entry_is_replaced(start, cache, damage):
     start()
-    (entry,) = cache.rglob("*.kernel")
+    (entry,) = cache.rglob("jit_caller.*.kernel")
     entry.write_bytes(damage(entry.read_bytes()))
     assert [start(), start()] == [(21, True), (21, False)]
 
@@ -115,7 +118,7 @@ def test_no_writable_folder_costs_only_time(start, monkeypatch):
 def test_a_process_that_never_finishes_compiling_costs_only_time(start, cache, monkeypatch):
     monkeypatch.setattr("userfiles.kernel_cache._LONGEST_WAIT_S", 0.01)
     start()
-    (entry,) = cache.rglob("*.kernel")
+    (entry,) = cache.rglob("jit_caller.*.kernel")
     with FileLock(entry.with_suffix(".lock"), timeout=0):
         assert [start(factor=3), start(factor=3)] == [(31, True), (31, False)]
     assert gc.isenabled()
