@@ -1,50 +1,109 @@
-"""Write a class's grades: a gradebook and a table of plans in CSV, and a page."""
+"""Write everything that grading gives: the tables, the teacher's page, and a page for each student."""
 
-from collections.abc import Iterator
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import jinja2
 
 from skyalloc.course.exercises import plan_in_words
+from skyalloc.course.feedback import feedback_on
+from skyalloc.course.grade_tables import TABLES, write_tables
+from skyalloc.course.grades import Grades, Mark
+from skyalloc.course.handout import Student
+from skyalloc.course.marks import TEMPTING_MARK
 from userfiles.atomic import write_text
-from userfiles.csv_writer import write_rows
-from userfiles.overwrite import FileKind, csv_kind
-
-if TYPE_CHECKING:
-    from skyalloc.course.grades import Grades
-
-_STUDENT = ("name", "id", "folder")
-_PLAN = (
-    "exercise",
-    "topic",
-    "status",
-    "score",
-    "objective",
-    "optimum",
-    "gap",
-    "plan",
-    "best_plan",
-    "file",
-    "note",
-)
+from userfiles.overwrite import FileKind, refuse_other_kind
 
 OUTPUTS = {
-    "grades.csv": csv_kind("a table of grades", (*_STUDENT, "mean")),
-    "plans.csv": csv_kind("a table of graded plans", (*_STUDENT, *_PLAN[:2])),
+    **TABLES,
     "grades.html": FileKind("a page of grades", rb'<!doctype html>.{0,200}content="Skyalloc grades"'),
 }
+PAGES_FOLDER = "student-pages"
+STUDENT_PAGE = FileKind("a student's page", rb'<!doctype html>.{0,200}content="Skyalloc student page"')
+
+_BANDS = ("0–19", "20–39", "40–59", "60–79", "80–99", "100")
 
 
-def write_grades(grades: "Grades", out: Path) -> None:
-    """Write each file of ``OUTPUTS`` in the folder ``out``."""
-    exercises = [f"{number}_{topic}" for number, topic in enumerate(grades.topics, 1)]
-    code = ["code_score", "code_figure"] if grades.code else []
-    write_rows(
-        out / "grades.csv", (*_STUDENT, "mean", *exercises, *code, "notes"), _gradebook(grades), mark=True
+class _Topic(NamedTuple):
+    """The class on one exercise: the marks of the plans that were read, and the students in each band."""
+
+    name: str
+    scores: list[int]
+    spread: dict[str, int]
+    tempted: int
+
+
+def write_grades(grades: Grades, out: Path, *, force: bool = False) -> None:
+    """Write each file of ``OUTPUTS``, and a page for each student in ``PAGES_FOLDER``.
+
+    Args:
+        grades: The graded class.
+        out: The folder to write in. Students' pages that an earlier run left there are removed.
+        force: Whether a student's page may replace a file of another kind.
+
+    Raises:
+        InputError: If such a file is in the way. Nothing is then written.
+    """
+    paths = [out / _page_of(each.student) for each in grades.students]
+    for path in paths:
+        refuse_other_kind(path, STUDENT_PAGE, force=force)
+    for stale in set(student_pages(out)) - set(paths):
+        stale.unlink()
+    write_tables(grades, out)
+    templates = _templates()
+    topics = [
+        _topic(name, [each.marks[index] for each in grades.students])
+        for index, name in enumerate(grades.topics)
+    ]
+    summary = templates.get_template("grades.html.j2").render(
+        grades=grades,
+        mean=fmean([each.mean for each in grades.students] or [0]),
+        topics=topics,
+        tallest=max(1, *(count for topic in topics for count in topic.spread.values())),
+        tempting_mark=TEMPTING_MARK,
+        page_of=_page_of,
     )
-    write_rows(out / "plans.csv", (*_STUDENT, *_PLAN), _plans(grades), mark=True)
+    write_text(out / "grades.html", summary)
+    for each, path in zip(grades.students, paths, strict=True):
+        # The template is given no file name and no note, since either may name another student.
+        page = templates.get_template("student.html.j2").render(
+            name=each.student.name,
+            id=each.student.id,
+            mean=each.mean,
+            exercises=[
+                (topic, feedback_on(mark, grades.level))
+                for topic, mark in zip(grades.topics, each.marks, strict=True)
+            ],
+            code=each.code and each.code._replace(file="", note=""),
+            code_results=grades.code and grades.code._replace(marks={}),
+        )
+        write_text(path, page)
+
+
+def student_pages(out: Path) -> list[Path]:
+    """Return the students' pages that are in the output folder ``out``, told by their content."""
+    return [path for path in (out / PAGES_FOLDER).glob("*.html") if STUDENT_PAGE.describes(path)]
+
+
+def _page_of(student: Student) -> str:
+    """Return a page's path in the output folder, which it cannot leave even if class.json was edited."""
+    name = re.sub(r"[/\\:]", "-", student.folder)
+    return f"{PAGES_FOLDER}/{name}.html"
+
+
+def _topic(name: str, marks: Sequence[Mark]) -> _Topic:
+    scores = [mark.score for mark in marks if mark.plan is not None]
+    counts = Counter(_BANDS[score // 20] for score in scores)
+    spread = {"none": len(marks) - len(scores)} | {band: counts[band] for band in _BANDS}
+    return _Topic(name, scores, spread, sum(mark.tempting for mark in marks))
+
+
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.ChoiceLoader(
             [jinja2.PackageLoader(name) for name in (__package__, "skyalloc.batch.report")]
@@ -54,41 +113,6 @@ def write_grades(grades: "Grades", out: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    columns = list(zip(*(each.marks for each in grades.students), strict=True))
-    returned = [[mark.score for mark in marks if mark.plan is not None] for marks in columns]
-    page = templates.get_template("grades.html.j2").render(
-        grades=grades,
-        mean=fmean([each.mean for each in grades.students] or [0]),
-        topics=[
-            (topic, len(scores), scores.count(100), fmean(scores) if scores else None)
-            for topic, scores in zip(grades.topics, returned, strict=False)
-        ],
-        in_words=lambda allocation: plan_in_words(allocation.problem, allocation.plan),
-    )
-    write_text(out / "grades.html", page)
-
-
-def _gradebook(grades: "Grades") -> Iterator[list[object]]:
-    for each in grades.students:
-        student = each.student
-        notes = [
-            f"{number}: {mark.status}" for number, mark in enumerate(each.marks, 1) if mark.status != "graded"
-        ]
-        row: list[object] = [student.name, student.id, student.folder, round(each.mean, 1)]
-        row += [mark.score for mark in each.marks]
-        if each.code is not None:
-            row += [each.code.score, each.code.figure]
-            notes += [f"code: {each.code.status}"] * (each.code.status != "graded")
-        yield [*row, "; ".join(notes)]
-
-
-def _plans(grades: "Grades") -> Iterator[list[object]]:
-    for each in grades.students:
-        for number, (topic, mark) in enumerate(zip(grades.topics, each.marks, strict=True), 1):
-            plan, best = mark.plan, mark.best
-            yield [
-                *(each.student.name, each.student.id, each.student.folder),
-                *(number, topic, mark.status, mark.score, plan and plan.objective, best.objective, mark.gap),
-                *(plan and plan_in_words(plan.problem, plan.plan), plan_in_words(best.problem, best.plan)),
-                *(mark.file, mark.note),
-            ]
+    templates.globals["in_words"] = lambda allocation: plan_in_words(allocation.problem, allocation.plan)
+    templates.filters["percent"] = lambda share: f"{share:.1%}" if math.isfinite(share) else "∞"
+    return templates
