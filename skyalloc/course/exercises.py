@@ -26,6 +26,7 @@ __all__ = [
     "LEAST_GAP",
     "LEVELS",
     "TOPICS",
+    "checked_seed",
     "find_level",
     "find_topic",
     "make_exercise",
@@ -40,6 +41,8 @@ LEVELS = (1, 2, 3)
 DEFAULT_LEVEL = 2
 """The level of a new class."""
 
+_LEAST_SPEED_GAP = 0.05
+"""``LEAST_GAP`` for speed at a level, where most targets get no missile whatever the plan."""
 _MAX_DRAWS = 5000
 _CLOCK_MARGIN_S = 4
 
@@ -113,10 +116,18 @@ def find_level(level: int) -> int:
     return level
 
 
+def checked_seed(seed: int) -> int:
+    """Return ``seed`` if it is a whole number of 0 or more, or raise ``SettingError``."""
+    seed = whole("seed", seed)
+    if seed < 0:
+        raise SettingError(f"the seed must be 0 or more, not {seed}")
+    return seed
+
+
 def make_exercise(topic: str, seed: int = 0, level: int | None = None) -> Scenario:
     """Return a scenario with its lesson and answer. The same arguments give the same one.
 
-    Positions are drawn until every tempting plan is at least ``LEAST_GAP`` worse than the proven optimum.
+    Positions are drawn until every tempting plan is clearly worse than the proven optimum.
 
     Args:
         topic: One of ``TOPICS``, in any letter case.
@@ -126,20 +137,19 @@ def make_exercise(topic: str, seed: int = 0, level: int | None = None) -> Scenar
     Raises:
         SettingError: If the topic, seed or level is not one of those.
     """
-    topic, seed = find_topic(topic), whole("seed", seed)
-    if seed < 0:
-        raise SettingError(f"the seed must be 0 or more, not {seed}")
+    topic, seed = find_topic(topic), checked_seed(seed)
     level = None if level is None else find_level(level)
     size = SIZES[topic][level - 1] if level else None
     series, title = (f"{topic}-level{level}", f"level {level}, ") if level else (topic, "")
     rng = np.random.default_rng([zlib.crc32(series.encode()), seed])
+    least_gap = _LEAST_SPEED_GAP if level and topic == "speed" else LEAST_GAP
     for _ in range(_MAX_DRAWS):
         scenario = build_model(LAYOUTS[topic](rng, size), Scenario)
         problem = opening_problem(scenario)
         best = best_plan(problem, scenario.stages)
         plans = tempting_plans(topic, scenario)
         tempting = {rule: problem.objective(plan) for rule, plan in plans}
-        if not best.proven_optimal or min(tempting.values()) < (1 + LEAST_GAP) * best.objective:
+        if not best.proven_optimal or min(tempting.values()) < (1 + least_gap) * best.objective:
             continue
         if topic == "distance":
             # Every shot waits until it is in range, so in flight only the clock makes a long one worse.

@@ -10,7 +10,7 @@ Layout = dict[str, Any]
 """The keys of a scenario, without its text."""
 Point = tuple[float, float]
 
-_LEAST_GAP_KM = 8.0
+LEAST_GAP_KM = 8.0
 """Between fighters, so that each can be read and clicked."""
 
 
@@ -63,9 +63,11 @@ def _speed(rng: np.random.Generator, size: Size | None) -> Layout:
         (size.shooters, 2, size.targets - size.shooters - 2) if size else mixes[rng.integers(6)]
     )
     blue = _scatter(rng, shooters, _line(12, shooters), (-3, 3))
-    red = _scatter(rng, shooters + slow + fast, (-26, 26), (30, 48))
+    red = _scatter(rng, shooters + slow + fast, (-26, 26), (26, 60) if size else (30, 48))
     own = rng.uniform(260, 380, shooters)
-    ratios = np.concatenate([rng.uniform(0.55, 0.75, slow), rng.uniform(1.35, 1.6, fast)])
+    # Among more targets one wrong choice counts for less, so the speeds lie further apart.
+    low, high = ((0.5, 0.62), (1.6, 1.8)) if size else ((0.55, 0.75), (1.35, 1.6))
+    ratios = np.concatenate([rng.uniform(*low, slow), rng.uniform(*high, fast)])
     theirs = rng.permutation(np.concatenate([own * rng.uniform(0.85, 1.1, shooters), own.mean() * ratios]))
     ranges = {"missile_range_km": 70}
     weight = int(rng.integers(17, 20)) / 20
@@ -172,7 +174,7 @@ def _scatter(rng: np.random.Generator, count: int, east: Point, north: Point) ->
     points: list[Point] = []
     while len(points) < count:
         point = rng.uniform(*east), rng.uniform(*north)
-        points = [*points, point] if all(math.dist(point, p) >= _LEAST_GAP_KM for p in points) else []
+        points = [*points, point] if all(math.dist(point, p) >= LEAST_GAP_KM for p in points) else []
     return sorted(points)
 
 
