@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from sim.threat.arctangent import arctangent
 from solvers.core.jit import Record, kernel_part
 
 
@@ -39,7 +38,7 @@ def angle_off_nose(attacker: Record, target: Record) -> float:
     east, north = target.x_km - attacker.x_km, target.y_km - attacker.y_km
     across = abs(east * attacker.north - north * attacker.east)
     along = east * attacker.east + north * attacker.north
-    return arctangent(across, along) * (180 / math.pi)
+    return math.atan2(across, along) * (180 / math.pi) if across != 0 or along != 0 else 0.0
 
 
 @kernel_part

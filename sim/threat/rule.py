@@ -62,7 +62,7 @@ class ThreatRule:
 def threat_of(rule: Record, attacker: Record, target: Record) -> float:
     """Return the threat of one fighter to another, which is also the kill probability of its shot."""
     aspect_deg = angle_off_nose(target, attacker) if rule.address else 0.0  # Kong's model has no use for it
-    return _threat_at(rule, attacker, target, angle_off_nose(attacker, target), aspect_deg)
+    return _threat_at(rule, attacker, target, _angle_if_used(rule, attacker, target), aspect_deg)
 
 
 @kernel_part
@@ -75,23 +75,19 @@ def fill_threats(
     """
     rule, blues = rules[0], len(to_red)
     for row in range(blues):
-        blue = fighters[row]
-        # The geometry has a loop of its own, in which the processor works on several pairs at once.
         for column in range(len(to_blue)):
-            red = fighters[blues + column]
-            to_red[row, column], distance_km[row, column] = (
-                angle_off_nose(blue, red),
-                angle_off_nose(red, blue),
-            )
-        for column in range(len(to_blue)):
-            red, angle_deg, aspect_deg = (
-                fighters[blues + column],
-                to_red[row, column],
-                distance_km[row, column],
-            )
+            blue, red = fighters[row], fighters[blues + column]
+            angle_deg, aspect_deg = _angle_if_used(rule, blue, red), _angle_if_used(rule, red, blue)
             distance_km[row, column] = distance_between(blue, red)
             to_red[row, column] = _threat_at(rule, blue, red, angle_deg, aspect_deg)
             to_blue[column, row] = _threat_at(rule, red, blue, aspect_deg, angle_deg)
+
+
+@kernel_part
+def _angle_if_used(rule: Record, attacker: Record, target: Record) -> float:
+    """The angle takes half of a threat's time, and Kong's model does not read it beyond radar range."""
+    used = rule.address or distance_between(attacker, target) <= attacker.radar_range_km
+    return angle_off_nose(attacker, target) if used else 0.0
 
 
 @kernel_part

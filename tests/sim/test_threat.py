@@ -8,7 +8,6 @@ from sim.engine.fleet import Fleet
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
 from sim.scenario.model import ThreatConstants
-from sim.threat.arctangent import arctangent
 from sim.threat.kong import angle_factor, distance_factor, speed_factor
 from sim.threat.matrices import threat_factors, threat_matrix
 from skyalloc.viewer.map.coverage import radar_coverage
@@ -66,13 +65,3 @@ def test_radar_coverage_is_the_union_of_the_sectors(make):
     covered = radar_coverage(blue, half_angle_deg=45)
     assert covered.area == pytest.approx(2 * math.pi * 100**2 / 4, rel=0.01)
     assert shapely.contains_xy(covered, [0, 0, 590, 500], [90, -10, 0, 90]).tolist() == [1, 0, 1, 0]
-
-
-def test_the_arctangent_is_the_c_librarys():
-    rng = np.random.default_rng(0)
-    points = (rng.normal(size=(5000, 2)) * 10.0 ** rng.integers(-3, 4, (5000, 2))).tolist()
-    for across, along in [*points, (0, 1), (0, -1), (1, 0), (1, 1), (1, -1)]:
-        assert arctangent(abs(across), along) == pytest.approx(
-            math.atan2(abs(across), along), rel=6e-16, abs=0
-        )
-    assert arctangent(0.0, -0.0) == 0
