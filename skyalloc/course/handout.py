@@ -4,91 +4,36 @@ import hashlib
 import itertools
 import json
 import secrets
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+import string
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import NamedTuple
 
-from pydantic import Field
-
-from sim.scenario.file import dump_scenario
+from sim.engine.problem import opening_problem
+from sim.scenario.file import dump_scenario, load_scenario
 from sim.scenario.model import Exercise, Scenario
-from skyalloc.course.exercises import find_topic, make_exercise
-from skyalloc.course.file_names import name_words, safe_file_name
+from skyalloc.course.class_record import CLASS_FILE, VERSION, ClassRecord, Sheet, Student, load_class
+from skyalloc.course.enrolment import match_students
+from skyalloc.course.exercises import DEFAULT_LEVEL, find_level, find_topic, make_exercise
+from skyalloc.course.file_names import could_be_confused, name_words, on_disk, safe_file_name
 from skyalloc.course.lessons import TOPICS, fingerprint
-from skyalloc.course.roster import MAX_NAME_LENGTH, Listed, read_roster, tidy
+from skyalloc.course.roster import MAX_NAME_LENGTH, Listed, Roster, read_roster
+from skyalloc.course.roster_columns import Column
+from skyalloc.course.roster_table import tidy
+from skyalloc.course.variation import vary
 from solvers.core.errors import SettingError
 from userfiles.atomic import write_text
-from userfiles.documents import Document, build_model, format_version
 from userfiles.errors import Fault, InputError
 from userfiles.overwrite import refuse_other_text
-from userfiles.text import read_text
 
-CLASS_FILE = "class.json"
-VERSION = 2
+__all__ = ["CLASS_FILE", "Change", "ClassRecord", "Sheet", "Student", "hand_out", "load_class"]
 
 
-class Sheet(Document):
-    """One exercise as it was handed out. ``stem`` is its file's name without the ending."""
+class Change(NamedTuple):
+    """What a run did with a student: kept, added, renamed or no longer listed. ``was`` is what changed."""
 
-    id: str
-    stem: str
-    scenario: Scenario
-
-
-class Student(Document):
-    """A student, the name of their folder, which no other has, and their exercises.
-
-    ``columns`` holds the roster's own identifying columns, from heading to text, in the roster's order.
-    ``former_names`` and ``former_ids`` are what earlier rosters called the student.
-    """
-
-    name: str
-    id: str = ""
-    folder: str
-    sheets: tuple[Sheet, ...]
-    columns: dict[str, str] = Field(default_factory=dict)
-    former_names: tuple[str, ...] = ()
-    former_ids: tuple[str, ...] = ()
-
-    @property
-    def label(self) -> str:
-        """The name, with the id or the folder's number if an earlier name is much the same."""
-        number = self.folder.removeprefix(safe_file_name(self.name)).lstrip("_")
-        return f"{self.name} ({self.id or number})" if number else self.name
-
-
-class ClassRecord(Document):
-    """What ``class.json`` holds: every exercise in full, and neither an answer nor a seed.
-
-    ``level`` is ``None`` in a class made by 0.2.0, whose exercises and marks follow that release's rules.
-    """
-
-    format: Literal["skyalloc-class"]
-    version: Annotated[int, format_version(VERSION)]
-    topics: tuple[str, ...] = Field(min_length=1)
-    students: tuple[Student, ...]
-    level: int | None = None
-
-
-def load_class(path: str | Path) -> ClassRecord:
-    """Read the record of a class, given its folder or its ``class.json``."""
-    file = Path(path) / CLASS_FILE if Path(path).is_dir() else Path(path)
-    if not file.exists():
-        raise InputError(Fault(f"no {CLASS_FILE} here; name the folder that 'handout' wrote", str(path)))
-    try:
-        data = json.loads(read_text(file))
-    except (json.JSONDecodeError, RecursionError):
-        data = None
-    if not isinstance(data, dict) or data.get("format") != "skyalloc-class":
-        raise InputError(Fault("is damaged, or is not the record that 'handout' writes", str(file)))
-    try:
-        record = build_model(data, ClassRecord)
-    except InputError as error:
-        raise InputError(*(Fault(fault.cause, str(file), key=fault.key) for fault in error.faults)) from None
-    if any(len(student.sheets) != len(record.topics) for student in record.students):
-        raise InputError(Fault("a student does not have one exercise for each topic", str(file)))
-    return record
+    status: str
+    was: str = ""
 
 
 def hand_out(
@@ -99,77 +44,212 @@ def hand_out(
     seed: int | None = None,
     force: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    level: int | None = None,
+    scenarios: Sequence[str | Path | Scenario] = (),
+    as_is: bool = False,
+    sheet: str | None = None,
+    name_column: Column | Sequence[Column] = (),
+    id_column: Column | None = None,
+    header_row: int | None = None,
+    skip_rows: Collection[int] = (),
+    keep_rows: Collection[int] = (),
+    same: Mapping[int, str] | None = None,
+    new: Collection[int] = (),
+    report: Callable[[Roster, dict[str, Change]], None] = lambda roster, changes: None,
 ) -> ClassRecord:
-    """Write a folder of exercises in test mode for each name, and ``class.json`` beside them.
+    """Write a folder of exercises in test mode for each student, and ``class.json`` beside them.
 
-    ``roster`` is a file, or the names. A topic that is named twice gives two exercises. Without a ``seed``
-    every class is new. If ``out`` holds a class, its students keep their sets and new names are added.
+    Args:
+        roster: A file, or the names. Rows count from 1, as in an editor or a spreadsheet.
+        out: The folder. If it holds a class, its students keep their sets and new ones are added.
+        topics: One exercise is made for each. The default is all six, or none beside ``scenarios``.
+        seed: The same seed gives the same sets. Without it every class is new.
+        force: Replace exercise files that were edited.
+        progress: Called with the number of sets made, and the number to make.
+        level: The difficulty of the topics' exercises, for the whole class.
+        scenarios: The teacher's own scenarios or their files, which are varied for each student.
+        as_is: Hand out ``scenarios`` without varying them.
+        sheet: The workbook's sheet that holds the students.
+        name_column: The column of names, or several to join, by heading, number or letter.
+        id_column: The column of ids.
+        header_row: The row of headings, or 0 if there is none.
+        skip_rows: Rows to leave out.
+        keep_rows: Rows that are students, whatever they look like.
+        same: For a row, the folder of the student in the class whom it stands for.
+        new: Rows that are new students, however like an earlier one.
+        report: Called at the end with how the roster was read, and the change for each student's folder.
+
+    Returns:
+        The record of the whole class.
+
+    Raises:
+        InputError: A file is unreadable, or it is unclear who the students are. Nothing is written.
+        SettingError: A topic or level is unknown, or is not that of the class in ``out``.
     """
-    listed = (
-        read_roster(roster) if isinstance(roster, str | Path) else [Listed(tidy(name)) for name in roster]
-    )
-    if not listed or not all(0 < len(student.name) <= MAX_NAME_LENGTH for student in listed):
+    file = str(roster) if isinstance(roster, str | Path) else None
+    if isinstance(roster, str | Path):
+        read = read_roster(
+            roster,
+            sheet=sheet,
+            name_column=[name_column] if isinstance(name_column, str | int) else name_column,
+            id_column=id_column,
+            header_row=header_row,
+            skip_rows=skip_rows,
+            keep_rows=keep_rows,
+        )
+    else:
+        read = Roster([Listed(tidy(name), row) for row, name in enumerate(roster, 1)])
+    if not read.students or not all(0 < len(each.name) <= MAX_NAME_LENGTH for each in read.students):
         raise InputError(f"a roster needs at least one name, each of 1 to {MAX_NAME_LENGTH} characters")
     out = Path(out)
-    if out.is_file():
-        raise InputError(Fault("is a file; the exercises need a folder", str(out)))
-    earlier = load_class(out) if (out / CLASS_FILE).exists() else None
-    chosen = tuple(map(find_topic, topics)) if topics else earlier.topics if earlier else tuple(TOPICS)
-    if earlier and chosen != earlier.topics:
-        raise SettingError(f"{out} holds a class on {', '.join(earlier.topics)}; choose another folder")
-    students = list(earlier.students) if earlier else []
+    record = _class_in(out, topics or (), level, scenarios, as_is)
+    matched = match_students(read.students, record.students, same or {}, new, file)
+    students = {student.folder: student for student in record.students}
+    changes = dict.fromkeys(students, Change("no longer listed"))
+    for each in read.students:
+        if old := matched.get(each.row):
+            students[old.folder], changes[old.folder] = _updated(old, each)
     class_seed = secrets.randbits(128) if seed is None else seed
-    used = {sheet.id for student in students for sheet in student.sheets}
-    added = _not_yet_in(listed, students)
-    for done, each in enumerate(added, 1):
-        folder = _free_folder(each, students)
-        sheets = [
-            _sheet(each, folder, number, topic, class_seed, used) for number, topic in enumerate(chosen, 1)
-        ]
-        students.append(Student(name=each.name, id=each.id, folder=folder, sheets=tuple(sheets)))
+    used = {given.id for student in record.students for given in student.sheets}
+    added = [each for each in read.students if each.row not in matched]
+    for done, (each, folder) in enumerate(zip(added, _folders(added, students), strict=True), 1):
+        numbers = range(1, len(record.topics) + 1)
+        sheets = tuple(_sheet(record, number, each.name, folder, class_seed, used) for number in numbers)
+        students[folder] = _updated(Student(name=each.name, folder=folder, sheets=sheets), each)[0]
+        changes[folder] = Change("added")
         progress(done, len(added))
-    record = ClassRecord(format="skyalloc-class", version=VERSION, topics=chosen, students=tuple(students))
+    record = record.model_copy(update={"version": VERSION, "students": tuple(students.values())})
     _write(record, out, force)
+    report(read, changes)
     return record
 
 
-def _not_yet_in(listed: list[Listed], students: list[Student]) -> list[Listed]:
-    """Return the names that have no set. Where one side gives no id, the name alone decides."""
-    unmatched, rest = Counter(Listed(student.name, student.id) for student in students), listed
-    tests: tuple[Callable[[Listed, Listed], bool], ...] = (
-        lambda new, old: new == old,
-        lambda new, old: new.name == old.name and not (new.id and old.id),
-    )
-    for same in tests:
-        waiting, rest = rest, []
-        for new in waiting:
-            if old := next((old for old, count in unmatched.items() if count and same(new, old)), None):
-                unmatched[old] -= 1
-            else:
-                rest.append(new)
-    return rest
+def _class_in(
+    out: Path, topics: Sequence[str], level: int | None, sources: Sequence[str | Path | Scenario], as_is: bool
+) -> ClassRecord:
+    """Return the class that ``out`` holds, if it is what was asked for, or a new one without students."""
+    if out.is_file():
+        raise InputError(Fault("is a file; the exercises need a folder", str(out)))
+    own = _own_scenarios(sources)
+    chosen = (*map(find_topic, topics), *own)
+    if not (out / CLASS_FILE).exists():
+        if as_is and not own:
+            raise SettingError("--as-is needs --scenario")
+        level = DEFAULT_LEVEL if level is None else find_level(level)
+        return ClassRecord(
+            format="skyalloc-class",
+            version=VERSION,
+            topics=chosen or tuple(TOPICS),
+            students=(),
+            level=level,
+            scenarios=own,
+            as_is=as_is,
+        )
+    earlier = load_class(out)
+    for differs, held in (
+        (chosen and chosen != earlier.topics, f"on {', '.join(earlier.topics)}"),
+        (
+            level not in (None, earlier.level),
+            f"at level {earlier.level}" if earlier.level else "without a level",
+        ),
+        (own and own != earlier.scenarios, "on another version of the scenario"),
+        (as_is and not earlier.as_is, "whose exercises are varied"),
+    ):
+        if differs:
+            raise SettingError(f"{out} holds a class {held}; choose another folder")
+    return earlier
 
 
-def _free_folder(student: Listed, others: list[Student]) -> str:
-    """Return a name that differs from the others in more than letter case and punctuation."""
-    taken, name = {name_words(other.folder) for other in others}, safe_file_name(student.name)
-    choices = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
-    return next(choice for choice in choices if name_words(choice) not in taken)
+def _own_scenarios(sources: Sequence[str | Path | Scenario]) -> dict[str, Scenario]:
+    """Return the teacher's scenarios without their answers, by names that no topic has."""
+    own: dict[str, Scenario] = {}
+    for source in [sources] if isinstance(sources, str | Path | Scenario) else sources:
+        scenario = source if isinstance(source, Scenario) else load_scenario(source)
+        opening_problem(scenario)  # refuses a scenario that poses no problem
+        name = safe_file_name(source.name if isinstance(source, Scenario) else Path(source).stem)
+        while name.lower() in TOPICS or name in own:
+            name = f"own-{name}"
+        own[name] = scenario.model_copy(update={"answer": ""})
+    return own
 
 
-def _sheet(student: Listed, folder: str, number: int, topic: str, class_seed: int, used: set[str]) -> Sheet:
-    """Make an exercise that no one else has, from a seed that cannot be guessed or read from the file."""
+def _updated(student: Student, listed: Listed) -> tuple[Student, Change]:
+    """Give a student the roster's name and ids, and remember the former ones. Their files stay."""
+    held = [each for each in (student.id, *student.other_ids) if each]
+    ids = list(listed.ids) or held
+    if student.id.lstrip("0") == listed.id != student.id:  # a spreadsheet has dropped the zeros
+        ids[0] = student.id
+    columns = {
+        key: ids[0] if listed.id and text == listed.id else text for key, text in listed.columns.items()
+    }
+    update = {
+        "name": listed.name,
+        "id": ids[0] if ids else "",
+        "other_ids": tuple(ids[1:]),
+        "columns": columns if listed.ids or not held else student.columns,
+        "former_names": _others((*student.former_names, student.name), [listed.name]),
+        "former_ids": _others((*student.former_ids, *held), ids),
+    }
+    was = [
+        old for old, now in ((student.name, listed.name), (student.id, update["id"])) if old and old != now
+    ]
+    status = "kept" if student.name == listed.name else "renamed"
+    return student.model_copy(update=update), Change(status, ", ".join(was))
+
+
+def _others(former: Iterable[str], current: Sequence[str]) -> tuple[str, ...]:
+    return tuple(each for each in dict.fromkeys(former) if each not in current)
+
+
+def _folders(added: list[Listed], earlier: Iterable[str]) -> list[str]:
+    """Name the new folders. Namesakes get a tag that starts with a letter, as no re-upload's suffix does."""
+    taken = [name_words(folder) for folder in earlier]
+    plain = [name_words(safe_file_name(each.name)) for each in added]
+    names = [name_words(folder.partition("_")[0]) for folder in earlier] + plain
+    folders = []
+    for each, words in zip(added, plain, strict=True):
+        name = safe_file_name(each.name)
+        letters = (
+            "".join(tag)
+            for size in (1, 2, 3)
+            for tag in itertools.product(string.ascii_uppercase, repeat=size)
+        )
+        tags = itertools.chain(
+            [f"id{each.id}"] * (each.id.isalnum() and len(each.id.encode()) <= 20), letters
+        )
+        alone = sum(could_be_confused(words, other) for other in names) == 1
+        for folder in itertools.chain([name] * alone, (f"{name}_{tag}" for tag in tags)):
+            choice = name_words(folder)
+            if not any(could_be_confused(choice, other) for other in taken):
+                break
+        taken.append(choice)
+        folders.append(folder)
+    return folders
+
+
+def _sheet(
+    record: ClassRecord, number: int, name: str, folder: str, class_seed: int, used: set[str]
+) -> Sheet:
+    """Make an exercise with an id that no one else has, from a seed that cannot be read from the file."""
+    topic = record.topics[number - 1]
+    own = record.scenarios.get(topic)
     for draw in itertools.count():
         digest = hashlib.sha256(json.dumps([class_seed, folder, number, draw]).encode()).digest()
-        made = make_exercise(topic, int.from_bytes(digest[:16]))
-        if (identity := fingerprint(made)) not in used:
+        seed = int.from_bytes(digest[:16])
+        if own is None:
+            made = make_exercise(topic, seed, level=record.level)
+            identity = fingerprint(made)
+        else:
+            made, identity = own if record.as_is else vary(own, seed), digest[16:24].hex()
+        if identity not in used:
             break
     used.add(identity)
+    taught = topic if own is None else own.exercise.topic if own.exercise else ""
     test = {
-        "name": f"Exercise {number}: {topic.replace('-', ' ')}, for {student.name}",
+        "name": f"Exercise {number}: {topic.replace('-', ' ')}, for {name}"[:200],
         "answer": "",
         "test_mode": True,
-        "exercise": Exercise(id=identity, topic=topic, student=student.name),
+        "exercise": Exercise(id=identity, topic=taught, student=name),
     }
     return Sheet(id=identity, stem=f"{folder}-{number}-{topic}", scenario=made.model_copy(update=test))
 
@@ -179,7 +259,7 @@ def _write(record: ClassRecord, out: Path, force: bool) -> None:
     files = {}
     for student in record.students:
         for sheet in student.sheets:
-            path = out / student.folder / f"{sheet.stem}.yaml"
+            path = out / on_disk(student.folder) / on_disk(f"{sheet.stem}.yaml")
             if path.parent.parent != out or ".." in (student.folder, sheet.stem):
                 raise InputError(Fault(f"'{student.folder}' is not a folder's name", str(out / CLASS_FILE)))
             files[path] = dump_scenario(sheet.scenario)

@@ -1,175 +1,218 @@
-"""Read a class's names: one to a line, or a table or workbook as a course system exports it."""
+"""Read a class's students from a list or a course system's export, and say which rows were left out."""
 
-import csv
-import logging
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
-from userfiles.data_files import first_table, read_data
+from skyalloc.course.file_names import bare_words
+from skyalloc.course.roster_columns import Column, Columns, find_columns
+from skyalloc.course.roster_table import read_lines, split_table
 from userfiles.errors import Fault, InputError
+from userfiles.table import Row
 
 MAX_STUDENTS = 2_000
 MAX_NAME_LENGTH = 150
 
-_HEADINGS = {
-    "name": "name names fullname student students studentname pupil displayname naam фио 姓名 氏名",
-    "first": "first firstname givenname forename vorname prénom",
-    "last": "last lastname familyname surname nachname nom",
-    "id": "id studentid idnumber studentnumber sisuserid userid matrikelnummer",
-    "email": "email emailaddress username login",
-}
-_COLUMNS = {word: column for column, words in _HEADINGS.items() for word in words.split()}
-_SEPARATORS = "\t;,|"
-_HEADER_SEARCH_ROWS = 10
-_NOT_A_STUDENT = ("points possible",)
-"""Canvas puts this row under the header of a gradebook."""
-_DIRECTION_MARKS = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
-_NO_ROW = re.compile(r'\s*"?(#(\s|$)|sep=.|```)')
-
-_Row = tuple[int, list[str]]
+_STUDENT_ROLE = re.compile(r"stud|tudiant|learner|pupil", re.IGNORECASE)
+_TEST_NAME = re.compile(r"(zz)?(test|demo) (zz)?student|(zz)?student (zz)?(test|demo)")
+_TEST_LOGIN = re.compile(r"[0-9a-f]{40}|.*_previewuser")
+"""What Canvas and Blackboard give their test accounts, in any language."""
 
 
-class _Header(NamedTuple):
-    line: int
-    columns: dict[str, int]
-    width: int
-
-
-class Listed(NamedTuple):
-    """A name on the roster, with the id or address beside it if there is one."""
+@dataclass(frozen=True)
+class Listed:
+    """A student on a roster: their ``row`` in it, their ids with the chief one first, and their own cells."""
 
     name: str
-    id: str = ""
+    row: int
+    ids: tuple[str, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def id(self) -> str:
+        """The id, or else the login or address, or nothing."""
+        return self.ids[0] if self.ids else ""
 
 
-def tidy(text: str) -> str:
-    """Return a name in one normal form, with single spaces and no control characters."""
-    shown = "".join(" " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in text)
-    return " ".join(unicodedata.normalize("NFC", _DIRECTION_MARKS.sub("", shown)).split())
+@dataclass(frozen=True)
+class Roster:
+    """The students, and how they were found. ``left_out`` gives the row, its text and the reason."""
+
+    students: list[Listed]
+    sheet: str = ""
+    other_sheets: Sequence[str] = ()
+    header_row: int = 0
+    name_columns: Sequence[str] = ()
+    id_columns: Sequence[str] = ()
+    other_columns: Sequence[str] = ()
+    left_out: Sequence[tuple[int, str, str]] = ()
 
 
-def read_roster(path: str | Path) -> list[Listed]:
-    """Return the students in the file's order. A name that stands twice is two students, with a warning."""
+def read_roster(
+    path: str | Path,
+    *,
+    sheet: str | None = None,
+    name_column: Sequence[Column] = (),
+    id_column: Column | None = None,
+    header_row: int | None = None,
+    skip_rows: Collection[int] = (),
+    keep_rows: Collection[int] = (),
+) -> Roster:
+    """Read the roster at ``path``. The keywords are those of ``hand_out``.
+
+    Returns:
+        The students in the file's order. A name that stands twice is two students, unless the id does too.
+
+    Raises:
+        InputError: The roster is unreadable or unclear. The message names the flag that settles it.
+    """
     file = str(path)
-    data = read_data(path)
-    if not isinstance(data, str):
-        rows = first_table(data, file).rows
-        cells = {row.line: "\t".join(_quoted(tidy(cell)) for cell in row.cells) for row in rows}
-        data = "\n".join(cells.get(line, "") for line in range(1, max(cells, default=0) + 1))
-    found = list(_text_students(data, file))
-    if not found:
-        raise InputError(Fault("holds no names", file))
-    if len(found) > MAX_STUDENTS:
-        raise InputError(Fault(f"has {len(found):,} names, over the limit of {MAX_STUDENTS:,}", file))
-    first_seen: dict[Listed, int] = {}
-    for line, student in found:
-        if max(map(len, student)) > MAX_NAME_LENGTH:
-            raise InputError(Fault(f"a name or id may have at most {MAX_NAME_LENGTH} characters", file, line))
-        if first_seen.setdefault(student, line) != line:
-            cause = f"'{student.name}' is also on line {first_seen[student]}; each gets a set"
-            logging.getLogger(__name__).warning("warning: %s", Fault(cause, file, line))
-    return [student for _, student in found]
+    lines, used_sheet, other_sheets = read_lines(path, sheet, name_column)
+    header, rows, titles = split_table(lines, name_column, header_row, file)
+    if len(rows) > MAX_STUDENTS:
+        raise InputError(Fault(f"has {len(rows):,} names, over the limit of {MAX_STUDENTS:,}", file))
+    if absent := {*skip_rows, *keep_rows} - {row.line for row in rows}:
+        raise InputError(Fault("--skip-row and --keep-row must name a filled row", file, min(absent)))
+    reasons = dict.fromkeys(skip_rows, "left out with --skip-row")
+    reasons |= {
+        row.line: "repeats the header" for row in rows if header.filled > 1 and row.text == header.text
+    }
+    body = [row for row in rows if row.line not in reasons]
+    if not header.line and header_row is None and len(header.cells) == 1:
+        _refuse_possible_heading(body, keep_rows, file)
+    columns = find_columns(header, body, name_column or [1] * (len(header.cells) == 1), id_column, file)
+    headings = _headings(header)
+    listed = {row.line: _listed(row, columns, headings) for row in body}
+    reasons |= _not_students(body, listed, columns, keep_rows, file)
+    students = [student for line, student in listed.items() if line not in reasons]
+    if not students:
+        raise InputError(Fault("holds no names of students", file))
+    left_out = [(row.line, row.text, "above the header") for row in titles]
+    left_out += [(row.line, row.text, reasons[row.line]) for row in rows if row.line in reasons]
+    return Roster(
+        students,
+        used_sheet,
+        other_sheets,
+        header.line,
+        [headings[place] for place in columns.names],
+        [headings[place] for place in columns.ids],
+        [
+            headings[at]
+            for at, cell in enumerate(header.cells)
+            if cell and at not in columns.names + columns.ids
+        ],
+        left_out,
+    )
 
 
-def _quoted(cell: str) -> str:
-    """Return a workbook's cell as a spreadsheet program writes it in text."""
-    return cell and '"{}"'.format(cell.replace('"', '""'))
+def _headings(header: Row) -> list[str]:
+    """Return a different heading for each column."""
+    return [
+        cell if cell and cell not in header.cells[:place] else f"{cell or 'column'} {place + 1}"
+        for place, cell in enumerate(header.cells)
+    ]
 
 
-def _text_students(text: str, file: str) -> Iterator[tuple[int, Listed]]:
-    lines = ["" if _NO_ROW.match(line) else line for line in text.split("\n")]
-    headers = {mark: _header(_first_rows(lines, mark)) for mark in _SEPARATORS}
-    # The right separator finds the most headings, and then the most cells in the header.
-    separator = max(headers, key=lambda mark: (len(headers[mark].columns), headers[mark].width))
-    header = headers[separator]
-    if header.width > 1:
-        return _table_students(_rows_after(header.line, lines, separator, file), header, file)
-    names = ((number, _whole_line(line)) for number, line in enumerate(lines, 1) if number > header.line)
-    listed = [(number, Listed(name)) for number, name in names if name]
-    wide = [number for number, _ in listed if _has_columns(lines[number - 1])]
-    if 2 * len(wide) <= len(listed):  # then only a tab, or quotes round each cell, is a sure sign
-        wide = [number for number in wide if re.search(r'\S\t+\S|"[,;] *"', lines[number - 1])]
-    if wide:
-        cause = "has several columns and no header; put 'name', or 'first name' and 'last name', above them"
-        raise InputError(Fault(cause, file, wide[0]))
-    return iter(listed)
+def _listed(row: Row, columns: Columns, headings: list[str]) -> Listed:
+    parts = list(map(row.cell, columns.names))
+    whole = [part for part in parts if not any(part != other and part in other.split() for other in parts)]
+    # Brightspace writes # before each id.
+    ids = [row.cell(place).removeprefix("#") for place in columns.ids]
+    return Listed(
+        " ".join(filter(None, whole)),
+        row.line,
+        tuple(each for each in ids if bare_words(each) not in ([], ["n", "a"])),
+        {headings[place]: row.cell(place) for place in columns.kept if headings != ["column 1"]},
+    )
 
 
-def _first_rows(lines: list[str], separator: str) -> Iterator[_Row]:
-    """Split lines one by one, since a lone quote in a name or a title must not swallow those after it."""
-    for number, line in enumerate(lines, 1):
-        cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True))
-        if any(map(tidy, cells)):
-            yield number, cells
+def _refuse_possible_heading(rows: list[Row], keep: Collection[int], file: str) -> None:
+    """In a plain list, a first line that is set apart, or is the only one of one word, may be no name."""
+    if len(rows) < 3 or rows[0].line in keep:
+        return
+    first, *rest = rows
+    apart = rest[0].line > first.line + 1 and rest[-1].line - rest[0].line < len(rest)
+    if apart or first.text.endswith(":") or (" " not in first.text and all(" " in row.text for row in rest)):
+        cause = (
+            f"add --header-row {first.line} if '{first.text[:60]}' is a heading, or --header-row 0 if a name"
+        )
+        raise InputError(Fault(cause, file, first.line))
 
 
-def _rows_after(start: int, lines: list[str], separator: str, file: str) -> Iterator[_Row]:
-    """Split the lines under the header. A quoted cell may run over several."""
-    reader = csv.reader((f"{line}\n" for line in lines[start:]), delimiter=separator, skipinitialspace=True)
-    number = start + 1
-    try:
-        for cells in reader:
-            if any(cell.count("\n") > 1 and cell.endswith("\n") for cell in cells):
-                raise InputError(Fault("a quote opens here and does not close", file, number))
-            yield number, cells
-            number = start + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(Fault(f"not readable as CSV: {error}", file, number)) from None
-
-
-def _header(rows: Iterable[_Row]) -> _Header:
-    """Find the row that names a column of names. If there is none, the result is at line 0."""
-    previous = 0
-    for at, (line, cells) in enumerate(islice(rows, _HEADER_SEARCH_ROWS)):
-        columns: dict[str, int] = {}
-        for place, cell in enumerate(cells):
-            if column := _COLUMNS.get(re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())):
-                columns.setdefault(column, place)
-        # A lone word in the middle of a list, such as Student, is a name.
-        in_list = sum(map(bool, cells)) == 1 and at > 1 and line == previous + 1
-        if columns.keys() & {"name", "last"} and not in_list:
-            return _Header(line, columns, len(cells))
-        previous = line
-    return _Header(0, {}, 0)
-
-
-def _table_students(rows: Iterable[_Row], header: _Header, file: str) -> Iterator[tuple[int, Listed]]:
-    for line, untidy in rows:
-        if not any(cells := [tidy(cell) for cell in untidy]):
+def _not_students(
+    rows: list[Row], listed: dict[int, Listed], columns: Columns, keep: Collection[int], file: str
+) -> dict[int, str]:
+    """Return the reason for each row that is no student, and refuse those that are unclear."""
+    reasons, faults = {}, []
+    with_id = [student for student in listed.values() if student.ids]
+    staff = _staff(rows, columns.role, keep, file)
+    owners: dict[str, Listed] = {}
+    for row in rows:
+        student, doubt = listed[row.line], ""
+        words = " ".join(bare_words(student.name))
+        if max(map(len, (student.name, *student.ids))) > MAX_NAME_LENGTH:
+            doubt = f"a name or id may have at most {MAX_NAME_LENGTH} characters"
+        elif not student.name and (student.ids or row.line in keep or not with_id):
+            doubt = "the row has no name"
+        elif row.line in keep:
             continue
-        if any(cells[header.width :]):
-            cause = "has more cells than the header; put a name with a comma in quotes"
-            raise InputError(Fault(cause, file, line))
-        cell = {
-            column: cells[place] if place < len(cells) else "" for column, place in header.columns.items()
-        }
-        # Beside a column of first names, one headed "name" may hold surnames, and the other way round.
-        parts = ("first", "last") if cell.keys() >= {"first", "last"} else ("first", "name", "last")
-        name = _joined([cell.get(part, "") for part in parts]) or cell.get("name")
-        if not name:
-            raise InputError(Fault("the row has no name", file, line))
-        if name.casefold() not in _NOT_A_STUDENT:
-            yield line, Listed(name, cell.get("id") or cell.get("email", ""))
+        elif row.line in staff:
+            reasons[row.line] = f"has the role {staff[row.line]}"
+        elif _TEST_NAME.fullmatch(words) or any(map(_TEST_LOGIN.fullmatch, student.ids)):
+            reasons[row.line] = "a course system's test account"
+        elif not student.ids:
+            if words == "points possible" or (with_id and _is_label(row, with_id, columns)):
+                reasons[row.line] = "describes the columns, and has no id"
+            elif with_id and (_above_with_values(row, with_id, columns) or _unlike_a_name(student, with_id)):
+                doubt = f"'{student.name}' has no id; add --keep-row {row.line} if it is a student"
+        elif (owner := owners.setdefault(student.id, student)) is not student:
+            if owner.name == student.name:
+                reasons[row.line] = f"the same student as row {owner.row}"
+            else:
+                doubt = (
+                    f"has the id of row {owner.row}; choose another --id-column, or add --keep-row {row.line}"
+                )
+        if doubt:
+            faults.append(Fault(f"{doubt}; --skip-row {row.line} leaves it out", file, row.line))
+    if faults:
+        raise InputError(*faults[:20])
+    return reasons
 
 
-def _joined(parts: list[str]) -> str:
-    """Join the parts of a name, leaving out one that a longer part already holds."""
-    kept = [part for part in parts if not any(part != other and part in other.split() for other in parts)]
-    return " ".join(filter(None, kept))
+def _is_label(row: Row, with_id: list[Listed], columns: Columns) -> bool:
+    """Tell whether a row without an id is the dates or points that gradebooks put under the header."""
+    names = list(map(row.cell, columns.names))
+    lacks_much = len(columns.ids) > 2 or not all(names)
+    return not any(names) or (lacks_much and _above_with_values(row, with_id, columns))
 
 
-def _whole_line(line: str) -> str:
-    """Return a line as one name, without the quotes and empty cells that a spreadsheet adds."""
-    name = tidy(line).strip(f"{_SEPARATORS} ")
-    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', name)
-    return quoted[1].replace('""', '"').strip() if quoted else name
+def _above_with_values(row: Row, with_id: list[Listed], columns: Columns) -> bool:
+    others = (cell for place, cell in enumerate(row.cells) if place not in (*columns.kept, columns.role))
+    return row.line < with_id[0].row and any(re.search(r"\d", cell) for cell in others)
 
 
-def _has_columns(line: str) -> bool:
-    """Tell a row of cells from a name such as ``Lee, Ann``."""
-    bare = re.sub(r'"[^"]*"', "x", line).strip(f"{_SEPARATORS} ")
-    return bool(re.search(r"[\t;|]|,\S|,.*[\d@]|[\d@].*,", bare[: 2 * MAX_NAME_LENGTH]))
+def _unlike_a_name(student: Listed, with_id: list[Listed]) -> bool:
+    """Tell whether a row without an id could be a total or a note: it is at an edge, in another shape."""
+    if with_id[0].row < student.row < with_id[-1].row:
+        return False
+    shapes = {_shape(other.name) for other in with_id}
+    return _shape(student.name) not in shapes
+
+
+def _shape(name: str) -> tuple[bool, ...]:
+    return " " in name, "," in name, bool(re.search(r"[\d:]", name)), name.split()[-1].islower()
+
+
+def _staff(rows: list[Row], place: int | None, keep: Collection[int], file: str) -> dict[int, str]:
+    """Return the role in each row that is not a student's. In any language, most of a class are students."""
+    if place is None:
+        return {}
+    roles = {row.line: row.cell(place) for row in rows if row.cell(place) and row.line not in keep}
+    counts = Counter(roles.values())
+    students = set(filter(_STUDENT_ROLE.search, counts)) or {r for r in counts if 2 * counts[r] > len(roles)}
+    if roles and not students:
+        cause = f"the roles are {', '.join(counts)}; leave out the staff with --skip-row"
+        raise InputError(Fault(cause, file))
+    return {line: role for line, role in roles.items() if role not in students}
