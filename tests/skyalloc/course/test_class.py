@@ -100,7 +100,7 @@ def test_a_roster_of_30_goes_out_and_comes_back_with_the_grades_that_score_gives
     assert "script" not in page.tags and all(
         any(text.startswith(name) for text in page.texts) for name in ODD
     )
-    assert {"Ann Lee", "Ann Lee (s20)"} <= set(page.texts)
+    assert {"Ann Lee (s19)", "Ann Lee (s20)"} <= set(page.texts)
 
 
 @pytest.fixture(scope="module")
@@ -160,7 +160,7 @@ def test_a_late_student_is_added_and_a_seed_repeats(small, tmp_path):
     assert first.students[1] == load_class(small[0]).students[0]
     again = hand_out(["Ada", "Zed", "Bo", "Bo"], tmp_path)
     assert again.students[:2] == first.students
-    assert [student.folder for student in again.students[2:]] == ["Zed", "Bo_2"]
+    assert [student.folder for student in again.students[2:]] == ["Zed", "Bo_A"]
     assert hand_out(["Bo"], tmp_path / "new", ["angle"]).students[0] != first.students[0]
 
 

@@ -98,7 +98,8 @@ def test_the_reading_of_the_roster_is_printed(tmp_path, cli):
 
 def test_an_ascii_locale_writes_the_same_names(tmp_path):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    command = ["-m", "skyalloc", "handout", ROSTERS / "accent.csv", "--out", tmp_path, "--topics", "angle"]
+    program = "from skyalloc.cli.app import main; main()"
+    command = ["-c", program, "handout", ROSTERS / "accent.csv", "--out", tmp_path, "--topics", "angle"]
     subprocess.run([sys.executable, *command], env=ascii_only, check=True, capture_output=True)
     assert load_scenario(tmp_path / "Zoë-Tern" / "Zoë-Tern-1-angle.yaml").exercise.student == "Zoë Tern"
 
