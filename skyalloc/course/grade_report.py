@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import jinja2
 
+from skyalloc.course.class_record import Student
 from skyalloc.course.exercises import plan_in_words
 from skyalloc.course.feedback import feedback_on
 from skyalloc.course.grade_tables import TABLES, write_tables
 from skyalloc.course.grades import Grades, Mark
-from skyalloc.course.handout import Student
 from skyalloc.course.marks import TEMPTING_MARK
 from userfiles.atomic import write_text
 from userfiles.overwrite import FileKind, refuse_other_kind

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from skyalloc.course.exercises import plan_in_words
-from skyalloc.course.grades import Grades
+from skyalloc.course.grades import Grades, StudentGrades
 from userfiles.csv_writer import write_rows
 from userfiles.overwrite import FileKind, csv_kind
 
@@ -49,14 +49,17 @@ def _write_upload(grades: Grades, path: Path) -> None:
     marked = ["mean", *(f"{number} {topic}" for number, topic in enumerate(grades.topics, 1))]
     marked += ["code"] if grades.code else []
     rows = (
-        [
-            *(columns.get(heading, "") for heading in headings),
-            round(each.mean, 1),
-            *(mark.score for mark in (*each.marks, each.code) if mark is not None),
-        ]
+        [*(columns.get(heading, "") for heading in headings), *_settled_marks(each)]
         for each, columns in zip(grades.students, known_by, strict=True)
     )
     write_rows(path, [*headings, *(f"Skyalloc {name}" for name in marked)], rows)
+
+
+def _settled_marks(each: StudentGrades) -> list[float | None]:
+    """Return the mean and the marks, with None for any that waits on the teacher and may yet change."""
+    marks = (mark for mark in (*each.marks, each.code) if mark is not None)
+    scores = [None if mark.status == "unsettled" else mark.score for mark in marks]
+    return [None if None in scores[: len(each.marks)] else round(each.mean, 1), *scores]
 
 
 def _gradebook(grades: Grades) -> Iterator[list[object]]:

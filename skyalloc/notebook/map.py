@@ -13,6 +13,8 @@ from sim.engine.frame import Missile
 _MARGIN = 36
 _MOST_LABELS = 50
 _COLOURS = {"blue": "#0072b2", "red": "#d55e00"}
+_HALO = 'stroke="#f7f8fa" stroke-width="3" paint-order="stroke"'
+"""Keeps a label readable where a line passes under it."""
 
 Outline = Sequence[Sequence[float]]
 
@@ -62,7 +64,7 @@ def draw_map(
         shapes.append(f'<polyline points="{view(ends)}" stroke="{_COLOURS["blue"]}" {style}/>')
         if count > 1 and labelled:
             middle = view(ends.mean(axis=0))
-            shapes.append(f'<text transform="translate({middle})" x="5" fill="#445">×{count}</text>')
+            shapes.append(f'<text transform="translate({middle})" x="5" fill="#445" {_HALO}>×{count}</text>')
     shapes += [*_fighters(blue, "blue", view, labelled), *_fighters(red, "red", view, labelled)]
     shapes += [
         f'<circle transform="translate({view(each.position_km)})" r="2.5" fill="{_COLOURS[each.side]}"/>'
@@ -82,7 +84,7 @@ def _fighters(fleet: Fleet, side: str, view: _View, labelled: bool) -> Iterator[
         symbol = '<path d="M-4,-4L4,4M-4,4L4,-4" stroke="currentColor"/>'
         if alive:
             symbol = f'<path d="M0,-7L5,6L0,3L-5,6Z" transform="rotate({heading:.0f})"/>'
-        label = f'<text x="9" y="4">{escape(name)}</text>' if labelled else ""
+        label = f'<text x="9" y="4" {_HALO}>{escape(name)}</text>' if labelled else ""
         yield (
             f'<g transform="translate({view(position)})" color="{_COLOURS[side]}" fill="currentColor" '
             f'opacity="{1 if alive else 0.45}"><title>{escape(name)}</title>{symbol}{label}</g>'

@@ -13,11 +13,12 @@ from allocation.practice import best_plan, score_plan
 from allocation.problem import HELD
 from sim.engine.problem import opening_problem
 from sim.scenario.file import parse_scenario
+from skyalloc.course.class_record import Sheet
 from skyalloc.course.feedback import feedback_on
 from skyalloc.course.grade_report import write_grades
 from skyalloc.course.grades import Grades, Mark, StudentGrades
 from skyalloc.course.grading import grade
-from skyalloc.course.handout import Sheet, hand_out
+from skyalloc.course.handout import hand_out
 from skyalloc.course.lessons import TOPICS
 from skyalloc.course.marks import scale_for
 from skyalloc.course.plans import save_plan
@@ -102,6 +103,15 @@ def test_the_marks_to_upload_keep_the_rosters_own_columns(record, tmp_path):
     assert header == ["Full Name", "Student ID", "Skyalloc mean", "Skyalloc 1 angle"]
     assert [tuple(row[:2]) for row in rows] == ROSTER
     assert [float(row[3]) for row in rows] == [100, grades.students[1].marks[0].score, 0, 0]
+
+
+def test_a_mark_that_waits_on_the_teacher_is_not_uploaded_as_0(record, tmp_path):
+    student = record.students[0]
+    sheet = student.sheets[0]
+    waiting = Mark(sheet, best_plan(opening_problem(sheet.scenario)), "unsettled")
+    write_grades(Grades(("angle",), (StudentGrades(student, (waiting,)),), ()), tmp_path)
+    assert (tmp_path / "marks-to-upload.csv").read_text(encoding="utf-8").endswith("00417,,\n")
+    assert "not final" in page_of(student, tmp_path) and "so far" in page_of(student, tmp_path)
 
 
 def test_stale_pages_go_and_no_page_is_read_as_returned_work(record, tmp_path):
