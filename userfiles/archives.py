@@ -1,14 +1,23 @@
 """Open compressed files, within a limit on what they unpack to."""
 
 import io
+import re
+import shutil
+import stat
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from userfiles.errors import Fault, InputError
 
 _MOST_MEMBERS = 5_000
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_NAME_PAGES = (
+    *("cp437", "cp850", "cp1252", "cp852", "cp1250", "cp857", "cp866", "cp1251", "cp737"),
+    *("cp862", "cp720", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"),
+)
 
 
 def open_zip(raw: bytes, file: str, limit: int) -> zipfile.ZipFile:
@@ -18,6 +27,41 @@ def open_zip(raw: bytes, file: str, limit: int) -> zipfile.ZipFile:
     if len(members) > _MOST_MEMBERS or sum(member.file_size for member in members) > limit:
         raise unpacks_too_large(file, limit)
     return archive
+
+
+def decode_name(raw: bytes, fit: Callable[[str], int]) -> str:
+    """Return a file's name as UTF-8, or else in the code page whose reading ``fit`` rates highest."""
+    with suppress(UnicodeDecodeError):
+        return raw.decode()
+    readings = (raw.decode(page, "replace") for page in _NAME_PAGES)
+    return max((reading for reading in readings if "\ufffd" not in reading), key=fit)
+
+
+def member_name(member: zipfile.ZipInfo, fit: Callable[[str], int]) -> str:
+    """Return a member's path, written with /. Older programs do not say what it is encoded in."""
+    name = member.orig_filename
+    if not member.flag_bits & _UTF8_NAME:
+        name = decode_name(name.encode("cp437"), fit)
+    return name.replace("\\", "/")
+
+
+def copy_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str, to: Path) -> None:
+    """Write one member, whose path is ``name``, to the file ``to``, and no more than its stated size.
+
+    Raises:
+        InputError: It is a link, its path leads out of the archive, or it cannot be unpacked.
+    """
+    if ".." in name.split("/") or re.match(r"/|[A-Za-z]:/", name):
+        raise InputError("has a path that leaves its archive, so it was not read")
+    if stat.S_ISLNK(member.external_attr >> 16):
+        raise InputError("is a link, so it was not read")
+    if member.flag_bits & _ENCRYPTED:
+        raise InputError("needs a password; unpack it yourself")
+    # The other methods cannot be stopped at a given size.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("is packed by an unusual method; unpack it yourself")
+    with damage_reported(name, "file"), archive.open(member) as packed, to.open("wb") as unpacked:
+        shutil.copyfileobj(packed, unpacked)
 
 
 def inflate(raw: bytes, file: str, limit: int) -> bytes:

@@ -1,12 +1,15 @@
 """Run each student's own allocator or policy in a batch sandbox, and grade it against thresholds."""
 
 import math
+import os
 import re
+import shutil
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from statistics import fmean
+from tempfile import TemporaryDirectory
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -21,14 +24,18 @@ from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from skyalloc.batch.workers.watchdog import Watchdog
-from skyalloc.course.handout import Student
-from skyalloc.course.returned import MAX_PLAN_BYTES, Returned
+from skyalloc.course.attempts import COPY_NUMBER, Attempt
+from skyalloc.course.class_record import Student
+from skyalloc.course.file_names import on_disk
+from skyalloc.course.returned import CODE, Returned
+from skyalloc.course.senders import Upload
 from skyalloc.sources import load_problem
 from solvers.core.errors import SettingError, SolverError
 
 _MEMORY_MB = 2048
 _PROOF_SECONDS = 60.0
 _ROUNDING = 1e-9
+_UNSAFE = re.compile(r'[<>:"\\|?*\x00-\x1f]|^[. ]+$')
 _DEFAULT_SOURCE = {"allocator": "paper-5v16", "policy": "default"}
 _CONTROL = {"allocator": "greedy", "policy": "instant"}
 
@@ -64,7 +71,7 @@ class CodeTask:
 class CodeMark(NamedTuple):
     """One student's code. ``score`` is the percentage of the thresholds that its ``figure`` meets."""
 
-    status: Literal["graded", "failed", "duplicate", "missing"]
+    status: Literal["graded", "failed", "duplicate", "missing", "unsettled"]
     score: int = 0
     figure: float | None = None
     file: str = ""
@@ -96,14 +103,18 @@ class _Case(NamedTuple):
 
 
 def grade_code(
-    task: CodeTask, students: Sequence[Student], files: Returned, progress: Callable[[int, int], None]
+    task: CodeTask,
+    students: Sequence[Student],
+    files: Returned,
+    attempt: Attempt,
+    progress: Callable[[int, int], None],
 ) -> CodeResults:
     """Run the control, then each student's file in a process that no other student's has run in."""
     cases = [_case(task, source) for source in task.sources or [_DEFAULT_SOURCE[task.kind]]]
     control = _figure(_CONTROL[task.kind], cases, task)
     thresholds, marks = tuple(sorted(task.thresholds, reverse=True)) or (control,), {}
     for done, student in enumerate(students, 1):
-        marks[student.folder] = _mark(task, cases, thresholds, files.code[student.folder], files)
+        marks[student.folder] = _mark(task, cases, thresholds, student.folder, files, attempt)
         progress(done, len(students))
     return CodeResults(
         task, tuple(case.name for case in cases), thresholds, _CONTROL[task.kind], control, marks
@@ -118,36 +129,68 @@ def _case(task: CodeTask, source: str | Path) -> _Case:
 
 
 def _mark(
-    task: CodeTask, cases: list[_Case], thresholds: tuple[float, ...], paths: list[Path], files: Returned
+    task: CodeTask,
+    cases: list[_Case],
+    thresholds: tuple[float, ...],
+    student: str,
+    files: Returned,
+    attempt: Attempt,
 ) -> CodeMark:
     # The other files may be modules that it imports.
-    chosen = [path for path in paths if _defines(path, task.name)] or paths
-    if not chosen:
+    uploads = files.attempts[student, CODE]
+    defines = re.compile(rf"^((def|class)\s+{task.name}\b|{task.name}\s*[:=])", re.MULTILINE)
+    entries = [upload for upload in uploads if defines.search(upload.file.text())]
+    if not entries and (waiting := files.waiting[student, CODE]):
+        return CodeMark("unsettled", note=f"no mark until you settle {'; '.join(waiting)}")
+    marks = {}
+    for upload in entries or uploads:
+        name = upload.file.name
+        with TemporaryDirectory(prefix="skyalloc-", ignore_cleanup_errors=True) as folder:
+            path = Path(folder).resolve()
+            try:
+                path = _set_apart(upload, files.belongings[student], path)
+                figure = _figure(f"{path}:{task.name}", cases, task)
+            except OSError as error:
+                marks[upload] = CodeMark("failed", file=name, note=f"cannot be read: {error.strerror}")
+            except SolverError as error:
+                cause = str(error).replace(f"{path.parent}{os.sep}", "").encode(errors="replace").decode()
+                marks[upload] = CodeMark("failed", file=name, note=cause)
+            else:
+                met = sum(figure <= threshold + _ROUNDING for threshold in thresholds)
+                marks[upload] = CodeMark("graded", round(100 * met / len(thresholds)), figure, name)
+    if not marks:
         return CodeMark("missing", note="no Python file")
-    marks = []
-    for path in chosen:
-        try:
-            figure = _figure(f"{path.resolve()}:{task.name}", cases, task)
-        except SolverError as error:
-            cause = str(error).replace(str(path.resolve()), path.name)
-            marks.append(CodeMark("failed", file=files.shown(path), note=cause))
-        else:
-            met = sum(figure <= threshold + _ROUNDING for threshold in thresholds)
-            marks.append(CodeMark("graded", round(100 * met / len(thresholds)), figure, files.shown(path)))
-    counted = min(marks, key=lambda mark: (mark.figure is None, mark.score))
+    scores = {upload: None if mark.figure is None else mark.score for upload, mark in marks.items()}
+    choice = files.choose(scores, attempt)
+    counted = marks[choice.counted]
     if len(marks) == 1 or counted.figure is None:
         return counted
-    listed = "; ".join(f"{mark.file} ({mark.note or f'{mark.score}%'})" for mark in marks)
-    return counted._replace(status="duplicate", note=f"the lowest score counts: {listed}")
+    listed = "; ".join(f"{mark.file} ({mark.note or f'{mark.score}%'})" for mark in marks.values())
+    return counted._replace(
+        status="unsettled" if choice.undecided else "duplicate", note=f"{choice.reason}: {listed}"
+    )
 
 
-def _defines(path: Path, name: str) -> bool:
-    try:
-        with path.open("rb") as file:
-            text = file.read(MAX_PLAN_BYTES).decode("utf-8-sig", "replace")
-    except OSError:
-        return False
-    return bool(re.search(rf"^((def|class)\s+{name}\b|{name}\s*[:=])", text, re.MULTILINE))
+def _set_apart(entry: Upload, belongings: list[Upload], folder: Path) -> Path:
+    """Copy a program and its author's files beside it into ``folder``, so that it can import nobody else's.
+
+    They get back the names that the student gave them. Of several copies, the nearest upload's is taken.
+    """
+    home = PurePosixPath(entry.own_name).parent
+
+    def distance(upload: Upload) -> tuple[bool, float]:
+        return upload is not entry, abs((upload.order or 0) - (entry.order or 0))
+
+    for upload in sorted(belongings, key=distance, reverse=True):
+        name = PurePosixPath(upload.own_name)
+        if upload.sender is entry.sender and name.is_relative_to(home):
+            given = name.relative_to(home).as_posix()
+            for each in {given, given if upload.order is None else COPY_NUMBER.sub("", given)}:
+                path = folder.joinpath(*(on_disk(_UNSAFE.sub("_", part)) for part in each.split("/")))
+                with suppress(*[OSError] * (upload is not entry)):
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(upload.file.path, path)
+    return folder / on_disk(_UNSAFE.sub("_", PurePosixPath(entry.own_name).name))
 
 
 def _figure(contender: str, cases: list[_Case], task: CodeTask) -> float:

@@ -1,14 +1,15 @@
 """What grading a class gives: a mark for each exercise of each student, and what to look at."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
 from typing import Literal, NamedTuple
 
 from allocation.result import Allocation, relative_gap
+from skyalloc.course.class_record import Sheet, Student
 from skyalloc.course.code_grading import CodeMark, CodeResults
-from skyalloc.course.handout import Sheet, Student
 
-MarkStatus = Literal["graded", "duplicate", "breaks a limit", "broken", "missing"]
+MarkStatus = Literal["graded", "duplicate", "breaks a limit", "broken", "missing", "unsettled"]
 
 
 class Problem(NamedTuple):
@@ -63,3 +64,5 @@ class Grades:
     problems: tuple[Problem, ...]
     code: CodeResults | None = None
     level: int | None = None
+    settle: Path | None = None
+    """The file in which to settle what was unclear, if anything was."""

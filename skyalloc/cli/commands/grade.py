@@ -1,7 +1,7 @@
 """``skyalloc grade``: grade a folder of returned plans, and students' own code if that is asked for."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -11,6 +11,7 @@ from skyalloc.cli.progress import progress_line
 from userfiles.errors import InputError
 
 if TYPE_CHECKING:
+    from skyalloc.course.attempts import Attempt
     from skyalloc.course.code_grading import CodeTask
     from skyalloc.course.grades import Grades
 
@@ -19,8 +20,22 @@ _RUNS_CODE = "This runs their code, with your rights."
 
 def command(
     handed_out: Annotated[Path, typer.Argument(metavar="CLASS", help="The folder that 'handout' wrote.")],
-    returned: Annotated[Path, typer.Argument(help="The folder of returned plans. Subfolders are searched.")],
-    out: Annotated[Path, typer.Option(help="The folder for grades.csv, plans.csv and grades.html.")],
+    returned: Annotated[
+        Path, typer.Argument(help="The returned files: a folder or a zip, as it was downloaded.")
+    ],
+    out: Annotated[Path, typer.Option(help="The folder for the tables and pages.")],
+    attempt: Annotated[
+        str,
+        typer.Option(
+            metavar="RULE", help="Which of several attempts counts: lowest, latest, first or highest."
+        ),
+    ] = "lowest",
+    settle: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Where you say whose an unclear file is. Default: settle.yaml in --out."
+        ),
+    ] = None,
     allocator: Annotated[
         str | None,
         typer.Option(metavar="NAME", help=f"Grade the allocator NAME in each student's .py. {_RUNS_CODE}"),
@@ -50,6 +65,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Grade a class's returned plans into a table and a page. Every score is worked out again."""
+    from skyalloc.course.grade_report import OUTPUTS, PAGES_FOLDER
     from skyalloc.course.grading import grade
 
     task = _code_task(allocator, policy, sources=on, thresholds=threshold, seeds=seeds, timeout=timeout)
@@ -60,10 +76,14 @@ def command(
             out,
             code=task,
             force=force,
+            attempt=cast("Attempt", attempt),
+            settle=settle,
             progress=lambda done, total: line.update("grading", share=done / total),
         )
     for problem in grades.problems:
         note(": ".join(filter(None, problem)))
+    if grades.settle:
+        note(f"Some files are unsettled. Fill in {grades.settle}, and run this command again.")
     if as_json:
         print_json(_report(grades))
         return
@@ -73,7 +93,7 @@ def command(
     )
     numbers = [str(number) for number in range(1, len(grades.topics) + 1)]
     print_table("", ("Student", "Mean", *numbers, *["Code"] * (task is not None)), rows)
-    print(f"\nWrote grades.csv, plans.csv and grades.html in {out}. To look at: {len(grades.problems)}.")
+    print(f"\nWrote {', '.join(OUTPUTS)} and {PAGES_FOLDER} in {out}. To look at: {len(grades.problems)}.")
 
 
 def _code_task(allocator: str | None, policy: str | None, **settings: Any) -> "CodeTask | None":
@@ -106,5 +126,6 @@ def _report(grades: "Grades") -> dict[str, object]:
     return {
         "topics": grades.topics,
         "students": students,
+        "settle": grades.settle and str(grades.settle),
         "problems": [it._asdict() for it in grades.problems],
     }
