@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from skyalloc.course.file_names import bare_words
-from skyalloc.course.roster_columns import Column, Columns, find_columns
+from skyalloc.course.roster_columns import Column, Columns, find_columns, heading_kind
 from skyalloc.course.roster_table import read_lines, split_table
 from userfiles.errors import Fault, InputError
 from userfiles.table import Row
@@ -15,7 +15,8 @@ from userfiles.table import Row
 MAX_STUDENTS = 2_000
 MAX_NAME_LENGTH = 150
 
-_STUDENT_ROLE = re.compile(r"stud|tudiant|learner|pupil", re.IGNORECASE)
+_STUDENT_ROLE = re.compile(r"^(?!.*assist).*(stud|etudiant|learner|pupil)")
+_ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _TEST_NAME = re.compile(r"(zz)?(test|demo) (zz)?student|(zz)?student (zz)?(test|demo)")
 _TEST_LOGIN = re.compile(r"[0-9a-f]{40}|.*_previewuser")
 """What Canvas and Blackboard give their test accounts, in any language."""
@@ -134,7 +135,12 @@ def _refuse_possible_heading(rows: list[Row], keep: Collection[int], file: str) 
         return
     first, *rest = rows
     apart = rest[0].line > first.line + 1 and rest[-1].line - rest[0].line < len(rest)
-    if apart or first.text.endswith(":") or (" " not in first.text and all(" " in row.text for row in rest)):
+    if (
+        apart
+        or heading_kind(first.text) in ("id", "login")
+        or first.text.endswith(":")
+        or (" " not in first.text and all(" " in row.text for row in rest))
+    ):
         cause = (
             f"add --header-row {first.line} if '{first.text[:60]}' is a heading, or --header-row 0 if a name"
         )
@@ -158,10 +164,16 @@ def _not_students(
             doubt = "the row has no name"
         elif row.line in keep:
             continue
+        elif _ROUNDED_ID.fullmatch(student.id):
+            doubt = f"a spreadsheet has rounded the id to {student.id}; export again, or use --id-column"
+        elif re.fullmatch(r"[-:= ]{3,}", row.text):
+            reasons[row.line] = "a ruled line"
         elif row.line in staff:
             reasons[row.line] = f"has the role {staff[row.line]}"
         elif _TEST_NAME.fullmatch(words) or any(map(_TEST_LOGIN.fullmatch, student.ids)):
             reasons[row.line] = "a course system's test account"
+        elif row is rows[-1] and row.filled > 1 and _could_be_a_total(list(listed.values())):
+            doubt = f"'{student.name}' may be a total; add --keep-row {row.line} if it is a student"
         elif not student.ids:
             if words == "points possible" or (with_id and _is_label(row, with_id, columns)):
                 reasons[row.line] = "describes the columns, and has no id"
@@ -197,8 +209,19 @@ def _unlike_a_name(student: Listed, with_id: list[Listed]) -> bool:
     """Tell whether a row without an id could be a total or a note: it is at an edge, in another shape."""
     if with_id[0].row < student.row < with_id[-1].row:
         return False
-    shapes = {_shape(other.name) for other in with_id}
+    shapes = {_shape(other.name) for other in with_id if other.name}
     return _shape(student.name) not in shapes
+
+
+def _could_be_a_total(listed: list[Listed]) -> bool:
+    """Tell whether the last row alone has no id, or has both a name and an id unlike the others'."""
+    *others, last = listed
+    if len(others) < 2 or not last.name:
+        return False
+    if not last.ids and all(other.ids for other in others):
+        return True
+    like_an_id = last.ids and any(len(other.id) - 1 <= len(last.id) for other in others)
+    return not like_an_id and all(other.name and _shape(other.name) != _shape(last.name) for other in others)
 
 
 def _shape(name: str) -> tuple[bool, ...]:
@@ -211,7 +234,8 @@ def _staff(rows: list[Row], place: int | None, keep: Collection[int], file: str)
         return {}
     roles = {row.line: row.cell(place) for row in rows if row.cell(place) and row.line not in keep}
     counts = Counter(roles.values())
-    students = set(filter(_STUDENT_ROLE.search, counts)) or {r for r in counts if 2 * counts[r] > len(roles)}
+    students = {role for role in counts if _STUDENT_ROLE.search(" ".join(bare_words(role)))}
+    students = students or {r for r in counts if 4 * counts[r] >= 3 * len(roles)}
     if roles and not students:
         cause = f"the roles are {', '.join(counts)}; leave out the staff with --skip-row"
         raise InputError(Fault(cause, file))

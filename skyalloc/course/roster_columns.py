@@ -22,6 +22,8 @@ _HEADINGS = {
 }
 _KINDS = {word: kind for kind, words in _HEADINGS.items() for word in words.split()}
 _ID_WORD = re.compile(r"id|identif.*|matri[ck].*")
+_PHONE = re.compile(r"phone|^tel|mobil", re.IGNORECASE)
+_YEAR = re.compile(r"(19|20)\d\d")
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 _CODE = re.compile(r"#?[A-Za-z]{0,4}\d{4,}[A-Za-z]?")
 
@@ -63,7 +65,7 @@ def find_columns(
     """
     kinds = [heading_kind(heading) for heading in header.cells]
     named = [_place(column, header, "--name-column", file) for column in names] or _name_places(kinds, rows)
-    if not named:
+    if not named or (not names and _half_a_name(named, kinds, rows)):
         raise InputError(
             Fault(
                 f"say which hold the names, with --name-column: {_listing(header)}", file, header.line or None
@@ -72,7 +74,9 @@ def find_columns(
     ranked = sorted(
         (rank, place)
         for place, kind in enumerate(kinds)
-        if place not in named and (rank := _id_rank(kind, place, named, rows))
+        if place not in named
+        and not _PHONE.search(header.cells[place])
+        and (rank := _id_rank(kind, place, named, rows))
     )
     # A column of long numbers under an unknown heading is taken only if no heading names an id.
     ids = [place for rank, place in ranked if rank != 2 or ranked[0][0] == 2]
@@ -80,7 +84,24 @@ def find_columns(
         chosen = _place(id_column, header, "--id-column", file)
         ids = [chosen, *(place for place in ids if place != chosen and kinds[place] != "id")]
     kept = {*named, *ids, *(place for place, kind in enumerate(kinds) if kind not in ("", "role"))}
-    return Columns(named, ids, sorted(kept), kinds.index("role") if "role" in kinds else None)
+    roles = [place for place, kind in enumerate(kinds) if kind == "role"] or [
+        place
+        for place in range(len(kinds))
+        if place not in kept and 2 * sum(row.cell(place).lower() == "student" for row in rows) >= len(rows)
+    ]
+    return Columns(named, ids, sorted(kept), roles[0] if roles else None)
+
+
+def _half_a_name(named: list[int], kinds: list[str], rows: list[Row]) -> bool:
+    """Tell whether the one column of names has single words, beside an unknown column of different words."""
+    if len(named) > 1 or 2 * sum(" " in row.cell(named[0]) for row in rows) >= len(rows) or len(rows) < 2:
+        return False
+    for place in (named[0] - 1, named[0] + 1):
+        if 0 <= place < len(kinds) and not kinds[place]:
+            words = {cell for row in rows if (cell := row.cell(place))[1:] and cell.isalpha()}
+            if 2 * len(words) > len(rows):
+                return True
+    return False
 
 
 def _name_places(kinds: list[str], rows: list[Row]) -> list[int]:
@@ -106,7 +127,8 @@ def _id_rank(kind: str, place: int, named: list[int], rows: list[Row]) -> int:
     alike = 2 * sum(map(looks_like_id, cells)) > len(cells)
     if kind == "login" or (alike and any("@" in cell for cell in cells)):
         return 3
-    return 2 if alike and len(cells) == len(owners) and kind != "section" else 0
+    years = all(map(_YEAR.fullmatch, cells))
+    return 2 if alike and len(cells) == len(owners) and kind != "section" and not years else 0
 
 
 def _place(column: Column, header: Row, flag: str, file: str) -> int:
