@@ -60,7 +60,7 @@ def feedback_on(mark: Mark, level: int | None) -> Feedback:
     feedback = Feedback(mark.status, mark.score, mark.gap, plan, best, maps)
     if plan is None:
         return feedback
-    scale = scale_for(scenario, level)
+    scale = mark.scale or scale_for(scenario, level)
     feedback = feedback._replace(explanation=scale.explain(plan), tempting_rule=scale.tempting_rule(plan))
     if mark.score == 100 or not plan.assignment:
         return feedback

@@ -1,6 +1,6 @@
 """What grading a class gives: a mark for each exercise of each student, and what to look at."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 from typing import Literal, NamedTuple
@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from allocation.result import Allocation, relative_gap
 from skyalloc.course.class_record import Sheet, Student
 from skyalloc.course.code_grading import CodeMark, CodeResults
+from skyalloc.course.marks import Scale
 
 MarkStatus = Literal["graded", "duplicate", "breaks a limit", "broken", "missing", "unsettled"]
 
@@ -32,6 +33,8 @@ class Mark:
     file: str = ""
     note: str = ""
     tempting: bool = False
+    scale: Scale | None = field(default=None, compare=False, repr=False)
+    """What the plan was marked on, kept so that the student's page need not solve the exercise again."""
 
     @property
     def gap(self) -> float | None:

@@ -103,9 +103,10 @@ def _settlement_in(out: Path, returned: Path, record: ClassRecord) -> Path:
 
 
 def _marks(student: Student, level: int | None, files: Returned, attempt: Attempt) -> tuple[Mark, ...]:
+    scales = (scale_for(sheet.scenario, level) for sheet in student.sheets)
     return tuple(
-        _mark(sheet, scale_for(sheet.scenario, level), (student.folder, number), files, attempt)
-        for number, sheet in enumerate(student.sheets, 1)
+        replace(_mark(sheet, scale, (student.folder, number), files, attempt), scale=scale)
+        for number, (sheet, scale) in enumerate(zip(student.sheets, scales, strict=True), 1)
     )
 
 
