@@ -14,7 +14,7 @@ from allocation.result import Allocation
 from sim.engine.fleet import Fleet
 from sim.engine.problem import opening_problem
 from sim.scenario.model import Exercise, Scenario
-from skyalloc.course.layouts import LAYOUTS, SIZES
+from skyalloc.course.layouts import SIZES, draw_layout
 from skyalloc.course.lessons import TOPICS
 from skyalloc.course.tempting import tempting_plans
 from solvers.core.driver import whole
@@ -26,7 +26,6 @@ __all__ = [
     "LEAST_GAP",
     "LEVELS",
     "TOPICS",
-    "checked_seed",
     "find_level",
     "find_topic",
     "make_exercise",
@@ -116,14 +115,6 @@ def find_level(level: int) -> int:
     return level
 
 
-def checked_seed(seed: int) -> int:
-    """Return ``seed`` if it is a whole number of 0 or more, or raise ``SettingError``."""
-    seed = whole("seed", seed)
-    if seed < 0:
-        raise SettingError(f"the seed must be 0 or more, not {seed}")
-    return seed
-
-
 def make_exercise(topic: str, seed: int = 0, level: int | None = None) -> Scenario:
     """Return a scenario with its lesson and answer. The same arguments give the same one.
 
@@ -137,14 +128,16 @@ def make_exercise(topic: str, seed: int = 0, level: int | None = None) -> Scenar
     Raises:
         SettingError: If the topic, seed or level is not one of those.
     """
-    topic, seed = find_topic(topic), checked_seed(seed)
+    topic, seed = find_topic(topic), whole("seed", seed)
+    if seed < 0:
+        raise SettingError(f"the seed must be 0 or more, not {seed}")
     level = None if level is None else find_level(level)
     size = SIZES[topic][level - 1] if level else None
     series, title = (f"{topic}-level{level}", f"level {level}, ") if level else (topic, "")
     rng = np.random.default_rng([zlib.crc32(series.encode()), seed])
     least_gap = _LEAST_SPEED_GAP if level and topic == "speed" else LEAST_GAP
     for _ in range(_MAX_DRAWS):
-        scenario = build_model(LAYOUTS[topic](rng, size), Scenario)
+        scenario = build_model(draw_layout(topic, rng, size), Scenario)
         problem = opening_problem(scenario)
         best = best_plan(problem, scenario.stages)
         plans = tempting_plans(topic, scenario)

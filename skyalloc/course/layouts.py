@@ -116,7 +116,7 @@ def _wait_and_see(rng: np.random.Generator, size: Size | None) -> Layout:
     return layout | {"stages": 2, "duration_s": 82, "limits": limits}
 
 
-LAYOUTS: dict[str, Callable[[np.random.Generator, Size | None], Layout]] = {
+_LAYOUTS: dict[str, Callable[[np.random.Generator, Size | None], Layout]] = {
     "distance": _distance,
     "angle": _angle,
     "speed": _speed,
@@ -124,6 +124,19 @@ LAYOUTS: dict[str, Callable[[np.random.Generator, Size | None], Layout]] = {
     "greedy-fails": _greedy_fails,
     "wait-and-see": _wait_and_see,
 }
+
+
+def draw_layout(topic: str, rng: np.random.Generator, size: Size | None) -> Layout:
+    """Return random positions for a topic, at one of its ``SIZES`` or, with None, at a small random size."""
+    layout = _LAYOUTS[topic](rng, size)
+    if size:
+        # With both sides numbered from the west, B1 at R1, B2 at R2 and so on would be a good guess.
+        red = layout["red"]["fighters"]
+        order = rng.permutation(len(red))
+        layout["red"]["fighters"] = [
+            red[i] | {"id": named["id"]} for named, i in zip(red, order, strict=True)
+        ]
+    return layout
 
 
 def _head_on(rng: np.random.Generator, shooters: int, targets: int, stock: int, turn_deg: float) -> Layout:

@@ -1,16 +1,16 @@
 """Vary a teacher's own scenario, so that each student has other numbers and another answer."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import shapely
 
 from allocation.practice import score_plan
 from sim.scenario.model import Scenario, Side
-from skyalloc.course.exercises import checked_seed
 from skyalloc.course.layouts import LEAST_GAP_KM
 from skyalloc.course.marks import Scale, scale_for
+from solvers.core.driver import generator, whole
 from solvers.core.problem import Array
 from userfiles.documents import build_model
 
@@ -23,7 +23,7 @@ _STRENGTHS = np.geomspace(1, 0.1, 20)
 _FASTEST_MPS, _WHOLE_MAP = 100_000, (-100_000, -100_000, 100_000, 100_000)
 """What a scenario file allows."""
 _PLACES_TRIED = 20
-_MOST_SOLVED_PAIRS = 200
+_MOST_SOLVED_PAIRS = 1000
 """With more pairs of missile and target the changes even out, so a draw is taken without being solved."""
 
 
@@ -31,8 +31,7 @@ def vary(scenario: Scenario, seed: int) -> Scenario:
     """Return a scenario like this one, with its fighters moved, turned, changed in speed and renamed.
 
     Draws are solved until one is about as hard, and the original's best plan is not the best in it. Failing
-    that, the nearest in difficulty is taken. Each side's names are then dealt out again, except those that
-    the lesson mentions.
+    that, the nearest in difficulty is taken. Each side's names are then dealt out again, in the lesson too.
 
     Args:
         scenario: The teacher's scenario.
@@ -44,10 +43,12 @@ def vary(scenario: Scenario, seed: int) -> Scenario:
     Raises:
         SettingError: If the seed is not a whole number of 0 or more.
     """
-    rng = np.random.default_rng(checked_seed(seed))
+    rng = generator(whole("seed", seed))
     varied = _as_hard(scenario, rng)
-    sides = {name: _renamed(side, scenario.question, rng) for name, side in varied.sides.items()}
-    return build_model(dict(varied) | sides | {"lesson": scenario.question, "answer": ""}, Scenario)
+    names = _new_names(varied.blue, scenario.question, rng) | _new_names(varied.red, scenario.question, rng)
+    sides = {name: _renamed(side, names) for name, side in varied.sides.items()}
+    lesson = re.sub(_any_of(names), lambda found: names[found[0]], scenario.question)
+    return build_model(dict(varied) | sides | {"lesson": lesson, "answer": ""}, Scenario)
 
 
 def _as_hard(scenario: Scenario, rng: np.random.Generator) -> Scenario:
@@ -126,13 +127,27 @@ def _moved(
     return places
 
 
-def _renamed(side: Side, lesson: str, rng: np.random.Generator) -> Side:
-    """Deal the names out again. They keep their order in the file, so the order gives nothing away."""
-    order = np.arange(len(side.fighters))
-    loose = [not re.search(rf"(?<!\w){re.escape(fighter.id)}(?!\w)", lesson) for fighter in side.fighters]
-    order[loose] = rng.permutation(order[loose])
-    fighters = tuple(
-        side.fighters[index].model_copy(update={"id": named.id})
-        for named, index in zip(side.fighters, order, strict=True)
-    )
+def _new_names(side: Side, lesson: str, rng: np.random.Generator) -> dict[str, str]:
+    """Deal a side's names out again, except those in the lesson that could not safely be replaced there.
+
+    Those are names such as ``A`` or ``2``, which may be ordinary words, and the ends of ``R1 to R4``.
+    """
+    names = [fighter.id for fighter in side.fighters]
+    any_name = _any_of(names)
+    kept = {name for name in re.findall(any_name, lesson) if not re.search(r"[^\W\d].*\d", name)}
+    kept.update(*re.findall(rf"({any_name}) ?(?:to|through|-|\u2013|\u2026|\.\.+) ?({any_name})", lesson))
+    loose = [name for name in names if name not in kept]
+    dealt = {name: loose[index] for name, index in zip(loose, rng.permutation(len(loose)), strict=True)}
+    return {name: dealt.get(name, name) for name in names}
+
+
+def _renamed(side: Side, names: dict[str, str]) -> Side:
+    """The names keep their order in the file, so that the order gives nothing away."""
+    by_name = {names[fighter.id]: fighter for fighter in side.fighters}
+    fighters = tuple(by_name[old.id].model_copy(update={"id": old.id}) for old in side.fighters)
     return side.model_copy(update={"fighters": fighters})
+
+
+def _any_of(names: Iterable[str]) -> str:
+    """Return a pattern for any of the names as a whole word, the longest first."""
+    return rf"(?<!\w)(?:{'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})(?!\w)"

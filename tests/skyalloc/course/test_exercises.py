@@ -1,5 +1,6 @@
 """Exercises and lessons are checked by trying every plan, with the rules of thumb written out again."""
 
+import hashlib
 import math
 from functools import cache
 from itertools import product
@@ -11,7 +12,7 @@ from allocation.allocator import Allocator
 from allocation.practice import Attempt, best_plan
 from allocation.problem import HELD
 from sim.engine.problem import opening_problem
-from sim.scenario.file import load_scenario
+from sim.scenario.file import dump_scenario, load_scenario
 from skyalloc.course.exercises import TOPICS, make_exercise
 from skyalloc.course.lessons import lessons, topic_of
 
@@ -94,6 +95,29 @@ def test_the_bundled_lessons_keep_the_same_rule(topic, path):
     tempting, best = tempting_and_best(topic, scenario)
     assert topic_of(scenario) == topic and tempting >= 1.1 * best
     assert scenario.solution and scenario.solution not in scenario.question
+
+
+WRITTEN_BY_0_2_0 = {
+    "distance": "8b793ae53b0c3d50",
+    "angle": "b8b075df75b960b8",
+    "speed": "030d80165a23d13d",
+    "second-shot": "e45ceaef8d738722",
+    "greedy-fails": "ebb8c0785dea09a1",
+    "wait-and-see": "e3e78966fe379b1f",
+}
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_without_a_level_a_seed_writes_what_it_always_did(topic):
+    text = "".join(dump_scenario(each, None) for each in exercises(topic))
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == WRITTEN_BY_0_2_0[topic]
+
+
+def test_the_command_takes_a_level(cli, tmp_path):
+    assert cli("exercise", "angle", "--level", 3, "--out", tmp_path / "hard.yaml").status == 0
+    assert opening_problem(load_scenario(tmp_path / "hard.yaml")).kill_probability.shape == (5, 7)
+    refused = cli("exercise", "angle", "--level", 0)
+    assert refused.status == 2 and "from 1 to 3" in refused.err
 
 
 def test_any_first_salvo_is_scored_with_the_best_second():
