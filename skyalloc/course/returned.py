@@ -15,7 +15,7 @@ from skyalloc.course.class_record import ClassRecord
 from skyalloc.course.downloads import MAX_PLAN_BYTES, Download, File
 from skyalloc.course.labels import read_receipts
 from skyalloc.course.mentions import Mentions, Who, plain_words
-from skyalloc.course.senders import Senders, Trust, Upload
+from skyalloc.course.senders import Sender, Senders, Upload
 from skyalloc.course.settlement import Ruling
 from userfiles.errors import InputError
 
@@ -113,9 +113,9 @@ class _Sorter:
             keys = [key for key in map(str, (name, *name.parents)) if key in rulings]
             unused -= set(keys)
             self._place(upload, [rulings[key] for key in keys])
-        homes = {(each.sender.student, each.sender.place) for each in uploads if each.sender.student}
+        homes = {upload.sender for upload in uploads if upload.sender.fits}
         for work in list(self.found.attempts):
-            self._keep_one_sender(work, [place for student, place in homes if student == work[0]])
+            self._keep_one_sender(work, [home for home in homes if home.student == work[0]])
         self.found.strays += [(name, "is settled, but is not among the files") for name in sorted(unused)]
         guessed = {
             f"{sender.title} as {self._labels([sender.student])}": None
@@ -225,22 +225,17 @@ class _Sorter:
                     return True
         return False
 
-    def _keep_one_sender(self, work: Work, homes: list[str]) -> None:
-        """Leave the attempts of the most trusted sender, so that nobody else's file can change the mark.
+    def _keep_one_sender(self, work: Work, homes: list[Sender]) -> None:
+        """Leave the attempts of one sender at most, so that nobody else's file can change the mark.
 
-        ``homes`` are the folders in which the student has an account or a folder of their own.
+        ``homes`` are the accounts and folders that bear the student's name or id.
         """
         uploads = [upload for upload in self.found.attempts[work] if upload not in self.settled]
-
-        def trust(upload: Upload) -> int:
-            sender = upload.sender
-            if sender.trust or not homes or any(f"{home}/".startswith(f"{sender.place}/") for home in homes):
-                return sender.trust if sender.fits else Trust.LOOSE
-            return Trust.LOOSE if not sender.place else -1
-
-        most = max([Trust.LOOSE, *map(trust, uploads)])
-        kept = [upload for upload in uploads if trust(upload) == most]
-        senders = {(each.sender.title, "" if most == Trust.LABEL else each.sender.place) for each in kept}
+        # What lies deeper than the student's own account or folder may be inside someone else's.
+        kept = [each for each in uploads if not any(home.is_outside(each.sender) for home in homes)]
+        rivals = {upload.sender for upload in kept}
+        kept = [each for each in kept if not any(rival.outranks(each.sender) for rival in rivals)]
+        senders = {upload.sender.identity for upload in kept}
         if len(senders) > 1 and len({upload.file.text() or upload for upload in kept}) > 1:
             kept = []
         for upload in uploads:

@@ -38,6 +38,22 @@ class Sender:
     student: str | None = None
     points_to: set[str] = field(default_factory=set)
 
+    @property
+    def identity(self) -> tuple[str, str]:
+        """What is the same for one person: a system's account is, in whichever download it lies."""
+        return self.title, "" if self.trust is Trust.LABEL else self.place
+
+    def is_outside(self, other: "Sender") -> bool:
+        """Tell whether ``other`` is someone else, in a subfolder of the folder that holds this sender."""
+        return (
+            self.identity != other.identity
+            and PurePosixPath(self.place) in PurePosixPath(other.place).parents
+        )
+
+    def outranks(self, other: "Sender") -> bool:
+        """Tell whether this sender lies beside ``other``, and is tied to its student more firmly."""
+        return self.place == other.place and (bool(self.fits), self.trust) > (bool(other.fits), other.trust)
+
 
 @dataclass(frozen=True)
 class Upload:
@@ -165,21 +181,30 @@ def _identify(senders: list[Sender]) -> None:
         if len(sender.fits) == 1:
             (sender.student,) = sender.fits
     taken = {sender.student for sender in senders if sender.student}
-    for group in ([each for each in senders if each.fits], [each for each in senders if not each.fits]):
-        while True:
-            options = {each: _options(each, taken) for each in group if each.student is None}
-            wanted = Counter(min(free) for free in options.values() if len(free) == 1)
-            sure = {
-                each: min(free)
-                for each, free in options.items()
-                if len(free) == wanted[min(free, default="")] == 1
-            }
-            if not sure:
-                break
-            for sender, student in sure.items():
-                sender.student = student
-            taken |= set(sure.values())
+    for named in (True, False):
+        group = [sender for sender in senders if sender.student is None and bool(sender.fits) == named]
+        for sender, student in _matched(group, taken).items():
+            sender.student = student
         taken |= {student for sender in group for student in sender.fits}
+
+
+def _matched(senders: list[Sender], taken: set[str]) -> dict[Sender, str]:
+    """Pair senders with students by elimination, and undo each pair that a sender left over puts in doubt."""
+    paired: dict[Sender, str] = {}
+    while True:
+        gone = taken | set(paired.values())
+        options = {sender: _options(sender, gone) for sender in senders if sender not in paired}
+        last = {sender: min(free) for sender, free in options.items() if len(free) == 1}
+        wanted = Counter(last.values())
+        if not (sure := {sender: student for sender, student in last.items() if wanted[student] == 1}):
+            break
+        paired |= sure
+    left_over = [sender for sender, free in options.items() if len(free) < 2]
+    while left_over:
+        doubted = _options(left_over.pop(), taken)
+        left_over += [sender for sender, student in paired.items() if student in doubted]
+        paired = {sender: student for sender, student in paired.items() if student not in doubted}
+    return paired
 
 
 def _options(sender: Sender, taken: set[str]) -> set[str]:
