@@ -13,6 +13,7 @@ import jinja2
 from skyalloc.course.class_record import Student
 from skyalloc.course.exercises import plan_in_words
 from skyalloc.course.feedback import feedback_on
+from skyalloc.course.file_names import on_disk
 from skyalloc.course.grade_tables import TABLES, write_tables
 from skyalloc.course.grades import Grades, Mark
 from skyalloc.course.marks import TEMPTING_MARK
@@ -49,7 +50,7 @@ def write_grades(grades: Grades, out: Path, *, force: bool = False) -> None:
     Raises:
         InputError: If such a file is in the way. Nothing is then written.
     """
-    paths = [out / _page_of(each.student) for each in grades.students]
+    paths = [out / on_disk(_page_of(each.student)) for each in grades.students]
     for path in paths:
         refuse_other_kind(path, STUDENT_PAGE, force=force)
     for stale in set(student_pages(out)) - set(paths):

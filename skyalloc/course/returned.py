@@ -160,7 +160,9 @@ class _Sorter:
             assert number is not None
             if not doubt:
                 found.refused[min(who), number][file.name] = cause
-            if not ruled:
+            if ruled:
+                found.strays.append((file.name, cause))
+            else:
                 self._ask(upload, cause, [owner], number)
         elif number is None and not self._is_plan(file, who):
             found.strays.append((file.name, "belongs to no exercise of this class"))
