@@ -28,7 +28,7 @@ SIZES = {
     "speed": (Size(2, 1, 6), Size(3, 1, 7), Size(4, 1, 8)),
     "second-shot": (Size(2, 3, 5), Size(3, 2, 5), Size(4, 2, 6)),
     "greedy-fails": (Size(4, 1, 4), Size(5, 1, 5), Size(6, 1, 6)),
-    "wait-and-see": (Size(2, 2, 3), Size(3, 2, 3), Size(3, 2, 4)),
+    "wait-and-see": (Size(2, 2, 4), Size(3, 2, 3), Size(3, 2, 4)),
 }
 """Each topic's size at each level, from the first. A layout that is given no size draws a small one."""
 
@@ -50,7 +50,7 @@ def _angle(rng: np.random.Generator, size: Size | None) -> Layout:
     blue = _scatter(rng, shooters, _line(18, shooters), (-4, 4))
     targets = size.targets if size else shooters + int(rng.integers(1, 3))
     red = _scatter(rng, targets, (-24, 24), (16, 38))
-    ranges = {"missile_range_km": 60}
+    ranges = {"missile_range_km": 65 if size else 60}
     blue_headings = [_bearing(point, red[rng.integers(len(red))]) + rng.uniform(-15, 15) for point in blue]
     red_headings = [_bearing(point, (0, 0)) + rng.normal(0, 40) for point in red]
     return _sides(_fighters("B", blue, blue_headings), _fighters("R", red, red_headings), ranges, ranges)
@@ -69,7 +69,7 @@ def _speed(rng: np.random.Generator, size: Size | None) -> Layout:
     low, high = ((0.5, 0.62), (1.6, 1.8)) if size else ((0.55, 0.75), (1.35, 1.6))
     ratios = np.concatenate([rng.uniform(*low, slow), rng.uniform(*high, fast)])
     theirs = rng.permutation(np.concatenate([own * rng.uniform(0.85, 1.1, shooters), own.mean() * ratios]))
-    ranges = {"missile_range_km": 70}
+    ranges = {"missile_range_km": 80 if size else 70}
     weight = int(rng.integers(17, 20)) / 20
     layout = _sides(
         _fighters("B", blue, speeds=own.tolist()),

@@ -1,5 +1,6 @@
 """Levels and marks are checked against every legal plan, listed here without the product's help."""
 
+import math
 from collections import defaultdict
 from functools import cache
 from itertools import combinations, permutations, product
@@ -90,6 +91,10 @@ def test_in_a_class_guessing_earns_little_and_the_tempting_answer_at_most_half(t
         for _, plan in tempting_plans(topic, scenario):
             tempting = scored(scale, plan, stages)
             assert scale.mark(tempting) <= 50 and scale.is_tempting(tempting)
+        if "inside missile range and" in scenario.lesson:
+            pairs = product(scenario.blue.fighters, scenario.red.fighters)
+            furthest_km = max(math.hypot(b.x_km - r.x_km, b.y_km - r.y_km) for b, r in pairs)
+            assert furthest_km <= scenario.blue.missile_range_km
         answers.add(ranked[0])
     assert len(sizes) == 1 and len(plans) >= 24 and len(answers) >= CLASS[level] / 2
     assert np.mean(guesses, axis=0).max() <= 25
