@@ -99,7 +99,7 @@ def _disturbed(scenario: Scenario, strength: float, rng: np.random.Generator) ->
         }
         changed.append(fighter.model_copy(update=traits))
     parts = {"blue": changed[:blue], "red": changed[blue:]}
-    sides = {
+    sides: dict[str, Side] = {
         name: side.model_copy(update={"fighters": tuple(parts[name])})
         for name, side in scenario.sides.items()
     }
