@@ -9,9 +9,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from allocation import ils
-from allocation.additions import RESERVED, Additions, configure
-from allocation.greedy import greedy_allocation, greedy_plan
+from allocation.heuristics import ils
+from allocation.heuristics.additions import RESERVED, Additions, configure
+from allocation.heuristics.greedy import greedy_allocation, greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement, check_budget, generator
@@ -107,7 +107,7 @@ class Allocator:
         method = self._resolve()
         if not isinstance(method, Method):
             return _SingleStep(lambda: self._call(method, problem, seed, progress), warm, progress)
-        from allocation.heuristic import HeuristicRun, prepare
+        from allocation.heuristics.run import HeuristicRun, prepare
 
         parameters, additions = configure(self.label, method, self.preset, self.settings)
         if not problem.shots:

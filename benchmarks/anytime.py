@@ -25,7 +25,7 @@ from tables import met, percent, row, run_parts, table
 from allocation.allocator import Allocator
 from allocation.exact import solve_exact
 from allocation.generate import generate_matrix
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import AllocationProblem
 from allocation.result import relative_gap
 
@@ -49,7 +49,7 @@ print(json.dumps([(run.objective, run.seconds) for run in runs]))
 
 FRONT = """
 import json, skyalloc
-from allocation.tradeoff import TradeOffTracker
+from allocation.tradeoff.tracker import TradeOffTracker
 from sim.scenario.generate import generate_scenario
 TradeOffTracker().update(skyalloc.load_problem("paper-5v16"))
 front = TradeOffTracker().update(skyalloc.load_problem(generate_scenario(50, 160, seed=1000)))

@@ -14,7 +14,7 @@ from tables import met, run_parts, table
 
 from allocation.exact import exact_front
 from allocation.result import relative_gap
-from allocation.tradeoff import TradeOffTracker, hypervolume_share
+from allocation.tradeoff.tracker import TradeOffTracker, hypervolume_share
 from sim.engine.engagement import Engagement
 from sim.engine.problem import frame_problem, opening_problem
 from sim.scenario.file import load_scenario

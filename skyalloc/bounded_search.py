@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from allocation.allocator import Allocator
 from allocation.exact import certify
-from allocation.greedy import greedy_allocation
+from allocation.heuristics.greedy import greedy_allocation
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation, nothing_assigned
 

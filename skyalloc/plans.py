@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from allocation.plan_file import load_plan, parse_plan
+from allocation.formats.plan_file import load_plan, parse_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from userfiles.errors import InputError

@@ -17,7 +17,7 @@ from solvers.core.driver import check_budget, whole
 from userfiles.errors import InputError
 
 if TYPE_CHECKING:
-    from allocation.fronts import Fronts
+    from allocation.tradeoff.fronts import Fronts
 
 _CLOCK_SLACK_S = 1e-9
 
@@ -86,8 +86,8 @@ def tradeoff(
     up to ``at`` or the end. ``time_limit`` is the exact solver's, for each salvo. ``progress`` is called
     with the result so far. ``threat_model`` and ``table`` are as for ``load_problem``.
     """
-    from allocation.fronts import trace_fronts
-    from allocation.tradeoff import TradeOffTracker
+    from allocation.tradeoff.fronts import trace_fronts
+    from allocation.tradeoff.tracker import TradeOffTracker
 
     if not all(0 <= (seconds or 0) < math.inf for seconds in (at, every)):
         raise InputError("--at and --every need a finite number of seconds, 0 or more")

@@ -8,7 +8,7 @@ import numpy as np
 
 from allocation.exact.budget import Budget
 from allocation.exact.model import SCALE, Model
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement
@@ -81,7 +81,7 @@ class Incumbent:
 
     def offer_polished(self, plan: Plan | None) -> None:
         """Improve a feasible plan by local search, and keep it if it is the best so far."""
-        from allocation.local_search import polish
+        from allocation.heuristics.local_search import polish
 
         self.offer(plan)
         problem, budget = self.problem, self._budget

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from allocation.exact.columns import Columns, Shots
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.core.problem import Array, Indices
 

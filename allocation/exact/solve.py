@@ -10,7 +10,7 @@ from allocation.exact.incumbent import Incumbent
 from allocation.exact.model import Model
 from allocation.exact.quick_bound import quick_bound
 from allocation.exact.small import is_small, search_small
-from allocation.greedy import load_greedy
+from allocation.heuristics.greedy import load_greedy
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
 from allocation.worker import run_interruptibly

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.greedy_kernel import take_best_shots
+from allocation.heuristics.greedy_kernel import take_best_shots
 from allocation.problem import HELD
 from allocation.result import betters
 from sim.engine import rules

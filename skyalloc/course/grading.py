@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import get_args
 
-from allocation.plan_file import load_plan
+from allocation.formats.plan_file import load_plan
 from allocation.practice import score_plan
 from skyalloc.course.attempts import Attempt
 from skyalloc.course.class_record import ClassRecord, Sheet, Student, load_class

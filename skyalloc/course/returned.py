@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from allocation.plan_file import load_plan
+from allocation.formats.plan_file import load_plan
 from allocation.problem import HELD
 from sim.engine.problem import opening_problem
 from skyalloc.course.attempts import COPY_NUMBER, Attempt, Choice, choose

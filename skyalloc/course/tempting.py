@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from sim.engine.fleet import Fleet

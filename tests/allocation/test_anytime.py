@@ -8,16 +8,16 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from allocation.allocator import Allocator
-from allocation.encoding import angle_targets
 from allocation.exact import solve_exact
-from allocation.fronts import trace_fronts
 from allocation.generate import MATRIX_FAMILIES, generate_matrix
-from allocation.greedy import greedy_plan
-from allocation.ils import IlsParameters, IteratedLocalSearch
-from allocation.local_search import polish
+from allocation.heuristics.encoding import angle_targets
+from allocation.heuristics.greedy import greedy_plan
+from allocation.heuristics.ils import IlsParameters, IteratedLocalSearch
+from allocation.heuristics.local_search import polish
+from allocation.heuristics.trimming import Trimmed
 from allocation.problem import HELD, AllocationProblem
-from allocation.tradeoff import TradeOffTracker
-from allocation.trimming import Trimmed
+from allocation.tradeoff.fronts import trace_fronts
+from allocation.tradeoff.tracker import TradeOffTracker
 from solvers.core.errors import SettingError
 from solvers.core.protocol import Method
 

@@ -14,7 +14,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from allocation.plan_file import load_plan
+from allocation.formats.plan_file import load_plan
 from skyalloc.sources import describe, load_problem
 from userfiles.errors import InputError
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from allocation import greedy
 from allocation.allocator import Allocator
+from allocation.heuristics import greedy
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from allocation.allocator import Allocator
-from allocation.greedy import greedy_plan
-from allocation.local_search import polish, repair
+from allocation.heuristics.greedy import greedy_plan
+from allocation.heuristics.local_search import polish, repair
 from allocation.problem import HELD, AllocationProblem
 from skyalloc.sources import load_problem
 from solvers.core.errors import SettingError, SolverError

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from allocation.formats.instance_file import parse_instance
 from allocation.formats.rules import MOST_FAULTS
-from allocation.instance_file import parse_instance
 from skyalloc.sources import load_problem
 from userfiles.errors import InputError
 

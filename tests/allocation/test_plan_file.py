@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from allocation.plan_file import load_plan
+from allocation.formats.plan_file import load_plan
 from allocation.problem import HELD, AllocationProblem
 from userfiles.errors import InputError
 

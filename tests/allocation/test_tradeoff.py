@@ -6,8 +6,8 @@ import pytest
 
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from allocation.salvo_encoding import SalvoEncoding
-from allocation.tradeoff import TradeOffTracker, hypervolume_share
+from allocation.tradeoff.salvo_encoding import SalvoEncoding
+from allocation.tradeoff.tracker import TradeOffTracker, hypervolume_share
 from skyalloc.sources import load_problem
 from solvers.core.errors import SettingError
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from allocation.allocator import Allocator
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 from sim.engine.engagement import Engagement
 from sim.engine.summary import summarise
 from sim.outlook import outlook

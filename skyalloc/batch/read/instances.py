@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from allocation.generate import generate_matrix
-from allocation.heuristic import DEFAULT_EVALUATIONS as ALLOCATION_EVALUATIONS
+from allocation.heuristics.run import DEFAULT_EVALUATIONS as ALLOCATION_EVALUATIONS
 from allocation.problem import AllocationProblem
 from sim.scenario.file import dump_scenario, scenario_path
 from sim.scenario.generate import generate_scenario

@@ -32,7 +32,7 @@ def load_allocator(watchdog: Watchdog, contender: ContenderSpec, **budget: Any) 
             raise SettingError(f"plug-in '{plugin.name}' must be a function (problem, rng) or a Method")
     allocator = Allocator(found, contender.preset, contender.settings, **budget)
     with watchdog.preparing():
-        importlib.import_module("allocation.heuristic")
+        importlib.import_module("allocation.heuristics.run")
         allocator.parameters()
     return allocator
 

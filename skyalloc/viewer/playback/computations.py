@@ -101,7 +101,7 @@ def load_engine() -> None:
 
 def compile_ahead(lookahead: bool) -> None:
     """Fill the compile cache for the worker that simulates, which is busy compiling the engine."""
-    from allocation import local_search
+    from allocation.heuristics import local_search
 
     local_search.compile_ahead()
     if lookahead:
@@ -175,7 +175,7 @@ class SearchStep(NamedTuple):
         best, angles = run.result(), run.angles
         if angles is None or not angles.size or angles.shape[1:] != (best.problem.missiles,):
             return cls(best, run.generation, run.done)
-        from allocation.encoding import angle_targets
+        from allocation.heuristics.encoding import angle_targets
 
         circle = angle_targets(best.problem, np.radians(np.arange(360) + 0.5))[0]
         return cls(best, run.generation, run.done, angles, angle_targets(best.problem, angles), circle)
@@ -204,7 +204,7 @@ def race_steps(
 
 
 class Fronts(NamedTuple):
-    """``allocation.fronts.Fronts`` as plain data, so that the window need not load the solvers to read it."""
+    """``allocation.tradeoff.fronts.Fronts`` as plain data, so that the window need not load the solvers to read it."""
 
     problem: AllocationProblem
     found: dict[int, Allocation]
@@ -219,8 +219,8 @@ class Fronts(NamedTuple):
 
 def front_steps(problem: AllocationProblem, seed: int) -> Steps[Fronts]:
     """Track the trade-off. Each message is the next problem, or None to go on with the exact front."""
-    from allocation.fronts import trace_fronts
-    from allocation.tradeoff import TradeOffTracker
+    from allocation.tradeoff.fronts import trace_fronts
+    from allocation.tradeoff.tracker import TradeOffTracker
 
     tracker = TradeOffTracker(seed)
     growing = trace_fronts(problem, tracker, time_limit=_PROOF_SECONDS)

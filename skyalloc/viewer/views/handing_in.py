@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 
-from allocation.plan_file import load_plan
+from allocation.formats.plan_file import load_plan
 from allocation.practice import Attempt
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario

@@ -15,7 +15,7 @@ from allocation.exact.budget import Budget
 from allocation.exact.incumbent import Incumbent
 from allocation.exact.quick_bound import quick_bound
 from allocation.generate import generate_matrix
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation, format_gap, relative_gap
 from skyalloc.sources import load_problem

@@ -7,7 +7,7 @@ import pytest
 
 import skyalloc
 from allocation.allocator import Allocator
-from allocation.tradeoff import TradeOffTracker
+from allocation.tradeoff.tracker import TradeOffTracker
 from skyalloc.cli.output import print_table
 from skyalloc.cli.progress import ProgressLine, progress_line
 from solvers.core import jit

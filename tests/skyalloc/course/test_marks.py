@@ -8,7 +8,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 import pytest
 
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 from allocation.practice import percent_score, score_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.staged import salvo_value

@@ -22,7 +22,7 @@ from skyalloc.viewer.ui import theme
 
 PLUGINS = """
 import os, pathlib, time
-from allocation.greedy import greedy_plan
+from allocation.heuristics.greedy import greedy_plan
 
 def chatty(problem, rng):
     print("planning")

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from allocation.additions import Additions
-from allocation.encoding import Tables, score_all
-from allocation.exchange import Descent
-from allocation.repair import repair_all
+from allocation.heuristics.additions import Additions
+from allocation.heuristics.encoding import Tables, score_all
+from allocation.heuristics.exchange import Descent
+from allocation.heuristics.repair import repair_all
 from solvers.core.problem import Array, Indices
 
 _REMEMBERED = 100_000

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from allocation.ejection_chains import Records
-from allocation.encoding import Tables
+from allocation.heuristics.ejection_chains import Records
+from allocation.heuristics.encoding import Tables
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Indices
 

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from allocation.greedy_kernel import Loop, compiled_loop, take_best_shots
+from allocation.heuristics.greedy_kernel import Loop, compiled_loop, take_best_shots
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation, betters
 from solvers.core.driver import Improvement

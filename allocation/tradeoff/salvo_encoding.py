@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from allocation.encoding import plan_of, score_all, tables_of, with_limits
-from allocation.exchange import Descent
-from allocation.greedy import greedy_plan
+from allocation.heuristics.encoding import plan_of, score_all, tables_of, with_limits
+from allocation.heuristics.exchange import Descent
+from allocation.heuristics.greedy import greedy_plan
+from allocation.heuristics.repair import repair_all
 from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.repair import repair_all
 from solvers.core.jit import compiled
 from solvers.core.multiobjective import MultiProblem
 from solvers.core.problem import Array, Indices

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from allocation.exact import solve_exact
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
-from allocation.tradeoff import TradeOffTracker, hypervolume_share
+from allocation.tradeoff.tracker import TradeOffTracker, hypervolume_share
 
 
 class Fronts(NamedTuple):

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from allocation.additions import Additions
-from allocation.encoding import genes_of, plan_of, score_all, tables_of
-from allocation.greedy import greedy_plan, load_greedy
-from allocation.improver import Improver
+from allocation.heuristics.additions import Additions
+from allocation.heuristics.encoding import genes_of, plan_of, score_all, tables_of
+from allocation.heuristics.greedy import greedy_plan, load_greedy
+from allocation.heuristics.improver import Improver
+from allocation.heuristics.repair import repair_all
+from allocation.heuristics.trimming import Trimmed
 from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.repair import repair_all
 from allocation.result import Allocation
-from allocation.trimming import Trimmed
 from solvers.core.driver import Improvement, Search, settle_budget
 from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices, Problem

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from allocation.encoding import genes_of, plan_of, tables_of
-from allocation.exchange import Descent
+from allocation.heuristics.encoding import genes_of, plan_of, tables_of
+from allocation.heuristics.exchange import Descent
+from allocation.heuristics.repair import repair_all
 from allocation.problem import AllocationProblem, Plan
-from allocation.repair import repair_all
 
 
 def repair(problem: AllocationProblem, plan: Plan) -> Plan:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
+from allocation.heuristics.trimming import Trimmed
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE, Allocation, nothing_assigned
-from allocation.salvo_encoding import POLISH_EFFORT, SalvoEncoding
-from allocation.trimming import Trimmed
+from allocation.tradeoff.salvo_encoding import POLISH_EFFORT, SalvoEncoding
 from solvers.additions.for_shang import Qicca, QiccaParameters
 from solvers.core.driver import check_budget, generator
 from solvers.core.problem import Array

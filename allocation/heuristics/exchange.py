@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from allocation.additions import NEIGHBOURS
-from allocation.ejection_chains import (
+from allocation.heuristics.additions import NEIGHBOURS
+from allocation.heuristics.ejection_chains import (
     LINK,
     PLACE,
     SHOOTER,
@@ -29,7 +29,7 @@ from allocation.ejection_chains import (
     mark,
     unmark,
 )
-from allocation.encoding import Tables
+from allocation.heuristics.encoding import Tables
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices
 

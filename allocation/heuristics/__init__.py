@@ -1,0 +1,1 @@
+"""Plans without proof: greedy, repair, local search, the controls, and general solvers as allocators."""

@@ -1,0 +1,1 @@
+"""Other libraries' methods as allocators: pymoo's algorithms, and dimod's samplers."""
