@@ -165,7 +165,9 @@ def _own_scenarios(sources: Sequence[str | Path | Scenario]) -> dict[str, Scenar
     own: dict[str, Scenario] = {}
     for source in [sources] if isinstance(sources, str | Path | Scenario) else sources:
         scenario = source if isinstance(source, Scenario) else load_scenario(source)
-        opening_problem(scenario)  # refuses a scenario that poses no problem
+        if not opening_problem(scenario).shots:
+            where = scenario.name if isinstance(source, Scenario) else str(source)
+            raise InputError(Fault("blue has no missiles, so there is nothing to assign", where))
         name = safe_file_name(source.name if isinstance(source, Scenario) else Path(source).stem)
         while name.lower() in TOPICS or name in own:
             name = f"own-{name}"
