@@ -7,6 +7,7 @@ from operator import le
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from allocation.minimums import refuse_unmet_minimums
 from solvers.core.problem import Array, Indices
 from userfiles.errors import InputError
 
@@ -25,8 +26,10 @@ class AllocationProblem:
 
     ``min_shots`` and ``max_shots`` are the limits as asked, and ``salvo`` caps the missiles spent in all.
     They cannot always hold together, so a plan is held to ``floor``, ``ceiling`` and ``shots``.
-    ``origin`` says in words where the numbers were read from.
-    Calling the class itself skips the checks and copies of ``build``, for arrays known to be right.
+    ``cost`` is None in the paper's problem. Otherwise it has the cost of a shot for each pair, which is
+    infinite if the pair is forbidden. A missile may then stay on the rail, and every minimum must be met.
+    ``origin`` says in words where the numbers were read from. Calling the class itself skips the checks and
+    copies of ``build``, for arrays known to be right.
     """
 
     kill_probability: Array
@@ -38,10 +41,11 @@ class AllocationProblem:
     targets: tuple[str, ...]
     salvo: int | None = None
     origin: str = ""
+    cost: Array | None = None
     missiles: int = field(init=False, repr=False)
     """The number of missiles (Z), which is the length of a plan."""
     shots: int = field(init=False, repr=False)
-    """How many missiles a plan assigns: all that the limits and the salvo have room for."""
+    """How many missiles a plan assigns: all that there is room for. With a ``cost``, it may assign fewer."""
     floor: Indices = field(init=False, repr=False)
     """The fewest missiles each target may get: none if there are too few to meet every minimum."""
     ceiling: Indices = field(init=False, repr=False)
@@ -51,7 +55,9 @@ class AllocationProblem:
         missiles = sum(self.stock.tolist())
         shots = min(missiles, sum(self.max_shots.tolist()), missiles if self.salvo is None else self.salvo)
         floor, ceiling = self.min_shots, self.max_shots
-        if shots < sum(floor.tolist()):
+        if self.cost is not None:
+            refuse_unmet_minimums(self.allowed, self.stock, floor, self.salvo, self.targets)
+        elif shots < sum(floor.tolist()):
             floor, ceiling = np.zeros(len(floor), np.int64), floor
         vars(self).update(missiles=missiles, shots=shots, floor=floor, ceiling=ceiling)
 
@@ -67,17 +73,44 @@ class AllocationProblem:
         shooters: tuple[str, ...] | None = None,
         targets: tuple[str, ...] | None = None,
         salvo: int | None = None,
+        cost: ArrayLike | None = None,
+        allowed: ArrayLike | None = None,
     ) -> "AllocationProblem":
-        """Check and copy a (shooters, targets) matrix with its values, stocks and limits.
+        """Check and copy a matrix with its values, stocks, limits and costs.
 
-        A stock or a limit is one number for all, or one each. ``max_shots=None`` means no limit.
+        With a ``cost`` or with forbidden pairs, a missile may stay on the rail.
+
+        Args:
+            kill_probability: A row for each shooter and a column for each target. The masked pairs of a
+                masked array are forbidden.
+            value: What each target is worth.
+            stock: The missiles of each shooter, or one number for all.
+            min_shots: The fewest missiles for each target, or one number for all.
+            max_shots: The most, likewise. None means no limit.
+            shooters: A name for each row. By default they are W1, W2 and so on.
+            targets: A name for each column. By default they are T1, T2 and so on.
+            salvo: The most missiles to spend in all.
+            cost: What a shot costs, in the units of ``value``: one number, one for each shooter, or one for
+                each pair. An infinite or masked cost forbids the shot.
+            allowed: True for each pair that may be fired at.
+
+        Returns:
+            The problem. The kill probability of a forbidden pair is 0 in it.
+
+        Raises:
+            InputError: A shape or a number is wrong, or with a cost or a mask, a minimum cannot be met.
         """
-        probability, values = _numbers("kill_probability", kill_probability), _numbers("value", value)
+        probability, values = _floats("kill_probability", kill_probability), _numbers("value", value)
         if probability.ndim != 2 or values.shape != probability.shape[1:]:
             raise InputError(
                 "kill_probability needs a row per shooter and a column per target value, "
                 f"but has shape {probability.shape} for {values.size} values"
             )
+        costs = _costs(probability.shape, cost, allowed, np.ma.getmask(kill_probability))  # type: ignore[arg-type]
+        if costs is not None:
+            probability[np.isinf(costs)] = 0.0
+        if not np.isfinite(probability).all():
+            raise InputError("kill_probability must hold finite numbers")
         if ((probability < 0) | (probability > 1)).any():
             raise InputError("every kill probability must lie between 0 and 1")
         if (values < 0).any():
@@ -94,7 +127,12 @@ class AllocationProblem:
         names = _names("shooters", shooters, "W", rows), _names("targets", targets, "T", columns)
         for array in (probability, values, stocks, least, most):
             array.flags.writeable = False
-        return cls(probability, values, stocks, least, most, *names, salvo)
+        return cls(probability, values, stocks, least, most, *names, salvo, cost=costs)
+
+    @cached_property
+    def allowed(self) -> NDArray[np.bool_]:
+        """Whether each shooter, a row, may fire at each target, a column."""
+        return np.ones(self.kill_probability.shape, bool) if self.cost is None else np.isfinite(self.cost)
 
     @cached_property
     def missile_shooter(self) -> Indices:
@@ -120,16 +158,24 @@ class AllocationProblem:
         np.multiply.at(chance, plan[fired], miss)
         return chance
 
+    def spent(self, plan: Plan) -> float:
+        """Return the cost of the shots in ``plan``. A forbidden one breaks a limit instead of costing."""
+        if self.cost is None:
+            return 0.0
+        fired = plan != HELD
+        costs = self.cost[self.missile_shooter[fired], plan[fired]]
+        return float(costs[np.isfinite(costs)].sum())
+
     def objective(self, plan: Plan) -> float:
-        """Return the expected value that survives ``plan`` (Eq. 19)."""
-        return float(np.add.reduce(self.value * self.survival(plan)))
+        """Return the expected value that survives ``plan`` (Eq. 19), plus the cost of its shots."""
+        return float(np.add.reduce(self.value * self.survival(plan))) + self.spent(plan)
 
     def broken_limits(self, plan: Plan) -> list[str]:
         """Describe each limit that ``plan`` breaks. A feasible plan breaks none."""
         load = np.bincount(plan - HELD, minlength=len(self.value) + 1)[1:]
         loads = load.tolist()
         within = all(map(le, self.floor.tolist(), loads)) and all(map(le, loads, self.ceiling.tolist()))
-        if within and sum(loads) == self.shots:
+        if within and sum(loads) == self.shots and self.cost is None:
             return []
         broken = [
             f"{self.targets[t]} gets {load[t]}, but needs at least {self.floor[t]}"
@@ -138,7 +184,16 @@ class AllocationProblem:
             f"{self.targets[t]} gets {load[t]}, but may get at most {self.ceiling[t]}"
             for t in np.flatnonzero(load > self.ceiling)
         ]
-        if load.sum() != self.shots:
+        if self.cost is not None:
+            shots = dict.fromkeys(zip(self.missile_shooter.tolist(), plan.tolist(), strict=True))
+            broken += [
+                f"{self.shooters[shooter]} may not fire at {self.targets[target]}"
+                for shooter, target in shots
+                if target != HELD and not self.allowed[shooter, target]
+            ]
+            if self.salvo is not None and load.sum() > self.salvo:
+                broken.append(f"the plan assigns {load.sum()} missiles, but the salvo is {self.salvo}")
+        elif load.sum() != self.shots:
             broken.append(f"the plan assigns {load.sum()} of the missiles, but must assign {self.shots}")
         return broken
 
@@ -159,11 +214,41 @@ class AllocationProblem:
         return plan
 
 
-def _numbers(name: str, given: ArrayLike) -> Array:
+def _floats(name: str, given: ArrayLike) -> Array:
     try:
-        numbers = np.array(given, dtype=float, order="C")
+        return np.array(given, dtype=float, order="C")
     except (TypeError, ValueError):
         raise InputError(f"{name} must hold numbers, in rows of equal length") from None
+
+
+def _costs(
+    shape: tuple[int, ...], cost: ArrayLike | None, allowed: ArrayLike | None, masked: ArrayLike
+) -> Array | None:
+    """Return each pair's cost, infinite where it is forbidden, or None if the problem has neither."""
+    if cost is None and allowed is None and not np.any(masked):
+        return None
+    given = _floats("cost", 0.0 if cost is None else cost)
+    given[np.ma.getmaskarray(cost) if np.ma.isMaskedArray(cost) else False] = np.inf
+    if given.shape not in ((), shape[:1], (shape[0], 1), shape):
+        raise InputError(
+            f"cost must be one number, one for each of {shape[0]} shooters, or one for each pair, "
+            f"but has shape {given.shape}"
+        )
+    costs = np.array(np.broadcast_to(given[:, None] if given.ndim == 1 else given, shape), order="C")
+    costs[masked] = np.inf
+    if allowed is not None:
+        flags = _floats("allowed", np.ma.filled(allowed, False) if np.ma.isMaskedArray(allowed) else allowed)
+        if flags.shape != shape or not np.isin(flags, (0, 1)).all():
+            raise InputError(f"allowed must be true or false for each pair, in the shape {shape}")
+        costs[flags == 0] = np.inf
+    if not (costs >= 0).all():
+        raise InputError("every cost must be a number of 0 or more")
+    costs.flags.writeable = False
+    return costs
+
+
+def _numbers(name: str, given: ArrayLike) -> Array:
+    numbers = _floats(name, given)
     if not np.isfinite(numbers).all():
         raise InputError(f"{name} must hold finite numbers")
     return numbers

@@ -204,7 +204,7 @@ def race_steps(
 
 
 class Fronts(NamedTuple):
-    """``allocation.tradeoff.fronts.Fronts`` as plain data, so that the window need not load the solvers to read it."""
+    """A trade-off's ``Fronts`` as plain data, so that the window need not load the solvers to read it."""
 
     problem: AllocationProblem
     found: dict[int, Allocation]
