@@ -12,13 +12,19 @@ _NUMBERS = "a file, a label in the matrix file, or numbers such as"
 _FLAGS = {
     "values": Annotated[str | None, _option(help=f"The target values: {_NUMBERS} 10,40.")],
     "stock": Annotated[str | None, _option(help=f"Each shooter's missiles: {_NUMBERS} 2,1.")],
+    "cost": Annotated[str | None, _option(help=f"A shot's cost, by shooter or by pair: {_NUMBERS} 1,3.")],
+    "allowed": Annotated[
+        str | None, _option(help="A table with 1 for each pair that may be fired at: a file or a label.")
+    ],
     "sheet": Annotated[str | None, _option(help="The sheet or variable that holds the probabilities.")],
     "rows": Annotated[str | None, _option(help="What each row is: 'shooters' or 'targets'.")],
     "header": Annotated[bool | None, _option(help="Whether the first row holds names.")],
     "index": Annotated[bool | None, _option(help="Whether the first column holds names.")],
     "percent": Annotated[bool | None, _option(help="Whether a bare 85 means 85%.")],
     "survival": Annotated[bool | None, _option(help="Whether the cells are chances of survival.")],
-    "blank": Annotated[float | None, _option(help="The kill probability of a pair that has none.")],
+    "blank": Annotated[
+        str | None, _option(help="The kill probability of a pair that has none, or 'forbidden'.")
+    ],
     "skip": Annotated[
         list[str] | None, _option(metavar="LABEL", help="Leave out this row or column. May be repeated.")
     ],
