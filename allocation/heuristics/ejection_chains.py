@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from allocation.heuristics.pricing import Tables, price, shot_cost
 from solvers.core.jit import kernel_part
-from solvers.core.problem import Array, Indices
+from solvers.core.problem import Indices
 
 Record = Any
 Records = Any
@@ -19,6 +20,7 @@ PLACE = np.dtype(
     [
         ("exposed", "f8"),  # the slot's surviving value without this place's holder
         ("miss", "f8"),
+        ("cost", "f8"),
         ("slot", "u4"),
         ("holder", "u4"),
         ("missile", "i8"),  # -1 for the blank
@@ -62,7 +64,7 @@ _ROUNDING = 1e-14
 
 
 @kernel_part
-def list_places(tables: Any, genes: Indices, slots: Records, places: Records) -> tuple[int, float]:
+def list_places(tables: Tables, genes: Indices, slots: Records, places: Records) -> tuple[int, float]:
     """List the places, slot by slot. Return their count and the plan's objective.
 
     Products from both ends give ``exposed`` without dividing by a miss chance of 0.
@@ -80,17 +82,19 @@ def list_places(tables: Any, genes: Indices, slots: Records, places: Records) ->
         if load < tables.ceiling[index]:
             place = places[count]
             place.slot, place.holder, place.missile = index, len(tables.miss) - 1, -1
-            place.exposed, place.miss = slot.surviving, 1.0
+            place.exposed, place.miss, place.cost = slot.surviving, 1.0, 0.0
             slot.end += 1
         count = slot.end + load
+    objective = 0.0
     for missile in range(len(genes)):
         slot = slots[genes[missile]]
         place = places[slot.end]
         place.slot, place.holder, place.missile = genes[missile], tables.shooter[missile], missile
         place.exposed, place.miss = slot.surviving, tables.miss[place.holder, place.slot]
+        place.cost = shot_cost(tables.cost, tables.shooter[missile], genes[missile])
+        objective += place.cost
         slot.surviving *= place.miss
         slot.end += 1
-    objective = 0.0
     for index in range(len(slots)):
         slot, after = slots[index], 1.0
         objective += slot.surviving
@@ -104,9 +108,9 @@ def list_places(tables: Any, genes: Indices, slots: Records, places: Records) ->
 
 @kernel_part
 def mark(
-    miss: Array, first: int, last: int, slots: Records, places: Records, shooters: Records, links: Records
+    tables: Tables, first: int, last: int, slots: Records, places: Records, shooters: Records, links: Records
 ) -> float:
-    """Mark the chain from link ``first``, or from its root, to ``last``. Return what it adds to Eq. 19.
+    """Mark the chain from link ``first``, or from its root, to ``last``. Return its price.
 
     That is rounded up, and is NaN if the chain enters a slot that has changed since the places were listed.
     """
@@ -117,8 +121,9 @@ def mark(
         if at == first or link.previous < 0:
             return cost
         place = places[link.place]
-        slot, own = slots[place.slot], miss[links[link.previous].shooter, place.slot]
-        change = slot.scale * place.exposed * (own - place.miss)
+        slot, taker = slots[place.slot], links[link.previous].shooter
+        own, paid = tables.miss[taker, place.slot], shot_cost(tables.cost, taker, np.int64(place.slot))
+        change = price(slot.scale * place.exposed, own, paid, place.miss, place.cost)
         cost += change + _ROUNDING * abs(change)
         slot.scale *= own / place.miss
         at = link.previous
@@ -142,7 +147,7 @@ def unmark(
 
 @kernel_part
 def extend(
-    miss: Array,
+    tables: Tables,
     near: Indices,
     sweep: Record,
     slots: Records,
@@ -167,7 +172,8 @@ def extend(
         for at in range(first, end):
             place = places[np.uint32(at)]
             slot, other = slots[place.slot], shooters[place.holder]
-            cost = reached + slot.scale * place.exposed * (miss[current, place.slot] - place.miss)
+            own, paid = tables.miss[current, place.slot], shot_cost(tables.cost, current, place.slot)
+            cost = reached + price(slot.scale * place.exposed, own, paid, place.miss, place.cost)
             if not cost < other.limit or place.holder == current or (blank and slot.spare <= 0):
                 continue
             if other.marked < 0:

@@ -1,42 +1,39 @@
 """Plans as genes, and the problem as the plain tables that compiled loops read.
 
 A gene is the slot of one missile. The slots are the targets and, when some missiles must be held, one
-more for the rail: a target of no value that takes exactly those. So no loop treats holding apart.
+more for the rail: a target of no value that takes exactly those. With costs there is always a rail, and it
+takes at least those. So no loop treats holding apart.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
+from allocation.heuristics.pricing import Tables, shot_cost
 from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.core.jit import compiled_in_place
 from solvers.core.problem import Array, Indices
 
 
-class Tables(NamedTuple):
-    """``miss`` is (shooters + 1, slots). Its last row, all ones, is the blank: no missile at all."""
-
-    miss: Array
-    value: Array
-    shooter: Indices
-    floor: Indices
-    ceiling: Indices
+def has_rail(problem: AllocationProblem) -> bool:
+    """Tell whether a plan may hold missiles, so that the last slot is the rail."""
+    return problem.cost is not None or problem.shots < problem.missiles
 
 
 def tables_of(problem: AllocationProblem) -> Tables:
     """Lay a problem out by slots."""
     held = problem.missiles - problem.shots
-    rail = np.full(min(held, 1), held, dtype=np.int64)
+    rail = np.full(int(has_rail(problem)), held, dtype=np.int64)
     shooters, targets = problem.kill_probability.shape
     miss = np.empty((shooters + 1, targets + len(rail)))
     np.subtract(1.0, problem.kill_probability, out=miss[:shooters, :targets])
     miss[shooters] = miss[:, targets:] = 1.0
+    cost = np.empty((0, 0)) if problem.cost is None else np.pad(problem.cost, (0, 1))
     return Tables(
         miss,
         np.concatenate((problem.value, np.zeros(len(rail)))),
         problem.missile_shooter.copy(),
         np.concatenate((problem.floor, rail)),
-        np.concatenate((problem.ceiling, rail)),
+        np.concatenate((problem.ceiling, rail if problem.cost is None else [problem.missiles])),
+        cost,
     )
 
 
@@ -50,7 +47,7 @@ def genes_of(problem: AllocationProblem, plan: Plan) -> Indices:
     """Encode a plan. If no missile may be held, a held one goes where it removes the most value."""
     genes = np.array(plan, dtype=np.int64)
     held = genes == HELD
-    if problem.shots < problem.missiles:
+    if has_rail(problem):
         genes[held] = len(problem.value)
     elif held.any():
         exposed = problem.value * problem.survival(plan)
@@ -68,14 +65,17 @@ def angle_targets(problem: AllocationProblem, angles: Array) -> tuple[Plan, Plan
 
     These are Kong's Eqs. 7 and 25, which give each slot an equal part of the range from -1 to 1.
     """
-    slots = len(problem.value) + (problem.shots < problem.missiles)
+    slots = len(problem.value) + has_rail(problem)
     genes = np.ceil((np.array([np.cos(angles), np.sin(angles)]) + 1.0) * slots / 2 - 1.0)
     cosine, sine = plan_of(problem, genes.clip(0, slots - 1))
     return cosine, sine
 
 
 def score_all(tables: Tables, batch: Indices) -> Array:
-    """Return two rows: each plan's objective, and the missiles by which it misses its limits (Eq. 10)."""
+    """Return two rows: each plan's objective, and the missiles by which it misses its limits (Eq. 10).
+
+    A forbidden shot counts as one such missile.
+    """
     scores = np.empty((2, len(batch)))
     _score_rows(tables, batch, np.empty((2, len(tables.value))), scores)
     return scores
@@ -87,11 +87,16 @@ def _score_rows(tables: Tables, batch: Indices, work: Array, scores: Array) -> N
     for row in range(len(batch)):
         for slot in range(len(tables.value)):
             work[0, slot], work[1, slot] = tables.value[slot], 0.0
+        objective = violation = 0.0
         for missile in range(batch.shape[1]):
             slot = batch[row, missile]
             work[0, slot] *= tables.miss[tables.shooter[missile], slot]
             work[1, slot] += 1.0
-        objective = violation = 0.0
+            cost = shot_cost(tables.cost, tables.shooter[missile], slot)
+            if cost == np.inf:
+                violation += 1.0
+            elif cost:
+                objective += cost
         for slot in range(len(tables.value)):
             objective += work[0, slot]
             short, over = tables.floor[slot] - work[1, slot], work[1, slot] - tables.ceiling[slot]

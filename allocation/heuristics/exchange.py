@@ -29,7 +29,7 @@ from allocation.heuristics.ejection_chains import (
     mark,
     unmark,
 )
-from allocation.heuristics.encoding import Tables
+from allocation.heuristics.pricing import Tables
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices
 
@@ -126,10 +126,13 @@ class Descent:
 
     def _list_neighbours(self) -> None:
         """List, for some more shooters, the slots where each misses least against a sample of the others."""
-        miss = self.tables.miss
+        miss, value, cost = self.tables.miss, self.tables.value, self.tables.cost
         rows = slice(self._listed, self._listed + 1 + _CELLS_AT_ONCE // miss.shape[1])
         advantage = miss[rows] - miss[: -1 : 1 + len(miss) // 200].mean(axis=0)
-        if not self.tables.value[-1]:
+        if len(cost):
+            with np.errstate(over="ignore"):
+                advantage += cost[rows] / np.maximum(value, np.finfo(float).tiny)
+        if not value[-1]:
             advantage[:, -1] = -np.inf  # the rail, where a displaced missile can always go
         self._near[rows] = np.sort(np.argpartition(advantage, self._width, axis=1)[:, : self._width], axis=1)
         self._listed = rows.stop
@@ -159,7 +162,7 @@ def _descend(
             return sweep.row, sweep.moves, False
         genes = batch[sweep.row]
         if sweep.visits:
-            _visit(tables.miss, near, genes, sweep, slots, places, shooters, links)
+            _visit(tables, near, genes, sweep, slots, places, shooters, links)
             continue
         stalled, objective = not sweep.fresh and not sweep.made, objectives[sweep.row]
         if stalled and (sweep.thorough or objective > sweep.known):
@@ -196,7 +199,7 @@ def _begin_sweep(sweep: Record, shooters: Records, links: Records) -> None:
 
 @kernel_part
 def _visit(
-    miss: Array,
+    tables: Tables,
     near: Indices,
     genes: Indices,
     sweep: Record,
@@ -219,11 +222,11 @@ def _visit(
     first: Any = np.int32(-1)  # of the type of the links' numbers, so that each part is compiled once
     last = shooter.link
     closing = -1
-    if math.isnan(mark(miss, first, last, slots, places, shooters, links)):
+    if math.isnan(mark(tables, first, last, slots, places, shooters, links)):
         links[current].cost = links[last].cost  # out of date, so only its cost is kept
         shooter.link, shooter.waiting = current, 1
     else:
-        closing = extend(miss, near, sweep, slots, places, shooters, links)
+        closing = extend(tables, near, sweep, slots, places, shooters, links)
         if closing >= 0:
             first = shooters[places[closing].holder].marked
     sweep.moves += unmark(last, sweep.noise, slots, places, shooters, links)
@@ -231,7 +234,7 @@ def _visit(
         # The chain's cost counted on its start, which the cycle leaves out, so the cycle is priced alone.
         end: Any = np.int32(sweep.links)
         links[end].previous, links[end].place, links[end].shooter = last, closing, places[closing].holder
-        cost = mark(miss, first, end, slots, places, shooters, links)
+        cost = mark(tables, first, end, slots, places, shooters, links)
         unmark(end, sweep.noise, slots, places, shooters, links)
         if cost < -sweep.noise:
             exchange(genes, first, end, slots, places, links)

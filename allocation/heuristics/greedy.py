@@ -1,6 +1,7 @@
 """The greedy allocator: always take the one shot that removes the most expected value."""
 
 import time
+from functools import cache
 
 import numpy as np
 
@@ -19,10 +20,15 @@ _uncompiled_runs_left = 30
 def greedy_plan(problem: AllocationProblem) -> Plan:
     """Return a feasible plan. Once the missiles left are all needed for minimums, they go there.
 
-    Ties go to the first target, and then to the first shooter.
+    Ties go to the first target, and then to the first shooter. With costs, a missile is held when no shot
+    pays, and missiles are aimed again if forbidden pairs would leave a minimum short.
     """
     if not problem.shots:
         return np.full(problem.missiles, HELD, dtype=np.int64)
+    if problem.cost is not None:
+        from allocation.heuristics.greedy_with_costs import paying_shots
+
+        return paying_shots(problem)
     return _run(load_greedy(problem), problem, _NO_PLAN)[0]
 
 
@@ -33,6 +39,11 @@ def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> A
     """
     loop = load_greedy(problem)
     began = time.perf_counter()
+    if problem.cost is not None:
+        plan = greedy_plan(problem)
+        seconds = time.perf_counter() - began
+        first = Improvement(1, problem.objective(plan), 0, seconds)
+        return Allocation(problem, plan, 1, 0, seconds, (first,)).unless_no_better_than(warm)
     plan, objective, earlier = _run(loop, problem, _NO_PLAN if warm is None else np.asarray(warm, np.int64))
     seconds = time.perf_counter() - began
     if warm is not None and not betters(objective, earlier):
@@ -45,11 +56,21 @@ def load_greedy(problem: AllocationProblem | None = None) -> Loop:
 
     The first few small problems are solved by Python itself, so that a first start waits for less.
     """
+    if problem is not None and problem.cost is not None:
+        _load_for_costs()
+        return take_best_shots  # which such a problem does not use, so it is not compiled
     if _uncompiled_runs_left > 0 and problem is not None:
         shooters, targets = problem.kill_probability.shape
         if (shooters + problem.shots) * targets + problem.missiles <= _SMALL:
             return take_best_shots
     return compiled_loop()
+
+
+@cache
+def _load_for_costs() -> None:
+    """Run the loops for costs on a problem where the best shot leaves a minimum short."""
+    allowed = [[True, True], [True, False]]
+    greedy_plan(AllocationProblem.build([[0.9, 0.1], [0.1, 0.0]], [1, 1], min_shots=1, allowed=allowed))
 
 
 def _run(loop: Loop, problem: AllocationProblem, earlier: Plan) -> tuple[Plan, float, float]:

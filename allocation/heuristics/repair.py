@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from allocation.heuristics.ejection_chains import Records
-from allocation.heuristics.encoding import Tables
+from allocation.heuristics.pricing import Tables, price, shot_cost
+from allocation.heuristics.shortfalls import fill_shortfalls
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Indices
 
@@ -14,7 +15,7 @@ _SLICE = 5 * 10**6
 _SLOT = np.dtype(
     [
         ("surviving", "f8"),
-        ("loss", "f8"),  # what more would survive without the weakest missile
+        ("loss", "f8"),  # the price of taking out the weakest missile
         ("weakest", "i8"),
         ("load", "i8"),
         ("last", "i8"),  # its last missile, from which ``earlier`` leads to the others
@@ -29,10 +30,10 @@ def repair_all(tables: Tables, batch: Indices, stop: Callable[[int], bool] = lam
     ``stop`` gets that number between rows of a large problem, and can leave the later rows as they are.
     """
     slots, earlier = np.empty(len(tables.value), _SLOT), np.empty(len(tables.shooter), np.int64)
-    row, moves = _repair_rows(tables, batch, 0, slots, earlier)
-    while row < len(batch) and not stop(moves):
-        row, work = _repair_rows(tables, batch, row, slots, earlier)
-        moves += work
+    row = moves = 0
+    while row < len(batch) and not (row and stop(moves)):
+        first, (row, work) = row, _repair_rows(tables, batch, row, slots, earlier)
+        moves += work + (fill_shortfalls(tables, batch[first:row]) if len(tables.cost) else 0)
     return moves
 
 
@@ -46,17 +47,19 @@ def _repair_rows(
         genes, row = batch[row], row + 1
         for index in range(len(slots)):
             slots[index].last = -1
+        forbidden = excess = owed = 0
         for missile in range(len(genes)):
             earlier[missile], slots[genes[missile]].last = slots[genes[missile]].last, missile
-        excess = owed = 0
+            if shot_cost(tables.cost, tables.shooter[missile], genes[missile]) == np.inf:
+                genes[missile], forbidden = _LOOSE, forbidden + 1
         for index in range(len(slots)):
             load = _weigh(tables, genes, index, slots, earlier)
             excess += load - tables.ceiling[index] if load > tables.ceiling[index] else 0
             owed += tables.floor[index] - load if load < tables.floor[index] else 0
-        loose = excess if excess > owed else owed
+        loose = forbidden + excess if forbidden + excess > owed else owed
 
         # Take out the missiles that do least: first above the maximums, then wherever a minimum allows.
-        for released in range(loose):
+        for released in range(loose - forbidden):
             limit = tables.ceiling if released < excess else tables.floor
             least, chosen = np.inf, 0
             for index in range(len(slots)):
@@ -65,15 +68,16 @@ def _repair_rows(
             genes[slots[chosen].weakest] = _LOOSE
             moves += len(slots) + _weigh(tables, genes, chosen, slots, earlier)
 
-        # Give each where it does most, keeping enough for the minimums.
+        # Give each where it does most, keeping enough for the minimums. One that may go nowhere is held.
         for missile in range(len(genes)):
             if genes[missile] == _LOOSE:
                 shooter, limit = tables.shooter[missile], tables.floor if owed >= loose else tables.ceiling
-                most, chosen = -1.0, 0
+                least, chosen = np.inf, len(slots) - 1
                 for index in range(len(slots)):
-                    gain = slots[index].surviving * (1.0 - tables.miss[shooter, index])
-                    if gain > most and slots[index].load < limit[index]:
-                        most, chosen = gain, index
+                    cost = shot_cost(tables.cost, shooter, index)
+                    change = price(slots[index].surviving, tables.miss[shooter, index], cost, 1.0, 0.0)
+                    if change < least and slots[index].load < limit[index]:
+                        least, chosen = change, index
                 owed -= slots[chosen].load < tables.floor[chosen]
                 genes[missile], loose, moves = chosen, loose - 1, moves + len(slots)
                 slots[chosen].surviving *= tables.miss[shooter, chosen]
@@ -85,15 +89,16 @@ def _repair_rows(
 def _weigh(tables: Tables, genes: Indices, index: int, slots: Records, earlier: Indices) -> int:
     """Work out a slot's record from the missiles still in it, and return their count."""
     slot = slots[index]
-    others, worst, slot.load = tables.value[index], 1.0, 0
+    others, worst, paid, slot.load = tables.value[index], 1.0, 0.0, 0
     missile = slot.last
     while missile >= 0:
         if genes[missile] != _LOOSE:
             miss = tables.miss[tables.shooter[missile], index]
-            if not slot.load or miss > worst:
-                slot.weakest, worst, miss = missile, miss, worst
+            cost = shot_cost(tables.cost, tables.shooter[missile], index)
+            if not slot.load or price(others, miss, cost, worst, paid) > 0:
+                slot.weakest, worst, miss, paid = missile, miss, worst, cost
             others *= miss
             slot.load += 1
         missile = earlier[missile]
-    slot.surviving, slot.loss = others * worst, others * (1.0 - worst)
+    slot.surviving, slot.loss = others * worst, price(others, 1.0, 0.0, worst, paid)
     return slot.load

@@ -46,13 +46,16 @@ def _needed_stock(problem: AllocationProblem) -> Indices:
     """Count the missiles that each shooter could usefully fire.
 
     A target has no use for a shooter if better ones hold a whole salvo, as one of theirs is then to spare.
+    With costs, no shooter is better for certain, so only the room at its allowed targets counts.
     """
     stock = np.minimum(problem.stock, problem.shots)
-    if problem.kill_probability.size <= _MOST_SORTED:
+    if problem.cost is not None:
+        stock = np.minimum(stock, problem.allowed @ problem.ceiling)
+    elif problem.kill_probability.size <= _MOST_SORTED:
         order = np.argsort(-problem.kill_probability, axis=0, kind="stable")
         ranked = stock[order]
         wanted = np.where(ranked.cumsum(axis=0) - ranked < problem.shots, problem.ceiling, 0)
         stock = np.minimum(stock, np.bincount(order.ravel(), wanted.ravel()).astype(np.int64))
-    if stock.sum() == problem.shots:  # one held missile keeps the rail, and so the meaning of each gene
+    if stock.sum() <= problem.shots:  # one held missile keeps the rail, and so the meaning of each gene
         stock[np.argmax(problem.stock > stock)] += 1
     return stock
