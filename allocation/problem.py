@@ -134,6 +134,15 @@ class AllocationProblem:
         """Whether each shooter, a row, may fire at each target, a column."""
         return np.ones(self.kill_probability.shape, bool) if self.cost is None else np.isfinite(self.cost)
 
+    @property
+    def charges(self) -> bool:
+        """Whether any allowed shot costs something."""
+        return self.cost is not None and bool(self.cost[self.allowed].any())
+
+    def forbidden_shots(self, plans: Plan) -> NDArray[np.bool_]:
+        """Tell for each missile of a plan, or of each row of plans, whether its shot is forbidden."""
+        return (plans != HELD) & ~self.allowed[self.missile_shooter, plans]
+
     @cached_property
     def missile_shooter(self) -> Indices:
         """The shooter index of each missile."""
