@@ -5,6 +5,7 @@ python benchmarks/exact.py --data FOLDER
 
 import argparse
 import contextlib
+import itertools
 import multiprocessing
 import pickle
 import statistics
@@ -24,7 +25,7 @@ from tables import met, percent, row, run_parts, table
 
 from allocation.allocator import Allocator
 from allocation.exact import certify, solve_exact
-from allocation.generate import generate_matrix
+from allocation.generate import MATRIX_FAMILIES, generate_matrix
 from allocation.problem import AllocationProblem
 from allocation.result import PROOF_TOLERANCE, format_gap, relative_gap
 from skyalloc.sources import load_problem
@@ -189,6 +190,27 @@ def large(arguments):
         row(f"{family} {shooters} x {targets}", f"{gap:g}", *times, f"{gaps.max():.1e}", most, met(holds))
 
 
+def with_costs(family, dearest, least, seed, shooters=200, targets=400, share_allowed=0.3):
+    """Return a matrix with three missiles a shooter, a cost up to ``dearest`` for each pair, and a mask."""
+    matrix, rng = generate_matrix(shooters, targets, family, seed), np.random.default_rng([seed, 1])
+    cost, draw = rng.random((2, shooters, targets))
+    arrays = matrix.kill_probability, matrix.value, 3
+    return AllocationProblem.build(
+        *arrays, min_shots=least, cost=dearest * cost, allowed=draw < share_allowed
+    )
+
+
+def costs(arguments):
+    """200 x 400 with three missiles each, costs, and 30% of pairs allowed: a gap of 1e-6 within 30 s."""
+    solve_exact(with_costs("uniform", 1, 1, 0))
+    table("Family", "Costs up to", "Minimum", "Median, s", "Slowest, s", "Largest gap then", "Met")
+    for family, dearest, least in itertools.product(MATRIX_FAMILIES, (0.1, 5, 50), (0, 1)):
+        problems = (with_costs(family, dearest, least, arguments.seed + each) for each in range(3))
+        seconds, gaps = np.transpose([seconds_to_gap(problem, 1e-6, 30) for problem in problems])
+        figures = np.median(seconds), seconds.max(), f"{gaps.max():.1e}"
+        row(family, dearest, least, *figures, met(gaps.max() <= 1e-6))
+
+
 def growth(arguments):
     """Time and memory on square matrices, each solved in a fresh process."""
     table("Side", "`exact`, s", "Peak MB", "Proven", "Hungarian, s", "Peak MB", "Its plan, over the optimum")
@@ -261,4 +283,4 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1000, help="the first seed of the generated matrices")
     parser.add_argument("--revision", default=FIRST_RELEASE, help="the release to compare with")
     parser.add_argument("--sides", type=int, nargs="+", default=[300, 1000, 2000, 3000], help="for growth")
-    run_parts(parser, peer, published, release, large, growth, limits, stock, bound)
+    run_parts(parser, peer, published, release, large, costs, growth, limits, stock, bound)

@@ -126,12 +126,24 @@ class Ascent:
         return self._region.priced(prices, known * (1 + 1e-9) + 1e-6, self._steps, self._budget)
 
     def _guesses(self, plan: Columns) -> list[Array]:
+        """Return prices to start from: what a shot is worth, less what the plan's shots cost."""
+        model, worth = self._region.model, self._worth_of_shots(plan)
+        if not len(model.shot_cost):
+            return worth
+        # Each shooter's mean cost, and then the mean of all for the salvo.
+        rows, spent = len(model.stock), plan.taken * model.cost_of(plan.target[plan.owner], plan.shooter)
+        total, shots = (
+            np.append(np.bincount(plan.shooter, each, rows), each.sum()) for each in (spent, plan.taken)
+        )
+        return [np.zeros(rows + 1), *(np.maximum(each - total / np.maximum(shots, 1), 0) for each in worth)]
+
+    def _worth_of_shots(self, plan: Columns) -> list[Array]:
         """Return prices near what a shot of the plan is worth: one for all, and in step with strength."""
         model, owner = self._region.model, plan.owner
         strength = np.bincount(
             owner, plan.taken * model.strength[plan.target[owner], plan.shooter], plan.size
         )
-        worth = plan.cost * strength / np.maximum(plan.load, 1)
+        worth = model.surviving(plan) * strength / np.maximum(plan.load, 1)
         worth = worth[(worth > 0) & (plan.load < model.ceiling)]
         level = float(np.exp(np.log(worth).mean())) if len(worth) else 0.0
         if model.salvo_binds or model.problem.shots < model.stock.sum() or not level:

@@ -3,7 +3,7 @@
 A set costs the value that survives it plus the prices of its missiles. The bound replaces the surviving
 value s by its tangent in log s at a point called the knee, wherever s is above the knee. That is never more
 than s and is convex in log s, so no shot lowers it by more than it would as the first shot. Each missile
-then has a net price that no other choice can undercut.
+then has a net price that no other choice can undercut. A forbidden shot has an infinite price.
 """
 
 import math
@@ -15,6 +15,16 @@ TINY = 1e-300
 _NONE = 1e300
 LEADERS = 12
 """How many of the best missiles the pass ranks. It rules nothing out for a target that wants more."""
+
+
+@kernel_part
+def price_shots(price: Array, missile_price: Array, shot_cost: Array, target: int) -> None:
+    """Set the ``price`` of each shooter's shot at ``target``: the price of its missile plus its cost.
+
+    If shots are free, ``shot_cost`` has no rows, and ``price`` is left as the copy that it must begin as.
+    """
+    for shooter in range(len(price) if len(shot_cost) else 0):
+        price[shooter] = missile_price[shooter] + shot_cost[target, shooter]
 
 
 @kernel_part
@@ -130,7 +140,7 @@ def list_candidates(
                 wanted[shooter] |= net[shooter] <= entry + margin
     count = 0
     for shooter in range(shooters):
-        if (wanted[shooter] or everyone) and copies[shooter] > 0:
+        if (wanted[shooter] or everyone) and copies[shooter] > 0 and price[shooter] < math.inf:
             kept[count] = shooter
             count += 1
     return count

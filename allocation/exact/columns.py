@@ -24,7 +24,7 @@ class Shots(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """Set c is for ``target[c]``, and ``cost[c]`` survives it.
+    """Set c is for ``target[c]``, and ``cost[c]`` is the value that survives it plus the cost of its shots.
 
     Its entries are ``start[c]`` to ``start[c + 1]``: each is ``taken`` missiles from ``shooter``.
     """
@@ -65,7 +65,7 @@ class Columns(NamedTuple):
         return Columns._make(np.concatenate(pair) for pair in zip(self, moved, strict=True))
 
     def priced_cost(self, prices: Array) -> Array:
-        """Return what survives each set plus what its missiles cost. The last price is the salvo's."""
+        """Return each set's cost plus the prices of its missiles. The last price is the salvo's."""
         paid = self.taken * (prices[:-1] + prices[-1])[self.shooter]
         return self.cost + np.bincount(self.owner, paid, self.size)
 

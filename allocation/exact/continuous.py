@@ -3,6 +3,7 @@
 Sets of dozens of shots are too many for column generation to find from a cold start, but splitting then
 costs little. At its optimum a missile goes where the surviving value times the shot's strength is greatest,
 and that product is its price. Newton's method finds the surviving values, with that choice smoothed.
+Costs are left out of that search, and taken off the prices afterwards.
 """
 
 from typing import NamedTuple
@@ -50,7 +51,8 @@ def solve_continuous(model: Model, budget: Budget) -> Continuous | None:
         # A change that all targets share moves no missile, so only the rest is held to a safe length.
         common = np.median(step)
         log_left += common + np.clip(step - common, -3 * temperature, 3 * temperature)
-    prices = np.exp(np.minimum((log_left[:, None] + log_strength).max(axis=0), 300))
+    cost = model.cost_of(*np.indices(strength.shape))
+    prices = (np.exp(np.minimum(log_left[:, None] + log_strength, 300)) - cost).max(axis=0, initial=0.0)
     taken = np.diff(np.rint(np.cumsum(share, axis=0) * model.stock), axis=0, prepend=0).astype(np.int64)
-    target, shooter = np.nonzero(taken)
+    target, shooter = np.nonzero(taken * np.isfinite(cost))
     return Continuous(np.append(prices, 0.0), Shots(target, shooter, taken[target, shooter]))

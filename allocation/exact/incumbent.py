@@ -9,6 +9,7 @@ import numpy as np
 from allocation.exact.budget import Budget
 from allocation.exact.model import SCALE, Model
 from allocation.heuristics.greedy import greedy_plan
+from allocation.minimums import cover_minimums
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement
@@ -114,11 +115,14 @@ class Incumbent:
     def unsearched(self) -> Allocation:
         """Return a plan that only keeps the limits, for when time ends before greedy's is ready."""
         problem = self.problem
-        room, spare = problem.ceiling - problem.floor, problem.shots - int(problem.floor.sum())
-        even = bisect_left(range(spare + 1), spare, key=lambda most: np.minimum(room, most).sum())
-        extra = np.minimum(room, even)
-        extra[np.flatnonzero(extra == even)[: extra.sum() - spare]] -= 1
         plan = np.full(problem.missiles, HELD, dtype=np.int64)
-        plan[: problem.shots] = np.repeat(np.arange(len(room)), problem.floor + extra)
+        if problem.cost is None:
+            room, spare = problem.ceiling - problem.floor, problem.shots - int(problem.floor.sum())
+            even = bisect_left(range(spare + 1), spare, key=lambda most: np.minimum(room, most).sum())
+            extra = np.minimum(room, even)
+            extra[np.flatnonzero(extra == even)[: extra.sum() - spare]] -= 1
+            plan[: problem.shots] = np.repeat(np.arange(len(room)), problem.floor + extra)
+        elif problem.floor.any():
+            plan = problem.plan_from_counts(cover_minimums(problem.allowed, problem.stock, problem.floor))
         bound = min(self.bound, problem.objective(plan))
         return Allocation(problem, plan, evaluations=1, seconds=self._budget.elapsed, lower_bound=bound)

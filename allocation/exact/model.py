@@ -1,7 +1,8 @@
 """The problem as set partitioning: each target picks one set of shots, which is a column.
 
-An extra shot never raises the objective, so stocks and the salvo are upper limits here, their prices are
-never negative, and a plan is topped up afterwards.
+Stocks and the salvo are upper limits here, so their prices are never negative. Where shots have a cost, that
+is the problem as stated. Where they are free, an extra shot never raises the objective, so a plan is topped
+up afterwards.
 """
 
 from functools import cached_property
@@ -12,6 +13,7 @@ from allocation.exact.columns import Columns, Shots
 from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.core.problem import Array, Indices
+from userfiles.errors import InputError
 
 SCALE = 1e6
 """What the first plan costs in the model's units. HiGHS's absolute tolerances are then rounding errors."""
@@ -25,22 +27,28 @@ _BLOCK = 64
 class Model:
     """A problem's arrays with a row per target, in units where ``objective`` costs ``SCALE``.
 
-    Shooters with the same probabilities are pooled into one, since swapping them changes nothing. ``stock``
-    is what a pool could fire, and ``supply`` is the stocks followed by the salvo.
+    Shooters with the same probabilities and costs are pooled into one, since swapping them changes nothing.
+    ``stock`` is what a pool could fire, and ``supply`` is the stocks followed by the salvo. ``shot_cost`` has
+    no rows if shots are free. It is infinite for a pair that is forbidden, or too dear for any better plan.
     """
 
     def __init__(self, problem: AllocationProblem, objective: float) -> None:
         self.problem = problem
         self.objective = objective
-        first, self._pool = np.unique(_first_equal_rows(problem.kill_probability), return_inverse=True)
+        chance, cost = problem.kill_probability, problem.cost
+        traits = chance if cost is None else np.hstack([chance, cost])
+        first, self._pool = np.unique(_first_equal_rows(traits), return_inverse=True)
         self._held = np.bincount(self._pool, problem.stock).astype(np.int64)
         self.stock = np.minimum(self._held, problem.shots)
         self.supply = np.append(self.stock, problem.shots).astype(float)
         self.miss = np.empty((len(problem.value), len(first)))
         for row in range(0, len(first), _BLOCK):  # a transpose in one piece is several times slower
-            self.miss[:, row : row + _BLOCK] = 1.0 - problem.kill_probability[first[row : row + _BLOCK]].T
+            self.miss[:, row : row + _BLOCK] = 1.0 - chance[first[row : row + _BLOCK]].T
+        self.shot_cost = np.empty((0, len(first))) if cost is None else cost[first].T.copy()
         with np.errstate(over="ignore"):
             self.value = np.minimum(problem.value / objective * SCALE, 1e300)
+            self.shot_cost = self.shot_cost / objective * SCALE
+        self.shot_cost[self.shot_cost > 2 * SCALE] = np.inf
         self.floor = problem.floor.copy()
         self.ceiling = np.minimum(problem.ceiling, problem.shots - self.floor.sum() + self.floor)
         self.salvo_binds = problem.shots < min(int(self.stock.sum()), int(self.ceiling.sum()))
@@ -53,9 +61,25 @@ class Model:
 
     def columns(self, target: Indices, column: Indices, shooter: Indices, count: Indices) -> Columns:
         """Work out what each set costs. The entries are in order of ``column``, with each shooter once."""
-        cost = self.value[target]
-        np.multiply.at(cost, column, self.miss[target[column], shooter] ** count)
+        cost = self._surviving(target, column, shooter, count)
+        if len(self.shot_cost):
+            cost += np.bincount(column, count * self.shot_cost[target[column], shooter], len(target))
         return Columns(target, cost, np.searchsorted(column, np.arange(len(target) + 1)), shooter, count)
+
+    def surviving(self, columns: Columns) -> Array:
+        """Return the value that survives each set, which is its cost without that of its shots."""
+        if not len(self.shot_cost):
+            return columns.cost
+        return self._surviving(columns.target, columns.owner, columns.shooter, columns.taken)
+
+    def _surviving(self, target: Indices, column: Indices, shooter: Indices, count: Indices) -> Array:
+        left = self.value[target]
+        np.multiply.at(left, column, self.miss[target[column], shooter] ** count)
+        return left
+
+    def cost_of(self, target: Indices | int, shooter: Indices | int) -> Array:
+        """Return the cost of one shot for each of these pairs."""
+        return self.shot_cost[target, shooter] if len(self.shot_cost) else np.zeros(np.shape(shooter))
 
     def plan_columns(self, plan: Plan) -> Columns:
         """Return the set of shots that ``plan`` gives each target."""
@@ -79,7 +103,7 @@ class Model:
         return float(cheapest.sum() - (prices * self.supply).sum())
 
     def completed_plan(self, shots: Shots) -> Plan | None:
-        """Top up whole numbers of shots greedily. Return None if that breaks a limit."""
+        """Add to whole numbers of shots what greedy would. Return None if that breaks a limit."""
         problem, order = self.problem, np.argsort(shots.shooter, kind="stable")
         shooter, target = (
             np.repeat(each[order], shots.taken[order]) for each in (shots.shooter, shots.target)
@@ -97,14 +121,18 @@ class Model:
         if load.sum() < problem.shots:
             held = plan == HELD
             stock = np.bincount(problem.missile_shooter[held], minlength=len(problem.stock))
-            rest = AllocationProblem.build(
-                problem.kill_probability[stock > 0],
-                problem.value * problem.survival(plan),
-                stock[stock > 0],
-                min_shots=owed,
-                max_shots=problem.ceiling - load,
-                salvo=problem.shots - int(load.sum()),
-            )
+            try:
+                rest = AllocationProblem.build(
+                    problem.kill_probability[stock > 0],
+                    problem.value * problem.survival(plan),
+                    stock[stock > 0],
+                    min_shots=owed,
+                    max_shots=problem.ceiling - load,
+                    salvo=problem.shots - int(load.sum()),
+                    cost=None if problem.cost is None else problem.cost[stock > 0],
+                )
+            except InputError:  # the missiles left may not fire at the targets that are short
+                return None
             plan[held] = greedy_plan(rest)
         return plan
 

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from allocation.exact.candidates import price_shots
 from allocation.exact.columns import Columns
 from allocation.exact.model import Model
 from solvers.core.jit import compiled_in_place, kernel_part
@@ -23,8 +24,9 @@ def neighbors(model: Model, base: Columns, prices: Array) -> Columns:
     # A row of moves for each set and then each shooter: the set, the entry that loses a shot, the newcomer.
     moves = np.full((base.size + shooters, _EACH + 2, 3), -1)
     _best_moves(
-        base, model.value, model.miss, price, model.stock.copy(), model.floor, model.ceiling,
-        np.full((len(moves), _EACH), np.inf), moves, np.empty((2, shooters)), np.empty(shooters, np.int64),
+        base, model.surviving(base), model.value, model.miss, model.shot_cost, price, model.stock.copy(),
+        model.floor, model.ceiling, np.full((len(moves), _EACH), np.inf), moves, np.empty((3, shooters)),
+        np.empty(shooters, np.int64),
     )  # fmt: skip
     moves = moves[moves[:, :, 0] >= 0]
     entries = np.empty(
@@ -50,9 +52,11 @@ def _keep(excess: Array, moves: Indices, row: int, cost: float, column: int, out
 @compiled_in_place
 def _best_moves(
     base: Columns,
+    surviving: Array,
     value: Array,
     miss: Array,
-    price: Array,
+    shot_cost: Array,
+    missile_price: Array,
     stock: Indices,
     floor: Indices,
     ceiling: Indices,
@@ -61,19 +65,20 @@ def _best_moves(
     space: Array,
     leaving: Indices,
 ) -> None:
-    sets, shooters = len(base.target), len(price)
-    cheapest, dearest_kept = space[0], space[1]
+    sets, shooters = len(base.target), len(stock)
+    cheapest, dearest_kept, price = space[0], space[1], space[2]
     for new in range(shooters):
-        dearest_kept[new] = math.inf
+        dearest_kept[new], price[new] = math.inf, missile_price[new]
     for column in range(sets):
         t, first, last = base.target[column], base.start[column], base.start[column + 1]
         row, load = miss[t], 0
+        price_shots(price, missile_price, shot_cost, t)
         for entry in range(first, last):
             load += base.taken[entry]
             stock[base.shooter[entry]] -= base.taken[entry]
         best = math.inf
         for new in range(shooters):
-            cheapest[new], leaving[new] = price[new] + base.cost[column] * (row[new] - 1.0), -1
+            cheapest[new], leaving[new] = price[new] + surviving[column] * (row[new] - 1.0), -1
             if load >= ceiling[t]:
                 cheapest[new] = math.inf
             if cheapest[new] < best and stock[new] > 0:
@@ -84,7 +89,7 @@ def _best_moves(
             exposed, old = value[t], base.shooter[out]
             for entry in range(first, last):
                 exposed *= row[base.shooter[entry]] ** (base.taken[entry] - (entry == out))
-            saved = base.cost[column] + price[old]
+            saved = surviving[column] + price[old]
             if load > floor[t] and exposed - saved < best:
                 best = exposed - saved
                 moves[column, _EACH + 1, 0], moves[column, _EACH + 1, 1] = column, out

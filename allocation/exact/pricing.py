@@ -6,7 +6,15 @@ its own knee.
 
 import math
 
-from allocation.exact.candidates import LEADERS, TINY, list_candidates, net_price, rank_missiles, tangent
+from allocation.exact.candidates import (
+    LEADERS,
+    TINY,
+    list_candidates,
+    net_price,
+    price_shots,
+    rank_missiles,
+    tangent,
+)
 from allocation.exact.set_search import (
     ENTRIES,
     FIRST_ENTRY,
@@ -168,7 +176,8 @@ def search_targets(
     value: Array,
     miss: Array,
     strength: Array,
-    price: Array,
+    shot_cost: Array,
+    missile_price: Array,
     copies: Indices,
     caps: Indices,
     loads: Indices,
@@ -190,9 +199,11 @@ def search_targets(
     and the most copies that the one may have of the other.
     """
     kept, allowed, tally, complete = ints[0], ints[8], found.tally, True
+    price = reals[12, : len(copies)]
     for shooter in range(len(price)):
-        allowed[shooter] = copies[shooter]
+        allowed[shooter], price[shooter] = copies[shooter], missile_price[shooter]
     for t in range(first, last):
+        price_shots(price, missile_price, shot_cost, t)
         for cap in range(len(caps)):
             if caps[cap, 0] == t:
                 allowed[caps[cap, 1]] = min(allowed[caps[cap, 1]], caps[cap, 2])

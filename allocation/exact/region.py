@@ -69,7 +69,8 @@ class Region:
 
     def range(self, target: int, shooter: int) -> tuple[int, int]:
         """Return the fewest and the most shots that one pair may have."""
-        return self._ranges.get((target, shooter), (0, int(self.model.ceiling[target])))
+        most = int(self.model.ceiling[target]) if self.model.cost_of(target, shooter) < np.inf else 0
+        return self._ranges.get((target, shooter), (0, most))
 
     def holds(self, columns: Columns) -> np.ndarray:
         """Return a mask of the columns that keep the decisions."""
@@ -98,7 +99,9 @@ class Region:
     ) -> tuple[Array, Columns, bool]:
         model, forced, price = self.model, self.forced, prices[:-1] + prices[-1]
         targets = len(limits)
-        prepaid = np.bincount(forced.owner, forced.taken * price[forced.shooter], targets)
+        surviving, owner = model.surviving(forced), forced.owner
+        paid = price[forced.shooter] + model.cost_of(owner, forced.shooter)
+        prepaid = np.bincount(owner, forced.taken * paid, targets)
         entries = min((room + 1) * min(self._longest, len(price)), MOST_ENTRIES) + self._longest
         column, shooter, taken = np.empty((3, entries), np.int64)
         found = Found(np.empty(room, np.int64), column, shooter, taken, np.zeros(6, np.int64))
@@ -111,9 +114,9 @@ class Region:
                 complete = False
                 break
             complete &= search_targets(
-                forced.cost, model.miss, model.strength, price, self.copies, self._caps, self._loads,
-                limits - prepaid, slack, steps_each, first, min(first + stride, targets), *self._space,
-                found, cheapest,
+                surviving, model.miss, model.strength, model.shot_cost, price, self.copies, self._caps,
+                self._loads, limits - prepaid, slack, steps_each, first, min(first + stride, targets),
+                *self._space, found, cheapest,
             )  # fmt: skip
         budget.charge(_WORK_PER_CALL + int(found.tally[WORK] + 5 * found.tally[ENTRIES]))
         sets, entries = (0, 0) if slack and not complete else found.tally[[SETS, ENTRIES]]

@@ -33,10 +33,11 @@ def work_space(shooters: int, missiles: int, most: int) -> tuple[Array, Indices]
 
     By candidate, the reals are miss, strength, price and net price (rows 0 to 3), and the ints are shooter,
     copies and sorted order (0 to 2). Reals 4 and ints 3 and 4 are by sorted missile. Reals 5 to 7 and ints 5
-    are by depth. Reals 8 and ints 6 and 7 stack the ranges. The other rows are scratch.
+    are by depth. Reals 8 and ints 6 and 7 stack the ranges. Reals 12 is each shooter's price at the target
+    in hand. The other rows are scratch.
     """
     width = max(shooters, missiles, most, LEADERS) + 4
-    return np.zeros((12, width)), np.zeros((12, width), np.int64)
+    return np.zeros((13, width)), np.zeros((12, width), np.int64)
 
 
 @kernel_part

@@ -72,10 +72,11 @@ def exact_front(
 ) -> list[Allocation]:
     """Return the optimum for each salvo from 0 to ``problem.shots``. ``time_limit`` is for each one.
 
+    With costs or forbidden pairs every minimum must be met, so the first salvo is the sum of the minimums.
     ``progress`` gets each as it is finished.
     """
     front = []
-    for salvo in range(problem.shots + 1):
+    for salvo in range(0 if problem.cost is None else int(problem.floor.sum()), problem.shots + 1):
         front.append(solve_exact(replace(problem, salvo=salvo), time_limit=time_limit))
         if progress:
             progress(front[-1])
