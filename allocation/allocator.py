@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -13,13 +13,17 @@ from allocation.heuristics import ils
 from allocation.heuristics.additions import RESERVED, Additions, configure
 from allocation.heuristics.greedy import greedy_allocation, greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
-from allocation.result import Allocation
+from allocation.result import Allocation, nothing_assigned
 from solvers.core.driver import Improvement, check_budget, generator
 from solvers.core.errors import SettingError, SolverError, call_guarded
 from solvers.core.plugins import installed, is_plugin, load_plugin
 from solvers.core.problem import Array
 from solvers.core.protocol import Method, Settings
-from solvers.core.registry import SOLVERS, find_method
+from solvers.core.registry import SOLVERS, as_method, find_method
+from solvers.libraries.packages import is_pymoo_algorithm, is_sampler
+
+if TYPE_CHECKING:
+    from allocation.libraries.samplers import Sampler
 
 ALLOCATORS = {
     **{name: entry.summary for name, entry in SOLVERS.items()},
@@ -35,6 +39,15 @@ Progress = Callable[[Allocation], None]
 
 PlanFunction = Callable[[AllocationProblem, np.random.Generator], Any]
 """The simplest plug-in: it returns a target index, or ``HELD``, for each missile."""
+
+
+def check_allocator(found: object, name: str) -> None:
+    """Raise ``SettingError``, naming ``name``, unless ``found`` is a kind of thing that can allocate."""
+    if not (isinstance(found, Method) or callable(found) or is_pymoo_algorithm(found) or is_sampler(found)):
+        raise SettingError(
+            f"plug-in '{name}' must be a function (problem, rng) or a Method, "
+            "or else a pymoo algorithm or a dimod sampler"
+        )
 
 
 class Run(Protocol):
@@ -64,7 +77,8 @@ class Allocator:
     """An allocator with its preset, overrides and budget. It holds no state, so it can be shared.
 
     ``name`` is a bundled name, ``file.py:name``, ``module:name`` or an entry point. From Python it may
-    also be a ``Method`` or a function ``(problem, rng) -> plan``.
+    also be a ``Method``, a function ``(problem, rng) -> plan``, or a pymoo algorithm or a dimod sampler,
+    each as a class or an instance.
     """
 
     name: str | Method | PlanFunction = "adcqga"
@@ -76,7 +90,10 @@ class Allocator:
     @property
     def label(self) -> str:
         """The name to show."""
-        return self.name if isinstance(self.name, str) else getattr(self.name, "__name__", "custom")
+        if isinstance(self.name, str):
+            return self.name
+        of_library = is_pymoo_algorithm(self.name) or is_sampler(self.name)
+        return getattr(self.name, "__name__", type(self.name).__name__ if of_library else "custom")
 
     @property
     def seeded(self) -> bool:
@@ -105,6 +122,8 @@ class Allocator:
         ``progress`` gets the first plan and each better one, so a caller has one to show after Ctrl-C.
         """
         method = self._resolve()
+        if is_sampler(method):
+            return self._start_sampler(self._sampler(method), problem, seed, warm, progress)
         if not isinstance(method, Method):
             return _SingleStep(lambda: self._call(method, problem, seed, progress), warm, progress)
         from allocation.heuristics.run import HeuristicRun, prepare
@@ -152,6 +171,9 @@ class Allocator:
     def _owners(self) -> dict[str, Settings]:
         """Return the group that holds each setting: the solver's parameters, or the additions."""
         method = self._resolve()
+        if is_sampler(method):
+            settings = self._sampler(method).settings
+            return dict.fromkeys(type(settings).model_fields, settings)
         if not isinstance(method, Method):
             return {}
         parameters, additions = configure(self.label, method, self.preset, self.settings)
@@ -165,17 +187,39 @@ class Allocator:
             if not is_plugin(found):
                 raise SettingError.unknown("allocator", found, [*ALLOCATORS, *installed()])
             found = load_plugin(found)
-            if not (isinstance(found, Method) or callable(found)):
-                raise SettingError(f"plug-in '{self.label}' must be a function (problem, rng) or a Method")
+            check_allocator(found, self.label)
         elif isinstance(found, str) and found in SOLVERS:
             found = find_method(found)
         elif found == "ils":
             found = ils.METHOD
+        if is_pymoo_algorithm(found):
+            return as_method(found)
         if not isinstance(found, Method):
             if self.preset not in PRESETS:
                 raise SettingError.unknown("preset", self.preset, PRESETS)
-            Settings().updated(self.settings)
+            if not is_sampler(found):
+                Settings().updated(self.settings)
         return found
+
+    def _sampler(self, given: object) -> "Sampler":
+        from allocation.libraries.samplers import Sampler
+
+        return Sampler(given, self.preset, self.settings)
+
+    def _start_sampler(
+        self,
+        sampler: "Sampler",
+        problem: AllocationProblem,
+        seed: int,
+        warm: Plan | None,
+        progress: Progress | None,
+    ) -> Run:
+        from allocation.libraries.samplers import SamplerRun
+
+        if not problem.shots or not problem.allowed[problem.stock > 0][:, problem.ceiling > 0].any():
+            return _SingleStep(lambda: nothing_assigned(problem), None, progress)
+        budget: dict[str, Any] = {"evaluations": self.evaluations, "time_limit": self.time_limit}
+        return SamplerRun(problem, sampler, seed=seed, warm=warm, progress=progress, **budget)
 
     def _call(
         self, method: PlanFunction | str, problem: AllocationProblem, seed: int, progress: Progress | None

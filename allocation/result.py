@@ -1,7 +1,8 @@
 """A plan with its score, and with what is known of its distance from the optimum."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -37,7 +38,8 @@ class Allocation:
     """An allocator's answer. Score and feasibility are always worked out here, from the plan.
 
     ``seconds`` is the search alone. ``moves`` counts the exchanges that local search priced, which are
-    not evaluations. ``history`` has an entry for each time the best plan improved.
+    not evaluations. ``history`` has an entry for each time the best plan improved. ``allocate`` fills
+    ``settings`` with all that were in force, such as ``repair`` and ``polish``.
     """
 
     problem: AllocationProblem
@@ -47,6 +49,7 @@ class Allocation:
     seconds: float = 0.0
     history: tuple[Improvement, ...] = ()
     lower_bound: float | None = None
+    settings: Mapping[str, object] = field(default_factory=dict, kw_only=True, repr=False)
 
     @cached_property
     def objective(self) -> float:

@@ -22,6 +22,7 @@ from skyalloc.api import allocate, score, simulate
 from skyalloc.dataframes import to_pandas
 from skyalloc.notebook import add_displays
 from skyalloc.optimize import minimize
+from skyalloc.qubo import from_sample, to_bqm
 from skyalloc.sources import describe, load_problem
 from skyalloc.threat_matrices import Threats, threats
 from skyalloc.tradeoffs import TradeOff, tradeoff
@@ -87,6 +88,7 @@ __all__ = [
     "check_policy",
     "check_solver",
     "describe",
+    "from_sample",
     "generate_scenario",
     "grade",
     "hand_out",
@@ -102,6 +104,7 @@ __all__ = [
     "simulate",
     "summarise",
     "threats",
+    "to_bqm",
     "to_pandas",
     "tradeoff",
 ]

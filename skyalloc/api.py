@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Unpack
@@ -69,11 +70,13 @@ def allocate(
     if stages not in (None, 1):  # one salvo is the ordinary problem, which any allocator may try
         raise SettingError(f"stages are solved exactly, so they take no {' and no '.join(asked)}")
     chosen = choose_allocator(loaded, allocator, preset, evaluations, time_limit, settings)
+    with_settings = partial(replace, settings=chosen.parameters())
+    watch = progress and (lambda found: progress(with_settings(found)))
     if not bound:
-        return chosen.solve(problem, whole("seed", seed), progress=progress)
+        return with_settings(chosen.solve(problem, whole("seed", seed), progress=watch))
     from skyalloc.bounded_search import search_with_bound
 
-    return search_with_bound(chosen, problem, whole("seed", seed), progress)
+    return with_settings(search_with_bound(chosen, problem, whole("seed", seed), watch))
 
 
 def score(

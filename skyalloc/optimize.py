@@ -23,7 +23,7 @@ def minimize(
     fn: Function,
     bounds: ArrayLike,
     *,
-    solver: str | Method = "adcqga",
+    solver: str | Method | object = "adcqga",
     seed: int = 0,
     evaluations: int | None = None,
     preset: str = "tuned",
@@ -45,6 +45,8 @@ def minimize(
     function takes one point instead. ``integer`` names the whole-number variables: indices, a mask of
     booleans, or True for all. ``x0`` is a point to start from. ``callback`` gets the best result so far
     after each batch of points, and stops the search by returning true or raising ``StopIteration``.
+
+    ``solver`` is a name, a ``Method``, or a pymoo algorithm as a class or an instance.
 
     Check ``feasible`` on the result: if no point kept the constraints, ``x`` is the one that broke them
     least. Unusable arguments raise ``SettingError``, a ``ValueError``.

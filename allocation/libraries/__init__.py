@@ -1,1 +1,1 @@
-"""Other libraries' methods as allocators: pymoo's algorithms, and dimod's samplers."""
+"""The problem as a QUBO, and dimod's samplers as allocators. pymoo's algorithms are in solvers/libraries."""

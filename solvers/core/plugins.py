@@ -7,6 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from solvers.core.errors import SettingError
+from solvers.libraries.packages import missing_library, refuse_remote
 from userfiles.plugin_files import PluginFiles, find_files, is_importable
 from userfiles.plugin_imports import PACKAGE_PREFIX, import_plugin
 
@@ -44,6 +45,7 @@ def load_plugin(name: str, files: PluginFiles | None = None, *, group: str = ENT
     ``files`` comes from ``find_files``, and stands in for the disk on a worker that does not share it.
     """
     source, _, attribute = name.rpartition(":")
+    refuse_remote(source, name)
     try:
         if not source:
             return installed(group=group)[name].load()
@@ -52,7 +54,7 @@ def load_plugin(name: str, files: PluginFiles | None = None, *, group: str = ENT
         module = import_plugin(files) if files else importlib.import_module(source)
     except (Exception, SystemExit) as error:
         cause = re.sub(rf"{PACKAGE_PREFIX}\w+\.", "", f"{type(error).__name__}: {error}")
-        raise PluginError(f"cannot load plug-in '{name}': {cause}") from error
+        raise PluginError(f"cannot load plug-in '{name}': {missing_library(error) or cause}") from error
     if not hasattr(module, attribute):
         public = (key for key in vars(module) if not key.startswith("_"))
         raise SettingError.unknown(f"name in {source}", attribute, public)

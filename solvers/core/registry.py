@@ -5,6 +5,7 @@ from typing import NamedTuple
 from solvers.core.errors import SettingError
 from solvers.core.plugins import installed, is_plugin, load_plugin
 from solvers.core.protocol import Method
+from solvers.libraries.packages import class_of, is_pymoo_algorithm, is_sampler
 
 
 class Entry(NamedTuple):
@@ -29,14 +30,27 @@ SOLVERS = {
 
 
 def find_method(name: str) -> Method:
-    """Return a bundled solver, or a plug-in that is a ``Method``."""
+    """Return a bundled solver, or a plug-in that is a ``Method`` or a pymoo algorithm."""
     if name in SOLVERS:
         from solvers.presets import METHODS
 
         return METHODS[name]
     if not is_plugin(name):
         raise SettingError.unknown("solver", name, [*SOLVERS, *installed()])
-    method = load_plugin(name)
-    if not isinstance(method, Method):
-        raise SettingError(f"plug-in '{name}' must be a skyalloc.Method to serve as a general solver")
-    return method
+    return as_method(load_plugin(name), name)
+
+
+def as_method(found: object, name: str = "") -> Method:
+    """Return a ``Method`` as it is, or a pymoo algorithm as one. ``name`` is for the refusal of all else."""
+    if isinstance(found, Method):
+        return found
+    if is_pymoo_algorithm(found):
+        from solvers.libraries.pymoo_solver import pymoo_method
+
+        return pymoo_method(found)
+    name = name or getattr(found, "__name__", class_of(found).__name__)
+    if is_sampler(found):
+        raise SettingError(f"'{name}' samples a QUBO, so it can allocate, but is no general solver")
+    raise SettingError(
+        f"plug-in '{name}' must be a skyalloc.Method to serve as a general solver, or else a pymoo algorithm"
+    )

@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping
 from solvers.core.driver import Result, Search, settle_budget
 from solvers.core.problem import Array, Problem
 from solvers.core.protocol import Method
-from solvers.core.registry import find_method
+from solvers.core.registry import as_method, find_method
 
 DEFAULT_EVALUATIONS = 50_000
 
 
 def solve(
     problem: Problem,
-    solver: str | Method = "adcqga",
+    solver: str | Method | object = "adcqga",
     *,
     preset: str = "tuned",
     settings: Mapping[str, object] | None = None,
@@ -25,7 +25,7 @@ def solve(
 ) -> Result:
     """Return the best point found. ``settings`` override single parameters of the preset."""
     began = time.perf_counter()
-    method = find_method(solver) if isinstance(solver, str) else solver
+    method = find_method(solver) if isinstance(solver, str) else as_method(solver)
     parameters = method.preset(preset, categorical=problem.categorical).updated(settings or {})
     evaluations = settle_budget(evaluations, time_limit, parameters, DEFAULT_EVALUATIONS)
     if time_limit is not None and time_limit > 0:  # loading the solver counts too

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from allocation.allocator import ALLOCATORS, Allocator
+from allocation.allocator import ALLOCATORS, Allocator, check_allocator
 from sim.policies import names as policies
 from sim.policies.protocol import Policy
 from sim.scenario.model import POLICIES
@@ -18,7 +18,7 @@ from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.errors import SettingError
 from solvers.core.plugins import ENTRY_POINT_GROUP, installed, is_plugin, load_plugin
 from solvers.core.protocol import Method
-from solvers.core.registry import find_method
+from solvers.core.registry import as_method, find_method
 from userfiles.plugin_files import PluginFiles
 
 
@@ -28,8 +28,7 @@ def load_allocator(watchdog: Watchdog, contender: ContenderSpec, **budget: Any) 
     found: Any = plugin.name
     if _is_users_allocator(plugin):
         found = _load(plugin)
-        if not (isinstance(found, Method) or callable(found)):
-            raise SettingError(f"plug-in '{plugin.name}' must be a function (problem, rng) or a Method")
+        check_allocator(found, plugin.name)
     allocator = Allocator(found, contender.preset, contender.settings, **budget)
     with watchdog.preparing():
         importlib.import_module("allocation.heuristics.run")
@@ -43,10 +42,7 @@ def load_method(watchdog: Watchdog, contender: ContenderSpec) -> Method:
     if not _is_users_allocator(plugin):
         with watchdog.preparing():
             return find_method(plugin.name)
-    method = _load(plugin)
-    if not isinstance(method, Method):
-        raise SettingError(f"plug-in '{plugin.name}' must be a skyalloc.Method to serve as a general solver")
-    return method
+    return as_method(_load(plugin), plugin.name)
 
 
 def load_policy(plugin: Plugin | None) -> Policy | None:

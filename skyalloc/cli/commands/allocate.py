@@ -76,8 +76,9 @@ def command(
 def _report(
     found: Allocation, seed: int, threat_model: str | None, *, as_json: bool, interrupted: bool
 ) -> None:
+    additions = {key: found.settings[key] for key in ("repair", "polish") if key in found.settings}
     if as_json:
-        work = {"evaluations": found.evaluations, "moves": found.moves, "seconds": found.seconds}
+        work = {"evaluations": found.evaluations, "moves": found.moves, "seconds": found.seconds, **additions}
         print_json(plan_json(found, threat_model) | work | {"seed": seed, "interrupted": interrupted})
         return
     print_plan(found)
@@ -85,3 +86,7 @@ def _report(
     counted = f"{found.evaluations:,} evaluations{local} in " if found.evaluations > 1 else ""
     stopped = "interrupted: this is the best plan so far, found after " if interrupted else ""
     print(f"Search       {stopped}{counted}{found.seconds:.3f} s")
+    if additions and found.evaluations:
+        print("Additions    " + ", ".join(f"{key} {'on' if on else 'off'}" for key, on in additions.items()))
+    if found.settings.keys() >= {"num_reads", "penalty"}:
+        print("Budget       an evaluation is one read of the sampler; the work inside a read is not counted")
