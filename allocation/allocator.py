@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 ALLOCATORS = {
     **{name: entry.summary for name, entry in SOLVERS.items()},
     "ils": "Iterated local search: a control",
+    "sa": "Plain simulated annealing from the greedy plan: a control",
     "greedy": "Takes the best single shot, again and again",
     "exact": "The proven optimum, by column generation on HiGHS",
 }
@@ -192,6 +193,10 @@ class Allocator:
             found = find_method(found)
         elif found == "ils":
             found = ils.METHOD
+        elif found == "sa":
+            from allocation.heuristics import annealing
+
+            found = annealing.METHOD
         if is_pymoo_algorithm(found):
             return as_method(found)
         if not isinstance(found, Method):

@@ -12,7 +12,7 @@ NEIGHBOURS = 24
 
 
 class Additions(Settings):
-    """The defaults are those of ``tuned``."""
+    """The defaults are what ``tuned`` gives every solver."""
 
     trim: bool = Field(default=True, description="Leave out missiles that no best plan needs")
     greedy_start: bool = Field(
@@ -33,6 +33,10 @@ class Additions(Settings):
     polish_neighbours: int = Field(
         default=NEIGHBOURS, ge=0, description="Targets that polishing tries first for a missile, or 0 for all"
     )
+    auctions: bool = Field(
+        default=False, description="On a large problem, add plans from auctions of missiles to targets"
+    )
+    auction_rounds: int = Field(default=150, ge=1, le=100_000, description="Rounds of bids in each auction")
 
 
 RESERVED = ("repair", "polish", "polish_share", "polish_effort")
@@ -40,6 +44,14 @@ RESERVED = ("repair", "polish", "polish_share", "polish_effort")
 
 _TUNED = Additions()
 _PAPER = Additions(trim=False, greedy_start=False, repair=False, polish=False)
+_AUCTIONS = Additions(auctions=True)
+_ANNEALING = Additions(polish=False)
+_OWN = {
+    ("adcqga", "tuned"): _AUCTIONS,
+    ("dcqga", "tuned"): _AUCTIONS,
+    ("sa", "tuned"): _ANNEALING,
+    ("sa", "paper"): _ANNEALING,
+}
 
 # Local search undoes a small step, so with it steps are larger. A double-chain method also takes more
 # Q-bits from its best individual, since few plans of a large problem are polished.
@@ -52,7 +64,7 @@ def configure(
 ) -> tuple[Parameters, Additions]:
     """Apply each of ``settings`` to the solver's preset or to the additions, whichever has it."""
     parameters = method.preset(preset, categorical=True)
-    additions = _PAPER if preset == "paper" else _TUNED
+    additions = _OWN.get((name, preset), _PAPER if preset == "paper" else _TUNED)
     fields = type(parameters).model_fields
     own = {key: value for key, value in settings.items() if key in fields and key not in RESERVED}
     if settings:
@@ -60,9 +72,9 @@ def configure(
             if key not in fields and key not in Additions.model_fields:
                 raise SettingError.unknown("setting", key, [*fields, *Additions.model_fields])
         added = {key: value for key, value in settings.items() if key not in own}
+        if additions.polish and not additions.updated(added).polish:
+            additions = additions.updated({"greedy_start": False, "auctions": False})
         additions = additions.updated(added)
-        if not additions.polish and "greedy_start" not in added:
-            additions = additions.updated({"greedy_start": False})
     if preset == "tuned" and additions.polish:
         parameters = parameters.model_copy(update=_WITH_POLISH.get(name))
     return parameters.updated(own) if own else parameters, additions

@@ -6,21 +6,25 @@ from collections.abc import Callable
 import numpy as np
 
 from allocation.heuristics.additions import Additions
-from allocation.heuristics.encoding import Tables, score_all
+from allocation.heuristics.auction import Auctions
+from allocation.heuristics.encoding import Tables, genes_of, score_all
 from allocation.heuristics.exchange import Descent
 from allocation.heuristics.repair import repair_all
+from allocation.result import betters
 from solvers.core.problem import Array, Indices
 
 _REMEMBERED = 100_000
 _LONGEST_DESCENT = 10  # in allowances of the whole run
 _SHORTEST_RUN = 200  # evaluations: a smaller budget still finishes a descent
+_PATIENCE = 4  # after this many auctions in vain, the solver has half of the work
 
 
 class Improver:
     """Each evaluation earns ``polish_effort`` moves. A descent may overspend, and later batches repay it.
 
     So a large problem polishes few plans, but polishes them well. ``late`` ends all work, and ``watch``
-    sees the plans in hand from time to time during a long descent.
+    sees the plans in hand from time to time during a long descent. The plan of one of the ``auctions``
+    takes the place of a batch's worst.
     """
 
     def __init__(
@@ -30,6 +34,7 @@ class Improver:
         evaluations: int,
         late: Callable[[], bool],
         watch: Callable[[Indices], None],
+        auctions: Auctions | None = None,
     ) -> None:
         self.moves = 0
         self._tables, self._additions, self._late, self._watch = tables, additions, late, watch
@@ -38,17 +43,39 @@ class Improver:
         self._earned = 0
         self._settled: set[float] = set()  # the objectives of local optima, which need no second polish
         self._best = math.inf
+        self._auctions = auctions
+        self._batches = self._next_auction = self._in_vain = 0
 
     def __call__(self, x: Array) -> Array:
         batch = x.astype(np.int64, order="C")
         self._earned += self._additions.polish_effort * len(batch)
+        self._batches += 1
         if self._additions.polish and self.moves >= self._earned:
             return x
+        # Polishing the solver's own plans may use up the allowance, so a due auction comes first.
+        # The first batch is the start, which must stand.
+        if self._auctions and self._batches > 1 and self.moves >= self._next_auction:
+            self._auction(self._auctions, batch)
         if self._additions.repair:
             self.moves += repair_all(self._tables, batch, self._stop_repair)
-        if self._additions.polish:
+        if self._additions.polish and (self._auctions is None or self.moves < self._earned):
             self._polish(batch)
         return batch.astype(float)
+
+    def _auction(self, auctions: Auctions, batch: Indices) -> None:
+        """Hold an auction. The more that have failed to better the best plan, the later the next one."""
+        began, before, best = self.moves, auctions.moves, self._best
+        plan = auctions.hold(self._additions.auction_rounds, self._late)
+        self.moves += auctions.moves - before
+        if plan is None:
+            return
+        won = genes_of(auctions.problem, plan)[None]
+        self.moves += repair_all(self._tables, won)
+        if self._additions.polish:
+            self._polish(won)
+        batch[np.lexsort(score_all(self._tables, batch))[-1]] = won[0]
+        self._in_vain = 0 if betters(self._best, best) else self._in_vain + 1
+        self._next_auction = self.moves + (self.moves - began) * self._in_vain // _PATIENCE
 
     def _stop_repair(self, moves: int) -> bool:
         return self._late() or (self._additions.polish and self.moves + moves >= self._earned)

@@ -4,10 +4,13 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from allocation.heuristics.additions import Additions
+from allocation.heuristics.annealing import Annealing
+from allocation.heuristics.auction import Auctions, load_auctions, worth_auctions
 from allocation.heuristics.encoding import genes_of, plan_of, score_all, tables_of
 from allocation.heuristics.greedy import greedy_plan, load_greedy
 from allocation.heuristics.improver import Improver
@@ -15,7 +18,7 @@ from allocation.heuristics.repair import repair_all
 from allocation.heuristics.trimming import Trimmed
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
-from solvers.core.driver import Improvement, Search, settle_budget
+from solvers.core.driver import Improvement, Search, generator, settle_budget
 from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices, Problem
 from solvers.core.protocol import Method, Parameters
@@ -27,6 +30,7 @@ _WARM_SHARE = 10
 _WATCH_EVERY_S = 0.1
 _SECONDS_PER_PAIR = 8e-9  # about what laying out the tables takes
 _SECONDS_PER_GENE = 3e-7  # about what a generation takes for each individual, polishing aside
+_SECONDS_PER_MOVE = 6e-9  # about what polishing takes
 _SHORT_BATCH_S = 0.01
 _prepared: set[object] = set()
 
@@ -67,8 +71,16 @@ class HeuristicRun:
             raise SettingError(
                 f"warm needs a target index, or {HELD}, for each of {problem.missiles} missiles"
             )
-        if additions.greedy_start:
+        default = DEFAULT_EVALUATIONS // (1 if warm is None else _WARM_SHARE)
+        evaluations = settle_budget(evaluations, time_limit, parameters, default)
+        moves = min(evaluations * additions.polish_effort, (time_limit or math.inf) / _SECONDS_PER_MOVE)
+        bids = (
+            additions.auctions and warm is None and worth_auctions(problem, additions.auction_rounds, moves)
+        )
+        if additions.greedy_start or bids:
             load_greedy(problem)
+        if bids:
+            load_auctions()
         began = self._watched = time.perf_counter()
         self._warm, self._progress = warm, progress
         self._reported = math.inf, math.inf
@@ -85,10 +97,11 @@ class HeuristicRun:
             if self._setup_s + _SECONDS_PER_PAIR * problem.kill_probability.size > self._time_limit:
                 return
 
-        default = DEFAULT_EVALUATIONS // (1 if warm is None else _WARM_SHARE)
-        evaluations = settle_budget(evaluations, time_limit, parameters, default)
         tables = self._tables = tables_of(self._trimmed.problem)
-        self._improver = Improver(tables, additions, evaluations, self._late, self._watch)
+        auctions = Auctions(self._trimmed.problem, generator(seed).spawn(1)[0]) if bids else None
+        self._improver = Improver(tables, additions, evaluations, self._late, self._watch, auctions)
+        if method.build is Annealing:
+            method = replace(method, build=partial(Annealing, tables=tables, time_spent=self._time_spent))
         size = len(tables.shooter)
         genes = Problem(
             lambda x: score_all(tables, x.astype(np.int64, order="C"))[0],
@@ -97,7 +110,7 @@ class HeuristicRun:
             inequalities=lambda x: score_all(tables, x.astype(np.int64, order="C"))[1],
             integer=np.ones(size, dtype=bool),
             categorical=True,
-            improve=self._improver if additions.repair or additions.polish else None,
+            improve=self._improver if additions.repair or additions.polish or bids else None,
         )
         start = self._best_start(starts, additions.repair) if starts else None
         self._setup_s = time.perf_counter() - began
@@ -141,7 +154,9 @@ class HeuristicRun:
             return found.unless_no_better_than(self._warm)
         best = self._search.result()
         history = tuple(at._replace(seconds=at.seconds + self._setup_s) for at in best.history)
-        work = best.evaluations, self._improver.moves, best.seconds + self._setup_s, history
+        solver = self._search.solver
+        moves = self._improver.moves + (solver.moves if isinstance(solver, Annealing) else 0)
+        work = best.evaluations, moves, best.seconds + self._setup_s, history
         found = Allocation(self._trimmed.whole, self._plan(best.x), *work)
         return found.unless_no_better_than(self._warm)
 
@@ -156,6 +171,9 @@ class HeuristicRun:
 
     def _plan(self, genes: Array | Indices) -> Plan:
         return self._trimmed.widen(plan_of(self._trimmed.problem, genes))
+
+    def _time_spent(self) -> float:
+        return 0.0 if self._search is None else min(self._search.seconds / max(self._time_limit, 1e-9), 1.0)
 
     def _late(self) -> bool:
         return time.perf_counter() > self._deadline
