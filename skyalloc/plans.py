@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from userfiles.errors import InputError
 from userfiles.table import cell_text
 
 PlanLike = str | Path | Allocation | Iterable[Any]
-"""A file, a result, pairs, a mapping, a DataFrame, a target for each missile, or a grid of counts."""
+"""A file, a result, pairs, a mapping, a DataFrame, each missile's target, two index arrays, or counts."""
 
 
 def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
@@ -34,16 +35,40 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
         raise InputError(
             f"a plan is a file, a list of (shooter, target) or an array, not {type(given).__name__}"
         )
-    items = given if isinstance(given, np.ndarray) else list(given)
+    if _is_rows_and_columns(given, problem):
+        return _from_indices(np.column_stack(given), problem)  # type: ignore[call-overload]
+    is_plain = isinstance(given, np.ndarray) and given.ndim > 1
+    items: Any = given if is_plain else [HELD if _holds(item) else item for item in given]
     numbers = _numbers(items)
-    if len(items) and all(item is None or isinstance(item, str) for item in items):
-        return _from_target_names(list(items), problem)
+    if numbers is None and all(isinstance(item, str) or item is HELD for item in items):
+        return _from_target_names([None if item is HELD else item for item in items], problem)
     if numbers is None or not numbers.size:
         return _from_names(list(items), problem)
     # A list of lists with a row for each shooter may be a grid of the wrong width.
     if numbers.shape[1:] == (2,) and (isinstance(items[0], tuple) or len(items) != len(problem.shooters)):
         return _from_number_pairs(numbers, problem)
     return _from_numbers(numbers, problem)
+
+
+def _holds(item: Any) -> bool:
+    """Tell whether an entry is ``HELD``, or None in any of the forms that numpy and pandas give it."""
+    if isinstance(item, Real):
+        return bool(item == HELD or item != item)
+    return item is None or item is np.ma.masked or type(item).__name__ == "NAType"
+
+
+def _is_rows_and_columns(given: Any, problem: AllocationProblem) -> bool:
+    """Tell whether this is a tuple of two index arrays, as ``linear_sum_assignment`` and ``nonzero`` return.
+
+    Where it could also be two shooters' rows of counts, it is so unless it is an assignment in row order.
+    """
+    if not isinstance(given, tuple) or len(given) != 2:
+        return False
+    if not all(isinstance(each, np.ndarray) and each.ndim == 1 and each.dtype.kind in "iu" for each in given):
+        return False
+    (rows, columns), shape = (each.tolist() for each in given), problem.kill_probability.shape
+    is_assignment = rows in ([0], [1], [0, 1]) and sorted(columns) == list(range(len(rows)))
+    return len(rows) == len(columns) and (shape != (2, len(rows)) or is_assignment)
 
 
 def _numbers(items: Any) -> np.ndarray | None:
@@ -101,6 +126,11 @@ def _from_number_pairs(pairs: np.ndarray, problem: AllocationProblem) -> Plan:
             "these pairs of numbers may be indices, names or rows of counts; "
             "give (shooter, target) by name, or the counts as an array"
         )
+    return _from_indices(pairs, problem)
+
+
+def _from_indices(pairs: np.ndarray, problem: AllocationProblem) -> Plan:
+    shape = problem.kill_probability.shape
     if not ((pairs >= 0) & (pairs < shape) & (pairs == np.floor(pairs))).all():
         raise InputError(
             f"each pair is a shooter from 0 to {shape[0] - 1} and a target from 0 to {shape[1] - 1}"

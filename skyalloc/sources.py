@@ -9,7 +9,7 @@ from typing import Any, Protocol, Unpack
 from allocation.formats import labels
 from allocation.formats.instance_file import instance_from, parse_instance
 from allocation.formats.options import TableOptions, checked
-from allocation.formats.rules import counted, first_and_last
+from allocation.formats.rules import PER_SHOT, counted, first_and_last
 from allocation.formats.tree import holds_tree
 from allocation.problem import AllocationProblem
 from sim.engine.problem import opening_problem
@@ -49,7 +49,8 @@ def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | All
         source = parse_scenario(data, file) if len(data) <= MAX_FILE_BYTES else load_scenario(file)
     if isinstance(source, Scenario | AllocationProblem):
         for key in options:
-            raise InputError(Fault(f"--{key} goes only with a matrix", file))
+            hint = "; give it where the matrix is read, or to AllocationProblem.build" * (key in PER_SHOT)
+            raise InputError(Fault(f"--{key} goes only with a matrix{hint}", file))
         return source
     if isinstance(source, Mapping | list | tuple) or hasattr(source, "shape"):
         return instance_from(source, **options)
@@ -66,12 +67,14 @@ def load_problem(
     Args:
         source: A file, a bundled scenario's name, a scenario, a DataFrame, an array, a list or a mapping.
         threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's.
-        **table: For a matrix, ``values`` and ``stock`` are each a file, a label in the source, or the
-            numbers. ``sheet``, ``rows``, ``header``, ``index``, ``percent``, ``survival``, ``blank``,
-            ``skip`` and ``keep`` settle what the source leaves open: see docs/matrices.md.
+        **table: For a matrix, ``values``, ``stock``, ``cost`` and ``allowed`` are each a file, a label in
+            the source, or the numbers. ``sheet``, ``rows``, ``header``, ``index``, ``percent``,
+            ``survival``, ``blank``, ``skip`` and ``keep`` settle what the source leaves open: see
+            docs/matrices.md. A masked array's masked pairs are forbidden.
 
     Raises:
-        InputError: The source is faulty, or is a matrix and comes with a threat model.
+        InputError: The source is faulty, is a matrix and comes with a threat model, or is none and comes
+            with one of ``table``.
         SettingError: The threat model cannot be loaded.
         SolverError: The threat model failed on a pair.
     """
@@ -87,13 +90,19 @@ def load_problem(
 
 
 def describe(source: Scenario | AllocationProblem, *, threat_model: ThreatChoice = None) -> str:
-    """Say in one line what was read: the shooters, missiles and targets, and where the values came from.
+    """Say in one line what was read: the shooters, targets, costs and forbidden pairs, and from where.
 
     The arguments and errors are those of ``load_problem``.
     """
     problem = load_problem(source, threat_model=threat_model)
     shooters, targets = _listed(problem.shooters, "shooter"), _listed(problem.targets, "target")
     text = f"Read {shooters}, {counted(int(problem.stock.sum()), 'missile')}, {targets}"
+    if problem.cost is not None:
+        costs, forbidden = problem.cost[problem.allowed], int((~problem.allowed).sum())
+        if costs.any():
+            span = " to ".join(f"{each:g}" for each in sorted({costs.min(), costs.max()}))
+            text += f", a cost of {span} a shot"
+        text += f", {counted(forbidden, 'forbidden pair')}" if forbidden else ""
     text += f" from {problem.origin}" if problem.origin else ""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 

@@ -35,7 +35,7 @@ def npz_blocks(raw: bytes, file: str) -> list[Block]:
         names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
         if {"format", "shape", "data"} <= set(names):
             raise InputError(Fault("holds a sparse matrix; save its toarray() with numpy.save", file))
-        return [array_block(n, _npy_array(archive.read(f"{n}.npy"), file, f"'{n}'"), file) for n in names]
+        return [_variable_block(n, _npy_array(archive.read(f"{n}.npy"), file, f"'{n}'"), file) for n in names]
 
 
 def mat_blocks(raw: bytes, file: str) -> list[Block]:
@@ -57,6 +57,9 @@ def mat_blocks(raw: bytes, file: str) -> list[Block]:
 def array_block(name: str, array: NDArray[Any], file: str, kind: str = "variable") -> Block:
     """Return an array of numbers as floats, a list of names as text, and anything mixed as a table."""
     what = f"'{name}'" if name else "the array"
+    if np.ma.isMaskedArray(array) and array.dtype.kind in "fiub":
+        filled = array_block(name, np.ma.filled(array.astype(float), np.nan), file, kind)
+        return replace(filled, masked=np.ma.getmaskarray(array))
     if array.dtype.kind in "fiub":
         if array.size > _MOST_NUMBERS:
             raise unpacks_too_large(file, MAX_UNPACKED_BYTES)
@@ -76,8 +79,13 @@ def array_block(name: str, array: NDArray[Any], file: str, kind: str = "variable
     else:
         rows = array.tolist()
     table = [Row(0, [_text(item) for item in row]) for row in rows]
-    filled = [row for row in table if row.filled]
-    return Block(name, Table(filled, decimal=".") if filled else np.empty(0), kind)
+    held = [row for row in table if row.filled]
+    return Block(name, Table(held, decimal=".") if held else np.empty(0), kind)
+
+
+def _variable_block(name: str, array: NDArray[Any], file: str) -> Block:
+    """Complex numbers and dates stay as they are, since only the file's other variables may be used."""
+    return Block(name, array) if array.dtype.kind in "cmM" else array_block(name, array, file)
 
 
 def _text(item: object) -> str:
@@ -87,9 +95,13 @@ def _text(item: object) -> str:
 def _npy_array(raw: bytes, file: str, what: str) -> NDArray[Any]:
     """Read the header first, so that a false shape costs no memory. The array shares the bytes."""
     stream, npy = io.BytesIO(raw), np.lib.format
-    read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    version, header = npy.read_magic(stream), stream
+    if version == (3, 0):  # as 2.0, but in UTF-8, for which numpy has no public reader
+        text = stream.read(*struct.unpack("<I", stream.read(4))).decode().encode("ascii", "backslashreplace")
+        header = io.BytesIO(struct.pack("<I", len(text)) + text)
+    read_header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
     with warnings.catch_warnings(action="ignore"):
-        shape, by_column, dtype = read_header(stream)
+        shape, by_column, dtype = read_header(header)
     if dtype.hasobject:
         cause = f"{what} holds pickled Python objects, which could run code and are never loaded"
         raise InputError(Fault(f"{cause}; save plain numbers, as with array.astype(float)", file))
@@ -135,4 +147,4 @@ def _variable(name: str, value: Any, file: str) -> Iterator[Block]:
         )
         yield array_block(name, cells.reshape(value.shape).squeeze(), file)
     else:
-        yield array_block(name, value, file)
+        yield _variable_block(name, value, file)

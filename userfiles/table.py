@@ -19,6 +19,8 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 20_100
 UNCALCULATED = "#FORMULA"
 """The text of a workbook's cell whose formula has no stored value."""
+ERROR_CELL = re.compile(rf"{UNCALCULATED}|#N/A|#[^\W\d][\w/]*[!?]|#?Err:\d+")
+"""That text, and what a spreadsheet shows for an error."""
 
 _FRACTION = re.compile(r"0[.,][0-9]+")
 _PLAIN = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([+-]?\d{1,4}))?")
@@ -173,7 +175,7 @@ class Block:
     An array holds floats or names, and ``lines`` the line of each of its rows, if it came from text.
     Its ``labels`` are those of the rows and of the columns, each after a title. A table ``by_columns``
     was stored in a way that may have swapped its rows and columns. ``group`` is the sheet or the structure
-    that it is a part of.
+    that it is a part of. ``masked`` marks the cells that a masked array hid, which are NaN.
     """
 
     name: str
@@ -183,6 +185,7 @@ class Block:
     labels: tuple[list[str], list[str]] | None = None
     by_columns: bool = False
     group: str = ""
+    masked: NDArray[np.bool_] | None = None
 
     @property
     def line(self) -> int | None:

@@ -4,22 +4,17 @@ import io
 import posixpath
 import re
 import zipfile
+from itertools import product
 from xml.etree import ElementTree
 
 from userfiles.archives import damage_reported, open_zip
 from userfiles.errors import Fault, InputError
-from userfiles.table import MAX_CELLS, UNCALCULATED, Block, Row, Table, cell_text
+from userfiles.table import MAX_CELLS, Block, Row, Table, cell_text
+from userfiles.unread_cells import Cells, column_number, ods_cell, xls_cells, xlsx_cells
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 
 _CELL_PLACE = re.compile(rb"<(?:\w+:)?c\s(?:[^>]*?\s)?r=[\"']([A-Za-z]+)(\d+)[\"'][^>]*+(?<!/)>")
-_FORMULA = re.compile(
-    _CELL_PLACE.pattern + rb"\s*<(?:\w+:)?f\b[^>]*+>(?:[^<]*</(?:\w+:)?f>)?\s*(?:<(?:\w+:)?v>([^<]+)<)?"
-)
-_ERROR = re.compile(rb"<c r=\"([A-Z]+)(\d+)\"[^>]* t=\"e\"[^>]*>(?:<f\b[^>]*+>(?:[^<]*</f>)?)?<v>([^<]*)<")
-
-_Cells = dict[tuple[int, int], str]
-"""Cells' text by row and column, each counted from 0."""
 
 
 def workbook_blocks(raw: bytes, file: str, wanted: str | None = None) -> list[Block]:
@@ -32,6 +27,8 @@ def workbook_blocks(raw: bytes, file: str, wanted: str | None = None) -> list[Bl
             book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(raw))
         except calamine.PasswordError:
             raise InputError(Fault("the workbook has a password; save a copy without one", file)) from None
+        if not raw.startswith(b"PK"):
+            unreadable = dict(zip(book.sheet_names, xls_cells(raw), strict=False))
         blocks, size = [], 0
         for sheet in book.sheets_metadata:
             hidden = sheet.visible != calamine.SheetVisibleEnum.Visible
@@ -52,12 +49,11 @@ def workbook_blocks(raw: bytes, file: str, wanted: str | None = None) -> list[Bl
         return blocks
 
 
-def _inspect(archive: zipfile.ZipFile, file: str) -> dict[str, _Cells]:
+def _inspect(archive: zipfile.ZipFile, file: str) -> dict[str, Cells]:
     """Check each sheet's area before it is loaded, and return by sheet the cells that would load as blank."""
     names = archive.namelist()
     if "content.xml" in names:
-        _check_area(_opendocument_area(archive), file)
-        return {}
+        return _inspect_opendocument(archive, file)
     if "xl/workbook.xml" not in names:
         binary = "xl/workbook.bin" in names
         cause = (
@@ -81,7 +77,7 @@ def _inspect(archive: zipfile.ZipFile, file: str) -> dict[str, _Cells]:
         xml = archive.read(name)
         if name in sheets:
             _check_area(_excel_area(xml), file)
-            unreadable[sheets[name]] = _unreadable_cells(xml, b"fullCalcOnLoad" in book)
+            unreadable[sheets[name]] = xlsx_cells(xml, b"fullCalcOnLoad" in book)
     return unreadable
 
 
@@ -96,45 +92,36 @@ def _excel_area(xml: bytes) -> int:
     for found in _CELL_PLACE.finditer(xml):
         columns.add(found[1])
         rows.add(found[2])
-    return max(map(int, rows)) * (max(map(_column, columns)) + 1)
+    return max(map(int, rows)) * (max(column_number(each.decode()) for each in columns) + 1)
 
 
-def _column(letters: bytes) -> int:
-    number = 0
-    for letter in letters.upper()[:7]:
-        number = 26 * number + letter - 64
-    return number - 1
-
-
-def _unreadable_cells(xml: bytes, awaits_calculation: bool) -> _Cells:
-    """Find errors, and formulas that a library wrote with no value, or with 0 in place of every value."""
-    formulas = _FORMULA.findall(xml) if b"f>" in xml else []
-    placeholders = awaits_calculation and all(value in (b"", b"0") for _, _, value in formulas)
-    cells = {
-        (int(row) - 1, _column(column)): UNCALCULATED
-        for column, row, value in formulas
-        if placeholders or (not value and awaits_calculation)
-    }
-    errors = _ERROR.findall(xml) if b't="e"' in xml else []
-    return cells | {(int(row) - 1, _column(column)): text.decode() for column, row, text in errors}
-
-
-def _opendocument_area(archive: zipfile.ZipFile) -> int:
+def _inspect_opendocument(archive: zipfile.ZipFile, file: str) -> dict[str, Cells]:
     """Count the cells up to the last filled one of each sheet. A row or a cell may stand for many."""
     area = row = column = height = width = 0
     filled = False
+    sheets: dict[str, Cells] = {}
+    cells: Cells = {}
+    in_row: list[tuple[range, str]] = []
     with archive.open("content.xml") as stream:
         for _, element in ElementTree.iterparse(stream):
             tag = element.tag.rpartition("}")[2]
             times = next((int(value) for key, value in element.items() if key.endswith("-repeated")), 1)
             if tag in ("table-cell", "covered-table-cell"):
+                if text := ods_cell(element):
+                    in_row.append((range(column, column + times), text))
                 column += times
-                if len(element) or any(key.endswith("value-type") for key in element.attrib):
+                if text or len(element) or any(key.endswith("value-type") for key in element.attrib):
                     filled, width = True, max(width, column)
             elif tag == "table-row":
                 row += times
                 height, column, filled = row if filled else height, 0, False
+                _check_area(area + height * width, file)
+                for columns, text in in_row:
+                    cells |= dict.fromkeys(product(range(row - times, row), columns), text)
+                in_row = []
                 element.clear()
             elif tag == "table":
                 area, row, height, width = area + height * width, 0, 0, 0
-    return area
+                name = next((value for key, value in element.items() if key.endswith("}name")), "")
+                sheets[name], cells = cells, {}
+    return sheets

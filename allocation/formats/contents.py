@@ -7,8 +7,9 @@ from itertools import islice
 import numpy as np
 
 from allocation.formats import labels
+from allocation.formats.costs import ShotTable
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import FaultList, Quantity, Role
+from allocation.formats.rules import PER_SHOT, FaultList, Quantity, Role
 from allocation.formats.vectors import Vector, block_vectors
 from userfiles.errors import suggestion
 from userfiles.table import Block, Table, cell_text, is_fraction, is_name, is_number, is_numbering, keyword
@@ -29,6 +30,7 @@ class Contents:
     names: dict[Role, Block] = field(default_factory=dict)
     sizes: dict[Role, Vector] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
+    per_shot: dict[Quantity, ShotTable] = field(default_factory=dict)
 
 
 def sort_blocks(
@@ -37,16 +39,54 @@ def sort_blocks(
     """Pick the matrix, and say what each other block is. ``chosen`` holds the labels that the user named."""
     skip = options.get("skip") or ()
     kept = [block for block in blocks if not labels.is_among(_title(block), skip)]
-    contents = Contents(_matrix(kept, options, chosen, faults))
-    contents.skipped = [_title(block) for block in blocks if labels.is_among(_title(block), skip)]
+    kept = [block for block in kept if _is_real(block, len(kept) == 1, options, chosen, faults)]
+    candidates = [block for block in kept if not _per_shot(block, chosen)]
+    contents = Contents(_matrix(kept if "sheet" in options else candidates or kept, options, chosen, faults))
+    contents.skipped = [_title(block) for block in blocks if not any(block is each for each in kept)]
     others = [block for block in kept if block is not contents.matrix]
     # A sheet or a structure with a matrix of its own is another problem.
-    foreign = {block.group for block in others if _is_matrix(block, faults)} - {contents.matrix.group, ""}
+    foreign = {block.group for block in candidates if _is_matrix(block, faults)} - {contents.matrix.group, ""}
     for block in others:
         is_result = _RESULT.search(keyword(block.group or block.name)) and block.group != contents.matrix.name
         if labels.is_among(block.name, chosen.values()) or not (is_result or block.group in foreign):
-            _sort(block, contents, options, chosen, faults)
+            if quantity := _per_shot(block, chosen):
+                _sort_per_shot(block, quantity, contents, chosen, faults)
+            else:
+                _sort(block, contents, options, chosen, faults)
     return contents
+
+
+def _is_real(
+    block: Block, is_alone: bool, options: TableOptions, chosen: dict[Quantity, str], faults: FaultList
+) -> bool:
+    """Return whether a block holds real numbers or text. One that does not is refused if it is needed."""
+    if isinstance(block.content, Table) or block.content.dtype.kind in "fU":
+        return True
+    named = [*chosen.values(), str(options.get("sheet"))]
+    if is_alone or labels.is_label(block.name) or labels.is_among(block.name, named):
+        raise faults.refusal(f"'{block.name}' holds {block.content.dtype.name} data, and not real numbers")
+    return False
+
+
+def _per_shot(block: Block, chosen: dict[Quantity, str]) -> Quantity | None:
+    """Return 'cost' or 'allowed' if a block holds that, by the user's word or by its name or its sheet's."""
+    named = [quantity for quantity, label in chosen.items() if labels.same_label(label, block.name)]
+    quantity = next(iter(named), labels.quantity_of(block.name) or labels.quantity_of(block.group))
+    return quantity if quantity in PER_SHOT else None
+
+
+def _sort_per_shot(
+    block: Block, quantity: Quantity, contents: Contents, chosen: dict[Quantity, str], faults: FaultList
+) -> None:
+    if quantity in chosen and not labels.same_label(chosen[quantity], block.name):
+        contents.skipped.append(_title(block))
+    elif other := contents.per_shot.get(quantity):
+        cause = f"{quantity} is given twice, by {other.origin} and by '{_title(block)}'"
+        faults.add(f"{cause}; choose one with --{quantity}", block.line)
+    else:
+        own = FaultList(faults.file)
+        own.sheet = block.name if block.kind == "sheet" else None
+        contents.per_shot[quantity] = ShotTable(block, f"the {block.kind} '{block.name}'", own)
 
 
 def _matrix(
@@ -153,6 +193,8 @@ def _sort(
         return
     is_list = role or labels.quantity_of(block.name) or not _is_matrix(block, faults)
     vectors = block_vectors(block, faults) if is_list else []
+    meanings = {labels.quantity_of(vector.label) for vector in vectors}
+    of_targets = role == "target" or ("value" in meanings and "missiles" not in meanings)
     for vector in vectors:
         named = [
             quantity
@@ -167,6 +209,8 @@ def _sort(
             contents.labelled.append((named[0], replace(vector, label=chosen[named[0]], for_all=single)))
             if nameless and named[0] == "value":  # then another unlabelled list must be the stocks
                 contents.unlabelled.append(contents.labelled[-1][1])
+        elif quantity in PER_SHOT and of_targets:  # what a target costs is not what a shot does
+            contents.skipped.append(vector.label)
         elif single and (not nameless or {"per", "each"} & {*keyword(vector.label).split("_")}):
             _sort_number(vector, contents)
         elif quantity:

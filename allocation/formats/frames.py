@@ -24,8 +24,8 @@ def data_block(data: Any, file: str) -> Block:
     if is_frame(data):
         return frame_block("", data, file)
     if np.ma.isMaskedArray(data):
-        data = np.ma.filled(data.astype(float), np.nan)
-    elif hasattr(data, "toarray"):
+        return array_block("", data.astype(float), file)
+    if hasattr(data, "toarray"):
         data = data.toarray()
     return array_block("", np.asarray(list(data) if isinstance(data, Iterator | ValuesView) else data), file)
 

@@ -1,20 +1,21 @@
-"""Read the values and stocks that a user gives beside a matrix: as a file, a label, or the numbers."""
+"""Read the values, stocks and costs that a user gives beside a matrix: as a file, a label, or the numbers."""
 
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from allocation.formats import labels
+from allocation.formats.costs import ShotTable
 from allocation.formats.frames import data_block, is_frame
 from allocation.formats.lists import Vectors
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import NO_LIMIT, FaultList, Quantity, role_of
-from allocation.formats.tree import as_tree, holds_tree, open_tree
+from allocation.formats.rules import NO_LIMIT, OPTIONS, PER_SHOT, FaultList, Quantity, role_of
+from allocation.formats.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
 from allocation.formats.tree_blocks import list_blocks
 from allocation.formats.vectors import Vector, block_vectors
 from userfiles.csv_reader import split_again
@@ -23,23 +24,41 @@ from userfiles.printouts import text_blocks
 from userfiles.sections import sections
 from userfiles.table import Block, Row, Table, is_number
 
-_OPTIONS: dict[str, Quantity] = {"values": "value", "stock": "missiles"}
 _FILE_ENDING = re.compile(r"\.(?:csv|tsv|txt|dat|json|ya?ml|xls[xm]?|ods|np[yz]|mat)$", re.IGNORECASE)
 
 
-def given_lists(options: TableOptions) -> tuple[Vectors, dict[Quantity, str]]:
-    """Return the lists from outside the matrix's file, and the labels of those that are inside it."""
-    given: Vectors = {}
-    chosen: dict[Quantity, str] = {}
-    for key, quantity in _OPTIONS.items():
+@dataclass
+class Given:
+    """The ``lists`` and ``per_shot`` tables from outside a matrix's file, and the labels ``chosen`` in it."""
+
+    lists: Vectors = field(default_factory=dict)
+    per_shot: dict[Quantity, ShotTable] = field(default_factory=dict)
+    chosen: dict[Quantity, str] = field(default_factory=dict)
+
+
+def given_lists(options: TableOptions) -> Given:
+    """Read each of the options that is a file or numbers, and note each that is a label."""
+    given = Given()
+    for key, quantity in OPTIONS.items():
         source: Any = options.get(key)
         if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_file(source)):
-            given |= _from_file(os.fspath(source), quantity)
+            file = os.fspath(source)
+            blocks, faults = _file_blocks(file, quantity)
+            if quantity in PER_SHOT:
+                given.per_shot[quantity] = ShotTable(_pick_block(blocks, quantity, faults), file, faults)
+            else:
+                given.lists |= {
+                    q: replace(v, origin=file) for q, v in _pick(blocks, quantity, faults).items()
+                }
         elif isinstance(source, str) and not all(map(is_number, _typed(source))):
-            chosen[quantity] = source
+            given.chosen[quantity] = source
+        elif source is not None and quantity in PER_SHOT:
+            faults = FaultList(key)
+            block = _pick_block(_number_blocks(source, key, faults), quantity, faults)
+            given.per_shot[quantity] = ShotTable(block, "the numbers given", faults)
         elif source is not None:
-            given[quantity] = _from_numbers(source, key)
-    return given, chosen
+            given.lists[quantity] = _from_numbers(source, key)
+    return given
 
 
 def table_blocks(data: str | list[Block], file: str) -> list[Block]:
@@ -65,31 +84,48 @@ def _typed(text: str) -> list[str]:
     return re.split(r"\s*;\s*" if ";" in text else r"[\s,]+", text.strip(" []"))
 
 
-def _from_numbers(source: Any, key: str) -> Vector:
-    faults = FaultList(key)
+def _number_blocks(source: Any, key: str, faults: FaultList) -> list[Block]:
     if isinstance(source, str):
         # Beside semicolons, a comma is a decimal mark.
-        table = Table([Row(0, _typed(source))], decimal="," if {",", ";"} <= set(source) else ".")
-        blocks = [Block("", table)]
-    elif isinstance(source, Mapping | list | tuple):
-        blocks = list_blocks(as_tree(source), faults)
-    else:
-        blocks = [data_block(source, key)]
-    vector = _pick(blocks, _OPTIONS[key], faults)[_OPTIONS[key]]
+        decimal = "," if {",", ";"} <= set(source) else "."
+        return [Block("", Table([Row(0, _typed(source))], decimal=decimal, wrapped=key in PER_SHOT))]
+    if isinstance(source, Mapping | list | tuple):
+        return list_blocks(as_tree(source), OPTIONS[key], faults)
+    block = data_block(source, key)
+    if key in PER_SHOT and is_frame(source) and not isinstance(block.content, Table):
+        sides = zip(block.labels or ([""], [""]), (*block.content.shape, 0), strict=False)
+        rows, columns = (side if side[1:] else ["", *map(str, range(size))] for side, size in sides)
+        block = replace(block, labels=(rows, columns))  # pandas aligns by labels that only count, too
+    return [block]
+
+
+def _from_numbers(source: Any, key: str) -> Vector:
+    faults = FaultList(key)
+    vector = _pick(_number_blocks(source, key, faults), OPTIONS[key], faults)[OPTIONS[key]]
     if is_frame(source) and hasattr(source, "index") and not vector.names:
         vector.names = list(map(str, range(len(vector.numbers))))  # pandas aligns by these labels too
     single = isinstance(source, str) and np.size(vector.numbers) == 1
     return replace(vector, origin="the numbers given", for_all=vector.for_all or single)
 
 
-def _from_file(file: str, quantity: Quantity) -> Vectors:
-    data, faults = read_data(file), FaultList(file)
+def _file_blocks(file: str, quantity: Quantity) -> tuple[list[Block], FaultList]:
+    data = read_data(file)
     if isinstance(data, str) and holds_tree(data, file):
-        tree, faults = open_tree(data, file)
-        blocks = list_blocks(tree, faults)
-    else:
-        blocks = table_blocks(data, file)
-    return {kind: replace(each, origin=file) for kind, each in _pick(blocks, quantity, faults).items()}
+        tree, faults = open_tree(data, file, version=MATRIX_VERSION)
+        return list_blocks(tree, quantity, faults), faults
+    return table_blocks(data, file), FaultList(file)
+
+
+def _pick_block(blocks: list[Block], quantity: Quantity, faults: FaultList) -> Block:
+    """Return the block that is labelled as ``quantity``, or has such a column, or else the only one."""
+    found = [block for block in blocks if labels.quantity_of(block.name) == quantity] or [
+        block
+        for block in blocks
+        if any(labels.quantity_of(each.label) == quantity for each in block_vectors(block, faults))
+    ]
+    if len(found := found or blocks) != 1:
+        raise faults.refusal(f"needs one list or table, or one that is called '{quantity}'")
+    return found[0]
 
 
 def _pick(blocks: list[Block], quantity: Quantity, faults: FaultList) -> Vectors:

@@ -9,7 +9,7 @@ import numpy as np
 
 from allocation.formats import headers, labels
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import FaultList, Role
+from allocation.formats.rules import FaultList, Quantity, Role
 from solvers.core.problem import Array
 from userfiles.table import MAX_CELLS, Block, Row, Table, is_fraction, too_large
 
@@ -23,7 +23,8 @@ class Grid:
     ``names`` and ``roles`` have an entry for the rows and one for the columns. ``roles`` is what a corner
     cell or a heading calls them. A cell that holds no number is NaN, and ``cell`` gives its text, or None
     where its fault is already listed. ``notes`` are the choices to tell the user of, and ``left_out``
-    the labels of columns that were not read.
+    the labels of columns that were not read. ``masked`` marks the cells that a masked array hid, and
+    ``layers`` holds the costs or the allowed pairs that a long table has beside its probabilities.
     """
 
     numbers: Array
@@ -38,6 +39,8 @@ class Grid:
     read: Callable[[str], float] = float
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    masked: np.ndarray | None = None
+    layers: dict[Quantity, "Grid"] = field(default_factory=dict)
 
     def line(self, axis: int, place: int) -> int | None:
         """Return the line of the file on which a row, or the label of a column, stands."""
@@ -117,9 +120,11 @@ def array_grid(block: Block, options: TableOptions, faults: FaultList) -> Grid:
         grid = Grid(array.reshape(len(array), -1), [each[1:] or None for each in block.labels])
         grid.roles = [labels.first_role(each[0]) for each in block.labels]
         return grid
-    numbers = np.atleast_2d(array)[bool(options.get("header")) :, bool(options.get("index")) :]
+    body = np.s_[bool(options.get("header")) :, bool(options.get("index")) :]
+    numbers = np.atleast_2d(array)[body]
+    masked = None if block.masked is None else np.atleast_2d(block.masked.reshape(array.shape))[body]
     name = block.name if block.kind != "lines" else None
-    return Grid(numbers, lines=block.lines[-len(numbers) :], array_name=name)
+    return Grid(numbers, lines=block.lines[-len(numbers) :], array_name=name, masked=masked)
 
 
 def _take_header(

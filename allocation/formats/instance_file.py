@@ -9,7 +9,7 @@ from allocation.formats.matrix import build_problem
 from allocation.formats.options import TableOptions, checked
 from allocation.formats.rules import FaultList
 from allocation.formats.sized_text import sized_blocks
-from allocation.formats.tree import as_tree, holds_tree, open_tree
+from allocation.formats.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
 from allocation.formats.tree_blocks import tree_blocks
 from allocation.problem import AllocationProblem
 from userfiles.table import Block
@@ -21,11 +21,11 @@ def parse_instance(data: str | list[Block], file: str, **table: Unpack[TableOpti
     if not isinstance(data, str):
         blocks = table_blocks(data, file)
     elif holds_tree(data, file):
-        tree, faults = open_tree(data, file, arrays=True)
+        tree, faults = open_tree(data, file, arrays=True, version=MATRIX_VERSION)
         blocks = tree_blocks(tree, options, faults)
     else:
         blocks = sized_blocks(data, options, faults) or table_blocks(data, file)
-    return build_problem(blocks, options, *given_lists(options), faults)
+    return build_problem(blocks, options, given_lists(options), faults)
 
 
 def instance_from(data: Any, **table: Unpack[TableOptions]) -> AllocationProblem:
@@ -37,4 +37,4 @@ def instance_from(data: Any, **table: Unpack[TableOptions]) -> AllocationProblem
     else:
         faults = FaultList("the DataFrame" if is_frame(data) else "the array")
         blocks = [data_block(data, faults.file)]
-    return build_problem(blocks, options, *given_lists(options), faults)
+    return build_problem(blocks, options, given_lists(options), faults)

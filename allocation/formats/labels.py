@@ -49,6 +49,7 @@ _FILLER = _words(
     "total type id name label array data relative normalized normalised hand left remaining single "
     "assessment table"
 )
+_COST = _words("cost shot missile round unit firing launch pair matrix")
 _MOST = _words("max maximum most limit cap upper ub")
 _LEAST = _words("min minimum least required demand lower lb")
 _SYMBOLS: dict[str, Quantity] = {
@@ -120,6 +121,10 @@ def quantity_of(label: str) -> Quantity | None:
     subject = words - _FILLER - _SHOOTER - _PLATFORM - (_TARGET - {"threat"})
     if not subject and words & _SHOOTER and words & {"per", "each"} and not words & _TARGET:
         return "missiles"
+    if "cost" in subject and subject <= _COST and "total" not in words:
+        return None if words & _TARGET and not words & _SHOOTER else "cost"
+    if "allowed" in subject and subject <= {"allowed", "pair", "matrix", "mask"}:
+        return "allowed"
     if subject == {"salvo"} or subject == {"salvo", "size"}:
         return "salvo"
     if (
@@ -188,6 +193,13 @@ def is_measure(label: str) -> bool:
         and words <= _MEASURES | _VALUE | _PROBABILITY
         and not is_priority_target
     )
+
+
+def speaks_of_numbers(label: str) -> bool:
+    """Return whether a label has a word for a probability, or only words for limits and measures."""
+    words = set(_tokens(label)) - _FILLER
+    known = _LEAST | _MOST | _MEASURES
+    return stem(label) is None and len(label) > 1 and bool(words & _PROBABILITY or (words and words <= known))
 
 
 def hints_at_summary(label: str) -> bool:

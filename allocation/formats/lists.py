@@ -5,7 +5,7 @@ import numpy as np
 from allocation.formats import labels
 from allocation.formats.grid import COLUMNS
 from allocation.formats.orientation import ASK_ROWS, looks_like_values
-from allocation.formats.rules import FaultList, Quantity, role_of
+from allocation.formats.rules import OPTIONS, FaultList, Quantity, role_of
 from allocation.formats.vectors import Vector
 from userfiles.errors import InputError
 from userfiles.table import keyword
@@ -13,7 +13,7 @@ from userfiles.table import keyword
 Vectors = dict[Quantity, Vector]
 
 _FIRSTS = {"row 1": "--header", "column 1": "--index"}
-_FLAGS = {"value": "--values", "missiles": "--stock"}
+_FLAGS = {quantity: f"--{key}" for key, quantity in OPTIONS.items()}
 
 
 def by_label(

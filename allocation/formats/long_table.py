@@ -1,6 +1,7 @@
 """Read a table in long format, which has a row for each pair of a shooter and a target."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from allocation.formats import labels
 from allocation.formats.grid import COLUMNS, ROWS, Grid
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import FaultList, Quantity, Role, counted, role_of
+from allocation.formats.rules import OPTIONS, PER_SHOT, FaultList, Quantity, Role, as_digit, counted, role_of
 from solvers.core.problem import Indices
 from userfiles.table import Row, Table, is_fraction, is_name, is_number, keyword
 
@@ -46,10 +47,17 @@ class _Key(NamedTuple):
     role: Role | None
 
 
-def long_grid(table: Table, options: TableOptions, counts: Collection[int], faults: FaultList) -> Grid | None:
+def long_grid(
+    table: Table,
+    options: TableOptions,
+    counts: Collection[int],
+    faults: FaultList,
+    cells: Quantity | None = None,
+) -> Grid | None:
     """Return the matrix of a long table, or None if the table is not one. The first key gives the rows.
 
     A column of values or stocks becomes one more row or column of the grid, under its own label.
+    With ``cells``, the grid holds that quantity in place of probabilities, and may lack pairs.
     """
     if not 2 <= len(table.rows[len(table.rows) // 2].cells) <= _WIDEST or "index" in options:
         return None
@@ -59,15 +67,19 @@ def long_grid(table: Table, options: TableOptions, counts: Collection[int], faul
     ]
     if not rows or (pair := _labelled_keys(columns) or _repeating_keys(columns, counts)) is None:
         return None
+    if cells and not (
+        columns[pair[0]].is_text or labels.first_role(columns[pair[0]].label) or header.cells[0] == "i"
+    ):
+        return None  # whole numbers repeat in a grid of costs as they do in a list of pairs
     for row in rows:
         if len(row.cells) < len(columns) - 1 or any(row.cells[len(columns) :]):
             raise faults.refusal(
                 f"the row has {row.width} cells, but the table is {len(columns)} wide", row.line
             )
-    chances, extras = _number_columns(columns, pair, options, header.line, faults)
+    chances, extras = _number_columns(columns, pair, options, header.line, faults, cells)
     keys = [_key(columns[at]) for at in pair]
     faults.check_size(len(keys[ROWS].names), len(keys[COLUMNS].names), line=header.line)
-    source = _rows_of_pairs(keys, rows, "blank" in options, faults)
+    source = _rows_of_pairs(keys, rows, "blank" in options or bool(cells), faults)
     height, width = source.shape
     margins: dict[tuple[int, int], str] = {}
     used = [*(columns[at] for at in pair), chances, *(column for column, _ in extras)]
@@ -83,6 +95,11 @@ def long_grid(table: Table, options: TableOptions, counts: Collection[int], faul
         left_out=[each.label for each in columns if each.label and not any(each is other for other in used)],
     )
     for column, quantity in extras:
+        if quantity in PER_SHOT:
+            if quantity in grid.layers:
+                faults.add(f"{quantity} is given twice; leave one column out with --skip", header.line)
+            grid.layers[quantity] = _layer(grid, column, quantity, source, table)
+    for column, quantity in (each for each in extras if each[1] not in PER_SHOT):
         axis = _axis_of(quantity, column, keys)
         margins |= _append(grid, axis, column.label, _one_each(column, keys[axis], rows, faults), table)
 
@@ -93,6 +110,18 @@ def long_grid(table: Table, options: TableOptions, counts: Collection[int], faul
 
     grid.cell = cell
     return grid
+
+
+def _layer(grid: Grid, column: _Column, quantity: Quantity, source: Indices, table: Table) -> Grid:
+    """Return a grid of the same pairs, with the cells of another column."""
+    cells = [*(map(as_digit, column.cells) if quantity == "allowed" else column.cells), ""]
+    return replace(
+        grid,
+        numbers=np.append(table.numbers(cells[:-1]), np.nan)[source],
+        names=list(grid.names),
+        title=column.label,
+        cell=lambda row, at: cells[source[row, at]],
+    )
 
 
 def _header_and_rows(body: list[Row], options: TableOptions) -> tuple[Row, list[Row]]:
@@ -151,21 +180,37 @@ def _repeating_keys(columns: list[_Column], counts: Collection[int]) -> tuple[in
 
 
 def _number_columns(
-    columns: list[_Column], pair: tuple[int, int], options: TableOptions, line: int, faults: FaultList
+    columns: list[_Column],
+    pair: tuple[int, int],
+    options: TableOptions,
+    line: int,
+    faults: FaultList,
+    cells: Quantity | None,
 ) -> tuple[_Column, list[tuple[_Column, Quantity]]]:
-    """Return the column of probabilities, and those of other quantities."""
-    chosen: dict[Quantity, object] = {"value": options.get("values"), "missiles": options.get("stock")}
+    """Return the column of probabilities, or that of ``cells``, and those of other quantities."""
+    if wanted := [column for column in columns if cells and labels.quantity_of(column.label) == cells]:
+        return wanted[0], []
+    chosen = {quantity: options.get(key) for key, quantity in OPTIONS.items()}
     extras, unknown = [], []
     for at, column in enumerate(columns):
         label = column.label
         is_index = at < min(pair) and labels.is_corner(label) and not labels.names_probability(label)
-        is_remark = labels.is_summary(label) or not (column.has_numbers or labels.names_probability(label))
-        if at in pair or is_index or is_remark or labels.is_among(label, options.get("skip") or ()):
-            continue
         named = [
             q for q, given in chosen.items() if isinstance(given, str) and labels.same_label(given, label)
         ]
-        if quantity := next(iter(named), labels.quantity_of(label)):
+        quantity = next(iter(named), labels.quantity_of(label))
+        holds_numbers = column.has_numbers or labels.names_probability(label) or quantity in PER_SHOT
+        is_remark = labels.is_summary(label) or not holds_numbers
+        is_replaced = quantity in PER_SHOT and chosen[quantity] is not None and not named
+        if (
+            at in pair
+            or is_index
+            or is_remark
+            or is_replaced
+            or labels.is_among(label, options.get("skip") or ())
+        ):
+            continue
+        if quantity:
             extras.append((column, quantity))
         else:
             unknown.append(column)
@@ -178,7 +223,7 @@ def _number_columns(
     if len(unknown) > 1:
         listed = " and ".join(f"'{column.label}'" for column in unknown)
         cause = f"this list of pairs has the columns {listed}, and one must be the probabilities"
-        raise faults.refusal(f"{cause}; name the others with --values, --stock or --skip", line)
+        raise faults.refusal(f"{cause}; name the others with --values, --stock, --cost or --skip", line)
     return unknown[0], extras
 
 
@@ -200,7 +245,7 @@ def _rows_of_pairs(keys: list[_Key], rows: list[Row], allow_gaps: bool, faults: 
     if not allow_gaps and (missing := int((source < 0).sum())):
         row, column = np.unravel_index(source.argmin(), source.shape)
         cause = f"lacks {counted(missing, 'pair')}, such as {first.names[row]}, {second.names[column]}"
-        advice = "the file may be cut off, or give --blank 0 if they cannot kill"
+        advice = "the file may be cut off, or give --blank 0 if they cannot kill, or --blank forbidden"
         raise faults.refusal(f"this list of pairs {cause}; {advice}", rows[-1].line)
     return source
 

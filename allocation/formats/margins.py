@@ -7,8 +7,9 @@ import numpy as np
 from allocation.formats import labels
 from allocation.formats.grid import COLUMNS, ROWS, Grid
 from allocation.formats.grid_lines import Body, Line
+from allocation.formats.odd_labels import odd_labels
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import NO_LIMIT, FaultList, Quantity
+from allocation.formats.rules import NO_LIMIT, PER_SHOT, FaultList, Quantity
 from allocation.formats.vectors import Vector
 from userfiles.errors import InputError
 from userfiles.table import is_name, keyword
@@ -18,12 +19,13 @@ _MOST_UNLABELLED = 6
 
 @dataclass
 class Margins:
-    """What stood round the kill probabilities, which are left in ``body``."""
+    """What stood round the kill probabilities, which are left in ``body``. Its ``odd`` lines may be none."""
 
     body: Body
     labelled: list[tuple[Quantity, Vector]]
     unlabelled: list[Vector]
     skipped: list[str]
+    odd: list[Line]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -168,9 +170,22 @@ class _Sorter:
         labelled = [
             (quantity, body.vector(line, faults)) for line, quantity in sorted(self._quantities.items())
         ]
-        return Margins(
-            body, labelled, [body.vector(line, faults) for line in self._unlabelled], self._skipped
-        )
+        unlabelled = [body.vector(line, faults) for line in self._unlabelled]
+        return Margins(body, labelled, unlabelled, self._skipped, self._odd(ROWS) + self._odd(COLUMNS))
+
+    def _odd(self, axis: int) -> list[Line]:
+        """Return the lines whose labels do not fit the others. A value or a stock vouches for a name."""
+        lines = self._body.lines([axis])
+        if len(lines) < 2 or not all(line.is_named for line in lines):
+            return []
+        odd = {line for line in lines if labels.speaks_of_numbers(line.label)}
+        odd = odd if 2 * len(odd) <= len(lines) else set()
+        margins = [each for each, quantity in self._quantities.items() if quantity in ("value", "missiles")]
+        for line in map(lines.__getitem__, odd_labels([line.label for line in lines])):
+            has_number = any(self._body.crossing(line, other) > 0 for other in margins)
+            if not has_number and not self._is_counted_by_values(line):
+                odd.add(line)
+        return sorted(odd - self._named_by_user)
 
     def _is_name(self, line: Line) -> bool:
         """Return whether a quantity's label, over numbers that could be probabilities, is a name."""
@@ -180,7 +195,7 @@ class _Sorter:
             return False
         if self._has_a_number_of_its_own(line) or self._is_counted_by_values(line):
             return True
-        if self._sure_kill > 1:  # any small count could be a percentage
+        if self._sure_kill > 1 or quantity in PER_SHOT:  # any small count could be a percentage
             return False
         has_fractions = bool((body.numbers(line) % 1).any())
         if labels.is_symbol(line.label):
@@ -242,7 +257,9 @@ class _Sorter:
 
     def _unknown(self, line: Line, why: str) -> InputError:
         grid = self._body.grid
-        advice = f"say what the {line.kind} is with --values, --stock, --skip or --keep '{line.label}'"
+        advice = (
+            f"say what the {line.kind} is with --values, --stock, --cost, --skip or --keep '{line.label}'"
+        )
         if (line.axis, line.place) == (ROWS, 0) and grid.names[COLUMNS] is None:
             advice += ", or give --header if it names the columns"
         cause = f"{why}, and the label '{line.label}' does not settle it; {advice}"

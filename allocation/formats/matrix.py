@@ -1,5 +1,6 @@
 """Put a problem together from the blocks of a file, and say in words how it was read."""
 
+import logging
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -7,14 +8,17 @@ import numpy as np
 
 from allocation.formats import labels
 from allocation.formats.contents import Contents, sort_blocks
+from allocation.formats.costs import ShotTable, Sides, shot_numbers
+from allocation.formats.given_lists import Given
 from allocation.formats.grid import COLUMNS, ROWS, Grid, array_grid, table_grid
+from allocation.formats.grid_lines import Line
 from allocation.formats.lists import Vectors, by_label, check_sides, place_the_rest, unlabelled_values
 from allocation.formats.long_table import long_grid
 from allocation.formats.margins import Margins, find_margins
-from allocation.formats.options import TableOptions
+from allocation.formats.options import FORBIDDEN, TableOptions
 from allocation.formats.orientation import ASK_ROWS, Evidence, target_axis
 from allocation.formats.probabilities import in_percent, kill_probabilities
-from allocation.formats.rules import MAX_SHOTS, FaultList, Quantity, Role, counted, role_of
+from allocation.formats.rules import MAX_SHOTS, PER_SHOT, FaultList, Quantity, Role, counted, role_of
 from allocation.formats.vectors import Vector
 from allocation.problem import AllocationProblem
 from solvers.core.problem import Array
@@ -25,12 +29,10 @@ _PREFIXES: dict[Role, str] = {"shooter": "W", "target": "T"}
 
 
 def build_problem(
-    blocks: list[Block], options: TableOptions, given: Vectors, chosen: dict[Quantity, str], faults: FaultList
+    blocks: list[Block], options: TableOptions, stated: Given, faults: FaultList
 ) -> AllocationProblem:
-    """Return the problem, or raise every fault found.
-
-    ``given`` holds values or stocks from outside the file, and ``chosen`` the labels of those inside it.
-    """
+    """Return the problem, or raise every fault found. ``stated`` is what the user gave beside the file."""
+    given, chosen = stated.lists, stated.chosen
     contents = sort_blocks(blocks, options, chosen, faults)
     if contents.matrix.kind == "sheet":
         faults.sheet = contents.matrix.name
@@ -40,7 +42,11 @@ def build_problem(
     percent = in_percent(grid, options)
     margins = find_margins(grid, options, chosen, outside, 100 if percent else 1, faults)
     faults.check_size(*margins.shape)
-    probability = kill_probabilities(margins.body, percent, options, faults)
+    grid.notes += [_odd_note(line) for line in margins.odd[:3]]
+    layers = {q: ShotTable(each, f"the column '{each.title}'", faults) for q, each in grid.layers.items()}
+    tables = contents.per_shot | layers | stated.per_shot
+    # Such tables may forbid the pairs that are blank here, which shows only once both are lined up.
+    probability = kill_probabilities(margins.body, percent, options, faults, bool(tables))
 
     own = by_label(margins.labelled + contents.labelled, chosen, given, faults)
     unlabelled = margins.unlabelled + contents.unlabelled
@@ -55,30 +61,67 @@ def build_problem(
     axis = COLUMNS if axis is None else axis
 
     check_sides(own, axis, faults)
-    vectors = own | given
+    for quantity in (
+        own.keys() & tables.keys() | layers.keys() & contents.per_shot.keys()
+    ) - stated.per_shot.keys():
+        faults.add(f"{quantity} is given twice; choose one with --{quantity}, or leave one out with --skip")
+    vectors = {quantity: each for quantity, each in (own | given).items() if quantity not in tables}
     unused = place_the_rest(unlabelled, contents.unknown, vectors, margins.shape, axis)
-    shooters = _names("shooter", grid, 1 - axis, margins, contents, vectors.get("missiles"), faults)
+    shooters = _names(
+        "shooter", grid, 1 - axis, margins, contents, vectors.get("missiles", own.get("cost")), faults
+    )
     targets = _names("target", grid, axis, margins, contents, vectors.get("value"), faults)
     numbers = _numbers(vectors, {"shooter": shooters, "target": targets}, contents, grid, faults)
-    if found := [
-        f for each in dict.fromkeys([faults, *(v.faults for v in given.values())]) for f in each.by_line
-    ]:
-        choices = [Fault(note, faults.file) for note in grid.notes if "--" in note]
-        raise InputError(*found, *choices)
-    problem = AllocationProblem.build(
-        probability.T if axis == ROWS else probability,
-        numbers["value"],
-        numbers.get("missiles", 1),
-        min_shots=numbers.get("min_shots", 0),
-        max_shots=numbers.get("max_shots"),
-        shooters=shooters,
-        targets=targets,
-        salvo=int(numbers["salvo"][0]) if "salvo" in numbers else None,
+    numbers |= {quantity: numbers[quantity][:, None] for quantity in PER_SHOT if quantity in numbers}
+    probability = probability.T if axis == ROWS else probability
+    blank, blank_forbids = np.isnan(probability), options.get("blank") == FORBIDDEN
+    sides = Sides(shooters, targets, axis == ROWS and not grid.cell_line)
+    numbers |= shot_numbers(tables, sides, blank, blank_forbids)
+    if tables and blank.any() and not blank_forbids and not faults.by_line:
+        excused = blank & ((numbers.get("cost", 0) == np.inf) | (numbers.get("allowed", 1) == 0))
+        kill_probabilities(margins.body, percent, options, faults, excused.T if axis == ROWS else excused)
+    lists = dict.fromkeys(
+        [faults, *(each.faults for each in given.values()), *(each.faults for each in tables.values())]
     )
+    if found := [fault for each in lists for fault in each.by_line]:
+        raise InputError(*found, *(Fault(note, faults.file) for note in grid.notes if "--" in note))
+    problem = _problem(np.ma.masked_array(probability, blank), numbers, sides, faults)
     if min(problem.stock.sum(), problem.max_shots.sum(), numbers.get("salvo", [np.inf])[0]) > MAX_SHOTS:
         raise faults.refusal(f"a plan would fire more than the limit of {MAX_SHOTS:,} missiles")
     skipped = contents.skipped + grid.left_out + margins.skipped + unused
-    return replace(problem, origin=_origin(faults.file, contents.matrix, grid, axis, vectors, skipped))
+    for line in margins.odd[:3]:
+        warning = Fault(_odd_note(line), faults.file, grid.line(line.axis, line.place) or None)
+        logging.getLogger(__name__).warning("warning: %s", warning)
+    origins = {quantity: each.origin for quantity, each in vectors.items()}
+    origins |= {quantity: each.origin for quantity, each in tables.items()}
+    return replace(problem, origin=_origin(faults.file, contents.matrix, grid, axis, origins, skipped))
+
+
+def _problem(
+    probability: Array, numbers: dict[Quantity, Array], sides: Sides, faults: FaultList
+) -> AllocationProblem:
+    try:
+        return AllocationProblem.build(
+            probability,
+            numbers["value"],
+            numbers.get("missiles", 1),
+            min_shots=numbers.get("min_shots", 0),
+            max_shots=numbers.get("max_shots"),
+            shooters=sides.shooters,
+            targets=sides.targets,
+            salvo=int(numbers["salvo"][0]) if "salvo" in numbers else None,
+            cost=numbers.get("cost"),
+            allowed=np.broadcast_to(numbers["allowed"], sides.shape) if "allowed" in numbers else None,
+        )
+    except InputError as error:
+        raise faults.refusal(str(error)) from None
+
+
+def _odd_note(line: Line) -> str:
+    return (
+        f"the label of the {line.kind} '{line.label}' does not fit the others: give --skip '{line.label}' "
+        f"if it is no shooter or target, or --keep '{line.label}' if it is one"
+    )
 
 
 def _evidence(
@@ -108,6 +151,8 @@ def _check_labels(
         return
     known = [grid.label(axis, at) for axis in (ROWS, COLUMNS) for at in range(grid.numbers.shape[axis])]
     known += contents.skipped + grid.left_out + [vector.label for _, vector in contents.labelled]
+    known += [each.title for each in grid.layers.values()]
+    known += [each.content.name for each in contents.per_shot.values() if isinstance(each.content, Block)]
     for label in wanted:
         if not labels.is_among(label, known):
             hint = suggestion(label, known[:100] + known[-100:])
@@ -183,16 +228,16 @@ def _salvo(vector: Vector) -> Array:
     return replace(vector, numbers=vector.numbers[:1], for_all=True).for_each("salvo", ("salvo",))
 
 
-def _origin(file: str, matrix: Block, grid: Grid, axis: int, vectors: Vectors, skipped: list[str]) -> str:
+def _origin(
+    file: str, matrix: Block, grid: Grid, axis: int, origins: dict[Quantity, str], skipped: list[str]
+) -> str:
     place = f"{file}, {matrix.kind} '{matrix.name}'" if matrix.name and matrix.kind != "key" else file
     layout = [] if grid.cell_line else [f"a row for each {'target' if axis == ROWS else 'shooter'}"]
-    parts = [f"{place} ({', '.join(layout + grid.notes)})", f"values from {vectors['value'].origin}"]
-    parts.append(
-        f"missiles from {vectors['missiles'].origin}" if "missiles" in vectors else "one missile each"
-    )
+    parts = [f"{place} ({', '.join(layout + grid.notes)})", f"values from {origins['value']}"]
+    parts.append(f"missiles from {origins['missiles']}" if "missiles" in origins else "one missile each")
     parts += [
-        f"{quantity} from {each.origin}"
-        for quantity, each in vectors.items()
+        f"{quantity} from {origin}"
+        for quantity, origin in origins.items()
         if quantity not in ("value", "missiles")
     ]
     if skipped:

@@ -7,13 +7,12 @@ import numpy as np
 from allocation.formats import labels
 from allocation.formats.grid import COLUMNS, ROWS, Grid
 from allocation.formats.grid_lines import Body
-from allocation.formats.options import TableOptions
-from allocation.formats.rules import FaultList, range_fault
+from allocation.formats.options import FORBIDDEN, TableOptions
+from allocation.formats.rules import NO_NUMBER, FaultList, range_fault
 from solvers.core.problem import Array
 
 _PERCENT = re.compile(r"(?<![\d.])(?<![\d.] )%|\bpercent|(?:\b|_)pct\b", re.IGNORECASE)
-_BLANKS = ("", "-", "--", "–", "—", "na", "n/a", "nan", "none", "null")
-_BLANK_ADVICE = "give --blank 0 if a pair with no number cannot kill"
+_BLANK_ADVICE = "give --blank 0 if a pair with no number cannot kill, or --blank forbidden to forbid it"
 _DIGITS = 15
 """Rounding to these many makes 85 / 100 and 1 - 0.15 the very same float as 0.85."""
 
@@ -28,8 +27,13 @@ def in_percent(grid: Grid, options: TableOptions) -> bool:
     return bool(_PERCENT.search(headings)) and large > 4 * fractions and 2 * large > (sample > 0).sum() + 1
 
 
-def kill_probabilities(body: Body, percent: bool, options: TableOptions, faults: FaultList) -> Array:
-    """Return the numbers of the body as kill probabilities, noting each that is none."""
+def kill_probabilities(
+    body: Body, percent: bool, options: TableOptions, faults: FaultList, excused: np.ndarray | bool = False
+) -> Array:
+    """Return the numbers of the body as kill probabilities, noting each that is none.
+
+    A blank stays NaN where it forbids its pair: if it is masked or ``excused``, or if the user says so.
+    """
     grid, numbers = body.grid, body.matrix()
     rows, columns = body.places(ROWS), body.places(COLUMNS)
     if percent:
@@ -44,21 +48,27 @@ def kill_probabilities(body: Body, percent: bool, options: TableOptions, faults:
     if _is_survival(grid, options, faults):
         numbers = np.round(1 - numbers, _DIGITS)
         grid.notes.append("cells taken as chances of survival")
+    blank = options.get("blank")
+    if grid.masked is not None and blank is None:
+        bad &= ~grid.masked[np.ix_(rows, columns)]
     if not bad.any():
         return numbers
+    stays = np.broadcast_to(blank == FORBIDDEN or (blank is None and excused), bad.shape)
     numbers, only_blanks = numbers.copy(), True
     for row in np.flatnonzero(bad.any(axis=1)).tolist():
         for column in np.flatnonzero(bad[row]).tolist():
             at = rows[row], columns[column]
             text = grid.cell(*at)
-            is_blank = np.isnan(numbers[row, column]) and text is not None and text.lower() in _BLANKS
+            is_blank = np.isnan(numbers[row, column]) and text is not None and text.lower() in NO_NUMBER
+            if is_blank and stays[row, column]:
+                continue
             only_blanks = only_blanks and is_blank
             faults.advice = f"; {_BLANK_ADVICE}" if only_blanks else ""
-            if is_blank and "blank" in options:
-                numbers[row, column] = options["blank"]
+            if is_blank and blank is not None:
+                numbers[row, column] = blank
             elif cause := _cause(grid, at, percent):
                 faults.add(cause, grid.line_at(*at), grid.key(*at))
-    if only_blanks and "blank" not in options:
+    if only_blanks and blank is None and (bad & ~stays).any():
         faults.add(_BLANK_ADVICE)
     return numbers
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 from userfiles.errors import Fault, InputError, suggestion
+from userfiles.table import ERROR_CELL
 
 MAX_SIDE = 20_000
 MAX_PAIRS = 25_000_000
@@ -15,11 +16,24 @@ MAX_SHOTS = 100_000
 MAX_VALUE = 1e100
 MOST_FAULTS = 50
 
-Quantity = Literal["probability", "value", "missiles", "min_shots", "max_shots", "salvo"]
+Quantity = Literal["probability", "value", "missiles", "min_shots", "max_shots", "salvo", "cost", "allowed"]
 Role = Literal["shooter", "target"]
 
 NO_LIMIT: dict[Quantity, float] = {"min_shots": 0, "max_shots": MAX_MISSILES}
 """What a blank limit stands for."""
+PER_SHOT: tuple[Quantity, ...] = ("cost", "allowed")
+"""The quantities that may have a number for each pair."""
+OPTIONS: dict[str, Quantity] = {"values": "value", "stock": "missiles", "cost": "cost", "allowed": "allowed"}
+"""The quantity that each option gives."""
+NO_NUMBER = ("", "-", "--", "–", "—", "na", "n/a", "nan", "none", "null")
+INFINITE = ("inf", ".inf", "infinity", "∞")
+
+_DIGITS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+
+
+def as_digit(cell: str) -> str:
+    """Return 1 for true or yes, 0 for false or no, and any other cell as it is."""
+    return _DIGITS.get(cell.lower(), cell)
 
 
 def range_fault(quantity: Quantity, number: float) -> str | None:
@@ -32,6 +46,11 @@ def range_fault(quantity: Quantity, number: float) -> str | None:
     if quantity == "value":
         fine = 0 <= number <= MAX_VALUE
         return None if fine else f"a target value must lie between 0 and {MAX_VALUE:g}, not {number:g}"
+    if quantity == "cost":
+        fine = 0 <= number <= MAX_VALUE or number == math.inf
+        return None if fine else f"a cost must lie between 0 and {MAX_VALUE:g}, not {number:g}"
+    if quantity == "allowed":
+        return None if number in (0, 1) else f"allowed must be 1 or 0, or true or false, not {number:g}"
     if 0 <= number <= MAX_MISSILES and number % 1 == 0:
         return None
     return f"{quantity} must be a whole number from 0 to {MAX_MISSILES:,}, not {number:.12g}"
@@ -115,6 +134,8 @@ class FaultList:
                 self.add(f"a {kind} has no name", line)
             elif any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
                 self.add(f"the {kind} name {name!r} holds a control character", line)
+            elif ERROR_CELL.fullmatch(name):
+                self.add(f"a {kind}'s name is an error or a formula with no stored value: {name}", line)
             elif normal_name(name) in seen:
                 self.add(f"the {kind} name '{name}' is used twice", line)
             seen.add(normal_name(name))
@@ -149,7 +170,7 @@ class NameIndex:
 
 def role_of(quantity: Quantity) -> Role:
     """Return who has a number of this quantity: each shooter or each target."""
-    return "shooter" if quantity == "missiles" else "target"
+    return "shooter" if quantity in ("missiles", *PER_SHOT) else "target"
 
 
 def counted(count: int, noun: str) -> str:

@@ -14,8 +14,9 @@ from userfiles.table import MAX_CELLS
 from userfiles.yaml_tree import LinedDict, LinedList, fold_key, parse_tree
 
 TREE_ENDINGS = (".json", ".yaml", ".yml")
+MATRIX_VERSION = 2
+"""Version 2 of a matrix adds the keys ``cost`` and ``allowed``. A plan is still at version 1."""
 
-_VERSION = 1
 _MOST_YAML_VALUES = 1_200_000
 _LARGE = 300_000
 _BARE_ARRAY = re.compile(r"(?:\s*+#.*\n)*+\s*+(?:\[(?![^:]*:)|\{\s*\{)")
@@ -42,8 +43,8 @@ def holds_tree(text: str, file: str) -> bool:
     return is_tree(text, file) and not _BARE_ARRAY.match(start) and not has_plain_rows
 
 
-def open_tree(text: str, file: str, *, arrays: bool = False) -> tuple[Any, FaultList]:
-    """Parse the text, and refuse a newer version of the format.
+def open_tree(text: str, file: str, *, arrays: bool = False, version: int = 1) -> tuple[Any, FaultList]:
+    """Parse the text, and refuse a format that is newer than ``version``.
 
     With ``arrays``, large JSON is parsed without its lines, which is far quicker, and lists of rows of
     numbers become arrays.
@@ -61,7 +62,7 @@ def open_tree(text: str, file: str, *, arrays: bool = False) -> tuple[Any, Fault
     for key in tree if isinstance(tree, LinedDict) else ():
         if fold_key(key) == "version":
             try:
-                format_version(_VERSION).func(int(read_number(tree[key])))  # type: ignore[call-arg]
+                format_version(version).func(int(read_number(tree[key])))  # type: ignore[call-arg]
             except ValueError as error:
                 raise FaultList(file).refusal(f"version: {error}", tree.lines[key]) from None
     return tree, FaultList(file, faults)

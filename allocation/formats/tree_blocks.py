@@ -1,5 +1,6 @@
 """Turn a JSON or YAML matrix into blocks, one for each key."""
 
+import re
 import statistics
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from allocation.formats import labels
 from allocation.formats.frames import frame_block, is_frame
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import FaultList
+from allocation.formats.rules import INFINITE, OPTIONS, PER_SHOT, FaultList, Quantity, as_digit
 from allocation.formats.tree import read_number
 from allocation.formats.tree_tables import is_split_frame, mapping_table, records_table, split_frame, table_of
 from userfiles.array_files import array_block
@@ -16,7 +17,17 @@ from userfiles.errors import suggestion
 from userfiles.table import Block, Table, is_name, is_numbering
 from userfiles.yaml_tree import LinedDict, LinedList, fold_key
 
-_KEYS = ("kill_probability", "value", "missiles", "min_shots", "max_shots", "shooters", "targets", "salvo")
+_KEYS = (
+    "kill_probability",
+    "value",
+    "missiles",
+    "min_shots",
+    "max_shots",
+    "shooters",
+    "targets",
+    "salvo",
+    *PER_SHOT,
+)
 _REMARKS = {
     *("version", "name", "title", "description", "comment", "comments", "note", "notes", "source", "author"),
     *("date", "seed", "id", "instance", "meta", "metadata", "optimum", "best_known", "objective", "solution"),
@@ -30,7 +41,7 @@ def tree_blocks(tree: Any, options: TableOptions, faults: FaultList) -> list[Blo
     if not isinstance(tree, LinedDict) or is_split_frame(tree):
         return [_block("", tree, 1, faults)]
     keys = [key for key in tree if fold_key(key) not in _REMARKS and not key.lower().startswith("x-")]
-    named = [each for each in map(options.get, ("sheet", "values", "stock")) if isinstance(each, str)]
+    named = [each for each in map(options.get, ("sheet", *OPTIONS)) if isinstance(each, str)]
     named += options.get("skip") or ()
     if cases := [key for key in keys if _holds_problem(tree[key])]:
         return tree_blocks(tree[_one_of(cases, options, faults)], _without_sheet(options), faults)
@@ -50,15 +61,17 @@ def tree_blocks(tree: Any, options: TableOptions, faults: FaultList) -> list[Blo
     return blocks
 
 
-def list_blocks(tree: Any, faults: FaultList) -> list[Block]:
-    """Return the blocks of values or stocks: a list, a mapping by name or records, perhaps under a key."""
+def list_blocks(tree: Any, quantity: Quantity, faults: FaultList) -> list[Block]:
+    """Return the blocks of a quantity: a list, a mapping by name or records, perhaps under a key."""
     keys = list(tree) if isinstance(tree, LinedDict) else []
     keys = [
         key
         for key in keys
         if labels.is_label(key) and _depth(tree[key]) and not labels.names_probability(key)
     ]
-    return [_block(key, tree[key], tree.lines[key], faults) for key in keys] or [_block("", tree, 1, faults)]
+    return [_block(key, tree[key], tree.lines[key], faults) for key in keys] or [
+        _block(quantity if quantity in PER_SHOT else "", tree, 1, faults)
+    ]
 
 
 def _holds_problem(given: Any) -> bool:
@@ -183,6 +196,11 @@ def _rows_block(key: str, rows: LinedList, faults: FaultList) -> Block:
 
 def _number(given: Any, line: int, key: str, faults: FaultList) -> float:
     """Read a number. Null is NaN, and a bad one, once noted, is 0."""
+    if isinstance(given, str) and not given[-1:].isdigit():
+        quantity = labels.quantity_of(re.split(r"[.\[]", key)[0])
+        if quantity == "cost" and given.lower() in INFINITE:
+            return np.inf
+        given = as_digit(given) if quantity == "allowed" else given
     try:
         return np.nan if given is None else read_number(given)
     except ValueError as error:

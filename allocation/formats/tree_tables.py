@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.rules import FaultList
+from allocation.formats.rules import PER_SHOT, FaultList
 from userfiles.table import Row, Table, cell_text, is_name, is_numbering
 from userfiles.yaml_tree import LinedDict
 
@@ -66,6 +66,9 @@ def records_table(key: str, records: list[dict[str, Any]], lines: list[int], fau
     flat: list[dict[str, Any]] = [{} for _ in records]
     for cells, record in zip(flat, records, strict=True):
         for field, item in record.items():
+            if isinstance(item, dict | list) and labels.quantity_of(field) in PER_SHOT:
+                cause = f"'{field}' in a record is one number; give a table of pairs under a key of its own"
+                raise faults.refusal(cause, lines[0])
             if isinstance(item, dict):
                 cells.update(item)
             elif isinstance(item, list) and labels.names_probability(field):

@@ -184,7 +184,7 @@ def test_all_faults_at_once():
         ("m.csv", CLEAN.replace("X", "\x1b[2J"), "control character"),
         ("m.csv", "shooter,A\n", "no row of kill probabilities"),
         ("m.csv", "\n\n", "empty"),
-        ("m.json", document(version=2, extra=1), "m.json:2: version: format version 2 is newer"),
+        ("m.json", document(version=3, extra=1), "m.json:2: version: format version 3 is newer"),
         ("m.json", document(misiles=1), "misiles: unknown key; did you mean 'missiles'?"),
         ("m.json", document(values=1), "values: is given twice, also as 'value'"),
         ("m.json", document(targets=["A", "A", "B"]), "m.json:9: the target name 'A' is used twice"),
