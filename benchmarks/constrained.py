@@ -106,8 +106,9 @@ def speed(arguments):
     from pymoo.optimize import minimize
     from pymoo.problems import get_problem
 
-    def ours(seed):
-        return solve(find_problem("g09").problem, seed=seed, evaluations=EVALUATIONS).evaluations
+    def ours(seed, **settings):
+        problem = find_problem("g09").problem
+        return solve(problem, seed=seed, evaluations=EVALUATIONS, settings=settings).evaluations
 
     def pymoo_ga(seed):
         return minimize(get_problem("g9"), GA(), ("n_eval", 20_000), seed=seed).algorithm.evaluator.n_eval
@@ -118,10 +119,11 @@ def speed(arguments):
         return method.evolve(pygmo.population(penalised, 60, seed=seed)).problem.get_fevals()
 
     def rate(run, seed):
-        began = time.perf_counter()
-        return run(seed) / (time.perf_counter() - began)
+        began = time.process_time()
+        return run(seed) / (time.process_time() - began)
 
     runners = {"ADCQGA, tuned": ours, "pymoo GA": pymoo_ga, "pygmo DE (all C++)": pygmo_de}
+    runners["ADCQGA, with broaden=1"] = lambda seed: ours(seed, broaden=1)
     ours(0)
     rounds = [[rate(run, seed) for run in runners.values()] for seed in range(5)]
     rates = [statistics.median(column) for column in zip(*rounds, strict=True)]

@@ -64,7 +64,7 @@ class RunsInStep:
         return np.column_stack((scored.objective, scored.violation)).reshape(*points.shape[:-1], 2)
 
     def observe(self, angles):
-        points = self.lower + (1 + kong.chains(angles)) / 2 * self.width
+        points = self.lower + (1 + np.array(kong.chains(angles))) / 2 * self.width
         scores = self.score(points)
         sine = self.rule.better(scores[1], scores[0])[..., None]
         return np.where(sine, points[1], points[0]), np.where(sine, scores[1], scores[0])

@@ -1,5 +1,7 @@
 """Differential steps, which take their scale and direction from the differences between members."""
 
+import math
+
 import numpy as np
 
 from solvers.core.problem import Array, Indices, Mask
@@ -26,19 +28,19 @@ class DifferentialSteps:
         redrawn = rng.random(self._controls.shape) < _REDRAW
         self._tried = np.where(redrawn, rng.random(redrawn.shape), self._controls)
         scale, share = (0.4 + 0.6 * self._tried[0], self._tried[1]) if self._adapt else _FIXED
-        leader = genes[order[rng.integers(np.ceil(LEADING_SHARE * count), size=count)]]
+        leader = genes.take(order[rng.integers(math.ceil(LEADING_SHARE * count), size=count)], axis=0)
         taken = rng.random(genes.shape) < share
         taken[np.arange(count), rng.integers(size, size=count)] = True
         if self._labels:
             return self._swap_two(np.where(taken, leader, genes))
-        one, other = rng.permutation(count), rng.permutation(count)
-        base = genes if pull is None else genes[rng.permutation(count)]
+        one, other = (genes.take(rng.permutation(count), axis=0) for _ in range(2))
+        base = genes if pull is None else genes.take(rng.permutation(count), axis=0)
         toward = leader - base if pull is None else pull * (leader - base)
-        return np.where(taken, base + scale * (toward + genes[one] - genes[other]), genes)
+        return np.where(taken, base + scale * (toward + one - other), genes)
 
     def reward(self, won: Mask) -> None:
         """Take the outcome of the last proposal."""
-        self._controls[:, won] = self._tried[:, won]
+        self._controls = np.where(won[:, None], self._tried, self._controls)
 
     def _swap_two(self, copied: Array) -> Array:
         # Labels have no differences. A member copies labels from its leader and swaps two of its own.

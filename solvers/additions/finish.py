@@ -28,9 +28,10 @@ class _NewBound(Exception):
     """An edge has become a bound, so SLSQP must begin again."""
 
 
-def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array, Scored, int]:
-    """Yield the batches of a local search from ``start``, and return how many points they held.
+def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array, Scored, tuple[int, float]]:
+    """Yield the batches of a local search from ``start``.
 
+    It returns how many points they held, and the least objective of those that are feasible, or infinity.
     Whole-number variables stay as they are. SLSQP calls a function where a solver must yield, so it runs
     in a thread. The two take strict turns, which keeps the search repeatable.
     """
@@ -53,7 +54,7 @@ def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array,
             questions.put(error)
 
     threading.Thread(target=work, name="local finish", daemon=True).start()
-    spent = 0
+    spent, least = 0, np.inf
     try:
         while (points := questions.get()) is not None:
             if isinstance(points, Exception):
@@ -61,10 +62,12 @@ def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array,
             if spent + len(points) > evaluations:
                 break
             spent += len(points)
-            answers.put((yield points))
+            scored = yield points
+            least = float(scored.objective.min(initial=least, where=scored.violation == 0))
+            answers.put(scored)
     finally:
         answers.put(None)
-    return spent
+    return spent, least
 
 
 class _Descent:

@@ -16,6 +16,7 @@ from solvers.core.ranking import FeasibleFirst
 from solvers.papers import kong_2015
 
 _FEWEST = 8  # individuals in a start
+_BROAD_ROTATIONS = 100  # the fewest that a broad start leaves room for
 
 
 class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
@@ -32,6 +33,9 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
     write_back: bool = Field(False, description="Write the better chain, as repaired, into the angles")
     side_chains: float = Field(1.0, ge=0, le=1, description="Share scored of the sine chains")
     grow_population: bool = Field(False, description="Give a short start fewer individuals than population")
+    broaden: int = Field(
+        1, ge=1, le=100, description="Once three starts agree, search with up to this many times population"
+    )
     shrink_tolerance: bool = Field(False, description="Begin each start with a loose equality tolerance")
 
 
@@ -64,16 +68,23 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
 
     def initialize(self) -> Stages:
         self._largest = self._largest or self.parameters.population
-        if self.parameters.grow_population:
+        fitting: float = self._largest
+        if self.broad:
+            fitting = min(self._largest * self.parameters.broaden, self.start_length / _BROAD_ROTATIONS)
+        elif self.parameters.grow_population:
             # An early start need only find a basin for the finish. The last has time to converge.
             last = 2 * self.start_length > self.task.evaluations
             fitting = max(self.start_length**0.5 / (3 if last else 1), self.start_length / 800, _FEWEST)
-            fitting = min(int(fitting), self._largest)
-            self.parameters = self.parameters.model_copy(update={"population": fitting})
+            fitting = min(fitting, self._largest)
+        if int(fitting) != self.parameters.population:
+            self.parameters = self.parameters.model_copy(update={"population": int(fitting)})
         count, adapt = self.parameters.population, self.parameters.adapt_scale
         differences = self.parameters.steps == "difference"
         self._steps = DifferentialSteps(count, False, self.rng, adapt) if differences else None
         return super().initialize()
+
+    def can_broaden(self, evaluations: int) -> bool:
+        return self.parameters.broaden > 1 and evaluations > 2 * _BROAD_ROTATIONS * self._largest
 
     def first_angles(self) -> Array:
         angles = super().first_angles()
@@ -92,7 +103,7 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
         if self._steps is not None:
             # r and -r have the same cosine chain, so the differences are those of |r|.
             moved = self._steps.propose(np.abs(self.angles), self.rule.order(self.members.scores), factor)
-            return np.where(self.angles < 0, -moved, moved)
+            return moved * np.copysign(1.0, self.angles)
         if parameters.steps == "fixed":
             return super().turned(factor)
         step, draws = parameters.step * factor, self.rng.random((count, size + 2))
@@ -106,17 +117,17 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
         return kept
 
     def observe(self, angles: Array) -> Scoring[Members]:
-        genes = kong_2015.chains(angles)
-        chosen = self.sampled_chains(genes) if self.parameters.side_chains < 1 else None
-        members, chain = yield from self.evaluate_chains(genes, chosen)
+        count = len(angles)
+        owners = self.sampled_chains(2, count) if self.parameters.side_chains < 1 else [np.arange(count)]
+        members, scored_as = yield from self.evaluate_chains(kong_2015.chains(angles, owners[0]), owners)
         if self.parameters.write_back:
             # The better chain becomes the cosine chain, with angles in [-pi, pi].
-            if len(sine := chain.nonzero()[0]):
-                angles[sine], genes[0, sine] = np.pi / 2 - angles[sine], genes[1, sine]
-            wrapped = np.abs(angles) > np.pi
-            angles[wrapped] = (angles[wrapped] + np.pi) % (2 * np.pi) - np.pi
-            repaired = members.points != self.from_unit((1 + genes[0]) / 2)
-            if repaired.any():
+            if len(sine := (scored_as >= count).nonzero()[0]):
+                angles[sine] = np.pi / 2 - angles[sine]
+            if len(wrapped := np.flatnonzero(np.abs(angles) > np.pi)):
+                angles.put(wrapped, (angles.take(wrapped) + np.pi) % (2 * np.pi) - np.pi)
+            if self.repaired.any():
+                repaired = self.repaired[scored_as]
                 np.copyto(angles, np.copysign(self.cosine_angles(members.points), angles), where=repaired)
         return members
 

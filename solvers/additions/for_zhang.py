@@ -43,7 +43,9 @@ class Fcqiea(SharedAdditions, zhang_2014.Fcqiea):
 
     def observe(self, colony: Array) -> Scoring[Members]:
         genes = zhang_2014.chains(colony)[::-1]
-        members, _ = yield from self.evaluate_chains(genes, self.sampled_chains(genes))
+        owners = self.sampled_chains(*genes.shape[:2])
+        sides = (chain[rows] for chain, rows in zip(genes[1:], owners, strict=True))
+        members, _ = yield from self.evaluate_chains([genes[0], *sides], owners)
         if self.parameters.write_back:
             # Only cos theta can hold any point whatever the other angles are, so it takes the best chain's.
             colony[-1] = self.cosine_angles(members.points)

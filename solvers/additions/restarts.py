@@ -4,10 +4,12 @@ import numpy as np
 from pydantic import Field
 
 from solvers.additions.finish import FINISH_PER_VARIABLE, local_finish
-from solvers.core.population import PopulationSolver
+from solvers.core.population import PopulationSolver, Scoring
+from solvers.core.problem import Array
 from solvers.core.protocol import Parameters, Stages
 
 _AGREEMENT = 1e-12
+_SAME_END, _SAME_ENDS = 1e-7, 3  # starts agree when this many in a row end this near the best
 _GROWTH = 3
 _SHORTEST_START, _LONGEST_FIRST = 20, 1_000_000  # evaluations for each variable, and in all
 
@@ -18,8 +20,17 @@ class RestartParameters(Parameters):
     finish: bool = Field(False, description="End each start with a local search from its best point")
 
 
+def _agree(ends: list[float]) -> bool:
+    """Tell whether the latest starts all ended on the best value so far, which is feasible."""
+    latest, best = ends[-_SAME_ENDS:], min(ends, default=np.inf)
+    return len(latest) == _SAME_ENDS and max(latest) - best <= _SAME_END * max(abs(best), 1.0) < np.inf
+
+
 class Restarts(PopulationSolver):
     """With every setting off there is one start, as in the papers."""
+
+    broad = False
+    """Whether the present start is one long search, made because the shorter ones all found one optimum."""
 
     def stages(self) -> Stages:
         task = self.task
@@ -29,9 +40,12 @@ class Restarts(PopulationSolver):
         if finishing:  # SciPy is slow to load, and loading it late could overrun a time limit
             import scipy.optimize  # noqa: F401
         if finishing and task.start is not None:
-            self.spent += yield from local_finish(task, task.start, min(usual, task.evaluations // 2))
+            yield from self._finish(task.start, min(usual, task.evaluations // 2))
+        ends: list[float] = []
         while True:
-            length = self._next_end() - self.spent
+            longest = min(task.evaluations - self.spent, max(_LONGEST_FIRST, 2 * self.spent))
+            self.broad = not self.broad and _agree(ends) and self.can_broaden(longest)
+            length = longest if self.broad else self._next_end() - self.spent
             self.start_began, self.start_length = self.spent, length - min(usual, length // 2)
             yield from self.initialize()
             yield from self.next_generation()
@@ -39,7 +53,16 @@ class Restarts(PopulationSolver):
                 yield from self.next_generation()
             if finishing:
                 best = self.members.points[self.rule.order(self.members.scores)[0]]
-                self.spent += yield from local_finish(task, best, max(usual, length // 4))
+                ends.append((yield from self._finish(best, max(usual, length // 4))))
+
+    def can_broaden(self, evaluations: int) -> bool:
+        """Tell whether the method would give a ``broad`` start of this length a larger population."""
+        return False
+
+    def _finish(self, start: Array, evaluations: int) -> Scoring[float]:
+        spent, least = yield from local_finish(self.task, start, evaluations)
+        self.spent += spent
+        return least
 
     def _next_end(self) -> int:
         """Return where the next start ends: at the whole budget, or a third of it, a ninth, and so on."""

@@ -28,6 +28,8 @@ class SharedParameters(RestartParameters):
 class SharedAdditions(Restarts):
     no_worse_setting = ""
     """This method's name for the setting that keeps a trial only if it is no worse."""
+    repaired: Mask
+    """With ``write_back``, the variables of the last batch that a repair changed."""
 
     @property
     def labels(self) -> bool:
@@ -43,16 +45,18 @@ class SharedAdditions(Restarts):
     def members_of(self, asked: Array, scored: Scored) -> Members:
         """Write back."""
         if self.parameters.write_back:
-            # A whole number that was only rounded keeps its place in its cell, which is all the
-            # variety that a population has left once it agrees on that number.
-            asked = np.where(self.task.integer & (np.abs(scored.x - asked) < 0.5), asked, scored.x)
+            self.repaired = scored.x != asked
+            if self.repaired.any():
+                # A whole number that was only rounded keeps its place in its cell, which is all the
+                # variety that a population has left once it agrees on that number.
+                self.repaired &= ~(self.task.integer & (np.abs(scored.x - asked) < 0.5))
+                asked = np.where(self.repaired, scored.x, asked)
         return super().members_of(asked, scored)
 
-    def sampled_chains(self, chains: Array) -> Mask:
-        """Choose every first chain to be scored, and only the share ``side_chains`` of the others."""
-        chosen = self.rng.random(chains.shape[:2]) < self.parameters.side_chains
-        chosen[0] = True
-        return chosen
+    def sampled_chains(self, chains: int, individuals: int) -> list[Indices]:
+        """Choose, for each chain but the first, the share ``side_chains`` of individuals to be scored."""
+        chosen = self.rng.random((chains, individuals))[1:] < self.parameters.side_chains
+        return [each.nonzero()[0] for each in chosen]
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
         """Choose the rule for constraints."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.errors import SettingError, SolverError, call_guarded
-from solvers.core.problem import Array, Problem, Scored
+from solvers.core.problem import Array, Problem, Scored, first_ranked
 from solvers.core.protocol import Method, Parameters, Task
 
 _UNLIMITED = 10**12
@@ -190,8 +190,7 @@ class Search:
     def _evaluate(self, points: Array, began: float) -> Scored:
         scored = self.problem.score(points)
         self.evaluations += len(points)
-        least = np.flatnonzero(scored.violation == scored.violation.min())
-        first = least[scored.objective[least].argmin()]
+        first = first_ranked(scored.objective, scored.violation)
         objective, violation = float(scored.objective[first]), float(scored.violation[first])
         best = self._history[-1] if self._history else None
         if best is None or (violation, objective) < (best.violation, best.objective):

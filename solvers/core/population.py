@@ -1,12 +1,12 @@
 """The base of the population methods: scoring points, comparing them, and the loop of generations."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
-from solvers.core.problem import Array, Indices, Mask, Scored
+from solvers.core.problem import Array, Indices, Mask, Scored, beats
 from solvers.core.protocol import StagedSolver, Stages, Task
 from solvers.core.ranking import FeasibleFirst, score_table
 
@@ -116,14 +116,22 @@ class PopulationSolver(StagedSolver):
         self.spent += len(points)
         return members
 
-    def evaluate_chains(self, chains: Array, chosen: Mask | None = None) -> Scoring[tuple[Members, Indices]]:
-        """Score (chains, m, n) genes in [-1, 1]. Return each individual's best solution, and its chain."""
-        chosen = np.ones(chains.shape[:2], dtype=bool) if chosen is None else chosen
-        solutions = yield from self.evaluate(self.from_unit((1 + chains[chosen]) / 2))
-        order = self.rule.order(solutions.scores)
-        rank = np.full(chosen.shape, len(order))
-        rank[chosen] = order.argsort()
-        return solutions[order[rank.min(axis=0)]], rank.argmin(axis=0)
+    def evaluate_chains(
+        self, chains: Sequence[Array] | Array, owners: Sequence[Indices] | None = None
+    ) -> Scoring[tuple[Members, Indices]]:
+        """Score chains of genes in [-1, 1]. Return each individual's best solution, and its row in the batch.
+
+        The first chain has a row for each individual. So have the others, unless ``owners`` says for each of
+        them which individuals its rows belong to.
+        """
+        solutions = yield from self.evaluate(self.from_unit((1 + np.concatenate(chains)) * 0.5))
+        objective, violation = self.rule.keys(solutions.scores)
+        best = np.arange(start := len(chains[0]))
+        for rows in [best.copy()] * (len(chains) - 1) if owners is None else owners:
+            rivals, held = slice(start, start + len(rows)), best[rows]
+            won = beats(objective[rivals], violation[rivals], objective[held], violation[held]).nonzero()[0]
+            best[rows[won]], start = start + won, rivals.stop
+        return solutions[best], best
 
     def members_of(self, asked: Array, scored: Scored) -> Members:
         """Return a batch as the method asked for it, whatever rounding or repair made of the points."""
@@ -136,9 +144,10 @@ class PopulationSolver(StagedSolver):
 
     def select(self, rows: Indices, trials: Members, *, ties: bool = False) -> Mask:
         """Put each trial in its row if it is better (or, with ``ties``, no worse). Return which went in."""
-        held = self.members.scores[rows]
+        held = self.members.scores.take(rows, axis=0)
         won = ~self.rule.better(held, trials.scores) if ties else self.rule.better(trials.scores, held)
-        self.members[rows[won]] = trials[won.nonzero()[0]]
+        winners = won.nonzero()[0]
+        self.members[rows[winners]] = trials[winners]
         return won
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:

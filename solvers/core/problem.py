@@ -38,6 +38,12 @@ def ranking(objective: Array, violation: Array) -> Indices:
     return np.lexsort((objective, violation))
 
 
+def first_ranked(objective: Array, violation: Array) -> int:
+    """Return the point that ``ranking`` puts first, without sorting the rest."""
+    least = (violation == violation[violation.argmin()]).nonzero()[0]
+    return int(least[objective[least].argmin()])
+
+
 def beats(objective: Array, violation: Array, other_objective: Array, other_violation: Array) -> Mask:
     """Tell, element by element, whether a point ranks strictly before another."""
     return (violation < other_violation) | ((violation == other_violation) & (objective < other_objective))

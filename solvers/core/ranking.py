@@ -14,9 +14,9 @@ def score_table(scored: Scored, tolerance: float) -> Array:
     table = np.empty((len(scored.x), first_equality + scored.equalities.shape[1]))
     table[:, OBJECTIVE], table[:, VIOLATION] = scored.objective, scored.violation
     if table.shape[1] > 2:
-        table[:, 2:first_equality] = scored.inequalities
-        table[:, first_equality:] = np.abs(scored.equalities) - tolerance
-        table[:, 2:] = np.maximum(table[:, 2:], 0.0)
+        table[:, 2:first_equality] = np.maximum(scored.inequalities, 0.0)
+        if table.shape[1] > first_equality:
+            table[:, first_equality:] = np.maximum(np.abs(scored.equalities) - tolerance, 0.0)
         # An undefined point ranks last on its total alone, and must not spoil averages.
         table[np.isinf(scored.violation), 2:] = 0.0
     return table

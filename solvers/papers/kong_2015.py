@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from solvers.core.population import Members, PopulationSolver, Scoring
-from solvers.core.problem import Array, Indices, Mask
+from solvers.core.problem import Array, Indices, Mask, first_ranked
 from solvers.core.protocol import Parameters, Stages
 from solvers.core.ranking import OBJECTIVE, VIOLATION, FeasibleFirst
 
@@ -37,9 +37,9 @@ class AdcqgaParameters(DcqgaParameters):
     replacement: float = Field(0.2, ge=0, le=1, description="The replacement probability p_r0")
 
 
-def chains(angles: Array) -> Array:
-    """Eqs. 5 and 6: the cosine chains, then the sine chains."""
-    return np.array((np.cos(angles), np.sin(angles)))
+def chains(angles: Array, sine_rows: Indices | None = None) -> tuple[Array, Array]:
+    """Eqs. 5 and 6: the cosine chains, and the sine chains of every individual or of ``sine_rows``."""
+    return np.cos(angles), np.sin(angles if sine_rows is None else angles[sine_rows])
 
 
 def fitness(scores: Array, feasible: Mask) -> Array:
@@ -50,7 +50,8 @@ def fitness(scores: Array, feasible: Mask) -> Array:
 @np.errstate(invalid="ignore")
 def difference(scores: Array, others: Array, individuals: Array) -> Array:
     """Eqs. 13-15: how far two scores differ, in f where the individual is feasible and in G where not."""
-    return np.abs(fitness(scores - others, individuals[..., VIOLATION] == 0))
+    feasible = individuals[..., VIOLATION] == 0
+    return np.abs(fitness(scores, feasible) - fitness(others, feasible))
 
 
 class StepEvolution(FeasibleFirst):
@@ -163,12 +164,14 @@ class Dcqga(PopulationSolver):
         """Score some rows of new angles and take them in. Tell whether one bettered the best so far."""
         if not len(rows):
             return False
-        angles, before = angles[rows], self.members.scores[rows]
+        angles, before = angles.take(rows, axis=0), self.members.scores.take(rows, axis=0)
         trials = yield from self.observe(angles)
-        kept = self.accept(rows, trials)
-        self.angles[rows[kept]] = angles[kept]
-        self.change[rows] = difference(trials.scores, before, self.members.scores[rows])  # Eq. 14
-        first = int(self.rule.order(np.concatenate((self.best, trials.scores)))[0])  # a tie keeps the old
+        kept = self.accept(rows, trials).nonzero()[0]
+        self.angles[rows[kept]] = angles.take(kept, axis=0)
+        after = self.members.scores.take(rows, axis=0)
+        self.change[rows] = difference(trials.scores, before, after)  # Eq. 14
+        # A tie keeps the old best.
+        first = first_ranked(*self.rule.keys(np.concatenate((self.best, trials.scores))))
         if first:
             self.best, self.best_angles = trials.scores[first - 1 : first], angles[first - 1 : first]
         return first > 0
