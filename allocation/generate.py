@@ -1,4 +1,4 @@
-"""Make seeded matrices of any size, with whole target values from 25 to 100 and no limits."""
+"""Make seeded matrices of any size, with whole target values from 25 to 100 and no limits on targets."""
 
 import numpy as np
 
@@ -14,9 +14,32 @@ MATRIX_FAMILIES = {
 
 
 def generate_matrix(
-    shooters: int, targets: int, family: str = "uniform", seed: int = 0, missiles: int = 1
+    shooters: int,
+    targets: int,
+    family: str = "uniform",
+    seed: int = 0,
+    missiles: int = 1,
+    *,
+    cost: float = 0.0,
+    allowed: float = 1.0,
 ) -> AllocationProblem:
-    """Return a problem of one of the ``MATRIX_FAMILIES``, with ``missiles`` for each shooter."""
+    """Make a random problem. Its probabilities and values do not depend on ``cost`` or ``allowed``.
+
+    Args:
+        shooters: The number of rows.
+        targets: The number of columns.
+        family: One of ``MATRIX_FAMILIES``.
+        seed: The same seed gives the same problem.
+        missiles: The stock of each shooter.
+        cost: The mean cost of a shot. Each pair's is uniform from half of this to one and a half times it.
+        allowed: The chance that a pair may be fired at.
+
+    Returns:
+        The problem. With no cost and every pair allowed, it is the paper's, in which every missile is fired.
+
+    Raises:
+        SettingError: The family is unknown.
+    """
     rng = np.random.default_rng(seed)
     if family == "uniform":
         probability = rng.uniform(0.6, 0.9, (shooters, targets))
@@ -28,4 +51,8 @@ def generate_matrix(
         probability = rng.random((shooters, targets))
     else:
         raise SettingError.unknown("family", family, MATRIX_FAMILIES)
-    return AllocationProblem.build(probability, rng.integers(25, 101, targets), missiles)
+    value = rng.integers(25, 101, targets)
+    if not cost and allowed >= 1:
+        return AllocationProblem.build(probability, value, missiles)
+    costs, mask = cost * rng.uniform(0.5, 1.5, probability.shape), rng.random(probability.shape) < allowed
+    return AllocationProblem.build(probability, value, missiles, cost=costs, allowed=mask)

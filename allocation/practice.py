@@ -14,6 +14,8 @@ from solvers.core.errors import SettingError
 MAX_HINTED_MISSILES = 1000
 """A hint prices every pair of missiles at once, which takes memory in the square of their number."""
 
+_FORBIDDEN_SHOT = 3  # as a count of broken limits: more than the two that any one move can mend
+
 
 class Hint(NamedTuple):
     """A change in words, the plan after it, and why it helps. ``plan`` is None if there is no change."""
@@ -24,16 +26,21 @@ class Hint(NamedTuple):
 
 
 class TargetRow(NamedTuple):
-    """One target's term of Eq. 19. ``chances`` are the kill probabilities of the missiles aimed at it."""
+    """One target's term of Eq. 19. ``chances`` are the kill probabilities of the missiles aimed at it.
+
+    ``cost`` is what those missiles cost.
+    """
 
     target: str
     value: float
     chances: tuple[float, ...]
     survival: float
     left: float
+    cost: float = 0.0
 
     def __str__(self) -> str:
-        return f"{self.value:.3f} × {self.survival:.3f} = {self.left:.3f}"
+        spent = f" + {self.cost:.3f}" if self.cost else ""
+        return f"{self.value:.3f} × {self.survival:.3f}{spent} = {self.left + self.cost:.3f}"
 
 
 class Status(NamedTuple):
@@ -117,7 +124,7 @@ class Attempt:
 
     @property
     def threat_left(self) -> float:
-        """The expected value that survives the plan, and any second salvo."""
+        """The expected value that survives the plan and any second salvo, plus the cost of its shots."""
         return self.allocation.objective
 
     @property
@@ -133,43 +140,56 @@ class Attempt:
         return np.flatnonzero(owned & (plan != HELD if target is None else plan == target))
 
     def assign(self, shooter: int, target: int) -> bool:
-        """Aim one more of a shooter's missiles at a target, if it has one on the rail."""
-        return self._send(self.missiles(shooter, HELD), target)
+        """Aim one more of a shooter's missiles at a target, if it has one on the rail and may fire there."""
+        return bool(self.problem.allowed[shooter, target]) and self._send(
+            self.missiles(shooter, HELD), target
+        )
 
     def withdraw(self, shooter: int | None, target: int | None) -> bool:
         """Put one of the missiles from a shooter to a target back on the rail, if there is one."""
         return self._send(self.missiles(shooter, target), HELD)
 
     def working(self) -> list[TargetRow]:
-        """Return value × survival = threat left for each target, after this salvo alone."""
+        """Return value × survival = threat left, and the cost, for each target after this salvo alone."""
         problem, plan = self.problem, self.allocation.plan
         chances: list[list[float]] = [[] for _ in problem.targets]
         for shooter, target in zip(problem.missile_shooter.tolist(), plan.tolist(), strict=True):
             if target != HELD:
                 chances[target].append(float(problem.kill_probability[shooter, target]))
-        terms = zip(
-            problem.targets, problem.value.tolist(), chances, problem.survival(plan).tolist(), strict=True
-        )
-        return [TargetRow(name, value, tuple(own), lives, value * lives) for name, value, own, lives in terms]
+        numbers = np.column_stack((problem.value, problem.survival(plan), self.allocation.cost_by_target))
+        return [
+            TargetRow(name, value, tuple(own), lives, value * lives, cost)
+            for name, own, (value, lives, cost) in zip(
+                problem.targets, chances, numbers.tolist(), strict=True
+            )
+        ]
 
     def score(self, optimum: float) -> int | None:
-        """Return ``percent_score``, or None if the plan aims nothing or breaks a limit."""
-        if self.broken_limits or not len(self.missiles(None, None)):
+        """Return ``percent_score``, or None if the plan breaks a limit, or aims nothing when it should.
+
+        Where shots cost so much that no plan beats holding fire, the score is the optimum over the objective.
+        """
+        left, total = self.threat_left, float(self.problem.value.sum())
+        if self.broken_limits:
             return None
-        return percent_score(self.threat_left, optimum, float(self.problem.value.sum()))
+        if self.problem.charges and optimum >= total * (1 - PROOF_TOLERANCE):
+            return 100 if left <= optimum * (1 + PROOF_TOLERANCE) else min(99, round(100 * optimum / left))
+        return percent_score(left, optimum, total) if len(self.missiles(None, None)) else None
 
     def status(self, optimum: float | None = None) -> Status:
         """Say how the plan stands. Without ``optimum``, as in a test, it speaks of the limits alone."""
-        shots = self.problem.shots
-        if not len(self.missiles(None, None)):
-            if not shots:
+        shots, score = self.problem.shots, None if optimum is None else self.score(optimum)
+        if score is None and not len(self.missiles(None, None)):
+            if not shots or not self.problem.allowed.any():
                 return Status("idle", "There is nothing to assign at this moment.")
             if self.stages > 1:
                 return Status("idle", "Aim the first salvo. What you keep back is fired after the results.")
-            return Status("idle", f"Aim {shots:,} missile{'s' * (shots != 1)}.")
+            missiles = f"{shots:,} missile{'s' * (shots != 1)}"
+            if self.problem.cost is not None:
+                return Status("idle", f"Aim up to {missiles}. A missile may stay on the rail.")
+            return Status("idle", f"Aim {missiles}.")
         if broken := self.broken_limits:
             return Status("broken", "\n".join(f"✕ {line[0].upper()}{line[1:]}" for line in broken))
-        score = None if optimum is None else self.score(optimum)
         if score == 100:
             return Status("best", "✓ Every limit is kept, and no plan is better.")
         return Status("kept", "✓ Every limit is kept." + ("" if score is None else " A better plan exists."))
@@ -208,7 +228,10 @@ class Attempt:
         touched = sorted({*plan[moved].tolist(), *after[moved].tolist()} - {HELD})
         old, new = problem.value * problem.survival(plan), problem.value * problem.survival(after)
         steps = ", and ".join(f"from {old[t]:.3f} to {new[t]:.3f} at {problem.targets[t]}" for t in touched)
-        return f"The threat left goes {steps}."
+        was, now = problem.spent(plan), problem.spent(after)
+        return f"The threat left goes {steps}." + f" The cost goes from {was:.3f} to {now:.3f}." * (
+            was != now
+        )
 
     def _best_change(self) -> Plan | None:
         plan, targets = self.allocation.plan, len(self.problem.value)
@@ -226,7 +249,7 @@ class Attempt:
         return after
 
     def _single_changes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return what each change does to the count of broken limits, and to the threat left.
+        """Return what each change does to the count of broken limits, and to the objective.
 
         There is a row per missile, and a column per target, then for the rail, then per missile to swap with.
         """
@@ -242,21 +265,31 @@ class Attempt:
         replaced = without[:, None] * (own[:, None] - kill[:, place].T)
         swaps = np.where(place[:, None] == place, 0, replaced + replaced.T)
 
-        # The rail is one more target, whose load must be exactly the missiles that are not to be spent.
-        spare = problem.missiles - problem.shots
-        floor, ceiling = np.append(problem.floor, spare), np.append(problem.ceiling, spare)
+        # The rail is one more target. It takes exactly the missiles that are not to be spent, or if missiles
+        # may be held, at least those that the salvo leaves.
+        fewest = most = problem.missiles - problem.shots
+        if problem.cost is not None:
+            fewest, most = 0 if problem.salvo is None else problem.missiles - problem.salvo, problem.missiles
+        floor, ceiling = np.append(problem.floor, fewest), np.append(problem.ceiling, most)
         load = np.bincount(place, minlength=rail + 1)
         excess = [np.maximum(floor - n, 0) + np.maximum(n - ceiling, 0) for n in (load - 1, load, load + 1)]
         mended = (excess[0] - excess[1])[place, None] + (excess[2] - excess[1])
         stays = place[:, None] == np.arange(rail + 1)
         mended[stays], moves[stays] = 0, 0
-        return np.hstack([mended, np.zeros_like(swaps)]), np.hstack([moves, swaps])
+        broken, change = np.hstack([mended, np.zeros_like(swaps)]), np.hstack([moves, swaps])
+        if problem.cost is not None:
+            cost = np.pad(problem.cost[problem.missile_shooter], ((0, 0), (0, 1)))
+            forbidden = np.isinf(cost)
+            change += _changes(np.where(forbidden, 0, cost), place)
+            # Leaving a forbidden pair mends a limit, and no hint enters one.
+            entered = _changes(forbidden & ~stays, place) > 0
+            broken = np.where(entered, np.inf, broken + _FORBIDDEN_SHOT * _changes(forbidden, place))
+        return broken, change
 
     def _best_staged_change(self) -> Plan | None:
         def rank(plan: Plan) -> tuple[int, float]:
-            return int(np.maximum(self._load(plan) - self.problem.max_shots, 0).sum()), self._staged_value(
-                plan
-            )
+            over = np.maximum(self._load(plan) - self.problem.max_shots, 0).sum()
+            return int(over + self.problem.forbidden_shots(plan).sum()), self._staged_value(plan)
 
         after = min(_neighbours(self.allocation.plan, len(self.problem.value)), key=rank)
         excess, left = rank(self.allocation.plan)
@@ -271,6 +304,12 @@ class Attempt:
             plan[candidates[0]] = target
             self.adopt(plan)
         return bool(len(candidates))
+
+
+def _changes(table: np.ndarray, place: Plan) -> np.ndarray:
+    """Return what each move, then each swap, adds to the sum of a (missiles, places) table over a plan."""
+    moves = table.astype(float) - table[np.arange(len(place)), place][:, None]
+    return np.hstack([moves, moves[:, place] + moves[:, place].T])
 
 
 def _neighbours(plan: Plan, targets: int) -> Iterator[Plan]:

@@ -10,6 +10,7 @@ import numpy as np
 from allocation.problem import HELD, AllocationProblem, Plan
 from solvers.core.driver import Improvement
 from solvers.core.jit import kernel_part
+from solvers.core.problem import Array
 
 PROOF_TOLERANCE = 1e-9
 """A plan this near a valid bound, as a fraction of the bound, is optimal up to rounding."""
@@ -53,8 +54,27 @@ class Allocation:
 
     @cached_property
     def objective(self) -> float:
-        """The expected value that survives the plan (Eq. 19)."""
+        """The expected value that survives the plan (Eq. 19), plus the ``cost`` of its shots."""
         return self.problem.objective(self.plan)
+
+    @property
+    def cost(self) -> float:
+        """The part of the objective that the shots cost. It is 0 in a problem without costs."""
+        return self.problem.spent(self.plan)
+
+    @property
+    def cost_by_target(self) -> Array:
+        """What the shots at each target cost."""
+        problem, costs = self.problem, np.zeros(len(self.problem.value))
+        if problem.cost is not None:
+            paid = (self.plan != HELD) & ~problem.forbidden_shots(self.plan)
+            np.add.at(costs, self.plan[paid], problem.cost[problem.missile_shooter[paid], self.plan[paid]])
+        return costs
+
+    @property
+    def value_left(self) -> float:
+        """The part of the objective that is expected to survive."""
+        return float(self.problem.value @ self.problem.survival(self.plan)) if self.cost else self.objective
 
     @cached_property
     def broken_limits(self) -> list[str]:

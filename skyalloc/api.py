@@ -46,7 +46,9 @@ def allocate(
 
     ``source`` is a scenario (taken at its opening position), an ``AllocationProblem``, an array or a
     DataFrame, the path of a scenario, instance or matrix, or a bundled name. ``threat_model`` and ``table``,
-    such as ``values``, are passed to ``load_problem``. What is not given comes from the scenario, or else is
+    such as ``values`` or ``cost``, are passed to ``load_problem``.
+
+    What is not given comes from the scenario, or else is
     tuned ADCQGA with a default budget. ``time_limit`` covers the search and the bound, and ``bound=False``
     skips the bound. ``progress`` is called with each best plan so far.
 

@@ -29,14 +29,16 @@ def require_pandas() -> ModuleType:
 
 
 def to_pandas(result: Any) -> Any:
-    """Return a DataFrame of a problem, plan, scenario, frame, summary, trade-off, batch or threats."""
+    """Return a DataFrame of a problem, plan, scenario, frame, summary, trade-off, batch or threats.
+
+    That of a problem holds the kill probabilities, with NaN for a forbidden pair.
+    """
     pandas = require_pandas()
     if hasattr(result, "to_pandas"):
         return result.to_pandas()
     if isinstance(result, AllocationProblem):
-        return pandas.DataFrame(
-            result.kill_probability, list(result.shooters), list(result.targets), copy=True
-        )
+        chances = np.where(result.allowed, result.kill_probability, np.nan)
+        return pandas.DataFrame(chances, list(result.shooters), list(result.targets))
     return pandas.DataFrame(columns(result))
 
 
@@ -54,7 +56,7 @@ def _shots(found: Allocation) -> Columns:
         "shooter": [problem.shooters[index] for index in shooters],
         "target": [problem.targets[index] for index in targets],
         "kill_probability": problem.kill_probability[shooters, targets].tolist(),
-    }
+    } | ({} if problem.cost is None else {"cost": problem.cost[shooters, targets].tolist()})
 
 
 @columns.register

@@ -19,13 +19,17 @@ def target_rows(found: Allocation) -> list[tuple[str, ...]]:
     for shooter, target in problem.pairs(found.plan):
         shooters[target].append(shooter)
     each = zip(problem.targets, problem.value.tolist(), problem.survival(found.plan).tolist(), strict=True)
-    return [
+    rows: list[tuple[str, ...]] = [
         ("Target", "Value", "Shooters", "Survives", "Value left"),
         *(
             (name, f"{value:.4g}", ", ".join(shooters[name]) or "-", f"{lives:.1%}", f"{value * lives:.4g}")
             for name, value, lives in each
         ),
     ]
+    if not problem.charges:
+        return rows
+    costs = "Cost", *(f"{cost:.4g}" for cost in found.cost_by_target)
+    return [(*row, cost) for row, cost in zip(rows, costs, strict=True)]
 
 
 def plan_title(found: Allocation) -> str:
@@ -37,7 +41,9 @@ def plan_facts(found: Allocation) -> list[tuple[str, str]]:
     """Return labelled lines: the objective, and what is known of the optimum of which problem."""
     problem, stages, assigned = found.problem, stages_of(found), len(found.assignment)
     held = f", {problem.missiles - assigned} held" if problem.missiles > assigned else ""
-    left = f"{found.objective:.6g} left of {problem.value.sum():.6g}"
+    left = f"{found.value_left:.6g} left of {problem.value.sum():.6g}"
+    if problem.charges:
+        left = f"{found.objective:.6g}: {left}, plus {found.cost:.6g} for the shots"
     about = "one salvo on this matrix"
     if stages > 1:
         held += " for later salvos" if held else ""

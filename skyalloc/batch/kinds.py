@@ -57,8 +57,9 @@ KINDS: dict[KindName, Kind] = {
         "allocator",
         "instance",
         "gap",
-        "The gap is how far the threat that a plan leaves lies above the instance's lower bound, as a share "
-        "of that bound. Every plan is scored and checked by Skyalloc, not by its allocator.",
+        "The gap is how far the threat that a plan leaves, plus any cost of its shots, lies above the "
+        "instance's lower bound, as a share of that bound. Every plan is scored and checked by Skyalloc, not "
+        "by its allocator.",
         percent,
         1e-4,
         "Optimal",

@@ -10,6 +10,8 @@ def plan_json(found: Allocation, threat_model: str | None = None) -> dict[str, o
     """Return the plan and its scores as plain data, with the name of any threat model that was given."""
     return {
         "objective": found.objective,
+        "value_left": found.value_left,
+        "cost": found.cost,
         "feasible": found.feasible,
         "broken_limits": found.broken_limits,
         "assignment": found.assignment,

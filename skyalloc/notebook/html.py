@@ -1,5 +1,6 @@
 """Pieces of HTML for a notebook's output. All text is escaped, and large tables are cut."""
 
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
@@ -29,11 +30,14 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return _table(header, body) + (lines(f"and {more:,} more rows") if more else "")
 
 
-def shaded_matrix(numbers: Array, rows: Sequence[str], columns: Sequence[str]) -> str:
-    """Return the top left corner of a matrix of probabilities, each cell shaded by its size."""
+def shaded_matrix(numbers: Array, rows: Sequence[str], columns: Sequence[str], most: float = 1.0) -> str:
+    """Return the top left corner of a matrix, each cell shaded by its share of ``most``.
+
+    An infinite number marks a forbidden pair.
+    """
     corner = numbers[:_MOST_ROWS, :_MOST_COLUMNS]
     body = "".join(
-        _row([_cell("th", name), *map(_shaded, row)])
+        _row([_cell("th", name), *(_shaded(number, most) for number in row)])
         for name, row in zip(rows, corner.tolist(), strict=False)
     )
     cut = "" if corner.shape == numbers.shape else lines(f"A corner of {len(rows):,} x {len(columns):,}")
@@ -52,5 +56,7 @@ def _cell(tag: str, value: object) -> str:
     return f"<{tag}>{escape(f'{value:.4g}' if isinstance(value, float) else str(value))}</{tag}>"
 
 
-def _shaded(probability: float) -> str:
-    return f'<td style="background:rgba(86,180,233,{0.8 * probability:.2f})">{probability:.3f}</td>'
+def _shaded(number: float, most: float) -> str:
+    if math.isinf(number):
+        return '<td style="color:gray">forbidden</td>'
+    return f'<td style="background:rgba(86,180,233,{0.8 * number / most:.2f})">{number:.3f}</td>'

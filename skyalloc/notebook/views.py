@@ -3,6 +3,8 @@
 from functools import singledispatch
 from itertools import compress
 
+import numpy as np
+
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
 from sim.engine.fleet import Fleet
@@ -48,10 +50,15 @@ def _frame(frame: Frame) -> str:
 
 @view.register
 def _problem(problem: AllocationProblem) -> str:
-    return page(
-        "Kill probabilities",
-        lines(describe(problem)),
-        shaded_matrix(problem.kill_probability, problem.shooters, problem.targets),
+    names, chances = (
+        (problem.shooters, problem.targets),
+        np.where(problem.allowed, problem.kill_probability, np.inf),
+    )
+    shown = page("Kill probabilities", lines(describe(problem)), shaded_matrix(chances, *names))
+    if problem.cost is None or not problem.charges:
+        return shown
+    return shown + page(
+        "Cost of a shot", shaded_matrix(problem.cost, *names, problem.cost[problem.allowed].max())
     )
 
 

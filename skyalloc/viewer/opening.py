@@ -4,14 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from allocation.formats.options import FORBIDDEN
 from allocation.problem import AllocationProblem
 from sim.recording import Recording, open_recording
 from sim.scenario.file import bundled_scenarios
 from sim.scenario.model import Scenario
 from skyalloc.sources import MATRIX_ENDINGS, load_source
+from skyalloc.viewer.dialogs.basic import Message
 from skyalloc.viewer.dialogs.files import OpenDialog
 from skyalloc.viewer.editor import saving
 from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.ui.widgets import Action
 from userfiles.errors import InputError
 
 _SCENARIO_ENDINGS = (".yaml", ".yml", ".json")
@@ -35,8 +38,11 @@ def ask_open(state: WindowState) -> None:
     )
 
 
-def open_file(state: WindowState, path: Path) -> None:
-    """Read a file, and put it on show once any unsaved work is dealt with."""
+def open_file(state: WindowState, path: Path, blank: float | str | None = None) -> None:
+    """Read a file, and put it on show once any unsaved work is dealt with.
+
+    ``blank`` is what a matrix's pairs with no number stand for. If there are some, the user is asked.
+    """
 
     def attempt(then: Callable[[Scenario | AllocationProblem | Recording], object]) -> None:
         with state.dialogs.reporting(
@@ -46,7 +52,14 @@ def open_file(state: WindowState, path: Path) -> None:
                 raise InputError(
                     "Opening a file never runs code. Choose 'Load your own…' in the menu for its kind."
                 )
-            then(open_recording(path) if _is_recording(path) else load_source(path))
+            try:
+                found = open_recording(path) if _is_recording(path) else load_source(path, blank=blank)
+            except InputError:
+                if blank is not None or not _lacks_only_numbers(path):
+                    raise
+                _ask_about_blanks(state, path)
+            else:
+                then(found)
 
     def show(found: Scenario | AllocationProblem | Recording) -> None:
         if isinstance(found, Recording):
@@ -61,6 +74,27 @@ def open_file(state: WindowState, path: Path) -> None:
         attempt(lambda _: saving.unless_unsaved(state, partial(attempt, show)))
     else:
         attempt(show)
+
+
+def _lacks_only_numbers(path: Path) -> bool:
+    """Tell whether a file that was refused is a matrix that can be read once its blanks are explained."""
+    try:
+        load_source(path, blank=0)
+    except InputError:
+        return False
+    return True
+
+
+def _ask_about_blanks(state: WindowState, path: Path) -> None:
+    question = (
+        f"Some pairs in {path.name} have no number. Are those shots forbidden, or allowed with no chance "
+        "of a kill? If they are forbidden, a missile may stay on the rail."
+    )
+    choices: dict[str, Action] = {
+        "Forbidden": partial(open_file, state, path, FORBIDDEN),
+        "No chance": partial(open_file, state, path, 0),
+    }
+    state.dialogs.open(Message("What do the blanks mean?", question, choices))
 
 
 def _is_recording(path: Path) -> bool:

@@ -11,7 +11,7 @@ from allocation.formats.labels import names_probability
 from sim.scenario.model import Scenario
 from sim.threat.model import ThreatModel
 from skyalloc.batch.read.study import bundled_studies, is_study, load_study
-from skyalloc.batch.read.study_model import OBJECT_PREFIX, PLUGIN_KEYS, Study
+from skyalloc.batch.read.study_model import NUMBER_KEYS, OBJECT_PREFIX, PLUGIN_KEYS, Study
 from userfiles.documents import build_model
 from userfiles.errors import InputError
 
@@ -27,7 +27,7 @@ def build_study(source: Any, keys: Mapping[str, Any]) -> Study:
     given = {key: _plain(value) for key, value in keys.items() if value is not None}
     for key in given.keys() & {*PLUGIN_KEYS, "presets"}:
         given[key] = [_named(item, objects) for item in _listed(given[key])]
-    for key in given.get("table", {}).keys() & {"values", "stock"}:
+    for key in given.get("table", {}).keys() & set(NUMBER_KEYS):
         if not isinstance(given["table"][key], str):
             given["table"][key] = _register(key, given["table"][key], objects)
     if "generate" in given:

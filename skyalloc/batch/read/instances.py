@@ -16,7 +16,13 @@ from sim.scenario.generate import generate_scenario
 from sim.scenario.model import Scenario
 from skyalloc.batch.kinds import KindName, counted
 from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
-from skyalloc.batch.read.study_model import OBJECT_PREFIX, InstanceEntry, MatrixFamily, ScenarioFamily
+from skyalloc.batch.read.study_model import (
+    NUMBER_KEYS,
+    OBJECT_PREFIX,
+    InstanceEntry,
+    MatrixFamily,
+    ScenarioFamily,
+)
 from skyalloc.batch.store.records import Instance
 from skyalloc.sources import MATRIX_ENDINGS, describe, is_scenario_file, load_problem, load_source
 from solvers.core.solve import DEFAULT_EVALUATIONS
@@ -77,8 +83,11 @@ def load_instances(study: Study) -> list[LoadedInstance]:
 
 def _generate(family: Family, seed: int, study: Study) -> LoadedInstance:
     if isinstance(family, MatrixFamily):
-        problem = generate_matrix(family.shooters, family.targets, family.family, seed, family.missiles)
-        name = f"{family.family}-{family.shooters}x{family.targets}-{seed}"
+        terms = family.model_dump(include={"cost", "allowed"}, exclude_defaults=True)
+        shape = family.shooters, family.targets
+        problem = generate_matrix(*shape, family.family, seed, family.missiles, **terms)
+        variant = "".join(f"-{key}{amount:g}" for key, amount in terms.items())
+        name = f"{family.family}-{family.shooters}x{family.targets}{variant}-{seed}"
         loaded = _of_allocation(name, f"{name}-{family.missiles}-missiles", _numbers(problem), problem, study)
     else:
         layout = family.blue, family.red, family.formation, seed, family.missiles, family.red_missiles
@@ -92,7 +101,7 @@ def _generate(family: Family, seed: int, study: Study) -> LoadedInstance:
 def _entries(study: Study, faults: list[Fault]) -> Iterator[InstanceEntry]:
     """Yield the study's entries, with each folder replaced by its files."""
     options = [keys.options() for keys in (study.table, *study.instances)]
-    named = (each[key] for each in options for key in ("values", "stock") if key in each)
+    named = (each[key] for each in options for key in NUMBER_KEYS if key in each)
     companions = {os.path.realpath(text) for text in named}
     for entry in study.instances:
         path = Path(entry.file)
@@ -148,7 +157,10 @@ def _load(entry: InstanceEntry, study: Study) -> LoadedInstance:
     shared = {} if study.table.options() and is_scenario_file(path) else _shared_options(study)
     table = shared | entry.options()
     subject = load_source(source, **table)
-    content = path.read_bytes() + (_numbers(subject) if table and not isinstance(subject, Scenario) else b"")
+    content = path.read_bytes()
+    # An earlier release read a file's costs as something else, so its runs must not be resumed.
+    if isinstance(subject, AllocationProblem) and (table or subject.cost is not None):
+        content += _numbers(subject)
     return _of_allocation(_printable(path.stem), _printable(source), content, subject, study)
 
 
@@ -166,7 +178,7 @@ def _numbers(problem: AllocationProblem) -> bytes:
     """Return all that defines a problem, for the hash of one that its file alone does not define."""
     arrays = problem.kill_probability, problem.value, problem.stock, problem.min_shots, problem.max_shots
     return f"{problem.kill_probability.shape} {problem.salvo}".encode() + b"".join(
-        a.tobytes() for a in arrays
+        a.tobytes() for a in (*arrays, problem.cost) if a is not None
     )
 
 
@@ -188,6 +200,10 @@ def _of_allocation(
     elif not isinstance(subject, Scenario):
         raise InputError(Fault("an engagement needs a scenario, and this is a matrix", source))
     size = f"{counted(problem.missiles, 'missile')}, {counted(len(problem.value), 'target')}"
+    if problem.charges:
+        size += ", with costs"
+    if forbidden := int((~problem.allowed).sum()):
+        size += f", {counted(forbidden, 'forbidden pair')}"
     instance = Instance(
         name=name,
         source=source,

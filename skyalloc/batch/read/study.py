@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sim.scenario.file import bundled_scenarios
-from skyalloc.batch.read.study_model import PLUGIN_KEYS, Study, TableKeys
+from skyalloc.batch.read.study_model import NUMBER_KEYS, PLUGIN_KEYS, Study, TableKeys
 from solvers.problems import PROBLEMS
 from solvers.problems.fda import FDA
 from userfiles.causes import Location, locate
@@ -127,8 +127,8 @@ def _beside(name: str, folder: Path) -> str:
 
 
 def _with_files_beside(keys: Keys, folder: Path) -> Keys:
-    """Join ``values`` and ``stock`` to the folder where they name files there, not labels or numbers."""
-    given = {"values": keys.values, "stock": keys.stock}
+    """Join ``values`` and its like to the folder where they name files there, not labels or numbers."""
+    given = {key: getattr(keys, key) for key in NUMBER_KEYS}
     files = {key: str(_joined(text, folder)) for key, text in given.items() if text and _exists(text, folder)}
     return keys.model_copy(update=files)
 

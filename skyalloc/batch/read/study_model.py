@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, StringConstraints
 
 from allocation.allocator import ALLOCATORS
+from allocation.formats.options import FORBIDDEN
 from allocation.generate import MATRIX_FAMILIES
 from sim.policies.names import ENTRY_POINT_GROUP as POLICY_GROUP
 from sim.scenario.generate import FORMATIONS
@@ -32,6 +33,9 @@ MAX_GENERATED_CELLS = 100_000_000
 
 OBJECT_PREFIX = "<python>:"
 """Starts the name that stands for a function, class or problem that was given from Python."""
+
+NUMBER_KEYS = ("values", "stock", "cost", "allowed")
+"""The table options that are each a file, a label or the numbers themselves."""
 
 PLUGIN_KEYS = ("allocators", "policies", "threat_models")
 """The lists whose entries may name a user's code."""
@@ -67,6 +71,14 @@ def _setting(value: Any) -> str | None:
     if value is None or (found := number(str(value))) is None:
         return value if value is None else str(value).strip()
     return str(int(found)) if found.is_integer() else repr(found)
+
+
+def _blank(value: Any) -> float | str | None:
+    if value is None or str(value).strip().lower() == FORBIDDEN:
+        return value and FORBIDDEN
+    if (found := number(str(value))) is None or not 0 <= found <= 1:
+        raise ValueError(f"must be a probability from 0 to 1, or {FORBIDDEN}, not {str(value)[:40]!r}")
+    return found
 
 
 def _setting_names(value: Any) -> Any:
@@ -143,13 +155,15 @@ class TableKeys(Document):
 
     values: Numbers = None
     stock: Numbers = None
+    cost: Numbers = None
+    allowed: Numbers = None
     sheet: Name | None = None
     rows: Name | None = None
     header: bool | None = None
     index: bool | None = None
     percent: bool | None = None
     survival: bool | None = None
-    blank: Annotated[float, Field(ge=0, le=1)] | None = None
+    blank: Annotated[float | str | None, BeforeValidator(_blank)] = None
     skip: Annotated[tuple[Name, ...], _one_or_more] = ()
     keep: Annotated[tuple[Name, ...], _one_or_more] = ()
 
@@ -177,7 +191,10 @@ class ScenarioFamily(Document):
 
 
 class MatrixFamily(Document):
-    """``count`` generated matrices of one size and family, from consecutive seeds."""
+    """``count`` generated matrices of one size and family, from consecutive seeds.
+
+    ``cost`` is the mean cost of a shot, and ``allowed`` the share of pairs that may be fired at.
+    """
 
     shooters: int = Field(ge=1, le=10_000)
     targets: int = Field(ge=1, le=10_000)
@@ -185,6 +202,8 @@ class MatrixFamily(Document):
     count: int = Field(1, ge=1, le=MAX_INSTANCES)
     first_seed: Seed = 0
     missiles: int = Field(1, ge=1, le=100)
+    cost: float = Field(0.0, ge=0, le=1_000_000)
+    allowed: float = Field(1.0, gt=0, le=1)
 
 
 class Study(_WithSettings):

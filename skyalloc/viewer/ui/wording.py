@@ -3,6 +3,7 @@
 import math
 import re
 
+from allocation.problem import AllocationProblem
 from solvers.core.errors import SettingError, SolverError
 from userfiles.errors import InputError
 
@@ -14,6 +15,11 @@ def clock(seconds: float) -> str:
     """Return minutes and seconds, as in 2:05."""
     minutes, rest = divmod(int(seconds + 1e-6), 60)
     return f"{minutes}:{rest:02d}"
+
+
+def objective_name(problem: AllocationProblem) -> str:
+    """Name what a plan for this problem is scored by."""
+    return "Threat + cost" if problem.charges else "Threat left"
 
 
 def amount(value: float) -> str:

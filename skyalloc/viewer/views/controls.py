@@ -17,14 +17,15 @@ from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.parts import figures, heading, slider
 from skyalloc.viewer.ui.theme import Colour
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import amount, clock, percent, short_name
+from skyalloc.viewer.ui.wording import amount, clock, objective_name, percent, short_name
 
 PENDING = "· · ·"
 NONE = "—"
 LOAD_OWN = "Load your own…"
 _SALVO_TIP = (
-    "These figures are about one question: if every missile were fired at once, with these kill "
-    "probabilities, how much threat would be left? An optimal answer need not win the engagement."
+    "These figures are about one question: if the plan were fired as one salvo, with these kill "
+    "probabilities, how much threat would be left? Any cost of the shots is added. An optimal answer need "
+    "not win the engagement."
 )
 _PRESET_TIPS = {"paper": "The method as its paper prints it", "tuned": "With repair and local search added"}
 
@@ -79,7 +80,8 @@ def draw_score(
     """Show a plan's threat left beside the optimum and the gap, under a line ``about`` their problem."""
     scope(ui, column, about, tip)
     left = (PENDING, theme.FAINT) if plan is None else (amount(plan.objective), theme.TEXT)
-    figures(ui, column, [("Threat left", *left), optimum_figure(best), ("Gap", *gap_of(plan, best))])
+    name = "Threat left" if plan is None else objective_name(plan.problem)
+    figures(ui, column, [(name, *left), optimum_figure(best), ("Gap", *gap_of(plan, best))])
 
 
 def choice_field(

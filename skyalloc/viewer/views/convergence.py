@@ -12,6 +12,7 @@ from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.parts import legend
 from skyalloc.viewer.ui.theme import Colour
+from skyalloc.viewer.ui.wording import objective_name
 from skyalloc.viewer.views.controls import drawer_title, optimum_figure
 
 
@@ -19,7 +20,8 @@ def draw_convergence(
     painter: Painter, column: Column, searches: Sequence[tuple[Allocation, Colour]], best: Allocation | None
 ) -> None:
     """Draw each search's best threat left against its evaluations, faintly while it is infeasible."""
-    row = drawer_title(painter, column, "Threat left, against evaluations")
+    name = objective_name(searches[0][0].problem) if searches else "Threat left"
+    row = drawer_title(painter, column, f"{name}, against evaluations")
     keys = [(optimum_figure(best)[0].lower(), theme.GOOD)]
     if any(step.violation for found, _ in searches for step in found.history):
         keys.insert(0, ("thin: still infeasible", theme.FAINT))

@@ -17,8 +17,10 @@ from solvers.core.problem import Array
 
 PairAction = Callable[[str, str], object]
 
+_FORBIDDEN = (74, 58, 58)  # a warm grey, which no probability has
 
-def draw_ramp(ui: Ui, row: Rect, *, held: bool = False) -> None:
+
+def draw_ramp(ui: Ui, row: Rect, *, held: bool = False, forbidden: bool = False) -> None:
     """Draw the key of the heat map's colours and marks at the right of ``row``."""
     ramp = Rect(row.right - 92, row.centery - 4, 80, 8)
     strip = pygame.surfarray.make_surface(theme.heat(np.linspace(0, 1, 64)[:, None]))
@@ -30,16 +32,25 @@ def draw_ramp(ui: Ui, row: Rect, *, held: bool = False) -> None:
     if held:
         used = ui.text("held", Rect(used.left - 70, row.top, 42, row.height), theme.MUTED, SMALL, "right")
         ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), None, theme.GOLD)
+    if forbidden:
+        used = ui.text(
+            "forbidden", Rect(used.left - 90, row.top, 62, row.height), theme.MUTED, SMALL, "right"
+        )
+        ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), _FORBIDDEN)
 
 
 @dataclass
 class Matrix:
-    """``values`` lie between 0 and 1, and ``target_value`` is each red fighter's value."""
+    """``values`` lie between 0 and 1, and ``target_value`` is each red fighter's value.
+
+    ``cost`` is as in ``AllocationProblem``: that of each pair's shot, and infinite where it is forbidden.
+    """
 
     blue: tuple[str, ...]
     red: tuple[str, ...]
     values: Array
     target_value: Array
+    cost: Array | None = None
 
     _drawn: tuple[object, Surface] | None = None
 
@@ -78,7 +89,9 @@ class Matrix:
         ui.surface.blit(self._drawn[1], area)
         row, column = self._under(ui.pointer)
         sums = "  ".join(f"{label} {numbers[column]:.3f}" for label, numbers in self._totals.items())
-        tip = f"{self.blue[row]} and {self.red[column]}: {self.values[row, column]:.3f}\n{sums}"
+        cost = 0.0 if self.cost is None else self.cost[row, column]
+        shot = f"{self.values[row, column]:.3f}" + f", at a cost of {cost:.4g}" * bool(cost)
+        tip = f"{self.blue[row]} and {self.red[column]}: {'forbidden' if math.isinf(cost) else shot}\n{sums}"
         ui.area("matrix", self._grid, tip, press=self._on_pair(click), context=self._on_pair(context))
 
     def _draw_table(self, ui: Ui, rect: Rect, shots: Shots, chosen: tuple[str, ...]) -> None:
@@ -90,7 +103,10 @@ class Matrix:
         )
         rect = rect.inflate(width + gutter - rect.width, 0)
         self._grid = grid = Rect(rect.left + gutter, rect.top + 17, width, height)
-        image = pygame.surfarray.make_surface(theme.heat(self.values.T))
+        colours = theme.heat(self.values.T)
+        if self.cost is not None:
+            colours[np.isinf(self.cost.T)] = _FORBIDDEN
+        image = pygame.surfarray.make_surface(colours)
         ui.surface.blit(pygame.transform.scale(image, ui.pixels(grid).size), ui.pixels(grid))
         self._draw_names(ui, rect, chosen)
         if width / columns >= 34 and height / rows >= 15:
@@ -145,7 +161,7 @@ class Matrix:
         for line, (label, numbers) in enumerate(self._totals.items()):
             top = grid.bottom + 3 + 17 * line
             ui.text(label, Rect(rect.left, top, grid.left - rect.left - 6, 15), theme.MUTED, SMALL, "right")
-            most = 1.0 if label.startswith("×") else max(self.target_value.max(), 1e-12)
+            most = 1.0 if label.startswith("×") else max(self.target_value.max(), *numbers, 1e-12)
             for column, number in enumerate(numbers):
                 place = Rect(self._cell(0, column).left, top, self._cell(0, column).width, 15)
                 if stride == 1:
@@ -166,7 +182,18 @@ class Matrix:
             cell = self._cell(row, column)
             ui.box(Rect(cell.topleft, (cell.width, 1)), theme.PANEL)
             ui.box(Rect(cell.topleft, (1, cell.height)), theme.PANEL)
-            ui.text(f"{value:.2f}", cell, theme.MAP if value > 0.62 else theme.TEXT, style, "centre")
+            cost = 0.0 if self.cost is None else self.cost[row, column]
+            if math.isinf(cost):
+                ui.text("✕", cell, theme.MUTED, style, "centre")
+                continue
+            ink, text = theme.MAP if value > 0.62 else theme.TEXT, f"{value:.2f}"
+            if cost and room.height >= style.size + 20 and room.width >= 56:
+                below = Rect(cell.left, cell.centery + 2, cell.width, 13)
+                ui.text(f"cost {cost:.3g}", below, ink, SMALL, "centre")
+                cell.move_ip(0, -7)
+            elif cost and room.width >= 2.9 * style.size + 70:
+                text += f" costs {cost:.3g}"
+            ui.text(text, cell, ink, style, "centre")
 
     def _mark(self, ui: Ui, cell: Rect, count: int, ink: theme.Colour) -> None:
         """Frame a planned cell, with a pip for each missile if it has more than one."""

@@ -1,6 +1,7 @@
 """Practise: the student assigns the missiles at a frozen moment, and is scored against the optimum."""
 
 from dataclasses import replace
+from itertools import compress
 
 from allocation.practice import MAX_HINTED_MISSILES, Attempt, Hint
 from allocation.problem import HELD
@@ -12,7 +13,7 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import figures, heading, line_height, passage
 from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, amount, cause, reflowed
+from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, amount, cause, objective_name, reflowed
 from skyalloc.viewer.views.aiming import AimingView
 from skyalloc.viewer.views.controls import NONE, PENDING, drawer_title, optimum_figure, salvo_scope, scope
 from skyalloc.viewer.views.handing_in import HandingIn
@@ -23,6 +24,7 @@ _INSTRUCTIONS = (
     "Click a blue fighter and then a red one, or a cell of the table, to aim a missile. A right click takes "
     "it back. Or use the arrow keys, Enter and Backspace. Leave as little threat as you can."
 )
+_COSTS = " Each shot's cost is added to that, so fire only those that are worth it."
 _STATUS_COLOURS = {"idle": theme.MUTED, "broken": theme.RED, "kept": theme.TEXT, "best": theme.GOOD}
 _OTHER_MODEL = (
     "Under this threat model no score is kept, and a lesson's text, written for Kong's, may not hold."
@@ -83,6 +85,9 @@ class PracticeView(AimingView):
         if len(problem.shooters) <= 20:
             for index, name in enumerate(problem.shooters):
                 scene.notes[name] = f"  {len(self.attempt.missiles(index, HELD))} left"
+        if self.shooter in problem.shooters and len(problem.targets) <= 20:
+            barred = ~problem.allowed[problem.shooters.index(self.shooter)]
+            scene.notes.update(dict.fromkeys(compress(problem.targets, barred), "  forbidden"))
         return scene
 
     def keys(self) -> dict[str, Action]:
@@ -94,8 +99,11 @@ class PracticeView(AimingView):
 
     def assign(self, shooter: str, target: str) -> None:
         problem = self.attempt.problem
-        if self.attempt.assign(problem.shooters.index(shooter), problem.targets.index(target)):
+        pair = problem.shooters.index(shooter), problem.targets.index(target)
+        if self.attempt.assign(*pair):
             self._changed()
+        elif not problem.allowed[pair]:
+            self.state.notify(f"{shooter} may not fire at {target}.")
         else:
             self.state.notify(f"{shooter} has no missile left. A right click or Backspace takes one back.")
 
@@ -135,15 +143,18 @@ class PracticeView(AimingView):
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
         rows, row = self.attempt.working(), drawer_title(ui, column, "Chance to kill")
-        draw_ramp(ui, row)
+        problem = self.attempt.problem
+        draw_ramp(ui, row, forbidden=(forbidden := not problem.allowed.all()))
         if pointed := next((each for each in rows if each.target == self.target), None):
-            row.width -= 210
+            row.width -= 210 + 90 * forbidden
             ui.text(f"{pointed.target}: {pointed}", row, theme.PINK)
         left = "= Threat left" if self.attempt.stages == 1 else "= After salvo 1"
         totals = {
             "× Survival": tuple(each.survival for each in rows),
             left: tuple(each.left for each in rows),
         }
+        if problem.charges:
+            totals["+ Cost"] = tuple(each.cost for each in rows)
         self.matrix.draw(
             ui, column.rest, shots_of(self.attempt.allocation), self.cursor, self.pick, self.withdraw, totals
         )
@@ -158,7 +169,9 @@ class PracticeView(AimingView):
             self.state.notify(f"This is scored as one salvo: {cause(error)}", seconds=15)
             self.attempt = Attempt(problem)
         self.attempt.adopt_pairs(self._pairs)
-        self.matrix = Matrix(problem.shooters, problem.targets, problem.kill_probability, problem.value)
+        self.matrix = Matrix(
+            problem.shooters, problem.targets, problem.kill_probability, problem.value, problem.cost
+        )
         self.hint, self.revealed = None, False
 
     def _changed(self) -> None:
@@ -171,7 +184,7 @@ class PracticeView(AimingView):
             return f"{_OTHER_MODEL}\n\n{question}\n\n{_INSTRUCTIONS}"
         if scenario.solution and (score == 100 or self.revealed):
             return f"Answer: {reflowed(scenario.solution)}\n\n{question}"
-        return f"{question}\n\n{_INSTRUCTIONS}"
+        return f"{question}\n\n{_INSTRUCTIONS}" + _COSTS * self.attempt.problem.charges
 
     def _draw_figures(self, ui: Ui, column: Column, score: int | None) -> None:
         attempt = self.attempt
@@ -184,7 +197,7 @@ class PracticeView(AimingView):
             )
         else:
             scope(ui, column, salvo_scope(self.session))
-        own = "Your threat left", amount(attempt.threat_left), theme.TEXT
+        own = f"Your {objective_name(attempt.problem).lower()}", amount(attempt.threat_left), theme.TEXT
         if self.state.testing:
             figures(ui, column, [own, ("Missiles aimed", str(len(attempt.pairs)), theme.TEXT)])
         elif score is None:
@@ -224,7 +237,8 @@ class PracticeView(AimingView):
     def _cannot_save(self) -> str:
         if self._kept and not self.session.at_opening:
             return _ONLY_AT_OPENING
-        return "" if self.attempt.pairs or self.state.testing else "Aim some missiles first"
+        may_be_empty = self.state.testing or self.attempt.problem.cost is not None
+        return "" if self.attempt.pairs or may_be_empty else "Aim some missiles first"
 
     def _cannot_fly(self) -> str:
         if not self._kept:

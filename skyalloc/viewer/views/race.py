@@ -13,7 +13,7 @@ from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph
 from skyalloc.viewer.ui.theme import SERIES, SMALL
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import amount, counted
+from skyalloc.viewer.ui.wording import amount, counted, objective_name
 from skyalloc.viewer.views.controls import (
     PENDING,
     allocator_field,
@@ -92,7 +92,9 @@ class RaceView(View):
         scope(ui, column, salvo_scope(self.session))
         titles = cells(column.take(16, 4), *_COLUMNS)
         ui.text("Allocator", titles[1], theme.MUTED, SMALL)
-        ui.text("Threat left", titles[2].union(titles[3]), theme.MUTED, SMALL, "right")
+        ui.text(
+            objective_name(self.session.problem()), titles[2].union(titles[3]), theme.MUTED, SMALL, "right"
+        )
         ui.text("Gap", titles[4], theme.MUTED, SMALL, "right")
         for index in range(len(self.allocators)):
             self._draw_allocator(ui, cells(column.take(26, 4), *_COLUMNS), index, best)

@@ -58,7 +58,7 @@ class TradeOffView(View):
         fronts, cap = self.fronts, self.session.salvo
         if fronts is None:
             draw_score(ui, column, salvo_scope(self.session), None, None)
-            paragraph(ui, column, "Preparing QICCA…")
+            paragraph(ui, column, "There is no trade-off to show." if self._failed else "Preparing QICCA…")
             return
         salvo, change = self._salvo(fronts), partial(self.session.change, "salvo")
         about = f"{salvo_scope(self.session)}, of {counted(salvo, 'missile')}"
