@@ -9,7 +9,7 @@ Outline = Array
 """A region's edges in groups, (groups, 1 + edges, 4). An edge is x0, y0, x1, y1. The first row of a group is
 its bounding box, which lets most groups be skipped."""
 
-GROUP = 12
+GROUP = 4
 
 
 @kernel_part

@@ -16,10 +16,12 @@ from sim.policies.lookahead.variations import Variations
 from sim.policies.protocol import Decision, Situation
 
 _SEARCH_EVERY_S = 6.0
-_FIRST_TRIES, _TRIES_AFTER_SETBACK, _USUAL_TRIES = 60, 16, 8
+_FIRST_TRIES, _TRIES_AFTER_SETBACK, _USUAL_TRIES = 60, 12, 4
+_MOST_TO_GAIN = 4.0
+"""The first search has its tries for each fighter in the expected score, up to this many."""
 _MOST_RENEWALS = 4
 """A gain renews a search's tries, up to this many times their number."""
-_WORK_A_TRY = 20_000
+_WORK_A_TRY = 8_000
 """A search also stops after this many steps of single fighters for each try that it is allowed."""
 _WORK_A_SECOND, _MOST_WORK_A_SECOND = 10_000, 500_000
 """After a dear search, the next waits to keep within the first rate. Even news waits, to keep the second."""
@@ -118,6 +120,8 @@ def _pressed(situation: Situation) -> list[int]:
 
 def _improve(contest: Contest, scheduler: Scheduler, tries: int, rng: np.random.Generator) -> None:
     """Offer schedules near the best one. After a setback the first of them commits every missile."""
+    if tries == _FIRST_TRIES:
+        tries = round(tries * min(max(contest.rough_score(), 1.0), _MOST_TO_GAIN))
     vary, allowed = Variations(scheduler, rng), tries
     for attempt in range(_MOST_RENEWALS * tries):
         if attempt >= allowed or contest.work > allowed * _WORK_A_TRY or contest.settled():

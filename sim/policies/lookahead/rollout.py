@@ -34,7 +34,7 @@ DRAWS = 4
 """The draws that a run has for each fighter. Later shots at it reuse their low digits."""
 
 _SECOND_COSTS, _MISSILE_COSTS = 1e-4, 2e-3  # in fighters: between equal scores, quick and thrifty wins
-_LONGEST_STRIDE = 10
+_LONGEST_STRIDE = 4
 """In the shortest strides, which are about a second."""
 _MOST_STRIDES = 600
 _PAIRS_A_STRIDE = 2000

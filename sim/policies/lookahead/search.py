@@ -8,10 +8,10 @@ from sim.policies.lookahead.rollout import DRAWS, Rollouts
 from sim.policies.lookahead.schedule import Schedule
 from solvers.core.problem import Array
 
-_ROUNDS = (16, 48, 128)
+_ROUNDS = (4, 12, 32, 96)
 """A schedule plays this many rollouts, and goes on to each further round only while it is ahead."""
-_SURE = 1.0
-"""The standard errors by which it must end ahead."""
+_SURE, _CLEAR = 1.0, 3.0
+"""The standard errors by which it must end ahead, and by which it wins early after the second round."""
 _LEAST_GAIN, _NOTHING_LEFT = 2e-4, 0.01
 _FORECAST_RUNS = 96
 _FEW_FIGHTERS = 30
@@ -37,9 +37,13 @@ class Contest:
         """Return the best schedule's mean score, on other luck than it was chosen on."""
         return float(self._play(self.best, self._stratified(_FORECAST_RUNS))[1].mean())
 
+    def rough_score(self) -> float:
+        """Return the best schedule's mean score in the first two rounds."""
+        return float(np.concatenate([self._best_results(index)[1] for index in range(2)]).mean())
+
     def settled(self) -> bool:
         """Tell whether the best schedule leaves next to nothing to gain."""
-        return all(self._best_results(index)[1].mean() < _NOTHING_LEFT for index in range(2))
+        return all(self._best_results(index)[1].mean() < _NOTHING_LEFT for index in range(3))
 
     def offer(self, schedule: Schedule) -> None:
         """Make a schedule the best if it clearly costs less."""
@@ -53,7 +57,10 @@ class Contest:
             mean = gains.mean()
             if mean <= _LEAST_GAIN:
                 return
-        if mean > _SURE * gains.std() / math.sqrt(len(gains)):
+            error = gains.std() / math.sqrt(len(gains))
+            if index and mean > _CLEAR * error:
+                break
+        if mean > _SURE * error:
             self.best, self._results = schedule, results
 
     def _key(self, schedule: Schedule) -> object:

@@ -30,6 +30,7 @@ class Variations:
             self._reassign: 5.0 * bool(pairs),
             self._reorder: 3.0 * any(len(orders) > 1 for orders in base.orders.values()),
             self._strike_first: 4.0 * bool(self._armed),
+            self._trade: 6.0 * (len({row for row, _ in pairs}) > 1),
             self._add: 2.0 * (len(pairs) < self._scheduler.spendable),
             self._drop: 1.0 * bool(pairs),
             self._hurry: 2.0 * bool(pairs),
@@ -66,6 +67,24 @@ class Variations:
         varied = scheduler.assign(base, len(base.pairs) + int(more), bias=bias, least=planned)
         orders = {row: tuple(sorted(it, key=target.__ne__)) for row, it in varied.orders.items()}
         return replace(varied, orders=orders)
+
+    def _trade(self, base: Schedule) -> Schedule:
+        """Favour two fighters' exchanging one target each, or all their targets from some turn on."""
+        one = self._pick(base.pairs)[0]
+        other = self._pick([row for row, _ in base.pairs if row != one])
+        first, second = list(base.orders[one]), list(base.orders[other])
+        here, there = self._pick(range(len(first))), self._pick(range(len(second)))
+        if self._rng.random() < 0.3:
+            here = min(here, there)
+            first[here:], second[here:] = second[here:], first[here:]
+        else:
+            first[here], second[there] = second[there], first[here]
+        wish = base.with_orders(one, first).with_orders(other, second)
+        wish = wish.still_possible(self._situation, self._best)
+        bias = np.full(self._best.shape, 0.05)
+        for pair in wish.pairs:
+            bias[pair] = 1.0
+        return self._scheduler.assign(wish, len(wish.pairs), bias=bias, least=self._scheduler.load(wish))
 
     def _add(self, base: Schedule) -> Schedule:
         planned = self._scheduler.load(base)
