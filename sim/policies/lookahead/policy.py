@@ -21,7 +21,7 @@ _MOST_TO_GAIN = 4.0
 """The first search has its tries for each fighter in the expected score, up to this many."""
 _MOST_RENEWALS = 4
 """A gain renews a search's tries, up to this many times their number."""
-_WORK_A_TRY = 8_000
+_FIRST_WORK_A_TRY, _WORK_A_TRY = 10_000, 2_500
 """A search also stops after this many steps of single fighters for each try that it is allowed."""
 _WORK_A_SECOND, _MOST_WORK_A_SECOND = 10_000, 500_000
 """After a dear search, the next waits to keep within the first rate. Even news waits, to keep the second."""
@@ -120,11 +120,13 @@ def _pressed(situation: Situation) -> list[int]:
 
 def _improve(contest: Contest, scheduler: Scheduler, tries: int, rng: np.random.Generator) -> None:
     """Offer schedules near the best one. After a setback the first of them commits every missile."""
+    work_a_try = _WORK_A_TRY
     if tries == _FIRST_TRIES:
+        work_a_try = _FIRST_WORK_A_TRY
         tries = round(tries * min(max(contest.rough_score(), 1.0), _MOST_TO_GAIN))
     vary, allowed = Variations(scheduler, rng), tries
     for attempt in range(_MOST_RENEWALS * tries):
-        if attempt >= allowed or contest.work > allowed * _WORK_A_TRY or contest.settled():
+        if attempt >= allowed or contest.work > allowed * work_a_try or contest.settled():
             break
         before = contest.best
         if not attempt and tries > _USUAL_TRIES and len(contest.best.pairs) < scheduler.spendable:
