@@ -145,6 +145,17 @@ class Design(_Stored):
             if all(other.settings.get(key) == value for other in self.contenders if key in other.parameters)
         }
 
+    def by_additions(self) -> dict[str, list[str]]:
+        """Group the labels of the contenders that can have repair and polish by which of those were on."""
+        groups: dict[str, list[str]] = {}
+        for contender in self.contenders:
+            if contender.parameters.keys() >= {"repair", "polish"}:
+                repair, polish = (
+                    "on" if contender.parameters[key] else "off" for key in ("repair", "polish")
+                )
+                groups.setdefault(f"Repair {repair}, polish {polish}", []).append(contender.label)
+        return groups
+
     def differences(self, other: Self) -> list[str]:
         """Name the parts in which a stored study differs. Titles and the places of files do not count.
 
