@@ -61,7 +61,9 @@ def from_sample(
         sample = sample.first if len(sample) else {}
     sample = getattr(sample, "sample", sample)
     if not isinstance(sample, Mapping):
-        raise InputError(f"a sample is a mapping from labels to bits, or a SampleSet, not {type(sample).__name__}")
+        raise InputError(
+            f"a sample is a mapping from labels to bits, or a SampleSet, not {type(sample).__name__}"
+        )
     plan, split = Qubo(problem).plan(sample)
     for shooter in problem.missile_shooter[split]:
         raise InputError(

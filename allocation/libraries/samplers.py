@@ -40,7 +40,9 @@ class SamplerSettings(Settings):
         default=None, ge=1, description=f"Samples to draw: {DEFAULT_READS}, or all that a time limit allows"
     )
     penalty: float | None = Field(
-        default=None, gt=0, description="The energy of breaking a limit. Unless set, one that is proven enough"
+        default=None,
+        gt=0,
+        description="The energy of breaking a limit. Unless set, one that is proven enough",
     )
     repair: bool = Field(default=True, description="Move missiles until a sample keeps its limits")
     polish: bool = Field(default=True, description="Improve each feasible sample by local search")
@@ -173,7 +175,11 @@ class SamplerRun:
     def result(self) -> Allocation:
         if not self._history:
             self.step()
-        work: dict[str, Any] = {"evaluations": self.generation, "moves": self._moves, "seconds": self._seconds}
+        work: dict[str, Any] = {
+            "evaluations": self.generation,
+            "moves": self._moves,
+            "seconds": self._seconds,
+        }
         return replace(self._best, history=tuple(self._history), **work).unless_no_better_than(self._warm)
 
     def _improved(self, plan: Plan, deadline: float) -> Plan:

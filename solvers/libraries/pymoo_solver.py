@@ -86,14 +86,16 @@ class PymooSolver(StagedSolver):
     def __init__(self, given: Any, task: Task, parameters: Parameters, rng: np.random.Generator) -> None:
         self._given, self._task, self._parameters, self._rng = given, task, parameters, rng
         self._name = class_of(given).__name__
-        self._box = _Box(n_var=task.size, n_obj=1, n_ieq_constr=1, xl=task.lower, xu=task.upper)
+        # pymoo divides by each width, so a fixed variable gets one. The driver clips it back.
+        upper = np.where(task.upper > task.lower, task.upper, task.lower + 1 + np.abs(task.lower))
+        self._box = _Box(n_var=task.size, n_obj=1, n_ieq_constr=1, xl=task.lower, xu=upper)
 
     def stages(self) -> Stages:
         start = self._task.start
         with seeded_globals(self._rng) as seed:
             algorithm, batch = self._ask(None, seed)
         while True:
-            points = self._points(batch)
+            points = self._coordinates(batch)
             if start is not None:
                 points[0], start = start, None
                 batch[0].set("X", points[0].copy())
@@ -128,7 +130,7 @@ class PymooSolver(StagedSolver):
                 algorithm.tell(infills=self._asked)
         raise SolverError(f"pymoo's {self._name} proposes no points")
 
-    def _points(self, batch: Population) -> Array:
+    def _coordinates(self, batch: Population) -> Array:
         points = batch.get("X")
         if points.dtype.kind not in "fiu":
             raise SettingError(f"pymoo's {self._name} searches bits or objects, and not numbers: {_INSTEAD}")

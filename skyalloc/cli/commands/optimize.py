@@ -15,7 +15,8 @@ from solvers.core.errors import SettingError
 def command(
     problem: Annotated[str, typer.Argument(help="A problem from 'skyalloc list', such as g09 or fda1.")],
     solver: Annotated[
-        str | None, typer.Option(help="A name, file.py:name or module:name. The default is adcqga, or qicca for fda1-5.")
+        str | None,
+        typer.Option(help="A name, file.py:name or module:name. The default is adcqga, or qicca for fda1-5."),
     ] = None,
     preset: options.Preset = None,
     seed: options.Seed = 0,
