@@ -85,6 +85,9 @@ def tradeoff(
     A scenario is played up to ``at`` seconds first. With ``every``, the front is followed at that interval,
     up to ``at`` or the end. ``time_limit`` is the exact solver's, for each salvo. ``progress`` is called
     with the result so far. ``threat_model`` and ``table`` are as for ``load_problem``.
+
+    Raises:
+        InputError: The problem has costs, or forbidden pairs together with minimums.
     """
     from allocation.tradeoff.fronts import trace_fronts
     from allocation.tradeoff.tracker import TradeOffTracker

@@ -20,27 +20,27 @@ def has_rail(problem: AllocationProblem) -> bool:
 
 def tables_of(problem: AllocationProblem) -> Tables:
     """Lay a problem out by slots."""
-    held = problem.missiles - problem.shots
-    rail = np.full(int(has_rail(problem)), held, dtype=np.int64)
+    rail = int(has_rail(problem))
     shooters, targets = problem.kill_probability.shape
-    miss = np.empty((shooters + 1, targets + len(rail)))
+    miss = np.empty((shooters + 1, targets + rail))
     np.subtract(1.0, problem.kill_probability, out=miss[:shooters, :targets])
     miss[shooters] = miss[:, targets:] = 1.0
     cost = np.empty((0, 0)) if problem.cost is None else np.pad(problem.cost, (0, 1))
-    return Tables(
-        miss,
-        np.concatenate((problem.value, np.zeros(len(rail)))),
-        problem.missile_shooter.copy(),
-        np.concatenate((problem.floor, rail)),
-        np.concatenate((problem.ceiling, rail if problem.cost is None else [problem.missiles])),
-        cost,
-    )
+    value = np.concatenate((problem.value, np.zeros(rail)))
+    return Tables(miss, value, problem.missile_shooter.copy(), *_limits(problem, rail), cost)
 
 
 def with_limits(tables: Tables, problem: AllocationProblem) -> Tables:
     """Return tables that have a rail, with the limits of ``problem``: their own under another salvo."""
+    floor, ceiling = _limits(problem, 1)
+    return tables._replace(floor=floor, ceiling=ceiling)
+
+
+def _limits(problem: AllocationProblem, rails: int) -> tuple[Indices, Indices]:
+    """Return the fewest and the most missiles for each slot."""
     held = problem.missiles - problem.shots
-    return tables._replace(floor=np.append(problem.floor, held), ceiling=np.append(problem.ceiling, held))
+    fewest, most = np.full((rails, 2), (held, held if problem.cost is None else problem.missiles), np.int64).T
+    return np.concatenate((problem.floor, fewest)), np.concatenate((problem.ceiling, most))
 
 
 def genes_of(problem: AllocationProblem, plan: Plan) -> Indices:

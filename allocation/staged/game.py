@@ -9,6 +9,7 @@ import numpy as np
 from allocation.problem import AllocationProblem, Plan
 from allocation.staged.spending import TooLargeError, list_spending
 from allocation.staged.spreads import Spreads, list_spreads
+from solvers.core.errors import SettingError
 from solvers.core.problem import Array
 
 MOST_CELLS = 40_000_000
@@ -18,6 +19,12 @@ MOST_WORK = 5e10
 """The limit on multiplications, with ``_WORK_PER_SPREAD`` more for each spread that is tried."""
 
 _WORK_PER_SPREAD = 8
+
+
+def refuse_costs(problem: AllocationProblem) -> None:
+    """Raise ``SettingError`` if a shot costs something: the game assumes that no shot does harm."""
+    if problem.charges:
+        raise SettingError("stages take forbidden pairs, but not costs. Leave out the costs or the stages")
 
 
 class TargetClass(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
-from allocation.staged.game import Game
+from allocation.staged.game import Game, refuse_costs
 from allocation.staged.spending import TooLargeError
 from allocation.staged.spreads import Options, useful_sets
 from allocation.worker import run_interruptibly
@@ -40,6 +40,11 @@ class StagedAllocation(Allocation):
             f"{problem.targets[t]} gets {load[t]}, but may get at most {problem.max_shots[t]}"
             for t in np.flatnonzero(load > problem.max_shots)
         ]
+        forbidden = np.where(problem.forbidden_shots(self.plan), self.plan, HELD)
+        broken += [
+            f"{shooter} may not fire at {target}"
+            for shooter, target in dict.fromkeys(problem.pairs(forbidden))
+        ]
         if problem.salvo is not None and load.sum() > problem.salvo:
             broken.append(f"the plan assigns {load.sum()} of the missiles, but may assign {problem.salvo}")
         return broken
@@ -49,7 +54,10 @@ def solve_staged(problem: AllocationProblem, stages: int) -> StagedAllocation:
     """Return the best first salvo of ``stages``, and the least expected value that survives them all.
 
     ``max_shots`` binds each salvo, and ``salvo`` all of them together. One stage is the ordinary problem;
-    with more, ``min_shots`` does not bind. A problem that is too large raises ``SettingError`` at once.
+    with more, ``min_shots`` does not bind, and forbidden pairs do.
+
+    Raises:
+        SettingError: There are several stages, and the problem has costs or is too large.
     """
     stages = whole("stages", stages)
     if stages < 1:
@@ -60,6 +68,7 @@ def solve_staged(problem: AllocationProblem, stages: int) -> StagedAllocation:
         found = solve_exact(problem)
         parts = {each.name: getattr(found, each.name) for each in fields(found)}
         return StagedAllocation(**parts, expected=found.objective)
+    refuse_costs(problem)
     began = time.perf_counter()
     plan, expected = np.full(problem.missiles, HELD, dtype=np.int64), float(problem.value.sum())
     if _has_useful_shot(problem):
@@ -71,6 +80,7 @@ def solve_staged(problem: AllocationProblem, stages: int) -> StagedAllocation:
         played = run_interruptibly(lambda: _play(game, best), lambda: best[-1:].fill(-1))
         assert played is not None
         plan, expected = played
+        plan[problem.forbidden_shots(plan)] = HELD  # they cannot hit, so the game sees no harm in them
     seconds = time.perf_counter() - began
     return StagedAllocation(problem, plan, 1, 0, seconds, (), expected, stages, expected)
 

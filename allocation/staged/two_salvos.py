@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
+from allocation.staged.game import refuse_costs
 
 
 def salvo_value(problem: AllocationProblem) -> Callable[[Plan], float]:
@@ -15,6 +16,7 @@ def salvo_value(problem: AllocationProblem) -> Callable[[Plan], float]:
 
     The limits bind as in ``solve_staged``. It is meant for a handful of targets and about ten missiles.
     """
+    refuse_costs(problem)
     miss = (1.0 - problem.kill_probability).T.tolist()
     cap = problem.missiles if problem.salvo is None else problem.salvo
 

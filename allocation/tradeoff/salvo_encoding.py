@@ -51,6 +51,8 @@ class SalvoEncoding:
     def decode(self, x: Array) -> Plan:
         """Return the (P, missiles) plans. A missile that would break a limit or the salvo is held."""
         plans, salvos = self._wishes(x)
+        if self._problem.cost is not None:
+            plans[self._problem.forbidden_shots(plans)] = HELD
         _hold_surplus(plans, salvos, self._problem.min_shots.copy(), self._problem.max_shots.copy())
         return plans
 

@@ -16,6 +16,7 @@ from solvers.core.driver import check_budget, generator
 from solvers.core.problem import Array
 from solvers.papers.shang_2013.metrics import hypervolume
 from solvers.presets import qicca_parameters
+from userfiles.errors import InputError
 
 _COLD_GENERATIONS = 25
 _WARM_GENERATIONS = 2
@@ -72,7 +73,20 @@ class TradeOffTracker:
         The empty salvo is always there. Another is left out unless it does better than all smaller ones.
         Each entry's ``evaluations``, ``moves`` and ``seconds`` are those of the whole update.
         ``progress`` gets the front so far whenever it improves.
+
+        Raises:
+            InputError: The problem has costs, or forbidden pairs together with minimums.
         """
+        if problem.charges:
+            raise InputError(
+                "the trade-off counts missiles instead of pricing them, so it takes no costs. "
+                "Leave the costs out, or use allocate for the best plan at those costs"
+            )
+        if problem.cost is not None and problem.min_shots.any():
+            raise InputError(
+                "the trade-off takes forbidden pairs or minimums, but not both: with forbidden pairs every "
+                "minimum must be met, which the smaller salvos cannot do. Leave the minimums out"
+            )
         holding = nothing_assigned(replace(problem, salvo=0))
         if not problem.shots:
             self._front = []

@@ -1,6 +1,7 @@
 """Every bundled heuristic on problems with costs and forbidden pairs, against brute force."""
 
 import itertools
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,6 +13,9 @@ from allocation.heuristics.greedy import greedy_plan
 from allocation.heuristics.local_search import polish, repair
 from allocation.heuristics.trimming import Trimmed
 from allocation.problem import HELD, AllocationProblem
+from allocation.staged import salvo_value, solve_staged
+from allocation.tradeoff.tracker import TradeOffTracker
+from solvers.core.errors import SettingError
 from userfiles.errors import InputError
 
 SEARCHES = [name for name in ALLOCATORS if name not in ("greedy", "exact")]
@@ -113,3 +117,41 @@ def test_trimming_keeps_a_cheap_shooter_that_others_outshoot():
     problem = AllocationProblem.build([[0.9], [0.8]], [10], 50, salvo=2, cost=[9, 0.1])
     assert Trimmed(problem).problem.missiles < problem.missiles
     assert problem.pairs(Allocator().solve(problem).plan) == [("W2", "T1")] * 2
+
+
+def masked_problems(count):
+    for problem in random_problems(3, count, 3, 3):
+        cost = np.where(problem.allowed, 0.0, np.inf)
+        yield replace(problem, cost=cost, min_shots=np.zeros_like(problem.min_shots))
+
+
+@pytest.mark.parametrize("preset", ["paper", "tuned"])
+def test_the_trade_off_keeps_to_allowed_pairs(preset):
+    for problem in masked_problems(30):
+        front = TradeOffTracker(preset=preset, evaluations=300).update(problem)
+        for each in front:
+            assert each.objective == pytest.approx(judge(each.problem, each.plan))
+            assert each.problem.shots == (each.plan != HELD).sum()
+        for salvo in range(problem.shots + 1 if preset == "tuned" else 0):
+            best = min(each.objective for each in front if each.problem.shots <= salvo)
+            assert best == pytest.approx(brute_force(replace(problem, salvo=salvo)))
+
+
+def test_stages_keep_to_allowed_pairs():
+    for problem in masked_problems(40):
+        found = solve_staged(problem, 2)
+        assert found.feasible and judge(problem, found.plan) < np.inf
+        assert found.objective == pytest.approx(salvo_value(problem)(found.plan))
+    barred = AllocationProblem.build([[0.5, 0.5]], [1, 1], allowed=[[True, False]])
+    assert replace(solve_staged(barred, 2), plan=np.array([1])).broken_limits == ["W1 may not fire at T2"]
+
+
+def test_the_trade_off_and_stages_refuse_what_they_cannot_take():
+    costly = AllocationProblem.build([[0.5]], [1], 2, cost=0.1)
+    with pytest.raises(InputError, match="takes no costs"):
+        TradeOffTracker().update(costly)
+    with pytest.raises(InputError, match="forbidden pairs or minimums"):
+        TradeOffTracker().update(AllocationProblem.build([[0.5]], [1], min_shots=1, allowed=[[True]]))
+    for refusing in (lambda problem: solve_staged(problem, 2), salvo_value):
+        with pytest.raises(SettingError, match="not costs"):
+            refusing(costly)
