@@ -36,7 +36,7 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
             f"a plan is a file, a list of (shooter, target) or an array, not {type(given).__name__}"
         )
     if _is_rows_and_columns(given, problem):
-        return _from_indices(np.column_stack(given), problem)  # type: ignore[call-overload]
+        return _from_indices(np.column_stack(given), problem)  # type: ignore[arg-type]
     is_plain = isinstance(given, np.ndarray) and given.ndim > 1
     items: Any = given if is_plain else [HELD if _holds(item) else item for item in given]
     numbers = _numbers(items)

@@ -11,6 +11,7 @@ from userfiles.table import (
     is_name,
     is_number,
     is_numbering,
+    keyword,
     without_empty_columns,
 )
 
@@ -99,7 +100,7 @@ def _stacked(
         if row.line in comments and (is_number(first) or not numbers):
             parts.append((comments[row.line], []))
             after_numbers = False
-        elif may_start and after_gap and row.filled > 1 and not numbers:
+        elif may_start and after_gap and row.filled > 1 and not numbers and keyword("".join(row.cells[1:])):
             parts.append(("", []))
             after_numbers = False
         parts[-1][1].append(row)

@@ -211,7 +211,9 @@ def _sort(
                 contents.unlabelled.append(contents.labelled[-1][1])
         elif quantity in PER_SHOT and of_targets:  # what a target costs is not what a shot does
             contents.skipped.append(vector.label)
-        elif single and (not nameless or {"per", "each"} & {*keyword(vector.label).split("_")}):
+        elif single and (
+            not nameless or quantity in PER_SHOT or {"per", "each"} & {*keyword(vector.label).split("_")}
+        ):
             _sort_number(vector, contents)
         elif quantity:
             contents.labelled.append((quantity, vector))

@@ -72,6 +72,9 @@ class PairNumbers:
         if (grid := self.grid) is None:
             return
         numbers = self.numbers
+        may_be_blank = np.broadcast_to(forbidden | blank_forbids, numbers.shape)
+        if not grid.has_text:
+            numbers[may_be_blank & np.isnan(numbers)] = FORBIDDING[quantity]
         in_range = (numbers >= 0) & (numbers <= MAX_VALUE) if quantity == "cost" else numbers == 1
         for shooter, target in np.argwhere(~in_range & (numbers != FORBIDDING[quantity])).tolist():
             row, column = (int(each[shooter, target]) for each in self.places)
@@ -80,12 +83,13 @@ class PairNumbers:
                 cause = range_fault(quantity, number)
             elif text is None or text.lower() not in NO_NUMBER:
                 cause = grid.cause(row, column)
-            elif blank_forbids or forbidden[shooter, target]:
+            elif may_be_blank[shooter, target]:
                 numbers[shooter, target], cause = FORBIDDING[quantity], None
             else:
                 cause = f"'{quantity}' has no number here; give --blank forbidden if that forbids the pair"
             if cause:
-                faults.add(cause, grid.line_at(row, column), grid.key(row, column))
+                key = f"column {grid.title}" if grid.cell_line else grid.key(row, column)
+                faults.add(cause, grid.line_at(row, column), key)
 
 
 def pair_numbers(table: ShotTable, quantity: Quantity, sides: Sides) -> PairNumbers:
@@ -96,7 +100,7 @@ def pair_numbers(table: ShotTable, quantity: Quantity, sides: Sides) -> PairNumb
         return PairNumbers(np.repeat(each[:, None], len(sides.targets), axis=1))
     places = _places(found, quantity, sides, table)
     numbers = found.numbers[tuple(places)]
-    for at in np.argwhere(np.isnan(numbers)).tolist() if quantity == "cost" else ():
+    for at in np.argwhere(np.isnan(numbers)).tolist() if quantity == "cost" and found.has_text else ():
         if (found.cell(*(int(each[*at]) for each in places)) or "").lower() in INFINITE:
             numbers[*at] = np.inf
     return PairNumbers(numbers, found, places)
@@ -119,7 +123,9 @@ def _read(block: Block, quantity: Quantity, sides: Sides, source: ShotTable) -> 
     grid = None if headed and isinstance(content, Table) and len(vectors) > 1 else _grid(block, sides, faults)
     if grid and sides.fit(grid) and grid.numbers.size > 1:
         return grid
-    if len(vectors) == 1 and not (isinstance(content, Table) and grid and min(grid.numbers.shape) > 1):
+    names_a_target = grid and any(name in sides.targets for name in grid.names[COLUMNS] or ())
+    is_wide = grid and min(grid.numbers.shape) > 1
+    if len(vectors) == 1 and not is_wide and not (names_a_target and grid and grid.names[ROWS]):
         single = len(vectors[0].numbers) == 1 and not vectors[0].names
         return replace(vectors[0], for_all=single)
     if grid is None:

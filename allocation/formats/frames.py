@@ -35,6 +35,8 @@ def frame_block(name: str, frame: Any, file: str, kind: str = "variable") -> Blo
     values = frame.to_numpy()
     if not values.size:
         return Block(name, np.empty(0), kind)
+    if values.dtype.kind == "b":
+        values = values.astype(float)
     if values.dtype.kind == "O" and hasattr(frame, "isna"):
         values = np.where(frame.isna().to_numpy(), None, values)
     levels = _levels(getattr(frame, "index", None), len(values))

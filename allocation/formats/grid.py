@@ -42,6 +42,11 @@ class Grid:
     masked: np.ndarray | None = None
     layers: dict[Quantity, "Grid"] = field(default_factory=dict)
 
+    @property
+    def has_text(self) -> bool:
+        """Whether the cells were read from text. If not, each NaN is a blank."""
+        return self.read is not float
+
     def line(self, axis: int, place: int) -> int | None:
         """Return the line of the file on which a row, or the label of a column, stands."""
         if axis == COLUMNS and self.header_line:

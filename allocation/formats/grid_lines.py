@@ -58,6 +58,10 @@ class Body:
         whole = all(inside.all() for inside in self._inside)
         return self.grid.numbers if whole else self.grid.numbers[np.ix_(*self._inside)]
 
+    def masked(self) -> np.ndarray:
+        """Return which of those a masked array hid, or one False for all."""
+        return np.array(False) if self.grid.masked is None else self.grid.masked[np.ix_(*self._inside)]
+
     def numbers(self, line: Line) -> Array:
         """Return a line's numbers where it crosses the body."""
         whole = self.grid.numbers[line.place] if line.axis == ROWS else self.grid.numbers[:, line.place]

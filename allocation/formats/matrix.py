@@ -76,7 +76,8 @@ def build_problem(
     probability = probability.T if axis == ROWS else probability
     blank, blank_forbids = np.isnan(probability), options.get("blank") == FORBIDDEN
     sides = Sides(shooters, targets, axis == ROWS and not grid.cell_line)
-    numbers |= shot_numbers(tables, sides, blank, blank_forbids)
+    masked = margins.body.masked()
+    numbers |= shot_numbers(tables, sides, masked.T if axis == ROWS else masked, blank_forbids)
     if tables and blank.any() and not blank_forbids and not faults.by_line:
         excused = blank & ((numbers.get("cost", 0) == np.inf) | (numbers.get("allowed", 1) == 0))
         kill_probabilities(margins.body, percent, options, faults, excused.T if axis == ROWS else excused)

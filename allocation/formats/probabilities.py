@@ -48,12 +48,12 @@ def kill_probabilities(
     if _is_survival(grid, options, faults):
         numbers = np.round(1 - numbers, _DIGITS)
         grid.notes.append("cells taken as chances of survival")
-    blank = options.get("blank")
-    if grid.masked is not None and blank is None:
-        bad &= ~grid.masked[np.ix_(rows, columns)]
     if not bad.any():
         return numbers
-    stays = np.broadcast_to(blank == FORBIDDEN or (blank is None and excused), bad.shape)
+    blank = options.get("blank")
+    stays = np.broadcast_to(body.masked() | excused if blank is None else blank == FORBIDDEN, bad.shape)
+    if not grid.has_text:
+        bad &= ~(stays & np.isnan(numbers))
     numbers, only_blanks = numbers.copy(), True
     for row in np.flatnonzero(bad.any(axis=1)).tolist():
         for column in np.flatnonzero(bad[row]).tolist():

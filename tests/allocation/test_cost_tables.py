@@ -62,6 +62,9 @@ def load(tmp_path):
         (NAMED.replace("0.8", "-").replace("0.7", ""), {"blank": "forbidden"}, MASKED),
         (NAMED.replace("0.8", "-"), {"allowed": MASK}, MASKED),
         (TURNED.replace("0.8", "-"), {"allowed": frame(MASK) > 0}, MASKED),
+        ("cost,2\n\n" + NAMED, {}, [[2] * 3] * 2),
+        (NAMED, {"allowed": pd.Series({"Y": False, "X": True})}, [[0] * 3, [INF] * 3]),
+        (NAMED.replace("Y,0.5,0.3,0.7", "\nY,-,-,-"), {"blank": "forbidden"}, [[0] * 3, [INF] * 3]),
         (long_table("cost", BY_PAIR), {}, BY_PAIR),
         (long_table("price", BY_PAIR), {"cost": "price"}, BY_PAIR),
         (long_table("cost", MASKED), {}, MASKED),
@@ -168,6 +171,8 @@ def test_a_masked_array_keeps_its_mask():
         (NAMED, {"cost": -1}, "a cost must lie between"),
         (NAMED, {"cost": [[1, 2], [3, 4]]}, "but is 2 by 2"),
         (NAMED, {"cost": frame(BY_PAIR).rename({"Y": "Z"})}, "but has 'Z'"),
+        (NAMED, {"cost": frame(BY_PAIR)[["A"]]}, "but is 2 by 1"),
+        (long_table("cost", BY_PAIR).replace("0.8,40,2", ",40,"), {}, "m.txt:3: column cost"),
         (NAMED, {"cost": "prices"}, "has no such label"),
         (NAMED, {"allowed": BY_PAIR}, "allowed must be 1 or 0"),
         (NAMED, {"blank": "never"}, "or 'forbidden'"),
@@ -179,7 +184,7 @@ def test_a_masked_array_keeps_its_mask():
         (tree(cost=[[0, None, 0], [0, 0, 0]]), {}, "cost[0][1]: 'cost' has no number here"),
         (tree(shooters=[{"id": "X", "cost": [1, 2, 3]}, {"id": "Y", "cost": [1, 2, 3]}]), {}, "in a record"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_refusals(load, text, options, cause):
     with pytest.raises(InputError) as caught:
