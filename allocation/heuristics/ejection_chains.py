@@ -163,7 +163,7 @@ def extend(
     current = np.uint32(sweep.current)
     last, blank = shooters[current].link, current == len(shooters) - 1
     reached, everywhere = links[last].cost, sweep.everywhere or blank
-    gain, closing = -sweep.noise, -1
+    gain, closing, miss, free = -sweep.noise, -1, tables.miss[current], not len(tables.cost)
     for index in range(1 if everywhere else near.shape[1]):
         first, end = 0, sweep.places
         if not everywhere:
@@ -172,8 +172,11 @@ def extend(
         for at in range(first, end):
             place = places[np.uint32(at)]
             slot, other = slots[place.slot], shooters[place.holder]
-            own, paid = tables.miss[current, place.slot], shot_cost(tables.cost, current, place.slot)
-            cost = reached + price(slot.scale * place.exposed, own, paid, place.miss, place.cost)
+            exposed, own = slot.scale * place.exposed, miss[place.slot]
+            if free:  # the hottest loop, which gains by leaving out even costs of 0
+                cost = reached + price(exposed, own, 0.0, place.miss, 0.0)
+            else:
+                cost = reached + price(exposed, own, tables.cost[current, place.slot], place.miss, place.cost)
             if not cost < other.limit or place.holder == current or (blank and slot.spare <= 0):
                 continue
             if other.marked < 0:
