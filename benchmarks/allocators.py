@@ -8,6 +8,7 @@ import statistics
 import time
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from instances import DATA_HELP, line_up, public
@@ -104,6 +105,7 @@ def parts(_):
     problems = [generate_matrix(200, 400, "wide", 1000 + seed, 3) for seed in range(3)]
     variants = {
         "tuned": Allocator(),
+        "auctions=false": Allocator(settings={"auctions": False}),
         "greedy_start=false": Allocator(settings={"greedy_start": False}),
         "polish_neighbours=0": Allocator(settings={"polish_neighbours": 0}),
         "turning=3, pull=0.1": Allocator(settings={"turning": 3, "pull": 0.1}),
@@ -116,6 +118,32 @@ def parts(_):
     for name, allocator in variants.items():
         found, seconds = gaps(allocator, instances, 3)
         row(name, percent(np.median(found)), f"{seconds:.2f}")
+
+
+def hard(_):
+    """Half a second of processor time on fresh matrices of the ``hard`` study's shapes, whatever the load."""
+    shapes = [(200, 100, "product", 1), (100, 120, "product", 3), (200, 400, "wide", 3)]
+    groups = [[generate_matrix(*shape[:3], 3000 + seed, shape[3]) for seed in range(4)] for shape in shapes]
+    groups = [[(each, solve_exact(each, time_limit=5).lower_bound) for each in group] for group in groups]
+    variants = {
+        "adcqga": ("adcqga", {}),
+        "adcqga, auctions=false": ("adcqga", {"auctions": False}),
+        "ils": ("ils", {}),
+        "ils, auctions=true": ("ils", {"auctions": True}),
+        "random, auctions=true": ("random", {"auctions": True}),
+        "sa": ("sa", {}),
+        "sa, from 0.05": ("sa", {"first_temperature": 0.05}),
+        "sa, from 1 to 0.03": ("sa", {"first_temperature": 1, "last_temperature": 0.03, "swap_share": 0.7}),
+    }
+    medians = {}
+    table("Median gap to the bound", *("{} x {} {}, {} each".format(*shape) for shape in shapes))
+    with patch("time.perf_counter", time.process_time):
+        for label, (name, settings) in variants.items():
+            allocator = Allocator(name, settings=settings, time_limit=0.5)
+            medians[label] = [np.median(gaps(allocator, group, 1)[0]) for group in groups]
+            row(label, *map(percent, medians[label]))
+    annealing = np.min([found for label, found in medians.items() if label.startswith("sa")], axis=0)
+    print(f"\nNo worse than the best sa on each shape: {met((medians['adcqga'] <= annealing).all())}")
 
 
 def pymoo_run(problem, goal, seed):
@@ -193,4 +221,4 @@ def warm(arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data", type=Path, help=DATA_HELP)
-    run_parts(parser, quality, ablation, parts, peer, warm)
+    run_parts(parser, quality, ablation, parts, hard, peer, warm)

@@ -15,23 +15,25 @@ from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 
 _LEAST_SIZE = 2000  # shots times targets. Below it, polishing needs no help, and nothing more is compiled
-_BIDS_PER_MOVE = 6  # about how many bids take the time of one move of polishing
+_BIDS_PER_MOVE = 4  # about how many bids take the time of one move of polishing
+_BIDS_PER_PLACE = 25  # and how many the bookkeeping for one missile is worth
 _SLICE = 10**6  # moves between looks at the clock
 _SPARE_PLACES = 4
 # Surcharges, as shares of what survives of a target that is fired at. The first auction has rough prices.
 _OPENING, _REOPENING, _CLOSING = 0.003, 0.0005, 0.05
 
 
-def moves_per_round(problem: AllocationProblem) -> int:
+def _round_moves(problem: AllocationProblem) -> int:
     """Estimate the work of one round of bids, in moves of polishing."""
     shooters, targets = problem.kill_probability.shape
-    return 1 + (2 * problem.shots + targets) * (shooters + problem.shots // targets) // _BIDS_PER_MOVE
+    bids = shooters + problem.shots // targets + _BIDS_PER_PLACE
+    return (2 * problem.shots + targets) * bids // _BIDS_PER_MOVE
 
 
 def worth_auctions(problem: AllocationProblem, rounds: int, moves: float) -> bool:
     """Tell whether a problem is large enough for auctions, and yet three of them fit into ``moves``."""
     large = problem.shots * len(problem.value) >= _LEAST_SIZE
-    return large and 3 * rounds * moves_per_round(problem) <= moves
+    return large and 3 * rounds * _round_moves(problem) <= moves
 
 
 @cache
@@ -43,11 +45,12 @@ def load_auctions() -> None:
 class Auctions:
     """The auctions of one problem. Each begins with the prices and bids that the last one left.
 
-    The first begins from the greedy plan. ``moves`` counts the work of them all.
+    The first begins from the greedy plan. ``moves`` counts the work of them all, and ``round_moves``
+    is that of one round.
     """
 
     def __init__(self, problem: AllocationProblem, rng: np.random.Generator) -> None:
-        self.moves = 0
+        self.moves, self.round_moves = 0, _round_moves(problem)
         self.problem, self._rng, self._opening = problem, rng, _OPENING
         plan = greedy_plan(problem)
         fired = np.flatnonzero(plan != HELD)
@@ -90,7 +93,7 @@ class Auctions:
             The last bids as far as the stocks meet them, which may need repair, or None if it gave up.
         """
         surcharges = self._scale * np.geomspace(self._opening, _CLOSING, rounds)
-        self._opening, work = _REOPENING, moves_per_round(self.problem)
+        self._opening, work = _REOPENING, self.round_moves
         for part in np.array_split(surcharges, min(1 + rounds * work // _SLICE, rounds)):
             if stop():
                 return None

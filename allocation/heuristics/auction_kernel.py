@@ -42,7 +42,7 @@ def bid(market: Market, surcharges: Array, draws: Array) -> None:
                 _take(market, wanted[place], -1, surcharge)
                 trial[place] = wanted[place]
 
-            # The trial has one missile more or fewer, at random. Both choices are revised, and the better stays.
+            # The trial has one missile more or fewer, at random. Both are revised, and the better stays.
             draw, other = 2 * draws[number, target], load
             if load < market.ceiling[target] and (draw < 1 or load <= market.floor[target]):
                 trial[load], other = int(draw % 1 * market.miss.shape[1]), load + 1

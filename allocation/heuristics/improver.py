@@ -44,6 +44,8 @@ class Improver:
         self._settled: set[float] = set()  # the objectives of local optima, which need no second polish
         self._best = math.inf
         self._auctions = auctions
+        # Among near ties one descent can take the whole budget, so the first ones make way for auctions.
+        self._longest_yet = auctions.round_moves * additions.auction_rounds if auctions else math.inf
         self._batches = self._next_auction = self._in_vain = 0
 
     def __call__(self, x: Array) -> Array:
@@ -63,7 +65,7 @@ class Improver:
         return batch.astype(float)
 
     def _auction(self, auctions: Auctions, batch: Indices) -> None:
-        """Hold an auction. The more that have failed to better the best plan, the later the next one."""
+        """Hold an auction. Each that fails to better the best plan doubles the wait for the next."""
         began, before, best = self.moves, auctions.moves, self._best
         plan = auctions.hold(self._additions.auction_rounds, self._late)
         self.moves += auctions.moves - before
@@ -74,8 +76,9 @@ class Improver:
         if self._additions.polish:
             self._polish(won)
         batch[np.lexsort(score_all(self._tables, batch))[-1]] = won[0]
-        self._in_vain = 0 if betters(self._best, best) else self._in_vain + 1
-        self._next_auction = self.moves + (self.moves - began) * self._in_vain // _PATIENCE
+        self._longest_yet *= 2
+        self._in_vain = 0 if best == math.inf or betters(self._best, best) else self._in_vain + 1
+        self._next_auction = self.moves + (self.moves - began) * 2**self._in_vain // 2**_PATIENCE
 
     def _stop_repair(self, moves: int) -> bool:
         return self._late() or (self._additions.polish and self.moves + moves >= self._earned)
@@ -92,7 +95,7 @@ class Improver:
 
         def stop(moves: int) -> bool:
             self._watch(chosen)
-            return moves > self._longest or self._late()
+            return moves > min(self._longest, self._longest_yet) or self._late()
 
         allowance = max(self._earned - self.moves, 1)
         moves, optima = self._descent.improve(chosen, stop, known=self._best, allowance=allowance)

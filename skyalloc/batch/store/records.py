@@ -19,6 +19,8 @@ CHANGED_MEANWHILE = "changed"
 CHECKPOINTS_PER_DECADE = 10
 """A run's progress is kept at 10 ** (k / 10) evaluations, which bounds the size of its record."""
 
+_LATER_SETTINGS = {"auctions": False, "auction_rounds": 150, "broaden": 1}
+
 
 class _Stored(BaseModel):
     model_config = ConfigDict(frozen=True)
@@ -160,10 +162,14 @@ class Design(_Stored):
         """Name the parts in which a stored study differs. Titles and the places of files do not count.
 
         A folder of an earlier format can be resumed, unless ``lookahead`` plays, which has changed since.
+        Its allocators count as having each later setting at the value that changes nothing.
         """
         ours, theirs = self._identity(), other._identity()
-        if other.version < self.version and "lookahead" not in other._policies():
-            del ours["Skyalloc version"]
+        if other.version < self.version:
+            for _, _, parameters, _ in (*ours["allocators"], *theirs["allocators"]):
+                parameters |= _LATER_SETTINGS | parameters
+            if "lookahead" not in other._policies():
+                del ours["Skyalloc version"]
         return [key for key in ours if ours[key] != theirs[key]]
 
     def fingerprint(self) -> str:
@@ -189,7 +195,7 @@ class Design(_Stored):
                 {(p.label, p.sha256 or p.name) for each in self.contenders if (p := each.policy)}
             ),
             "allocators": [
-                (item.label, item.preset, item.parameters, item.sha256) for item in self.contenders
+                (item.label, item.preset, dict(item.parameters), item.sha256) for item in self.contenders
             ],
         }
 

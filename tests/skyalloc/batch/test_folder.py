@@ -1,9 +1,11 @@
 import json
 import math
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
+from allocation.allocator import Allocator
 from skyalloc.batch.store.folder import open_folder
 from skyalloc.batch.store.journal import Journal
 from skyalloc.batch.store.records import Contender, Instance, RunRecord
@@ -120,3 +122,17 @@ def test_a_folder_takes_one_batch_at_a_time(tmp_path, make_design):
         open_folder(tmp_path, make_design()),
     ):
         pass
+
+
+@pytest.mark.parametrize(
+    ("name", "preset", "parts"),
+    [("adcqga", "tuned", ["allocators"]), ("adcqga", "paper", []), ("ils", "tuned", [])],
+)
+def test_an_earlier_releases_runs_are_resumed_only_by_an_unchanged_allocator(
+    make_design, name, preset, parts
+):
+    released = json.loads((Path(__file__).parents[2] / "released" / "0.2.0.json").read_bytes())["settings"]
+    then = contender(parameters=released[f"allocate {name} {preset}"])
+    now = contender(parameters=Allocator(name, preset).parameters())
+    stored = make_design().model_copy(update={"contenders": then, "version": 2})
+    assert make_design().model_copy(update={"contenders": now}).differences(stored) == parts
