@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator
 from contextlib import suppress
 from functools import lru_cache
 from queue import SimpleQueue
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,14 @@ _JUMP, _BISECTIONS = 100.0, 24  # a difference this many times the usual slope i
 _UNDEFINED = 1e30  # makes the line search step back
 
 
+class Finished(NamedTuple):
+    """The evaluations of a finish, its least feasible objective or infinity, and whether it met a jump."""
+
+    evaluations: int
+    objective: float
+    met_edge: bool
+
+
 class _Abandoned(Exception):
     """The finish has no budget left, or met values that it cannot use."""
 
@@ -28,10 +37,9 @@ class _NewBound(Exception):
     """An edge has become a bound, so SLSQP must begin again."""
 
 
-def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array, Scored, tuple[int, float]]:
-    """Yield the batches of a local search from ``start``.
+def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array, Scored, Finished]:
+    """Yield the batches of a local search from ``start``, and return how it ended.
 
-    It returns how many points they held, and the least objective of those that are feasible, or infinity.
     Whole-number variables stay as they are. SLSQP calls a function where a solver must yield, so it runs
     in a thread. The two take strict turns, which keeps the search repeatable.
     """
@@ -45,10 +53,12 @@ def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array,
             raise _Abandoned
         return scored
 
+    descent = _Descent(task, start, score)
+
     def work() -> None:
         try:
             with suppress(_Abandoned), np.errstate(all="ignore"):
-                _Descent(task, start, score).run()
+                descent.run()
             questions.put(None)
         except Exception as error:
             questions.put(error)
@@ -67,7 +77,7 @@ def local_finish(task: Task, start: Array, evaluations: int) -> Generator[Array,
             answers.put(scored)
     finally:
         answers.put(None)
-    return spent, least
+    return Finished(spent, least, descent.met_edge)
 
 
 class _Descent:
@@ -83,7 +93,7 @@ class _Descent:
         self._low, self._width = task.lower[free], (task.upper - task.lower)[free]
         self._bounds = np.array([np.zeros(len(free)), np.ones(len(free))])
         self._unit = np.clip((start[free] - self._low) / self._width, 0.0, 1.0)
-        self._norms = np.zeros(1)
+        self._norms, self.met_edge = np.zeros(1), False
         self._values = lru_cache(1)(lambda key: self._defined_row(np.frombuffer(key)))
         self._slopes = lru_cache(1)(lambda key: self._differences(np.frombuffer(key)))
 
@@ -153,7 +163,7 @@ class _Descent:
         for side, gene in edges:
             self._bounds[side, gene] = self._edge(unit, probes[side, gene], centre, rises[side, gene])[gene]
         if len(edges):
-            self._unit = unit
+            self._unit, self.met_edge = unit, True
             raise _NewBound
         spans = np.where(jumps, 0.0, np.abs(steps)).sum(axis=0)
         before, after = np.where(jumps, 0.0, rises)

@@ -16,7 +16,7 @@ from solvers.core.ranking import FeasibleFirst
 from solvers.papers import kong_2015
 
 _FEWEST = 8  # individuals in a start
-_BROAD_ROTATIONS = 100  # the fewest that a broad start leaves room for
+_BROAD_ROTATIONS = 25  # the fewest that a broadened population leaves room for
 
 
 class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
@@ -34,7 +34,7 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
     side_chains: float = Field(1.0, ge=0, le=1, description="Share scored of the sine chains")
     grow_population: bool = Field(False, description="Give a short start fewer individuals than population")
     broaden: int = Field(
-        1, ge=1, le=100, description="Once three starts agree, search with up to this many times population"
+        1, ge=1, le=100, description="While all starts agree, use up to this many times population"
     )
     shrink_tolerance: bool = Field(False, description="Begin each start with a loose equality tolerance")
 
@@ -69,22 +69,21 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
     def initialize(self) -> Stages:
         self._largest = self._largest or self.parameters.population
         fitting: float = self._largest
-        if self.broad:
-            fitting = min(self._largest * self.parameters.broaden, self.start_length / _BROAD_ROTATIONS)
-        elif self.parameters.grow_population:
+        if self.parameters.grow_population:
             # An early start need only find a basin for the finish. The last has time to converge.
             last = 2 * self.start_length > self.task.evaluations
             fitting = max(self.start_length**0.5 / (3 if last else 1), self.start_length / 800, _FEWEST)
             fitting = min(fitting, self._largest)
+        if self.starts_agree and self.parameters.broaden > 1:
+            # The finish does the converging here, so the population can look widely for another basin.
+            broad = min(self._largest * self.parameters.broaden, self.start_length / _BROAD_ROTATIONS)
+            fitting = max(fitting, broad)
         if int(fitting) != self.parameters.population:
             self.parameters = self.parameters.model_copy(update={"population": int(fitting)})
         count, adapt = self.parameters.population, self.parameters.adapt_scale
         differences = self.parameters.steps == "difference"
         self._steps = DifferentialSteps(count, False, self.rng, adapt) if differences else None
         return super().initialize()
-
-    def can_broaden(self, evaluations: int) -> bool:
-        return self.parameters.broaden > 1 and evaluations > 2 * _BROAD_ROTATIONS * self._largest
 
     def first_angles(self) -> Array:
         angles = super().first_angles()

@@ -3,13 +3,13 @@
 import numpy as np
 from pydantic import Field
 
-from solvers.additions.finish import FINISH_PER_VARIABLE, local_finish
+from solvers.additions.finish import FINISH_PER_VARIABLE, Finished, local_finish
 from solvers.core.population import PopulationSolver, Scoring
 from solvers.core.problem import Array
 from solvers.core.protocol import Parameters, Stages
 
 _AGREEMENT = 1e-12
-_SAME_END, _SAME_ENDS = 1e-7, 3  # starts agree when this many in a row end this near the best
+_SAME_END, _SAME_ENDS = 1e-7, 3  # starts agree when all end this near one value, and there are this many
 _GROWTH = 3
 _SHORTEST_START, _LONGEST_FIRST = 20, 1_000_000  # evaluations for each variable, and in all
 
@@ -20,17 +20,19 @@ class RestartParameters(Parameters):
     finish: bool = Field(False, description="End each start with a local search from its best point")
 
 
-def _agree(ends: list[float]) -> bool:
-    """Tell whether the latest starts all ended on the best value so far, which is feasible."""
-    latest, best = ends[-_SAME_ENDS:], min(ends, default=np.inf)
-    return len(latest) == _SAME_ENDS and max(latest) - best <= _SAME_END * max(abs(best), 1.0) < np.inf
+def _agree(ends: list[Finished]) -> bool:
+    """Tell whether every start so far has ended on one feasible value, with no jump in the way."""
+    if len(ends) < _SAME_ENDS or any(end.met_edge for end in ends):
+        return False
+    best, worst = min(end.objective for end in ends), max(end.objective for end in ends)
+    return worst - best <= _SAME_END * max(abs(best), 1.0) < np.inf
 
 
 class Restarts(PopulationSolver):
     """With every setting off there is one start, as in the papers."""
 
-    broad = False
-    """Whether the present start is one long search, made because the shorter ones all found one optimum."""
+    starts_agree = False
+    """Whether the finish has led every start to one optimum, so that a population need not converge."""
 
     def stages(self) -> Stages:
         task = self.task
@@ -41,11 +43,9 @@ class Restarts(PopulationSolver):
             import scipy.optimize  # noqa: F401
         if finishing and task.start is not None:
             yield from self._finish(task.start, min(usual, task.evaluations // 2))
-        ends: list[float] = []
+        ends: list[Finished] = []
         while True:
-            longest = min(task.evaluations - self.spent, max(_LONGEST_FIRST, 2 * self.spent))
-            self.broad = not self.broad and _agree(ends) and self.can_broaden(longest)
-            length = longest if self.broad else self._next_end() - self.spent
+            length = self._next_end() - self.spent
             self.start_began, self.start_length = self.spent, length - min(usual, length // 2)
             yield from self.initialize()
             yield from self.next_generation()
@@ -54,15 +54,12 @@ class Restarts(PopulationSolver):
             if finishing:
                 best = self.members.points[self.rule.order(self.members.scores)[0]]
                 ends.append((yield from self._finish(best, max(usual, length // 4))))
+                self.starts_agree = _agree(ends) and not task.integer.any()
 
-    def can_broaden(self, evaluations: int) -> bool:
-        """Tell whether the method would give a ``broad`` start of this length a larger population."""
-        return False
-
-    def _finish(self, start: Array, evaluations: int) -> Scoring[float]:
-        spent, least = yield from local_finish(self.task, start, evaluations)
-        self.spent += spent
-        return least
+    def _finish(self, start: Array, evaluations: int) -> Scoring[Finished]:
+        end = yield from local_finish(self.task, start, evaluations)
+        self.spent += end.evaluations
+        return end
 
     def _next_end(self) -> int:
         """Return where the next start ends: at the whole budget, or a third of it, a ninth, and so on."""

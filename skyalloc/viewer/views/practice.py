@@ -197,7 +197,8 @@ class PracticeView(AimingView):
             )
         else:
             scope(ui, column, salvo_scope(self.session))
-        own = f"Your {objective_name(attempt.problem).lower()}", amount(attempt.threat_left), theme.TEXT
+        name = objective_name(attempt.problem) if attempt.problem.charges else "Your threat left"
+        own = name, amount(attempt.threat_left), theme.TEXT
         if self.state.testing:
             figures(ui, column, [own, ("Missiles aimed", str(len(attempt.pairs)), theme.TEXT)])
         elif score is None:

@@ -24,7 +24,7 @@ def test_hints_lead_to_the_optimum_which_holds_the_dear_missile(user, tmp_path, 
         user.key("h")
     assert (user.view.attempt.pairs, user.view.score) == ([("W1", "T1"), ("W1", "T2")], 100)
     user.view.matrix._drawn = None  # the table is otherwise drawn from its saved picture
-    assert {"0.90 costs 1", "0.40 costs 3", "+ Cost", "Your threat + cost"} <= written(user)
+    assert {"0.90 costs 1", "0.40 costs 3", "+ Cost", "Threat + cost"} <= written(user)
 
 
 def test_blanks_can_be_forbidden_and_then_cannot_be_aimed_at(user, tmp_path, written):
