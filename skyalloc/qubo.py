@@ -42,7 +42,7 @@ def to_bqm(
 def from_sample(
     source: Source, sample: Any, *, threat_model: ThreatChoice = None, **table: Unpack[TableOptions]
 ) -> Plan:
-    """Return the plan that a sample of ``to_bqm(source)`` stands for, ready for ``score``. It is not repaired.
+    """Return the plan that a sample of ``to_bqm(source)`` stands for, unrepaired and ready for ``score``.
 
     Args:
         source: As for ``to_bqm``.
@@ -67,7 +67,7 @@ def from_sample(
     plan, split = Qubo(problem).plan(sample)
     for shooter in problem.missile_shooter[split]:
         raise InputError(
-            f"the sample sends one missile of {problem.shooters[shooter]} to several targets, so it is no plan: "
-            "take another sample, or raise the penalty"
+            f"the sample sends one missile of {problem.shooters[shooter]} to several targets, "
+            "so it is no plan: take another sample, or raise the penalty"
         )
     return plan

@@ -18,7 +18,7 @@ from solvers.libraries.packages import missing_library
 from userfiles.errors import InputError
 
 MOST_BITS = 4000
-"""A salvo couples every pair of bits, and tabu search keeps a dense matrix: both take some 500 MB here."""
+"""A salvo couples every pair of bits, and tabu search keeps a dense matrix: together they take 1.4 GB here."""
 
 
 class Qubo:
@@ -33,13 +33,14 @@ class Qubo:
         self._least, self._most = _shots_within_reach(problem)
         for target in np.flatnonzero(self._most > 2):
             raise InputError(
-                f"{problem.targets[target]} may get {self._most[target]} shots, but the objective is quadratic "
-                "only up to 2 shots at a target: set max_shots to 2 or less"
+                f"{problem.targets[target]} may get {self._most[target]} shots, but the objective is "
+                "quadratic only up to 2 shots at a target: set max_shots to 2 or less"
             )
         self._usable = problem.allowed & (self._most > 0) & (problem.stock > 0)[:, None]
         if (bits := int(problem.stock @ self._usable.sum(axis=1))) > MOST_BITS:
             raise InputError(
-                f"the QUBO would have {bits:,} bits, one for each missile and target; the most is {MOST_BITS:,}"
+                f"the QUBO would have {bits:,} bits, one for each missile and target, "
+                f"and the most is {MOST_BITS:,}"
             )
         self._missile, self._target = np.nonzero(self._usable[problem.missile_shooter])
         self._shooter = problem.missile_shooter[self._missile]
@@ -50,7 +51,7 @@ class Qubo:
         ]
 
     def model(self, penalty: float | None = None) -> Any:
-        """Return the ``dimod.BinaryQuadraticModel``. With no ``penalty``, it has one that is proven enough."""
+        """Return the ``dimod.BinaryQuadraticModel``. The default ``penalty`` is proven to be enough."""
         try:
             import dimod
         except ModuleNotFoundError as error:
@@ -120,7 +121,7 @@ def _add_limit(model: Any, name: str, bits: Sequence[Hashable], low: int, high: 
     """Add a term that is 0 if ``low`` to ``high`` bits are set, and ``penalty`` or more for each one beyond.
 
     With n bits set it is (n - low) squared for one allowed count. Otherwise it is u (u - 1) / 2, where
-    u = n - low - slack. That is 0 at two counts, so "one or two" needs no slack bit, and "up to two" needs one.
+    u = n - low - slack. That is 0 at two counts, so "one or two" needs no slack bit.
     """
     if low == 0 and high >= len(bits):
         return

@@ -1,6 +1,5 @@
-"""A dimod sampler as an allocator: sample the QUBO, read each sample as a plan, and repair and polish that."""
+"""A dimod sampler as an allocator: sample the QUBO, then repair and polish each sample's plan."""
 
-import inspect
 import math
 import time
 from collections.abc import Callable, Mapping

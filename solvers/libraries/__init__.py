@@ -1,1 +1,1 @@
-"""Run other libraries' methods under our seed, settings and budget. No library is imported until it is used."""
+"""Run other libraries' methods under our seed, settings and budget. Each is imported on first use."""

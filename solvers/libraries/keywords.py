@@ -1,4 +1,4 @@
-"""Offer a library's keyword arguments as settings, so that ``--set`` reaches them and refuses a misspelling."""
+"""Offer a library's keyword arguments as settings, which ``--set`` can change but not misspell."""
 
 import ast
 import inspect
