@@ -13,7 +13,7 @@ import numpy as np
 
 from allocation.exact.budget import Budget
 from allocation.exact.columns import Columns, Shots
-from allocation.exact.highs_model import add_columns, configure, partitioning
+from allocation.exact.highs_model import add_columns, configure, limit_doubles, partitioning
 from allocation.exact.model import Model
 
 _FREE_CHECKS = 10
@@ -27,7 +27,7 @@ _NO_HEURISTICS = {
 
 
 class Partition(NamedTuple):
-    """The best table of shots that a MILP found, a bound on its region, and whether it ran to its end."""
+    """The best table of shots that a MILP found, a bound on its region, and whether its core is used up."""
 
     shots: Shots | None
     bound: float
@@ -54,11 +54,15 @@ class Core(NamedTuple):
         highs = _binary_program(self.model, columns)
         checks = itertools.count()
 
+        def used_up(bound: float) -> bool:
+            # Costs leave wide gaps, so a core that can raise the bound no more gives way to a wider one.
+            return bool(len(self.model.shot_cost)) and bound >= self.base + self.slack
+
         def check(event: Any) -> None:
             # HiGHS asks after each round of cuts and at each node. The first nodes cost as much as the root.
-            if next(checks) >= _FREE_CHECKS:
+            if slow := next(checks) >= _FREE_CHECKS:
                 budget.charge(root_work if event.data_out.mip_node_count < 20 else root_work / 6)
-            event.interrupt(budget.spent)
+            event.interrupt(budget.spent or (slow and used_up(event.data_out.mip_dual_bound)))
 
         configure(highs, time_limit=budget.seconds_left, mip_max_nodes=_MOST_NODES)
         highs.cbMipInterrupt.subscribe(check)
@@ -68,13 +72,16 @@ class Core(NamedTuple):
             return Partition(None, self.base, False)
         chosen = columns.select(np.array(highs.getSolution().col_value) > 0.5)
         bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else self.base
-        return Partition(chosen.shots(), min(bound, self.base + self.slack), status == _Status.kOptimal)
+        finished = status == _Status.kOptimal or used_up(bound)
+        return Partition(chosen.shots(), min(bound, self.base + self.slack), finished)
 
 
 def _binary_program(model: Model, columns: Columns) -> highspy.Highs:
     """Return the MILP over ``columns``, with the first one of each target as its starting plan."""
     highs, count = partitioning(model), columns.size
     add_columns(highs, model, columns)
+    if len(model.shot_cost):
+        limit_doubles(highs, model, columns)
     every = np.arange(count, dtype=np.int32)
     highs.changeColsBounds(count, every, np.zeros(count), np.ones(count))
     highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
