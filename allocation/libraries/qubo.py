@@ -18,7 +18,7 @@ from solvers.libraries.packages import missing_library
 from userfiles.errors import InputError
 
 MOST_BITS = 4000
-"""A salvo couples every pair of bits, and tabu search keeps a dense matrix: together they take 1.4 GB here."""
+"""A salvo couples every pair of bits, and tabu search keeps a dense matrix: 1.4 GB in all at this size."""
 
 
 class Qubo:
