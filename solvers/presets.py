@@ -19,7 +19,7 @@ _KEEP = {"write_back": True, "keep_better": True}
 _KONG = _KEEP | dict(
     gradient="difference", population=200, steps="difference", adapt_scale=True, shrink_tolerance=True
 )
-_STARTS = dict(restarts=30, restart=True, finish=True, grow_population=True, broaden=20, side_chains=0.03)
+_STARTS = dict(restarts=30, restart=True, finish=True, grow_population=True, broaden=10, side_chains=0.03)
 
 TUNED: dict[str, Changes] = {
     # Copies of the best close up the differences that tuned steps are made of, so replacement is rare.

@@ -35,8 +35,15 @@ class DifferentialSteps:
             return self._swap_two(np.where(taken, leader, genes))
         one, other = (genes.take(rng.permutation(count), axis=0) for _ in range(2))
         base = genes if pull is None else genes.take(rng.permutation(count), axis=0)
-        toward = leader - base if pull is None else pull * (leader - base)
-        return np.where(taken, base + scale * (toward + one - other), genes)
+        # This is base + scale * (pull * (leader - base) + one - other), worked out in one array.
+        moved = np.subtract(leader, base, out=leader)
+        if pull is not None:
+            moved *= pull
+        moved += one
+        moved -= other
+        moved *= scale
+        moved += base
+        return np.where(taken, moved, genes)
 
     def reward(self, won: Mask) -> None:
         """Take the outcome of the last proposal."""

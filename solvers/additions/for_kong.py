@@ -16,7 +16,7 @@ from solvers.core.ranking import FeasibleFirst
 from solvers.papers import kong_2015
 
 _FEWEST = 8  # individuals in a start
-_BROAD_ROTATIONS = 25  # the fewest that a broadened population leaves room for
+_BROAD_ROTATIONS = 20  # the fewest that a broadened population leaves room for
 
 
 class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):

@@ -59,7 +59,7 @@ class StepEvolution(FeasibleFirst):
 
     def keys(self, scores: Array) -> tuple[Array, Array]:
         objective, violation = scores[..., OBJECTIVE], scores[..., VIOLATION]
-        return np.where(violation, 0.0, objective), violation
+        return np.where(violation == 0, objective, 0.0), violation
 
 
 def extremes(values: Array, feasible: Mask) -> tuple[Array, Array]:
