@@ -41,6 +41,7 @@ def test_example(name, printed, capsys):
         "docs/policies.md",
         "docs/gymnasium.md",
         "docs/threat-models.md",
+        "docs/libraries.md",
     ],
 )
 def test_python_in_the_manual_runs(page, capsys):
