@@ -122,7 +122,7 @@ def mark(
             return cost
         place = places[link.place]
         slot, taker = slots[place.slot], links[link.previous].shooter
-        own, paid = tables.miss[taker, place.slot], shot_cost(tables.cost, taker, np.int64(place.slot))
+        own, paid = tables.miss[taker, place.slot], shot_cost(tables.cost, taker, int(place.slot))
         change = price(slot.scale * place.exposed, own, paid, place.miss, place.cost)
         cost += change + _ROUNDING * abs(change)
         slot.scale *= own / place.miss

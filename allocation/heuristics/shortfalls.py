@@ -18,7 +18,7 @@ def fill_shortfalls(tables: Tables, batch: Indices) -> int:
     cells = (batch + slots * np.arange(len(batch))[:, None]).ravel()
     loads = np.bincount(cells, minlength=slots * len(batch)).reshape(len(batch), slots)
     spare, work = (loads - tables.floor).astype(np.int64), np.empty((3, slots), np.int64)
-    short = (spare < 0).any(axis=1).nonzero()[0]
+    short = np.flatnonzero((spare < 0).any(axis=1))
     return sum(_fill(tables, batch[row], spare[row], work[0], work[1], work[2]) for row in short)
 
 

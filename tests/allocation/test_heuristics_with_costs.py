@@ -77,9 +77,10 @@ def test_tuned_searches_find_the_optimum(name):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_paper_searches_say_truly_whether_their_plans_are_feasible(name):
-    results = [(Allocator(name, "paper", evaluations=200).solve(problem), problem) for problem, _ in solved()]
+    problems = random_problems(4, 16, 3, 3)
+    results = [(Allocator(name, "paper", evaluations=200).solve(problem), problem) for problem in problems]
     assert all(found.feasible == (judge(problem, found.plan) < np.inf) for found, problem in results)
-    assert sum(found.feasible for found, _ in results) > 30
+    assert sum(found.feasible for found, _ in results) > 12
 
 
 def test_greedy_repair_and_polish_keep_every_limit():
