@@ -49,9 +49,7 @@ def refuse_unmet_minimums(
 
 
 def _needing(chosen: NDArray[np.bool_], minimum: Indices, names: Sequence[str]) -> str:
-    listed, needed = [names[target] for target in chosen.nonzero()[0]], minimum[chosen].sum()
+    listed, needed = [names[target] for target in chosen.nonzero()[0]], int(minimum[chosen].sum())
     more = f" and {len(listed) - _NAMES_SHOWN} more" if len(listed) > _NAMES_SHOWN else ""
     verb = "needs" if len(listed) == 1 else "together need"
-    return (
-        f"{', '.join(listed[:_NAMES_SHOWN])}{more} {verb} at least {needed} missile{'s' * int(needed != 1)}"
-    )
+    return f"{', '.join(listed[:_NAMES_SHOWN])}{more} {verb} at least {needed} missile{'s' * (needed != 1)}"

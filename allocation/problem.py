@@ -244,7 +244,7 @@ def _costs(
             f"but has shape {given.shape}"
         )
     costs = np.array(np.broadcast_to(given[:, None] if given.ndim == 1 else given, shape), order="C")
-    costs[masked] = np.inf
+    costs[np.asarray(masked)] = np.inf
     if allowed is not None:
         flags = _floats("allowed", np.ma.filled(allowed, False) if np.ma.isMaskedArray(allowed) else allowed)
         if flags.shape != shape or not np.isin(flags, (0, 1)).all():
