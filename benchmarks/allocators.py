@@ -105,10 +105,10 @@ def parts(_):
     problems = [generate_matrix(200, 400, "wide", 1000 + seed, 3) for seed in range(3)]
     variants = {
         "tuned": Allocator(),
-        "auctions=false": Allocator(settings={"auctions": False}),
         "greedy_start=false": Allocator(settings={"greedy_start": False}),
-        "polish_neighbours=0": Allocator(settings={"polish_neighbours": 0}),
-        "turning=3, pull=0.1": Allocator(settings={"turning": 3, "pull": 0.1}),
+        "auctions=false": Allocator(settings={"auctions": False}),
+        "and polish_neighbours=0": Allocator(settings={"auctions": False, "polish_neighbours": 0}),
+        "and turning=3, pull=0.1": Allocator(settings={"auctions": False, "turning": 3, "pull": 0.1}),
         "evaluations=1: greedy, polished once": Allocator(evaluations=1),
         "polish=false": Allocator(settings={"polish": False}),
         "greedy": Allocator("greedy"),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from allocation.heuristics.pricing import Tables, price, shot_cost
@@ -83,7 +84,7 @@ class Annealing:
 
 
 @kernel_part
-def _draw(state: Indices, count: int) -> int:
+def _draw(state: NDArray[np.uint64], count: int) -> int:
     """Return a whole number below ``count``, from the high bits of a linear congruential generator."""
     state[0] = state[0] * _MULTIPLIER + _INCREMENT
     return np.int64((state[0] >> np.uint64(_BITS)) * np.uint64(count) >> np.uint64(_BITS))  # type: ignore[return-value]
@@ -98,7 +99,7 @@ def _anneal(
     temperatures: Array,
     trials: int,
     swaps: int,
-    state: Indices,
+    state: NDArray[np.uint64],
     plans: Array,
 ) -> None:
     """Make ``trials`` at each temperature, and copy the plan after them into that row of ``plans``."""
