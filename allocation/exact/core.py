@@ -13,7 +13,7 @@ import numpy as np
 
 from allocation.exact.budget import Budget
 from allocation.exact.columns import Columns, Shots
-from allocation.exact.highs_model import add_columns, configure, limit_doubles, partitioning
+from allocation.exact.highs_model import add_columns, configure, partitioning
 from allocation.exact.model import Model
 
 _FREE_CHECKS = 10
@@ -80,8 +80,6 @@ def _binary_program(model: Model, columns: Columns) -> highspy.Highs:
     """Return the MILP over ``columns``, with the first one of each target as its starting plan."""
     highs, count = partitioning(model), columns.size
     add_columns(highs, model, columns)
-    if len(model.shot_cost):
-        limit_doubles(highs, model, columns)
     every = np.arange(count, dtype=np.int32)
     highs.changeColsBounds(count, every, np.zeros(count), np.ones(count))
     highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))

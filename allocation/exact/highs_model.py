@@ -19,21 +19,6 @@ def partitioning(model: Model) -> highspy.Highs:
     return highs
 
 
-def limit_doubles(highs: highspy.Highs, model: Model, columns: Columns) -> None:
-    """Add a row for each odd stock: three missiles make one double shot, where the LP would make 1.5.
-
-    A shooter that is cheap at a target often fires twice at it, so with costs this is most of the LP's gap.
-    """
-    doubles = np.flatnonzero((columns.taken > 1) & (model.stock[columns.shooter] % 2 == 1))
-    doubles = doubles[np.argsort(columns.shooter[doubles], kind="stable")]
-    shooters, starts = np.unique(columns.shooter[doubles], return_index=True)
-    highs.addRows(
-        len(shooters), np.full(len(shooters), -np.inf), (model.stock[shooters] // 2).astype(float),
-        len(doubles), starts.astype(np.int32), columns.owner[doubles].astype(np.int32),
-        (columns.taken[doubles] // 2).astype(float),
-    )  # fmt: skip
-
-
 def configure(highs: highspy.Highs, **options: float | str) -> None:
     """Set options. A release of HiGHS that lacks one ignores it."""
     for name, setting in options.items():
