@@ -103,11 +103,12 @@ class Allocator:
 
     def parameters(self) -> dict[str, object]:
         """Return every setting in force. This loads the allocator, and refuses a bad name or setting."""
-        return {key: group.model_dump()[key] for key, group in self._owners().items()}
+        return {key: group.model_dump()[key] for key, group in self.setting_groups().items()}
 
     def meanings(self) -> dict[str, str]:
         """Return a line about each setting."""
-        return {key: type(group).model_fields[key].description or "" for key, group in self._owners().items()}
+        groups = self.setting_groups()
+        return {key: type(group).model_fields[key].description or "" for key, group in groups.items()}
 
     def start(
         self,
@@ -169,7 +170,7 @@ class Allocator:
         """Whether this is ``greedy``, with its arguments checked once: engagements call it on every tick."""
         return self.name == "greedy" and self._resolve() == "greedy"
 
-    def _owners(self) -> dict[str, Settings]:
+    def setting_groups(self) -> dict[str, Settings]:
         """Return the group that holds each setting: the solver's parameters, or the additions."""
         method = self._resolve()
         if is_sampler(method):

@@ -82,6 +82,7 @@ class WindowState:
         self.choices = Choices((simulating, searching))
         self.search: Computation[Any] = Computation(searching)
         self.trials: GrowingAnswer[Any] = GrowingAnswer(searching)
+        self.settings: LatestAnswer[Any] = LatestAnswer(searching, extra_seconds=30.0)
         self.exercise: Computation[Scenario] = Computation(proving)
         self._comparisons: LatestAnswer[Comparison] = LatestAnswer(proving)
         self._plugin_comparisons: LatestAnswer[Comparison] = LatestAnswer(searching)
@@ -107,6 +108,11 @@ class WindowState:
     def testing(self) -> bool:
         """Whether the scenario is a test, so that no plan, hint or optimum may be shown."""
         return self.session.scenario.test_mode
+
+    @property
+    def in_lesson(self) -> bool:
+        """Whether the scenario is set for the student to solve, so that no plan is shown unasked."""
+        return opening_view(self.session.scenario, self.draft.path) == "practice" and not self.session.matrix
 
     @property
     def folder(self) -> Path:

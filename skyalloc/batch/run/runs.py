@@ -72,14 +72,14 @@ def _problem_under(watchdog: Watchdog, scenario: Scenario, plugin: Plugin) -> Al
     model = load_threat_model(plugin)
 
     def attempt(_: Progress) -> AllocationProblem:
-        _seed_globals(0)  # the bound and every run must get the same problem
+        seed_globals(0)  # the bound and every run must get the same problem
         return opening_problem(scenario, model)
 
     return without_compilation(plugin.name, watchdog, attempt)
 
 
-def _seed_globals(seed: int) -> None:
-    """A plug-in that ignores the generator it is given still repeats, on any worker."""
+def seed_globals(seed: int) -> None:
+    """Seed the global generators, so that a plug-in that ignores the one it is given still repeats."""
     random.seed(seed)
     np.random.seed(seed % 2**32)
 
@@ -116,7 +116,7 @@ def make_run(watchdog: Watchdog, spec: RunSpec) -> Fields:
             subject = _problem_under(watchdog, subject, spec.threat_model)
 
     def attempt(progress: Progress) -> Fields:
-        _seed_globals(spec.seed)
+        seed_globals(spec.seed)
         return run(spec, subject, method, progress)
 
     names = (plugin.name for plugin in (contender.allocator, contender.policy, spec.threat_model) if plugin)

@@ -66,3 +66,13 @@ def needs_code(what: str) -> str:
 def short_name(name: str) -> str:
     """Return the name of an allocator, a policy or a threat model without the folder of its file."""
     return re.sub(r"^.*[/\\](?=.*\.py:)", "", name)
+
+
+def bare_name(name: str) -> str:
+    """Return only what follows the colon in a plug-in's name, for places too narrow for its file's too."""
+    return re.sub(r"^.*\.py:", "", name)
+
+
+def last_part(name: str) -> str:
+    """Return a plug-in's name without its file or module, for where there is little room."""
+    return name.rpartition(":")[2]

@@ -16,6 +16,7 @@ from skyalloc.viewer.ui.wording import counted
 from skyalloc.viewer.views.controls import draw_allocator, draw_score, draw_weights, salvo_scope
 from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.qbits import QbitCircle
+from skyalloc.viewer.views.settings import ask_settings
 from skyalloc.viewer.views.view import View
 from solvers.core.registry import SOLVERS
 
@@ -29,6 +30,7 @@ _ADDITIONS = {
         "And repair, as in an engagement. It often ends at once",
         {"repair": True, "polish": True},
     ),
+    "Local search only": ("Without repair", {"repair": False, "polish": True}),
 }
 _REPAIR_FROM = 250
 """With this many pairs of a missile and a target, a search without repair stalls far from the optimum."""
@@ -103,7 +105,10 @@ class SearchView(View):
         done = progress is not None and progress.done
         best = progress.best if progress else None
         draw_score(ui, column, salvo_scope(self.session), best, self.state.optimum())
-        draw_allocator(ui, column.take(28), self.state, self.chosen, self._choose)
+        choice, settings = cells(column.take(28), 3.6, 1)
+        draw_allocator(ui, choice, self.state, self.chosen, self._choose)
+        ask = partial(ask_settings, self.state, lambda: self.allocator, self._change_settings)
+        ui.button("search.settings", settings, "Settings", ask, tip="Change its population, step and more")
         self._draw_settings(ui, column)
         run, step, again = cells(column.take(28), 1, 1.5, 1)
         text = "Pause" if self.running and not done else "Run"
@@ -161,6 +166,11 @@ class SearchView(View):
         self._set("chosen", allocator)
         if preset_changed:
             self.additions = self._opening_additions()
+
+    def _change_settings(self, settings: dict[str, object]) -> None:
+        self._set("chosen", replace(self.chosen, settings=settings))
+        named = (name for name, (_, each) in _ADDITIONS.items() if each.items() <= settings.items())
+        self.additions = next(named, self._opening_additions())
 
     def _opening_additions(self) -> str:
         problem = self.session.problem()

@@ -1,0 +1,123 @@
+"""Controls for an allocator's settings, made from the fields of its parameter class."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from pygame import Rect
+
+from allocation.allocator import Allocator
+from skyalloc.viewer.dialogs.basic import Dialog, button_row
+from skyalloc.viewer.playback.setting_fields import SettingField, setting_fields
+from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import paragraph, passage
+from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, cause, last_part
+
+Change = Callable[[dict[str, object]], object]
+
+
+def setting_text(value: object) -> str:
+    """Return a setting's value as it is typed after ``--set``."""
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def settings_text(settings: Mapping[str, object]) -> str:
+    """Return settings on one line, as in ``population=10 polish=false``."""
+    return " ".join(f"{name}={setting_text(value)}" for name, value in settings.items())
+
+
+def ask_settings(state: WindowState, current: Callable[[], Allocator], change: Change) -> None:
+    """Open the settings of the ``current`` allocator. ``change`` gets all that are set, once checked."""
+    state.settings.forget()
+    state.dialogs.open(SettingsDialog(state, current, change))
+
+
+class SettingsDialog(Dialog):
+    """Lies over the side panel, so that the map and the chart show what each change does.
+
+    A worker reads the fields and checks each change, since a user's parameter class is code.
+    """
+
+    dims = False
+
+    def __init__(self, state: WindowState, current: Callable[[], Allocator], change: Change) -> None:
+        self._state, self._current, self._change = state, current, change
+        self.fields: list[SettingField] | None = None
+        self.fault = ""
+        self._unchecked: dict[str, object] | None = None
+        self._all = self._leaving = False
+
+    def accept(self) -> None:
+        """Stay open, since Enter ends the typing of a value."""
+
+    def draw(self, ui: Ui) -> None:
+        self._ask_worker()
+        allocator = self._current()
+        card = Rect(ui.rect.right - 372, 48, 372, min(ui.rect.height - 100, 620))
+        ui.box(card, theme.CARD, theme.FAINT, radius=8)
+        column = Column(card.inflate(-28, -24))
+        ui.text(f"{last_part(allocator.label)}, {allocator.preset}", column.take(24), style=theme.TITLE)
+        footer = column.take_last(30)
+        flags = " ".join(f"--set {settings_text({key: value})}" for key, value in allocator.settings.items())
+        note = self.fault or (f"On the command line: {flags}" if flags else "These are the preset's values.")
+        colour = theme.RED if self.fault else theme.MUTED
+        passage(ui, "settings.note", Column(column.take_last(56)), note, 56, colour)
+        if not self.fields:
+            if not self.fault:
+                paragraph(ui, column, "Reading…" if self.fields is None else "It has no settings.")
+        else:
+            shown = [field for field in self.fields if field.main or self._all]
+            for index, row in ui.scrolled("settings", column.rest, len(shown), 62):
+                self._draw_field(ui, Column(row), shown[index], shown[index].name in allocator.settings)
+        more = {"Fewer" if self._all else "Show all": partial(setattr, self, "_all", not self._all)}
+        actions = {"Done": partial(setattr, self, "_leaving", True), "Reset": self._reset}
+        button_row(ui, footer, actions | (more if self.fields else {}))
+
+    def _ask_worker(self) -> None:
+        allocator, unchecked = self._current(), self._unchecked
+        asked = allocator if unchecked is None else replace(allocator, settings=unchecked)
+        try:
+            fields = self._state.settings.answer(asked, setting_fields, asked)
+        except EXPECTED_ERRORS as error:
+            self.fault, self._unchecked, self._leaving = cause(error), None, False
+            return
+        self.fields = self.fields if fields is None else fields
+        if fields is not None and unchecked is not None:
+            self._unchecked = None
+            self._change({field.name: field.value for field in fields if field.name in unchecked})
+        if self._leaving and self._unchecked is None:
+            self.close()
+
+    def _set(self, name: str, value: object) -> None:
+        self._state.settings.forget()  # so that a value that was refused before is refused again
+        self._unchecked = {**(self._unchecked or self._current().settings), name: value}
+        self.fault = ""
+
+    def _reset(self) -> None:
+        self._unchecked, self.fault = None, ""
+        self._change({})
+
+    def _draw_field(self, ui: Ui, column: Column, field: SettingField, is_set: bool) -> None:
+        label, limits, control = cells(column.take(26, 2), 124, 104, 92)
+        key, put = f"setting.{field.name}", partial(self._set, field.name)
+        ui.area(f"{key}.about", label.union(column.rest), f"{field.name}: {field.meaning}")
+        ui.text(field.name, label, theme.GOLD if is_set else theme.TEXT)
+        ui.text(field.limits, limits, theme.MUTED, theme.SMALL, "right")
+        if field.choices:
+            choices = {setting_text(choice): choice for choice in field.choices}
+            options, current = dict.fromkeys(choices, ""), setting_text(field.value)
+            self._state.dialogs.dropdown(ui, key, control, current, options, lambda name: put(choices[name]))
+        elif isinstance(field.value, bool):
+            words = "On" if field.value else "Off"
+            ui.button(key, control, words, partial(put, not field.value), selected=field.value)
+        elif isinstance(field.value, list | dict):
+            ui.text(str(field.value), control, theme.MUTED, theme.SMALL)
+        else:
+            value = "" if field.value is None else field.value
+            text = f"{value:.6g}" if isinstance(value, float) else str(value)
+            ui.entry(key, control, text, lambda typed: put(typed.strip() or None), field.meaning)
+        for line in ui.wrap(field.meaning, column.rest.width, theme.SMALL)[:2]:
+            ui.text(line, column.take(14, 0), theme.MUTED, theme.SMALL)
