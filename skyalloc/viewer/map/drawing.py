@@ -122,7 +122,8 @@ def _draw_fighters(painter: Painter, camera: Camera, scene: Scene, places: Array
     in_sight = camera.rect.inflate(40, 40)
     for row in np.flatnonzero(scene.alive).tolist():
         if in_sight.collidepoint(points[row]):
-            draw_fighter(painter, scene.sides[row], points[row], headings[row], radius)
+            dim = scene.ids[row] in scene.dimmed
+            draw_fighter(painter, scene.sides[row], points[row], headings[row], radius, dim=dim)
     for row in (scene.index[name] for name in scene.marked):
         painter.circle(theme.TEXT, points[row], radius + 5, 1.5)
 

@@ -69,6 +69,7 @@ class Scene:
     """A moment ``share`` of the way from one frame to the ``following``. Fighters are indexed blue first.
 
     ``marked`` fighters are ringed, ``notes`` follow fighters' labels, and ``callouts`` label any place.
+    ``dimmed`` fighters are drawn faintly.
     A ``diagram`` has no distances, so nothing that depends on them is drawn. ``ask_field`` gives the threat
     field over some corners, once a worker has it. Without that, only Kong's can be drawn.
     """
@@ -83,6 +84,7 @@ class Scene:
     recent: list[Event] = field(default_factory=list)
     links: list[Links] = field(default_factory=list)
     marked: tuple[str, ...] = ()
+    dimmed: frozenset[str] = frozenset()
     notes: dict[str, str] = field(default_factory=dict)
     callouts: list[tuple[Array, str, Colour]] = field(default_factory=list)
     ask_field: Callable[[tuple[float, ...]], Field | None] | None = None

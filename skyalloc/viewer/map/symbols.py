@@ -21,9 +21,15 @@ _OVERSAMPLING = 4
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1))
 
 
-def draw_fighter(painter: Painter, side: str, place: Point, heading_deg: float, radius: float) -> None:
+def draw_fighter(
+    painter: Painter, side: str, place: Point, heading_deg: float, radius: float, *, dim: bool = False
+) -> None:
     """Draw a dart for blue, or a diamond with a nose for red."""
-    painter.stamp(symbol(side, round(heading_deg / 3) * 3 % 360, round(radius * painter.scale)), place)
+    image = symbol(side, round(heading_deg / 3) * 3 % 360, round(radius * painter.scale))
+    if dim:
+        image = image.copy()
+        image.set_alpha(100)
+    painter.stamp(image, place)
 
 
 def draw_cross(painter: Painter, colour: Colour, place: Point, radius: float) -> None:
