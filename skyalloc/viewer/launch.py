@@ -50,6 +50,13 @@ def display_available() -> bool:
     return usable_driver(unseen=bool(chosen))
 
 
+def unseen() -> bool:
+    """Tell whether the window opens where nobody can see it, so that it plays the run through by itself."""
+    from skyalloc.viewer.screen import UNSEEN_DRIVERS
+
+    return os.environ.get("SDL_VIDEODRIVER") in UNSEEN_DRIVERS
+
+
 def play(
     scenario: Scenario,
     *,

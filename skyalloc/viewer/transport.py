@@ -20,7 +20,7 @@ _DIAMOND = ((0, -4), (4, 0), (0, 4), (-4, 0))
 
 def transport_keys(state: WindowState, toggle: Action) -> dict[str, Action]:
     """Return the shortcuts that move time."""
-    session = state.session
+    session, setting_a_plan = state.session, state.in_lesson and state.view in ("Practise", "Explain")
     return {
         "space": toggle,
         ",": partial(session.step, -1),
@@ -31,7 +31,7 @@ def transport_keys(state: WindowState, toggle: Action) -> dict[str, Action]:
         "end": partial(session.seek, len(session.timeline) - 1),
         "[": partial(session.shift_speed, -1),
         "]": partial(session.shift_speed, 1),
-        "r": partial(state.restart, session.seed),
+        "r": toggle if setting_a_plan else partial(state.restart, session.seed),
     }
 
 

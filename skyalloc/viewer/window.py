@@ -140,7 +140,9 @@ class Window:
         return Ui(self.surface, scale, density), Ui(self.surface, scale, density)
 
     def _toggle_play(self) -> None:
-        if self.state.session.still:
+        if self.state.in_lesson and self.state.view == "Explain":
+            self.state.show("Practise")
+        if self.view.play() or self.state.session.still:
             return
         if self.view.freezes:
             self.state.show("Watch")

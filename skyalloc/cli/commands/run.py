@@ -18,6 +18,7 @@ from skyalloc.cli import options
 from skyalloc.cli.output import chatter_to_stderr, note, print_json
 from skyalloc.cli.progress import ProgressLine, progress_line
 from skyalloc.cli.run_report import print_summary
+from skyalloc.course.lessons import opening_view
 from userfiles.errors import InputError
 from userfiles.overwrite import RECORDING, refuse_other_kind
 
@@ -54,7 +55,7 @@ def command(
         check_policies(policy, red_policy)
         play: dict[str, Any] = {"allocator": chosen, "seed": seed, "policy": policy, "red_policy": red_policy}
         play["threat_model"] = threat_model  # a window leaves loading it to its workers
-        summary = None
+        summary, practised = None, False
         if screenshot or not headless:
             from skyalloc.viewer import launch
 
@@ -62,6 +63,7 @@ def command(
                 launch.save_screenshot(scenario, **play, at=at, path=screenshot)
             elif launch.display_available():
                 summary = launch.play(scenario, **play, record=record, path=path)
+                practised = opening_view(scenario, path) == "practice" and not launch.unseen()
             else:
                 note("No display was found, so this runs headless.")
     windowed = summary is not None
@@ -73,8 +75,22 @@ def command(
             summary = summarise(frames)
     if as_json:
         print_json(summary.report())
+    elif practised:
+        _print_standing(scenario)
     else:
         print_summary(scenario, summary, events=not windowed)
+
+
+def _print_standing(scenario: Scenario) -> None:
+    """Print the plan and the mark kept for a lesson, in place of a run that was not the student's."""
+    from skyalloc.course.progress import Progress
+
+    progress = Progress()
+    shots = ", ".join(f"{shooter} at {target}" for shooter, target in progress.plan(scenario))
+    print(scenario.name)
+    print(f"Your plan is kept for next time: {shots}." if shots else "No plan is kept yet.")
+    if (best := progress.best(scenario)) is not None:
+        print(f"Your best mark is {best}%.")
 
 
 def _check_outputs(scenario: Path, record: Path | None, screenshot: Path | None, force: bool) -> None:

@@ -11,7 +11,7 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import line_height, passage
 from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, cause, short_name
+from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, bare_name, cause, short_name
 
 
 class Dialog:
@@ -185,5 +185,5 @@ class Dialogs:
         show = partial(self.open, Menu(rect, options, current, pick))
         pointed = ui.area(key, rect, tip, release=lambda _: show(), keys={"return": show, "down": show})
         ui.box(rect, theme.mix(theme.TEXT, 0.1 * pointed, theme.CONTROL), radius=5)
-        ui.text(short_name(current), Rect(rect.left + 9, rect.top, rect.width - 29, rect.height))
+        ui.text(bare_name(current), Rect(rect.left + 9, rect.top, rect.width - 29, rect.height))
         ui.text("▾", Rect(rect.right - 19, rect.top, 14, rect.height), theme.MUTED)

@@ -72,29 +72,30 @@ class FileDialog(Dialog):
         if self._entered:
             self._entered = False
             ui.set_cursor("files", 0)
-        file_list(ui, "files", column.rest, self._rows, self.enter, click)
+        self.file_list(ui, "files", column.rest, self._rows, click)
         ui.entry("name", field, self.name, partial(setattr, self, "name"))
 
+    def highlight(self, row: _Row) -> None:
+        """Name the file that the arrow keys have come to, so that the main button acts on it."""
+        if not row.folder:
+            self.name = row.name
 
-def file_list(
-    ui: Ui,
-    key: str,
-    rect: Rect,
-    rows: list[_Row],
-    enter: Callable[[Path], object],
-    click: Callable[[Path], object],
-) -> None:
-    """Declare a list of folders and files."""
-    ui.box(rect, theme.MAP, radius=6)
+    def file_list(
+        self, ui: Ui, key: str, rect: Rect, rows: list[_Row], click: Callable[[Path], object]
+    ) -> None:
+        """Declare a list of folders and files."""
+        ui.box(rect, theme.MAP, radius=6)
 
-    def pick(index: int) -> None:
-        (enter if rows[index].folder else click)(rows[index].path)
+        def pick(index: int) -> None:
+            (self.enter if rows[index].folder else click)(rows[index].path)
 
-    for index, line in ui.scrolled(key, rect.inflate(-8, -8), len(rows), 24, pick):
-        name, _, folder = rows[index]
-        if ui.area(f"file.{name}", line, release=lambda _, index=index: pick(index)):
-            ui.box(line, theme.CONTROL, radius=4)
-        ui.text(f"▸ {name}" if folder else name, line.inflate(-16, 0), theme.MUTED if folder else theme.TEXT)
+        inside = rect.inflate(-8, -8)
+        for index, line in ui.scrolled(key, inside, len(rows), 24, pick, lambda n: self.highlight(rows[n])):
+            name, _, folder = rows[index]
+            if ui.area(f"file.{name}", line, release=lambda _, index=index: pick(index)):
+                ui.box(line, theme.CONTROL, radius=4)
+            colour = theme.MUTED if folder else theme.TEXT
+            ui.text(f"▸ {name}" if folder else name, line.inflate(-16, 0), colour)
 
 
 class OpenDialog(FileDialog):
@@ -114,6 +115,20 @@ class OpenDialog(FileDialog):
         self._load = load
         self._wanted = ""
 
+    @property
+    def path(self) -> Path:
+        """The file that is named, or else the bundled one of that name, as on the command line."""
+        own, name = super().path, self.name.strip().lower()
+        bundled = (row.path for row in self._bundled if row.name == name)
+        return own if os.path.isfile(own) else next(bundled, own)  # noqa: PTH113 (as in accept)
+
+    def enter(self, folder: Path) -> None:
+        super().enter(folder)
+        self.name = ""
+
+    def highlight(self, row: _Row) -> None:
+        self.name = row.name
+
     def show(self, ui: Ui) -> None:
         ui.default_field = "name"
         ui.focus("bundled" if self._bundled else "files")
@@ -131,12 +146,12 @@ class OpenDialog(FileDialog):
             ui.focus(self._wanted)
             self._wanted = ""
         footer = column.take_last(32, 14)
-        advice = "Arrows choose, Enter opens, Backspace goes up. Or type a path."
+        advice = "Arrows choose, Enter opens, Backspace goes up. Or type a name."
         ui.text(advice, Rect(footer.topleft, (footer.width - 200, footer.height)), theme.MUTED, theme.SMALL)
         if self._bundled:
             left, column = map(Column, cells(column.rest, 2, 3, gap=20))
             heading(ui, left, "Bundled")
-            file_list(ui, "bundled", left.rest, self._bundled, self.enter, self.choose)
+            self.file_list(ui, "bundled", left.rest, self._bundled, self.choose)
             heading(ui, column, "Your files")
         self.browser(ui, column, self.choose)
         button_row(ui, footer, {"Open": self.accept, "Cancel": self.close})

@@ -52,7 +52,7 @@ _COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
         ),
         "Practise": (
             ("H  O", "Hint, optimum"),
-            ("V  P", "Fly my plan, save it"),
+            ("Space or V,  P", "Fly my plan, save it"),
             ("N  X", "Next lesson or test, new exercise"),
         ),
         "Command": (

@@ -28,8 +28,12 @@ def ask_plugin(dialogs: Dialogs, folder: Path, kind: str, use: Callable[[str], o
 
 def defined_names(path: Path) -> dict[str, str]:
     """Return the public functions, classes and built objects of a Python file, with a line about each."""
-    if path.suffix != ".py" or not path.is_file() or path.stat().st_size > _MAX_BYTES:
-        raise InputError(Fault("expected a Python file, ending in .py, of at most 4 MB", str(path)))
+    if not path.is_file():
+        raise InputError(Fault("it is not a file" if path.exists() else "no such file", str(path)))
+    if path.suffix != ".py":
+        raise InputError(Fault("expected a Python file, ending in .py", str(path)))
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(Fault("expected a Python file of at most 4 MB", str(path)))
     try:
         tree = ast.parse(path.read_bytes(), path.name)
     except (SyntaxError, ValueError, RecursionError) as error:
@@ -69,8 +73,9 @@ class PluginDialog(Dialog):
 
         def pick(index: int, _: object = None) -> None:
             self.chosen = names[index]
+            ui.set_cursor("names", index, scroll=False)
 
-        for index, row in ui.scrolled("names", column.rest.inflate(-8, -8), len(names), 24, pick):
+        for index, row in ui.scrolled("names", column.rest.inflate(-8, -8), len(names), 24, pick, pick):
             if ui.area(f"name.{names[index]}", row, release=partial(pick, index)):
                 ui.box(row, theme.CONTROL, radius=4)
             mark, name, about = cells(row, 1, 11, 19)

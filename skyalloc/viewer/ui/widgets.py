@@ -169,11 +169,18 @@ class Ui(Painter):
         return rect.collidepoint(self.pointer)
 
     def scrolled(
-        self, key: str, rect: Rect, count: int, height: int, pick: Callable[[int], object] | None = None
+        self,
+        key: str,
+        rect: Rect,
+        count: int,
+        height: int,
+        pick: Callable[[int], object] | None = None,
+        moved: Callable[[int], object] = lambda _: None,
     ) -> list[tuple[int, Rect]]:
         """Declare a list of ``count`` rows with a scroll bar. Return the rows in sight, by index.
 
         The arrow keys scroll it. If rows can be picked they move a cursor instead, and Enter picks.
+        ``moved`` is told each row that the cursor comes to, so that a button can act on that row.
         """
         room = max(0, rect.height // height)
         spare = max(0, count - room)
@@ -190,6 +197,7 @@ class Ui(Painter):
             else:
                 self._cursors[key] = row = min(max(self._cursors[key] + rows, 0), count - 1)
                 scroll_to(min(max(self._scrolls[key], row - room + 1), row))
+                moved(row)
 
         self._cursors[key] = cursor = min(self._cursors.get(key, 0), max(count - 1, 0))
         scroll_to(self._scrolls.get(key, cursor - room + 1))
@@ -217,10 +225,11 @@ class Ui(Painter):
             for row in range(min(room, count))
         ]
 
-    def set_cursor(self, key: str, row: int) -> None:
-        """Put a list's cursor on a row, and bring that into sight."""
+    def set_cursor(self, key: str, row: int, *, scroll: bool = True) -> None:
+        """Put a list's cursor on a row. ``scroll`` brings that into sight."""
         self._cursors[key] = row
-        self._scrolls.pop(key, None)
+        if scroll:
+            self._scrolls.pop(key, None)
 
     def focus(self, key: str) -> None:
         """Give a control the keyboard once it is declared."""

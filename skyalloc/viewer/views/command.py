@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import compress
 
 from pygame import Rect
 
@@ -65,6 +66,9 @@ class CommandView(AimingView):
         if (problem := self.session.problem()) is not self._problem:
             self._problem = problem
             self.matrix = Matrix(problem.shooters, problem.targets, problem.kill_probability, problem.value)
+            frame = self.session.frame
+            self.matrix.spent = frozenset(compress(frame.blue.ids, frame.blue.missiles == 0))
+            self.matrix.under_fire = frozenset(each.target for each in frame.missiles if each.side == "blue")
 
     def scene(self) -> Scene:
         scene = super().scene()
@@ -74,6 +78,9 @@ class CommandView(AimingView):
             scene.links, scene.marked = intent_links(frame, emphasised=True), self.cursor
             if len(frame.blue) <= 20:
                 scene.notes = {name: f"  {orders.free(frame, name)} free" for name in self.matrix.blue}
+                scene.notes |= dict.fromkeys(self.matrix.spent, "  none left")
+            scene.dimmed = self.matrix.spent
+            scene.notes |= dict.fromkeys(self.matrix.under_fire, " ●")
         return scene
 
     def keys(self) -> dict[str, Action]:
@@ -151,7 +158,7 @@ class CommandView(AimingView):
             return
         frame = self._ordered_frame()
         draw_ramp(
-            ui, drawer_title(ui, column, f"Chance to kill, if fired at {clock(frame.time_s)}"), held=True
+            ui, drawer_title(ui, column, f"Chance to kill at {clock(frame.time_s)}"), held=True
         )
         planned, held = intended(frame, "planned"), intended(frame, "held")
         self.matrix.draw(ui, column.rest, planned, self.cursor, self.pick, self.withdraw, held=held)

@@ -56,6 +56,8 @@ class ExplainView(View):
         plan, frame = self.state.comparison()[0], self.session.frame
         previewed = plan is not frame.allocation
         self._shots = shots_of(plan) if previewed else intended(frame, "planned") + intended(frame, "held")
+        if self.state.in_lesson and not self.session.tick:  # the plan would be the lesson's answer
+            self._shots = Shots()
         for place, (side, fleet) in enumerate(self.session.frame.fleets.items()):
             living = list(compress(fleet.ids, fleet.alive))
             if self.chosen.get(side) not in living:

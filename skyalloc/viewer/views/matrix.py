@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pygame
@@ -18,25 +20,47 @@ from solvers.core.problem import Array
 PairAction = Callable[[str, str], object]
 
 _FORBIDDEN = (74, 58, 58)  # a warm grey, which no probability has
+_ON_ITS_WAY = "●"
 
 
-def draw_ramp(ui: Ui, row: Rect, *, held: bool = False, forbidden: bool = False) -> None:
-    """Draw the key of the heat map's colours and marks at the right of ``row``."""
+def draw_ramp(ui: Ui, row: Rect, *, held: bool = False, forbidden: bool = False) -> int:
+    """Draw the key of the heat map's colours and marks at the right of ``row``. Return its left edge."""
     ramp = Rect(row.right - 92, row.centery - 4, 80, 8)
     strip = pygame.surfarray.make_surface(theme.heat(np.linspace(0, 1, 64)[:, None]))
     ui.surface.blit(pygame.transform.scale(strip, ui.pixels(ramp).size), ui.pixels(ramp))
     ui.text("0", Rect(ramp.left - 12, row.top, 10, row.height), theme.MUTED, SMALL)
     ui.text("1", Rect(ramp.right + 2, row.top, 10, row.height), theme.MUTED, SMALL, "right")
-    used = ui.text("planned", Rect(ramp.left - 90, row.top, 64, row.height), theme.MUTED, SMALL, "right")
-    ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), None, theme.TEXT)
+    marks: dict[str, Callable[[Rect], object]] = {
+        "cursor": partial(_draw_cursor, ui),
+        "planned": partial(_draw_frame, ui, theme.TEXT),
+    }
     if held:
-        used = ui.text("held", Rect(used.left - 70, row.top, 42, row.height), theme.MUTED, SMALL, "right")
-        ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), None, theme.GOLD)
+        marks["held"] = partial(_draw_frame, ui, theme.GOLD)
+        marks["on its way"] = lambda place: ui.text(_ON_ITS_WAY, place, theme.RED, SMALL, "right")
     if forbidden:
-        used = ui.text(
-            "forbidden", Rect(used.left - 90, row.top, 62, row.height), theme.MUTED, SMALL, "right"
-        )
-        ui.box(Rect(used.left - 17, row.centery - 5, 12, 10), _FORBIDDEN)
+        marks["forbidden"] = lambda place: ui.box(place, _FORBIDDEN)
+    right = ramp.left - 22
+    for name, draw in marks.items():
+        used = ui.text(name, Rect(right - 90, row.top, 90, row.height), theme.MUTED, SMALL, "right")
+        draw(Rect(used.left - 18, row.centery - 6, 14, 12))
+        right = used.left - 26
+    return right
+
+
+def _draw_frame(ui: Ui, ink: theme.Colour, cell: Rect) -> None:
+    """Frame a cell that is in the plan, as boldly as its size allows."""
+    rings = 3 if min(cell.size) >= 24 else 2
+    for ring in range(rings + 1):
+        ui.box(cell.inflate(-2 * ring, -2 * ring), None, ink if ring < rings else theme.MAP)
+
+
+def _draw_cursor(ui: Ui, cell: Rect) -> None:
+    """Mark only the corners of a cell, so that the cursor is never taken for part of the plan."""
+    arm = max(2, min(10, min(cell.size) // 3))
+    for across, down in product((0, 1), repeat=2):
+        for width, height in ((arm, 2), (2, arm)):
+            corner = cell.left + across * (cell.width - width), cell.top + down * (cell.height - height)
+            ui.box(Rect(corner, (width, height)), theme.PINK)
 
 
 @dataclass
@@ -44,6 +68,7 @@ class Matrix:
     """``values`` lie between 0 and 1, and ``target_value`` is each red fighter's value.
 
     ``cost`` is as in ``AllocationProblem``: that of each pair's shot, and infinite where it is forbidden.
+    ``spent`` shooters have no missile left, and are dimmed. Targets ``under_fire`` have one on its way.
     """
 
     blue: tuple[str, ...]
@@ -51,6 +76,8 @@ class Matrix:
     values: Array
     target_value: Array
     cost: Array | None = None
+    spent: frozenset[str] = frozenset()
+    under_fire: frozenset[str] = frozenset()
 
     _drawn: tuple[object, Surface] | None = None
 
@@ -106,6 +133,8 @@ class Matrix:
         colours = theme.heat(self.values.T)
         if self.cost is not None:
             colours[np.isinf(self.cost.T)] = _FORBIDDEN
+        spent = [name in self.spent for name in self.blue]
+        colours[:, spent] = 0.25 * colours[:, spent] + 0.75 * np.array(theme.PANEL)
         image = pygame.surfarray.make_surface(colours)
         ui.surface.blit(pygame.transform.scale(image, ui.pixels(grid).size), ui.pixels(grid))
         self._draw_names(ui, rect, chosen)
@@ -121,12 +150,7 @@ class Matrix:
                     theme.TEXT if shots[shooter, target] else theme.GOLD,
                 )
         if len(chosen) == 2 and chosen[0] in row_of and chosen[1] in column_of:
-            for spread in (0, 2, 4, 6):
-                ui.box(
-                    self._cell(row_of[chosen[0]], column_of[chosen[1]]).inflate(spread, spread),
-                    None,
-                    theme.PINK,
-                )
+            _draw_cursor(ui, self._cell(row_of[chosen[0]], column_of[chosen[1]]).inflate(4, 4))
 
     def _cell(self, row: int, column: int) -> Rect:
         grid, (rows, columns) = self._grid, self.values.shape
@@ -148,16 +172,16 @@ class Matrix:
         for row in range(0, len(self.blue), math.ceil(15 * len(self.blue) / grid.height)):
             name = self.blue[row]
             place = Rect(rect.left, self._cell(row, 0).centery - 7, grid.left - rect.left - 6, 14)
-            ui.text(name, place, theme.TEXT if name in chosen else theme.BLUE, SMALL, "right")
-        need = (
-            min(max(ui.measure(name, SMALL)[0] for name in (*self.red, f"{self.target_value.max():.2f}")), 70)
-            + 10
-        )
+            colour = theme.FAINT if name in self.spent else theme.TEXT if name in chosen else theme.BLUE
+            ui.text(name, place, colour, SMALL, "right")
+        labels = [name + _ON_ITS_WAY * (name in self.under_fire) for name in self.red]
+        widest = max(ui.measure(text, SMALL)[0] for text in (*labels, f"{self.target_value.max():.2f}"))
+        need = min(widest, 70) + (3 if self.under_fire else 10)
         stride = math.ceil(need * len(self.red) / grid.width)
         for column in range(stride // 2, len(self.red) - (stride - 1) // 2, stride):
             name, place = self.red[column], Rect(0, rect.top, grid.width * stride // len(self.red) - 2, 15)
             place.centerx = self._cell(0, column).centerx
-            ui.text(name, place, theme.TEXT if name in chosen else theme.RED, SMALL, "centre")
+            ui.text(labels[column], place, theme.TEXT if name in chosen else theme.RED, SMALL, "centre")
         for line, (label, numbers) in enumerate(self._totals.items()):
             top = grid.bottom + 3 + 17 * line
             ui.text(label, Rect(rect.left, top, grid.left - rect.left - 6, 15), theme.MUTED, SMALL, "right")
@@ -187,6 +211,7 @@ class Matrix:
                 ui.text("✕", cell, theme.MUTED, style, "centre")
                 continue
             ink, text = theme.MAP if value > 0.62 else theme.TEXT, f"{value:.2f}"
+            ink = theme.FAINT if self.blue[row] in self.spent else ink
             if cost and room.height >= style.size + 20 and room.width >= 56:
                 below = Rect(cell.left, cell.centery + 2, cell.width, 13)
                 ui.text(f"cost {cost:.3g}", below, ink, SMALL, "centre")
@@ -200,7 +225,6 @@ class Matrix:
         if min(cell.size) < 9:
             ui.box(cell, ink)
             return
-        for inset, colour in ((0, ink), (-2, ink), (-4, theme.MAP)):
-            ui.box(cell.inflate(inset, inset), None, colour)
+        _draw_frame(ui, ink, cell)
         for pip in range(min(count, (cell.height - 6) // 5) if count > 1 else 0):
             ui.box(Rect(cell.right - 8, cell.top + 3 + 5 * pip, 5, 5), theme.TEXT, theme.MAP)

@@ -1,4 +1,4 @@
-"""Practise: the student assigns the missiles at a frozen moment, and is scored against the optimum."""
+"""Practise: the student assigns the missiles at a frozen moment, and is marked against the optimum."""
 
 from dataclasses import replace
 from itertools import compress
@@ -22,12 +22,13 @@ from skyalloc.viewer.views.matrix import Matrix, draw_ramp
 
 _INSTRUCTIONS = (
     "Click a blue fighter and then a red one, or a cell of the table, to aim a missile. A right click takes "
-    "it back. Or use the arrow keys, Enter and Backspace. Leave as little threat as you can."
+    "it back. Or use the arrow keys, Enter and Backspace. Leave as little threat as you can: the best "
+    "plan gets a mark of 100%."
 )
 _COSTS = " Each shot's cost is added to that, so fire only those that are worth it."
 _STATUS_COLOURS = {"idle": theme.MUTED, "broken": theme.RED, "kept": theme.TEXT, "best": theme.GOOD}
 _OTHER_MODEL = (
-    "Under this threat model no score is kept, and a lesson's text, written for Kong's, may not hold."
+    "Under this threat model no mark is kept, and a lesson's text, written for Kong's, may not hold."
 )
 _ONLY_AT_OPENING = "Only from the opening position, with the scenario's own weights. Press Home"
 
@@ -36,7 +37,7 @@ class PracticeView(AimingView):
     """The plan follows the timeline by its fighters' names, so stepping loses nothing."""
 
     title = "Practise"
-    tip = "Assign the missiles yourself, and get a score"
+    tip = "Assign the missiles yourself, and get a mark"
     freezes = True
 
     def __init__(self, state: WindowState) -> None:
@@ -57,11 +58,25 @@ class PracticeView(AimingView):
 
     @property
     def score(self) -> int | None:
-        """The plan's score, if it has one."""
+        """The plan's mark, as a percentage, if it has one."""
         best = self.best
         return None if best is None else self.attempt.score(best.lower_bound or 0.0)
 
+    def enter(self) -> None:
+        if self.state.in_lesson and self.session.position:
+            self.session.seek(0)
+
+    def play(self) -> bool:
+        """Fly the student's plan. Outside a lesson, with no plan at the opening, the run plays in Watch."""
+        taken = self.state.in_lesson or (self.session.at_opening and bool(self.attempt.pairs))
+        if taken:
+            self._fly()
+        return taken
+
     def update(self, seconds: float) -> None:
+        if self.state.in_lesson and self.session.position:  # the run's own policy would show the answer
+            self.session.seek(0)
+            self.state.notify("A lesson stays at 0:00. Press Space to fly your plan.")
         if self.attempt.problem is not self.session.problem():
             self._begin()
         now = self.attempt.pairs, self.score
@@ -144,9 +159,8 @@ class PracticeView(AimingView):
     def draw_drawer(self, ui: Ui, column: Column) -> None:
         rows, row = self.attempt.working(), drawer_title(ui, column, "Chance to kill")
         problem = self.attempt.problem
-        draw_ramp(ui, row, forbidden=(forbidden := not problem.allowed.all()))
+        row.width = draw_ramp(ui, row, forbidden=not problem.allowed.all()) - row.left
         if pointed := next((each for each in rows if each.target == self.target), None):
-            row.width -= 210 + 90 * forbidden
             ui.text(f"{pointed.target}: {pointed}", row, theme.PINK)
         left = "= Threat left" if self.attempt.stages == 1 else "= After salvo 1"
         totals = {
@@ -166,7 +180,7 @@ class PracticeView(AimingView):
         try:
             self.attempt = Attempt(problem, session.scenario.stages if session.tick == 0 else 1)
         except EXPECTED_ERRORS as error:
-            self.state.notify(f"This is scored as one salvo: {cause(error)}", seconds=15)
+            self.state.notify(f"This is marked as one salvo: {cause(error)}", seconds=15)
             self.attempt = Attempt(problem)
         self.attempt.adopt_pairs(self._pairs)
         self.matrix = Matrix(
@@ -205,10 +219,10 @@ class PracticeView(AimingView):
             figures(
                 ui,
                 column,
-                [own, optimum_figure(self.best), ("Score", NONE if self.best else PENDING, theme.FAINT)],
+                [own, optimum_figure(self.best), ("Mark", NONE if self.best else PENDING, theme.FAINT)],
             )
         else:
-            grade = "Score", f"{score}%", theme.GOOD if score == 100 else theme.GOLD
+            grade = "Mark", f"{score}%", theme.GOOD if score == 100 else theme.GOLD
             figures(ui, column, [own, optimum_figure(self.best), grade])
 
     def _draw_buttons(self, ui: Ui, column: Column) -> None:
@@ -227,7 +241,7 @@ class PracticeView(AimingView):
         ui.button("reveal", reveal, "Show optimum", self._reveal, selected=self.revealed, tip="O")
         ui.button("clear", clear, "Clear", self._clear)
         fly, fresh, save = cells(lower, 1, 1.15, 0.95)
-        tip = self._cannot_fly() or "Play it out, beside the optimum on the same luck (V)"
+        tip = self._cannot_fly() or "Play it out, beside the optimum on the same luck (Space or V)"
         ui.button("fly", fly, "Fly my plan", self._fly, enabled=not self._cannot_fly(), tip=tip)
         making = self.course.making
         text, tip = "Making it…" if making else "New exercise", "Another problem on this topic (X)"
@@ -245,6 +259,8 @@ class PracticeView(AimingView):
         if not self._kept:
             return "A matrix has no fighters to fly"
         broken = "Mend the broken limits first" if self.attempt.broken_limits else ""
+        if self.state.testing:
+            return "In a test the clock stands still, so a plan cannot be flown."
         return self.state.refusal("Fly") or self._cannot_save() or broken
 
     def _save(self) -> None:

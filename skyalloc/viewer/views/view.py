@@ -79,6 +79,10 @@ class View:
         """Return the tip for a place on the map that has no fighter."""
         return ""
 
+    def play(self) -> bool:
+        """Take a press of Play, and tell whether it was taken. If not, the run plays or pauses."""
+        return False
+
     def keys(self) -> dict[str, Action]:
         """Return this view's shortcuts, by names such as ``n`` and ``ctrl+s``."""
         return {}
