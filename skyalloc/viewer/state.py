@@ -68,7 +68,7 @@ class WindowState:
         self.camera = Camera()
         self.layers = Layers()
         self.toast = ""
-        self.welcoming = False
+        self.welcoming = self.detailed = False
         self.flown: list[tuple[str, str]] = []
         self._policy_before: object = None
         self.helped: set[Scenario] = set()
@@ -103,6 +103,11 @@ class WindowState:
         """Show what has gone wrong with the progress file, if anything has."""
         if warning := self.progress.take_warning():
             self.notify(warning, seconds=20)
+
+    @property
+    def compiled(self) -> int:
+        """How many kernels the workers have begun to compile, because the cache lacked them."""
+        return sum(worker.compiled.value for worker in self._workers)
 
     @property
     def testing(self) -> bool:
@@ -262,6 +267,7 @@ class WindowState:
         if title != "Edit" and self.draft.scenario != self.session.scenario:
             self.run(self.draft.scenario, self.session.seed, **self.draft_choices())
             self.camera.following = True
+        self.camera.following |= self.view == "Edit" != title  # the editor holds the map still for dragging
         self.view = title
         self.welcoming &= title != "Practise"
 

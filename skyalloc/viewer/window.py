@@ -73,7 +73,7 @@ class Window:
         self._dialog: Dialog | None = None
         self._size = self.surface.size
         self._still = self._waited = 0.0
-        self._reached = 0
+        self._reached = self._compiled = 0
         self._tips = True
 
     @property
@@ -121,6 +121,8 @@ class Window:
         self._still += seconds
         stuck = session.waiting and len(session.timeline) == self._reached
         self._waited, self._reached = self._waited + seconds if stuck else 0.0, len(session.timeline)
+        if not stuck:
+            self._compiled = self.state.compiled
         self._draw(view, seconds)
 
     def close(self) -> None:
@@ -233,8 +235,13 @@ class Window:
         if self._waited > _HANG_SECONDS and (own := self.state.choices.own(session)):
             first = "" if len(session.timeline) else "A first run compiles, which takes a while. "
             return f"No answer for {self._waited:.0f} s. {first}If {own} has hung, choose another to go on."
+        if self.state.compiled > self._compiled:
+            return (
+                "Compiling the solvers for this computer. This happens once, and later starts are quick.\n"
+                f"Now on part {self.state.compiled}, after {self._waited:.0f} s."
+            )
         if not len(session.timeline):
-            return "Making the first plan. A first run also compiles the solvers, which takes a while."
+            return "Making the first plan…"
         return f"Working out what follows {clock(session.frame.time_s)}…"
 
     def _draw(self, view: View, seconds: float) -> None:
@@ -268,6 +275,8 @@ class Window:
             layer.finish(seconds)
         if self._tips and self._still > _TIP_SECONDS and (control := layer.pointed_at()) and control.tip:
             tooltip(layer, layer.pointer, control.tip)
+        elif (control := layer.controls.get(layer.focused or "")) and control.kind == "figure":
+            tooltip(layer, (control.rect.left - 12, control.rect.bottom - 14), control.tip)
 
     def _draw_view(self, ui: Ui, view: View) -> None:
         ui.begin()

@@ -5,6 +5,7 @@ do: numba's compiler and the solvers' Python loops hold the interpreter lock, an
 stopped when the window closes.
 """
 
+import ctypes
 import itertools
 import multiprocessing
 import os
@@ -21,6 +22,7 @@ from weakref import WeakSet
 
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS
 from solvers.core.errors import SolverError
+from solvers.core.jit import on_compile
 
 Result = TypeVar("Result")
 Steps = Generator[Result, Any, None]
@@ -42,6 +44,7 @@ class Worker:
 
     def __init__(self) -> None:
         self.slots: WeakSet[Computation[Any]] = WeakSet()
+        self.compiled = ctypes.c_int()  # a process counts here the kernels that it compiles
         self._computations: dict[int, Steps[Any]] = {}
 
     def submit(self, request: _Request) -> Future[Any]:
@@ -95,7 +98,8 @@ class ProcessWorker(Worker):
     def _spawn(self) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        self.compiled = context.RawValue(ctypes.c_int, self.compiled.value)
+        process = context.Process(target=_serve, args=(theirs, self.compiled), daemon=True)
         # The child inherits this, so Ctrl-C cannot catch it in the middle of its imports.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
@@ -114,7 +118,10 @@ def _exchange(pipe: Any, message: object) -> Any:
         return SolverError("the solver's process ended unexpectedly")
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Any, compiled: ctypes.c_int) -> None:
+    def count() -> None:
+        compiled.value += 1
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     sys.unraisablehook = lambda _: None  # the compiler's callbacks swallow that exit, and would print it
@@ -123,7 +130,7 @@ def _serve(pipe: Any) -> None:
         os.nice(2)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     worker = Worker()
-    with suppress(EOFError, OSError, SystemExit):
+    with suppress(EOFError, OSError, SystemExit), on_compile(count):
         while (message := pipe.recv()) is not None:
             pipe.send(worker.step(message))
     worker.close()

@@ -6,6 +6,7 @@ from pygame import Rect
 
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.meanings import MEANINGS
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.theme import BODY, CAPTION, MUTED, SMALL, Colour, Style
 from skyalloc.viewer.ui.widgets import Position, Ui
@@ -42,15 +43,16 @@ def passage(ui: Ui, key: str, column: Column, text: str, most: int, colour: Colo
         ui.text(lines[index], row, colour)
 
 
-def figures(painter: Painter, column: Column, entries: Sequence[tuple[str, str, Colour]]) -> None:
-    """Show a row of large figures, each a (name, value, colour)."""
+def figures(ui: Ui, column: Column, entries: Sequence[tuple[str, str, Colour]]) -> None:
+    """Show a row of large figures, each a (name, value, colour). ``MEANINGS`` explains them by name."""
     row = column.take(48)
     for cell, (name, value, colour) in zip(cells(row, *[1] * len(entries)), entries, strict=True):
-        painter.box(cell, theme.CARD, radius=6)
+        ui.box(cell, theme.CARD, radius=6)
+        ui.explain(f"figure.{name}", cell, MEANINGS.get(name, ""))
         inner = Column(cell.inflate(-14, -8))
-        painter.text(name, inner.take(16, 0), MUTED, SMALL)
-        fits = (s for s in (theme.FIGURE, theme.STRONG) if painter.measure(value, s)[0] <= inner.rest.width)
-        painter.text(value, inner.rest, colour, next(fits, SMALL))
+        ui.text(name, inner.take(16, 0), MUTED, SMALL)
+        fits = (s for s in (theme.FIGURE, theme.STRONG) if ui.measure(value, s)[0] <= inner.rest.width)
+        ui.text(value, inner.rest, colour, next(fits, SMALL))
 
 
 def table_row(

@@ -24,7 +24,7 @@ PointerAction = Callable[[Position], object]
 class Control:
     """Something that takes input. One without an ``element`` is a bare area that its owner draws.
 
-    Tab stops at text fields and at controls that have ``keys``, which act while it has the focus.
+    Tab stops at text fields, at figures and at controls that have ``keys``, which act while it has the focus.
     """
 
     rect: Rect
@@ -40,6 +40,11 @@ class Control:
     wheel: Callable[[float], object] | None = None
     keys: Mapping[str, Action] = field(default_factory=dict)
     kind: str = ""
+
+    @property
+    def takes_focus(self) -> bool:
+        """Whether Tab stops here."""
+        return bool(self.keys or self.commit or self.kind == "figure")
 
 
 class Ui(Painter):
@@ -168,6 +173,10 @@ class Ui(Painter):
         self.controls[key] = Control(rect, tip, **handlers)
         return rect.collidepoint(self.pointer)
 
+    def explain(self, key: str, rect: Rect, meaning: str) -> None:
+        """Declare a figure, which shows its ``meaning`` when it is pointed at or has the keyboard."""
+        self.controls[key] = Control(rect, meaning, kind="figure" if meaning else "")
+
     def scrolled(
         self,
         key: str,
@@ -286,7 +295,8 @@ class Ui(Painter):
     def _tab(self, current: str | None, step: int) -> None:
         names = list(self.controls)
         names = names[self._first_stop :] + names[: self._first_stop]
-        stops = [n for n in names if n == current or self.controls[n].keys or self.controls[n].commit]
+        stops = [n for n in names if n == current or self.controls[n].takes_focus]
+        stops.sort(key=lambda n: self.controls[n].kind == "figure")  # what does something comes first
         if stops:
             place = stops.index(current) + step if current in stops else min(step, 0)
             self.focused = self._wanted_focus = stops[place % len(stops)]

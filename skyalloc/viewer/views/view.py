@@ -22,6 +22,8 @@ class View:
     title = ""
     tip = ""
     tallest_drawer = 10_000
+    has_key = False
+    """Whether a key to the map's marks stands under it."""
     freezes = False
     """Whether it works on one frozen moment, so that playing leaves it."""
 
