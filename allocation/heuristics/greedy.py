@@ -2,6 +2,7 @@
 
 import time
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from allocation.heuristics.greedy_kernel import Loop, compiled_loop, take_best_s
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation, betters
 from solvers.core.driver import Improvement
+from solvers.core.protocol import Observer
 
 _NO_PLAN, _NO_RANKING = np.empty(0, np.int64), (np.empty(0, np.int64), np.empty(0))
 _SMALL = 3000  # steps of the loop, which Python runs in about a millisecond
@@ -17,19 +19,34 @@ _RANKED_FROM = 10_000  # pairs
 _uncompiled_runs_left = 30
 
 
-def greedy_plan(problem: AllocationProblem) -> Plan:
+class _ReportedPlan(np.ndarray):
+    """A plan that reports each shot written into it, so that the loop needs no line for an observer."""
+
+    observer: Observer
+
+    def __setitem__(self, missile: Any, target: Any) -> None:
+        super().__setitem__(missile, target)
+        if target != HELD:
+            self.observer("shot", missile=int(missile), target=int(target))
+
+
+def greedy_plan(problem: AllocationProblem, observer: Observer | None = None) -> Plan:
     """Return a feasible plan. Once the missiles left are all needed for minimums, they go there.
 
     Ties go to the first target, and then to the first shooter. With costs, a missile is held when no shot
     pays, and missiles are aimed again if forbidden pairs would leave a minimum short.
+
+    Args:
+        problem: The problem to plan.
+        observer: Is told of each ``shot``, with its ``missile`` and ``target``, in the order of choice.
     """
     if not problem.shots:
         return np.full(problem.missiles, HELD, dtype=np.int64)
     if problem.cost is not None:
         from allocation.heuristics.greedy_with_costs import paying_shots
 
-        return paying_shots(problem)
-    return _run(load_greedy(problem), problem, _NO_PLAN)[0]
+        return paying_shots(problem, observer)
+    return _run(take_best_shots if observer else load_greedy(problem), problem, _NO_PLAN, observer)[0]
 
 
 def greedy_allocation(problem: AllocationProblem, warm: Plan | None = None) -> Allocation:
@@ -73,7 +90,9 @@ def _load_for_costs() -> None:
     greedy_plan(AllocationProblem.build([[0.9, 0.1], [0.1, 0.0]], [1, 1], min_shots=1, allowed=allowed))
 
 
-def _run(loop: Loop, problem: AllocationProblem, earlier: Plan) -> tuple[Plan, float, float]:
+def _run(
+    loop: Loop, problem: AllocationProblem, earlier: Plan, observer: Observer | None = None
+) -> tuple[Plan, float, float]:
     global _uncompiled_runs_left
     _uncompiled_runs_left = _uncompiled_runs_left - 1 if loop is take_best_shots else 0
     probability = np.ascontiguousarray(problem.kill_probability)
@@ -81,7 +100,10 @@ def _run(loop: Loop, problem: AllocationProblem, earlier: Plan) -> tuple[Plan, f
     if probability.size >= _RANKED_FROM:
         top = probability.max(axis=1)
         ranked = np.argsort(-top, kind="stable")
-    plan = np.empty(problem.missiles, np.int64)
+    plan = written = np.empty(problem.missiles, np.int64)
+    if observer:
+        written = plan.view(_ReportedPlan)
+        written.observer = observer
     objective, earlier_objective = loop(
         probability,
         problem.value,
@@ -92,7 +114,7 @@ def _run(loop: Loop, problem: AllocationProblem, earlier: Plan) -> tuple[Plan, f
         earlier,
         ranked,
         top,
-        plan,
+        written,
         np.empty((3, probability.shape[1])),
         np.empty((4, max(probability.shape)), np.int64),
     )

@@ -8,12 +8,14 @@ from allocation.heuristics.shortfalls import fill_shortfalls
 from allocation.problem import AllocationProblem, Plan
 from solvers.core.jit import compiled_in_place
 from solvers.core.problem import Array, Indices
+from solvers.core.protocol import Observer
 
 
-def paying_shots(problem: AllocationProblem) -> Plan:
+def paying_shots(problem: AllocationProblem, observer: Observer | None = None) -> Plan:
     """Take the best shot while one pays or a minimum needs it, then mend any minimum that is still short."""
     tables, targets = tables_of(problem), len(problem.value)
     genes = np.full((1, problem.missiles), targets, np.int64)
+    taken = np.full(problem.shots, -1, np.int64)
     _take_shots(
         tables._replace(miss=tables.miss.T.copy(), cost=tables.cost.T.copy()),
         problem.shots,
@@ -23,7 +25,11 @@ def paying_shots(problem: AllocationProblem) -> Plan:
         tables.value.copy(),
         np.full(targets, -np.inf),
         np.zeros(targets, np.int64),
+        taken,
     )
+    if observer:
+        for missile in taken[taken >= 0].tolist():
+            observer("shot", missile=missile, target=int(genes[0, missile]))
     fill_shortfalls(tables, genes)
     return plan_of(problem, genes[0])
 
@@ -38,10 +44,12 @@ def _take_shots(
     surviving: Array,
     bound: Array,
     load: Indices,
+    taken: Indices,
 ) -> None:
     """Take missiles off the rail. ``by_slot`` is transposed, and ``ends`` is past each shooter's missiles.
 
     Prices only rise, so a target's last best price is a ``bound``, and it is priced again only if that wins.
+    ``taken`` gets the missiles in the order of their choice.
     """
     owed, paying = 0, True
     for target in range(len(load)):
@@ -61,7 +69,8 @@ def _take_shots(
                 if lowest < least:
                     least, chosen, firing = lowest, target, best
         if chosen >= 0:
-            genes[ends[firing] - left[firing]] = chosen
+            missile = ends[firing] - left[firing]
+            genes[missile], taken[len(taken) - shots] = chosen, missile
             surviving[chosen] *= by_slot.miss[chosen, firing]
             owed -= load[chosen] < by_slot.floor[chosen]
             left[firing], load[chosen], shots = left[firing] - 1, load[chosen] + 1, shots - 1

@@ -12,6 +12,7 @@ from allocation.heuristics.exchange import Descent
 from allocation.heuristics.repair import repair_all
 from allocation.result import betters
 from solvers.core.problem import Array, Indices
+from solvers.core.protocol import Observer
 
 _REMEMBERED = 100_000
 _LONGEST_DESCENT = 10  # in allowances of the whole run
@@ -26,6 +27,8 @@ class Improver:
     sees the plans in hand from time to time during a long descent. The plan of one of the ``auctions``
     takes the place of a batch's worst.
     """
+
+    observer: Observer | None = None
 
     def __init__(
         self,
@@ -58,10 +61,16 @@ class Improver:
         # The first batch is the start, which must stand.
         if self._auctions and self._batches > 1 and self.moves >= self._next_auction:
             self._auction(self._auctions, batch)
+            if self.observer:
+                self.observer("auction", genes=batch)
         if self._additions.repair:
             self.moves += repair_all(self._tables, batch, self._stop_repair)
+            if self.observer:
+                self.observer("repair", genes=batch)
         if self._additions.polish and (self._auctions is None or self.moves < self._earned):
             self._polish(batch)
+            if self.observer:
+                self.observer("polish", genes=batch)
         return batch.astype(float)
 
     def _auction(self, auctions: Auctions, batch: Indices) -> None:

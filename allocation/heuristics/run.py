@@ -21,7 +21,7 @@ from allocation.result import Allocation
 from solvers.core.driver import Improvement, Search, generator, settle_budget
 from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices, Problem
-from solvers.core.protocol import Method, Parameters
+from solvers.core.protocol import Method, Observer, Parameters
 
 DEFAULT_EVALUATIONS = 2000
 """The budget of a cold search, which is the same for all allocators."""
@@ -138,6 +138,17 @@ class HeuristicRun:
         wide = np.zeros((len(angles), self._trimmed.whole.missiles))  # the cosine chain holds these missiles
         wide[:, self._trimmed.kept] = angles
         return wide
+
+    @property
+    def searched(self) -> AllocationProblem:
+        """The problem that the solver sees, which may lack some spare missiles."""
+        return self._trimmed.problem
+
+    def report_to(self, observer: Observer) -> None:
+        """Tell ``observer`` of each operator from now on. Call it before the first step."""
+        if self._search is not None:
+            self._improver.observer = observer
+            self._search.report_to(observer)
 
     def step(self) -> None:
         if self._search is None:

@@ -45,25 +45,35 @@ class GeneticAlgorithm(StagedSolver):
                 repeat = np.append(False, (scores[order[1:]] == scores[order[:-1]]).all(axis=1))
                 order = order[np.argsort(repeat, kind="stable")]
             genes, scores = genes[order[: settings.population]], scores[order[: settings.population]]
+            if self.observer:
+                self.observer("survive", scores=scores, survivors=order[: settings.population], elite=elite)
             self.generation += 1
             children = np.clip(self._mutate(self._cross(genes)), task.lower, task.upper)
 
     def _cross(self, genes: Array) -> Array:
         rng, count = self.rng, len(genes)
-        first, second = genes[rng.integers(count, size=(2, 2, count)).min(axis=0)]
+        rivals = rng.integers(count, size=(2, 2, count))
+        first, second = genes[rivals.min(axis=0)]
         crossed = (rng.random(genes.shape) < 0.5) & (rng.random((count, 1)) < self.parameters.crossover)
         if not self.task.categorical:
             draw = rng.random(genes.shape)
             spread = np.where(draw < 0.5, 2 * draw, 0.5 / (1 - draw)) ** (1 / (_CROSSOVER_INDEX + 1))
             second = 0.5 * ((1 + spread) * second + (1 - spread) * first)
-        return np.where(crossed, second, first)
+        children = np.where(crossed, second, first)
+        if self.observer:
+            self.observer("select", rivals=rivals, first=first, second=second)
+            self.observer("cross", points=children, crossed=crossed)
+        return children
 
     def _mutate(self, genes: Array) -> Array:
         task, draw = self.task, self.rng.random(genes.shape)
         mutated = self.rng.random(genes.shape) < self.parameters.mutations / task.size
         width = task.upper - task.lower
         if task.categorical:
-            return np.where(mutated, task.lower + draw * width, genes)
+            children = np.where(mutated, task.lower + draw * width, genes)
+            if self.observer:
+                self.observer("redraw", points=children, mutated=mutated)
+            return children
         shift = np.sign(draw - 0.5) * (1 - (1 - np.abs(2 * draw - 1)) ** (1 / (_MUTATION_INDEX + 1)))
         # A whole number moves by at least one, or written-back genes of a small range would never change.
         step = np.where(task.integer, np.sign(shift) * np.ceil(np.abs(shift) * width), shift * width)

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.core.errors import SettingError, SolverError, call_guarded
 from solvers.core.problem import Array, Problem, Scored, first_ranked
-from solvers.core.protocol import Method, Parameters, Task
+from solvers.core.protocol import Method, Observer, Parameters, StagedSolver, Task
 
 _UNLIMITED = 10**12
 
@@ -80,6 +80,8 @@ class Search:
     steps and is checked between calls of the problem, so a run that it ends does not repeat.
     """
 
+    _observer: Observer | None = None
+
     def __init__(
         self,
         problem: Problem,
@@ -124,6 +126,14 @@ class Search:
             or self.seconds >= self._time_limit
             or self.generation >= self._generation_limit
         )
+
+    def report_to(self, observer: Observer) -> None:
+        """Tell ``observer`` of the start, of each batch, and of each operator that the solver reports."""
+        self._observer = observer
+        if isinstance(self.solver, StagedSolver):
+            self.solver.observer = observer
+        if self._history:
+            observer("start", genes=self._best[None], best=self._history[-1])
 
     def step(self) -> None:
         """Run one generation, or what the budget leaves of it."""
@@ -188,6 +198,8 @@ class Search:
         return points
 
     def _evaluate(self, points: Array, began: float) -> Scored:
+        if self._observer:
+            self._observer("decode", genes=self.problem.decode(points))
         scored = self.problem.score(points)
         self.evaluations += len(points)
         first = first_ranked(scored.objective, scored.violation)
@@ -197,4 +209,6 @@ class Search:
             self._best = scored.x[first].copy()
             seconds = self.seconds + time.perf_counter() - began
             self._history.append(Improvement(self.evaluations, objective, violation, seconds))
+        if self._observer:
+            self._observer("score", scored=scored, best=self._history[-1])
         return scored

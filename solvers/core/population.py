@@ -124,6 +124,8 @@ class PopulationSolver(StagedSolver):
         The first chain has a row for each individual. So have the others, unless ``owners`` says for each of
         them which individuals its rows belong to.
         """
+        if self.observer:
+            self.observer("chains", owners=owners)
         solutions = yield from self.evaluate(self.from_unit((1 + np.concatenate(chains)) * 0.5))
         objective, violation = self.rule.keys(solutions.scores)
         best = np.arange(start := len(chains[0]))
@@ -131,6 +133,8 @@ class PopulationSolver(StagedSolver):
             rivals, held = slice(start, start + len(rows)), best[rows]
             won = beats(objective[rivals], violation[rivals], objective[held], violation[held]).nonzero()[0]
             best[rows[won]], start = start + won, rivals.stop
+        if self.observer:
+            self.observer("choose", chosen=best)
         return solutions[best], best
 
     def members_of(self, asked: Array, scored: Scored) -> Members:

@@ -48,11 +48,15 @@ class Solver(Protocol):
 
 Stages = Generator[Array, Scored, None]
 
+Observer = Callable[..., None]
+"""Is called as ``observer(operator, **facts)`` after each operator. It must copy the arrays that it keeps."""
+
 
 class StagedSolver:
     """Ask and tell for a method written as one loop, with ``scored = yield points`` for each evaluation."""
 
     generation = 0
+    observer: Observer | None = None
     _running: Stages | None = None
     _points: Array
 

@@ -13,7 +13,7 @@ from pydantic import Field
 
 from solvers.core.population import Members, PopulationSolver, Scoring
 from solvers.core.problem import Array, Indices, Mask, first_ranked
-from solvers.core.protocol import Parameters, Stages
+from solvers.core.protocol import Observer, Parameters, Stages
 from solvers.core.ranking import OBJECTIVE, VIOLATION, FeasibleFirst
 
 _NO_DETERMINANT = 1e-12
@@ -110,15 +110,19 @@ class Dcqga(PopulationSolver):
     def initialize(self) -> Stages:
         self.everyone = np.arange(self.parameters.population)
         self.angles = self.first_angles()
+        if self.observer:
+            self.observer("draw", angles=self.angles, warm=self.warm_start is not None)
         self.members = yield from self.observe(self.angles)
         self.change = np.full(len(self.angles), np.inf)
         first = self.rule.order(self.members.scores)[:1]
         self.best, self.best_angles = self.members.scores[first], self.angles[first]
+        if self.observer:
+            self._report_ranks(self.observer, self.everyone, bettered=True)
 
     def evolve(self) -> Stages:
         yield from self.rotate(np.ones(len(self.angles), dtype=bool))
         trial = self.angles.copy()
-        yield from self.update(np.flatnonzero(not_gate(trial, self.parameters.mutation, self.rng)), trial)
+        yield from self.update(np.flatnonzero(self.mutate(trial, self.parameters.mutation)), trial)
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
         return StepEvolution()
@@ -141,7 +145,17 @@ class Dcqga(PopulationSolver):
         if self.parameters.gradient == "derivative" and not self.task.integer.all():
             slopes = yield from self.derivatives()
         factor = falloff(slopes, *extremes(slopes, kinds)).T
-        return (yield from self.update(self.everyone, self.turned(factor)))
+        angles = self.turned(factor)
+        if self.observer:
+            self.observer("rotate", angles=angles, factor=factor)
+        return (yield from self.update(self.everyone, angles))
+
+    def mutate(self, angles: Array, chance: Array | float) -> Mask:
+        """Put some rows of ``angles`` through the NOT gate, in place. Return which."""
+        mutated = not_gate(angles, chance, self.rng)
+        if self.observer:
+            self.observer("mutate", angles=angles, chance=chance, picked=mutated)
+        return mutated
 
     def derivatives(self) -> Scoring[Array]:
         """Eq. 13: the (n, m) sizes of the fitness's slopes at each x^b. Whole numbers keep Eq. 14."""
@@ -165,6 +179,8 @@ class Dcqga(PopulationSolver):
         if not len(rows):
             return False
         angles, before = angles.take(rows, axis=0), self.members.scores.take(rows, axis=0)
+        if self.observer:
+            self.observer("rows", rows=rows)
         trials = yield from self.observe(angles)
         kept = self.accept(rows, trials).nonzero()[0]
         self.angles[rows[kept]] = angles.take(kept, axis=0)
@@ -174,7 +190,14 @@ class Dcqga(PopulationSolver):
         first = first_ranked(*self.rule.keys(np.concatenate((self.best, trials.scores))))
         if first:
             self.best, self.best_angles = trials.scores[first - 1 : first], angles[first - 1 : first]
+        if self.observer:
+            self._report_ranks(self.observer, kept, bettered=first > 0)
         return first > 0
+
+    def _report_ranks(self, observer: Observer, kept: Indices, *, bettered: bool) -> None:
+        scores = self.members.scores
+        ranks = {"scores": scores[:, :2], "order": self.rule.order(scores), "leader": self.best_angles}
+        observer("rank", angles=self.angles, kept=kept, bettered=bettered, **ranks)
 
 
 class Adcqga(Dcqga):
@@ -203,10 +226,10 @@ class Adcqga(Dcqga):
 
         trial, feasible = self.angles.copy(), self.members.scores[:, VIOLATION] == 0
         badness, effort = self.badness(), rotations / parameters.max_rotations
-        mutated = not_gate(
-            trial, mutation_probability(badness, parameters.mutation, effort), self.rng
-        )  # Step 4
+        mutated = self.mutate(trial, mutation_probability(badness, parameters.mutation, effort))  # Step 4
         chance = replacement_probability(badness, parameters.replacement, feasible)
         replaced = self.rng.random(len(trial)) < chance  # Step 5
         trial[replaced] = self.best_angles
+        if self.observer:
+            self.observer("replace", angles=trial, chance=chance, picked=replaced)
         yield from self.update(np.flatnonzero(mutated | replaced), trial)  # Step 6
