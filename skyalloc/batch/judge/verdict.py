@@ -79,11 +79,14 @@ def _headline(results: Results, ranking: Ranking) -> str:
     if not unbeaten:
         beaten = others[0] if len(others) == 1 else f"every other {kind.contender}"
         return f"{leader} is significantly better than {beaten} {where}."
+    ranks = {standing.label: round(standing.mean_rank, 9) for standing in ranking.standings}
+    tied = [other for other in unbeaten if ranks[other] == ranks[leader]]
+    first = f"{_listed([leader, *tied])} {'tie for first place' if tied else 'ranks first'} {where}"
     if stronger := [other for other in unbeaten if ranking.beats(other, leader)]:
-        return f"{leader} ranks first {where}, but loses head to head against {_listed(stronger)}."
-    if all(round(ranking.between(leader, other).effect, 9) == 0.5 for other in unbeaten):
-        return f"{_listed([leader, *unbeaten])} share first place {where}, with no significant difference."
-    return f"{leader} ranks first {where}, but its lead over {_listed(unbeaten)} is not significant."
+        return f"{first}, but {f'{leader} ' if tied else ''}loses head to head against {_listed(stronger)}."
+    if behind := [other for other in unbeaten if other not in tied]:
+        return f"{first}, but {'their' if tied else 'its'} lead over {_listed(behind)} is not significant."
+    return f"{first}, with no significant difference."
 
 
 def _evidence(results: Results, ranking: Ranking) -> Iterator[str]:

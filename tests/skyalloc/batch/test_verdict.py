@@ -33,7 +33,11 @@ def judge(stored):
             {"a": [LOW], "b": [NEAR], "c": [HIGH]},
             "a ranks first on i0, but its lead over b is not significant.",
         ),
-        ({"a": [LOW], "b": [LOW], "c": [HIGH]}, "a and b share first place"),
+        ({"a": [LOW], "b": [LOW], "c": [HIGH]}, "a and b tie for first place on i0, with no significant"),
+        (
+            {"a": [LOW], "b": [LOW], "c": [NEAR], "d": [HIGH]},
+            "a and b tie for first place on i0, but their lead over c is not significant.",
+        ),
         ({"a": [LOW, HIGH], "b": [HIGH, LOW]}, "is not significant on these 2 instances."),
         ({"a": [["failed"] * 3], "b": [["infeasible"] * 3]}, "No run gave a feasible result."),
     ],
