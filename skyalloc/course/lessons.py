@@ -24,7 +24,9 @@ _LESSON_PREFIX = "lesson-"
 def lessons() -> dict[str, Path]:
     """Return the bundled lessons in order, by titles such as ``Lesson 1: distance``."""
     return {
-        re.sub(r"(\d+) ", r"\1: ", name.replace("-", " ").capitalize(), count=1): path
+        re.sub(r"(\d+) ", r"\1: ", name.replace("-", " ").capitalize(), count=1).replace(
+            "qbit", "Q-bit"
+        ): path
         for name, path in bundled_scenarios().items()
         if name.startswith(_LESSON_PREFIX)
     }
@@ -38,9 +40,14 @@ def opening_view(scenario: Scenario, path: Path | None = None) -> ViewName:
     return scenario.view or ("practice" if named_lesson else "watch")
 
 
+def named_topic(scenario: Scenario) -> str:
+    """Return the topic that the scenario names, in lower case, or else nothing."""
+    return scenario.exercise.topic.lower() if scenario.exercise else ""
+
+
 def topic_of(scenario: Scenario) -> str | None:
     """Return the scenario's topic, if it is one that exercises can be made about."""
-    topic = scenario.exercise.topic.lower() if scenario.exercise else ""
+    topic = named_topic(scenario)
     return topic if topic in TOPICS else None
 
 

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
-from skyalloc.course.lessons import fingerprint, lessons, topic_of
+from skyalloc.course.lessons import fingerprint, lessons, named_topic, topic_of
 from userfiles.atomic import write_text
 
 FORMAT = "skyalloc-progress"
@@ -23,6 +23,8 @@ VERSION = 1
 FOLDER_VARIABLE = "SKYALLOC_DATA_DIR"
 
 _LOCK_SECONDS = 1.0
+_REDRAWN = {"81294e6d1680eda2": "baaf69903ede382f"}
+"""The fingerprint that a bundled lesson had before its fighters were moved. Its progress stays under that."""
 
 
 def data_folder() -> Path:
@@ -97,11 +99,11 @@ class Progress:
 
     def plan(self, scenario: Scenario) -> list[tuple[str, str]]:
         """Return the (shooter, target) pairs of the latest plan for the scenario's opening position."""
-        return list(self._entries.get(fingerprint(scenario), Entry()).plan)
+        return list(self._entries.get(_key(scenario), Entry()).plan)
 
     def best(self, scenario: Scenario) -> int | None:
         """Return the best score so far, as a percentage."""
-        return None if scenario.test_mode else self._entries.get(fingerprint(scenario), Entry()).best
+        return None if scenario.test_mode else self._entries.get(_key(scenario), Entry()).best
 
     def record(
         self,
@@ -111,7 +113,7 @@ class Progress:
         helped: bool = False,
     ) -> None:
         """Keep a plan, and its score if that is the best. ``helped`` means after a hint or the optimum."""
-        key, score = fingerprint(scenario), None if scenario.test_mode else score
+        key, score = _key(scenario), None if scenario.test_mode else score
         entry = Entry(
             name=scenario.name,
             topic=topic_of(scenario) or "",
@@ -119,7 +121,7 @@ class Progress:
             best=score,
             best_unaided=None if helped else score,
         ).after(self._entries.get(key))
-        if entry != self._entries.get(key) and (entry.plan or key in self._entries):
+        if entry != self._entries.get(key) and (entry.plan or entry.best or key in self._entries):
             self._entries[key] = self._unsaved[key] = entry
             self.refresh()
 
@@ -188,10 +190,15 @@ class Progress:
             self._warning = f"{self._warning} {text}".strip()
 
 
+def _key(scenario: Scenario) -> str:
+    found = fingerprint(scenario)
+    return _REDRAWN.get(found, found)
+
+
 @cache
 def _bundled_lessons() -> dict[str, LessonRow]:
     loaded = ((title, path, load_scenario(path)) for title, path in lessons().items())
     return {
-        fingerprint(scenario): LessonRow(title, path, topic_of(scenario) or "", None, 0)
+        _key(scenario): LessonRow(title, path, named_topic(scenario), None, 0)
         for title, path, scenario in loaded
     }

@@ -28,6 +28,7 @@ from skyalloc.viewer.views.command import CommandView
 from skyalloc.viewer.views.edit import EditView
 from skyalloc.viewer.views.explain import ExplainView
 from skyalloc.viewer.views.fly import FlyView
+from skyalloc.viewer.views.guided import GuidedView
 from skyalloc.viewer.views.practice import PracticeView
 from skyalloc.viewer.views.race import RaceView
 from skyalloc.viewer.views.search import SearchView
@@ -82,13 +83,14 @@ class Window:
         title = self.state.view
         if not self.state.session.timeline.has_threats and title not in ("Watch", "Edit"):
             title = WaitingView.title
+        elif title == PracticeView.title and GuidedView.is_wanted(self.state):
+            title = GuidedView.title
         if title not in self._views or self._views[title].session is not self.state.session:
             self._views = {
                 key: view for key, view in self._views.items() if view.session is self.state.session
             }
-            self._views[title] = (VIEWS | {FlyView.title: FlyView, WaitingView.title: WaitingView})[title](
-                self.state
-            )
+            without_tabs = {view.title: view for view in (FlyView, GuidedView, WaitingView)}
+            self._views[title] = (VIEWS | without_tabs)[title](self.state)
         return self._views[title]
 
     @property
@@ -161,7 +163,7 @@ class Window:
             "space": self._toggle_play,
             "scale": self._ask_scale,
             "ctrl+o": partial(ask_open, state),
-            "ctrl+e": lambda: ask_export(state, self._picture()),
+            "ctrl+e": self._ask_export,
             "ctrl+s": partial(saving.save, state),
             "ctrl+shift+s": partial(saving.save_as, state),
             "ctrl+q": self._quit,
@@ -219,6 +221,9 @@ class Window:
         current = next(name for name, scale in scales.items() if scale == self.scale)
         anchor = self.ui.controls["header.Aa"].rect
         self.state.dialogs.open(Menu(anchor, notes, current, lambda name: self._set_scale(scales[name])))
+
+    def _ask_export(self) -> None:
+        ask_export(self.state, self.view, self._picture(), self.ui.controls["header.Export"].rect)
 
     def _picture(self) -> Surface:
         """Return the window as it looks with no pointer on it."""

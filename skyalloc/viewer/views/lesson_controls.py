@@ -6,7 +6,7 @@ from pathlib import Path
 from pygame import Rect
 
 from sim.scenario.model import Scenario
-from skyalloc.course.lessons import TOPICS, topic_of
+from skyalloc.course.lessons import TOPICS, named_topic, topic_of
 from skyalloc.course.progress import LessonRow
 from skyalloc.viewer.dialogs.basic import Menu
 from skyalloc.viewer.editor import saving
@@ -37,8 +37,8 @@ class LessonControls:
                 if made is not None:
                     saving.unless_unsaved(state, partial(state.load, made, None))
 
-    def draw(self, ui: Ui, row: Rect, *, solved: bool) -> None:
-        """Draw the menu of lessons, and the button for the next."""
+    def draw(self, ui: Ui, row: Rect, *, solved: bool, tip: str = "N") -> None:
+        """Draw the menu of lessons, and the button for the next, which has the ``tip``."""
         state, course = self._state, self._state.progress.course()
         self._anchor, onward = cells(row, 2, 1)
         current = self._current(course)
@@ -50,7 +50,7 @@ class LessonControls:
         )
         text = "First lesson" if current is None and self._next() == course[0].path else "Next lesson"
         kind, enabled = "primary" if solved else "plain", self._next() is not None
-        ui.button("lesson.next", onward, text, self.open_next, enabled=enabled, kind=kind, tip="N")
+        ui.button("lesson.next", onward, text, self.open_next, enabled=enabled, kind=kind, tip=tip)
 
     def open_next(self) -> None:
         """Open the lesson after this one's topic, or else the first that is not solved."""
@@ -73,7 +73,7 @@ class LessonControls:
 
     def _next(self) -> Path | None:
         course = self._state.progress.course()
-        topic = topic_of(self._state.session.scenario)
+        topic = named_topic(self._state.session.scenario)
         if (current := next((lesson for lesson in course if lesson.topic == topic), None)) is None:
             return self._state.progress.next_lesson()
         return next((lesson.path for lesson in course[course.index(current) + 1 :]), None)

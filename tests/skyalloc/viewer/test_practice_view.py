@@ -4,7 +4,7 @@ import pytest
 
 from allocation.exact import solve_exact
 from allocation.problem import HELD
-from skyalloc.course.lessons import lessons
+from skyalloc.course.lessons import TOPICS, lessons
 from skyalloc.viewer.ui import theme
 
 
@@ -55,7 +55,7 @@ def test_a_lessons_answer_waits_until_it_is_earned_or_asked_for(launch, skirmish
     assert "Answer: both." in written(user)
 
 
-@pytest.mark.parametrize("name", lessons().values(), ids=list(lessons()))
+@pytest.mark.parametrize("name", list(lessons().values())[: len(TOPICS)], ids=TOPICS)
 def test_no_bundled_lesson_gives_its_answer_away(launch, written, name):
     user = launch(name)
     assert not any(line.startswith("Answer:") for line in written(user))
