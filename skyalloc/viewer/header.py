@@ -15,7 +15,7 @@ from skyalloc.viewer.views.view import View
 _BUTTONS = (
     ("?", 32, "f1", "Keys and mouse (F1)"),
     ("Aa", 38, "scale", "The size of text and controls"),
-    ("Export", 66, "ctrl+e", "Save a picture, a clip, a table or a recording (Ctrl+E)"),
+    ("Export", 66, "ctrl+e", "Save what this view shows (Ctrl+E)"),
     ("Open", 58, "ctrl+o", "Open a scenario, a lesson, a matrix or a recording (Ctrl+O)"),
 )
 

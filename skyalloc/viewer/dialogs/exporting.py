@@ -1,6 +1,6 @@
 """Export from the window: ask for a file, then show progress while a worker writes it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -8,26 +8,80 @@ from pathlib import Path
 from pygame import Rect, Surface
 
 from sim.engine.frame import Frame
-from skyalloc.viewer.dialogs.basic import Dialog, button_row
+from skyalloc.viewer.dialogs.basic import Dialog, Menu, button_row
 from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.export.clip import ClipSettings, picture_of
 from skyalloc.viewer.export.formats import RECORDING, export_steps
+from skyalloc.viewer.export.offers import Offer, offers_of
 from skyalloc.viewer.playback.worker import Computation
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import clock
+from skyalloc.viewer.views.view import View
 from userfiles.atomic import replacing
 from userfiles.errors import InputError
-from userfiles.overwrite import EXPORT_KINDS, holds_other_kind
+from userfiles.overwrite import EXPORT_KINDS, FileKind, holds_other_kind
 
 _BATCH = 16
 
 
-def ask_export(state: WindowState, window: Surface) -> None:
-    """Pause, and ask what to export. ``window`` is the picture that a PNG saves."""
+class ExportDialog(SaveDialog):
+    """Asks where to export, and refuses a file that is not of the ``kinds`` that each ending stands for."""
+
+    def __init__(
+        self,
+        state: WindowState,
+        name: str,
+        formats: Mapping[str, str],
+        kinds: Mapping[str, FileKind],
+        write: Callable[[Path], object],
+    ) -> None:
+        super().__init__(state.dialogs, "Export", state.folder / name, formats, write)
+        self._kinds = kinds
+
+    def choose(self, path: Path) -> None:
+        path = self._named(path)
+        kind = self._kinds[path.suffix.lower()]
+        with self._dialogs.reporting("Nothing was saved"):
+            if holds_other_kind(path, kind):
+                raise InputError(
+                    f"{path.name} already exists. It is not {kind.name}, so choose another name."
+                )
+            super().choose(path)
+
+
+def ask_export(state: WindowState, view: View, window: Surface, anchor: Rect) -> None:
+    """Pause, and ask what to export. A view's own files are in a menu that drops from ``anchor``.
+
+    ``window`` is the picture of the whole window.
+    """
+    state.session.pause()
+    offers = {offer.name: offer for offer in offers_of(view)}
+    if not offers:
+        _ask_run(state, window)
+        return
+
+    def pick(name: str) -> None:
+        _ask_offer(state, offers[name]) if name in offers else _ask_run(state, window)
+
+    options = {name: f"{offer.about} ({offer.ending[1:].upper()})" for name, offer in offers.items()}
+    options["Window"] = "A picture of the window" + ", or the whole run" * (not state.session.still)
+    state.dialogs.open(Menu(anchor, options, "", pick))
+
+
+def _ask_offer(state: WindowState, offer: Offer) -> None:
+    def write(path: Path) -> None:
+        offer.write(path)
+        state.notify(f"Saved {path.name}")
+
+    name = f"{state.stem}-{state.view}-{offer.name}".lower() + offer.ending
+    formats, kinds = {offer.ending: offer.about}, {offer.ending: offer.kind}
+    state.dialogs.open(ExportDialog(state, name, formats, kinds, write))
+
+
+def _ask_run(state: WindowState, window: Surface) -> None:
     session = state.session
-    session.pause()
     run = f"the run up to {clock(session.timeline[len(session.timeline)].time_s)}"
     formats = {
         ".png": "A picture of the window as it is now",
@@ -41,10 +95,6 @@ def ask_export(state: WindowState, window: Surface) -> None:
     if session.still:
         formats = {".png": formats[".png"]}
 
-    def loss(path: Path) -> str:
-        kind = EXPORT_KINDS[path.suffix.lower()]
-        return f"It is not {kind.name}." if holds_other_kind(path, kind) else ""
-
     def write(path: Path) -> None:
         if path.suffix.lower() == ".png":
             with replacing(path) as scratch:
@@ -55,9 +105,7 @@ def ask_export(state: WindowState, window: Surface) -> None:
         else:
             state.dialogs.open(ExportProgress(state, path))
 
-    state.dialogs.open(
-        SaveDialog(state.dialogs, "Export", state.folder / f"{state.stem}.png", formats, write, loss)
-    )
+    state.dialogs.open(ExportDialog(state, f"{state.stem}.png", formats, EXPORT_KINDS, write))
 
 
 class ExportProgress(Dialog):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pygame import Rect
+from pygame import SRCALPHA, Rect, Surface
 
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.painter import Painter
@@ -29,7 +29,7 @@ class Chart:
     """Draws a grid with its numbers inside ``rect``, and maps values to points on it."""
 
     def __init__(self, painter: Painter, rect: Rect, x: Span, y: Span, *, log_x: bool = False) -> None:
-        self._log_x = log_x
+        self._painter, self._log_x = painter, log_x
         self._low = np.array([math.log10(x[0]) if log_x else x[0], y[0]])
         self._range = np.maximum(np.array([math.log10(x[1]) if log_x else x[1], y[1]]) - self._low, 1e-12)
         rows = [(value, f"{value:.6g}") for value in _ticks(y, (rect.height - 22) / 24, 0.0)]
@@ -54,6 +54,17 @@ class Chart:
         values = np.column_stack(np.broadcast_arrays(np.atleast_1d(across), np.asarray(y)))
         share = np.clip((values - self._low) / self._range, 0, 1)
         return self.rect.bottomleft + share * (self.rect.width, -self.rect.height)
+
+    def band(self, colour: theme.Colour, x: Array, low: Array, high: Array) -> None:
+        """Shade between two curves, so that what lies beneath shows through."""
+        if len(x) > 1:
+            painter = self._painter
+            outline = np.vstack([self.points(x, low), self.points(x, high)[::-1]]) * painter.scale
+            corner = outline.min(axis=0).astype(int)
+            layer = Surface((outline.max(axis=0) - corner + 1).tolist(), SRCALPHA)
+            Painter(layer).polygon(colour, outline - corner)
+            layer.set_alpha(60)
+            painter.surface.blit(layer, corner.tolist())
 
     def x_at(self, place: float) -> float:
         """Return the value at a place along a linear x axis."""

@@ -70,9 +70,4 @@ def short_name(name: str) -> str:
 
 def bare_name(name: str) -> str:
     """Return only what follows the colon in a plug-in's name, for places too narrow for its file's too."""
-    return re.sub(r"^.*\.py:", "", name)
-
-
-def last_part(name: str) -> str:
-    """Return a plug-in's name without its file or module, for where there is little room."""
-    return name.rpartition(":")[2]
+    return re.sub(r"^.*\.py:|^[\w.]+:(?=[A-Za-z_][\w.]*$)", "", name)

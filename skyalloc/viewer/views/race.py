@@ -1,37 +1,48 @@
-"""Race: several allocators on the same frozen moment, and where two of their plans differ."""
+"""Race: several allocators on the same frozen moment over many seeds, and where two plans differ."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from math import inf
+from statistics import median
 
 from pygame import Rect
 
+from allocation.allocator import Allocator
 from allocation.result import Allocation
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
-from skyalloc.viewer.playback.computations import SearchStep, race_steps
+from skyalloc.viewer.playback.computations import SearchStep
+from skyalloc.viewer.playback.racing import Finish, RaceReport, Spread, race_seeds
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
-from skyalloc.viewer.ui.parts import heading, paragraph
+from skyalloc.viewer.ui.parts import heading, paragraph, table_row
 from skyalloc.viewer.ui.theme import SERIES, SMALL
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import amount, counted, objective_name
-from skyalloc.viewer.views.controls import (
-    PENDING,
-    allocator_field,
-    gap_of,
-    optimum_figure,
-    salvo_scope,
-    scope,
-)
+from skyalloc.viewer.ui.wording import amount, bare_name, counted, objective_name, percent
+from skyalloc.viewer.views.controls import PENDING, allocator_field, optimum_figure, salvo_scope, scope
 from skyalloc.viewer.views.convergence import draw_convergence
+from skyalloc.viewer.views.race_chart import draw_spreads
+from skyalloc.viewer.views.settings import ask_settings, budget_field, settings_text
 from skyalloc.viewer.views.view import View
 
 _STEP_SECONDS = 0.07
 _OTHERS = (("adcqga", "paper"), ("ga", "paper"), ("greedy", "tuned"))
 _OPTIMUM = -1
-_COLUMNS = (10, 96, 48, 58, 66, 22)
+_COLUMNS = (8, 94, 48, 24, 64, 56, 20)
+_SEED_COUNTS = {counted(count, "seed"): count for count in (1, 5, 10, 20, 50, 100)}
+_OPENING_BUDGET = 2000
+_EXACT_SECONDS = 60.0
+"""What a batch gives ``exact``, which counts no evaluations."""
+_TITLES = {
+    "Median gap": "How far the middle run ends above the optimum. Lower is better",
+    "Optimal": "How many of the runs ended at a proven optimum",
+}
 
 
 class RaceView(View):
+    """``progress`` follows the first seed. ``finishes`` and ``spreads`` hold all seeds, by entrant."""
+
     title = "Race"
     tip = "Race allocators on this moment, and compare their plans"
     freezes = True
@@ -43,32 +54,74 @@ class RaceView(View):
             self.session.allocator,
             *(each for each in others if each != self.session.allocator),
         ]
+        self.budget = self.session.allocator.evaluations or _OPENING_BUDGET
+        self.seed_count = 10
         self.progress: list[SearchStep] = []
+        self.finishes: dict[int, list[Finish]] = {}
+        self.spreads: dict[int, Spread] = {}
         self.compared = [len(self.allocators) - 1, _OPTIMUM]
         self._question: object = None
         self._since_step = 0.0
+        self._failed = False
+
+    @property
+    def seeds(self) -> range:
+        """The seeds that every entrant runs, from the run's own."""
+        return range(self.session.seed, self.session.seed + self.seed_count)
+
+    @property
+    def entrants(self) -> tuple[Allocator, ...]:
+        """The allocators, all on the race's budget."""
+        return tuple(
+            replace(
+                each, evaluations=self.budget, time_limit=_EXACT_SECONDS if each.name == "exact" else None
+            )
+            for each in self.allocators
+        )
+
+    @property
+    def done(self) -> bool:
+        """Whether every entrant has run every seed."""
+        return self._seeds_done == self.seed_count
 
     def enter(self) -> None:
         self._question = None
 
     def update(self, seconds: float) -> None:
         computation = self.state.search
-        question = self.session.problem(), tuple(self.allocators), self.session.seed
+        question = self.session.problem(), self.entrants, self.seeds
         self._since_step += seconds
         if question != self._question:
-            self._question, self.progress = question, []
-            computation.start(race_steps, *question)
-        elif (
-            not computation.busy
-            and self._since_step >= _STEP_SECONDS
-            and not all(each.done for each in self.progress)
-        ):
+            self._question, self.progress, self.finishes, self.spreads = question, [], {}, {}
+            computation.start(race_seeds, *question)
+        elif self._failed:
+            return
+        elif not computation.busy and not self.done and (self.finishes or self._since_step >= _STEP_SECONDS):
             self._since_step = 0.0
             computation.advance()
+        self._failed = True
         with self.state.dialogs.reporting("The race has stopped"):
-            # Cleared first, so that a race that fails is not asked to go on.
-            before, self.progress = self.progress, []
-            self.progress = computation.collect() or before
+            if report := computation.collect():
+                self._take(report)
+            self._failed = False
+
+    def name(self, index: int) -> str:
+        """Return an entrant's label. Its number tells apart those that differ only by their settings."""
+        if index == _OPTIMUM:
+            return "the optimum"
+        return f"{index + 1}  {bare_name(self.allocators[index].label)} {self.allocators[index].preset}"
+
+    def results(self) -> Iterator[tuple[object, ...]]:
+        """Yield each finished run's label, allocator, preset, settings, seed, scores and work."""
+        best = self.state.optimum()
+        bound = None if best is None else best.lower_bound or 0.0
+        for index, finishes in self.finishes.items():
+            each = self.allocators[index]
+            who = self.name(index), each.label, each.preset, settings_text(each.settings)
+            for run in finishes:
+                gap = None if bound is None or not run.feasible else run.gap(bound)
+                scores = run.objective, run.feasible, gap, bound, None if bound is None else gap == 0
+                yield *who, run.seed, *scores, run.evaluations, run.moves, run.seconds
 
     def difference(self) -> tuple[Shots, Shots, Shots] | None:
         """Return the shots that both compared plans have, and those that only each has."""
@@ -90,46 +143,87 @@ class RaceView(View):
     def draw_side(self, ui: Ui, column: Column) -> None:
         best = self.state.optimum()
         scope(ui, column, salvo_scope(self.session))
-        titles = cells(column.take(16, 4), *_COLUMNS)
+        titles = cells(column.take(16, 4), *_COLUMNS, gap=4)
         ui.text("Allocator", titles[1], theme.MUTED, SMALL)
-        ui.text(
-            objective_name(self.session.problem()), titles[2].union(titles[3]), theme.MUTED, SMALL, "right"
-        )
-        ui.text("Gap", titles[4], theme.MUTED, SMALL, "right")
+        for (title, tip), cell in zip(_TITLES.items(), (titles[3].union(titles[4]), titles[5]), strict=True):
+            ui.area(f"race.{title}", cell, tip)
+            ui.text(title, cell, theme.MUTED, SMALL, "right")
         for index in range(len(self.allocators)):
-            self._draw_allocator(ui, cells(column.take(26, 4), *_COLUMNS), index, best)
-        swatch, name, preset, left, *_ = cells(column.take(22), *_COLUMNS)
-        words, value, colour = optimum_figure(best)
+            self._draw_allocator(ui, Column(column.take(39, 2)), index, best)
+        swatch, name, preset, *_ = cells(row := column.take(20), *_COLUMNS, gap=4)
+        words, value, _ = optimum_figure(best)
         ui.circle(theme.GOOD, swatch.center, 5)
-        ui.text(words, name.union(preset).move(9, 0), theme.GOOD)
-        ui.text(value, left, colour, align="right")
+        ui.text(f"{words} {value}", name.union(preset).union(name.move(110, 0)), theme.GOOD)
+        status = f"{self._seeds_done} of {counted(self.seed_count, 'seed')}" + ", stopped" * self._failed
+        ui.text(status, row, theme.MUTED, SMALL, "right")
+        seeds, budget = cells(column.take(28), 1, 1)
+        self.state.dialogs.dropdown(
+            ui,
+            "race.seeds",
+            seeds,
+            counted(self.seed_count, "seed"),
+            dict.fromkeys(_SEED_COUNTS, ""),
+            lambda name: setattr(self, "seed_count", _SEED_COUNTS[name]),
+            "How many times each allocator runs, each time with other random numbers",
+        )
+        budget_field(ui, self.state, "race.budget", budget, self.budget, partial(setattr, self, "budget"))
         add, again = cells(column.take(28), 1, 1)
         ui.button("race.add", add, "Add an allocator", self._add, enabled=len(self.allocators) < len(SERIES))
         ui.button("race.again", again, "Race again", self.enter, kind="primary")
-        heading(ui, column, "Where two plans differ")
-        names = {self._name(index): index for index in (*range(len(self.allocators)), _OPTIMUM)}
+        heading(ui, column, f"Where two plans differ, on seed {self.session.seed}")
+        names = {self.name(index): index for index in (*range(len(self.allocators)), _OPTIMUM)}
         for place, cell in enumerate(cells(column.take(28), 1, 1)):
 
             def pick(name: str, place: int = place) -> None:
                 self.compared[place] = names[name]
 
-            current = self._name(self.compared[place])
+            current = self.name(self.compared[place])
             self.state.dialogs.dropdown(ui, f"compare.{place}", cell, current, dict.fromkeys(names, ""), pick)
         self._draw_difference(ui, column)
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
-        searches = [(each.best, colour) for each, colour in zip(self.progress, SERIES, strict=False)]
-        draw_convergence(ui, column, searches, self.state.optimum())
+        if self.spreads and self.seed_count > 1:
+            spreads = [(spread, SERIES[index]) for index, spread in self.spreads.items()]
+            draw_spreads(ui, column, objective_name(self.session.problem()), spreads, self.state.optimum())
+        else:
+            searches = [(each.best, colour) for each, colour in zip(self.progress, SERIES, strict=False)]
+            draw_convergence(ui, column, searches, self.state.optimum())
+
+    def draw_picture(self, ui: Ui, column: Column) -> None:
+        """Draw the chart over a table that names its lines, for a picture that stands alone."""
+        best, shares = self.state.optimum(), (6, 1, 1)
+        for index, each in reversed(list(enumerate(self.allocators))):
+            words = f"{self.name(index)}  {settings_text(each.settings)}", *self._standing(index, best)
+            table_row(ui, column.take_last(18, 0), words, shares, SERIES[index])
+        table_row(ui, column.take_last(18), (salvo_scope(self.session), *_TITLES), shares, theme.MUTED, SMALL)
+        self.draw_drawer(ui, column)
+
+    @property
+    def _seeds_done(self) -> int:
+        return len(self.finishes.get(len(self.allocators) - 1, ()))
+
+    def _take(self, report: RaceReport) -> None:
+        self.progress = report.first_seed or self.progress
+        for finish in report.finishes:
+            self.finishes.setdefault(finish.entrant, []).append(finish)
+        for index in sorted({finish.entrant for finish in report.finishes}):
+            self.spreads[index] = Spread.of(self.finishes[index])
+
+    def _standing(self, index: int, best: Allocation | None) -> tuple[str, str]:
+        """Word an entrant's median gap and its count of optimal runs. Over a mere bound, both are limits."""
+        finishes = self.finishes.get(index)
+        if not finishes or best is None:
+            return PENDING, PENDING
+        gaps = [finish.gap(best.lower_bound or 0.0) for finish in finishes]
+        at_most, at_least = ("", "") if best.proven_optimal else ("≤ ", "≥ ")
+        infeasible = 2 * sum(finish.feasible for finish in finishes) <= len(finishes)
+        gap = "infeasible" if infeasible else at_most + percent(median(gaps)) if median(gaps) else "0%"
+        return gap, f"{at_least}{gaps.count(0)}/{len(gaps)}"
 
     def _plan(self, index: int) -> Allocation | None:
         if index == _OPTIMUM:
             return self.state.optimum()
         return self.progress[index].best if index < len(self.progress) else None
-
-    def _name(self, index: int) -> str:
-        if index == _OPTIMUM:
-            return "the optimum"
-        return f"{index + 1}  {self.allocators[index].label} {self.allocators[index].preset}"
 
     def _add(self) -> None:
         taken = {allocator.label for allocator in self.allocators}
@@ -141,27 +235,30 @@ class RaceView(View):
         del self.allocators[index]
         self.compared = [0 if each == index else each - (each > index) for each in self.compared]
 
-    def _draw_allocator(self, ui: Ui, row: list[Rect], index: int, best: Allocation | None) -> None:
-        swatch, name, preset, left, gap, remove = row
-        allocator, plan, put = (
-            self.allocators[index],
-            self._plan(index),
-            partial(self.allocators.__setitem__, index),
-        )
-        other = self.state.allocator(allocator.label, "paper" if allocator.preset == "tuned" else "tuned")
+    def _draw_allocator(self, ui: Ui, column: Column, index: int, best: Allocation | None) -> None:
+        swatch, name, preset, settings, gap, hits, remove = cells(column.take(24, 1), *_COLUMNS, gap=4)
+        allocator, put = self.allocators[index], partial(self.allocators.__setitem__, index)
+        other = replace(allocator, preset="paper" if allocator.preset == "tuned" else "tuned")
         ui.circle(SERIES[index], swatch.center, 5)
         allocator_field(ui, self.state, f"allocator.{index}", name, allocator, put)
-        ui.button(
-            f"preset.{index}",
-            preset,
-            allocator.preset,
-            partial(put, other),
-            kind="chip",
-            tip="Switch the preset",
+        switch = partial(put, other)
+        ui.button(f"preset.{index}", preset, allocator.preset, switch, kind="chip", tip="Switch the preset")
+        ask = partial(
+            ask_settings,
+            self.state,
+            lambda: self.allocators[index],
+            lambda changed: put(replace(allocator, settings=changed)),
         )
-        ui.text(PENDING if plan is None else amount(plan.objective), left, align="right")
-        words, colour = gap_of(plan, best)
-        ui.text(words, gap, colour, align="right")
+        ui.button(f"settings.{index}", settings, "⚙", ask, kind="chip", tip="Change its settings")
+        for words, cell in zip(self._standing(index, best), (gap, hits), strict=True):
+            ui.text(words, cell, theme.RED if words == "infeasible" else theme.TEXT, align="right")
+        notes = [settings_text(allocator.settings)] if allocator.settings else []
+        left = [run.objective if run.feasible else inf for run in self.finishes.get(index, ())]
+        if left and median(left) < inf:
+            notes.append(f"median {objective_name(self.session.problem()).lower()} {amount(median(left))}")
+        line = Rect(name.left, column.rest.top, column.rest.right - name.left, column.rest.height)
+        ui.area(f"notes.{index}", line, "\n".join([allocator.label, *notes]))
+        ui.text("  ·  ".join(notes), line, theme.MUTED, SMALL)
         if len(self.allocators) > 1:
             ui.button(
                 f"remove.{index}", remove, "✕", partial(self._remove, index), kind="tab", tip="Leave the race"

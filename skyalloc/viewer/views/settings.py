@@ -14,9 +14,11 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import paragraph, passage
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, cause, last_part
+from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, bare_name, cause
 
 Change = Callable[[dict[str, object]], object]
+
+_BUDGETS = (500, 1000, 2000, 5000, 10_000, 24_000, 50_000, 100_000)
 
 
 def setting_text(value: object) -> str:
@@ -27,6 +29,17 @@ def setting_text(value: object) -> str:
 def settings_text(settings: Mapping[str, object]) -> str:
     """Return settings on one line, as in ``population=10 polish=false``."""
     return " ".join(f"{name}={setting_text(value)}" for name, value in settings.items())
+
+
+def budget_field(
+    ui: Ui, state: WindowState, key: str, rect: Rect, budget: int, change: Callable[[int], object]
+) -> None:
+    """Declare a menu of budgets, in evaluations."""
+    budgets = {f"{n:,} evaluations": n for n in sorted({*_BUDGETS, budget})}
+    options, tip = dict.fromkeys(budgets, ""), "The budget: how many plans a search may score"
+    state.dialogs.dropdown(
+        ui, key, rect, f"{budget:,} evaluations", options, lambda name: change(budgets[name]), tip
+    )
 
 
 def ask_settings(state: WindowState, current: Callable[[], Allocator], change: Change) -> None:
@@ -59,9 +72,10 @@ class SettingsDialog(Dialog):
         card = Rect(ui.rect.right - 372, 48, 372, min(ui.rect.height - 100, 620))
         ui.box(card, theme.CARD, theme.FAINT, radius=8)
         column = Column(card.inflate(-28, -24))
-        ui.text(f"{last_part(allocator.label)}, {allocator.preset}", column.take(24), style=theme.TITLE)
+        ui.text(f"{bare_name(allocator.label)}, {allocator.preset}", column.take(24), style=theme.TITLE)
         footer = column.take_last(30)
-        flags = " ".join(f"--set {settings_text({key: value})}" for key, value in allocator.settings.items())
+        given = allocator.settings.items()
+        flags = " ".join(f"--set {key}={setting_text(value)}" for key, value in given if value is not None)
         note = self.fault or (f"On the command line: {flags}" if flags else "These are the preset's values.")
         colour = theme.RED if self.fault else theme.MUTED
         passage(ui, "settings.note", Column(column.take_last(56)), note, 56, colour)

@@ -1,5 +1,6 @@
 """Trade-off: threat left against missiles spent, with a point to pick as the engagement's cap."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -115,6 +116,15 @@ class TradeOffView(View):
         for place in places(fronts.found):
             ui.circle(theme.BLUE, place, min(max(0.25 * chart.rect.width / (most + 1), 1.5), 4))
         ui.circle(theme.GOLD, picked, 8, 2)
+
+    def rows(self, fronts: Fronts) -> Iterator[tuple[int, float, float | None, bool | None]]:
+        """Yield each salvo, QICCA's threat left, the exact solver's if known, and whether that is proven."""
+        for salvo in range(fronts.problem.shots + 1):
+            exact = fronts.exact.get(salvo)
+            found = self._picked(fronts, salvo).objective
+            yield (
+                (salvo, found, exact.objective, exact.proven_optimal) if exact else (salvo, found, None, None)
+            )
 
     def _salvo(self, fronts: Fronts) -> int:
         cap = self.session.salvo

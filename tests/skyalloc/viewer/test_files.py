@@ -145,11 +145,11 @@ def test_the_window_exports_its_own_picture_and_a_clip_at_its_speed(user, tmp_pa
     user.key("2")
     user.wait()
     seen = user.pixels()
-    user.click("header.Export")
+    user.choose("header.Export", "Window")
     user.key("return")
     assert (np.asarray(Image.open(tmp_path / "scenario.png")).swapaxes(0, 1) == seen)[:, 48:].all()
     user.choose("speed", "20×")
-    user.key("ctrl e")
+    user.choose("header.Export", "Window")
     user.type("clip.gif")
     user.until(lambda: user.dialog is None)
     with Image.open(tmp_path / "clip.gif") as clip:
