@@ -1,9 +1,8 @@
 version: 2
 name: Four against ten
 lesson: >-
-  Blue starts out of range and plans for the whole engagement. Each line is a missile
-  that is planned or held: point at one to see what it waits for. Watch the plan change
-  after each miss. R9 and R10 are faster than the rest, and they shoot back.
+  The computer plays both sides. Blue starts out of range, and plans again after each
+  miss. Only R9 and R10 can shoot back. Point at anything to have it explained.
 duration_s: 300
 arena_km: [[-95, -22], [95, -22], [95, 104], [-95, 104]]
 zones:

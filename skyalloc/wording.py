@@ -86,6 +86,12 @@ def side_rows(summary: Summary) -> list[tuple[object, ...]]:
     return rows
 
 
+def ending_line(summary: Summary) -> str:
+    """Say how and when an engagement ended, and when the run did if that was later."""
+    line = f"{summary.ending} after {summary.ending_s:g} s"
+    return line if summary.ending_s == summary.time_s else f"{line}, and the run ends at {summary.time_s:g} s"
+
+
 def closing_lines(summary: Summary) -> list[str]:
     """Say what the score is made of, and which part of blue's result was chosen and which was luck."""
     kills, expected = summary.count("hit", "blue"), summary.expected_kills("blue")

@@ -16,6 +16,9 @@ Outcome = Literal["red_destroyed", "blue_destroyed", "both_destroyed", "missiles
 Matrix = Literal["instant", "forecast", ""]
 """What the allocator solved: the present kill probabilities, those that a policy forecasts, or nothing."""
 
+IN_RESERVE = "kept in reserve, in case a shot misses"
+"""The reason that marks a held missile as a reserve: one that is not meant to go unless another fails."""
+
 
 class Missile(NamedTuple):
     """A missile in flight. ``number`` counts launches from 1, over both sides; ``side`` fired it."""
@@ -73,6 +76,11 @@ class Intent(NamedTuple):
     state: Literal["planned", "held"]
     reason: str
     until_s: float | None
+
+    @property
+    def reserve(self) -> bool:
+        """Whether it is only kept in case another shot misses, so that its target may well change."""
+        return self.reason == IN_RESERVE
 
 
 class Refusal(NamedTuple):

@@ -16,6 +16,11 @@ _ENDINGS: dict[Outcome | None, str] = {
     "time_up": "Time is up",
     None: "Stopped before the end",
 }
+_DESTROYERS: dict[Outcome | None, tuple[SideName, ...]] = {
+    "red_destroyed": ("blue",),
+    "blue_destroyed": ("red",),
+    "both_destroyed": ("blue", "red"),
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,13 @@ class Summary:
     def ending(self) -> str:
         """The outcome in words."""
         return ending(self.outcome)
+
+    @property
+    def ending_s(self) -> float:
+        """When the ``ending`` came about. Missiles in flight may keep a run going after that."""
+        winners = _DESTROYERS.get(self.outcome, ())
+        hits = (event.time_s for event in self.events if event.kind == "hit" and event.side in winners)
+        return max(hits, default=self.time_s)
 
     def count(self, kind: EventKind, side: SideName | None = None) -> int:
         """Count the events of one kind among the missiles that ``side`` fired, or among all."""

@@ -5,7 +5,7 @@ from sim.scenario.model import Scenario
 from sim.threat.model import BUILT_IN
 from skyalloc.cli.output import print_table
 from skyalloc.sources import describe
-from skyalloc.wording import closing_lines, side_rows
+from skyalloc.wording import closing_lines, ending_line, side_rows
 
 
 def print_summary(scenario: Scenario, summary: Summary, *, events: bool) -> None:
@@ -15,7 +15,7 @@ def print_summary(scenario: Scenario, summary: Summary, *, events: bool) -> None
     print(f"{describe(scenario)}{under}\n")
     for event in summary.events if events else ():
         print(f"{event.time_s:7g} s  {event}")
-    print(f"{scenario.name}: {summary.ending} after {summary.time_s:g} s ({summary.ticks} ticks).\n")
+    print(f"{scenario.name}: {ending_line(summary)} ({summary.ticks} ticks).\n")
     header, *rows = side_rows(summary)
     print_table("", header, rows)
     print("", *closing_lines(summary), sep="\n")

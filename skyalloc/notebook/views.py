@@ -18,7 +18,7 @@ from skyalloc.notebook.map import draw_map
 from skyalloc.sources import describe
 from skyalloc.threat_matrices import Threats
 from skyalloc.tradeoffs import TradeOff
-from skyalloc.wording import closing_lines, plan_facts, plan_title, side_rows, target_rows
+from skyalloc.wording import closing_lines, ending_line, plan_facts, plan_title, side_rows, target_rows
 
 _MOST_EVENTS = 12
 
@@ -86,5 +86,4 @@ def _tradeoff(found: TradeOff) -> str:
 @view.register
 def _summary(summary: Summary) -> str:
     header, *rows = side_rows(summary)
-    ending = f"{summary.ending} after {summary.time_s:g} s"
-    return page(ending, table(header, rows), lines(*closing_lines(summary)))
+    return page(ending_line(summary), table(header, rows), lines(*closing_lines(summary)))

@@ -56,6 +56,7 @@ def draw_transport(ui: Ui, rect: Rect, state: WindowState, toggle: Action) -> No
     ui.button("on", on, "›", keys["right"], tip="One tick on (→ or full stop)", kind="icon")
     now = clock(session.position * session.scenario.tick_s)
     ui.text(now, time, style=theme.TITLE if len(now) < 6 else theme.SMALL, align="centre")
+    ui.area("clock", time, "Minutes and seconds since the engagement began")
     _draw_timeline(ui, track.inflate(-12, 0), session)
     ui.text(clock(_span(session) * session.scenario.tick_s), end, theme.MUTED, theme.SMALL)
     speeds = {f"{each}×": "real time" if each == 1 else "" for each in SPEEDS}
@@ -95,7 +96,8 @@ def _draw_timeline(ui: Ui, rect: Rect, session: Session) -> None:
     ):
         ui.box(Rect(rect.left, rect.centery - 2, place(tick) - rect.left, 5), colour, radius=2)
     # A set, so that a long run draws no more marks than the bar has points.
-    marks = {(e.kind, e.side, rect.left + rect.width * e.tick // span) for e in timeline.events}
+    past = timeline.events[: timeline.events_until(session.tick)]
+    marks = {(e.kind, e.side, rect.left + rect.width * e.tick // span) for e in past}
     for kind, side, x in sorted(marks):
         if kind == "launch":
             ui.box(Rect(x, rect.centery + (6 if side == "blue" else 9), 1, 8), theme.SIDES[side])

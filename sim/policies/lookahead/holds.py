@@ -1,5 +1,6 @@
 """Say what each missile that stays on the rail is waiting for."""
 
+from sim.engine.frame import IN_RESERVE
 from sim.engine.rules import in_range
 from sim.policies.lookahead.forecast import sides_of
 from sim.policies.lookahead.schedule import Schedule
@@ -45,6 +46,4 @@ def holds(
 def _spare(situation: Situation, shooter: int, target: int, queued: bool) -> Hold:
     arrivals = [missile.arrives_s for missile in situation.in_flight if missile.target == target]
     arrivals = arrivals or [missile.arrives_s for missile in situation.in_flight]
-    return Hold(
-        shooter, target, "kept in reserve, in case a shot misses", min(arrivals, default=None), queued
-    )
+    return Hold(shooter, target, IN_RESERVE, min(arrivals, default=None), queued)

@@ -10,7 +10,7 @@ from pygame import Rect, Vector2
 from skyalloc.viewer.map import ground
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.scene import FLASH_SECONDS, Layers, Scene
-from skyalloc.viewer.map.symbols import Labels, draw_cross, draw_fighter
+from skyalloc.viewer.map.symbols import Labels, draw_cross, draw_fighter, draw_missile, draw_reserve
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.wording import amount
@@ -18,6 +18,9 @@ from solvers.core.problem import Array
 
 _CROWD = 60
 """With more fighters or lines than this, they are drawn smaller and fainter."""
+
+_MOST_RESERVES = 6
+"""A fighter shows no more reserves than this. Pointing at it gives their number."""
 
 
 def draw_scene(
@@ -48,6 +51,7 @@ def draw_scene(
             _draw_trails(painter, scene, camera.to_screen(np.array([*scene.trail, scene.position_km])))
         if layers.plan:
             _draw_links(painter, scene, places)
+            _draw_reserves(painter, scene, places, radius)
         _draw_missiles(painter, camera, scene)
         _draw_fighters(painter, camera, scene, places, radius)
         marks()
@@ -73,10 +77,11 @@ def _draw_trails(painter: Painter, scene: Scene, tracks: Array) -> None:
 
 def _draw_links(painter: Painter, scene: Scene, places: Array) -> None:
     """Draw a line for each planned missile. Those between one pair run side by side."""
-    totals = sum((links.shots for links in scene.links), Counter[tuple[str, str]]())
+    lines = [links for links in scene.links if not links.reserve]
+    totals = sum((links.shots for links in lines), Counter[tuple[str, str]]())
     drawn = Counter[tuple[str, str]]()
     points = places.tolist()
-    for shots, colour, width, dashed in scene.links:
+    for shots, colour, width, dashed, _ in lines:
         dashed &= len(shots) <= _CROWD // 2  # many dashed lines are slow to draw, and hard to tell apart
         if len(shots) > _CROWD:
             colour, width = theme.mix(colour, 0.55), 1
@@ -93,6 +98,16 @@ def _draw_links(painter: Painter, scene: Scene, places: Array) -> None:
             drawn[pair] += count
 
 
+def _draw_reserves(painter: Painter, scene: Scene, places: Array, radius: int) -> None:
+    """Draw each fighter's reserves in a row under it."""
+    kept = Counter(name for links in scene.links if links.reserve for name, _ in links.shots.elements())
+    for name, count in kept.items():
+        if scene.alive[row := scene.index[name]]:
+            (x, y), shown = places[row].tolist(), min(count, _MOST_RESERVES)
+            for slot in range(shown):
+                draw_reserve(painter, (x + 9 * slot - 4.5 * (shown - 1), y + radius + 7))
+
+
 def _draw_missiles(painter: Painter, camera: Camera, scene: Scene) -> None:
     if not scene.frame.missiles:
         return
@@ -105,8 +120,7 @@ def _draw_missiles(painter: Painter, camera: Camera, scene: Scene) -> None:
     course /= np.maximum(np.hypot(*course.T), 1e-9)[:, None]
     tails = (heads - (13 if len(scene.ids) <= _CROWD else 8) * course).tolist()
     for missile, head, tail in zip(scene.frame.missiles, heads.tolist(), tails, strict=True):
-        painter.line(theme.SIDES[missile.side], tail, head, 2)
-        painter.circle(theme.TEXT, head, 2)
+        draw_missile(painter, theme.SIDES[missile.side], tail, head)
 
 
 def _draw_fighters(painter: Painter, camera: Camera, scene: Scene, places: Array, radius: int) -> None:

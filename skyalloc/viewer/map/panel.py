@@ -7,6 +7,7 @@ from pygame import Rect
 
 from sim.threat.model import BUILT_IN
 from skyalloc.viewer.map.drawing import draw_ranges, draw_scene
+from skyalloc.viewer.map.key import draw_key
 from skyalloc.viewer.map.scene import Scene
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
@@ -20,7 +21,7 @@ _SWITCHES = (
     ("labels", "Labels", "l", "Fighters' ids"),
     ("trails", "Trails", "t", "The last minute of flight"),
     ("rings", "Rings", "g", "Missile range. Point at a fighter to see its own, and its radar range"),
-    ("plan", "Plan", "a", "A line for each missile that is planned, and a dashed one for each that is held"),
+    ("plan", "Plan", "a", "Blue's planned shots, those held for later, and its reserves"),
     ("radar", "Radar", "c", "The ground that each side's radars cover"),
     ("field", "Threat field", "d", "Red's threat to a blue fighter at each place"),
 )
@@ -57,6 +58,8 @@ class MapPanel:
     def draw(self, ui: Ui, rect: Rect, view: View, notice: str) -> None:
         """Draw the view's scene with the controls over it, and a ``notice`` if there is one."""
         camera, layers = self._state.camera, self._state.layers
+        if view.has_key:
+            rect = draw_key(ui, rect)
         camera.rect = rect
         scene = view.scene()
         if (model := view.threat_model) is not None:

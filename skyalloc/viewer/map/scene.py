@@ -9,7 +9,7 @@ import numpy as np
 
 from allocation.result import Allocation
 from sim.engine.fleet import Fleet
-from sim.engine.frame import Event, Frame
+from sim.engine.frame import Event, Frame, Intent
 from sim.scenario.model import Scenario, SideName, ThreatConstants
 from skyalloc.viewer.playback.computations import Field
 from skyalloc.viewer.playback.timeline import Timeline, positions
@@ -23,6 +23,8 @@ Shots = Counter[tuple[str, str]]
 FLASH_SECONDS = 5.0
 """How long a hit or a miss stays marked, in simulated time."""
 
+PLANNED, HELD = theme.mix(theme.BLUE, 0.6), theme.mix(theme.GOLD, 0.6)
+
 
 def shots_of(allocation: Allocation) -> Shots:
     """Return a plan by the fighters' ids."""
@@ -30,25 +32,32 @@ def shots_of(allocation: Allocation) -> Shots:
 
 
 class Links(NamedTuple):
-    """Assignment lines that are drawn alike, one for each missile."""
+    """Assignment lines that are drawn alike, one for each missile. A ``reserve`` is a mark at its fighter."""
 
     shots: Shots
-    colour: Colour = theme.mix(theme.BLUE, 0.6)
+    colour: Colour = PLANNED
     width: float = 1
     dashed: bool = False
+    reserve: bool = False
+
+
+def state_of(intent: Intent) -> str:
+    """Tell whether a missile on the rail is ``planned``, ``held`` or ``in reserve``."""
+    return "in reserve" if intent.reserve else intent.state
 
 
 def intended(frame: Frame, state: str) -> Shots:
-    """Return blue's missiles on the rail that are ``planned``, or those that are ``held``."""
-    return Counter((intent.shooter, intent.target) for intent in frame.intents if intent.state == state)
+    """Return blue's missiles on the rail that are in one state, as ``state_of`` names it."""
+    return Counter((intent.shooter, intent.target) for intent in frame.intents if state_of(intent) == state)
 
 
 def intent_links(frame: Frame, *, emphasised: bool = False) -> list[Links]:
-    """Return a blue line for each planned missile, and a dashed gold one for each held."""
-    share, width = (1.0, 2) if emphasised else (0.6, 1)
+    """Return a blue line for each planned missile, a dashed gold one for each held, and the reserves."""
+    planned, held, width = (theme.BLUE, theme.GOLD, 2) if emphasised else (PLANNED, HELD, 1)
     return [
-        Links(intended(frame, "planned"), theme.mix(theme.BLUE, share), width),
-        Links(intended(frame, "held"), theme.mix(theme.GOLD, share), width, dashed=True),
+        Links(intended(frame, "planned"), planned, width),
+        Links(intended(frame, "held"), held, width, dashed=True),
+        Links(intended(frame, "in reserve"), reserve=True),
     ]
 
 

@@ -39,6 +39,17 @@ def draw_cross(painter: Painter, colour: Colour, place: Point, radius: float) ->
         painter.line(colour, (x - radius, y - lean), (x + radius, y + lean), 2)
 
 
+def draw_missile(painter: Painter, colour: Colour, tail: Point, head: Point) -> None:
+    """Mark a missile in flight."""
+    painter.line(colour, tail, head, 2)
+    painter.circle(theme.TEXT, head, 2)
+
+
+def draw_reserve(painter: Painter, place: Point) -> None:
+    """Mark a missile that is kept in reserve."""
+    painter.box(Rect(place[0] - 3, place[1] - 3, 7, 7), None, theme.MUTED)
+
+
 @lru_cache(maxsize=1024)
 def symbol(side: str, heading_deg: int, pixels: int) -> Surface:
     """Return a side's symbol, about ``pixels`` from its centre to its nose."""

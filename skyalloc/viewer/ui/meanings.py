@@ -43,7 +43,7 @@ MEANINGS = {
     "Survivors": "The side's fighters that are still flying.",
     "Fired": "The missiles that the side launched.",
     "Wasted": "Missiles whose target was down before they arrived. Fewer is better.",
-    "Expected kills": "The sum of the chances of the shots that reached a living target: what they were worth.",
+    "Expected kills": "What the side's shots at living targets were worth: the sum of their chances.",
     "Kills": "The enemy fighters that the side shot down.",
     "Luck": "Kills less expected kills. Above 0, the side was lucky.",
 }

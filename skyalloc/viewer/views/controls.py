@@ -21,6 +21,7 @@ from skyalloc.viewer.ui.wording import amount, clock, objective_name, percent, s
 
 PENDING = "· · ·"
 NONE = "—"
+LOWER = "lower is better"
 LOAD_OWN = "Load your own…"
 _SALVO_TIP = (
     "These figures are about one question: if the plan were fired as one salvo, with these kill "
@@ -62,11 +63,13 @@ def salvo_scope(session: Session) -> str:
     return f"One salvo on the matrix at {clock(session.frame.time_s)}"
 
 
-def scope(ui: Ui, column: Column, text: str, tip: str = _SALVO_TIP) -> None:
-    """Say which problem the figures under this line are about."""
+def scope(ui: Ui, column: Column, text: str, tip: str = _SALVO_TIP, note: str = "") -> None:
+    """Say which problem the figures under this line are about, with a ``note`` at the right if it fits."""
     row = column.take(15, 3)
     ui.area(f"scope.{text}", row, tip)
-    ui.text(text, row, theme.MUTED, theme.SMALL)
+    used = ui.text(text, row, theme.MUTED, theme.SMALL)
+    if note and used.right + 8 + ui.measure(note, theme.SMALL)[0] <= row.right:
+        ui.text(note, row, theme.TEXT, theme.SMALL, "right")
 
 
 def draw_score(
@@ -75,10 +78,9 @@ def draw_score(
     about: str,
     plan: Allocation | None,
     best: Allocation | None,
-    tip: str = _SALVO_TIP,
 ) -> None:
     """Show a plan's threat left beside the optimum and the gap, under a line ``about`` their problem."""
-    scope(ui, column, about, tip)
+    scope(ui, column, about, note=LOWER)
     left = (PENDING, theme.FAINT) if plan is None else (amount(plan.objective), theme.TEXT)
     name = "Threat left" if plan is None else objective_name(plan.problem)
     figures(ui, column, [(name, *left), optimum_figure(best), ("Gap", *gap_of(plan, best))])

@@ -9,14 +9,21 @@ from pygame import Rect
 
 from sim.engine.frame import Frame, Intent, Missile
 from skyalloc.viewer.map.camera import Camera
-from skyalloc.viewer.map.scene import Scene
+from skyalloc.viewer.map.scene import Scene, state_of
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.widgets import Position, Ui
 from skyalloc.viewer.ui.wording import clock
 
-MARKS = {"planned": "■", "held": "◆", "in flight": "●", "no target": "□"}
-COLOURS = {"planned": theme.BLUE, "held": theme.GOLD, "in flight": theme.TEXT, "no target": theme.MUTED}
+MARKS = {"planned": "■", "held": "◆", "in flight": "●", "no target": "□", "in reserve": "□"}
+COLOURS = dict(zip(MARKS, (theme.BLUE, theme.GOLD, theme.TEXT, theme.MUTED, theme.MUTED), strict=True))
+_MEANINGS = {
+    "planned": "Blue missiles that have a target, and go as soon as the rules allow.",
+    "held": "Blue missiles that have a target, and wait for their turn or for a better shot.",
+    "in flight": "Blue missiles that are on their way.",
+    "no target": "Blue missiles that have no target yet.",
+    "in reserve": "Blue missiles that are kept back in case a shot misses.",
+}
 _REACH = 7
 _MOST_LINES = 6
 _MARK_WIDTH = 14
@@ -24,6 +31,8 @@ _MARK_WIDTH = 14
 
 def intent_text(intent: Intent) -> str:
     """Say what a missile on the rail is waiting for, and until when."""
+    if intent.reserve:
+        return f"A missile of {intent.shooter}, {intent.reason}"
     until = (
         ""
         if intent.until_s is None
@@ -40,7 +49,10 @@ def flight_text(missile: Missile) -> str:
 
 def about_fighter(frame: Frame, name: str) -> list[str]:
     """Return a line for each missile that a fighter has aimed or fired, or that is meant for it."""
-    waiting = (intent_text(each) for each in frame.intents if name in (each.shooter, each.target))
+    meant = (
+        each for each in frame.intents if name == each.shooter or (name == each.target and not each.reserve)
+    )
+    waiting = map(intent_text, meant)
     flying = (flight_text(each) for each in frame.missiles if name in (each.shooter, each.target))
     return _limited([*flying, *waiting])
 
@@ -52,15 +64,16 @@ def about_place(scene: Scene, camera: Camera, pointer: Position) -> str:
         apart = np.hypot(*(camera.to_screen([each.position_km for each in frame.missiles]) - pointer).T)
         if apart.min() <= _REACH + 3:
             return flight_text(frame.missiles[int(apart.argmin())])
-    if not frame.intents:
+    lines = [each for each in frame.intents if not each.reserve]
+    if not lines:
         return ""
-    rows = [(scene.index[each.shooter], scene.index[each.target]) for each in frame.intents]
+    rows = [(scene.index[each.shooter], scene.index[each.target]) for each in lines]
     start, end = camera.to_screen(scene.position_km)[np.array(rows).T]
     line = end - start
     share = np.clip(((pointer - start) * line).sum(axis=1) / np.maximum((line**2).sum(axis=1), 1), 0, 1)
     apart = np.hypot(*(start + share[:, None] * line - pointer).T)
-    nearest = frame.intents[int(apart.argmin())]
-    same = (intent_text(each) for each in frame.intents if each[:2] == nearest[:2])
+    nearest = lines[int(apart.argmin())]
+    same = (intent_text(each) for each in lines if each[:2] == nearest[:2])
     return "\n".join(_limited(same)) if apart.min() <= _REACH else ""
 
 
@@ -68,8 +81,11 @@ def draw_missiles(ui: Ui, column: Column, frame: Frame) -> None:
     """Count blue's missiles by state and, if two rows hold them, draw a mark for each."""
     missiles = _listed(frame)
     counts, row = Counter(state for _, state, _ in missiles), column.take(16, 2)
-    for state, mark in MARKS.items():
-        used = ui.text(f"{mark} {counts[state]} {state}", row, COLOURS[state], theme.SMALL)
+    spare = "in reserve" if counts["in reserve"] else "no target"
+    counts[spare] = counts["in reserve"] + counts["no target"]
+    for state in ("planned", "held", "in flight", spare):
+        used = ui.text(f"{MARKS[state]} {counts[state]} {state}", row, COLOURS[state], theme.SMALL)
+        ui.explain(f"missiles.{state}", used, _MEANINGS[state])
         row = Rect(used.right + 12, row.top, row.right - used.right - 12, row.height)
     groups: dict[str, list[tuple[str, Missile | Intent | None]]] = {}
     for shooter, state, missile in missiles:
@@ -111,7 +127,7 @@ def _missiles(frame: Frame) -> Iterator[tuple[str, str, Missile | Intent | None]
     }
     for intent in frame.intents:
         if intent.shooter in living and intent.target in living:
-            aimed[intent.shooter].append((intent.state, intent))
+            aimed[intent.shooter].append((state_of(intent), intent))
     for name, stock in zip(frame.blue.ids, (frame.blue.missiles * frame.blue.alive).tolist(), strict=True):
         yield from ((name, *each) for each in aimed[name])
         spare = stock - sum(state != "in flight" for state, _ in aimed[name])

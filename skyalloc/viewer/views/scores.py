@@ -11,21 +11,13 @@ from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import figures
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import amount, rounded_down
-from skyalloc.viewer.views.controls import NONE, PENDING, draw_score, optimum_figure, scope
+from skyalloc.viewer.views.controls import LOWER, NONE, PENDING, draw_score, gap_of, optimum_figure, scope
 
 _FORECAST_TIP = (
     "The policy forecasts the kill probability of each shot, and the allocator solves that matrix. "
     "The proof and the gap are about that matrix alone, and say nothing of how good the forecast is."
 )
-_FORECAST_END_TIP = "The expected end is the policy's own forecast of the final score. "
-_PLANNED_END_TIP = (
-    "This policy makes no forecast, so the middle figure counts only the missiles in flight and those aimed, "
-    "at their present chances. "
-)
-_BOUND_TIP = (
-    "The bound is a mean that no play can beat: every shot at its best, and each result seen before the "
-    "next. One lucky run can end under it."
-)
+_SCORE_TIP = "These figures are about the whole engagement, and count fighters."
 _OWN_CHOICE_TIP = "The policy asked no allocator, and may keep missiles for later, so its choice has no gap."
 
 
@@ -50,7 +42,10 @@ def draw_comparison(ui: Ui, column: Column, state: WindowState) -> None:
     if not len(session.timeline):
         draw_score(ui, column, "One salvo", None, None)
     elif frame.matrix == "forecast":
-        draw_score(ui, column, "One salvo on the policy's forecast matrix", shown, best, _FORECAST_TIP)
+        scope(ui, column, "Threat left, if the shots go as foreseen", _FORECAST_TIP, LOWER)
+        least = "Best forecast" if best is None or best.proven_optimal else "Forecast bound"
+        own = "Plan's forecast", amount(shown.objective), theme.TEXT
+        figures(ui, column, [own, (least, *optimum_figure(best)[1:]), ("Gap", *gap_of(shown, best))])
     elif frame.matrix == "instant":
         draw_score(ui, column, "One salvo on this instant's matrix", shown, best)
     else:
@@ -67,9 +62,7 @@ def draw_outlook(ui: Ui, column: Column, state: WindowState) -> None:
     """Show the score so far, the score expected at the end, and a bound that no policy can beat."""
     session = state.session
     ahead = outlook_at(session.frame, session.timeline)
-    tip = (_FORECAST_END_TIP if ahead.forecast else _PLANNED_END_TIP) + _BOUND_TIP
-    span = "The whole engagement" if session.frame.finished else "From here to the end"
-    scope(ui, column, f"{span}, scored as red left plus blue lost", tip)
+    scope(ui, column, "Score: red left plus blue lost", _SCORE_TIP, LOWER)
     if session.frame.finished:
         over = ((name, NONE, theme.FAINT) for name in ("Expected end", "No policy beats"))
         figures(ui, column, [("Final score", str(session.frame.score), theme.TEXT), *over])

@@ -22,8 +22,6 @@ class View:
     title = ""
     tip = ""
     tallest_drawer = 10_000
-    has_key = False
-    """Whether a key to the map's marks stands under it."""
     freezes = False
     """Whether it works on one frozen moment, so that playing leaves it."""
 
@@ -35,6 +33,11 @@ class View:
     def has_drawer(self) -> bool:
         """Whether there is a panel under the map."""
         return True
+
+    @property
+    def has_key(self) -> bool:
+        """Whether a key to the map's marks stands under it."""
+        return False
 
     @property
     def threat_model(self) -> ThreatModel | None:

@@ -8,7 +8,7 @@ from sim.scenario.file import load_scenario, parse_scenario, scenario_path
 from skyalloc.viewer.display import present
 from skyalloc.viewer.playback.worker import Worker
 from skyalloc.viewer.screen import Screen, video
-from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui import fonts, theme
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.window import Window
 
@@ -102,6 +102,8 @@ class User:
         self.wait()
 
     def choose(self, menu, option):
+        if menu not in self.controls:  # Watch keeps most of its menus a click away
+            self.click("watch.figures")
         self.click(menu)
         self.click(f"option.{option}")
 
@@ -205,7 +207,9 @@ def writing(monkeypatch):
     def spy(painter, text, rect, colour=theme.TEXT, style=theme.BODY, align="left"):
         used = write(painter, text, rect, colour, style, align)
         clip = painter.surface.get_clip().inflate(4, 4)
-        fits = painter.measure(text, style)[0] <= rect.width + 1 and clip.contains(painter.pixels(used))
+        room = painter.pixels(rect).width
+        whole = fonts.size(text, painter.type_size(text, room, style), style.bold)[0] <= room
+        fits = whole and clip.contains(painter.pixels(used))
         lines.append((painter, text, used, fits))
         return used
 

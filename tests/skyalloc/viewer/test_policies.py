@@ -71,13 +71,14 @@ def test_the_editor_sets_each_sides_policy(user):
 
 def test_the_optimum_is_that_of_the_matrix_that_is_named(user, skirmish, written):
     instant = f"{solve_exact(opening_problem(skirmish)).objective:.3f}"
+    user.click("watch.figures")
     assert {"One salvo on this instant's matrix", instant, "If fired as aimed"} <= written(user)
     user.choose("policy", "lookahead")
     user.go_to(1)
     frame = user.session.frame
     forecast, ahead = f"{solve_exact(frame.allocation.problem).objective:.3f}", outlook(frame, skirmish)
     shown = written(user)
-    assert {"One salvo on the policy's forecast matrix", forecast} <= shown and instant not in shown
+    assert {"Best forecast", forecast} <= shown and not {instant, "Proven optimum"} & shown
     assert {"Expected end", f"{ahead.expected:.2f}", f"{np.floor(100 * ahead.bound) / 100:.2f}"} <= shown
     assert user.session.salvo is None, "the forecast's own cap is not the user's"
     assert user.session.problem().shots == opening_problem(skirmish).shots
@@ -117,6 +118,7 @@ def test_with_no_red_left_no_threat_is_shown_and_no_dead_fighter_is_explained(la
         update={"red": skirmish.red.model_copy(update={"fighters": skirmish.red.fighters[1:2]})}
     )
     user = launch(scenario)
+    user.click("watch.figures")
     user.go_to(1000)
     frame = user.session.frame
     assert not frame.red.survivors and frame.allocation.objective > 0.001, "the last plan counts the last red"
@@ -128,6 +130,7 @@ def test_with_no_red_left_no_threat_is_shown_and_no_dead_fighter_is_explained(la
 
 def test_a_forbidden_launch_is_shown_as_refused_and_counted(launch, own, written):
     user = launch(policy=f"{own}:reckless")
+    user.click("watch.figures")
     user.go_to(2)
     assert {"refused", "Refused: B1 may not fire at R3: out of range"} <= written(user)
     assert user.dialog is None and user.state.summary().infeasible_plans == 2
