@@ -50,15 +50,15 @@ class QbitCircle:
         centre, radius = np.array([area.left + side / 2, area.top + side / 2]), side / 2 - 28
         self._draw_arcs(ui, Rect(area.topleft, (side, side)), centre, radius, now.circle.tolist())
         angles = now.angles[:_MOST_DOTS, self.missile]
-        for place in centre + _unit(angles[1:]) * (radius - 9):
+        for place in centre + on_circle(angles[1:]) * (radius - 9):
             ui.circle(theme.BLUE, place, 2.5)
         if self._before is not None and self._before.angles is not None:
             start = self._before.angles[0, self.missile]
             sweep = start + np.linspace(0, (angles[0] - start + np.pi) % (2 * np.pi) - np.pi, 24)
-            track = centre + _unit(sweep) * radius * 0.55
+            track = centre + on_circle(sweep) * radius * 0.55
             ui.line(theme.FAINT, centre, track[0])
             ui.path(theme.GOLD, track, 1.5)
-        tip = centre + _unit(angles[:1])[0] * radius
+        tip = centre + on_circle(angles[:1])[0] * radius
         ui.line(theme.GOLD, centre, tip, 2)
         ui.circle(theme.GOLD, tip, 5)
         self._draw_key(ui, Column(Rect(area.right - _KEY_WIDTH, area.top, _KEY_WIDTH, area.height)), now)
@@ -69,12 +69,12 @@ class QbitCircle:
         for target, degrees in arcs:
             shade = theme.GOLD if target == self.target else theme.MUTED if target % 2 else theme.BORDER
             ends = np.radians(np.linspace(degrees[0], degrees[-1] + 1, 2 + len(degrees) // 6))
-            ui.path(shade, centre + _unit(ends) * radius, 3)
+            ui.path(shade, centre + on_circle(ends) * radius, 3)
         taken: list[Rect] = []
         for target, degrees in sorted(
             arcs, key=lambda arc: (arc[0] != self.target, (arc[0] + (arc[1][0] < 180)) % 2)
         ):
-            name, (across, down) = self._name(target), _unit(np.radians([np.mean(degrees) + 0.5]))[0]
+            name, (across, down) = self._name(target), on_circle(np.radians([np.mean(degrees) + 0.5]))[0]
             label = Rect(0, 0, min(ui.measure(name, theme.SMALL)[0], 60), 13)
             label.center = (
                 centre[0] + across * (radius + 4 + label.width / 2),
@@ -109,5 +109,6 @@ class QbitCircle:
         return "rail" if target == HELD or self._now is None else self._now.best.problem.targets[target]
 
 
-def _unit(angles: Array) -> Array:
+def on_circle(angles: Array) -> Array:
+    """Return the points of the unit circle at some angles, with y down as on the screen."""
     return np.column_stack([np.cos(angles), -np.sin(angles)])

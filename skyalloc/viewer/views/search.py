@@ -1,10 +1,13 @@
-"""Search: one allocator at work on the frozen moment, a generation at a time."""
+"""Search: one allocator at work on the frozen moment, a generation or an operator at a time."""
 
 from dataclasses import replace
 from functools import partial
 
+from pygame import Rect
+
 from allocation.allocator import Allocator
 from allocation.problem import HELD
+from allocation.steps.step import STEPPED
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.playback.computations import SearchStep, search_steps
 from skyalloc.viewer.state import WindowState
@@ -17,6 +20,7 @@ from skyalloc.viewer.views.controls import draw_allocator, draw_score, draw_weig
 from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.qbits import QbitCircle
 from skyalloc.viewer.views.settings import ask_settings
+from skyalloc.viewer.views.stepper import Stepper
 from skyalloc.viewer.views.view import View
 from solvers.core.registry import SOLVERS
 
@@ -40,7 +44,7 @@ class SearchView(View):
     """Its allocator is its own, and opens without local search, which would leave nothing to watch."""
 
     title = "Search"
-    tip = "Watch an allocator search, a generation at a time"
+    tip = "Watch an allocator search, or step through its operators"
     freezes = True
 
     def __init__(self, state: WindowState) -> None:
@@ -52,6 +56,8 @@ class SearchView(View):
         self.progress: SearchStep | None = None
         self.running = True
         self.circle = QbitCircle()
+        self.stepper = Stepper(state)
+        self._by_operator = False
         self._question: object = None
         self._generations_due = 0
         self._since_step = 0.0
@@ -65,12 +71,35 @@ class SearchView(View):
         }
         return replace(self.chosen, settings=settings, evaluations=self.budget, time_limit=None)
 
+    @property
+    def stepping(self) -> bool:
+        """Whether it goes one operator at a time. ``greedy`` always does, as it has no generations."""
+        return self.chosen.name == "greedy" or (self._by_operator and self.chosen.name in STEPPED)
+
+    def step_through(self, allocator: Allocator | None = None) -> None:
+        """Open the steps of the chosen allocator, or of another of ``STEPPED``."""
+        if allocator is not None:
+            self._choose(allocator)
+            self.budget = allocator.evaluations or self.budget
+        self._by_operator = True
+
     def enter(self) -> None:
         self._question = None
+        self.stepper.resume()
+
+    def play(self) -> bool:
+        if self.stepping:
+            self.stepper.toggle()
+        return self.stepping
 
     def update(self, seconds: float) -> None:
         computation = self.state.search
         question = self.session.problem(), self.allocator, self.session.seed
+        if self.stepping:
+            self._question = self.progress = None
+            self.stepper.update(seconds, *question)
+            return
+        self.stepper.resume()
         self._since_step += seconds
         if question != self._question:
             self._question, self.progress, self._generations_due = question, None, 0
@@ -90,6 +119,9 @@ class SearchView(View):
 
     def scene(self) -> Scene:
         scene = super().scene()
+        if self.stepping:
+            scene.links = self.stepper.links()
+            return scene
         scene.links = [Links(shots_of(self.progress.best), theme.BLUE)] if self.progress else []
         if self.progress is not None and (target := self.circle.target) != HELD:
             problem = self.progress.best.problem
@@ -98,18 +130,27 @@ class SearchView(View):
         return scene
 
     def keys(self) -> dict[str, Action]:
-        return {"n": self._step, "up": lambda: self.circle.shift(-1), "down": lambda: self.circle.shift(1)}
+        if self.stepping:
+            return self.stepper.keys() | {"s": self._switch}
+        up, down = partial(self.circle.shift, -1), partial(self.circle.shift, 1)
+        return {"n": self._step, "s": self._switch, "up": up, "down": down}
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         progress = self.progress
         done = progress is not None and progress.done
         best = progress.best if progress else None
-        draw_score(ui, column, salvo_scope(self.session), best, self.state.optimum())
+        self._draw_modes(ui, column.take(24))
+        if not self.stepping:
+            draw_score(ui, column, salvo_scope(self.session), best, self.state.optimum())
         choice, settings = cells(column.take(28), 3.6, 1)
         draw_allocator(ui, choice, self.state, self.chosen, self._choose)
         ask = partial(ask_settings, self.state, lambda: self.allocator, self._change_settings)
         ui.button("search.settings", settings, "Settings", ask, tip="Change its population, step and more")
-        self._draw_settings(ui, column)
+        if self.chosen.name != "greedy":
+            self._draw_settings(ui, column)
+        if self.stepping:
+            self.stepper.draw_side(ui, column)
+            return
         run, step, again = cells(column.take(28), 1, 1.5, 1)
         text = "Pause" if self.running and not done else "Run"
         ui.button("search.run", run, text, self._toggle, kind="primary")
@@ -137,12 +178,26 @@ class SearchView(View):
             paragraph(ui, column, "This search has no Q-bits to show. Those of adcqga and dcqga do.")
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
+        if self.stepping:
+            self.stepper.draw_drawer(ui, column)
+            return
         searches = [(self.progress.best, theme.BLUE)] if self.progress else []
         draw_convergence(ui, column, searches, self.state.optimum())
 
     @property
     def _takes_additions(self) -> bool:
         return self.chosen.label in SOLVERS
+
+    def _draw_modes(self, ui: Ui, row: Rect) -> None:
+        tip = f"{', '.join(STEPPED)} can be stepped one operator at a time, forward and back (S)"
+        free = self.chosen.name in STEPPED and self.chosen.name != "greedy"
+        modes = ("generations", "By generation", False), ("operators", "Step by step", True)
+        for (key, text, stepping), rect in zip(modes, cells(row, 1, 1), strict=True):
+            choose, on = partial(setattr, self, "_by_operator", stepping), stepping == self.stepping
+            ui.button(f"search.{key}", rect, text, choose, selected=on, enabled=free or on, tip=tip)
+
+    def _switch(self) -> None:
+        self._by_operator = not self.stepping
 
     def _draw_settings(self, ui: Ui, column: Column) -> None:
         menu, additions = cells(column.take(28), 1, 1)

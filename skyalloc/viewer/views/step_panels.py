@@ -1,0 +1,97 @@
+"""The small pictures of a step: its pseudo-code, its genes, the ranking and greedy's offers."""
+
+from collections.abc import Callable
+
+from pygame import Rect
+
+from allocation.steps.step import Step, worded
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import heading
+from skyalloc.viewer.ui.theme import SMALL
+from skyalloc.viewer.ui.widgets import Position, Ui
+
+_LABEL_WIDTH = 68
+_TINY = theme.Style(10)
+_CODE_TIP = "Equations and figures are those of Kong, Li and Shen 2015. What is marked added is not in it."
+_GENES_TIP = "A column for each missile. Green has just changed. Click one to follow it (↑ ↓)."
+_RANKING_TIP = (
+    "A bar for each individual, best first. Blue keeps the limits, and is as high as f, the threat left. "
+    "Orange breaks them, by G missiles. Click one to follow it (Page Up, Page Down)."
+)
+
+
+def draw_code(ui: Ui, column: Column, step: Step, height: int) -> None:
+    """Write the pseudo-code in lines of ``height``, with the step's own picked out."""
+    card = column.take(len(step.code) * height + 8, 8)
+    ui.box(card, theme.MAP, radius=6)
+    ui.area("steps.code", card, _CODE_TIP)
+    lines = Column(card.inflate(-16, -8))
+    for line in step.code:
+        row, current = lines.take(height, 0), line.operator == step.operator
+        if current:
+            ui.box(row.inflate(10, 0), theme.ACCENT, radius=3)
+        indent = 14 * line.text.startswith(" ")
+        words = Rect(row.left + indent, row.top, row.width - indent, row.height)
+        ui.text(line.text.strip(), words, theme.TEXT if current else theme.MUTED, SMALL)
+        ui.text(line.source, row, theme.TEXT if current else theme.FAINT, _TINY, "right")
+
+
+def draw_genes(ui: Ui, area: Rect, step: Step, pick: Callable[[int], object]) -> None:
+    """List the step's rows for as many missiles as fit, around the followed one."""
+    missiles, room = len(step.rows[0].words), area.width - _LABEL_WIDTH
+    widest = max(ui.measure(word, _TINY)[0] for word in {word for row in step.rows for word in row.words})
+    count = max(1, min(missiles, room // (max(widest, 26) + 3)))
+    first, width = min(step.missile // count * count, missiles - count), min(room // count, 90)
+    grid = Rect(area.left + _LABEL_WIDTH, area.top, width * count, 15 * len(step.rows))
+    ui.area("steps.genes", grid, _GENES_TIP, press=lambda at: pick(first + int(at[0] - grid.left) // width))
+    for line, row in enumerate(step.rows):
+        top = area.top + 15 * line
+        ui.text(row.label, Rect(area.left, top, _LABEL_WIDTH - 5, 15), theme.MUTED, _TINY, "right")
+        for missile in range(first, first + count):
+            cell, changed = (
+                Rect(grid.left + width * (missile - first), top, width - 1, 14),
+                missile in row.changed,
+            )
+            if line:
+                ui.box(cell, theme.mix(theme.GOOD, 0.4) if changed else theme.CARD)
+            ui.text(row.words[missile], cell, theme.TEXT if line else theme.BLUE, _TINY, "centre")
+    followed = Rect(grid.left + width * (step.missile - first) - 1, grid.top - 1, width + 1, grid.height + 1)
+    ui.box(followed, None, theme.GOLD)
+
+
+def draw_ranking(ui: Ui, area: Rect, step: Step, pick: Callable[[int], object]) -> None:
+    """Draw a bar for each individual, best first."""
+    column, ranking = Column(area), step.ranking
+    ui.text("All, best first" if ranking else "Not ranked yet", column.take(14, 2), theme.MUTED, _TINY)
+    if not ranking:
+        return
+    bars, width = column.rest, column.rest.width / len(ranking)
+
+    def under(pointer: Position) -> int:
+        return min(max(int((pointer[0] - bars.left) / width), 0), len(ranking) - 1)
+
+    pointed, score = ranking[under(ui.pointer)]
+    tip = f"Number {pointed + 1}: {worded(score)}\n{_RANKING_TIP}"
+    ui.area("steps.ranking", bars, tip, press=lambda at: pick(ranking[under(at)][0]))
+    most_f = max((f for _, (f, g) in ranking if not g), default=0.0) or 1.0
+    most_g = max(g for _, (_, g) in ranking)
+    for place, (individual, (f, g)) in enumerate(ranking):
+        share = 0.6 + 0.4 * g / most_g if g else f / most_f * (0.6 if most_g else 1.0)
+        left, right = (bars.left + round(width * n) for n in (place, place + 1))
+        height = max(1, round(bars.height * share))
+        colour = theme.GOLD if individual == step.individual else theme.RED if g else theme.BLUE
+        ui.box(Rect(left, bars.bottom - height, max(1, right - left - 1), height), colour)
+
+
+def draw_offers(ui: Ui, column: Column, step: Step) -> None:
+    """Draw the gains of the best shots, with the one that greedy takes in gold."""
+    heading(ui, column, "What the best shots gain")
+    most = max(gain for _, gain in step.offers)
+    for name, gain in step.offers[: column.rest.height // 22]:
+        label, track, figure = cells(column.take(18, 4), 2, 3, 1)
+        colour = theme.GOLD if name == " at ".join(step.pair) else theme.BLUE
+        track.width = max(1, round(track.width * gain / most)) if most > 0 else 1
+        ui.text(name, label, colour, SMALL)
+        ui.box(track.inflate(0, -6), colour, radius=2)
+        ui.text(f"{gain:.3f}", figure, theme.TEXT, SMALL, "right")

@@ -1,0 +1,164 @@
+"""Stepping through a method shows the real solver, whichever way one goes."""
+
+import math
+import re
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import skyalloc
+from allocation.allocator import Allocator
+from allocation.heuristics.encoding import angle_targets
+from allocation.problem import AllocationProblem
+from allocation.steps import record
+from allocation.steps.step import LAST, STEPPED, Wanted
+from allocation.steps.walk import walk
+from solvers.core.errors import SettingError
+
+RNG = np.random.default_rng(4)
+CHANCES, VALUES = RNG.uniform(0.1, 0.9, (4, 6)), RNG.uniform(0.5, 1, 6)
+PROBLEMS = {
+    "limits": AllocationProblem.build(CHANCES, VALUES, 2, min_shots=1, max_shots=2),
+    "costs": AllocationProblem.build(CHANCES, VALUES, 2, cost=0.2, allowed=CHANCES > 0.25, min_shots=1),
+    "trimmed": AllocationProblem.build(CHANCES, VALUES, 12, salvo=3),
+}
+LIMITS = PROBLEMS["limits"]
+
+
+def every_step(steps, **followed):
+    found = [steps.step(Wanted(0, **followed))]
+    while found[-1].plan is None:
+        found.append(steps.step(Wanted(len(found), **followed)))
+    return found
+
+
+def numbers(sentence):
+    return [float(each) for each in re.findall(r"-?\d+\.\d+", sentence)]
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("preset", ["paper", "tuned"])
+@pytest.mark.parametrize("name", STEPPED)
+def test_the_last_step_has_the_plan_of_allocate(name, preset, problem):
+    steps = every_step(walk(PROBLEMS[problem], Allocator(name, preset, evaluations=450), 3))
+    alone = skyalloc.allocate(PROBLEMS[problem], allocator=name, preset=preset, evaluations=450, seed=3)
+    assert steps[-1].plan == tuple(alone.plan)
+    assert all(step.operator in {line.operator for line in step.code} for step in steps)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"steps": "difference", "side_chains": 0.3, "polish": False},
+        {"restarts": 3, "restart": True, "grow_population": True, "polish": False},
+        {"population": 2, "generations": 4, "write_back": False, "keep_better": False, "mutation": 1},
+    ],
+)
+def test_any_settings_can_be_stepped_for_any_individual(settings):
+    allocator = Allocator("adcqga", "tuned", settings, evaluations=700)
+    steps = every_step(walk(LIMITS, allocator, 1), individual=21, missile=5)
+    assert steps[-1].plan == tuple(allocator.solve(LIMITS, 1).plan)
+
+
+def test_the_operators_come_in_the_papers_order():
+    def operators(name, preset, **settings):
+        steps = every_step(walk(LIMITS, Allocator(name, preset, {"generations": 2, **settings}), 0))
+        return " ".join(step.operator for step in steps)
+
+    scored = "decode choose rank"
+    assert operators("dcqga", "paper") == f"draw {scored} {f'rotate {scored} mutate {scored} ' * 2}end"
+    assert re.fullmatch(
+        f"draw {scored} ((rotate {scored} ){{1,5}}mutate replace ({scored} )?){{2}}end",
+        operators("adcqga", "paper"),
+    )
+    assert operators("ga", "paper") == "draw survive select cross redraw survive end"
+    assert "decode repair polish choose" in operators("dcqga", "paper", repair=True, polish=True)
+
+
+@pytest.mark.parametrize("name", STEPPED)
+def test_going_back_shows_the_same_steps_though_few_are_kept(name, monkeypatch):
+    monkeypatch.setattr(record, "MOST_BYTES", 60_000)
+    steps = walk(LIMITS, Allocator(name, "paper", {} if name == "greedy" else {"repair": True}, 400), 2)
+    forward = every_step(steps)
+    assert [steps.step(Wanted(step.number)) for step in reversed(forward)] == forward[::-1]
+    assert steps.step(Wanted(LAST)) == forward[-1]
+    assert steps.step(Wanted(generation=1)) == next(step for step in forward if step.generation == 1)
+    if name != "greedy":
+        assert len(steps.record.moments) < len(forward) / 2
+        assert sum(moment.size for moment in steps.record.moments) <= 60_000
+
+
+def test_a_rotation_is_that_of_equations_12_and_14():
+    allocator = Allocator("dcqga", "paper", {"population": 8, "step": 0.6, "mutation": 0, "generations": 2})
+    free = AllocationProblem.build(CHANCES, VALUES, 2)
+    steps = walk(free, allocator, 5)
+    ranks = [dict(step.ranking) for step in every_step(steps) if step.operator == "rank"]
+    change = np.array([abs(ranks[1][who][0] - ranks[0][who][0]) for who in range(8)])
+    assert np.ptp(change) > 0
+    for who in range(8):
+        step = steps.step(Wanted(generation=2, individual=who, missile=3))
+        dial = step.dial
+        factor = math.exp(-(change[who] - change.min()) / np.ptp(change))
+        determinant = math.cos(dial.best) * math.sin(dial.before) - math.sin(dial.best) * math.cos(
+            dial.before
+        )
+        turn = dial.after - dial.before
+        assert abs(turn) == pytest.approx(0.6 * factor)
+        assert abs(determinant) < 1e-9 or turn * determinant < 0
+        said = [
+            factor,
+            math.degrees(0.6 * factor),
+            *(math.degrees(a) % 360 for a in (dial.before, dial.after)),
+        ]
+        assert numbers(step.sentence)[-4:] == pytest.approx(said, abs=0.006)
+
+
+def test_the_chains_on_show_are_the_plans_that_the_solver_scores():
+    steps = walk(LIMITS, Allocator("adcqga", "paper", evaluations=900), 0)
+    seen = Counter()
+    for step in every_step(steps):
+        seen[step.operator] += 1
+        moment = steps.record.moment(step.number)
+        if step.operator == "decode":
+            chains = np.vstack(angle_targets(LIMITS, moment.angles[moment.rows]))
+            assert (chains[: len(moment.genes)] == moment.genes).all()
+        if step.operator == "mutate" and "swaps" in step.sentence:
+            seen["swap"] += 1
+            assert math.cos(step.dial.after) == pytest.approx(math.sin(step.dial.before))
+        if step.operator == "rank":
+            assert dict(step.ranking)[step.individual][0] == pytest.approx(sum(step.left))
+    assert seen["decode"] and seen["swap"] and seen["rank"]
+
+
+def test_greedy_takes_the_shot_that_gains_most_and_says_how_much():
+    problem = AllocationProblem.build(CHANCES, VALUES, 2)
+    left, stock = VALUES.copy(), np.full(4, 2)
+    weighed = [step for step in every_step(walk(problem, Allocator("greedy"))) if step.operator == "weigh"]
+    assert len(weighed) == 8
+    for step in weighed:
+        gain, row, column = max(
+            (left[t] * CHANCES[s, t], s, t) for s in range(4) for t in range(6) if stock[s]
+        )
+        assert step.pair == (f"W{row + 1}", f"T{column + 1}")
+        assert numbers(step.sentence) == pytest.approx([left[column], CHANCES[row, column], gain], abs=6e-4)
+        left[column], stock[row] = left[column] - gain, stock[row] - 1
+
+
+@pytest.mark.parametrize("name", ["ga", "dcqga", "adcqga"])
+def test_nothing_is_reported_unless_somebody_steps(name, monkeypatch):
+    reports = []
+    monkeypatch.setattr(record.Record, "_observe", lambda _, operator, **facts: reports.append(operator))
+    allocator = Allocator(name, evaluations=300)
+    watched = record.Record(LIMITS, allocator, 0)
+    watched.reach(LAST)
+    assert "score" in reports
+    reports.clear()
+    assert (allocator.solve(LIMITS).plan == watched.run.result().plan).all()
+    assert not reports
+
+
+@pytest.mark.parametrize("allocator", [Allocator("qpso"), Allocator("ga", time_limit=1)])
+def test_what_cannot_be_stepped_is_refused(allocator):
+    with pytest.raises(SettingError, match="stepped"):
+        walk(LIMITS, allocator)
