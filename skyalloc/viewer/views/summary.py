@@ -5,7 +5,7 @@ from skyalloc.viewer.playback.timeline import Timeline
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.meanings import MEANINGS
-from skyalloc.viewer.ui.parts import paragraph, table_row
+from skyalloc.viewer.ui.parts import line_height, paragraph, table_row
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import clock, counted, rounded_down
 from skyalloc.viewer.views.scores import outlook_at
@@ -48,8 +48,9 @@ def draw_summary(ui: Ui, column: Column, timeline: Timeline) -> None:
     if summary.infeasible_plans:
         ticks = counted(summary.infeasible_plans, "tick")
         lines.append(f"Blue asked to break a limit on {ticks}. No launch broke one.")
-    style = theme.BODY if column.rest.height > 95 and column.rest.width > 900 else theme.SMALL
-    paragraph(ui, column, "\n".join(lines), theme.TEXT, style)
+    text = "\n".join(lines)
+    fits = len(ui.wrap(text, column.rest.width)) * line_height(theme.BODY) <= column.rest.height
+    paragraph(ui, column, text, theme.TEXT, theme.BODY if fits else theme.SMALL)
 
 
 def _signed(luck: float) -> str:
