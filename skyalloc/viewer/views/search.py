@@ -19,13 +19,12 @@ from skyalloc.viewer.ui.wording import counted
 from skyalloc.viewer.views.controls import draw_allocator, draw_score, draw_weights, salvo_scope
 from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.qbits import QbitCircle
-from skyalloc.viewer.views.settings import ask_settings
+from skyalloc.viewer.views.settings import ask_settings, budget_field
 from skyalloc.viewer.views.stepper import Stepper
 from skyalloc.viewer.views.view import View
 from solvers.core.registry import SOLVERS
 
 _STEP_SECONDS = 0.1
-_BUDGETS = (500, 1000, 2000, 5000, 10_000, 24_000, 50_000, 100_000)
 _OPENING_BUDGET = 24_000
 _ADDITIONS = {
     "Search alone": ("A plan that breaks a limit just ranks lower", {"repair": False, "polish": False}),
@@ -201,16 +200,7 @@ class SearchView(View):
 
     def _draw_settings(self, ui: Ui, column: Column) -> None:
         menu, additions = cells(column.take(28), 1, 1)
-        budgets = {f"{n:,} evaluations": n for n in sorted({*_BUDGETS, self.budget})}
-        self.state.dialogs.dropdown(
-            ui,
-            "search.budget",
-            menu,
-            f"{self.budget:,} evaluations",
-            dict.fromkeys(budgets, ""),
-            lambda name: self._set("budget", budgets[name]),
-            "The budget: how many plans the search may score",
-        )
+        budget_field(ui, self.state, "search.budget", menu, self.budget, partial(self._set, "budget"))
         if self._takes_additions:
             notes = {name: note for name, (note, _) in _ADDITIONS.items()}
             choose, tip = partial(self._set, "additions"), "What is done to each plan before it is scored"
