@@ -3,9 +3,8 @@ name: "Lesson 5: greedy fails"
 view: practice
 exercise: {id: lesson-5-greedy-fails, topic: greedy-fails}
 lesson: >-
-  Two missiles, two targets. This lesson starts with the greedy allocator, which takes
-  the best single shot first: B1 at R1. That leaves R2 to B2, which points away from
-  it.
+  Two missiles, two targets. The greedy allocator takes the best single shot first: B1 at R1.
+  That leaves R2 to B2, which points well to one side of it.
 
   Can you do better?
 answer: >-

@@ -1,5 +1,6 @@
 """Each bundled scenario does what its text says. Best plans come from trying every plan."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -64,6 +65,20 @@ def test_lesson_1_leaves_the_furthest_target():
     assert problem.pairs(best) == [("B1", "R2"), ("B2", "R1")]
     assert problem.value.argmin() == 2 and (problem.kill_probability.argmin(axis=1) == 2).all()
     assert problem.kill_probability[0, 1] > 1.5 * problem.kill_probability[1, 1]
+
+
+def test_in_lesson_1_a_longer_shot_is_never_the_better_one():
+    problem, _, factors = lesson("lesson-1-distance")
+    by_distance = problem.kill_probability.ravel()[factors.distance_km.ravel().argsort()]
+    assert np.diff(by_distance).max() < 1e-4
+
+
+@pytest.mark.parametrize("name", [name for name in bundled_scenarios() if re.match("lesson-[1-6]-", name)])
+def test_a_shooters_lines_to_its_targets_lie_apart(name):
+    scenario = load_scenario(name)
+    for shooter in scenario.blue.fighters:
+        offsets = [(each.x_km - shooter.x_km, each.y_km - shooter.y_km) for each in scenario.red.fighters]
+        assert np.diff(np.sort(np.degrees(np.arctan2(*np.transpose(offsets))))).min() > 10
 
 
 def test_lesson_2_leaves_the_nearest_target():

@@ -114,7 +114,7 @@ class Painter:
     ) -> Rect:
         """Write one line in ``rect``, shortened with an ellipsis if need be. Return the space it took."""
         scale, area = self.scale, self.pixels(rect)
-        image = _rendered(text, area.width, round(style.size * scale), style.bold, colour)
+        image = _rendered(text, area.width, self.type_size(text, area.width, style), style.bold, colour)
         width, height = image.size
         left = area.left + (area.width - width) * _ALIGNMENTS[align] // 2
         top = area.centery - height // 2
@@ -122,6 +122,15 @@ class Painter:
         height = _size("", round(style.size * scale), style.bold)[1]
         top = area.centery - height // 2
         return Rect(round(left / scale), round(top / scale), round(width / scale), round(height / scale))
+
+    def type_size(self, text: str, width: int, style: Style) -> int:
+        """Return the pixel size in which to write a line ``width`` pixels wide.
+
+        Type comes in whole pixels, so at some scales it outgrows its place. It then goes down by one.
+        """
+        pixels = round(style.size * self.scale)
+        tight = self.scale != 1 and _size(text, pixels, style.bold)[0] > width
+        return max(1, pixels - tight)
 
     def field_text(self, rect: Rect, text: str, caret: int | None) -> None:
         """Write over a text field, with the line that has the ``caret`` in sight."""

@@ -157,9 +157,7 @@ class CommandView(AimingView):
             draw_summary(ui, column, self.session.timeline)
             return
         frame = self._ordered_frame()
-        draw_ramp(
-            ui, drawer_title(ui, column, f"Chance to kill at {clock(frame.time_s)}"), held=True
-        )
+        draw_ramp(ui, drawer_title(ui, column, f"Chance to kill at {clock(frame.time_s)}"), held=True)
         planned, held = intended(frame, "planned"), intended(frame, "held")
         self.matrix.draw(ui, column.rest, planned, self.cursor, self.pick, self.withdraw, held=held)
 

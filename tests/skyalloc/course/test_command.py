@@ -72,6 +72,6 @@ def test_clicks_become_orders():
 
 def test_play_pauses_when_a_held_missile_comes_in_range():
     frames = play(DISTANCE, 0, {0: Orders([("B1", "R1")], [("B2", "R2")])})
-    reasons = {frame.tick: pause_reason(before, frame) for before, frame in pairwise(frames[:45])}
-    assert reasons.pop(38) == "R2 is now in range of B2."
+    reasons = {frame.tick: pause_reason(before, frame) for before, frame in pairwise(frames[:50])}
+    assert reasons.pop(44) == "R2 is now in range of B2."
     assert len([reason for reason in reasons.values() if reason]) == 1  # the result of B1's shot

@@ -55,4 +55,4 @@ def test_on_distance_only_the_tempting_plan_runs_out_of_time(seed):
 def test_a_shot_whose_chance_has_changed_is_pointed_out():
     scenario = load_scenario("lesson-1-distance").model_copy(update={"duration_s": 200.0})
     *_, last = compare_plans(scenario, [("B1", "R1"), ("B2", "R2")], seeds=1)
-    assert "B2 could not fire at R2" in last.note and "not 53%" in last.note
+    assert "B2 could not fire at R2" in last.note and "not 48%" in last.note

@@ -1,8 +1,11 @@
 """No text overlaps other text or a button, and none is cut short, in any view at any size."""
 
+import pygame
 import pytest
 
 from sim.scenario.file import parse_scenario
+from skyalloc.course.lessons import lessons
+from skyalloc.viewer.dialogs.plugins import ask_plugin
 from skyalloc.viewer.playback import computations
 from skyalloc.viewer.window import VIEWS
 
@@ -10,7 +13,9 @@ from skyalloc.viewer.window import VIEWS
 def faults(user, lines):
     ui = user.window.overlay if user.dialog else user.window.ui
     buttons = [
-        (c.text, c.rect, ui.measure(c.text)[0] <= c.rect.width + 8) for c in ui.controls.values() if c.action
+        (c.text, c.rect, c.element.font.size(c.text)[0] <= ui.pixels(c.rect).width)
+        for c in ui.controls.values()
+        if c.action
     ]
     items = lines + buttons
     rects = [rect.inflate(-2, -2) for _, rect, _ in items]
@@ -28,14 +33,16 @@ def test_every_view_is_legible(launch, writing, name, monkeypatch):
     user.go_to(8)
     for title in VIEWS:
         user.click(f"tab.{title}")
-        for size in ((1920, 1080), (840, 900), (1024, 640)):
+        for size in ((1920, 1080), (840, 900), (800, 600), (1024, 640)):
             user.resize(size)
             lines = writing(user)
             assert len(lines) > 15
             assert faults(user, lines) == [], (title, size)
 
 
-def test_forms_dialogs_and_the_summary_are_legible(user, writing):
+@pytest.mark.parametrize("size", [(1024, 640), (800, 600)])
+def test_forms_dialogs_and_the_summary_are_legible(launch, writing, size):
+    user = launch(size=size)
     user.go_to(60)
     assert faults(user, writing(user)) == []
     for opener in ("header.?", "header.Aa", "header.Open", "header.Export", "allocator"):
@@ -48,7 +55,7 @@ def test_forms_dialogs_and_the_summary_are_legible(user, writing):
         assert faults(user, writing(user)) == [], opener
 
 
-@pytest.mark.parametrize("size", [(1024, 640), (840, 900)])
+@pytest.mark.parametrize("size", [(1024, 640), (840, 900), (800, 600)])
 def test_a_students_screens_are_legible(launch, skirmish, writing, size):
     user = launch(skirmish.model_copy(update={"duration_s": 12.0}), size=size)
     for keys in ("6 h h h h h", "h h h v", "8", "return down return h right return"):
@@ -57,6 +64,29 @@ def test_a_students_screens_are_legible(launch, skirmish, writing, size):
         assert faults(user, writing(user)) == [], keys
     user.go_to(12)
     user.until(lambda: user.view.debrief.result and user.view.debrief.result.done)
+    assert faults(user, writing(user)) == []
+
+
+@pytest.mark.parametrize("path", lessons().values(), ids=list(lessons()))
+def test_every_lesson_is_legible_in_a_small_window(launch, writing, path):
+    user = launch(path, size=(800, 600))
+    assert faults(user, writing(user)) == []
+    if user.state.view == "Practise":
+        user.post(pygame.KEYDOWN, key=pygame.K_DOWN, mod=0, unicode="")  # so that the table is written afresh
+        assert faults(user, writing(user)) == []
+
+
+@pytest.mark.parametrize("size", [(1024, 640), (800, 600)])
+def test_the_dialogs_for_plans_and_plug_ins_are_legible(launch, writing, tmp_path, size):
+    user, path = launch("lesson-1-distance", size=size), tmp_path / "mine.py"
+    path.write_text('def most_valuable_first(problem):\n    """Aim at the best."""\n', encoding="utf-8")
+    for key in ("down", "return", "p"):
+        user.key(key)
+    assert user.dialog and faults(user, writing(user)) == []
+    ask_plugin(user.state.dialogs, tmp_path, "allocator", print)
+    user.wait()
+    assert faults(user, writing(user)) == []
+    user.click("file.mine.py")
     assert faults(user, writing(user)) == []
 
 
