@@ -50,8 +50,8 @@ class DoubleChainTelling(Telling):
         if self.moment.warm and not (self.moment.angles == self.moment.angles[0]).all():
             start = "drawn at random, but for the first, which is the greedy plan"
         return (
-            f"The {self.population} individuals are {start}: each is a row of {self.problem.missiles} angles, "
-            f"one Q-bit for each missile, and {self._qbit} is {_degrees(self._angle)}."
+            f"The {self.population} individuals are {start}: each is a row of {self.problem.missiles} "
+            f"angles, one Q-bit for each missile, and {self._qbit} is {_degrees(self._angle)}."
         )
 
     def decode(self) -> str:
@@ -62,8 +62,8 @@ class DoubleChainTelling(Telling):
         skipped = "" if len(self._batch_rows()) == 2 else ", though this sine plan is not scored"
         return (
             f"One angle gives two targets: −1 to 1 is cut into {slots} equal parts, so for {self._qbit}, "
-            f"cos {_degrees(angle)} = {math.cos(angle):.3f} picks {self.name(cosine)} and "
-            f"sin = {math.sin(angle):.3f} picks {self.name(sine)}{skipped}."
+            f"at {_degrees(angle)}, the cosine {math.cos(angle):.3f} picks {self.name(cosine)} and "
+            f"the sine {math.sin(angle):.3f} picks {self.name(sine)}{skipped}."
         )
 
     def choose(self) -> str:
@@ -76,28 +76,29 @@ class DoubleChainTelling(Telling):
             self.add_row(f"{chain} plan{' ✓' * (row == winner)}", self.plan(moment.genes[row]))
         self.show(self.owner(winner)[1].capitalize(), self.plan(moment.genes[winner]))
         scores = [score(moment.batch_scores[row]) for row in rows]
-        both = " and ".join(f"its {c} plan {worded(s)}" for c, s in zip(_CHAINS, scores, strict=False))
-        key = "G counts the missiles outside the limits" if any(s[1] for s in scores) else "lower is better"
-        return f"Individual {self.who + 1} gives {both} ({key}), so the {_CHAINS[winner != rows[0]]} plan counts."
+        both = " and ".join(f"{worded(s)} by its {c} plan" for c, s in zip(_CHAINS, scores, strict=False))
+        broken = any(violation for _, violation in scores)
+        key = "G counts missiles over or under a limit" if broken else "f is the score, and lower is better"
+        return f"Individual {self.who + 1} scores {both}, so the {_CHAINS[winner != rows[0]]} counts ({key})."
 
     def rank(self) -> str:
         moment, who = self.moment, self.who
         self._show_angles(moment.earlier["angles"][who])
         self.show(f"Individual {who + 1}'s plan", self.plan(moment.plans[who]))
         if who in moment.rows and who not in moment.rows[moment.kept]:
-            fate = "came out worse, so it goes back (added) to"
+            fate = "came out worse, and takes back its old angles (added), with"
         elif self.settings["write_back"] and self.rows[0].changed:
-            fate = "has its better plan written into its cosines (added), with"
+            fate = "writes its better plan into its cosines (added), with"
         else:
             fate = "has"
         news = "a new best to turn toward" if moment.bettered else "no new best"
         if moment.turned is not None and moment.turned[0] == "rotate" and "max_rotations" in self.settings:
             again = not moment.bettered and moment.rotations < self.settings["max_rotations"]
-            news += ", so all rotate again" if again else ", and the rotations end"
+            ended = ", so the rotations end" if moment.bettered else ", but no rotation is left"
+            news += ", so all rotate again" if again else ended
         return (
-            f"Individual {who + 1} {fate} {worded(score(moment.scores[who]))}, and ranks "
-            f"{moment.order.tolist().index(who) + 1} of {self.population}, with plans inside the limits first; "
-            f"there is {news}."
+            f"Individual {who + 1} {fate} {worded(score(moment.scores[who]))}: it ranks "
+            f"{moment.order.tolist().index(who) + 1} of {self.population}, and there is {news}."
         )
 
     def rotate(self) -> str:
@@ -143,9 +144,9 @@ class DoubleChainTelling(Telling):
             return f"All {self.population} individuals keep the limits, so none is replaced."
         fate = "becomes one" if moment.picked[who] else "stays"
         return (
-            f"Of the {broken} individuals that break a limit, copies of the best replace {moment.picked.sum()}"
-            f": individual {who + 1}, with {worded(score(moment.scores[who]))} and a chance of "
-            f"{moment.chance[who]:.1%}, {fate}."
+            f"Of the {broken} individuals that break a limit, copies of the best replace "
+            f"{moment.picked.sum()}: individual {who + 1}, with {worded(score(moment.scores[who]))} and a "
+            f"chance of {moment.chance[who]:.1%}, {fate}."
         )
 
     @property
@@ -187,7 +188,9 @@ class DoubleChainTelling(Telling):
             [self.name(c) for c in chains] for chains in (self._chains(before), self._show_angles(before))
         )
         moves = [f"its {c} from {a} to {b}" for c, a, b in zip(_CHAINS, old, new, strict=True) if a != b]
-        effect = f"which moves {' and '.join(moves)}" if moves else f"and still picks {new[0]} and {new[1]}"
+        effect = (
+            f"which moves {' and '.join(moves)}" if moves else f"still on {' and '.join(dict.fromkeys(new))}"
+        )
         return f"from {_degrees(before[self.missile])} to {_degrees(self._angle)}, {effect}"
 
 

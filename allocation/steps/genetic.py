@@ -11,11 +11,12 @@ from solvers.core.problem import Array
 class GeneticTelling(Telling):
     """The population is kept best first, so a parent goes by its rank."""
 
+    marked: tuple[int, ...] = ()
+
     def owner(self, row: int) -> tuple[int, str]:
         return row, f"{'child' if self.moment.generation else 'plan'} {row + 1}"
 
     def draw(self) -> str:
-        self.who %= len(self.moment.genes)
         plan = self.plan(self.moment.genes[self.who])
         self.add_row(f"plan {self.who + 1}", plan)
         self.show(f"Plan {self.who + 1}", plan)
@@ -56,9 +57,10 @@ class GeneticTelling(Telling):
         self.add_row("mutated", child, before)
         self.show(f"Child {self.who + 1}", child, before)
         fate = f"goes from {self.name(before)} to" if mutated[self.missile] else "stays on"
+        chance = min(self.settings["mutations"] / len(child), 1)
         return (
-            f"Each gene is drawn afresh with a chance of {min(self.settings['mutations'] / len(child), 1):.1%}"
-            f", which strikes {mutated.sum()} in child {self.who + 1}: missile {self.missile + 1} {fate} "
+            f"Each gene is drawn afresh with a chance of {chance:.1%}, "
+            f"which strikes {mutated.sum()} in child {self.who + 1}: missile {self.missile + 1} {fate} "
             f"{self.name(child)}."
         )
 
@@ -69,16 +71,18 @@ class GeneticTelling(Telling):
         self.add_row(name, plan)
         self.add_row("rank 1", self.plan(moment.plans[0]), plan)
         self.show(name.capitalize(), plan)
+        self.marked = tuple(places.tolist())
         kept = int((moment.survivors < moment.parents).sum())
         fate = f"takes rank {places[0] + 1}" if len(places) else "is dropped"
-        mix = f", and {self.population - kept} children join {kept} of the parents" if moment.parents else ""
+        mix = f"; {self.population - kept} children join {kept} of the parents" if moment.parents else ""
         return (
             f"Plans within the limits rank first, by f, and the rest by G: {name} has {worded(own)} and "
-            f"{fate}, rank 1 has {worded(score(moment.scores[0]))}{mix}."
+            f"{fate}, where rank 1 has {worded(score(moment.scores[0]))}{mix}."
         )
 
     def _parents(self) -> tuple[Plan, Plan]:
         first, second = self._rounded(self.moment.first), self._rounded(self.moment.second)
+        self.marked = tuple(self.moment.rivals[:, :, self.who].min(axis=0).tolist())
         self.add_row("parent 1", first)
         self.add_row("parent 2", second)
         return first, second

@@ -10,6 +10,7 @@ import numpy as np
 from allocation.allocator import Allocator
 from allocation.heuristics.run import HeuristicRun
 from allocation.problem import AllocationProblem
+from solvers.core.problem import Mask
 
 MOST_BYTES = 32_000_000
 """What the kept moments may hold. A step that has been dropped is reached by running again from the seed."""
@@ -92,10 +93,12 @@ class Record:
                 return {"batch_scores": np.column_stack((told["scored"].objective, told["scored"].violation))}
             case "rotate":
                 count = facts["rotations"] + 1 if facts["turned"] and facts["turned"][0] == "rotate" else 1
-                return {"rotations": count, "turned": (operator, facts["angles"], told["angles"])}
+                # An individual that is the best has nothing to turn toward.
+                focus = _focus(facts["focus"], (facts["angles"] != facts["leader"]).any(axis=1))
+                turned = operator, facts["angles"], told["angles"]
+                return {"rotations": count, "focus": focus, "turned": turned}
             case "mutate" | "replace":
-                picked = np.flatnonzero(told["picked"])
-                focus = facts["focus"] if facts["focus"] in picked or not len(picked) else int(picked[0])
+                focus = _focus(facts["focus"], told["picked"])
                 before = facts["angles"] if operator == "mutate" else facts["turned"][1]
                 return {"focus": focus, "turned": (operator, before, told["angles"])}
             case "rank":
@@ -110,12 +113,10 @@ class Record:
         return {}
 
     def _keep(self, operator: str, earlier: dict[str, Any]) -> None:
-        # The first population is generation 0. The GA counts it as one that is finished.
-        generation = len(self.starts) - 1
         opens = operator == "select" or (operator == "rotate" and self._facts["rotations"] == 1)
         if opens or not self.starts:
             self.starts.append(self.count)
-            generation += 1
+        generation = len(self.starts) - 1  # the first population is generation 0
         size = sum(getattr(each, "nbytes", 0) for each in (*self._facts.values(), *earlier.values()))
         place = {"operator": operator, "number": self.count, "generation": generation, "size": size}
         self.moments.append(Moment(**self._facts, **place, earlier=earlier))
@@ -123,3 +124,8 @@ class Record:
         while len(self.moments) > 1 and (self._bytes > MOST_BYTES or len(self.moments) > _MOST_MOMENTS):
             oldest_first = self.moments[0].number < self._wanted
             self._bytes -= (self.moments.popleft() if oldest_first else self.moments.pop()).size
+
+
+def _focus(followed: int, fitting: Mask) -> int:
+    """Keep to the followed individual, unless only others are ``fitting``."""
+    return followed if fitting[followed] or not fitting.any() else int(fitting.argmax())

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from allocation.problem import HELD, AllocationProblem, Plan
 
@@ -14,6 +14,30 @@ LAST = 10**15
 
 Score = tuple[float, float]
 """A plan's objective, and the missiles by which it misses its limits."""
+
+
+PURPOSES = {
+    "start": "Greedy builds one plan, a shot at a time.",
+    "weigh": "A shot is worth the threat that it should remove, so a target under fire is worth less.",
+    "take": "The best shot now may use up a missile that another target needed more.",
+    "draw": "The search begins with many guesses, so that it does not depend on one.",
+    "rotate": "Turning toward the best individual makes the others more like it. Those whose score has just "
+    "changed most turn least, by a factor from 1 down to 1/e.",
+    "mutate": "The NOT gate swaps a Q-bit's cosine and sine: a jump that keeps the individuals varied.",
+    "replace": "A copy of the best needs no repair. The more limits are broken, the likelier the copy.",
+    "decode": "An individual's cosines are one plan, and its sines another: the double chain.",
+    "choose": "An individual is as good as the better of its two plans.",
+    "rank": "Any plan that keeps the limits beats any that breaks them.",
+    "auction": "Missiles bid for targets, which gives a good plan of a large problem quickly.",
+    "repair": "Missiles are moved until the plan keeps its limits, so that no evaluation is wasted.",
+    "polish": "Missiles are moved and exchanged for as long as that lowers the threat left.",
+    "select": "Better plans become parents more often, but almost any may.",
+    "cross": "A child may join the good shots of two parents.",
+    "redraw": "Mutation brings in targets that neither parent had.",
+    "survive": "The best plan always survives, so a generation is never a step back.",
+    "end": "The answer is the best plan seen. Nothing here proves that it is the best there is.",
+}
+"""Why each operator is there."""
 
 
 class Line(NamedTuple):
@@ -64,7 +88,8 @@ class Step:
 
     ``shots`` is the plan in hand, which ``caption`` names, and ``before`` is what the operator made it from.
     ``pair`` is the shot that the sentence is about. ``ranking`` has individuals with their scores, best
-    first, and ``offers`` has greedy's best shots with their gains. Only the last step has a ``plan``.
+    first, of which the ``marked`` are at work. ``offers`` has greedy's best shots with their gains.
+    Only the last step has a ``plan``.
     """
 
     number: int
@@ -83,12 +108,13 @@ class Step:
     rows: tuple[Row, ...] = ()
     dial: Dial | None = None
     ranking: tuple[tuple[int, Score], ...] = ()
+    marked: tuple[int, ...] = ()
     offers: tuple[tuple[str, float], ...] = ()
     best: Score | None = None
     plan: tuple[int, ...] | None = field(default=None, repr=False)
 
 
-def shown(problem: AllocationProblem, plan: Plan, before: Plan | None = None) -> dict[str, tuple]:
+def shown(problem: AllocationProblem, plan: Plan, before: Plan | None = None) -> dict[str, Any]:
     """Return the fields of a step that put ``plan`` on the map and in the table."""
     return {
         "shots": tuple(problem.pairs(plan)),
@@ -136,10 +162,10 @@ def pseudo_code(name: str, settings: Mapping[str, object]) -> tuple[Line, ...]:
         Line("rotate", f"  rotate toward the best{again}", source),
         Line("mutate", "  mutate by the NOT gate", "Eq. 16" if adaptive else "Fig. 1"),
         *[Line("replace", "  replace some infeasible ones", "Eq. 17")] * adaptive,
-        end,
-        Line("", "whenever angles have changed:"),
+        Line("", "after each change of angles:"),
         Line("decode", "  decode cos and sin to two plans", "Eqs. 5-7, 25"),
         *added,
         Line("choose", "  score both, and take the better", "Eqs. 10, 19"),
         Line("rank", "  rank, and remember the best", "Eq. 11"),
+        end,
     )

@@ -17,11 +17,15 @@ _MOST_RANKED = 60
 class Telling:
     """Words one moment. The method named after its operator returns the sentence, and sets what is shown."""
 
+    marked: tuple[int, ...] | None = None
+    """The places in the population to pick out, if they are not just the followed individual's."""
+
     def __init__(
         self, problem: AllocationProblem, settings: Mapping[str, Any], moment: Moment, wanted: Wanted
     ) -> None:
         self.problem, self.settings, self.moment, self.wanted = problem, settings, moment, wanted
-        self.population = next(len(each) for each in self._populations() if each is not None)
+        held = moment.angles if moment.angles is not None else moment.plans
+        self.population = len(moment.genes if held is None else held)
         self.who = (moment.focus if wanted.individual is None else wanted.individual) % self.population
         self.missile = (wanted.missile or 0) % problem.missiles
         self.rows: list[Row] = []
@@ -35,7 +39,8 @@ class Telling:
         fields = {"sentence": sentence, "rows": (Row("missile of", shooters), *self.rows), **self._shown}
         if moment.scores is not None:
             order = moment.order.tolist()
-            spread = set(order[:: -(-len(order) // _MOST_RANKED)]) | {self.who}
+            fields["marked"] = marked = (self.who,) if self.marked is None else self.marked
+            spread = {*order[:: -(-len(order) // _MOST_RANKED)], *marked}
             fields["ranking"] = tuple((each, score(moment.scores[each])) for each in order if each in spread)
         return fields | {"individual": self.who, "population": self.population, "missile": self.missile}
 
@@ -92,9 +97,6 @@ class Telling:
             f"{f'where {broken[0]}, ' if broken else ''}it moves {(plan != before).sum()} of the missiles, "
             f"and f goes from {self.problem.objective(before):.3f} to {self.problem.objective(plan):.3f}."
         )
-
-    def _populations(self) -> tuple[Array | None, ...]:
-        return self.moment.angles, self.moment.plans, getattr(self.moment, "genes", None)
 
 
 def score(row: Array) -> Score:

@@ -48,7 +48,12 @@ def tour(window):
         window.view.chosen = {"blue": "B2", "red": target}
         yield from film(window, 1.0)
     state.show("Search")
-    yield from film(window, 5)
+    yield from film(window, 3)
+    window.view.step_through()
+    window.frame((), 0)
+    for number in range(4, 9):
+        window.view.stepper.go_to(number)
+        yield from film(window, 1.2)
     state.show("Trade-off")
     for cap in (4, 7, 10):
         state.session.change("salvo", cap)
@@ -70,6 +75,10 @@ def stills(window):
     still(window, "explain")
     state.show("Search")
     still(window, "search", 6)
+    window.view.step_through()
+    window.frame((), 0)
+    window.view.stepper.go_to(0, generation=1)
+    still(window, "stepping")
 
     go_to(window, "Command", 0)
     state.take_command()

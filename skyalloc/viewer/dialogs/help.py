@@ -25,6 +25,7 @@ _COLUMNS: tuple[dict[str, tuple[tuple[str, str], ...]], ...] = (
         "Explain and Search": (
             ("↑  ↓  Shift+←  →", "Another pair, or another missile"),
             ("N", "One generation"),
+            ("S, then ←  →", "Step by step: back, next"),
         ),
         "Edit": (
             ("Drag, or the knob", "Move or turn"),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pygame import Rect
 
-from allocation.steps.step import Step, worded
+from allocation.steps.step import PURPOSES, Step, worded
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading
@@ -17,7 +17,7 @@ _CODE_TIP = "Equations and figures are those of Kong, Li and Shen 2015. What is 
 _GENES_TIP = "A column for each missile. Green has just changed. Click one to follow it (↑ ↓)."
 _RANKING_TIP = (
     "A bar for each individual, best first. Blue keeps the limits, and is as high as f, the threat left. "
-    "Orange breaks them, by G missiles. Click one to follow it (Page Up, Page Down)."
+    "Orange breaks them, by G missiles. Gold is at work. Page Up and Page Down follow another."
 )
 
 
@@ -25,10 +25,12 @@ def draw_code(ui: Ui, column: Column, step: Step, height: int) -> None:
     """Write the pseudo-code in lines of ``height``, with the step's own picked out."""
     card = column.take(len(step.code) * height + 8, 8)
     ui.box(card, theme.MAP, radius=6)
-    ui.area("steps.code", card, _CODE_TIP)
     lines = Column(card.inflate(-16, -8))
     for line in step.code:
         row, current = lines.take(height, 0), line.operator == step.operator
+        if line.operator:
+            tip = PURPOSES[line.operator] + f"\n{_CODE_TIP}" * bool(line.source)
+            ui.area(f"steps.code.{line.operator}", row, tip)
         if current:
             ui.box(row.inflate(10, 0), theme.ACCENT, radius=3)
         indent = 14 * line.text.startswith(" ")
@@ -63,7 +65,7 @@ def draw_genes(ui: Ui, area: Rect, step: Step, pick: Callable[[int], object]) ->
 def draw_ranking(ui: Ui, area: Rect, step: Step, pick: Callable[[int], object]) -> None:
     """Draw a bar for each individual, best first."""
     column, ranking = Column(area), step.ranking
-    ui.text("All, best first" if ranking else "Not ranked yet", column.take(14, 2), theme.MUTED, _TINY)
+    ui.text("Population, best first" if ranking else "Not ranked yet", column.take(14, 2), theme.MUTED, _TINY)
     if not ranking:
         return
     bars, width = column.rest, column.rest.width / len(ranking)
@@ -73,14 +75,15 @@ def draw_ranking(ui: Ui, area: Rect, step: Step, pick: Callable[[int], object]) 
 
     pointed, score = ranking[under(ui.pointer)]
     tip = f"Number {pointed + 1}: {worded(score)}\n{_RANKING_TIP}"
-    ui.area("steps.ranking", bars, tip, press=lambda at: pick(ranking[under(at)][0]))
+    # The GA's bars are parents, and only children can be followed.
+    ui.area("steps.ranking", bars, tip, press=step.dial and (lambda at: pick(ranking[under(at)][0])))
     most_f = max((f for _, (f, g) in ranking if not g), default=0.0) or 1.0
     most_g = max(g for _, (_, g) in ranking)
     for place, (individual, (f, g)) in enumerate(ranking):
         share = 0.6 + 0.4 * g / most_g if g else f / most_f * (0.6 if most_g else 1.0)
         left, right = (bars.left + round(width * n) for n in (place, place + 1))
         height = max(1, round(bars.height * share))
-        colour = theme.GOLD if individual == step.individual else theme.RED if g else theme.BLUE
+        colour = theme.GOLD if individual in step.marked else theme.RED if g else theme.BLUE
         ui.box(Rect(left, bars.bottom - height, max(1, right - left - 1), height), colour)
 
 

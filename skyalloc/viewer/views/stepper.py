@@ -6,13 +6,13 @@ from pygame import Rect
 
 from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem
-from allocation.steps.step import LAST, Step, Wanted, worded
+from allocation.steps.step import LAST, PURPOSES, Step, Wanted, worded
 from skyalloc.viewer.map.scene import Links, Shots
 from skyalloc.viewer.playback.stepping import operator_steps
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
-from skyalloc.viewer.ui.parts import legend, line_height
+from skyalloc.viewer.ui.parts import legend, line_height, paragraph
 from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.views.controls import drawer_title
 from skyalloc.viewer.views.dial import draw_dial
@@ -20,6 +20,10 @@ from skyalloc.viewer.views.matrix import Matrix
 from skyalloc.viewer.views.step_panels import draw_code, draw_genes, draw_offers, draw_ranking
 
 _PLAY_SECONDS = 1.5
+_SCORES = (
+    "A plan that keeps its limits is judged by f, the threat left with any cost. One that does not is judged "
+    "by G, the missiles by which it misses them. Lower is better."
+)
 _SENTENCE_LINES = 5
 _ROOMY = 480  # points of the side panel, from which the type is of full size
 
@@ -92,11 +96,12 @@ class Stepper:
         if self.step is None:
             return []
         now, before = Shots(self.step.shots), Shots(self.step.before)
+        made = now - before
         followed = Shots([self.step.pair] if self.step.pair else [])  # type: ignore[list-item]
         return [
             Links(before - now, theme.FAINT, dashed=True),
-            Links(now & before),
-            Links(now - before, theme.GOOD, 2),
+            Links((now & before) - (followed - made)),
+            Links(made - followed, theme.GOOD, 2),
             Links(followed, theme.GOLD, 2, dashed=not followed & now),
         ]
 
@@ -130,7 +135,8 @@ class Stepper:
         working = self.wanted.number == LAST and self.state.search.busy
         ui.text("Running to the end…" if working else place, row, theme.MUTED, theme.SMALL)
         if step.best is not None:
-            ui.text(f"best: {worded(step.best)}", row, theme.GOOD, theme.SMALL, "right")
+            used = ui.text(f"best so far: {worded(step.best)}", row, theme.GOOD, theme.SMALL, "right")
+            ui.area("steps.best", used, _SCORES)
         draw_code(ui, column, step, 16 if roomy else 14)
         style = theme.BODY if roomy else theme.SMALL
         lines = ui.wrap(step.sentence, column.rest.width, style)
@@ -139,8 +145,12 @@ class Stepper:
             ui.text(line, words.take(line_height(style), 0), theme.TEXT, style)
         if step.dial is not None:
             draw_dial(ui, column.rest, step.dial)
-        elif step.offers:
+            return
+        if step.offers:
             draw_offers(ui, column, step)
+        for note in (PURPOSES[step.operator], *[_SCORES] * (step.best is not None)):
+            if len(ui.wrap(note, column.rest.width, style)) * line_height(style) <= column.rest.height:
+                paragraph(ui, column, note, style=style)
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
         """Draw the followed individual's genes, the population's ranking and the table."""
