@@ -13,7 +13,7 @@ from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.painter import Painter
 
 _ROW_HEIGHT, _MARK_WIDTH, _WIDEST = 18, 25, 900
-_TWO_ROWS_FROM = 650
+_TWO_ROWS_FROM = 780
 _ARC = np.array([(-9, 3), (-5, -1), (0, -2), (5, -1), (9, 3)])
 _CORNER = np.array([(-8, -4), (7, -4), (7, 6)])
 _ZONE = np.array([(-8, -3), (2, -6), (8, 0), (3, 6), (-7, 4)])

@@ -12,7 +12,7 @@ from sim.scenario.model import Scenario
 from skyalloc.viewer.playback.worker import Steps
 
 SEEDS = 50
-_STEP_SECONDS = 0.05
+_STEP_SECONDS = 0.25
 
 
 class Spreads(NamedTuple):

@@ -168,6 +168,7 @@ def test_code_is_loaded_only_by_its_own_button(user, own, menu, name):
     user.drop(own)
     assert "never runs code" in user.dialog.text
     user.key("return")
+    user.click("watch.figures")
     user.click(menu)
     user.key("end")
     user.key("return")
