@@ -7,6 +7,7 @@ lesson: >-
   start with some plan, make a small change, and keep it if it leaves less threat. Repeat
   until no small change helps.
 
+
   Here is a plan at which it has stopped. You will play its part, and see whether it was
   right to stop.
 answer: >-

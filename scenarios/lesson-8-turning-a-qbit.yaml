@@ -7,6 +7,7 @@ lesson: >-
   target. It stores an arrow on a circle, called a Q-bit, and reads the target from where
   the arrow points. To try new plans, it turns the arrows.
 
+
   You will turn one yourself, and then test the size of turn that is printed in the
   research paper behind this program (Kong 2015).
 answer: >-
@@ -14,6 +15,10 @@ answer: >-
   printed step is a tiny part of a strip, so nearly every rotation gives the same plan
   again. That is why the preset called tuned takes far larger turns than the one called
   paper. You can compare the two in Search.
+
+
+  The real method reads each arrow twice. How high its tip lies (the sine) gives a second
+  plan, in the same way.
 limits: {min_per_target: 0}
 blue:
   heading_deg: 0

@@ -6,6 +6,7 @@ lesson: >-
   The other lessons told you when no plan was better than yours. How can anyone know that,
   without trying every plan?
 
+
   The trick is to find a number that no plan can go under, and then to raise it until it
   meets a plan that you have. You will build such a proof yourself.
 answer: >-

@@ -47,8 +47,9 @@ class StuckLesson(GuidedLesson):
 
     def _try(self, kind: str, example: Plan) -> Task:
         def check() -> Verdict:
+            if not (changed := int((self.plan != self.stuck).sum())):
+                return Verdict(False, "The plan has not changed yet. Pick a cell that has no frame.")
             if kind_of_change(self.stuck, self.plan) != kind:
-                changed = int((self.plan != self.stuck).sum())
                 return Verdict(
                     False,
                     f"That is not one {kind}: you have changed the target of {changed} of the missiles"

@@ -7,7 +7,7 @@ from pygame import Rect
 
 from sim.engine.problem import opening_problem
 from skyalloc.course.guided import GUIDED
-from skyalloc.course.guided.lesson import GuidedLesson, Question, Task
+from skyalloc.course.guided.lesson import GuidedLesson, Question
 from skyalloc.course.guided.rotation import RotationLesson
 from skyalloc.course.lessons import named_topic
 from skyalloc.viewer.map.scene import Links, Scene, Shots
@@ -27,8 +27,9 @@ from userfiles.errors import InputError
 _LETTERS = "abcde"
 _TURN = math.radians(5)
 _READING = (
-    "The table gives each blue fighter's chance to destroy each red one. A white frame is a shot. The "
-    "threat left is the danger expected to survive the shots, so less is better."
+    "The table gives each blue fighter's chance to destroy each red one. A white frame is a shot. A red "
+    "fighter's value says how dangerous it is. Its threat left is that value times its chance to survive the "
+    "shots, so less is better."
 )
 
 
@@ -100,6 +101,7 @@ class GuidedView(AimingView):
         if isinstance(self.lesson, RotationLesson):
             self.state.notify("In this lesson, only the Q-bit changes the plan.")
         elif self.lesson is not None and self.lesson.working:
+            self.lesson.verdict = None  # it judged the plan as it was
             self.lesson.pick(self.matrix.blue.index(shooter), self.matrix.red.index(target))
         else:
             self.state.notify("There is nothing to aim just now. The panel says what comes next.")
@@ -187,5 +189,5 @@ class GuidedView(AimingView):
         elif self.lesson.passed:
             self.lesson.advance()
         else:
-            todo = "Press Check" if isinstance(self.lesson.step, Task) else "Choose an answer"
+            todo = "Do this step and check it" if self.lesson.working else "Find the right answer"
             self.state.notify(f"{todo} first.")
