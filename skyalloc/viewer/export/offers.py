@@ -26,6 +26,7 @@ _PICTURE_SIZE, _PICTURE_SCALE = (1600, 900), 1.6
 _RESULTS = (
     "label allocator preset settings seed objective feasible gap reference hit evaluations moves seconds"
 )
+_PLAN = "shooter", "target"
 _HEAT_MAP = FileKind("an exported heat map", rb"shooter,[^\n]*,missiles\r?\n")
 
 Rows = Callable[[], Iterable[Iterable[object]]]
@@ -91,7 +92,9 @@ def _race(view: RaceView) -> Iterator[Offer]:
 
 
 def _search(view: SearchView) -> Iterator[Offer]:
-    if view.progress is None:
+    if view.stepping and (shown := view.stepper.step):
+        yield _table("Plan", "The plan that this step shows", _PLAN, lambda: shown.shots)
+    if view.stepping or view.progress is None:
         return
     best = view.progress.best
     steps = [(step.evaluations, step.objective, not step.violation) for step in best.history]
@@ -101,7 +104,7 @@ def _search(view: SearchView) -> Iterator[Offer]:
     header = "evaluations", "objective", "feasible"
     yield _table("Curve", f"The score of each better plan{so_far}", header, lambda: steps)
     about = f"The best plan{so_far}, for 'skyalloc score'"
-    yield _table("Plan", about, ("shooter", "target"), lambda: best.problem.pairs(best.plan))
+    yield _table("Plan", about, _PLAN, lambda: best.problem.pairs(best.plan))
     yield _picture("Chart", view.draw_drawer)
 
 

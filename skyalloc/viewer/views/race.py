@@ -109,7 +109,7 @@ class RaceView(View):
         """Return an entrant's label. Its number tells apart those that differ only by their settings."""
         if index == _OPTIMUM:
             return "the optimum"
-        return f"{index + 1}  {bare_name(self.allocators[index].label)} {self.allocators[index].preset}"
+        return f"{index + 1} {bare_name(self.allocators[index].label)} {self.allocators[index].preset}"
 
     def results(self) -> Iterator[tuple[object, ...]]:
         """Yield each finished run's label, allocator, preset, settings, seed, scores and work."""
@@ -149,7 +149,7 @@ class RaceView(View):
             ui.area(f"race.{title}", cell, tip)
             ui.text(title, cell, theme.MUTED, SMALL, "right")
         for index in range(len(self.allocators)):
-            self._draw_allocator(ui, Column(column.take(39, 2)), index, best)
+            self._draw_allocator(ui, Column(column.take(39, 4)), index, best)
         swatch, name, preset, *_ = cells(row := column.take(20), *_COLUMNS, gap=4)
         words, value, _ = optimum_figure(best)
         ui.circle(theme.GOOD, swatch.center, 5)

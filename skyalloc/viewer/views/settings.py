@@ -11,7 +11,7 @@ from skyalloc.viewer.dialogs.basic import Dialog, button_row
 from skyalloc.viewer.playback.setting_fields import SettingField, setting_fields
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
-from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.layout import Column, Layout, cells
 from skyalloc.viewer.ui.parts import paragraph, passage
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, bare_name, cause
@@ -69,7 +69,7 @@ class SettingsDialog(Dialog):
     def draw(self, ui: Ui) -> None:
         self._ask_worker()
         allocator = self._current()
-        card = Rect(ui.rect.right - 372, 48, 372, min(ui.rect.height - 100, 620))
+        card = Layout.of(ui.rect, drawer=True).side
         ui.box(card, theme.CARD, theme.FAINT, radius=8)
         column = Column(card.inflate(-28, -24))
         ui.text(f"{bare_name(allocator.label)}, {allocator.preset}", column.take(24), style=theme.TITLE)

@@ -93,7 +93,7 @@ def test_a_race_scores_each_allocator_and_marks_where_plans_differ(launch):
     user.click("remove.1")
     user.click("race.add")
     user.choose("allocator.1", "exact")
-    user.choose("compare.0", "1  greedy tuned")
+    user.choose("compare.0", "1 greedy tuned")
     user.until(lambda: all(each.done for each in user.view.progress))
     problem = opening_problem(user.session.scenario)
     greedy, best = Allocator("greedy").solve(problem), solve_exact(problem)
@@ -101,7 +101,7 @@ def test_a_race_scores_each_allocator_and_marks_where_plans_differ(launch):
     assert user.view.difference()[1] == shots_of(greedy) - shots_of(best) != {}
     area = user.state.camera.rect
     assert user.sees(theme.GOOD, area) > 50
-    user.choose("compare.0", "2  exact tuned")
+    user.choose("compare.0", "2 exact tuned")
     assert user.sees(theme.GOOD, area) == 0
 
 
