@@ -43,7 +43,8 @@ class FlyView(WatchView):
         ui.button("fly.back", back, "‹ Back to my plan", self.keys()["escape"], kind="primary", tip="Esc")
         ui.button("fly.seed", again, "Next seed", self._next_seed, tip="Watch it again with other luck (N)")
         results = self.results
-        heading(ui, column, f"Over {results.seeds if results else 0} of {SEEDS} seeds, on the same luck")
+        so_far = f"{results.seeds} of " if results and results.seeds < SEEDS else ""
+        heading(ui, column, f"Over {so_far}{SEEDS} seeds, on the same luck")
         if results is None:
             paragraph(ui, column, "Flying both plans…")
         else:

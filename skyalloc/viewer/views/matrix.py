@@ -56,11 +56,14 @@ def _draw_frame(ui: Ui, ink: theme.Colour, cell: Rect) -> None:
 
 def _draw_cursor(ui: Ui, cell: Rect) -> None:
     """Mark only the corners of a cell, so that the cursor is never taken for part of the plan."""
-    arm = max(2, min(10, min(cell.size) // 3))
+    arm, arms = max(2, min(10, min(cell.size) // 3)), []
     for across, down in product((0, 1), repeat=2):
         for width, height in ((arm, 2), (2, arm)):
             corner = cell.left + across * (cell.width - width), cell.top + down * (cell.height - height)
-            ui.box(Rect(corner, (width, height)), theme.PINK)
+            arms.append(Rect(corner, (width, height)))
+    for spread, colour in ((2, theme.MAP), (0, theme.PINK)):  # the dark edge shows on a bright cell
+        for each in arms:
+            ui.box(each.inflate(spread, spread), colour)
 
 
 @dataclass
@@ -150,7 +153,9 @@ class Matrix:
                     theme.TEXT if shots[shooter, target] else theme.GOLD,
                 )
         if len(chosen) == 2 and chosen[0] in row_of and chosen[1] in column_of:
-            _draw_cursor(ui, self._cell(row_of[chosen[0]], column_of[chosen[1]]).inflate(4, 4))
+            cell = self._cell(row_of[chosen[0]], column_of[chosen[1]])
+            spread = -12 if cell.width >= 56 and cell.height >= 30 else 4  # inside the frame, if it can be
+            _draw_cursor(ui, cell.inflate(spread, spread))
 
     def _cell(self, row: int, column: int) -> Rect:
         grid, (rows, columns) = self._grid, self.values.shape

@@ -1,3 +1,4 @@
+import math
 import pickle
 from itertools import pairwise
 
@@ -72,6 +73,7 @@ def test_clicks_become_orders():
 
 def test_play_pauses_when_a_held_missile_comes_in_range():
     frames = play(DISTANCE, 0, {0: Orders([("B1", "R1")], [("B2", "R2")])})
-    reasons = {frame.tick: pause_reason(before, frame) for before, frame in pairwise(frames[:50])}
-    assert reasons.pop(44) == "R2 is now in range of B2."
+    reasons = {frame.tick: pause_reason(before, frame) for before, frame in pairwise(frames[:60])}
+    apart_km = {each.tick: math.dist(each.blue.position_km[1], each.red.position_km[1]) for each in frames}
+    assert reasons.pop(min(tick for tick, km in apart_km.items() if km <= 50)) == "R2 is now in range of B2."
     assert len([reason for reason in reasons.values() if reason]) == 1  # the result of B1's shot
