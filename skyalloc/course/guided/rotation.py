@@ -12,7 +12,7 @@ from skyalloc.course.guided.lesson import GuidedLesson, Question, Task, Verdict
 from solvers.core.problem import Array
 from solvers.papers.kong_2015 import DcqgaParameters, direction
 
-PRINTED_STEP = DcqgaParameters().step
+PRINTED_STEP: float = DcqgaParameters.model_fields["step"].default
 """The paper's largest rotation, theta_0, in radians."""
 
 _PAPER_GENERATIONS = 200
