@@ -107,8 +107,9 @@ class DoubleChainTelling(Telling):
         before, best = earlier[self.who, self.missile], moment.leader[0, self.missile]
         turn, step = self._angle - before, math.degrees(self.settings["step"])
         factor = moment.factor[self.who, self.missile % moment.factor.shape[1]]
-        aim = f"toward the best's {_degrees(best)}"
-        if abs(_wrapped(before - best)) < 1e-9:
+        gap = abs(_wrapped(before - best))
+        aim = f"{'toward and past' if abs(turn) > gap + 1e-9 else 'toward'} the best's {_degrees(best)}"
+        if gap < 1e-9:
             aim = "either way, being on the best's angle,"
         if not turn:
             how = "does not turn this time"

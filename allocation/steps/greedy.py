@@ -31,7 +31,7 @@ class GreedyWalk:
     def step(self, wanted: Wanted) -> Step:
         """Return a step, or the nearest that there is."""
         last = 2 * len(self._taken) + 1
-        number = wanted.number if wanted.generation is None else 2 * wanted.generation - 1
+        number = wanted.number + min(max(2 * (wanted.generation or 0) - 1, 0), last)
         number = min(max(number, 0), last)
         shot = (number + 1) // 2
         before = self._after(max(shot - 1, 0))

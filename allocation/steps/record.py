@@ -44,16 +44,18 @@ class Record:
         self._facts |= {"focus": 0, "rotations": 0, "warm": False}
         run.report_to(self._observe)
 
-    def reach(self, number: int, generation: int | None = None) -> int:
-        """Run until a step, or else a generation's first, has been reported. Return its number."""
-        while not self.run.done and (
-            self.count <= number if generation is None else len(self.starts) <= generation
-        ):
-            self._wanted = number if generation is None else self.count
+    def reach(self, number: int) -> int:
+        """Run until a step has been reported. Return its number, or ``count`` if the run ends first."""
+        self._wanted = number
+        while not self.run.done and self.count <= number:
             self.run.step()
-        if generation is not None:
-            return self.starts[generation] if generation < len(self.starts) else self.count
         return min(number, self.count)
+
+    def start_of(self, generation: int) -> int:
+        """Run until a generation has begun. Return its first step's number, or ``count`` if it never does."""
+        while not self.run.done and len(self.starts) <= generation:
+            self.reach(self.count)
+        return self.starts[max(generation, 0)] if generation < len(self.starts) else self.count
 
     def moment(self, number: int) -> Moment | None:
         """Return a step's moment, if it is still kept."""

@@ -49,7 +49,7 @@ class Line(NamedTuple):
 
 
 class Wanted(NamedTuple):
-    """A step by its ``number``, or the first of a ``generation``.
+    """A step by its ``number``, counted from the start or else from the first step of a ``generation``.
 
     Without an ``individual`` or a ``missile`` to follow, the step picks one that the operator acts on.
     """

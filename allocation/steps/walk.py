@@ -21,8 +21,8 @@ class PopulationWalk:
 
     def step(self, wanted: Wanted) -> Step:
         """Return a step, or the nearest that there is."""
-        generation = wanted.generation and max(wanted.generation, 0)
-        number = self.record.reach(max(wanted.number, 0), generation)
+        first = self.record.start_of(wanted.generation) if wanted.generation else 0
+        number = self.record.reach(max(first + wanted.number, 0))
         if number == self.record.count:
             return self._end()
         while (moment := self.record.moment(number)) is None:

@@ -83,7 +83,8 @@ def test_going_back_shows_the_same_steps_though_few_are_kept(name, monkeypatch):
     forward = every_step(steps)
     assert [steps.step(Wanted(step.number)) for step in reversed(forward)] == forward[::-1]
     assert steps.step(Wanted(LAST)) == forward[-1]
-    assert steps.step(Wanted(generation=1)) == next(step for step in forward if step.generation == 1)
+    second = next(step.number for step in forward if step.generation == 2)
+    assert [steps.step(Wanted(n, generation=2)) for n in (-1, 0)] == forward[second - 1 : second + 1]
     if name != "greedy":
         assert len(steps.record.moments) < len(forward) / 2
         assert sum(moment.size for moment in steps.record.moments) <= 60_000

@@ -74,12 +74,14 @@ class Stepper:
 
     def move(self, steps: int) -> None:
         """Go forward or back by some operators."""
-        self.go_to(self.wanted.number + steps)
+        self.go_to(self.wanted.number + steps, self.wanted.generation)
 
     def go_to(self, number: int, generation: int | None = None) -> None:
-        """Go to a step by its number from 0, or to the first of a generation."""
+        """Go to a step by its number from 0, counted from the start or from that of a generation."""
         self.playing = False
-        self.wanted = self.wanted._replace(number=max(number, 0), generation=generation)
+        self.wanted = self.wanted._replace(
+            number=number if generation else max(number, 0), generation=generation
+        )
 
     def follow(self, **chosen: int | None) -> None:
         """Keep to an ``individual`` or a ``missile``. None lets each step choose."""
@@ -192,7 +194,7 @@ class Stepper:
     def _leap(self, generations: int) -> None:
         if self.step is not None:
             now = self.step.generation if self.wanted.generation is None else self.wanted.generation
-            self.go_to(self.step.number, max(now + generations, 0))
+            self.go_to(0, max(now + generations, 0))
 
     def _shift(self, what: str, by: int) -> None:
         if self.step is not None and self.step.rows:
