@@ -30,7 +30,8 @@ def setting_fields(allocator: Allocator) -> list[SettingField]:
     groups = allocator.setting_groups()
     own = [key for key, group in groups.items() if key != "generations" and not isinstance(group, Additions)]
     main = (*own[:_MAIN_COUNT], *_MAIN_ADDITIONS)
-    schemas = {kind: kind.model_json_schema(by_alias=False) for kind in set(map(type, groups.values()))}
+    one_each = {type(group): group for group in groups.values()}
+    schemas = {kind: group.model_json_schema(by_alias=False) for kind, group in one_each.items()}
     fields = []
     for name, group in groups.items():
         rules = _rules(schemas[type(group)], name)

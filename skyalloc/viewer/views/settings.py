@@ -13,7 +13,7 @@ from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, Layout, cells
 from skyalloc.viewer.ui.parts import paragraph, passage
-from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, bare_name, cause
 
 Change = Callable[[dict[str, object]], object]
@@ -86,9 +86,10 @@ class SettingsDialog(Dialog):
             shown = [field for field in self.fields if field.main or self._all]
             for index, row in ui.scrolled("settings", column.rest, len(shown), 62):
                 self._draw_field(ui, Column(row), shown[index], shown[index].name in allocator.settings)
-        more = {"Fewer" if self._all else "Show all": partial(setattr, self, "_all", not self._all)}
-        actions = {"Done": partial(setattr, self, "_leaving", True), "Reset": self._reset}
-        button_row(ui, footer, actions | (more if self.fields else {}))
+        actions: dict[str, Action] = {"Done": partial(setattr, self, "_leaving", True), "Reset": self._reset}
+        if self.fields:
+            actions["Fewer" if self._all else "Show all"] = partial(setattr, self, "_all", not self._all)
+        button_row(ui, footer, actions)
 
     def _ask_worker(self) -> None:
         allocator, unchecked = self._current(), self._unchecked
