@@ -112,7 +112,8 @@ class MapPanel:
         lines = ui.wrap(notice, max(rect.width - 240, 300))
         width = max((ui.measure(line)[0] + 30 for line in lines), default=0)
         height = 18 * len(lines) + 12 * bool(lines)
-        return Rect(rect.right - 8 - width, rect.bottom - 5 - height, width, height)
+        margin = 30 if self._state.layers.field else 5  # the field's key runs along the bottom
+        return Rect(rect.right - 8 - width, rect.bottom - margin - height, width, height)
 
     def _declare_buttons(self, ui: Ui, rect: Rect, scene: Scene) -> list[Rect]:
         taken, left, keys = [], rect.left + 10, self.keys()
