@@ -56,7 +56,7 @@ class ExplainView(View):
         plan, frame = self.state.comparison()[0], self.session.frame
         previewed = plan is not frame.allocation
         self._shots = shots_of(plan) if previewed else intended(frame, "planned") + intended(frame, "held")
-        if self.state.in_lesson and not self.session.tick:  # the plan would be the lesson's answer
+        if self._plan_hidden:
             self._shots = Shots()
         for place, (side, fleet) in enumerate(self.session.frame.fleets.items()):
             living = list(compress(fleet.ids, fleet.alive))
@@ -136,6 +136,11 @@ class ExplainView(View):
         self._matrix().draw(ui, column.rest, self._shots, chosen, self._choose, self._choose)
 
     @property
+    def _plan_hidden(self) -> bool:
+        """Whether the plan would be the answer to a lesson or a test."""
+        return self.state.in_lesson and not self.session.tick
+
+    @property
     def _over(self) -> str:
         """Say which side has no fighter left, if there is no pair to explain."""
         lost = [side for side, fleet in self.session.frame.fleets.items() if not fleet.alive.any()]
@@ -207,4 +212,4 @@ class ExplainView(View):
         removed = amount(matrix.target_value[column] * matrix.values[row, column])
         planned = counted(self._shots[blue, red], "missile")
         gain = f"a first shot from {blue} would remove {removed} on average"
-        return f"{worth}, so {gain}." + ("" if self.state.testing else f" The plan sends {planned} this way.")
+        return f"{worth}, so {gain}." + ("" if self._plan_hidden else f" The plan sends {planned} this way.")

@@ -180,8 +180,8 @@ class Matrix:
             colour = theme.FAINT if name in self.spent else theme.TEXT if name in chosen else theme.BLUE
             ui.text(name, place, colour, SMALL, "right")
         labels = [name + _ON_ITS_WAY * (name in self.under_fire) for name in self.red]
-        widest = max(ui.measure(text, SMALL)[0] for text in (*labels, f"{self.target_value.max():.2f}"))
-        need = min(widest, 70) + (3 if self.under_fire else 10)
+        widest = max(ui.measure(text, SMALL)[0] for text in (*self.red, f"{self.target_value.max():.2f}"))
+        need = min(widest, 70) + 10 + 2 * bool(self.under_fire)
         stride = math.ceil(need * len(self.red) / grid.width)
         for column in range(stride // 2, len(self.red) - (stride - 1) // 2, stride):
             name, place = self.red[column], Rect(0, rect.top, grid.width * stride // len(self.red) - 2, 15)

@@ -67,6 +67,25 @@ def test_a_students_screens_are_legible(launch, skirmish, writing, size):
     assert faults(user, writing(user)) == []
 
 
+@pytest.mark.parametrize("title", VIEWS)
+def test_whatever_a_views_buttons_bring_up_is_legible_in_a_small_window(launch, writing, title):
+    user, found = launch(size=(800, 600)), {}
+    pressed = {key for key in user.controls if key.startswith(("tab.", "header."))} | {"play", "restart"}
+    user.click(f"tab.{title}")
+    while key := next(
+        (k for k, c in user.controls.items() if c.action and c.keys and k not in pressed), None
+    ):
+        pressed.add(key)
+        user.click(key)
+        found[key] = faults(user, writing(user))
+        while user.dialog:
+            user.dialog.close()
+        if user.state.view != title:
+            user.state.show(title)
+        user.wait()
+    assert found and {key: each for key, each in found.items() if each} == {}
+
+
 @pytest.mark.parametrize("path", lessons().values(), ids=list(lessons()))
 def test_every_lesson_is_legible_in_a_small_window(launch, writing, path):
     user = launch(path, size=(800, 600))

@@ -39,7 +39,7 @@ def test_play_flies_the_students_plan_and_practise_keeps_it(launch, keys):
 
 
 @pytest.mark.parametrize("test_mode", [False, True])
-def test_nothing_plays_the_computers_plan_in_a_lesson(launch, test_mode):
+def test_nothing_plays_the_computers_plan_in_a_lesson(launch, written, test_mode):
     user = launch(load_scenario(LESSON).model_copy(update={"test_mode": test_mode}))
     aim(user, TEMPTING * test_mode)
     for key in ("space", "r", ".", "end"):
@@ -48,6 +48,7 @@ def test_nothing_plays_the_computers_plan_in_a_lesson(launch, test_mode):
         assert (user.state.view, user.session.tick) == ("Practise", 0) and user.state.toast
     user.key("2")
     assert not any(links.shots for links in user.view.scene().links)
+    assert "plan sends" not in " ".join(written(user))
 
 
 def test_the_problem_is_whole_again_after_watching_the_lesson_played(launch):
