@@ -242,8 +242,8 @@ class Window:
             return f"No answer for {self._waited:.0f} s. {first}If {own} has hung, choose another to go on."
         if self.state.compiled > self._compiled:
             return (
-                "Compiling the solvers for this computer. This happens once, and later starts are quick.\n"
-                f"Now on part {self.state.compiled}, after {self._waited:.0f} s."
+                "Compiling the solvers. This happens once, and later starts are quick. "
+                f"Part {self.state.compiled}, {self._waited:.0f} s."
             )
         if not len(session.timeline):
             return "Making the first plan…"

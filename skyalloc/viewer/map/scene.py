@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,11 @@ def state_of(intent: Intent) -> str:
 
 def intended(frame: Frame, state: str) -> Shots:
     """Return blue's missiles on the rail that are in one state, as ``state_of`` names it."""
+    return _intended(frame, state).copy()
+
+
+@lru_cache(maxsize=6)
+def _intended(frame: Frame, state: str) -> Shots:
     return Counter((intent.shooter, intent.target) for intent in frame.intents if state_of(intent) == state)
 
 

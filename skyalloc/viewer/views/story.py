@@ -1,5 +1,7 @@
 """An engagement in plain sentences, for someone who has just opened the window."""
 
+from functools import lru_cache
+
 from allocation.result import Allocation
 from sim.engine.frame import Frame
 from skyalloc.viewer.playback.computations import Comparison
@@ -26,8 +28,11 @@ def headline(frame: Frame, *, fired: bool) -> str:
     )
 
 
-def allocator_report(frame: Frame, plan: Allocation, comparison: Comparison | None) -> str:
+@lru_cache(maxsize=1)
+def allocator_report(frame: Frame, plan: Allocation, comparison: Comparison | None, *, planned: bool) -> str:
     """Say what the allocator has made of a frame, and how its plan stands beside the best one."""
+    if not planned:
+        return "It is making its first plan."
     if frame.finished or not (frame.red.survivors and frame.blue.can_fire):
         return "There is nothing left to plan."
     if not frame.matrix:

@@ -119,7 +119,7 @@ class WatchView(View):
             names = f"{short_name(frame.policy)} with {short_name(frame.allocator)} ({frame.preset})"
             ui.text(f"{names}, as recorded", column.take(20))
         if not detailed:
-            report = allocator_report(frame, *self.state.comparison()) if len(session.timeline) else PENDING
+            report = allocator_report(frame, *self.state.comparison(), planned=len(session.timeline) > 0)
             passage(ui, "allocator.report", Column(column.take(54, 2)), report, 54)
         if session.salvo is not None:
             cap = counted(session.salvo, "more missile")
@@ -203,13 +203,13 @@ class WatchView(View):
         draw_fighter(ui, side, (cell.left + 19, cell.centery), 0, 10)
         lines = Column(Rect(cell.left + 38, cell.top + 4, cell.width - 42, 34))
         ui.text(
-            f"{fleet.alive.sum()} of {len(fleet)} {side} left",
+            f"{fleet.alive.sum()} of {len(fleet)} {side}",
             lines.take(17, 0),
             theme.SIDES[side],
             theme.STRONG,
         )
         left = counted(int(fleet.missiles[fleet.alive].sum()), "missile")
-        ui.text(f"{left} aboard", lines.take(15), theme.MUTED, theme.SMALL)
+        ui.text(f"{left} left", lines.take(15), theme.MUTED, theme.SMALL)
 
     def draw_log(self, ui: Ui, column: Column) -> None:
         """Fill the column with the events so far, newest first. Picking one goes to it."""

@@ -160,4 +160,4 @@ def test_a_wait_for_the_compiler_is_said_to_happen_once(user, prose, monkeypatch
     user.wait(2, 1.0)
     assert "Working out" in prose(user) and "happens once" not in prose(user)
     user.state.exporter.compiled.value = 7
-    assert "This happens once" in prose(user) and "part 7, after 2 s" in prose(user)
+    assert "This happens once" in prose(user) and "Part 7, 2 s" in prose(user)

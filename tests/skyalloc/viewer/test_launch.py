@@ -78,7 +78,7 @@ def test_a_screenshot_shows_the_whole_window_at_the_time_asked(no_display, skirm
         assert viewer.save_screenshot(skirmish, at=at, path=tmp_path / "a.png").ticks == int(at)
         pictures.append(np.asarray(Image.open(tmp_path / "a.png")))
     assert pictures[1].shape == (720, 1280, 3) and (pictures[0] != pictures[1]).any()
-    for colour in (theme.BLUE, theme.RED, theme.GOOD, theme.ACCENT):
+    for colour in (theme.BLUE, theme.RED, theme.TEXT, theme.ACCENT):
         assert (pictures[1] == colour).all(axis=2).sum() > 100
     assert "SDL_VIDEODRIVER" not in os.environ
 

@@ -74,6 +74,7 @@ def test_each_view_of_a_moment_solves_the_models_matrix(launch, skirmish, own, w
     user = launch(threat_model=own())
     optimum, kongs = (f"{solve_exact(opening_problem(skirmish, m)).objective:.3f}" for m in (own(), KONG))
     assert user.session.problem().kill_probability[0, 1] == pytest.approx(B1_ON_R2)
+    user.click("watch.figures")
     for key in "134567":
         user.key(key)
         user.until(lambda: optimum in written(user), most=40)
