@@ -18,7 +18,6 @@ from skyalloc.viewer.ui.widgets import Action, Position, Ui
 from skyalloc.viewer.ui.wording import clock, counted, reflowed, short_name
 from skyalloc.viewer.views import missiles
 from skyalloc.viewer.views.controls import (
-    PENDING,
     choice_field,
     draw_allocator,
     draw_threat_model,
