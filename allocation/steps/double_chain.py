@@ -108,19 +108,19 @@ class DoubleChainTelling(Telling):
         turn, step = self._angle - before, math.degrees(self.settings["step"])
         factor = moment.factor[self.who, self.missile % moment.factor.shape[1]]
         gap = abs(_wrapped(before - best))
-        aim = f"{'toward and past' if abs(turn) > gap + 1e-9 else 'toward'} the best's {_degrees(best)}"
+        aim = f"toward the best's {_degrees(best)}" + " and beyond" * bool(abs(turn) > gap + 1e-9)
         if gap < 1e-9:
-            aim = "either way, being on the best's angle,"
+            aim = "either way, as it is on the best's angle"
         if not turn:
             how = "does not turn this time"
         elif self.settings["steps"] == "fixed":
-            how = f"turns {aim} by θ₀ × {factor:.3f} = {step * factor:.3f}°"
+            how = f"turns θ₀ × {factor:.3f} = {step * factor:.3f}° {aim}"
         elif self.settings["steps"] == "difference":
             how = f"turns by a difference between individuals, {math.degrees(turn):.2f}°"
         elif self._angle == best:
             how = "lands on the best's angle"
         else:
-            how = f"turns {aim} by {abs(math.degrees(turn)):.2f}°, a random share of {step * factor:.2f}°"
+            how = f"turns {abs(math.degrees(turn)):.2f}° (at random, up to {step * factor:.1f}°) {aim}"
         moved = (np.array(self._chains(earlier)) != self._chains(moment.angles)).any(axis=0)
         return f"{self._qbit} {how}, {effect}; {moved.sum():,} of all {moved.size:,} Q-bits change a target."
 

@@ -40,8 +40,8 @@ class PopulationWalk:
             max(len(record.starts) - 1, 0),
             self._code,
             "end",
-            f"The search stops after scoring {found.evaluations:,} plans, and the best, first seen within "
-            f"{found.history[-1].evaluations:,}, {verdict}.",
+            f"The search stops after scoring {found.evaluations:,} plans, and the best, which was among "
+            f"the first {found.history[-1].evaluations:,}, {verdict}.",
             "The best plan seen",
             best=(found.objective, found.history[-1].violation),
             plan=tuple(found.plan.tolist()),

@@ -112,7 +112,8 @@ def test_a_rotation_is_that_of_equations_12_and_14():
             math.degrees(0.6 * factor),
             *(math.degrees(a) % 360 for a in (dial.before, dial.after)),
         ]
-        assert numbers(step.sentence)[-4:] == pytest.approx(said, abs=0.006)
+        told = numbers(step.sentence)
+        assert told[:2] + told[-2:] == pytest.approx(said, abs=0.006)
 
 
 def test_the_chains_on_show_are_the_plans_that_the_solver_scores():

@@ -37,6 +37,7 @@ class Stepper:
         self.wanted = Wanted()
         self.playing = False
         self._question: object = None
+        self._run: object = None
         self._asked: Wanted | None = None
         self._matrix: Matrix | None = None
         self._shown_for = 0.0
@@ -46,10 +47,13 @@ class Stepper:
         self._asked = None
 
     def update(self, seconds: float, problem: AllocationProblem, allocator: Allocator, seed: int) -> None:
-        """Follow a run, from its first step whenever the problem, the allocator or the seed changes."""
+        """Follow a run, from its first step whenever the moment, the allocator or the seed changes."""
         computation, question = self.state.search, (problem, allocator, seed)
+        if (run := (self.state.session.tick, allocator, seed)) != self._run:
+            self._run, self._question, self.step, self.wanted = run, None, None, Wanted()
+        # The opening problem is posed again when the first tick comes, which must not lose the place.
         if question != self._question:
-            self._question, self.step, self.wanted, self._asked = question, None, Wanted(), None
+            self._question, self._asked = question, None
             self._matrix = Matrix(
                 problem.shooters, problem.targets, problem.kill_probability, problem.value, problem.cost
             )

@@ -62,6 +62,18 @@ def test_mouse_and_keys_go_forward_and_back_to_the_same_picture(launch, written)
     assert user.state.view == "Search"
 
 
+def test_the_place_is_kept_when_the_first_tick_comes(user):
+    user.state.rerun(0)
+    user.state.show("Search")
+    user.view.step_through()
+    stand_in = user.session.problem()
+    user.view.update(0.0)
+    user.view.stepper.move(4)
+    user.wait(3)
+    assert user.session.problem() is not stand_in
+    assert user.view.stepper.step.number == 4
+
+
 def test_other_allocators_go_by_generation(launch):
     user = open_steps(launch, "ga")
     user.choose("allocator", "qpso")
