@@ -143,7 +143,7 @@ class WindowState:
 
         A scenario names no threat model, so the one that was last chosen stays unless another is given.
         """
-        self.draft, self.camera.following = Draft(scenario, path), True
+        self.draft, self.camera.following, self.flown = Draft(scenario, path), True, []
         model = self._threat_model = threat_model or self._threat_model
         if scenario.test_mode and not model.built_in:
             model = KONG

@@ -48,6 +48,8 @@ class PracticeView(AimingView):
         self._handing_in = HandingIn(state)
         self._kept = self.session.matrix is None
         self._pairs = state.progress.plan(self.session.scenario) if self._kept else []
+        if self._kept and state.flown and not self.session.built_in_threats:  # no progress holds that plan
+            self._pairs = state.flown
         self._stored: object = None
         self._begin()
 

@@ -197,3 +197,10 @@ def test_threats_stay_in_python_while_the_compiler_is_not_welcome(monkeypatch):
     monkeypatch.setattr(matrices, "compiled_matrices", None)
     monkeypatch.setattr(matrices.compiler_welcome, "is_set", lambda: False)
     assert opening_problem(scenario).kill_probability == pytest.approx(compiled.kill_probability, abs=1e-12)
+
+
+def test_a_plan_outlasts_flying_it_on_another_seed(launch, own):
+    user = launch("lesson-3-speed", threat_model=own())
+    for key in ("down", "return", "space", "n", "escape"):
+        user.key(key)
+    assert (user.session.seed, user.view.attempt.pairs) == (1, [("B1", "R1")])
