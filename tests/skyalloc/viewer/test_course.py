@@ -199,7 +199,8 @@ def test_a_matrix_file_opens_in_the_views_that_need_no_geometry(user, tmp_path, 
     table = {"kill_probability": [[0.9, 0.5]], "value": [1, 4], "shooters": names[:1], "targets": names[1:]}
     (tmp_path / "m.json").write_text(json.dumps(table), encoding="utf-8")
     user.drop(tmp_path / "m.json")
-    assert user.dialog is None and "3.000" in written(user), "1 + 4 × 0.5"
+    assert user.dialog is None
+    user.until(lambda: "3.000" in " ".join(written(user)), most=40)  # 1 + 4 × 0.5
     for key in "12785":
         user.key(key)
     assert user.state.view == "Trade-off" and "needs a scenario" in user.state.toast
