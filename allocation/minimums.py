@@ -1,6 +1,7 @@
 """Meet every target's minimum when some pairs are forbidden, or say why that cannot be done."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,7 +50,7 @@ def refuse_unmet_minimums(
 
 
 def _needing(chosen: NDArray[np.bool_], minimum: Indices, names: Sequence[str]) -> str:
-    listed, needed = [names[target] for target in chosen.nonzero()[0]], int(minimum[chosen].sum())
+    listed, needed = list(compress(names, chosen)), int(minimum[chosen].sum())
     more = f" and {len(listed) - _NAMES_SHOWN} more" if len(listed) > _NAMES_SHOWN else ""
     verb = "needs" if len(listed) == 1 else "together need"
     return f"{', '.join(listed[:_NAMES_SHOWN])}{more} {verb} at least {needed} missile{'s' * (needed != 1)}"
