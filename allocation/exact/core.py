@@ -6,15 +6,18 @@ cheapest. These are the core, and any plan outside the core costs at least the b
 """
 
 import itertools
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from allocation.exact.budget import Budget
 from allocation.exact.columns import Columns, Shots
-from allocation.exact.highs_model import add_columns, configure, partitioning
+from allocation.exact.highs_model import add_columns, add_cuts, configure, partitioning
 from allocation.exact.model import Model
+
+if TYPE_CHECKING:
+    from allocation.exact.cuts import Cuts
 
 _FREE_CHECKS = 10
 _MOST_NODES = 5000
@@ -35,12 +38,16 @@ class Partition(NamedTuple):
 
 
 class Core(NamedTuple):
-    """Every column within ``slack`` of its target's cheapest, at prices whose bound is ``base``."""
+    """Every column within ``slack`` of its target's cheapest, at prices whose bound is ``base``.
+
+    Where those prices have a surcharge, the MILP needs its ``cuts`` to start from that bound.
+    """
 
     model: Model
     columns: Columns
     slack: float
     base: float
+    cuts: "Cuts | None" = None
 
     def solve(self, start: Columns, budget: Budget) -> Partition:
         """Look for a better plan than the one whose columns are ``start``."""
@@ -51,7 +58,7 @@ class Core(NamedTuple):
             return Partition(None, self.base, False)
         budget.charge(root_work)
         columns = start.joined(self.columns.unseen(set(start.identities().tolist())))
-        highs = _binary_program(self.model, columns)
+        highs = _binary_program(self.model, columns, self.cuts)
         checks = itertools.count()
 
         def used_up(bound: float) -> bool:
@@ -76,10 +83,12 @@ class Core(NamedTuple):
         return Partition(chosen.shots(), min(bound, self.base + self.slack), finished)
 
 
-def _binary_program(model: Model, columns: Columns) -> highspy.Highs:
+def _binary_program(model: Model, columns: Columns, cuts: "Cuts | None") -> highspy.Highs:
     """Return the MILP over ``columns``, with the first one of each target as its starting plan."""
     highs, count = partitioning(model), columns.size
     add_columns(highs, model, columns)
+    if cuts is not None:
+        add_cuts(highs, cuts, columns)
     every = np.arange(count, dtype=np.int32)
     highs.changeColsBounds(count, every, np.zeros(count), np.ones(count))
     highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))

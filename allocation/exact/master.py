@@ -7,11 +7,12 @@ import numpy as np
 
 from allocation.exact.budget import Budget
 from allocation.exact.columns import Columns, Shots
-from allocation.exact.highs_model import add_columns, configure, partitioning
+from allocation.exact.highs_model import add_columns, add_cuts, configure, partitioning
 from allocation.exact.model import MOST_ENTRIES, SCALE, Model
 from solvers.core.problem import Array
 
 if TYPE_CHECKING:
+    from allocation.exact.cuts import Cuts
     from allocation.exact.region import Region
 
 WHOLE = 1e-6
@@ -29,26 +30,35 @@ _WORK_PER_RUN = 50_000
 class Relaxed(NamedTuple):
     """An optimum of the LP.
 
-    ``flow`` is the mean shots of each pair, ``worth`` is each target's dual, and ``served`` says
+    Each of the ``used`` sets has a ``weight``, ``worth`` is each target's dual, and ``served`` says
     that no stand-in column is used.
     """
 
     objective: float
-    flow: Shots
+    used: Columns
+    weight: Array
     prices: Array
+    cut_prices: Array
     worth: Array
     served: bool
 
+    @property
+    def flow(self) -> Shots:
+        """The mean shots of each pair."""
+        return self.used.shots(self.weight)
+
     def whole_shots(self) -> Shots:
         """Return the flow, rounded down."""
-        return self.flow._replace(taken=np.floor(self.flow.taken + WHOLE).astype(np.int64))
+        flow = self.flow
+        return flow._replace(taken=np.floor(flow.taken + WHOLE).astype(np.int64))
 
 
 class Master:
     """The restricted LP. It is never infeasible: each target has a dear stand-in column that uses nothing."""
 
     def __init__(self, model: Model, budget: Budget) -> None:
-        self._model, self._budget = model, budget
+        self.model, self._budget = model, budget
+        self.cuts: Cuts | None = None
         self._targets = targets = len(model.value)
         self._highs = partitioning(model)
         configure(self._highs, simplex_scale_strategy=0)
@@ -63,9 +73,15 @@ class Master:
         """Add the columns that are new, and return whether there were any."""
         columns = columns.unseen(self._known)
         if columns.size:
-            add_columns(self._highs, self._model, columns)
+            add_columns(self._highs, self.model, columns, self.cuts)
             self._columns = self._columns.joined(columns)
         return bool(columns.size)
+
+    def add_cuts(self, cuts: "Cuts") -> None:
+        """Hold the LP to ``cuts`` from now on."""
+        add_cuts(self._highs, cuts, self._columns)
+        self.cuts = cuts if self.cuts is None else self.cuts.joined(cuts)
+        configure(self._highs, simplex_strategy=_DUAL)
 
     def restrict(self, region: "Region") -> None:
         """Allow only the columns in ``region``."""
@@ -92,11 +108,11 @@ class Master:
         solution, targets, columns = self._highs.getSolution(), self._targets, self._columns
         weight, dual = np.array(solution.col_value), np.array(solution.row_dual)
         used = np.flatnonzero(weight[targets:] > 1e-9)
-        flow = columns.select(used).shots(weight[targets + used])
+        prices, cut_prices = np.split(np.maximum(-dual[targets:], 0.0), [len(self.model.supply)])
         objective, served = self._highs.getObjectiveValue(), weight[:targets].sum() < 1e-7
         if columns.size > max((12 if len(columns.shooter) < MOST_ENTRIES else 4) * len(dual), 5000):
             self._drop_dearest(np.abs(solution.col_dual[targets:]))
-        return Relaxed(objective, flow, np.maximum(-dual[targets:], 0.0), dual[:targets], served)
+        return Relaxed(objective, columns.select(used), weight[targets + used], prices, cut_prices, dual[:targets], served)
 
     def _run(self) -> bool:
         """Run the simplex in slices, between which the budget is checked."""

@@ -4,7 +4,7 @@ The bound is Lagrangian: no plan costs less than the sum of each target's cheape
 worth of all the missiles. It holds at any prices, so no tolerance in how they were found can spoil it.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,15 @@ from allocation.exact.pricing import search_targets
 from allocation.exact.set_search import ENTRIES, SETS, WORK, Found, work_space
 from solvers.core.problem import Array
 
+if TYPE_CHECKING:
+    from allocation.exact.cuts import Cuts
+
 FIRST_STEPS = 500_000
 """The steps that one round of pricing may take, unless it has proved to need more."""
 
 MOST_STEPS = 64 * FIRST_STEPS
 
+_MOST_BEFORE_SURCHARGE = 1_000_000
 _WORK_PER_CALL = 20_000
 _CELLS_PER_SLICE = 250_000
 
@@ -33,10 +37,18 @@ class Branch(NamedTuple):
     most: int
 
 
+class Surcharge(NamedTuple):
+    """A price, never negative, for each use of each of some cuts."""
+
+    cuts: "Cuts"
+    prices: Array
+
+
 class Priced(NamedTuple):
     """The bound at some prices, a floor under each target's cheapest set, and the sets that were found.
 
     The last price is the salvo's, which every missile pays. If ``complete``, the floors are exact.
+    The floors and the bound count the ``surcharge``, if there is one.
     """
 
     bound: float
@@ -44,6 +56,14 @@ class Priced(NamedTuple):
     cheapest: Array
     columns: Columns
     complete: bool
+    surcharge: Surcharge | None = None
+
+    def excess(self, columns: Columns) -> Array:
+        """Return what each set costs at these prices over its target's floor."""
+        excess = columns.priced_cost(self.prices) - self.cheapest[columns.target]
+        if self.surcharge:
+            excess += self.surcharge.prices @ self.surcharge.cuts.use(columns)
+        return excess
 
 
 class Region:
@@ -89,10 +109,16 @@ class Region:
 
     def listed(self, priced: Priced, slack: float, room: int, steps: int, budget: Budget) -> Columns | None:
         """Return every set within ``slack`` of its target's cheapest, or None if room or steps run out."""
+        limits = priced.cheapest + slack
+        if priced.surcharge is None:
+            _, columns, complete = self._search(priced.prices, limits, slack, room, steps, budget)
+            return columns if complete else None
+        # Before its surcharge a set may be far under the floor, though never under nothing.
         _, columns, complete = self._search(
-            priced.prices, priced.cheapest + slack, slack, room, steps, budget
+            priced.prices, limits, max(limits.max(), slack), _MOST_BEFORE_SURCHARGE, 4 * MOST_STEPS, budget
         )
-        return columns if complete else None
+        columns = columns.select(priced.excess(columns) < slack)
+        return columns if complete and columns.size <= room else None
 
     def _search(
         self, prices: Array, limits: Array, slack: float, room: int, steps: int, budget: Budget

@@ -83,6 +83,9 @@ class Tree:
             slack = np.partition(ascent.excess, size)[size] if size < len(ascent.excess) else np.inf
             bound, wider_helps = self._search_core(region, ascent.best, bound, size, slack)
             self._report(bound)
+            if not stage and len(model.shot_cost) and self._worth_searching(bound):
+                bound, searched = self._search_with_cuts(region, ascent.best, bound)
+                wider_helps = wider_helps and not searched
             if not wider_helps:
                 break
             slack = bound - ascent.best.bound
@@ -93,6 +96,25 @@ class Tree:
                 ascent.pool.select(np.arange(min(ascent.pool.size, 4 * len(ascent.best.prices))))
             )
         return bound, ascent.best.prices
+
+    def _search_with_cuts(self, region: Region, uncut: Priced, bound: float) -> tuple[float, bool]:
+        """Raise the bound with cuts, and solve ever wider cores. Return it, and whether the cuts held."""
+        from allocation.exact.tightening import tighten  # SciPy is slow to import
+
+        model = self._model
+        priced = tighten(region, uncut, model.plan_columns(self._best.plan), self._budget)
+        if priced is None:
+            return bound, False
+        bound, excess = max(bound, priced.bound), np.sort(priced.excess(priced.columns))
+        self._report(bound)
+        for size in _ROOT_CORES:
+            size += len(model.value)
+            slack = excess[size] if size < len(excess) else np.inf
+            bound, wider_helps = self._search_core(region, priced, bound, size, slack)
+            self._report(bound)
+            if not wider_helps:
+                break
+        return bound, True
 
     def _ascend(self, ascent: Ascent) -> float:
         """Move the prices until little of the gap is theirs to close. Return the bound."""
@@ -167,10 +189,11 @@ class Tree:
                 slack /= 3
                 continue
             if columns.size > size:
-                excess = columns.priced_cost(priced.prices) - priced.cheapest[columns.target]
+                excess = priced.excess(columns)
                 slack = float(np.partition(excess, size)[size])
                 columns = columns.select(excess < slack)
-            shots, proven, finished = Core(model, columns, slack, priced.bound).solve(
+            cuts = priced.surcharge.cuts if priced.surcharge else None
+            shots, proven, finished = Core(model, columns, slack, priced.bound, cuts).solve(
                 model.plan_columns(best.plan), budget
             )
             if shots is not None:
