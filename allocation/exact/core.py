@@ -59,6 +59,9 @@ class Core(NamedTuple):
         budget.charge(root_work)
         columns = start.joined(self.columns.unseen(set(start.identities().tolist())))
         highs = _binary_program(self.model, columns, self.cuts)
+        if self.cuts is not None and not budget.counts_work:
+            # Rounded plans are far from a bound with cuts. HiGHS finds better, by work that is not counted.
+            configure(highs, mip_heuristic_run_rins=True, mip_heuristic_run_rens=True)
         checks = itertools.count()
 
         def used_up(bound: float) -> bool:

@@ -112,7 +112,15 @@ class Master:
         objective, served = self._highs.getObjectiveValue(), weight[:targets].sum() < 1e-7
         if columns.size > max((12 if len(columns.shooter) < MOST_ENTRIES else 4) * len(dual), 5000):
             self._drop_dearest(np.abs(solution.col_dual[targets:]))
-        return Relaxed(objective, columns.select(used), weight[targets + used], prices, cut_prices, dual[:targets], served)
+        return Relaxed(
+            objective,
+            columns.select(used),
+            weight[targets + used],
+            prices,
+            cut_prices,
+            dual[:targets],
+            served,
+        )
 
     def _run(self) -> bool:
         """Run the simplex in slices, between which the budget is checked."""

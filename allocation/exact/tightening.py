@@ -14,7 +14,7 @@ from allocation.exact.model import Model
 from allocation.exact.region import MOST_STEPS, Priced, Region, Surcharge
 
 _MOST_ROWS = 4000
-_MOST_ROUNDS = 30
+_MOST_SOLVES = 100
 _MOST_LISTINGS = 8
 _POOL = 60_000
 _NARROWINGS = 12
@@ -71,7 +71,9 @@ def _listed(region: Region, priced: Priced, slack: float, budget: Budget) -> tup
 def _cut(master: Master, model: Model, pool: Columns, budget: Budget) -> Relaxed | None:
     """Add sets from ``pool`` and cuts in turn, until the LP wants no set and cuts gain little."""
     objectives: list[float] = []
-    while (relaxed := master.solve()) is not None:
+    for _ in range(_MOST_SOLVES):
+        if (relaxed := master.solve()) is None:
+            break
         excess = _at_duals(master, relaxed).excess(pool)
         budget.charge(_WORK_PER_ENTRY * len(pool.shooter))
         wanted = np.flatnonzero(excess < -_WORTH_ADDING)
@@ -79,7 +81,7 @@ def _cut(master: Master, model: Model, pool: Columns, budget: Budget) -> Relaxed
             continue
         objectives.append(relaxed.objective)
         stalled = len(objectives) > 3 and objectives[-1] - objectives[-3] <= 0.003 * np.ptp(objectives)
-        if stalled or len(objectives) > _MOST_ROUNDS:
+        if stalled:
             break
         cuts = broken_cuts(model, relaxed.used, relaxed.weight)
         budget.charge(10 * relaxed.used.size * cuts.sums.shape[1])

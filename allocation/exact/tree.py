@@ -19,6 +19,7 @@ from allocation.exact.relaxation import relax
 from solvers.core.problem import Array
 
 _ROOT_CORES = (500, 1500, 4500, 13_500, 40_000)
+_CUT_CORES = (2000, 6000, 18_000, 40_000)
 _ROUNDINGS = 4
 _FAR = 20
 _NODE_CORE = 4500
@@ -107,7 +108,7 @@ class Tree:
             return bound, False
         bound, excess = max(bound, priced.bound), np.sort(priced.excess(priced.columns))
         self._report(bound)
-        for size in _ROOT_CORES:
+        for size in _CUT_CORES:
             size += len(model.value)
             slack = excess[size] if size < len(excess) else np.inf
             bound, wider_helps = self._search_core(region, priced, bound, size, slack)

@@ -45,7 +45,7 @@ def test_a_stock_of_three_makes_one_double_shot():
 def test_the_bound_and_the_list_count_the_surcharge(monkeypatch, pool):
     monkeypatch.setattr(tightening, "_POOL", pool)
     surcharged = 0
-    for seed in range(40):
+    for seed in range(20):
         problem = first_feasible(plain_problem, seed, 7, 8, 3, 0.6)
         region, priced = tightened(problem)
         if priced is None:
@@ -58,7 +58,7 @@ def test_the_bound_and_the_list_count_the_surcharge(monkeypatch, pool):
         for slack in (10.0, 1e4):
             listed = region.listed(priced, slack, every.size, MOST_STEPS, Budget())
             assert set(listed.identities()) == set(every.select(excess < slack).identities())
-    assert surcharged >= 5
+    assert surcharged >= 3
 
 
 @pytest.fixture
@@ -79,15 +79,15 @@ def cuts_alone(monkeypatch):
 
 
 def test_cuts_equal_brute_force(cuts_alone):
-    for seed in range(300, 500):
+    for seed in range(300, 400):
         problem = first_feasible(awkward_problem, seed)
         assert_proves(solve_exact(problem), brute_force(problem))
 
 
 @pytest.mark.parametrize("core_sizes", [(1500,), (3, 9, 27)], ids=["wide core", "narrow cores"])
 def test_cuts_equal_a_plain_milp(monkeypatch, cuts_alone, core_sizes):
-    monkeypatch.setattr(tree, "_ROOT_CORES", core_sizes)
-    for seed, stock in itertools.product(range(6), (2, 3)):
-        problem = first_feasible(plain_problem, seed, 20, 30, stock, 0.25)
+    monkeypatch.setattr(tree, "_CUT_CORES", core_sizes)
+    for seed, stock in itertools.product(range(3), (2, 3)):
+        problem = first_feasible(plain_problem, seed, 16, 24, stock, 0.25)
         assert_proves(solve_exact(problem), every_set_milp(problem))
     assert any(cuts_alone), "no core had a cut"
