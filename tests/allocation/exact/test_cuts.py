@@ -4,13 +4,14 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from allocation.exact import solve, solve_exact, tightening, tree
 from allocation.exact.budget import Budget
-from allocation.exact.cuts import broken_cuts
+from allocation.exact.cuts import Cuts, broken_cuts
 from allocation.exact.incumbent import Incumbent
 from allocation.exact.model import SCALE, Model
-from allocation.exact.region import MOST_STEPS, Region
+from allocation.exact.region import MOST_STEPS, Region, Surcharge
 from allocation.exact.small import _every_column
 from allocation.problem import AllocationProblem
 from tests.allocation.exact.test_costs import (
@@ -59,6 +60,20 @@ def test_the_bound_and_the_list_count_the_surcharge(monkeypatch, pool):
             listed = region.listed(priced, slack, every.size, MOST_STEPS, Budget())
             assert set(listed.identities()) == set(every.select(excess < slack).identities())
     assert surcharged >= 3
+
+
+def test_a_list_holds_the_sets_that_only_a_surcharge_makes_cheapest():
+    rng = np.random.default_rng(0)
+    problem = AllocationProblem.build(rng.random((40, 5)), [1] * 5, 3, max_shots=2, cost=0.01)
+    region = Region(model := Model(problem, 5.0))
+    cuts, every = Cuts(model, sparse.csr_array(rng.integers(2, size=(6, 46)))), _every_column(model)
+    priced = region.priced(np.zeros(41), SCALE, MOST_STEPS, Budget())
+    priced = priced._replace(surcharge=Surcharge(cuts, np.full(6, SCALE / 20)))
+    lift = np.full(5, np.inf)
+    np.minimum.at(lift, every.target, priced.excess(every))
+    priced = priced._replace(cheapest=priced.cheapest + lift)
+    listed = region.listed(priced, 100.0, every.size, MOST_STEPS, Budget())
+    assert set(listed.identities()) == set(every.select(priced.excess(every) < 100).identities())
 
 
 @pytest.fixture
