@@ -2,11 +2,13 @@
 
 from functools import lru_cache
 
+from allocation.allocator import ALLOCATORS
 from allocation.result import Allocation
 from sim.engine.frame import Frame
 from skyalloc.viewer.playback.computations import Comparison
 from skyalloc.viewer.ui.wording import counted
 from skyalloc.viewer.views.controls import gap_of
+from solvers.core.registry import SOLVERS
 
 
 def headline(frame: Frame, *, fired: bool) -> str:
@@ -26,6 +28,14 @@ def headline(frame: Frame, *, fired: bool) -> str:
         f"Blue has shot down {kills or 'none'} of {enemies} and lost {lost or 'none'} of its {len(blue)}, "
         f"with {counted(flying, 'missile') if flying else 'no missile'} in flight."
     )
+
+
+def allocator_introduction(name: str, preset: str) -> str:
+    """Say what an allocator's short name and preset stand for."""
+    if name not in ALLOCATORS:
+        return "An allocator that you loaded."
+    form = "as its paper prints it" if preset == "paper" else "tuned with our additions"
+    return f"{ALLOCATORS[name]}, {form}." if name in SOLVERS else f"{ALLOCATORS[name]}."
 
 
 @lru_cache(maxsize=1)
@@ -51,7 +61,7 @@ def allocator_report(frame: Frame, plan: Allocation, comparison: Comparison | No
     elif best is None:
         standing = "It is being checked against the best plan."
     elif gap == "optimal":
-        standing = f"With {chances}, no plan of that size does better."
+        standing = f"With {chances}, no plan of that size leaves less threat."
     else:
         standing = f"With {chances}, it leaves {gap.replace('≤', 'at most')} more threat than the best plan."
     return f"Its plan aims {counted(len(pairs), 'missile')} at {targets}. {standing}"

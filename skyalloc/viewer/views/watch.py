@@ -25,7 +25,7 @@ from skyalloc.viewer.views.controls import (
 )
 from skyalloc.viewer.views.scores import draw_comparison, draw_outlook
 from skyalloc.viewer.views.spreads import PolicySpreads
-from skyalloc.viewer.views.story import allocator_report, headline
+from skyalloc.viewer.views.story import allocator_introduction, allocator_report, headline
 from skyalloc.viewer.views.summary import draw_summary, summary_title
 from skyalloc.viewer.views.view import View
 
@@ -119,7 +119,10 @@ class WatchView(View):
             ui.text(f"{names}, as recorded", column.take(20))
         if not detailed:
             report = allocator_report(frame, *self.state.comparison(), planned=len(session.timeline) > 0)
-            passage(ui, "allocator.report", Column(column.take(54, 2)), report, 54)
+            if roomy := column.rest.height > 260:
+                report = f"{allocator_introduction(frame.allocator, frame.preset)} {report}"
+            height = 108 if roomy else 54
+            passage(ui, "allocator.report", Column(column.take(height, 2)), report, height)
         if session.salvo is not None:
             cap = counted(session.salvo, "more missile")
             ui.text(f"Capped at {cap} in Trade-off", column.take(18), theme.GOLD)
