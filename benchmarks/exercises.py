@@ -11,13 +11,13 @@ import time
 
 import numpy as np
 
-from allocation.practice import best_plan, percent_score
 from allocation.problem import HELD, AllocationProblem
 from allocation.staged import salvo_value
 from sim.engine.problem import opening_problem
 from skyalloc.course.exercises import LEVELS, TOPICS, make_exercise
 from skyalloc.course.flight import compare_plans
 from skyalloc.course.marks import scale_for
+from skyalloc.course.practice import best_plan, percent_score
 from skyalloc.course.tempting import tempting_plans
 
 

@@ -96,7 +96,7 @@ def score(
     sets ``stages``, it is the first salvo, and the later one is the best for what is seen.
     ``threat_model`` and ``table`` are passed to ``load_problem``.
     """
-    from allocation.practice import score_plan
+    from skyalloc.course.practice import score_plan
 
     loaded = load_source(source, **table)
     problem = load_problem(loaded, threat_model=threat_model)

@@ -13,7 +13,7 @@ from allocation.formats.plan_file import load_plan, parse_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from userfiles.errors import InputError
-from userfiles.table import cell_text
+from userfiles.tables.table import cell_text
 
 PlanLike = str | Path | Allocation | Iterable[Any]
 """A file, a result, pairs, a mapping, a DataFrame, each missile's target, two index arrays, or counts."""

@@ -16,8 +16,8 @@ from sim.engine.problem import opening_problem
 from sim.scenario.file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path
 from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
-from userfiles.data_files import TABLE_ENDINGS, read_data
 from userfiles.errors import Fault, InputError
+from userfiles.tables.data_files import TABLE_ENDINGS, read_data
 from userfiles.text import read_text
 
 MATRIX_ENDINGS = (*TABLE_ENDINGS, ".txt", ".dat")

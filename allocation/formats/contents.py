@@ -12,7 +12,16 @@ from allocation.formats.options import TableOptions
 from allocation.formats.rules import PER_SHOT, FaultList, Quantity, Role
 from allocation.formats.vectors import Vector, block_vectors
 from userfiles.errors import suggestion
-from userfiles.table import Block, Table, cell_text, is_fraction, is_name, is_number, is_numbering, keyword
+from userfiles.tables.table import (
+    Block,
+    Table,
+    cell_text,
+    is_fraction,
+    is_name,
+    is_number,
+    is_numbering,
+    keyword,
+)
 
 _RESULT = re.compile(r"(?:^|_)(?:plan|result|solution|assignment|allocation|output)s?(?:_|$)")
 _SIZE_WORDS = ("n", "m", "w", "count", "number", "num")

@@ -21,7 +21,7 @@ from allocation.formats.rules import (
 )
 from allocation.formats.vectors import Vector, block_vectors
 from solvers.core.problem import Array
-from userfiles.table import Block, Row, Table, is_name, is_numbering
+from userfiles.tables.table import Block, Row, Table, is_name, is_numbering
 
 FORBIDDING: dict[Quantity, float] = {"cost": np.inf, "allowed": 0.0}
 """The number of each quantity that forbids a pair."""

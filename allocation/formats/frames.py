@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from allocation.formats import labels
-from userfiles.array_files import array_block
-from userfiles.table import Block, Row, Table, cell_text
+from userfiles.tables.array_files import array_block
+from userfiles.tables.table import Block, Row, Table, cell_text
 
 _LARGE = 100_000
 _NARROW = 12

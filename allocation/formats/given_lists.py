@@ -18,11 +18,11 @@ from allocation.formats.rules import NO_LIMIT, OPTIONS, PER_SHOT, FaultList, Qua
 from allocation.formats.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
 from allocation.formats.tree_blocks import list_blocks
 from allocation.formats.vectors import Vector, block_vectors
-from userfiles.csv_reader import split_again
-from userfiles.data_files import read_data
-from userfiles.printouts import text_blocks
-from userfiles.sections import sections
-from userfiles.table import Block, Row, Table, is_number
+from userfiles.printouts.splitting import text_blocks
+from userfiles.tables.csv_reader import split_again
+from userfiles.tables.data_files import read_data
+from userfiles.tables.sections import sections
+from userfiles.tables.table import Block, Row, Table, is_number
 
 _FILE_ENDING = re.compile(r"\.(?:csv|tsv|txt|dat|json|ya?ml|xls[xm]?|ods|np[yz]|mat)$", re.IGNORECASE)
 

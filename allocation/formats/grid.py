@@ -11,7 +11,7 @@ from allocation.formats import headers, labels
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import FaultList, Quantity, Role
 from solvers.core.problem import Array
-from userfiles.table import MAX_CELLS, Block, Row, Table, is_fraction, too_large
+from userfiles.tables.table import MAX_CELLS, Block, Row, Table, is_fraction, too_large
 
 ROWS, COLUMNS = 0, 1
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from allocation.formats import labels
 from allocation.formats.rules import FaultList
-from userfiles.table import Row, Table, is_fraction, is_name, is_number, is_numbering, keyword
+from userfiles.tables.table import Row, Table, is_fraction, is_name, is_number, is_numbering, keyword
 
 _SURE_CORNERS = {"", "shooter", "shooters", "weapon", "weapons", "fighter", "target", "targets", "id", "name"}
 

@@ -12,7 +12,7 @@ from allocation.formats.sized_text import sized_blocks
 from allocation.formats.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
 from allocation.formats.tree_blocks import tree_blocks
 from allocation.problem import AllocationProblem
-from userfiles.table import Block
+from userfiles.tables.table import Block
 
 
 def parse_instance(data: str | list[Block], file: str, **table: Unpack[TableOptions]) -> AllocationProblem:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from allocation.formats.rules import Quantity, Role
-from userfiles.table import is_numbering, keyword
+from userfiles.tables.table import is_numbering, keyword
 
 
 def _words(text: str) -> frozenset[str]:

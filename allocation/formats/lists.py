@@ -8,7 +8,7 @@ from allocation.formats.orientation import ASK_ROWS, looks_like_values
 from allocation.formats.rules import OPTIONS, FaultList, Quantity, role_of
 from allocation.formats.vectors import Vector
 from userfiles.errors import InputError
-from userfiles.table import keyword
+from userfiles.tables.table import keyword
 
 Vectors = dict[Quantity, Vector]
 

@@ -11,7 +11,7 @@ from allocation.formats.grid import COLUMNS, ROWS, Grid
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import OPTIONS, PER_SHOT, FaultList, Quantity, Role, as_digit, counted, role_of
 from solvers.core.problem import Indices
-from userfiles.table import Row, Table, is_fraction, is_name, is_number, keyword
+from userfiles.tables.table import Row, Table, is_fraction, is_name, is_number, keyword
 
 _WIDEST = 12
 _SAMPLE = 200

@@ -12,7 +12,7 @@ from allocation.formats.options import TableOptions
 from allocation.formats.rules import NO_LIMIT, PER_SHOT, FaultList, Quantity
 from allocation.formats.vectors import Vector
 from userfiles.errors import InputError
-from userfiles.table import is_name, keyword
+from userfiles.tables.table import is_name, keyword
 
 _MOST_UNLABELLED = 6
 

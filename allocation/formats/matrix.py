@@ -23,7 +23,7 @@ from allocation.formats.vectors import Vector
 from allocation.problem import AllocationProblem
 from solvers.core.problem import Array
 from userfiles.errors import Fault, InputError, suggestion
-from userfiles.table import Block, Table, is_numbering
+from userfiles.tables.table import Block, Table, is_numbering
 
 _PREFIXES: dict[Role, str] = {"shooter": "W", "target": "T"}
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from allocation.formats.words import Words
-from userfiles.table import Block
+from userfiles.tables.table import Block
 
 
 def holds_pairs(words: Words, targets: int) -> bool:

@@ -11,7 +11,7 @@ from allocation.formats.grid import COLUMNS, ROWS
 from allocation.formats.rules import NO_LIMIT, FaultList, Quantity, Role, role_of
 from allocation.formats.vectors import Vector
 from solvers.core.problem import Array
-from userfiles.table import keyword
+from userfiles.tables.table import keyword
 
 ASK_ROWS = "give --rows shooters or --rows targets"
 

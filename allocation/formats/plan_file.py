@@ -10,9 +10,9 @@ from allocation.formats.plans import PlanEntry, table_shots, tree_shots
 from allocation.formats.rules import FaultList, NameIndex
 from allocation.formats.tree import is_tree, open_tree
 from allocation.problem import AllocationProblem, Plan
-from userfiles.csv_reader import parse_table
-from userfiles.data_files import first_table, read_data
-from userfiles.table import Table
+from userfiles.tables.csv_reader import parse_table
+from userfiles.tables.data_files import first_table, read_data
+from userfiles.tables.table import Table
 
 
 def load_plan(path: str | Path, problem: AllocationProblem) -> Plan:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from allocation.formats.labels import QUANTITY_WORDS
 from allocation.formats.rules import FaultList, NameIndex
 from allocation.formats.tree import read_number
-from userfiles.table import Row, Table, keyword
-from userfiles.yaml_tree import LinedDict, LinedList
+from userfiles.documents.yaml_tree import LinedDict, LinedList
+from userfiles.tables.table import Row, Table, keyword
 
 _FIELDS = {
     **dict.fromkeys(("shooter", "shooters", "shooter_id", "weapon", "fighter"), "shooter"),

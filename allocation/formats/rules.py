@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 from userfiles.errors import Fault, InputError, suggestion
-from userfiles.table import ERROR_CELL
+from userfiles.tables.table import ERROR_CELL
 
 MAX_SIDE = 20_000
 MAX_PAIRS = 25_000_000

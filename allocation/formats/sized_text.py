@@ -13,7 +13,7 @@ from allocation.formats.options import TableOptions
 from allocation.formats.rules import FaultList
 from allocation.formats.words import Words
 from userfiles.errors import InputError
-from userfiles.table import Block, is_numbering
+from userfiles.tables.table import Block, is_numbering
 
 _OPENING = re.compile(
     r"(?:\s*+[#%]([^\n]*)\n)*+\s*+([0-9]{1,9}(?:[ \t,;]++[0-9]{1,9}){0,2})[ \t,;]*+(?:[#%][^\n]*)?(?:\n|$)"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from allocation.formats.rules import FaultList
-from userfiles.documents import format_version, number
+from userfiles.documents.model import format_version, number
+from userfiles.documents.yaml_tree import LinedDict, LinedList, fold_key, parse_tree
 from userfiles.errors import Fault
-from userfiles.table import MAX_CELLS
-from userfiles.yaml_tree import LinedDict, LinedList, fold_key, parse_tree
+from userfiles.tables.table import MAX_CELLS
 
 TREE_ENDINGS = (".json", ".yaml", ".yml")
 MATRIX_VERSION = 2

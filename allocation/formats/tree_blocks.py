@@ -12,10 +12,10 @@ from allocation.formats.options import TableOptions
 from allocation.formats.rules import INFINITE, OPTIONS, PER_SHOT, FaultList, Quantity, as_digit
 from allocation.formats.tree import read_number
 from allocation.formats.tree_tables import is_split_frame, mapping_table, records_table, split_frame, table_of
-from userfiles.array_files import array_block
+from userfiles.documents.yaml_tree import LinedDict, LinedList, fold_key
 from userfiles.errors import suggestion
-from userfiles.table import Block, Table, is_name, is_numbering
-from userfiles.yaml_tree import LinedDict, LinedList, fold_key
+from userfiles.tables.array_files import array_block
+from userfiles.tables.table import Block, Table, is_name, is_numbering
 
 _KEYS = (
     "kill_probability",

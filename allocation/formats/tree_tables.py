@@ -7,8 +7,8 @@ import numpy as np
 
 from allocation.formats import labels
 from allocation.formats.rules import PER_SHOT, FaultList
-from userfiles.table import Row, Table, cell_text, is_name, is_numbering
-from userfiles.yaml_tree import LinedDict
+from userfiles.documents.yaml_tree import LinedDict
+from userfiles.tables.table import Row, Table, cell_text, is_name, is_numbering
 
 _Rows = Iterable[tuple[int, Iterable[Any]]]
 

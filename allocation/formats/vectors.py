@@ -20,7 +20,7 @@ from allocation.formats.rules import (
     role_of,
 )
 from solvers.core.problem import Array
-from userfiles.table import Block, Row, Table, is_fraction, is_name, is_number, is_numbering
+from userfiles.tables.table import Block, Row, Table, is_fraction, is_name, is_number, is_numbering
 
 _Cells = list[tuple[int, str]]
 """The line and text of each cell of a row or column."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from allocation.formats.rules import FaultList
 from solvers.core.problem import Array, Indices
-from userfiles.table import MAX_CELLS, Block, Table, too_large
+from userfiles.tables.table import MAX_CELLS, Block, Table, too_large
 
 _COMMENT = re.compile(r"(?:#|(?<![\d.])%).*")
 

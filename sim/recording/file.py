@@ -24,7 +24,7 @@ from sim.recording.frames import from_record, largest_matrices_bytes, to_record
 from sim.scenario.model import Scenario
 from sim.scenario.rules import MAX_TICKS
 from userfiles.atomic import replacing
-from userfiles.documents import Document, build_model, format_version
+from userfiles.documents.model import Document, build_model, format_version
 from userfiles.errors import Fault, InputError
 
 FORMAT = "skyalloc-recording"

@@ -9,9 +9,9 @@ import yaml
 
 from sim.scenario.model import Scenario
 from userfiles.atomic import write_text
-from userfiles.data_files import TABLE_ENDINGS
-from userfiles.documents import build_model, load_model, parse_model
+from userfiles.documents.model import build_model, load_model, parse_model
 from userfiles.errors import Fault, InputError, suggestion
+from userfiles.tables.data_files import TABLE_ENDINGS
 
 MAX_FILE_BYTES = 4 * 2**20
 MAX_FILE_VALUES = 200_000

@@ -9,7 +9,7 @@ import numpy as np
 from sim.scenario.model import Scenario
 from sim.scenario.rules import MAX_FIGHTERS
 from solvers.core.problem import Array
-from userfiles.documents import build_model
+from userfiles.documents.model import build_model
 from userfiles.errors import InputError, suggestion
 
 Placement = tuple[Array, Array, Array]

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringC
 
 from allocation.allocator import ALLOCATORS, Allocator
 from sim.scenario import rules
-from userfiles.documents import Conflict, Document, format_version
+from userfiles.documents.model import Conflict, Document, format_version
 from userfiles.errors import suggestion
 
 VERSION = 2

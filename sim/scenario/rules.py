@@ -11,7 +11,7 @@ from typing import Any
 
 import shapely
 
-from userfiles.documents import Conflict, entries, number
+from userfiles.documents.model import Conflict, entries, number
 
 MAX_FIGHTERS = 2_000
 """On each side."""

@@ -20,7 +20,7 @@ from numba.extending import intrinsic, overload
 from sim.scenario.model import ThreatConstants
 from sim.threat.model import ThreatFunction, ThreatModel
 from sim.threat.pair import ThreatPair
-from userfiles.kernel_cache import fingerprint
+from solvers.core.kernel_cache import fingerprint
 
 _FIELDS = len(ThreatPair._fields)
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_double))

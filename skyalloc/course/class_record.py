@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from sim.scenario.model import Scenario
-from userfiles.documents import Document, build_model, format_version
+from userfiles.documents.model import Document, build_model, format_version
 from userfiles.errors import Fault, InputError
 from userfiles.text import read_text
 

@@ -15,7 +15,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from allocation.allocator import Allocator
-from allocation.practice import best_plan
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation, relative_gap
 from sim.engine.engagement import Engagement
@@ -27,6 +26,7 @@ from skyalloc.batch.workers.watchdog import Watchdog
 from skyalloc.course.attempts import COPY_NUMBER, Attempt
 from skyalloc.course.class_record import Student
 from skyalloc.course.file_names import on_disk
+from skyalloc.course.practice import best_plan
 from skyalloc.course.returned import CODE, Returned
 from skyalloc.course.senders import Upload
 from skyalloc.sources import load_problem

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from sim.engine.fleet import Fleet
@@ -16,10 +15,11 @@ from sim.engine.problem import opening_problem
 from sim.scenario.model import Exercise, Scenario
 from skyalloc.course.layouts import SIZES, draw_layout
 from skyalloc.course.lessons import TOPICS
+from skyalloc.course.practice import best_plan
 from skyalloc.course.tempting import tempting_plans
 from solvers.core.driver import whole
 from solvers.core.errors import SettingError, SolverError
-from userfiles.documents import build_model
+from userfiles.documents.model import build_model
 
 __all__ = [
     "DEFAULT_LEVEL",

@@ -3,13 +3,13 @@
 from collections import Counter
 from typing import NamedTuple
 
-from allocation.practice import MAX_HINTED_MISSILES, Attempt
 from allocation.result import Allocation
 from sim.engine.fleet import Fleet
 from sim.scenario.model import Scenario
 from skyalloc.course.grades import Mark
 from skyalloc.course.hints import next_hint
 from skyalloc.course.marks import scale_for
+from skyalloc.course.practice import MAX_HINTED_MISSILES, Attempt
 from skyalloc.notebook.map import draw_map
 
 _MAP_SIZE = (380, 300)

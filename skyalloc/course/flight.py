@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from allocation.allocator import Allocator
-from allocation.practice import Attempt, best_plan
 from sim.engine.engagement import Engagement
 from sim.engine.frame import Event, Intent, Missile
 from sim.engine.problem import opening_problem
@@ -16,6 +15,7 @@ from sim.policies.protocol import Decision, Situation
 from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
 from skyalloc.course.command import Named, Orders
+from skyalloc.course.practice import Attempt, best_plan
 from solvers.core.errors import SettingError
 
 SEEDS = 400

@@ -8,7 +8,6 @@ from tempfile import TemporaryDirectory
 from typing import get_args
 
 from allocation.formats.plan_file import load_plan
-from allocation.practice import score_plan
 from skyalloc.course.attempts import Attempt
 from skyalloc.course.class_record import ClassRecord, Sheet, Student, load_class
 from skyalloc.course.code_grading import CodeTask, grade_code
@@ -16,6 +15,7 @@ from skyalloc.course.downloads import MAX_PLAN_BYTES, File
 from skyalloc.course.grade_report import OUTPUTS, student_pages, write_grades
 from skyalloc.course.grades import Grades, Mark, MarkStatus, Problem, StudentGrades
 from skyalloc.course.marks import Scale, scale_for
+from skyalloc.course.practice import score_plan
 from skyalloc.course.returned import CODE, Returned, Work, sort_returned
 from skyalloc.course.settlement import SETTLEMENT_FILE, add_questions, load_rulings
 from solvers.core.errors import SettingError

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.practice import MAX_HINTED_MISSILES, Attempt, Hint
 from allocation.problem import HELD, AllocationProblem, Plan
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
@@ -13,6 +12,7 @@ from sim.threat.matrices import kong_factors, pair_between
 from sim.threat.model import BUILT_IN
 from sim.threat.pair import ThreatPair
 from skyalloc.course.lessons import topic_of
+from skyalloc.course.practice import MAX_HINTED_MISSILES, Attempt, Hint
 
 _FACTORS = ("distance", "angle", "speed")
 _ALL = "all"

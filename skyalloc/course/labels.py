@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from skyalloc.course.downloads import File
+from userfiles.documents.yaml_tree import parse_tree
 from userfiles.errors import InputError
-from userfiles.yaml_tree import parse_tree
 
 _SHAPES = tuple(
     re.compile(shape, re.IGNORECASE)

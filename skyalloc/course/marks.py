@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from allocation.practice import best_plan, percent_score, score_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import PROOF_TOLERANCE, Allocation
 from allocation.staged import salvo_value
 from sim.engine.problem import opening_problem
 from sim.scenario.model import Scenario
+from skyalloc.course.practice import best_plan, percent_score, score_plan
 from skyalloc.course.tempting import tempting_plans
 
 TEMPTING_MARK = 50

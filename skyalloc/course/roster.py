@@ -10,7 +10,7 @@ from skyalloc.course.file_names import bare_words
 from skyalloc.course.roster_columns import Column, Columns, find_columns, heading_kind
 from skyalloc.course.roster_table import read_lines, split_table
 from userfiles.errors import Fault, InputError
-from userfiles.table import Row
+from userfiles.tables.table import Row
 
 MAX_STUDENTS = 2_000
 MAX_NAME_LENGTH = 150

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from skyalloc.course.file_names import bare_words
 from userfiles.errors import Fault, InputError
-from userfiles.table import Row
+from userfiles.tables.table import Row
 
 Column = str | int
 """A heading, a number from 1, or a spreadsheet's letter."""

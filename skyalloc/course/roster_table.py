@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from skyalloc.course.roster_columns import Column, heading_kind, is_heading, looks_like_id
-from userfiles.data_files import first_table, read_data
 from userfiles.errors import Fault, InputError
-from userfiles.table import Row
+from userfiles.tables.data_files import first_table, read_data
+from userfiles.tables.table import Row
 
 _SEPARATORS = "\t;,|"
 _HEADER_SEARCH_ROWS = 30

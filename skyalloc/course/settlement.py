@@ -10,7 +10,7 @@ from pydantic import Field
 
 from skyalloc.course.class_record import ClassRecord
 from userfiles.atomic import write_text
-from userfiles.documents import Document, format_version, load_model, parse_model
+from userfiles.documents.model import Document, format_version, load_model, parse_model
 from userfiles.errors import Fault, InputError, suggestion
 from userfiles.text import read_text
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.heuristics.greedy import greedy_plan
-from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from sim.engine.fleet import Fleet
 from sim.engine.problem import opening_problem
 from sim.scenario.model import Scenario
 from sim.threat.matrices import threat_factors
+from skyalloc.course.practice import best_plan
 from solvers.core.problem import Array
 
 

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import shapely
 
-from allocation.practice import score_plan
 from sim.scenario.model import Scenario, Side
 from skyalloc.course.layouts import LEAST_GAP_KM
 from skyalloc.course.marks import Scale, scale_for
+from skyalloc.course.practice import score_plan
 from solvers.core.driver import generator, whole
 from solvers.core.problem import Array
-from userfiles.documents import build_model
+from userfiles.documents.model import build_model
 
 _MOST_MOVE = 0.25
 """East and north, as a share of the distance between the sides."""

@@ -52,7 +52,7 @@ def kernel_part(function: Kernel) -> Kernel:
     This imports no compiler: numba hears of the function when the next kernel is defined.
     """
     _new_parts.append(function)
-    if "userfiles.kernel_cache" in sys.modules:  # some kernel is defined already, and may call this
+    if "solvers.core.kernel_cache" in sys.modules:  # some kernel is defined already, and may call this
         _register_parts()
     return function
 
@@ -123,7 +123,7 @@ def _kernel(function: Kernel, options: dict[str, Any]) -> Kernel:
 def _dispatcher(function: Kernel, options: dict[str, Any]) -> Kernel:
     import numba
 
-    from userfiles.kernel_cache import KernelCache
+    from solvers.core.kernel_cache import KernelCache
 
     kernel: Any = numba.njit(**options)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves the function as it is

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from allocation.practice import Attempt
 from allocation.problem import HELD, AllocationProblem
+from skyalloc.course.practice import Attempt
 
 
 def one_change_away(plan, targets):

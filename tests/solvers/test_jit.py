@@ -116,7 +116,7 @@ def test_no_writable_folder_costs_only_time(start, monkeypatch):
 
 
 def test_a_process_that_never_finishes_compiling_costs_only_time(start, cache, monkeypatch):
-    monkeypatch.setattr("userfiles.kernel_cache._LONGEST_WAIT_S", 0.01)
+    monkeypatch.setattr("solvers.core.kernel_cache._LONGEST_WAIT_S", 0.01)
     start()
     (entry,) = cache.rglob("jit_caller.*.kernel")
     with FileLock(entry.with_suffix(".lock"), timeout=0):

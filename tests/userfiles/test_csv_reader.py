@@ -1,7 +1,7 @@
 import pytest
 
-from userfiles.csv_reader import parse_table
 from userfiles.errors import InputError
+from userfiles.tables.csv_reader import parse_table
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_an_open_quote_is_named():
 @pytest.mark.parametrize(("piece", "times"), [("1," * 49 + "1\n", 20), ("1,", 100), ("1\n", 200)])
 def test_size_limits(piece, times, monkeypatch):
     for name, limit in {"MAX_CELLS": 1000, "MAX_COLUMNS": 100, "MAX_ROWS": 200}.items():
-        monkeypatch.setattr(f"userfiles.csv_reader.{name}", limit)
+        monkeypatch.setattr(f"userfiles.tables.csv_reader.{name}", limit)
     assert parse_table(piece * (times - 1), "t.csv").rows
     with pytest.raises(InputError, match="at most"):
         parse_table(piece * (times + 1), "t.csv")

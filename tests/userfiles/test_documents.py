@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from userfiles.documents import MAX_FAULTS, Document, build_model, parse_model
+from userfiles.documents.model import MAX_FAULTS, Document, build_model, parse_model
 from userfiles.errors import InputError
 
 

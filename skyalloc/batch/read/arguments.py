@@ -12,7 +12,7 @@ from sim.scenario.model import Scenario
 from sim.threat.model import ThreatModel
 from skyalloc.batch.read.study import bundled_studies, is_study, load_study
 from skyalloc.batch.read.study_model import NUMBER_KEYS, OBJECT_PREFIX, PLUGIN_KEYS, Study
-from userfiles.documents import build_model
+from userfiles.documents.model import build_model
 from userfiles.errors import InputError
 
 _FAMILY = re.compile(r"(?P<blue>\d+)v(?P<red>\d+)(?::(?P<formation>[a-z][a-z-]*))?(?::(?P<count>\d+))?", re.I)

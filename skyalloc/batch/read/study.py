@@ -11,11 +11,11 @@ from sim.scenario.file import bundled_scenarios
 from skyalloc.batch.read.study_model import NUMBER_KEYS, PLUGIN_KEYS, Study, TableKeys
 from solvers.problems import PROBLEMS
 from solvers.problems.fda import FDA
-from userfiles.causes import Location, locate
-from userfiles.documents import entries, parse_model
+from userfiles.documents.causes import Location, locate
+from userfiles.documents.model import entries, parse_model
+from userfiles.documents.yaml_tree import parse_tree
 from userfiles.errors import Fault, InputError, suggestion
 from userfiles.text import read_text
-from userfiles.yaml_tree import parse_tree
 
 __all__ = ["Study", "bundled_studies", "is_study", "load_study"]
 

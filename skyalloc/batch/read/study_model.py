@@ -18,10 +18,10 @@ from sim.scenario.rules import MAX_FIGHTERS
 from sim.threat.model import BUILT_IN
 from sim.threat.model import ENTRY_POINT_GROUP as THREAT_MODEL_GROUP
 from solvers.core.plugins import ENTRY_POINT_GROUP, is_plugin
-from userfiles.causes import Location, locate
-from userfiles.documents import Conflict, Document, build_model, entries, format_version, number
+from userfiles.documents.causes import Location, locate
+from userfiles.documents.model import Conflict, Document, build_model, entries, format_version, number
+from userfiles.documents.yaml_tree import fold_key
 from userfiles.errors import Fault, suggestion
-from userfiles.yaml_tree import fold_key
 
 VERSION = 3
 """Versions 2 and 3 only add keys, so an earlier study reads as it is."""

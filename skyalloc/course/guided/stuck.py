@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from allocation.practice import Attempt
 from allocation.problem import Plan
 from skyalloc.course.guided.lesson import Bar, GuidedLesson, Question, Task, Verdict, fixed_answers, is_below
+from skyalloc.course.practice import Attempt
 from userfiles.errors import InputError
 
 _HOW = {

@@ -10,7 +10,7 @@ import yaml
 
 from sim.scenario.file import MAX_FILE_BYTES, bundled_scenarios, save_scenario
 from sim.scenario.model import Scenario
-from userfiles.documents import build_model
+from userfiles.documents.model import build_model
 from userfiles.errors import InputError
 from userfiles.text import read_text
 

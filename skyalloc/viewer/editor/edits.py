@@ -8,7 +8,7 @@ from sim.scenario.model import Scenario, SideName
 from sim.scenario.rules import REQUIRED_TRAITS
 from skyalloc.viewer.editor.draft import Data
 from solvers.core.problem import Array
-from userfiles.documents import number
+from userfiles.documents.model import number
 from userfiles.errors import InputError
 
 Address = tuple[str | int, ...]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from allocation.problem import AllocationProblem
 from sim.scenario.model import Scenario
 from sim.scenario.rules import MAX_FIGHTERS, MAX_MISSILES
-from userfiles.documents import build_model
+from userfiles.documents.model import build_model
 from userfiles.errors import InputError
 
 _WIDTH_KM, _HEIGHT_KM = 100, 40

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from allocation.allocator import Allocator, Run
-from allocation.practice import best_plan
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from sim.engine.engagement import Engagement
@@ -19,6 +18,7 @@ from sim.engine.frame import Frame
 from sim.engine.problem import opening_problem
 from sim.scenario.model import Scenario, ThreatConstants
 from sim.threat.model import KONG, ThreatModel
+from skyalloc.course.practice import best_plan
 from skyalloc.viewer.playback.worker import Steps
 from solvers.core.problem import Array
 

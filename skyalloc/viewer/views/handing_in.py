@@ -6,10 +6,10 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from allocation.formats.plan_file import load_plan
-from allocation.practice import Attempt
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
 from skyalloc.course.plans import PLAN, plan_file_name, save_plan
+from skyalloc.course.practice import Attempt
 from skyalloc.viewer.dialogs.basic import Message
 from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.opening import open_file

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from itertools import compress
 
-from allocation.practice import MAX_HINTED_MISSILES, Attempt, Hint
 from allocation.problem import HELD
 from allocation.result import Allocation
 from skyalloc.course.hints import next_hint
+from skyalloc.course.practice import MAX_HINTED_MISSILES, Attempt, Hint
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme

@@ -7,7 +7,6 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from allocation.practice import best_plan
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
 from skyalloc import simulate, summarise
@@ -15,6 +14,7 @@ from skyalloc.course.code_grading import CodeTask
 from skyalloc.course.grading import grade
 from skyalloc.course.handout import hand_out, load_class
 from skyalloc.course.plans import plan_file_name, save_plan
+from skyalloc.course.practice import best_plan
 from skyalloc.course.tempting import tempting_plans
 
 ODD = [

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from allocation.allocator import Allocator
-from allocation.practice import Attempt, best_plan
 from allocation.problem import HELD
 from sim.engine.problem import opening_problem
 from sim.scenario.file import dump_scenario, load_scenario
 from skyalloc.course.exercises import TOPICS, make_exercise
 from skyalloc.course.lessons import lessons, topic_of
+from skyalloc.course.practice import Attempt, best_plan
 
 SEEDS = range(10)
 

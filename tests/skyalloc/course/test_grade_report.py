@@ -9,7 +9,6 @@ import re
 import numpy as np
 import pytest
 
-from allocation.practice import best_plan, score_plan
 from allocation.problem import HELD
 from sim.engine.problem import opening_problem
 from sim.scenario.file import parse_scenario
@@ -22,6 +21,7 @@ from skyalloc.course.handout import hand_out
 from skyalloc.course.lessons import TOPICS
 from skyalloc.course.marks import scale_for
 from skyalloc.course.plans import save_plan
+from skyalloc.course.practice import best_plan, score_plan
 from skyalloc.course.tempting import tempting_plans
 from userfiles.errors import InputError
 

@@ -2,11 +2,11 @@ from pathlib import Path
 
 import pytest
 
-from allocation.practice import Attempt, best_plan
 from sim.engine.problem import opening_problem
 from sim.scenario.file import dump_scenario, load_scenario, parse_scenario
 from skyalloc.course.hints import next_hint
 from skyalloc.course.lessons import lessons, opening_view
+from skyalloc.course.practice import Attempt, best_plan
 from skyalloc.course.tempting import tempting_plans
 from userfiles.errors import InputError
 

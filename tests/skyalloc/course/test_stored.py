@@ -3,11 +3,11 @@
 import shutil
 from pathlib import Path
 
-from allocation.practice import Attempt
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
 from skyalloc.course.grading import grade
 from skyalloc.course.hints import next_hint
+from skyalloc.course.practice import Attempt
 from skyalloc.course.progress import Progress
 
 STORED = Path(__file__).parents[2] / "stored" / "v2"

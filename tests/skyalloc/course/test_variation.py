@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 import shapely
 
-from allocation.practice import Attempt
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
 from skyalloc.course.marks import scale_for
+from skyalloc.course.practice import Attempt
 from skyalloc.course.variation import vary
-from userfiles.documents import build_model
+from userfiles.documents.model import build_model
 
 
 def changed(name, **keys):

@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 
 from userfiles.archives import damage_reported, open_zip
 from userfiles.errors import Fault, InputError
-from userfiles.table import MAX_CELLS, Block, Row, Table, cell_text
-from userfiles.unread_cells import Cells, column_number, ods_cell, xls_cells, xlsx_cells
+from userfiles.tables.table import MAX_CELLS, Block, Row, Table, cell_text
+from userfiles.tables.unread_cells import Cells, column_number, ods_cell, xls_cells, xlsx_cells
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
-from userfiles.csv_reader import split_lines
 from userfiles.errors import Fault, InputError
-from userfiles.literals import abridged
-from userfiles.table import Row, Table, is_fraction, is_name, is_number
+from userfiles.printouts.literals import abridged
+from userfiles.tables.csv_reader import split_lines
+from userfiles.tables.table import Row, Table, is_fraction, is_name, is_number
 
 _COLUMNS = re.compile(r"\s*Columns? (\d+)(?: (?:through|and|to) (\d+))?:?\s*")
 _SCALE = re.compile(r"\s*(?:1\.0+e([-+]\d{1,3}) \*|Common scale factor is 1(?:\.0+)?e([-+]\d{1,3}))\s*")

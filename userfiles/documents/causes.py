@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic_core import ErrorDetails
 
+from userfiles.documents.yaml_tree import LinedDict, LinedList, fold_key
 from userfiles.errors import suggestion
-from userfiles.yaml_tree import LinedDict, LinedList, fold_key
 
 Location = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""

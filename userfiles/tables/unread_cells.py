@@ -6,7 +6,7 @@ import struct
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from userfiles.table import ERROR_CELL, UNCALCULATED
+from userfiles.tables.table import ERROR_CELL, UNCALCULATED
 
 Cells = dict[tuple[int, int], str]
 """Cells' text by row and column, each counted from 0."""

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from userfiles.archives import damage_reported, inflate
-from userfiles.array_files import MAX_UNPACKED_BYTES, mat_blocks, npy_blocks, npz_blocks
-from userfiles.csv_reader import parse_table
 from userfiles.errors import Fault, InputError
-from userfiles.table import Block, Table
+from userfiles.tables.array_files import MAX_UNPACKED_BYTES, mat_blocks, npy_blocks, npz_blocks
+from userfiles.tables.csv_reader import parse_table
+from userfiles.tables.table import Block, Table
+from userfiles.tables.workbooks import workbook_blocks
 from userfiles.text import check_size, decode, read_bytes
-from userfiles.workbooks import workbook_blocks
 
 MAX_TEXT_BYTES = 256 * 2**20
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz", ".mat")

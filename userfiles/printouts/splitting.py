@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from userfiles.displays import read_display
 from userfiles.errors import Fault, InputError
-from userfiles.literals import abridged, read_literal, starts_literal
-from userfiles.markup import is_latex, latex_rows, plain_lines
-from userfiles.table import Block, Row, Table
+from userfiles.printouts.displays import read_display
+from userfiles.printouts.literals import abridged, read_literal, starts_literal
+from userfiles.printouts.markup import is_latex, latex_rows, plain_lines
+from userfiles.tables.table import Block, Row, Table
 
 _ASSIGNMENT = re.compile(r"\s*(?:param )?([^\W\d][\w.]{0,40}(?: \w{1,20}){0,4}) *(:=|=|<-|:)\s*")
 _OCTAVE_NAME = re.compile(r"# name: (\w+)")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from userfiles.archives import damage_reported, inflate, open_zip, unpacks_too_large
 from userfiles.errors import Fault, InputError
-from userfiles.table import MAX_CELLS, Block, Row, Table, cell_text, too_large
+from userfiles.tables.table import MAX_CELLS, Block, Row, Table, cell_text, too_large
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 

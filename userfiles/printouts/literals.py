@@ -3,7 +3,7 @@
 import re
 
 from userfiles.errors import Fault, InputError
-from userfiles.table import MAX_CELLS, Row, Table, too_large
+from userfiles.tables.table import MAX_CELLS, Row, Table, too_large
 
 _CALL = r"(?:(?:np|numpy|torch|pd)\.)?(?:array|asarray|matrix|tensor|DataFrame|rbind|cbind|c)\("
 _SCALAR = r"(?:np|numpy)\.(?:float|int)\d*\("

@@ -17,10 +17,10 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from userfiles.causes import Location, cause_of, locate
+from userfiles.documents.causes import Location, cause_of, locate
+from userfiles.documents.yaml_tree import MAX_VALUES, fold_key, parse_tree
 from userfiles.errors import Fault, InputError
 from userfiles.text import MAX_BYTES, read_text
-from userfiles.yaml_tree import MAX_VALUES, fold_key, parse_tree
 
 MAX_FAULTS = 100
 """The most faults listed for one file."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from userfiles.errors import Fault, InputError
-from userfiles.table import (
+from userfiles.tables.table import (
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_ROWS,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from userfiles.table import (
+from userfiles.tables.table import (
     Block,
     Row,
     Table,

@@ -1,0 +1,1 @@
+"""Tables as consoles, scripts, Markdown and LaTeX print them."""
