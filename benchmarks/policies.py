@@ -19,6 +19,7 @@ from sim.scenario.file import bundled_scenarios
 from sim.scenario.generate import FAMILIES
 
 FILES = "flanks", "ring", "scattered", "escorts", "mixed", "walls", "boxed", "straight"
+FOLDERS = CASES, Path(__file__).parent / "engagements"  # the first file of each family, and the other three
 PLAYERS = [("instant", "greedy"), ("instant", "adcqga"), ("lookahead", "greedy"), ("lookahead", "adcqga")]
 HEADINGS = [f"{policy}, {allocator}" for policy, allocator in PLAYERS]
 
@@ -56,7 +57,7 @@ def mean(scores):
 
 def compare(name, family, threat_model, arguments):
     """Print ``instant``, ``lookahead`` without its rollouts, ``lookahead`` and its forecast."""
-    files = sorted(arguments.engagements.glob(f"{family}-*.yaml"))
+    files = [path for folder in arguments.engagements for path in sorted(folder.glob(f"{family}-*.yaml"))]
     runs = [
         (scenario, 100 * number + seed)
         for number, scenario in enumerate(map(skyalloc.load_scenario, files))
@@ -104,7 +105,7 @@ def bundled(arguments):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--engagements", type=Path, default=CASES, help="a folder of FAMILY-N.yaml files")
+    parser.add_argument("--engagements", type=Path, nargs="+", default=FOLDERS, help="of FAMILY-N.yaml files")
     parser.add_argument("--families", nargs="+", default=FILES)
     parser.add_argument("--allocator", default="greedy", help="for the parts families and models")
     parser.add_argument("--seeds", type=int, default=25)
