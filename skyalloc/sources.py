@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Protocol, Unpack
 
 from allocation.formats import labels
+from allocation.formats.blocks.tree import holds_tree
 from allocation.formats.instance_file import instance_from, parse_instance
 from allocation.formats.options import TableOptions, checked
 from allocation.formats.rules import PER_SHOT, counted, first_and_last
-from allocation.formats.tree import holds_tree
 from allocation.problem import AllocationProblem
 from sim.engine.problem import opening_problem
 from sim.scenario.file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path

@@ -1,1 +1,1 @@
-"""The readers behind ``instance_file`` and ``plan_file``. docs/matrices.md gives their rules."""
+"""Read problems (``instance_file``) and plans (``plan_file``) from the files that users have."""

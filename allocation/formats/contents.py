@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.costs import ShotTable
+from allocation.formats.lists.costs import ShotTable
+from allocation.formats.lists.vectors import Vector, block_vectors
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import PER_SHOT, FaultList, Quantity, Role
-from allocation.formats.vectors import Vector, block_vectors
 from userfiles.errors import suggestion
 from userfiles.tables.table import (
     Block,

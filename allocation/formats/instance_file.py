@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
-from allocation.formats.frames import data_block, is_frame
-from allocation.formats.given_lists import given_lists, table_blocks
+from allocation.formats.blocks.frames import data_block, is_frame
+from allocation.formats.blocks.sized_text import sized_blocks
+from allocation.formats.blocks.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
+from allocation.formats.blocks.tree_blocks import tree_blocks
+from allocation.formats.lists.given_lists import given_lists, table_blocks
 from allocation.formats.matrix import build_problem
 from allocation.formats.options import TableOptions, checked
 from allocation.formats.rules import FaultList
-from allocation.formats.sized_text import sized_blocks
-from allocation.formats.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
-from allocation.formats.tree_blocks import tree_blocks
 from allocation.problem import AllocationProblem
 from userfiles.tables.table import Block
 

@@ -8,18 +8,18 @@ import numpy as np
 
 from allocation.formats import labels
 from allocation.formats.contents import Contents, sort_blocks
-from allocation.formats.costs import ShotTable, Sides, shot_numbers
-from allocation.formats.given_lists import Given
-from allocation.formats.grid import COLUMNS, ROWS, Grid, array_grid, table_grid
-from allocation.formats.grid_lines import Line
-from allocation.formats.lists import Vectors, by_label, check_sides, place_the_rest, unlabelled_values
-from allocation.formats.long_table import long_grid
-from allocation.formats.margins import Margins, find_margins
+from allocation.formats.grids.grid import COLUMNS, ROWS, Grid, array_grid, table_grid
+from allocation.formats.grids.grid_lines import Line
+from allocation.formats.grids.long_table import long_grid
+from allocation.formats.grids.margins import Margins, find_margins
+from allocation.formats.grids.orientation import ASK_ROWS, Evidence, target_axis
+from allocation.formats.grids.probabilities import in_percent, kill_probabilities
+from allocation.formats.lists.costs import ShotTable, Sides, shot_numbers
+from allocation.formats.lists.given_lists import Given
+from allocation.formats.lists.roles import Vectors, by_label, check_sides, place_the_rest, unlabelled_values
+from allocation.formats.lists.vectors import Vector
 from allocation.formats.options import FORBIDDEN, TableOptions
-from allocation.formats.orientation import ASK_ROWS, Evidence, target_axis
-from allocation.formats.probabilities import in_percent, kill_probabilities
 from allocation.formats.rules import MAX_SHOTS, PER_SHOT, FaultList, Quantity, Role, counted, role_of
-from allocation.formats.vectors import Vector
 from allocation.problem import AllocationProblem
 from solvers.core.problem import Array
 from userfiles.errors import Fault, InputError, suggestion

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from allocation.formats.plans import PlanEntry, table_shots, tree_shots
+from allocation.formats.blocks.tree import is_tree, open_tree
+from allocation.formats.plan_shots import PlanEntry, table_shots, tree_shots
 from allocation.formats.rules import FaultList, NameIndex
-from allocation.formats.tree import is_tree, open_tree
 from allocation.problem import AllocationProblem, Plan
 from userfiles.tables.csv_reader import parse_table
 from userfiles.tables.data_files import first_table, read_data

@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from allocation.allocator import Allocator
-from allocation.formats.tree import MATRIX_VERSION
+from allocation.formats.blocks.tree import MATRIX_VERSION
 from allocation.problem import AllocationProblem
 from skyalloc.batch.read.study import plugin_file
 from skyalloc.batch.read.study_model import VERSION

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from allocation.formats.blocks.tree import read_number
 from allocation.formats.labels import QUANTITY_WORDS
 from allocation.formats.rules import FaultList, NameIndex
-from allocation.formats.tree import read_number
 from userfiles.documents.yaml_tree import LinedDict, LinedList
 from userfiles.tables.table import Row, Table, keyword
 

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.headers import is_heading, lacks_corner
+from allocation.formats.grids.headers import is_heading, lacks_corner
 from allocation.formats.rules import (
     MAX_SIDE,
     NO_LIMIT,

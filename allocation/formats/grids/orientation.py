@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.grid import COLUMNS, ROWS
+from allocation.formats.grids.grid import COLUMNS, ROWS
+from allocation.formats.lists.vectors import Vector
 from allocation.formats.rules import NO_LIMIT, FaultList, Quantity, Role, role_of
-from allocation.formats.vectors import Vector
 from solvers.core.problem import Array
 from userfiles.tables.table import keyword
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from allocation.formats import headers, labels
+from allocation.formats import labels
+from allocation.formats.grids import headers
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import FaultList, Quantity, Role
 from solvers.core.problem import Array

@@ -7,11 +7,17 @@ from typing import Any
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.frames import frame_block, is_frame
+from allocation.formats.blocks.frames import frame_block, is_frame
+from allocation.formats.blocks.tree import read_number
+from allocation.formats.blocks.tree_tables import (
+    is_split_frame,
+    mapping_table,
+    records_table,
+    split_frame,
+    table_of,
+)
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import INFINITE, OPTIONS, PER_SHOT, FaultList, Quantity, as_digit
-from allocation.formats.tree import read_number
-from allocation.formats.tree_tables import is_split_frame, mapping_table, records_table, split_frame, table_of
 from userfiles.documents.yaml_tree import LinedDict, LinedList, fold_key
 from userfiles.errors import suggestion
 from userfiles.tables.array_files import array_block

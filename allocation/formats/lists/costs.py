@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.grid import COLUMNS, ROWS, Grid, array_grid, table_grid
-from allocation.formats.long_table import long_grid
+from allocation.formats.grids.grid import COLUMNS, ROWS, Grid, array_grid, table_grid
+from allocation.formats.grids.long_table import long_grid
+from allocation.formats.lists.vectors import Vector, block_vectors
 from allocation.formats.rules import (
     INFINITE,
     MAX_VALUE,
@@ -19,7 +20,6 @@ from allocation.formats.rules import (
     counted,
     range_fault,
 )
-from allocation.formats.vectors import Vector, block_vectors
 from solvers.core.problem import Array
 from userfiles.tables.table import Block, Row, Table, is_name, is_numbering
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.grid import COLUMNS, ROWS, Grid
+from allocation.formats.grids.grid import COLUMNS, ROWS, Grid
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import OPTIONS, PER_SHOT, FaultList, Quantity, Role, as_digit, counted, role_of
 from solvers.core.problem import Indices

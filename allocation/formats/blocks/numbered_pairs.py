@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from allocation.formats.words import Words
+from allocation.formats.blocks.words import Words
 from userfiles.tables.table import Block
 
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.grid import COLUMNS, ROWS, Grid
-from allocation.formats.grid_lines import Body
+from allocation.formats.grids.grid import COLUMNS, ROWS, Grid
+from allocation.formats.grids.grid_lines import Body
 from allocation.formats.options import FORBIDDEN, TableOptions
 from allocation.formats.rules import NO_NUMBER, FaultList, range_fault
 from solvers.core.problem import Array

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.grid import COLUMNS, ROWS, Grid
-from allocation.formats.grid_lines import Body, Line
-from allocation.formats.odd_labels import odd_labels
+from allocation.formats.grids.grid import COLUMNS, ROWS, Grid
+from allocation.formats.grids.grid_lines import Body, Line
+from allocation.formats.grids.odd_labels import odd_labels
+from allocation.formats.lists.vectors import Vector
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import NO_LIMIT, PER_SHOT, FaultList, Quantity
-from allocation.formats.vectors import Vector
 from userfiles.errors import InputError
 from userfiles.tables.table import is_name, keyword
 

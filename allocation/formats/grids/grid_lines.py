@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.grid import COLUMNS, ROWS, Grid
+from allocation.formats.grids.grid import COLUMNS, ROWS, Grid
+from allocation.formats.lists.vectors import Vector
 from allocation.formats.rules import FaultList
-from allocation.formats.vectors import Vector
 from solvers.core.problem import Array
 
 _NEAR_EDGE = 8

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.numbered_pairs import holds_pairs, pair_blocks
+from allocation.formats.blocks.numbered_pairs import holds_pairs, pair_blocks
+from allocation.formats.blocks.words import Words
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import FaultList
-from allocation.formats.words import Words
 from userfiles.errors import InputError
 from userfiles.tables.table import Block, is_numbering
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.grid import COLUMNS
-from allocation.formats.orientation import ASK_ROWS, looks_like_values
+from allocation.formats.grids.grid import COLUMNS
+from allocation.formats.grids.orientation import ASK_ROWS, looks_like_values
+from allocation.formats.lists.vectors import Vector
 from allocation.formats.rules import OPTIONS, FaultList, Quantity, role_of
-from allocation.formats.vectors import Vector
 from userfiles.errors import InputError
 from userfiles.tables.table import keyword
 

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from allocation.formats import labels
-from allocation.formats.costs import ShotTable
-from allocation.formats.frames import data_block, is_frame
-from allocation.formats.lists import Vectors
+from allocation.formats.blocks.frames import data_block, is_frame
+from allocation.formats.blocks.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
+from allocation.formats.blocks.tree_blocks import list_blocks
+from allocation.formats.lists.costs import ShotTable
+from allocation.formats.lists.roles import Vectors
+from allocation.formats.lists.vectors import Vector, block_vectors
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import NO_LIMIT, OPTIONS, PER_SHOT, FaultList, Quantity, role_of
-from allocation.formats.tree import MATRIX_VERSION, as_tree, holds_tree, open_tree
-from allocation.formats.tree_blocks import list_blocks
-from allocation.formats.vectors import Vector, block_vectors
 from userfiles.printouts.splitting import text_blocks
 from userfiles.tables.csv_reader import split_again
 from userfiles.tables.data_files import read_data

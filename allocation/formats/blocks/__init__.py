@@ -1,0 +1,1 @@
+"""Turn JSON, YAML, pandas objects and benchmark text into the blocks of cells that tables also become."""

@@ -1,0 +1,1 @@
+"""Read what stands beside the matrix: values, stocks, limits and costs."""
