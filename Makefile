@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FLOORS ?= $(VENV)/floors
 
-.PHONY: run test test-floors check demo
+.PHONY: run test test-floors check site demo
 
 run: $(VENV)/.product
 	$(BIN)/python main.py $(ARGS)
@@ -22,6 +22,10 @@ check: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The manual, in site/index.html. A broken link or anchor fails the build.
+site: $(VENV)/.docs
+	$(BIN)/python -m mkdocs build
+
 demo: $(VENV)/.product
 	$(BIN)/python docs/images/make.py
 
@@ -35,6 +39,10 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -e '.[dev]'
+	touch $@ $(VENV)/.product
+
+$(VENV)/.docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -e '.[docs]'
 	touch $@ $(VENV)/.product
 
 $(FLOORS)/.dev: pyproject.toml .ci/floors.py
