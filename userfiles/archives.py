@@ -12,6 +12,8 @@ from pathlib import Path
 
 from userfiles.errors import Fault, InputError
 
+MAX_UNPACKED_BYTES = 512 * 2**20
+
 _MOST_MEMBERS = 5_000
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _NAME_PAGES = (

@@ -130,6 +130,7 @@ def test_limits_on_unpacked_size(workbook, tmp_path, monkeypatch):
     for name in (
         "workbooks.MAX_UNPACKED_BYTES",
         "array_files.MAX_UNPACKED_BYTES",
+        "mat_structure.MAX_UNPACKED_BYTES",
         "data_files.MAX_TEXT_BYTES",
     ):
         monkeypatch.setattr(f"userfiles.{name}", 2**20)

@@ -3,6 +3,7 @@
 import io
 import math
 import struct
+import sys
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,15 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from userfiles.archives import damage_reported, inflate, open_zip, unpacks_too_large
+from userfiles.archives import MAX_UNPACKED_BYTES, damage_reported, open_zip, unpacks_too_large
 from userfiles.errors import Fault, InputError
+from userfiles.tables.mat_structure import checked_mat
 from userfiles.tables.table import MAX_CELLS, Block, Row, Table, cell_text, too_large
 
-MAX_UNPACKED_BYTES = 512 * 2**20
-
 _MOST_NUMBERS = MAX_UNPACKED_BYTES // 8
-_MAT_HEADER = 128
-_MAT_COMPRESSED = 15
 
 
 def npy_blocks(raw: bytes, file: str) -> list[Block]:
@@ -45,7 +43,7 @@ def mat_blocks(raw: bytes, file: str) -> list[Block]:
     if raw.startswith(b"MATLAB 7.3"):
         raise InputError(Fault("is a MATLAB 7.3 file, which is HDF5; save it with save(..., '-v7')", file))
     with damage_reported(file, ".mat file"), warnings.catch_warnings(action="ignore"):
-        variables = loadmat(io.BytesIO(_uncompressed(raw, file) if raw.startswith(b"MATLAB") else raw))
+        variables = loadmat(io.BytesIO(checked_mat(raw, file)))
         blocks = [
             b for name, value in variables.items() if name[:2] != "__" for b in _variable(name, value, file)
         ]
@@ -84,7 +82,7 @@ def array_block(name: str, array: NDArray[Any], file: str, kind: str = "variable
 
 
 def _variable_block(name: str, array: NDArray[Any], file: str) -> Block:
-    """Complex numbers and dates stay as they are, since only the file's other variables may be used."""
+    """Pass complex numbers and dates on unread, so that they are refused only if the problem uses them."""
     return Block(name, array) if array.dtype.kind in "cmM" else array_block(name, array, file)
 
 
@@ -93,7 +91,7 @@ def _text(item: object) -> str:
 
 
 def _npy_array(raw: bytes, file: str, what: str) -> NDArray[Any]:
-    """Read the header first, so that a false shape costs no memory. The array shares the bytes."""
+    """Return the array as a view of ``raw``. Its shape is checked first, so a false one takes no memory."""
     stream, npy = io.BytesIO(raw), np.lib.format
     version, header = npy.read_magic(stream), stream
     if version == (3, 0):  # as 2.0, but in UTF-8, for which numpy has no public reader
@@ -110,24 +108,19 @@ def _npy_array(raw: bytes, file: str, what: str) -> NDArray[Any]:
         raise InputError(Fault("holds several arrays in a row; name them with numpy.savez", file))
     if held < needed:
         raise InputError(Fault(f"is cut off: {what} needs {needed:,} bytes, and has {held:,}", file))
-    return np.frombuffer(raw, dtype, math.prod(shape), stream.tell()).reshape(
-        shape, order="F" if by_column else "C"
-    )
+    array = np.frombuffer(raw, dtype, math.prod(shape), stream.tell())
+    _check_characters(array)
+    return array.reshape(shape, order="F" if by_column else "C")
 
 
-def _uncompressed(raw: bytes, file: str) -> bytes:
-    """Return the same file with no variable compressed, so that its size is known before it is read."""
-    layout = "<II" if raw[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">II"
-    pieces, at, room = [raw[:_MAT_HEADER]], _MAT_HEADER, MAX_UNPACKED_BYTES
-    while at < len(raw):
-        kind, size = struct.unpack_from(layout, raw, at)
-        piece = raw[at : at + 8 + size]
-        try:
-            pieces.append(inflate(piece[8:], file, max(room, 0)) if kind == _MAT_COMPRESSED else piece)
-        except InputError:
-            raise unpacks_too_large(file, MAX_UNPACKED_BYTES) from None
-        at, room = at + 8 + size, room - len(pieces[-1])
-    return b"".join(pieces)
+def _check_characters(array: NDArray[Any]) -> None:
+    """Refuse a code point beyond Unicode, from which numpy would make a string that Python cannot use."""
+    for field in array.dtype.names or ():
+        _check_characters(array[field])
+    if array.dtype.kind == "U" and array.nbytes:
+        code_points = np.frombuffer(array.tobytes(), f"{array.dtype.byteorder}u4")
+        if code_points.max() > sys.maxunicode:
+            raise ValueError("its text holds a character that is not in Unicode")
 
 
 def _variable(name: str, value: Any, file: str) -> Iterator[Block]:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from userfiles.archives import damage_reported, inflate
+from userfiles.archives import MAX_UNPACKED_BYTES, damage_reported, inflate
 from userfiles.errors import Fault, InputError
-from userfiles.tables.array_files import MAX_UNPACKED_BYTES, mat_blocks, npy_blocks, npz_blocks
+from userfiles.tables.array_files import mat_blocks, npy_blocks, npz_blocks
 from userfiles.tables.csv_reader import parse_table
 from userfiles.tables.table import Block, Table
 from userfiles.tables.workbooks import workbook_blocks

@@ -7,12 +7,10 @@ import zipfile
 from itertools import product
 from xml.etree import ElementTree
 
-from userfiles.archives import damage_reported, open_zip
+from userfiles.archives import MAX_UNPACKED_BYTES, damage_reported, open_zip
 from userfiles.errors import Fault, InputError
 from userfiles.tables.table import MAX_CELLS, Block, Row, Table, cell_text
 from userfiles.tables.unread_cells import Cells, column_number, ods_cell, xls_cells, xlsx_cells
-
-MAX_UNPACKED_BYTES = 512 * 2**20
 
 _CELL_PLACE = re.compile(rb"<(?:\w+:)?c\s(?:[^>]*?\s)?r=[\"']([A-Za-z]+)(\d+)[\"'][^>]*+(?<!/)>")
 
