@@ -85,9 +85,9 @@ def threat_models(arguments):
     """The time that a user's compiled model takes, as a multiple of the built-in's. The best of five."""
 
     def seconds(scenario, policy, model):
-        began = time.perf_counter()
+        began = time.process_time()
         summary = summarise(Engagement(scenario, Allocator("greedy"), 1, policy, threat_model=model))
-        return (time.perf_counter() - began) / (summary.ticks + 1)
+        return (time.process_time() - began) / (summary.ticks + 1)
 
     table("Scenario", "Policy", "Times the built-in's", "Target", "Met")
     for name, policy in product(("escorts-1", "line-50v160"), ("instant", "lookahead")):
@@ -97,9 +97,9 @@ def threat_models(arguments):
 
 
 def times_real_time(scenario: Scenario, policy: str, seed: int) -> float:
-    began = time.perf_counter()
+    began = time.process_time()
     summary = summarise(Engagement(scenario, Allocator(), seed, policy))
-    return summary.time_s / (time.perf_counter() - began)
+    return summary.time_s / (time.process_time() - began)
 
 
 def out_of_range(scenario: Scenario) -> Scenario:
@@ -118,7 +118,7 @@ def among_zones(scenario: Scenario) -> Scenario:
 
 
 def real_time(arguments):
-    """Planned by default ADCQGA, with one-second ticks."""
+    """Game time over processor time, planned by default ADCQGA, with one-second ticks."""
     paper, default, seeds = load_scenario("paper-5v16"), load_scenario("default"), arguments.seeds
     rows = [
         ("paper-5v16", paper, "instant", seeds, 100),
