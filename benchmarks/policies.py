@@ -57,7 +57,8 @@ def mean(scores):
 
 def compare(name, family, threat_model, arguments):
     """Print ``instant``, ``lookahead`` without its rollouts, ``lookahead`` and its forecast."""
-    files = [path for folder in arguments.engagements for path in sorted(folder.glob(f"{family}-*.yaml"))]
+    named = [path for folder in arguments.engagements for path in sorted(folder.glob(f"{family}-*.yaml"))]
+    files = [path for path in named if path.stem.removeprefix(f"{family}-").isdigit()]  # not scattered-3v4
     runs = [
         (scenario, 100 * number + seed)
         for number, scenario in enumerate(map(skyalloc.load_scenario, files))
