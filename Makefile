@@ -28,6 +28,7 @@ site: $(VENV)/.docs
 
 demo: $(VENV)/.product
 	$(BIN)/python docs/images/make.py
+	$(BIN)/python docs/images/first_problem.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Skyalloc needs Python 3.11 or later: try make PYTHON=python3.13")'

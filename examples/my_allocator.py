@@ -13,13 +13,20 @@ def most_valuable_first(problem, rng):
     """Serve the targets in order of value, each with the best missile left: minimums first, then spares."""
     plan = np.full(problem.missiles, skyalloc.HELD)
     load = np.zeros(len(problem.value), dtype=int)
+    shooters = problem.missile_shooter
     for _ in range(problem.shots):
-        wanting = load < problem.floor
-        if not wanting.any():
-            wanting = load < problem.ceiling
-        target = np.where(wanting, problem.value * problem.survival(plan), -1).argmax()
-        chance = problem.kill_probability[problem.missile_shooter, target]
-        plan[np.where(plan == skyalloc.HELD, chance, -1).argmax()] = target
+        at_stake = problem.value * problem.survival(plan)
+        gain = problem.kill_probability[shooters] * at_stake  # a row for each missile
+        usable = problem.allowed[shooters] & (plan == skyalloc.HELD)[:, None] & (load < problem.ceiling)
+        if problem.cost is not None:
+            gain -= problem.cost[shooters]
+            usable &= (gain > 0) | (load < problem.floor)  # hold a missile unless it pays or is needed
+        if (load < problem.floor).any():
+            usable &= load < problem.floor
+        if not usable.any():
+            break
+        target = np.where(usable.any(axis=0), at_stake, -1).argmax()
+        plan[np.where(usable[:, target], gain[:, target], -np.inf).argmax()] = target
         load[target] += 1
     return plan
 

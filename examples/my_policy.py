@@ -8,13 +8,16 @@ import skyalloc
 
 
 def patient(situation, rng):
+    """Give each fighter its own target, and fire once the chance is over 80%."""
     launch, hold = [], []
     worth = situation.kill_probability * situation.survival * (1 + situation.enemy.armed)
     for shooter in situation.own.armed.nonzero()[0]:
         target = worth[shooter].argmax()
         good = situation.kill_probability[shooter, target] > 0.8 and not situation.inbound[target]
-        go = good and situation.allowed[shooter, target] and worth[shooter, target] > 0
-        (launch if go else hold).append((shooter, target))  # a fighter turns toward the target that it holds
+        if good and situation.allowed[shooter, target] and worth[shooter, target] > 0:
+            launch.append((shooter, target))
+        else:
+            hold.append((shooter, target))  # a fighter turns toward the target that it holds
         worth[:, target] = 0  # the others look elsewhere
     return skyalloc.Decision(launch, hold)
 
