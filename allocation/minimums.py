@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from solvers.core.problem import Indices
 from userfiles.errors import InputError
+from userfiles.wording import counted
 
 _NAMES_SHOWN = 5
 
@@ -53,4 +54,4 @@ def _needing(chosen: NDArray[np.bool_], minimum: Indices, names: Sequence[str]) 
     listed, needed = list(compress(names, chosen)), int(minimum[chosen].sum())
     more = f" and {len(listed) - _NAMES_SHOWN} more" if len(listed) > _NAMES_SHOWN else ""
     verb = "needs" if len(listed) == 1 else "together need"
-    return f"{', '.join(listed[:_NAMES_SHOWN])}{more} {verb} at least {needed} missile{'s' * (needed != 1)}"
+    return f"{', '.join(listed[:_NAMES_SHOWN])}{more} {verb} at least {counted(needed, 'missile')}"

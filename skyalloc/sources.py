@@ -10,7 +10,7 @@ from allocation.formats import labels
 from allocation.formats.blocks.tree import holds_tree
 from allocation.formats.instance_file import instance_from, parse_instance
 from allocation.formats.options import TableOptions, checked
-from allocation.formats.rules import PER_SHOT, counted, first_and_last
+from allocation.formats.rules import PER_SHOT, first_and_last
 from allocation.problem import AllocationProblem
 from sim.engine.problem import opening_problem
 from sim.scenario.file import MAX_FILE_BYTES, load_scenario, parse_scenario, scenario_path
@@ -19,6 +19,7 @@ from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
 from userfiles.errors import Fault, InputError
 from userfiles.tables.data_files import TABLE_ENDINGS, read_data
 from userfiles.text import read_text
+from userfiles.wording import counted
 
 MATRIX_ENDINGS = (*TABLE_ENDINGS, ".txt", ".dat")
 """The endings by which to pick matrices out of a folder, besides those of JSON and YAML."""

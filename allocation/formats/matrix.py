@@ -19,11 +19,12 @@ from allocation.formats.lists.given_lists import Given
 from allocation.formats.lists.roles import Vectors, by_label, check_sides, place_the_rest, unlabelled_values
 from allocation.formats.lists.vectors import Vector
 from allocation.formats.options import FORBIDDEN, TableOptions
-from allocation.formats.rules import MAX_SHOTS, PER_SHOT, FaultList, Quantity, Role, counted, role_of
+from allocation.formats.rules import MAX_SHOTS, PER_SHOT, FaultList, Quantity, Role, role_of
 from allocation.problem import AllocationProblem
 from solvers.core.problem import Array
 from userfiles.errors import Fault, InputError, suggestion
 from userfiles.tables.table import Block, Table, is_numbering
+from userfiles.wording import counted
 
 _PREFIXES: dict[Role, str] = {"shooter": "W", "target": "T"}
 

@@ -173,11 +173,6 @@ def role_of(quantity: Quantity) -> Role:
     return "shooter" if quantity in ("missiles", *PER_SHOT) else "target"
 
 
-def counted(count: int, noun: str) -> str:
-    """Return ``1 target`` or ``2,000 targets``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def first_and_last(names: tuple[str, ...]) -> str:
     """Return ``A, B`` or ``A to Z``."""
     return ", ".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"

@@ -29,12 +29,6 @@ def share(fraction: float) -> str:
     return f"{whole}%"
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 run" or "2,000 runs"."""
-    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
-    return f"{count:,} {noun if count == 1 else plural}"
-
-
 class Kind(NamedTuple):
     """``score`` names the figure that runs are compared by, and lower is always better.
 

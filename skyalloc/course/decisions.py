@@ -19,6 +19,7 @@ from sim.policies.protocol import Decision, Hold, Situation
 from sim.scenario.model import POLICIES, Scenario
 from sim.threat.model import KONG, ThreatModel
 from solvers.core.errors import SettingError, SolverError
+from userfiles.wording import clock
 
 LEAST_COST = 0.08
 """In fighters. A smaller cost is within the error of the forecasts."""
@@ -142,11 +143,6 @@ def costliest(made: list[Choice]) -> Iterator[tuple[float, list[Costly]]]:
         if (cost := fmean(rises)) > max(LEAST_COST, 2 * stdev(rises) / _FORECASTS**0.5):
             found.append(_describe(choice, cost, forecasts))
         yield 0.5 + 0.5 * done / len(dearest), sorted(found, key=lambda it: -it.cost)[:_SHOWN]
-
-
-def clock(seconds: float) -> str:
-    """Return minutes and seconds, as in 2:05."""
-    return "{}:{:02d}".format(*divmod(int(seconds + 1e-6), 60))
 
 
 class _Forecasts:

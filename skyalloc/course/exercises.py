@@ -20,6 +20,7 @@ from skyalloc.course.tempting import tempting_plans
 from solvers.core.driver import whole
 from solvers.core.errors import SettingError, SolverError
 from userfiles.documents.model import build_model
+from userfiles.wording import counted
 
 __all__ = [
     "DEFAULT_LEVEL",
@@ -194,7 +195,7 @@ def _lesson(topic: str, scenario: Scenario, problem: AllocationProblem) -> str:
         weight=scenario.threat.w2,
         clock=scenario.duration_s,
     )
-    missiles = f"{problem.missiles} missile{'s' * (problem.missiles != 1)}"
+    missiles = counted(problem.missiles, "missile")
     return f"{missiles}, {len(problem.targets)} targets. {setting}\n{wording.question}"
 
 

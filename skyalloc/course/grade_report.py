@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import jinja2
 
+from skyalloc.batch.report.pages import page_templates
 from skyalloc.course.class_record import Student
 from skyalloc.course.exercises import plan_in_words
 from skyalloc.course.feedback import feedback_on
@@ -105,15 +106,7 @@ def _topic(name: str, marks: Sequence[Mark]) -> _Topic:
 
 
 def _templates() -> jinja2.Environment:
-    templates = jinja2.Environment(
-        loader=jinja2.ChoiceLoader(
-            [jinja2.PackageLoader(name) for name in (__package__, "skyalloc.batch.report")]
-        ),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    templates = page_templates(__package__)
     templates.globals["in_words"] = lambda allocation: plan_in_words(allocation.problem, allocation.plan)
     templates.filters["percent"] = lambda share: f"{share:.1%}" if math.isfinite(share) else "∞"
     return templates

@@ -10,6 +10,7 @@ from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE, Allocation
 from allocation.staged import StagedAllocation, salvo_value, solve_staged
 from solvers.core.errors import SettingError
+from userfiles.wording import counted
 
 MAX_HINTED_MISSILES = 1000
 """A hint prices every pair of missiles at once, which takes memory in the square of their number."""
@@ -184,7 +185,7 @@ class Attempt:
                 return Status("idle", "There is nothing to assign at this moment.")
             if self.stages > 1:
                 return Status("idle", "Aim the first salvo. What you keep back is fired after the results.")
-            missiles = f"{shots:,} missile{'s' * (shots != 1)}"
+            missiles = counted(shots, "missile")
             if self.problem.cost is not None:
                 return Status("idle", f"Aim up to {missiles}. A missile may stay on the rail.")
             return Status("idle", f"Aim {missiles}.")

@@ -12,7 +12,7 @@ from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import clock
+from userfiles.wording import clock
 
 _SPAN_SECONDS = 120
 _DIAMOND = ((0, -4), (4, 0), (0, 4), (-4, 0))

@@ -23,7 +23,6 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, Layout, fitted_scale
 from skyalloc.viewer.ui.parts import tooltip
 from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.ui.wording import clock
 from skyalloc.viewer.views.command import CommandView
 from skyalloc.viewer.views.edit import EditView
 from skyalloc.viewer.views.explain import ExplainView
@@ -36,6 +35,7 @@ from skyalloc.viewer.views.tradeoff import TradeOffView
 from skyalloc.viewer.views.view import View
 from skyalloc.viewer.views.waiting import WaitingView
 from skyalloc.viewer.views.watch import WatchView
+from userfiles.wording import clock
 
 VIEWS = {
     view.title: view

@@ -133,7 +133,7 @@ def test_limits_on_unpacked_size(workbook, tmp_path, monkeypatch):
         "mat_structure.MAX_UNPACKED_BYTES",
         "data_files.MAX_TEXT_BYTES",
     ):
-        monkeypatch.setattr(f"userfiles.{name}", 2**20)
+        monkeypatch.setattr(f"userfiles.tables.{name}", 2**20)
     for name in ("m.npz", "m.mat", "m.csv.gz", "m.xlsx"):
         assert "unpacks to more than the limit of 1 MB" in refusal(tmp_path / name)
 

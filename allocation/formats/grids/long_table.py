@@ -9,9 +9,10 @@ import numpy as np
 from allocation.formats import labels
 from allocation.formats.grids.grid import COLUMNS, ROWS, Grid
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import OPTIONS, PER_SHOT, FaultList, Quantity, Role, as_digit, counted, role_of
+from allocation.formats.rules import OPTIONS, PER_SHOT, FaultList, Quantity, Role, as_digit, role_of
 from solvers.core.problem import Indices
 from userfiles.tables.table import Row, Table, is_fraction, is_name, is_number, keyword
+from userfiles.wording import counted
 
 _WIDEST = 12
 _SAMPLE = 200

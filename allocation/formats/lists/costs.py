@@ -17,11 +17,11 @@ from allocation.formats.rules import (
     NameIndex,
     Quantity,
     as_digit,
-    counted,
     range_fault,
 )
 from solvers.core.problem import Array
 from userfiles.tables.table import Block, Row, Table, is_name, is_numbering
+from userfiles.wording import counted
 
 FORBIDDING: dict[Quantity, float] = {"cost": np.inf, "allowed": 0.0}
 """The number of each quantity that forbids a pair."""

@@ -14,13 +14,13 @@ from allocation.formats.rules import (
     FaultList,
     NameIndex,
     Quantity,
-    counted,
     first_and_last,
     range_fault,
     role_of,
 )
 from solvers.core.problem import Array
 from userfiles.tables.table import Block, Row, Table, is_fraction, is_name, is_number, is_numbering
+from userfiles.wording import counted
 
 _Cells = list[tuple[int, str]]
 """The line and text of each cell of a row or column."""

@@ -8,9 +8,10 @@ from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.selection import Selection
 from skyalloc.batch.judge.statistics import effect_size
-from skyalloc.batch.kinds import counted, number, share
+from skyalloc.batch.kinds import number, share
 from skyalloc.batch.store.folder import Folder
 from skyalloc.batch.store.records import CHANGED_MEANWHILE
+from userfiles.wording import counted
 
 _NAMED = 4
 _FEW_RUNS = 10

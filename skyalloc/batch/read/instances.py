@@ -14,7 +14,7 @@ from allocation.problem import AllocationProblem
 from sim.scenario.file import dump_scenario, scenario_path
 from sim.scenario.generate import generate_scenario
 from sim.scenario.model import Scenario
-from skyalloc.batch.kinds import KindName, counted
+from skyalloc.batch.kinds import KindName
 from skyalloc.batch.read.study import Study, bundled_names, bundled_studies, is_study
 from skyalloc.batch.read.study_model import (
     NUMBER_KEYS,
@@ -29,6 +29,7 @@ from solvers.core.solve import DEFAULT_EVALUATIONS
 from solvers.problems import PROBLEMS, find_problem
 from solvers.problems.fda import FDA
 from userfiles.errors import Fault, InputError, suggestion
+from userfiles.wording import counted
 
 _ENDINGS = ("", ".yaml", ".yml", ".json", *MATRIX_ENDINGS)
 _NOT_DATA = ("readme", "license", "licence", "copying")

@@ -3,18 +3,16 @@
 import base64
 from typing import NamedTuple
 
-import jinja2
-
 from skyalloc.batch.judge.ranking import Ranking, rank_contenders
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.selection import select_runs
 from skyalloc.batch.judge.statistics import RESAMPLES
 from skyalloc.batch.judge.threat_models import judge_each_model, verdict_by_model
 from skyalloc.batch.judge.verdict import Verdict, mark_partial, reach_verdict
-from skyalloc.batch.kinds import counted
 from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
 from skyalloc.batch.report.output_kinds import OUTPUTS
+from skyalloc.batch.report.pages import page_templates
 from skyalloc.batch.report.runs_csv import write_runs_csv
 from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table, tables_by_model
 from skyalloc.batch.store.folder import Folder
@@ -52,14 +50,8 @@ def write_report(folder: Folder) -> Report:
         write_text(folder.path / "figures" / f"{figure.name}.svg", figure.svg)
     for table in report.tables.values():
         write_text(folder.path / "tables" / f"{table.name}.tex", latex_table(table))
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("skyalloc.batch.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters.update(counted=counted, base64=lambda text: base64.b64encode(text.encode()).decode())
+    templates = page_templates()
+    templates.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
     page = templates.get_template("report.html.j2").render(
         design=folder.design,
         compared=selection.design,

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-from skyalloc.batch.kinds import counted
 from skyalloc.batch.run.preparation import PreparedStudy
 from skyalloc.batch.run.specs import Plugin
 from skyalloc.batch.store.folder import Folder
@@ -11,6 +10,7 @@ from skyalloc.batch.store.records import CHANGED_MEANWHILE, FilesRead
 from skyalloc.batch.workers.file_reads import ABSENT, ANY_PLUGIN, Reads
 from userfiles.errors import Fault, InputError
 from userfiles.plugin_files import PluginFiles
+from userfiles.wording import counted
 
 HashFiles = Callable[[list[str]], list[dict[str, str]]]
 """Hashes files on each computer that makes runs."""

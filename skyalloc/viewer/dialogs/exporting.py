@@ -17,11 +17,11 @@ from skyalloc.viewer.playback.worker import Computation
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import clock
 from skyalloc.viewer.views.view import View
 from userfiles.atomic import replacing
 from userfiles.errors import InputError
 from userfiles.overwrite import EXPORT_KINDS, FileKind, holds_other_kind
+from userfiles.wording import clock
 
 _BATCH = 16
 

@@ -20,9 +20,10 @@ from skyalloc.viewer.playback.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.painter import Painter
-from skyalloc.viewer.ui.wording import amount, clock, short_name
+from skyalloc.viewer.ui.wording import amount, short_name
 from skyalloc.viewer.views.controls import NONE, optimum_figure
 from userfiles.errors import InputError
+from userfiles.wording import clock
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import paragraph
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import counted, short_name
+from skyalloc.viewer.ui.wording import short_name
 from skyalloc.viewer.views.view import View
+from userfiles.wording import counted
 
 _SWITCHES = (
     ("labels", "Labels", "l", "Fighters' ids"),

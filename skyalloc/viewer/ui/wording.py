@@ -11,12 +11,6 @@ EXPECTED_ERRORS = (InputError, SettingError, SolverError, OSError)
 """The errors that come from a file, a setting, a plug-in or the disk. The window shows them and goes on."""
 
 
-def clock(seconds: float) -> str:
-    """Return minutes and seconds, as in 2:05."""
-    minutes, rest = divmod(int(seconds + 1e-6), 60)
-    return f"{minutes}:{rest:02d}"
-
-
 def objective_name(problem: AllocationProblem) -> str:
     """Name what a plan for this problem is scored by."""
     return "Threat + cost" if problem.charges else "Threat left"
@@ -39,11 +33,6 @@ def percent(fraction: float) -> str:
 def rounded_down(bound: float) -> str:
     """Return a lower bound to two places, so that it is still one."""
     return f"{math.floor(100 * bound + 1e-9) / 100:.2f}"
-
-
-def counted(count: int, noun: str) -> str:
-    """Return a count with its noun, as in 1 missile or 2 missiles."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def cause(error: Exception) -> str:

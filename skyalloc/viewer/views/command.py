@@ -14,7 +14,7 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph, passage
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import clock, reflowed
+from skyalloc.viewer.ui.wording import reflowed
 from skyalloc.viewer.views import missiles
 from skyalloc.viewer.views.aiming import AimingView
 from skyalloc.viewer.views.controls import drawer_title
@@ -22,6 +22,7 @@ from skyalloc.viewer.views.debrief import DebriefPanel
 from skyalloc.viewer.views.matrix import Matrix, draw_ramp
 from skyalloc.viewer.views.scores import draw_outlook
 from skyalloc.viewer.views.summary import draw_summary, summary_title
+from userfiles.wording import clock
 
 _INTRODUCTION = (
     "You choose blue's targets and moments of launch, from the start to the end. Each fighter flies toward "

@@ -17,7 +17,8 @@ from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.parts import figures, heading, slider
 from skyalloc.viewer.ui.theme import Colour
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import amount, clock, objective_name, percent, short_name
+from skyalloc.viewer.ui.wording import amount, objective_name, percent, short_name
+from userfiles.wording import clock
 
 PENDING = "· · ·"
 NONE = "—"

@@ -11,7 +11,7 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph, passage, table_row
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import clock
+from userfiles.wording import clock
 
 if TYPE_CHECKING:
     from skyalloc.course.debrief import Debrief

@@ -19,12 +19,13 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import paragraph, passage
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import amount, counted, needs_code
+from skyalloc.viewer.ui.wording import amount, needs_code
 from skyalloc.viewer.views.controls import draw_threat_model, draw_weights, drawer_title
 from skyalloc.viewer.views.curves import ANGLE, DISTANCE, SPEED, draw_curves
 from skyalloc.viewer.views.matrix import Matrix, draw_ramp
 from skyalloc.viewer.views.view import View
 from solvers.core.problem import Array
+from userfiles.wording import counted
 
 _FACTOR_FIELDS = ("distance_km", "angle_deg", "target_speed_mps")
 _DIRECTIONS: dict[SideName, tuple[str, str]] = {

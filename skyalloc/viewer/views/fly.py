@@ -11,9 +11,9 @@ from skyalloc.viewer.ui.chart import Chart
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, legend, paragraph, passage, table_row
 from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.ui.wording import counted
 from skyalloc.viewer.views.controls import drawer_title
 from skyalloc.viewer.views.watch import WatchView
+from userfiles.wording import counted
 
 _SHARES = (5.5, 2, 2.3)
 

@@ -15,7 +15,7 @@ from skyalloc.viewer.playback.computations import exercise, once
 from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui.layout import cells
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import counted
+from userfiles.wording import counted
 
 
 class LessonControls:

@@ -13,7 +13,7 @@ from skyalloc.viewer.map.scene import Scene, state_of
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.widgets import Position, Ui
-from skyalloc.viewer.ui.wording import clock
+from userfiles.wording import clock
 
 MARKS = {"planned": "■", "held": "◆", "in flight": "●", "no target": "□", "in reserve": "□"}
 COLOURS = dict(zip(MARKS, (theme.BLUE, theme.GOLD, theme.TEXT, theme.MUTED, theme.MUTED), strict=True))

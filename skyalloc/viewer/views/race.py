@@ -19,12 +19,13 @@ from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph, table_row
 from skyalloc.viewer.ui.theme import SERIES, SMALL
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import amount, bare_name, counted, objective_name, percent
+from skyalloc.viewer.ui.wording import amount, bare_name, objective_name, percent
 from skyalloc.viewer.views.controls import PENDING, allocator_field, optimum_figure, salvo_scope, scope
 from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.race_chart import draw_spreads
 from skyalloc.viewer.views.settings import ask_settings, budget_field, settings_text
 from skyalloc.viewer.views.view import View
+from userfiles.wording import counted
 
 _STEP_SECONDS = 0.07
 _OTHERS = (("adcqga", "paper"), ("ga", "paper"), ("greedy", "tuned"))

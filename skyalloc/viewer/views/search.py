@@ -15,7 +15,6 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph
 from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.ui.wording import counted
 from skyalloc.viewer.views.controls import draw_allocator, draw_score, draw_weights, salvo_scope
 from skyalloc.viewer.views.convergence import draw_convergence
 from skyalloc.viewer.views.qbits import QbitCircle
@@ -23,6 +22,7 @@ from skyalloc.viewer.views.settings import ask_settings, budget_field
 from skyalloc.viewer.views.stepper import Stepper
 from skyalloc.viewer.views.view import View
 from solvers.core.registry import SOLVERS
+from userfiles.wording import counted
 
 _STEP_SECONDS = 0.1
 _OPENING_BUDGET = 24_000

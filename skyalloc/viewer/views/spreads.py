@@ -12,8 +12,9 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import paragraph
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import counted, short_name
+from skyalloc.viewer.ui.wording import short_name
 from solvers.core.problem import Indices
+from userfiles.wording import counted
 
 _COLOURS = (theme.BLUE, theme.PINK)
 _FEWEST_TO_JUDGE = 10

@@ -6,9 +6,9 @@ from allocation.allocator import ALLOCATORS
 from allocation.result import Allocation
 from sim.engine.frame import Frame
 from skyalloc.viewer.playback.computations import Comparison
-from skyalloc.viewer.ui.wording import counted
 from skyalloc.viewer.views.controls import gap_of
 from solvers.core.registry import SOLVERS
+from userfiles.wording import counted
 
 
 def headline(frame: Frame, *, fired: bool) -> str:

@@ -7,8 +7,9 @@ from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.meanings import MEANINGS
 from skyalloc.viewer.ui.parts import line_height, paragraph, table_row
 from skyalloc.viewer.ui.widgets import Ui
-from skyalloc.viewer.ui.wording import clock, counted, rounded_down
+from skyalloc.viewer.ui.wording import rounded_down
 from skyalloc.viewer.views.scores import outlook_at
+from userfiles.wording import clock, counted
 
 _TITLES = ("", "Survivors", "Fired", "Wasted", "Expected kills", "Kills", "Luck")
 _SHARES = (2, 3.5, 2.5, 3, 5, 2.5, 2.5)

@@ -14,9 +14,10 @@ from skyalloc.viewer.ui.chart import Chart
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, legend, paragraph
 from skyalloc.viewer.ui.widgets import Position, Ui
-from skyalloc.viewer.ui.wording import amount, counted
+from skyalloc.viewer.ui.wording import amount
 from skyalloc.viewer.views.controls import PENDING, draw_score, drawer_title, salvo_scope
 from skyalloc.viewer.views.view import View
+from userfiles.wording import counted
 
 
 class TradeOffView(View):

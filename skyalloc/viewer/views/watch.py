@@ -15,7 +15,7 @@ from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading, paragraph, passage
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
-from skyalloc.viewer.ui.wording import clock, counted, reflowed, short_name
+from skyalloc.viewer.ui.wording import reflowed, short_name
 from skyalloc.viewer.views import missiles
 from skyalloc.viewer.views.controls import (
     choice_field,
@@ -28,6 +28,7 @@ from skyalloc.viewer.views.spreads import PolicySpreads
 from skyalloc.viewer.views.story import allocator_introduction, allocator_report, headline
 from skyalloc.viewer.views.summary import draw_summary, summary_title
 from skyalloc.viewer.views.view import View
+from userfiles.wording import clock, counted
 
 _EVENT_MARKS = {"launch": "↗", "hit": "●", "miss": "○", "wasted": "○"}
 _LEAD = theme.Style(14, bold=True)

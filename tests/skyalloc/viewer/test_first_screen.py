@@ -17,9 +17,10 @@ from skyalloc.viewer.playback.computations import once
 from skyalloc.viewer.playback.worker import Computation, ProcessWorker
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.meanings import MEANINGS
-from skyalloc.viewer.ui.wording import clock, rounded_down
+from skyalloc.viewer.ui.wording import rounded_down
 from skyalloc.viewer.views import spreads
 from solvers.core import jit
+from userfiles.wording import clock
 
 
 @pytest.fixture
