@@ -75,11 +75,20 @@ class Run(Protocol):
 
 @dataclass(frozen=True)
 class Allocator:
-    """An allocator with its preset, overrides and budget. It holds no state, so it can be shared.
+    """An allocator with its preset, settings and budget. It holds no state, so it can be shared.
 
-    ``name`` is a bundled name, ``file.py:name``, ``module:name`` or an entry point. From Python it may
-    also be a ``Method``, a function ``(problem, rng) -> plan``, or a pymoo algorithm or a dimod sampler,
-    each as a class or an instance.
+    ``Allocator("greedy").solve(problem)`` plans without reading a file or finding a bound, which suits a loop
+    or a policy.
+
+    Attributes:
+        name: A bundled name, ``file.py:name``, ``module:name`` or an entry point. It may also be a
+            ``Method``, a function ``(problem, rng) -> plan``, or a pymoo algorithm or a dimod sampler, each
+            as a class or an instance.
+        preset: ``paper`` for the method as printed, or ``tuned`` for it with the additions.
+        settings: Single settings to change in the preset, by name.
+        evaluations: The most plans that a search may try. The default is 2,000, or a tenth of that for a
+            search that starts from an earlier plan.
+        time_limit: The most seconds that a search may take.
     """
 
     name: str | Method | PlanFunction = "adcqga"
@@ -102,7 +111,11 @@ class Allocator:
         return self.name not in ("greedy", "exact")
 
     def parameters(self) -> dict[str, object]:
-        """Return every setting in force. This loads the allocator, and refuses a bad name or setting."""
+        """Return every setting in force, by name. This loads the allocator.
+
+        Raises:
+            SettingError: The name, the preset or a setting is wrong.
+        """
         return {key: group.model_dump()[key] for key, group in self.setting_groups().items()}
 
     def meanings(self) -> dict[str, str]:
@@ -118,10 +131,19 @@ class Allocator:
         *,
         progress: Progress | None = None,
     ) -> Run:
-        """Begin a run. ``warm`` is an earlier plan: it seeds the search and stands unless bettered.
+        """Begin a search that you take forward one generation at a time.
 
-        It need not keep this problem's limits, and a search that has one takes a smaller default budget.
-        ``progress`` gets the first plan and each better one, so a caller has one to show after Ctrl-C.
+        Args:
+            problem: The problem to solve.
+            seed: The seed of the random numbers, 0 or more. One seed gives one result.
+            warm: An earlier plan, as for ``solve``.
+            progress: Called with the first plan, and with each better one.
+
+        Returns:
+            The search. Call its ``step`` until it is ``done``, and its ``result`` at any time.
+
+        Raises:
+            SettingError: The name, a setting, the seed, the budget or ``warm`` is wrong.
         """
         method = self._resolve()
         if is_sampler(method):
@@ -157,7 +179,22 @@ class Allocator:
         *,
         progress: Progress | None = None,
     ) -> Allocation:
-        """Run to the end of the budget. Only ``exact`` adds a bound; ``certify`` adds one to any result."""
+        """Search until the budget is spent.
+
+        Args:
+            problem: The problem to solve.
+            seed: The seed of the random numbers, 0 or more. One seed gives one result.
+            warm: An earlier plan to start from, which need not keep this problem's limits. If it does keep
+                them, it is returned unless a better one is found.
+            progress: Called with the first plan, and with each better one.
+
+        Returns:
+            The best plan. Only ``exact`` gives it a lower bound; ``score`` finds one for any plan.
+
+        Raises:
+            SettingError: The name, a setting, the seed, the budget or ``warm`` is wrong.
+            SolverError: Your allocator raised, or returned something that is not a plan.
+        """
         if self._plain_greedy and seed >= 0 and progress is None:
             return greedy_allocation(problem, warm)
         run = self.start(problem, seed, warm, progress=progress)

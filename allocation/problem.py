@@ -24,12 +24,24 @@ _SHORT = 48  # up to this many missiles or targets, a plain loop is quicker than
 class AllocationProblem:
     """Give missiles to targets so that the least expected value survives. Make one with ``build``.
 
-    ``min_shots`` and ``max_shots`` are the limits as asked, and ``salvo`` caps the missiles spent in all.
-    They cannot always hold together, so a plan is held to ``floor``, ``ceiling`` and ``shots``.
-    ``cost`` is None in the paper's problem. Otherwise it has the cost of a shot for each pair, which is
-    infinite if the pair is forbidden. A missile may then stay on the rail, and every minimum must be met.
-    ``origin`` says in words where the numbers were read from. Calling the class itself skips the checks and
-    copies of ``build``, for arrays known to be right.
+    A plan is an array with the target index of each missile, shooter by shooter, or ``HELD`` for a missile
+    that stays on the rail. The limits that were asked for cannot always hold together, so a plan is checked
+    against ``floor``, ``ceiling`` and ``shots``.
+
+    Calling the class itself skips the checks and copies of ``build``.
+
+    Attributes:
+        kill_probability: A row for each shooter and a column for each target.
+        value: What each target is worth.
+        stock: The missiles of each shooter.
+        min_shots: The fewest missiles that were asked for each target.
+        max_shots: The most missiles that each target may get.
+        shooters: The name of each shooter.
+        targets: The name of each target.
+        salvo: The most missiles to spend in all, or None for no cap.
+        origin: Where the numbers were read from, in words.
+        cost: None in the paper's problem. Otherwise the cost of a shot for each pair, which is infinite if
+            the pair is forbidden. A missile may then stay on the rail, and every minimum must be met.
     """
 
     kill_probability: Array
@@ -140,7 +152,11 @@ class AllocationProblem:
         return self.cost is not None and bool(self.cost[self.allowed].any())
 
     def forbidden_shots(self, plans: Plan) -> NDArray[np.bool_]:
-        """Tell for each missile of a plan, or of each row of plans, whether its shot is forbidden."""
+        """Return for each missile whether its shot is forbidden.
+
+        Args:
+            plans: One plan, or an array with a plan in each row.
+        """
         return (plans != HELD) & ~self.allowed[self.missile_shooter, plans]
 
     @cached_property
@@ -149,12 +165,20 @@ class AllocationProblem:
         return np.arange(len(self.stock), dtype=np.int64).repeat(self.stock)
 
     def is_plan(self, plan: Plan) -> bool:
-        """Tell whether ``plan`` has a target or ``HELD`` for each missile, whatever limits it breaks."""
+        """Return whether an array has a target or ``HELD`` for each missile, whatever limits it breaks.
+
+        Args:
+            plan: The array to check.
+        """
         plan = np.asarray(plan)
         return plan.shape == (self.missiles,) and bool(((plan >= HELD) & (plan < len(self.value))).all())
 
     def survival(self, plan: Plan) -> Array:
-        """Return the chance that each target survives ``plan``."""
+        """Return the chance that each target survives a plan.
+
+        Args:
+            plan: The target index of each missile, or ``HELD``.
+        """
         if len(plan) <= _SHORT >= len(self.value):
             chances, probability = [1.0] * len(self.value), self.kill_probability.item
             for shooter, target in zip(self.missile_shooter.tolist(), plan.tolist(), strict=True):
@@ -168,7 +192,11 @@ class AllocationProblem:
         return chance
 
     def spent(self, plan: Plan) -> float:
-        """Return the cost of the shots in ``plan``. A forbidden one breaks a limit instead of costing."""
+        """Return the cost of a plan's shots. A forbidden shot costs nothing here, but breaks a limit.
+
+        Args:
+            plan: The target index of each missile, or ``HELD``.
+        """
         if self.cost is None:
             return 0.0
         fired = plan != HELD
@@ -176,11 +204,19 @@ class AllocationProblem:
         return float(costs[np.isfinite(costs)].sum())
 
     def objective(self, plan: Plan) -> float:
-        """Return the expected value that survives ``plan`` (Eq. 19), plus the cost of its shots."""
+        """Return the expected value that survives ``plan`` (Eq. 19), plus the cost of its shots.
+
+        Args:
+            plan: The target index of each missile, or ``HELD``.
+        """
         return float(np.add.reduce(self.value * self.survival(plan))) + self.spent(plan)
 
     def broken_limits(self, plan: Plan) -> list[str]:
-        """Describe each limit that ``plan`` breaks. A feasible plan breaks none."""
+        """Return a line for each limit that a plan breaks. A feasible plan breaks none.
+
+        Args:
+            plan: The target index of each missile, or ``HELD``.
+        """
         load = np.bincount(plan - HELD, minlength=len(self.value) + 1)[1:]
         loads = load.tolist()
         within = all(map(le, self.floor.tolist(), loads)) and all(map(le, loads, self.ceiling.tolist()))
@@ -207,7 +243,11 @@ class AllocationProblem:
         return broken
 
     def pairs(self, plan: Plan) -> list[tuple[str, str]]:
-        """Return the (shooter, target) names of each assigned missile."""
+        """Return the (shooter, target) names of each assigned missile.
+
+        Args:
+            plan: The target index of each missile, or ``HELD``.
+        """
         return [
             (self.shooters[shooter], self.targets[target])
             for shooter, target in zip(self.missile_shooter.tolist(), plan.tolist(), strict=True)
@@ -215,7 +255,11 @@ class AllocationProblem:
         ]
 
     def plan_from_counts(self, counts: Indices) -> Plan:
-        """Turn a (shooters, targets) table of missile counts, within the stocks, into a plan."""
+        """Return the plan that fires the given number of missiles from each shooter at each target.
+
+        Args:
+            counts: A (shooters, targets) array. No row may add up to more than that shooter's stock.
+        """
         plan = np.full(self.missiles, HELD, dtype=np.int64)
         for first, row in zip(np.cumsum(self.stock) - self.stock, counts, strict=True):
             chosen = np.repeat(np.arange(len(row)), row)

@@ -36,11 +36,19 @@ def format_gap(gap: float, digits: str = ".3g") -> str:
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """An allocator's answer. Score and feasibility are always worked out here, from the plan.
+    """A plan for a problem, with the work that it took.
 
-    ``seconds`` is the search alone. ``moves`` counts the exchanges that local search priced, which are
-    not evaluations. ``history`` has an entry for each time the best plan improved. ``allocate`` fills
-    ``settings`` with all that were in force, such as ``repair`` and ``polish``.
+    The objective and the broken limits are always worked out from the plan, and never taken on trust.
+
+    Attributes:
+        problem: The problem that the plan answers.
+        plan: The target index of each missile, or ``HELD``.
+        evaluations: How many plans the search tried.
+        moves: How many changes repair and local search priced. These are not evaluations.
+        seconds: The time of the search alone.
+        history: An entry for each time that the best plan improved.
+        lower_bound: No plan has a smaller objective than this. None if no bound was found.
+        settings: Every setting that ``allocate`` had in force, such as ``repair`` and ``polish``.
     """
 
     problem: AllocationProblem
@@ -104,7 +112,14 @@ class Allocation:
         return self.gap is not None and self.gap <= PROOF_TOLERANCE
 
     def unless_no_better_than(self, earlier: Plan | None) -> "Allocation":
-        """Keep a feasible earlier plan on a tie, so that the assignment lines do not flicker."""
+        """Keep an earlier plan unless this one is better, so that targets do not change for nothing.
+
+        Args:
+            earlier: A plan for the same problem, or None. It is passed over if it breaks a limit.
+
+        Returns:
+            This result, or a copy of it that holds the earlier plan.
+        """
         if earlier is None:
             return self
         before = self.problem.objective(earlier)

@@ -42,18 +42,33 @@ def allocate(
     threat_model: ThreatChoice = None,
     **table: Unpack[TableOptions],
 ) -> Allocation:
-    """Plan once, and return the plan with its lower bound and gap.
+    """Plan one salvo, and return the plan with its lower bound and gap.
 
-    ``source`` is a scenario (taken at its opening position), an ``AllocationProblem``, an array or a
-    DataFrame, the path of a scenario, instance or matrix, or a bundled name. ``threat_model`` and ``table``,
-    such as ``values`` or ``cost``, are passed to ``load_problem``.
+    Args:
+        source: A scenario, a problem or a matrix, in any form that ``load_problem`` takes. A scenario is
+            taken at its opening position.
+        allocator: A bundled name, ``file.py:name``, a function ``(problem, rng) -> plan``, a ``Method``, a
+            pymoo algorithm or a dimod sampler. By default it is the scenario's, or else ADCQGA.
+        preset: ``paper`` or ``tuned``. By default it is the scenario's, or else ``tuned``.
+        seed: The seed of the random numbers, 0 or more. One seed gives one result.
+        evaluations: The most plans that the search may try. By default it is the scenario's budget, or else
+            2,000.
+        time_limit: The most seconds for the search and the bound together.
+        settings: Single settings to change in the preset, by name.
+        bound: Whether to find a lower bound, without which there is no gap.
+        stages: Solve this many salvos exactly, where the results of each are seen before the next. The plan
+            is then the first salvo, and the objective is what survives them all.
+        progress: Called with each best plan so far, perhaps from another thread.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's model.
+        **table: How to read a matrix, as for ``load_problem``.
 
-    What is not given comes from the scenario, or else is
-    tuned ADCQGA with a default budget. ``time_limit`` covers the search and the bound, and ``bound=False``
-    skips the bound. ``progress`` is called with each best plan so far.
+    Returns:
+        The best plan that was found. Check ``feasible``, since under ``paper`` it may break a limit.
 
-    ``stages`` solves that many salvos exactly, each result seen before the next. The plan is then the first
-    salvo, and the objective is what survives them all.
+    Raises:
+        InputError: The source is faulty, or too large for ``stages``.
+        SettingError: A name, setting, seed or budget is wrong, or ``stages`` comes with options for a search.
+        SolverError: Your allocator or threat model failed.
     """
     loaded = load_source(source, **table)
     problem = load_problem(loaded, threat_model=threat_model)
@@ -89,12 +104,26 @@ def score(
     threat_model: ThreatChoice = None,
     **table: Unpack[TableOptions],
 ) -> Allocation:
-    """Score a plan of your own for the problem in ``source``, and check its limits.
+    """Work out the objective of a plan of your own, and check its limits.
 
-    ``plan`` is a file, (shooter, target) names, a mapping from shooter to targets, a DataFrame, an earlier
-    result, a target index for each missile, or a (shooters, targets) array of missile counts. If a scenario
-    sets ``stages``, it is the first salvo, and the later one is the best for what is seen.
-    ``threat_model`` and ``table`` are passed to ``load_problem``.
+    If a scenario sets ``stages``, your plan is the first salvo, and is followed by the best second one.
+
+    Args:
+        source: A scenario, a problem or a matrix, in any form that ``load_problem`` takes.
+        plan: A file, (shooter, target) names, a mapping from shooter to targets, a DataFrame, an earlier
+            result, a target index for each missile, or a (shooters, targets) array of missile counts.
+        bound: Whether to find a lower bound, without which there is no gap.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's model.
+        **table: How to read a matrix, as for ``load_problem``.
+
+    Returns:
+        The plan with its objective and gap. If it breaks limits, they are listed in ``broken_limits``.
+
+    Raises:
+        InputError: The source is faulty, or the plan names an unknown fighter or fires more than a shooter
+            has.
+        SettingError: The threat model cannot be loaded.
+        SolverError: The threat model failed on a pair.
     """
     from skyalloc.course.practice import score_plan
 
@@ -116,11 +145,28 @@ def simulate(
     red_policy: Policy | None = None,
     threat_model: ThreatChoice = None,
 ) -> Engagement:
-    """Return an iterator of the engagement's frames.
+    """Set up an engagement, which is played as you iterate over it.
 
-    A policy chooses a side's targets and moments of launch: a name, a function or a class. The allocator
-    solves blue's matrices. What is not given comes from the scenario. ``threat_model`` is a function of one
-    ``ThreatPair``, or its name as ``file.py:name``, and takes the place of Kong's for both sides.
+    Args:
+        scenario: A ``Scenario``, its path or a bundled name.
+        allocator: What solves blue's matrices, as for ``allocate``. By default it is the scenario's.
+        preset: ``paper`` or ``tuned``. By default it is the scenario's.
+        seed: The seed of the searches and of the luck in combat, 0 or more.
+        evaluations: The budget of each of blue's searches. By default it is the scenario's.
+        settings: Single settings to change in the preset, by name.
+        policy: What chooses blue's targets and moments of launch: a name, a function or a class. By default
+            it is the scenario's.
+        red_policy: The same for red.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. It takes the place of
+            Kong's model for both sides.
+
+    Returns:
+        An iterator with a ``Frame`` for each tick. Pass it to ``summarise`` to play it to the end.
+
+    Raises:
+        InputError: The scenario is faulty.
+        SettingError: A name, setting, seed or budget is wrong.
+        SolverError: Your allocator, policy or threat model failed. This can also come while you iterate.
     """
     loaded = as_scenario(scenario)
     chosen = choose_allocator(loaded, allocator, preset, evaluations, None, settings)

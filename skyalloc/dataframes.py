@@ -29,9 +29,15 @@ def require_pandas() -> ModuleType:
 
 
 def to_pandas(result: Any) -> Any:
-    """Return a DataFrame of a problem, plan, scenario, frame, summary, trade-off, batch or threats.
+    """Return a result as a pandas DataFrame.
 
-    That of a problem holds the kill probabilities, with NaN for a forbidden pair.
+    Args:
+        result: A problem, allocation, scenario, frame, summary, trade-off, batch result or threats. The table
+            of a problem holds its kill probabilities, with NaN for a forbidden pair.
+
+    Raises:
+        ImportError: pandas is not installed.
+        TypeError: ``result`` is none of these.
     """
     pandas = require_pandas()
     if hasattr(result, "to_pandas"):

@@ -38,18 +38,37 @@ def minimize(
     callback: Callable[[Result], object] | None = None,
     maximize: bool = False,
 ) -> Result:
-    """Return the best point found for ``fn``, with ``inequalities`` <= 0 and ``equalities`` = 0.
+    """Search for the point at which a function is least, within bounds and constraints.
 
-    ``fn`` maps a (P, n) array to P values, and ``bounds`` has a (low, high) for each variable. Constraints
-    are one function or a list of them, each giving P values or (P, J). With ``vectorized=False`` every
-    function takes one point instead. ``integer`` names the whole-number variables: indices, a mask of
-    booleans, or True for all. ``x0`` is a point to start from. ``callback`` gets the best result so far
-    after each batch of points, and stops the search by returning true or raising ``StopIteration``.
+    Args:
+        fn: Maps a (P, n) array of points to P values. An exception in it reaches you unchanged.
+        bounds: A (low, high) for each variable.
+        solver: A bundled name, ``file.py:name``, ``module:name``, a ``Method``, or a pymoo algorithm as a
+            class or an instance.
+        seed: The seed of the random numbers, 0 or more. One seed gives one result.
+        evaluations: The most points to try. The default is 50,000, or no limit if there is one on time or on
+            ``generations``.
+        preset: ``paper`` for the method as printed, or ``tuned`` for it with the additions.
+        settings: Single settings to change in the preset, by name.
+        inequalities: A function, or a list of them, whose values must be 0 or less. Each gives P values or a
+            (P, J) array.
+        equalities: The same, for values that must be 0.
+        integer: The whole-number variables: their indices, a mask of booleans, or True for all.
+        equality_tolerance: How far from 0 an equality may be and still hold.
+        time_limit: Stop after this many seconds.
+        vectorized: False if every function takes one point at a time.
+        x0: A point within the bounds to start from.
+        callback: Called with the best result so far after each batch of points. It stops the search by
+            returning true or raising ``StopIteration``.
+        maximize: Seek the greatest value instead. Results keep the function's own sign.
 
-    ``solver`` is a name, a ``Method``, or a pymoo algorithm as a class or an instance.
+    Returns:
+        The best point found. Check ``feasible``: if no point kept the constraints, this is the one that broke
+        them least.
 
-    Check ``feasible`` on the result: if no point kept the constraints, ``x`` is the one that broke them
-    least. Unusable arguments raise ``SettingError``, a ``ValueError``.
+    Raises:
+        SettingError: An argument cannot be used.
+        SolverError: Your own solver failed.
     """
     lower, upper = _bounds(bounds)
     if not 0 <= equality_tolerance < np.inf:

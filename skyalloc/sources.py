@@ -91,9 +91,14 @@ def load_problem(
 
 
 def describe(source: Scenario | AllocationProblem, *, threat_model: ThreatChoice = None) -> str:
-    """Say in one line what was read: the shooters, targets, costs and forbidden pairs, and from where.
+    """Return one line that says what was read: the shooters, targets, costs and forbidden pairs.
 
-    The arguments and errors are those of ``load_problem``.
+    Args:
+        source: A scenario or a problem that has been loaded.
+        threat_model: For a scenario, the threat model to name, as for ``load_problem``.
+
+    Raises:
+        SettingError: The threat model cannot be loaded.
     """
     problem = load_problem(source, threat_model=threat_model)
     shooters, targets = _listed(problem.shooters, "shooter"), _listed(problem.targets, "target")

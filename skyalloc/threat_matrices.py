@@ -14,7 +14,15 @@ from solvers.core.problem import Array
 
 @dataclass(frozen=True, eq=False)
 class Threats:
-    """Each matrix has a row per attacker and a column per opponent, in the order of ``blue`` and ``red``."""
+    """Each fighter's threat to each opponent, from 0 to 1.
+
+    Attributes:
+        blue: The ids of blue's fighters.
+        red: The ids of red's.
+        blue_to_red: A row for each blue attacker and a column for each red target.
+        red_to_blue: A row for each red attacker and a column for each blue target.
+        threat_model: The name of the model that gave them.
+    """
 
     blue: tuple[str, ...]
     red: tuple[str, ...]

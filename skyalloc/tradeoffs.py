@@ -24,9 +24,14 @@ _CLOCK_SLACK_S = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class TradeOff:
-    """The fronts at one moment. ``earlier`` holds the moments before, when the engagement was followed.
+    """The least threat left for each number of missiles, at one moment.
 
     A plan's ``problem.shots`` is the number of missiles that it spends.
+
+    Attributes:
+        time_s: The moment, in seconds from the start.
+        fronts: The plans of QICCA and of the exact solver. Read them through ``front`` and ``exact``.
+        earlier: The moments before this one, if the engagement was followed.
     """
 
     time_s: float
@@ -59,7 +64,14 @@ class TradeOff:
         return *self.earlier, self
 
     def within(self, missiles: int) -> Allocation:
-        """Return QICCA's best plan that spends no more than ``missiles``."""
+        """Return QICCA's best plan that spends no more than ``missiles``.
+
+        Args:
+            missiles: The most missiles to spend.
+
+        Raises:
+            InputError: ``missiles`` is negative.
+        """
         if missiles < 0:
             raise InputError(f"missiles must be 0 or more, not {missiles}")
         return self.fronts.within(missiles)
@@ -82,12 +94,25 @@ def tradeoff(
 ) -> TradeOff:
     """Return the least threat left for each number of missiles spent.
 
-    A scenario is played up to ``at`` seconds first. With ``every``, the front is followed at that interval,
-    up to ``at`` or the end. ``time_limit`` is the exact solver's, for each salvo. ``progress`` is called
-    with the result so far. ``threat_model`` and ``table`` are as for ``load_problem``.
+    Args:
+        source: A scenario, a problem or a matrix, in any form that ``load_problem`` takes.
+        at: Play a scenario up to this many seconds first.
+        every: Follow the engagement, and look again after each this many seconds, up to ``at`` or the end.
+        exact: Whether the exact solver also finds the best plan for each number of missiles.
+        time_limit: The exact solver's seconds for each of those plans, or None for no limit.
+        preset: QICCA's preset, ``paper`` or ``tuned``.
+        seed: The seed of the random numbers, 0 or more. One seed gives one result.
+        evaluations: QICCA's budget at each moment.
+        settings: Single settings of QICCA to change, by name.
+        progress: Called with the result so far.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's model.
+        **table: How to read a matrix, as for ``load_problem``.
 
     Raises:
-        InputError: The problem has costs, or forbidden pairs together with minimums.
+        InputError: The source or a time is faulty, or the problem has costs, or it has forbidden pairs
+            together with minimums.
+        SettingError: The preset, a setting, the seed or a budget is wrong.
+        SolverError: The threat model failed on a pair.
     """
     from allocation.tradeoff.fronts import trace_fronts
     from allocation.tradeoff.tracker import TradeOffTracker

@@ -11,10 +11,13 @@ from pathlib import Path
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
-    """Yield a scratch path beside ``path``, and move it into place if the block ends well.
+    """Yield a scratch path to write to, which replaces ``path`` if the block ends without an error.
 
-    The scratch file keeps the ending, for writers that choose a format by it. An ``OSError`` is
-    raised again under the name the user gave.
+    Args:
+        path: The file to replace. The scratch file lies beside it, and has the same ending.
+
+    Raises:
+        OSError: The file cannot be written. The error names ``path``, and not the scratch file.
     """
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{secrets.token_hex(6)}.partial{target.suffix}")
@@ -37,6 +40,14 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 
 def write_text(path: str | Path, text: str) -> None:
-    """Replace ``path`` with ``text`` in UTF-8, with its line endings as given."""
+    """Write a text file in UTF-8. A failed write leaves an earlier file whole.
+
+    Args:
+        path: The file to replace.
+        text: Its new content. Line endings are kept as they are.
+
+    Raises:
+        OSError: The file cannot be written.
+    """
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with an input, and where it is. ``line`` counts from 1."""
+    """One thing that is wrong with an input, and where it is.
+
+    Attributes:
+        cause: What is wrong.
+        file: The file, if there is one.
+        line: The line, counted from 1, if it is known.
+        key: The key or the cell, if it is known.
+    """
 
     cause: str
     file: str | None = None
@@ -20,7 +27,14 @@ class Fault:
 
 
 class InputError(ValueError):
-    """Bad input, with every fault that was found. Its text has one fault per line."""
+    """A file, a matrix or a plan is faulty. This is a ``ValueError``, whose text has a line for each fault.
+
+    Args:
+        *faults: Each fault, or just its cause.
+
+    Attributes:
+        faults: Every ``Fault`` that was found.
+    """
 
     def __init__(self, *faults: Fault | str) -> None:
         super().__init__(*faults)

@@ -41,10 +41,19 @@ class TradeOffParameters(QiccaParameters):
 
 
 class TradeOffTracker:
-    """Keeps a front of plans and carries it from each problem to the next, by shooter and target name.
+    """Follows the best plan for each number of missiles, as the problem changes.
 
-    ``evaluations`` is the budget of every update. With none, it covers the clones of 25 generations,
-    or of 2 when there is a front to start from. The same seed and problems give the same fronts.
+    Each update starts from the plans of the last one, which it matches by the names of shooters and targets.
+
+    Args:
+        seed: The same seed and the same problems give the same plans.
+        preset: QICCA's preset, ``paper`` or ``tuned``.
+        settings: Single settings to change in the preset, by name.
+        evaluations: The budget of each update. By default it is enough for 25 generations, or for 2 when
+            there are earlier plans to start from.
+
+    Raises:
+        SettingError: The preset, a setting, the seed or the budget is wrong.
     """
 
     def __init__(
@@ -68,11 +77,16 @@ class TradeOffTracker:
     def update(
         self, problem: AllocationProblem, *, progress: FrontProgress | None = None
     ) -> list[Allocation]:
-        """Return the front, fewest missiles first. Each plan is feasible for its own ``problem.salvo``.
+        """Search for the best plans for a new problem.
 
-        The empty salvo is always there. Another is left out unless it does better than all smaller ones.
-        Each entry's ``evaluations``, ``moves`` and ``seconds`` are those of the whole update.
-        ``progress`` gets the front so far whenever it improves.
+        Args:
+            problem: The problem as it now stands.
+            progress: Called with the plans so far, whenever they improve.
+
+        Returns:
+            The plans, fewest missiles first, starting with the one that fires nothing. Each is better than
+            all before it, and is feasible for its own ``problem.salvo``. The ``evaluations``, ``moves`` and
+            ``seconds`` of each are those of the whole update.
 
         Raises:
             InputError: The problem has costs, or forbidden pairs together with minimums.

@@ -56,15 +56,27 @@ class _Tick(NamedTuple):
 
 
 class Engagement(Iterator[Frame]):
-    """An iterator of frames, from tick 0 to the end. One seed gives one engagement.
+    """An iterator of frames, from tick 0 to the end. ``simulate`` is the usual way to make one.
 
-    Some attributes may be changed between frames. ``policy`` and ``red_policy`` choose targets and moments
-    of launch, and ``allocator`` solves blue's matrices. ``threat_model`` gives both sides' threats, and
-    ``threat`` holds the constants of Kong's. ``salvo`` is how many more missiles blue may spend, and falls by
-    one with each launch; None means all.
+    Between frames you may change its ``allocator``, ``policy``, ``red_policy``, ``threat_model``, ``threat``
+    and ``salvo``. To decide for blue yourself, read ``situation()`` and pass your answer to ``step``. A deep
+    copy or a pickle plays on in the same way as the original.
 
-    To decide from outside, read ``situation()`` and pass the answer to ``step``. A deep copy or a pickle
-    plays on the same.
+    Args:
+        scenario: The scenario to play.
+        allocator: What solves blue's matrices. By default it is the scenario's.
+        seed: The seed of the searches and of the luck in combat. One seed gives one engagement.
+        policy: What chooses blue's targets and moments of launch. By default it is the scenario's.
+        red_policy: The same for red.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's model.
+
+    Attributes:
+        threat: The constants of Kong's model.
+        salvo: How many more missiles blue may spend, or None for all. It falls by one with each launch.
+        finished: Whether the last frame has been played.
+
+    Raises:
+        SettingError: The seed is negative, or the threat model cannot be loaded.
     """
 
     def __init__(
@@ -114,11 +126,26 @@ class Engagement(Iterator[Frame]):
         """Return what a side sees on the coming tick, once the fighters have moved.
 
         After the last frame, it is the position that the engagement ended in.
+
+        Args:
+            side: ``blue`` or ``red``.
         """
         return self._see(SIDES.index(side), self._now or self._begin_tick())
 
     def step(self, decision: Answer | None = None, label: str = "commanded") -> Frame:
-        """Play the coming tick. A ``decision`` stands in for blue's policy, under the name ``label``."""
+        """Play the coming tick, and return its frame.
+
+        Args:
+            decision: A ``Decision``, or the (shooter, target) pairs to launch, in place of blue's policy.
+            label: The name that the frame gives as blue's policy, if there is a ``decision``.
+
+        Returns:
+            The engagement at the end of that tick.
+
+        Raises:
+            SettingError: The engagement is over.
+            SolverError: Your allocator, policy or threat model failed.
+        """
         if self.finished:
             raise SettingError("the engagement is over")
         now, game, (blue, red) = self._now or self._begin_tick(), self._game, self._players
@@ -163,7 +190,11 @@ class Engagement(Iterator[Frame]):
         return frame
 
     def fork(self, seed: int | None = None) -> Self:
-        """Return a copy that goes on from here by itself: the same way, or with the luck of another seed."""
+        """Return a copy that goes on from here by itself.
+
+        Args:
+            seed: The seed of the copy's luck from now on. With None it meets the same luck as the original.
+        """
         twin = copy.copy(self)
         twin._game, twin._seen = self._game.copy(), dict(self._seen)
         twin._airspaces, twin._threat_rule = copy.copy(self._airspaces), copy.copy(self._threat_rule)

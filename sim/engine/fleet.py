@@ -23,10 +23,19 @@ def read_only(array: Any) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """A row for each fighter, in file order. The dead keep their row and stay where they fell.
+    """One side's fighters, with a row for each in file order.
 
-    ``position_km`` is (fighters, 2), east then north. ``missiles`` counts those still on the rail.
-    Frames share these arrays, so they are read-only.
+    The dead keep their row and stay where they fell. Frames share these arrays, so they are read-only.
+
+    Attributes:
+        ids: The name of each fighter.
+        position_km: A (fighters, 2) array, east then north.
+        heading_deg: Degrees clockwise from north.
+        speed_mps: Each fighter's constant speed.
+        missile_range_km: It launches only within this distance.
+        radar_range_km: Its radar range.
+        missiles: How many missiles it still has on the rail.
+        alive: Whether it is alive.
     """
 
     ids: tuple[str, ...]
@@ -59,7 +68,11 @@ class Fleet:
 
     @classmethod
     def from_side(cls, side: Side) -> "Fleet":
-        """Return the side as it starts."""
+        """Return the side as it starts.
+
+        Args:
+            side: A scenario's ``blue`` or ``red``.
+        """
         return cls(
             ids=tuple(fighter.id for fighter in side.fighters),
             position_km=np.array([(each.x_km, each.y_km) for each in side.fighters], float).reshape(-1, 2),
@@ -72,17 +85,32 @@ class Fleet:
         )
 
     def moved(self, position_km: Array, heading_deg: Array) -> "Fleet":
-        """Return the same fighters in new places."""
+        """Return the same fighters in new places.
+
+        Args:
+            position_km: The new positions.
+            heading_deg: The new headings.
+        """
         traits = self.speed_mps, self.missile_range_km, self.radar_range_km
         return Fleet(self.ids, position_km, heading_deg, *traits, self.missiles, self.alive)
 
     def left(self, missiles: Indices, alive: Mask) -> "Fleet":
-        """Return the fleet in the same places, with these missiles and fighters left."""
+        """Return the fleet in the same places, with these missiles and fighters left.
+
+        Args:
+            missiles: How many missiles each fighter has.
+            alive: Whether each is alive.
+        """
         traits = self.speed_mps, self.missile_range_km, self.radar_range_km
         return Fleet(self.ids, self.position_km, self.heading_deg, *traits, missiles, alive)
 
     def without(self, *, missiles: Iterable[int] = (), fighters: Iterable[int] = ()) -> "Fleet":
-        """Return the fleet with a missile gone from each row in ``missiles``, and ``fighters`` down."""
+        """Return the fleet after some launches and losses.
+
+        Args:
+            missiles: The shooter's row, for each missile that has gone.
+            fighters: The rows of the fighters that are destroyed.
+        """
         stock, alive = self.missiles.copy(), self.alive.copy()
         for row in missiles:
             stock[row] -= 1

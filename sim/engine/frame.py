@@ -21,7 +21,18 @@ IN_RESERVE = "kept in reserve, in case a shot misses"
 
 
 class Missile(NamedTuple):
-    """A missile in flight. ``number`` counts launches from 1, over both sides; ``side`` fired it."""
+    """A missile in flight.
+
+    Attributes:
+        number: Its place among the launches of both sides, from 1.
+        side: The side that fired it.
+        shooter: The id of the fighter that fired it.
+        target: The id of its target.
+        kill_probability: Its chance of destroying the target.
+        x_km: Kilometres east.
+        y_km: Kilometres north.
+        remaining_km: How far it still has to go.
+    """
 
     number: int
     side: SideName
@@ -39,7 +50,18 @@ class Missile(NamedTuple):
 
 
 class Event(NamedTuple):
-    """The start or the end of the missile numbered ``missile``, which ``side`` fired."""
+    """The launch or the end of a missile.
+
+    Attributes:
+        tick: The tick on which it happened.
+        time_s: The time of that tick.
+        kind: ``launch``, ``hit``, ``miss``, or ``wasted`` if the target was already destroyed.
+        side: The side that fired the missile.
+        shooter: The id of the fighter that fired it.
+        target: The id of its target.
+        missile: The missile's number.
+        kill_probability: Its chance of destroying the target.
+    """
 
     tick: int
     time_s: float
@@ -52,7 +74,14 @@ class Event(NamedTuple):
 
     @classmethod
     def of(cls, kind: EventKind, missile: Missile, tick: int, time_s: float) -> "Event":
-        """Return the event in which ``kind`` happens to ``missile``."""
+        """Return the event in which something happens to a missile.
+
+        Args:
+            kind: What happens.
+            missile: The missile.
+            tick: The tick on which it happens.
+            time_s: The time of that tick.
+        """
         who = missile.side, missile.shooter, missile.target
         return cls(tick, time_s, kind, *who, missile.number, missile.kill_probability)
 
@@ -66,9 +95,15 @@ class Event(NamedTuple):
 
 
 class Intent(NamedTuple):
-    """A missile on the rail that has a target, with why it has not gone and, if known, until when.
+    """A missile on the rail that has a target.
 
-    A ``planned`` one goes as soon as it may. A ``held`` one is kept back, for a better shot or a result.
+    Attributes:
+        shooter: The id of the fighter that carries it.
+        target: The id of its target.
+        state: ``planned`` if it goes as soon as it may, or ``held`` if it is kept back for a better shot or a
+            result.
+        reason: Why it has not gone.
+        until_s: The time until which it waits, if that is known.
     """
 
     shooter: str
@@ -84,7 +119,14 @@ class Intent(NamedTuple):
 
 
 class Refusal(NamedTuple):
-    """A launch that a policy asked for and the rules do not allow. The missile stays on the rail."""
+    """A launch that a policy asked for and the rules do not allow. The missile stays on the rail.
+
+    Attributes:
+        side: The side that asked.
+        shooter: The id of the fighter that was to launch.
+        target: The id of the target.
+        reason: The rule that forbids it.
+    """
 
     side: SideName
     shooter: str
@@ -97,21 +139,33 @@ class Refusal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """The engagement at the end of one tick. Tick 0 is the opening position, planned but not yet fired on.
+    """The engagement at the end of one tick. Tick 0 is the opening position, before any launch.
 
-    ``allocation`` is blue's plan, made before this tick's launches and hits, over the fighters then
-    alive; its problem names them by id. ``red_allocation`` is None while red has nothing to fire.
-    ``allocator`` and ``preset`` say what planned for blue. ``outcome`` is set on the last frame alone.
-
-    ``matrix`` says which problem ``allocation`` is the allocator's answer to. If it is empty, the policy
-    chose for itself, and ``allocation`` shows its choice on the present matrix. ``intents`` are blue's,
-    after the launches. ``expected_score`` is blue's policy's own forecast of the end, if it makes one.
-
-    ``threat_model`` names what gave the threats. Under a user's own, ``threats`` keeps blue's to red and
-    red's to blue, each with a row per attacker, so that a frame can be studied without that code.
-
-    A field that is declared here reaches recordings and the window. Give a new one a default, which is what
-    earlier recordings then get.
+    Attributes:
+        tick: The number of the tick.
+        time_s: The time since the start.
+        blue: Blue's fighters.
+        red: Red's fighters.
+        missiles: The missiles in flight.
+        events: This tick's launches, hits and misses.
+        threat: The constants of Kong's model that were in force.
+        allocation: Blue's plan, made before this tick's launches and hits. Its problem holds the fighters
+            that were then alive, by id.
+        red_allocation: Red's plan, or None while red has nothing to fire.
+        allocator: The name of blue's allocator.
+        preset: Its preset.
+        outcome: Why the engagement ended. It is None on every frame but the last.
+        policy: The name of blue's policy.
+        red_policy: The name of red's.
+        matrix: Which matrix blue's allocator solved: ``instant`` or ``forecast``. It is empty if the policy
+            chose for itself, and ``allocation`` then shows that choice on the present matrix.
+        red_matrix: The same for red.
+        intents: Blue's missiles that have a target and are still on the rail after this tick's launches.
+        refused: The launches that either side asked for and the rules did not allow.
+        expected_score: The forecast of the final score by blue's policy, if it makes one.
+        threat_model: The name of the threat model.
+        threats: Under your own model, blue's threats to red and red's to blue, each with a row for each
+            attacker. They let a frame be studied without that code. Under Kong's model this is None.
     """
 
     tick: int

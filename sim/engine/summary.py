@@ -25,10 +25,23 @@ _DESTROYERS: dict[Outcome | None, tuple[SideName, ...]] = {
 
 @dataclass(frozen=True)
 class Summary:
-    """The end of an engagement, and every event on the way. ``outcome`` is None if it was stopped early.
+    """The end of an engagement, and every event on the way.
 
-    ``infeasible_plans`` counts the ticks on which blue's allocator broke a limit, or its policy asked for a
-    launch that is not allowed. Launches never break one.
+    Attributes:
+        ticks: The number of the last tick.
+        time_s: Its time.
+        outcome: ``red_destroyed``, ``blue_destroyed``, ``both_destroyed``, ``missiles_spent`` or ``time_up``.
+            It is None if the engagement was stopped early.
+        blue_alive: How many blue fighters are left.
+        red_alive: How many red fighters are left.
+        infeasible_plans: The ticks on which blue's allocator broke a limit, or its policy asked for a launch
+            that is not allowed. Such a launch is never made.
+        events: Every launch, hit and miss, in order.
+        blue_lost: How many blue fighters were destroyed.
+        policy: The name of blue's policy.
+        red_policy: The name of red's.
+        first_refusal: The first launch of blue's that was refused, if any was.
+        threat_model: The name of the threat model.
     """
 
     ticks: int
@@ -67,13 +80,21 @@ class Summary:
         return max(hits, default=self.time_s)
 
     def count(self, kind: EventKind, side: SideName | None = None) -> int:
-        """Count the events of one kind among the missiles that ``side`` fired, or among all."""
+        """Return the number of events of one kind.
+
+        Args:
+            kind: ``launch``, ``hit``, ``miss`` or ``wasted``.
+            side: Count only the missiles that this side fired. By default both sides count.
+        """
         return sum(event.kind == kind and side in (None, event.side) for event in self.events)
 
     def expected_kills(self, side: SideName = "blue") -> float:
-        """Sum the kill probabilities of the side's missiles that reached a living target.
+        """Return the sum of the kill probabilities of a side's missiles that reached a living target.
 
-        Its hits have the same mean, so hits less this figure is the side's luck.
+        Over many seeds this equals the side's hits, so hits less this figure is its luck.
+
+        Args:
+            side: ``blue`` or ``red``.
         """
         arrived = (event for event in self.events if event.side == side and event.kind in ("hit", "miss"))
         return math.fsum(event.kill_probability for event in arrived)
@@ -108,7 +129,17 @@ def ending(outcome: Outcome | None) -> str:
 
 
 def summarise(frames: Iterable[Frame]) -> Summary:
-    """Run through the frames, keeping only their events."""
+    """Play or read an engagement to its end, keeping only the events.
+
+    Args:
+        frames: What ``simulate`` or ``open_recording`` returned, or any other frames in order.
+
+    Returns:
+        The outcome, the score and the events.
+
+    Raises:
+        ValueError: There are no frames.
+    """
     last = refusal = None
     events: list[Event] = []
     infeasible = 0

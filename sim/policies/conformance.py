@@ -16,9 +16,15 @@ __all__ = ["check_policy"]
 
 
 def check_policy(policy: Policy) -> None:
-    """Play a policy in small engagements of several kinds, and raise one error that lists all failures.
+    """Test a policy in small engagements of several kinds.
 
-    It must answer with launches that are allowed, on either side, repeat from a seed, and fire when it can.
+    On either side, it must ask only for launches that are allowed, repeat from a seed, and fire when it can.
+
+    Args:
+        policy: A name, a function or a class.
+
+    Raises:
+        AssertionError: The policy failed. The message lists every failure.
     """
     find_policy(policy)
     failures, fired = [], False

@@ -15,7 +15,14 @@ _Pairs = tuple[tuple[int, int], ...]
 
 
 class Instant:
-    """Has the allocator assign every missile, starting from what is left of the last plan."""
+    """The paper's policy: assign every missile on the present matrix, and launch when in range.
+
+    Each search starts from what is left of the last plan, so use a new instance for each engagement. Call it
+    with a ``Situation`` to get its ``Decision``, which a policy of your own may then change.
+
+    Attributes:
+        matrix: Which matrix it asks the allocator to solve.
+    """
 
     matrix = "instant"
 

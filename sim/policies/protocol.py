@@ -36,10 +36,16 @@ Pair = tuple[int | str, int | str]
 
 
 class Hold(NamedTuple):
-    """A missile that has a target and stays on the rail for now. Its fighter pursues its nearest such target.
+    """A missile that has a target, but stays on the rail for now.
 
-    The window shows ``reason`` and ``until_s``; without a reason, the engine gives its own. A missile that
-    is ``queued`` behind another does not draw its fighter toward its target.
+    A fighter that pursues turns toward the nearest target for which it holds a missile.
+
+    Attributes:
+        shooter: The fighter that carries it, as a row or an id.
+        target: The enemy that it is meant for, likewise.
+        reason: Why it waits, for the window to show. If this is empty, the engine gives a reason.
+        until_s: The time until which it expects to wait, if that is known.
+        queued: Whether it waits behind another missile. If so, its fighter does not turn toward its target.
     """
 
     shooter: int | str
@@ -50,10 +56,14 @@ class Hold(NamedTuple):
 
 
 class Decision(NamedTuple):
-    """A side's answer on one tick: the missiles to launch, and those to hold as pairs or as ``Hold``.
+    """What a side does on one tick.
 
-    The bundled policies also pass on the allocator's answer and which ``matrix`` it is about. Any policy
-    may give the ``expected_score`` at the end: enemies left plus own fighters lost.
+    Attributes:
+        launch: A (shooter, target) pair for each missile to launch now. Each fighter is a row or an id.
+        hold: The missiles that have a target but stay on the rail, as pairs or as ``Hold``.
+        allocation: The allocator's answer, if the policy asked for one, for the window to show.
+        matrix: Which matrix that answer is about: ``instant`` or ``forecast``.
+        expected_score: The policy's own forecast of the end, as enemies left plus own fighters lost.
     """
 
     launch: Iterable[Pair] = ()
@@ -64,7 +74,14 @@ class Decision(NamedTuple):
 
 
 class InFlight(NamedTuple):
-    """A missile in the air. ``shooter`` and ``target`` are rows, and ``arrives_s`` is a time on the clock."""
+    """A missile in the air, as a policy sees it.
+
+    Attributes:
+        shooter: The row of the fighter that fired it.
+        target: The row of its target.
+        kill_probability: The chance that it destroys its target.
+        arrives_s: The time on the engagement's clock at which it is due.
+    """
 
     shooter: int
     target: int
@@ -91,10 +108,26 @@ class Board(NamedTuple):
 class Situation:
     """What a side knows when it decides, which is everything but luck. Nothing here can be changed.
 
-    Each matrix has a row for each of its ``own`` fighters and a column for each ``enemy``, dead or alive.
-    ``kill_probability`` is that of a shot fired now, and ``danger`` is the enemy's threat in return.
-    ``ready_s`` is when each fighter may next launch. ``salvo`` is how many more missiles the side may spend,
-    or None. ``routes`` has the waypoints still ahead, by row. On tick 0 nothing is launched.
+    Each matrix has a row for each of the side's own fighters and a column for each enemy, dead or alive.
+
+    Attributes:
+        side: ``blue`` or ``red``.
+        tick: The number of this tick. On tick 0 nothing is launched.
+        time_s: The time since the start.
+        scenario: The scenario that is being played.
+        threat: The constants of Kong's threat model that are in force.
+        own: This side's fighters.
+        enemy: The other side's.
+        kill_probability: For each pair, the chance that a shot fired now destroys its target.
+        danger: For each pair, the enemy's threat in return.
+        distance_km: For each pair, how far apart they are.
+        ready_s: The time at which each of this side's fighters may next launch.
+        enemy_ready_s: The same for each enemy.
+        salvo: How many more missiles the side may spend, or None for all that it has.
+        routes: The waypoints that still lie ahead of each of this side's fighters, by row.
+        enemy_routes: The same for the enemy.
+        allocator: The side's allocator, which ``solve`` calls.
+        layout: Which fighters, stocks and limits make up ``problem``.
     """
 
     side: SideName
@@ -169,9 +202,13 @@ class Situation:
         return read_only(allowed)
 
     def launchable(self, pairs: Sequence[tuple[int, int]]) -> list[int]:
-        """Return the places in ``pairs`` of the launches that the rules allow together, in the order they go.
+        """Find which of several launches the rules allow together. The most valuable is tried first.
 
-        Each pair is the rows of a shooter and a target. The most valuable shot is tried first.
+        Args:
+            pairs: The rows of a shooter and a target, for each launch that you want.
+
+        Returns:
+            The indices in ``pairs`` of those that are allowed, in the order in which they would go.
         """
         allowed = self.allowed.item
         due = [place for place, pair in enumerate(pairs) if allowed(pair)]
@@ -189,7 +226,15 @@ class Situation:
         return self.layout.problem(self.kill_probability, self.danger)
 
     def solve(self, problem: AllocationProblem, warm: Plan | None = None) -> Allocation:
-        """Have the side's allocator solve any problem. ``warm`` is an earlier plan to start from."""
+        """Return the plan of the side's allocator for a problem.
+
+        Args:
+            problem: Any problem, such as ``situation.problem`` or one with your own probabilities.
+            warm: An earlier plan to start from.
+
+        Raises:
+            SolverError: The allocator is your own, and failed.
+        """
         return self.allocator.solve(problem, self._search_seed, warm)
 
     def __deepcopy__(self, memo: object) -> "Situation":

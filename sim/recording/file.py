@@ -59,8 +59,13 @@ class _Header(Document):
 class Recorder:
     """Writes each frame as it comes, so that a run that is killed leaves what it had reached.
 
-    Nothing is created before the first frame. An earlier file at ``path`` stays until this run closes
-    without an error; until then the frames go to ``NAME.partial.EXT`` beside it.
+    Use it in a ``with`` block. Nothing is created before the first frame. An earlier file at ``path`` stays
+    until this run closes without an error; until then the frames go to ``NAME.partial.EXT`` beside it.
+
+    Args:
+        path: The file to write.
+        scenario: The scenario that is being played.
+        seed: The engagement's seed, to be kept with it.
     """
 
     def __init__(self, path: str | Path, scenario: Scenario, seed: int | None = None) -> None:
@@ -83,7 +88,14 @@ class Recorder:
                 logging.getLogger(__name__).warning(note, self.path, self._growing)
 
     def write(self, frame: Frame) -> None:
-        """Add one frame."""
+        """Add one frame.
+
+        Args:
+            frame: The next frame of the engagement.
+
+        Raises:
+            OSError: The file cannot be written.
+        """
         member = _member(_line(to_record(frame)))
         if self._stream is not None:
             self._append(self._stream, member)
@@ -96,7 +108,11 @@ class Recorder:
         self._stream = self._growing.open("ab", buffering=0)
 
     def tee(self, frames: Iterable[Frame]) -> Iterator[Frame]:
-        """Pass the frames on, writing each."""
+        """Yield each frame after writing it.
+
+        Args:
+            frames: The engagement's frames, in order.
+        """
         for frame in frames:
             self.write(frame)
             yield frame
@@ -120,9 +136,16 @@ class Recorder:
 
 
 class Recording(Sequence[Frame]):
-    """A recording's frames, each read from the file when asked for. Open one with ``open_recording``.
+    """A sequence of frames, each read from the file when asked for. Open one with ``open_recording``.
 
-    ``warning`` says why the frames stop early, or is None if the file is whole.
+    Args:
+        path: The file's path, for messages.
+        stream: The file, open for reading bytes.
+
+    Attributes:
+        scenario: The scenario that was played.
+        seed: Its seed, if that was recorded.
+        warning: Why the frames stop early, or None if the file is whole.
     """
 
     def __init__(self, path: Path, stream: BinaryIO) -> None:
@@ -197,7 +220,17 @@ class Recording(Sequence[Frame]):
 
 
 def open_recording(path: str | Path) -> Recording:
-    """Open a recording. Nothing is solved, and nothing that the file names is run."""
+    """Open a recording. Nothing is solved, and nothing that the file names is run.
+
+    Args:
+        path: A file that ``Recorder`` or ``run --record`` wrote.
+
+    Returns:
+        Its frames. Use it in a ``with`` block, or close it. A damaged file opens up to its last whole frame.
+
+    Raises:
+        InputError: The file cannot be read, is not a recording, is of a newer version, or has no whole frame.
+    """
     try:
         stream = Path(path).open("rb")  # noqa: SIM115 - the recording owns it
     except FileNotFoundError:

@@ -26,7 +26,14 @@ def bundled_scenarios() -> dict[str, Path]:
 
 
 def scenario_path(source: str | Path) -> Path:
-    """Return the file that a path or a bundled name stands for. A file of that name comes first."""
+    """Return the file that a path or a bundled name stands for. A file of that name comes first.
+
+    Args:
+        source: A path or a bundled name.
+
+    Raises:
+        InputError: There is no such file or bundled scenario.
+    """
     path, bundled = Path(source), bundled_scenarios()
     name = str(source).lower().removesuffix(".yaml")
     if name in bundled and not path.is_file():
@@ -39,7 +46,14 @@ def scenario_path(source: str | Path) -> Path:
 
 
 def load_scenario(source: str | Path) -> Scenario:
-    """Read a scenario from a YAML or JSON file, or by its bundled name."""
+    """Return the scenario in a file. No code is run.
+
+    Args:
+        source: The path of a YAML or JSON file, or a bundled name.
+
+    Raises:
+        InputError: The file is missing or faulty. The error lists every fault with its line.
+    """
     path = scenario_path(source)
     if path.suffix.lower() in TABLE_ENDINGS:
         raise InputError(Fault("a table has no positions, and this needs a scenario", str(source)))
@@ -62,7 +76,15 @@ def dump_scenario(scenario: Scenario, path: str | Path | None = None) -> str:
 
 
 def save_scenario(scenario: Scenario, path: str | Path) -> None:
-    """Write the scenario, whole or not at all."""
+    """Write a scenario to a file that loads back equal. A failed write leaves an earlier file whole.
+
+    Args:
+        scenario: The scenario to save.
+        path: The file, which is replaced if it exists. It is JSON if it ends in ``.json``, and else YAML.
+
+    Raises:
+        OSError: The file cannot be written.
+    """
     write_text(path, dump_scenario(scenario, path))
 
 

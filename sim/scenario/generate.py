@@ -90,9 +90,20 @@ FORMATIONS = (*_LAYOUTS, *FAMILIES)
 def generate_scenario(
     blue: int, red: int, formation: str = "line", seed: int = 0, missiles: int = 4, red_missiles: int = 0
 ) -> Scenario:
-    """Return ``blue`` fighters with ``missiles`` each against ``red``. One seed gives one scenario.
+    """Return a new scenario with both sides in a formation.
 
-    In one of the ``FAMILIES`` red is always armed: ``red_missiles=0`` gives each armed fighter two.
+    Args:
+        blue: The number of blue fighters.
+        red: The number of red fighters.
+        formation: ``line``, ``wedge``, ``pincer``, ``ring`` or ``scattered``; or ``escorts``, ``mixed``,
+            ``ambush`` or ``waves``, in which red is always armed.
+        seed: The same arguments and seed give the same scenario.
+        missiles: The missiles of each blue fighter.
+        red_missiles: The missiles of each red fighter. Where red is always armed, 0 gives each armed fighter
+            two.
+
+    Raises:
+        InputError: The formation is unknown, or a number is out of range.
     """
     faults = [
         f"{side} must have from 1 to {MAX_FIGHTERS:,} fighters, not {count}"

@@ -183,14 +183,23 @@ class Side(_Traits):
         return rules.side(given)
 
     def trait(self, fighter: Fighter, key: str) -> Any:
-        """Return the value in force for ``fighter``: its own, else this side's, else the default."""
+        """Return the value in force for a fighter: its own, else this side's, else the default.
+
+        Args:
+            fighter: One of this side's fighters.
+            key: A key that a side or a fighter may set, such as ``speed_mps``.
+        """
         for value in (getattr(fighter, key), getattr(self, key)):
             if value is not None:
                 return value
         return TRAIT_DEFAULTS[key]
 
     def traits(self, key: str) -> list[Any]:
-        """Return the value in force for each fighter, in file order."""
+        """Return the value in force for each fighter, in file order.
+
+        Args:
+            key: A key that a side or a fighter may set, such as ``speed_mps``.
+        """
         shared = getattr(self, key)
         shared = TRAIT_DEFAULTS.get(key) if shared is None else shared
         return [shared if (own := vars(fighter)[key]) is None else own for fighter in self.fighters]

@@ -23,7 +23,11 @@ class _ForEditors(GenerateJsonSchema):
 
 
 def scenario_schema() -> dict[str, Any]:
-    """Return the schema of a tidy file. The loader takes more spellings, and checks rules that span keys."""
+    """Return the JSON Schema of scenario files, which gives an editor completion and help.
+
+    It describes the tidy spelling of each key. ``load_scenario`` takes more spellings, and also checks the
+    rules that involve several keys.
+    """
     schema = Scenario.model_json_schema(schema_generator=_ForEditors)
     parts = schema["$defs"]
     parts["Side"]["properties"]["allocator"]["enum"] = sorted(ALLOCATORS)

@@ -56,9 +56,9 @@ def run_batch(
     notify: Callable[[str], None] = _ignore,
     **table: Unpack[TableOptions],
 ) -> "BatchResult":
-    """Compare allocators or policies over instances and seeds, as ``skyalloc batch`` does with its flags.
+    """Compare allocators or policies over instances and seeds, as ``skyalloc batch`` does.
 
-    The keywords that are not listed here are the flags of the same name, with ``settings`` for ``--set``.
+    A keyword that you leave out has the value in the study, or else a study's default.
 
     Args:
         source: A study's file, bundled name or dict, or the instances: a file, folder, name, scenario,
@@ -67,12 +67,29 @@ def run_batch(
         policies: Blue's policies, given in the same way.
         threat_models: Given in the same way. Each scenario is played or solved under each, and ``kong`` is
             the built-in one.
-        out: Where each run is stored, by default a folder under ``results``. The same call resumes, and
-            makes again the runs of any plug-in whose data files have changed.
+        seeds: How many seeds each contender gets on each instance.
+        first_seed: The first of those seeds.
+        kind: ``allocation`` for one plan a run, or ``engagement`` for a whole engagement.
+        generate: Scenarios to generate, as under a study's key ``generate``.
+        matrices: Matrices to generate, as under a study's key ``matrices``.
+        presets: The presets that each allocator runs in: ``paper``, ``tuned`` or both.
+        settings: Settings to change, for every allocator that has them.
+        sweep: For each setting, a list of values. Every combination is tried.
+        evaluations: The budget of each search.
+        time_limit: The seconds that each search may take.
+        timeout: A run fails after this many seconds without finishing a generation or a tick.
+        memory_limit: A run fails if it adds more than this many megabytes to its worker. Linux only.
+        bound_time_limit: The seconds for finding each instance's lower bound.
+        out: Where each run is stored, by default a folder under ``results``. The same call resumes, and makes
+            again the runs of any plug-in whose data files have changed.
+        jobs: How many local worker processes to use. The default is one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then make the runs.
+        force: Replace files of another kind that are in the report's way.
         fresh: Make every run again. What ``out`` held moves to a folder ``earlier-N`` within it.
         progress: Called as ``progress(stage, done, total)`` after each run.
         notify: Called with each line of news, such as a wait for a worker. Without it, only news of changed
             files is shown, through ``logging``.
+        **table: How to read a matrix, as for ``load_problem``.
 
     Returns:
         The verdict, standings and runs. A run that failed is among them, and raises nothing.
@@ -103,7 +120,18 @@ def run_batch(
 
 
 def report_batch(path: str | Path, *, force: bool = False) -> "BatchResult":
-    """Write a folder's report again from its stored runs, whichever release stored them, finished or not."""
+    """Write a batch's report again from its stored runs, whether or not the batch is finished.
+
+    Args:
+        path: The batch's folder, from this release or an earlier one.
+        force: Replace files of another kind that are in the report's way.
+
+    Returns:
+        The verdict, standings and runs.
+
+    Raises:
+        InputError: The folder holds no batch, a batch is running in it, or a file is in the way.
+    """
     folder_path = Path(path)
     design = read_design(folder_path)
     refuse_other_files(folder_path, force=force)

@@ -41,7 +41,15 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the program and exit: 0 done, 1 no feasible result or a failed run, 2 bad input."""
+    """Run the ``skyalloc`` program, and exit.
+
+    Args:
+        arguments: The command and its flags. By default they are those of this process.
+
+    Raises:
+        SystemExit: Always. The status is 0 when done, 1 for no feasible result or a failed run, 2 for bad
+            input and 130 after Ctrl-C.
+    """
     print_any_character()
     sys.unraisablehook = _interrupt_again
     given = expanded(sys.argv[1:] if arguments is None else arguments) or ["run"]

@@ -48,10 +48,18 @@ class Student(Document):
 
 
 class ClassRecord(Document):
-    """What ``class.json`` holds: every exercise in full, and neither an answer nor a seed.
+    """What ``class.json`` holds: every exercise in full, but no answer and no seed.
 
-    ``level`` is ``None`` in a class made by 0.2.0, whose exercises and marks follow that release's rules.
-    ``scenarios`` holds the teacher's own, by their names in ``topics``, so that a late student gets them too.
+    Attributes:
+        format: Always ``skyalloc-class``.
+        version: The version of the file format.
+        topics: The topic of each exercise in a set.
+        students: Each student, with their folder and their exercises.
+        level: The difficulty. It is None in a class made by 0.2.0, whose exercises and marks follow that
+            release's rules.
+        scenarios: The teacher's own scenarios, by their names in ``topics``. They are kept so that a late
+            student gets them too.
+        as_is: Whether those are handed out without being varied.
     """
 
     format: Literal["skyalloc-class"]

@@ -42,10 +42,21 @@ _CONTROL = {"allocator": "greedy", "policy": "instant"}
 
 @dataclass(frozen=True)
 class CodeTask:
-    """The function or class called ``name`` in each student's file, and the runs to judge it on.
+    """Which code of each student's to run, and how to mark it.
 
-    An allocator's figure is its mean gap in percent, and a policy's is its mean score. Lower is better, and
-    a threshold is met at or under it. With no ``thresholds``, the one to meet is the control's figure.
+    An allocator's figure is its mean gap in percent, and a policy's is its mean score. Lower is better.
+
+    Attributes:
+        kind: ``allocator`` or ``policy``.
+        name: The name of the function or class in each student's file.
+        sources: The scenarios to run it on, or for an allocator also matrices.
+        thresholds: The mark is the share of these that the figure is at or under. With none, the one to meet
+            is the figure of ``greedy`` or ``instant`` on the same runs.
+        seeds: How many seeds to run on each source.
+        timeout: The seconds after which a run fails.
+
+    Raises:
+        SettingError: One of these is not allowed.
     """
 
     kind: Literal["allocator", "policy"]

@@ -23,7 +23,19 @@ class Problem(NamedTuple):
 
 @dataclass(frozen=True)
 class Mark:
-    """One exercise of one student. ``score`` is a percentage: 0 without a plan that keeps the limits."""
+    """What a student earned on one exercise.
+
+    Attributes:
+        sheet: The exercise, with its ``id`` and ``scenario``.
+        best: The optimal plan.
+        status: Whether the plan was graded, or why not.
+        score: The mark, in percent.
+        plan: The student's plan, if one could be read.
+        file: The file that it came from.
+        note: Anything that the teacher should know about it.
+        tempting: Whether the student chose the tempting answer.
+        scale: How the threat that a plan leaves is turned into a mark.
+    """
 
     sheet: Sheet
     best: Allocation
@@ -46,7 +58,13 @@ class Mark:
 
 @dataclass(frozen=True)
 class StudentGrades:
-    """A student's marks, in the order of the class's topics, and that of their code if it was run."""
+    """One student's marks.
+
+    Attributes:
+        student: Who it is, with their ``name``, ``id`` and ``folder``.
+        marks: A ``Mark`` for each exercise.
+        code: The mark of their code, if it was run.
+    """
 
     student: Student
     marks: tuple[Mark, ...]
@@ -60,7 +78,15 @@ class StudentGrades:
 
 @dataclass(frozen=True)
 class Grades:
-    """A whole class, in the order of its roster, with everything that the teacher should look at."""
+    """The marks of a whole class, with everything that the teacher should look at.
+
+    Attributes:
+        topics: The topic of each exercise in a set.
+        students: Each student's marks, in the order of the roster.
+        problems: What went wrong or was unclear, each with its student, file and text.
+        code: The figures of the students' code, if it was run.
+        level: The class's level. It is None for a class made by 0.2.0.
+    """
 
     topics: tuple[str, ...]
     students: tuple[StudentGrades, ...]

@@ -22,19 +22,22 @@ from solvers.core.problem import Indices
 
 
 class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
-    """Plays blue in a ``scenario``, or in a new one of a generated ``family`` on each reset.
+    """A Gymnasium environment that plays blue in a scenario, or in a new line-up on each reset.
 
     The reward is the fall in the score, so an episode's sum is red fighters destroyed less blue fighters
-    lost. ``reset(seed=n)`` meets the luck of ``simulate(seed=n)``. Reading ``engagement``, ``frame`` or
-    ``situation`` makes the rest of that episode slower, and changes nothing else.
+    lost. Reading ``engagement``, ``frame`` or ``situation`` makes the rest of that episode slower, and
+    changes nothing else.
 
     Args:
         scenario: A path, a bundled name or a ``Scenario``.
-        family: Instead, a formation of ``blue`` fighters with ``missiles`` each against ``red``.
+        family: In place of a scenario, the formation of ``generate_scenario`` to draw line-ups from.
+        blue: The number of blue fighters in such a line-up.
+        red: The number of red fighters in it.
+        missiles: The missiles of each blue fighter in it.
         ticks_per_step: The ticks that one action lasts.
         red_policy: Red's policy, in place of the scenario's.
         render_mode: None or ``rgb_array``.
-        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's.
+        threat_model: A function of one ``ThreatPair``, or its name as ``file.py:name``. None is Kong's model.
 
     Raises:
         SettingError: An argument is wrong.
@@ -84,7 +87,15 @@ class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Start at tick 0, on which targets are chosen and nothing is launched."""
+        """Start at tick 0, on which targets are chosen and nothing is launched.
+
+        Args:
+            seed: Gives the same luck as ``simulate`` with that seed.
+            options: Not used.
+
+        Returns:
+            The first observation, and an info with the ``action_mask``.
+        """
         super().reset(seed=seed)
         if self._games.setup.family is None and self.scenario is not self._games.scenario:
             self._games = Games(replace(self._games.setup, scenario=self.scenario))
@@ -94,7 +105,18 @@ class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
         return observation, info
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """Play an action. The clock is part of the game, so an episode always terminates."""
+        """Play an action. The clock is part of the game, so an episode always terminates.
+
+        Args:
+            action: A choice for each missile that blue started with.
+
+        Returns:
+            The observation, the reward, whether the episode has ended, False for truncation, and an info with
+            the ``action_mask``, ``score``, ``events`` and ``refused``.
+
+        Raises:
+            ResetNeeded: No episode is under way.
+        """
         games = self._games
         if games.tallies["ended"].item():
             raise gymnasium.error.ResetNeeded("call reset to start an engagement")
@@ -107,7 +129,11 @@ class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
         return self._games.look()[1].view(bool).ravel()
 
     def action_of(self, answer: Decision | Iterable[Pair]) -> Indices:
-        """Return the action for a policy's answer to ``situation``, so that an agent can imitate it."""
+        """Return the action for a policy's answer to ``situation``, so that an agent can imitate it.
+
+        Args:
+            answer: A ``Decision``, or the (shooter, target) pairs to launch.
+        """
         decision = answer if isinstance(answer, Decision) else Decision(answer)
         return self._games.actions[BLUE].encode(decision, self.situation)
 

@@ -20,7 +20,13 @@ ByAgent = dict[str, Any]
 
 
 class SkyallocParallelEnv(ParallelEnv):
-    """``blue`` and ``red`` act at once, each as blue does in ``SkyallocEnv``. Their rewards sum to 0."""
+    """A PettingZoo environment in which ``blue`` and ``red`` act at once. Make one with ``parallel_env``.
+
+    Each acts as blue does in ``SkyallocEnv``, and their rewards sum to 0.
+
+    Args:
+        setup: The arguments of ``parallel_env``, gathered together.
+    """
 
     metadata = SkyallocEnv.metadata | {"name": "skyalloc_v0"}
 
@@ -38,17 +44,33 @@ class SkyallocParallelEnv(ParallelEnv):
         self.np_random = seeding.np_random()[0]
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
-        """Return the space of an agent's observations, in which ``own`` is its side."""
+        """Return the space of an agent's observations, in which ``own`` is its side.
+
+        Args:
+            agent: ``blue`` or ``red``.
+        """
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> spaces.Space[Any]:
-        """Return the space of an agent's actions, with an entry for each missile that it starts with."""
+        """Return the space of an agent's actions, with an entry for each missile that it starts with.
+
+        Args:
+            agent: ``blue`` or ``red``.
+        """
         return self.action_spaces[agent]
 
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[ByAgent, ByAgent]:
-        """Start at tick 0, and return the observations and infos."""
+        """Start at tick 0, on which targets are chosen and nothing is launched.
+
+        Args:
+            seed: Gives the same luck as ``simulate`` with that seed.
+            options: Not used.
+
+        Returns:
+            The observations and the infos, each by agent.
+        """
         if seed is not None:
             self.np_random = seeding.np_random(seed)[0]
         self._games.begin(0, seed, self.np_random)
@@ -57,7 +79,18 @@ class SkyallocParallelEnv(ParallelEnv):
         return observations, infos
 
     def step(self, actions: Mapping[str, ArrayLike]) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
-        """Play an action of each agent. Both stay until the engagement ends, and neither is truncated."""
+        """Play an action of each agent. Both stay until the engagement ends, and neither is truncated.
+
+        Args:
+            actions: The action of ``blue`` and that of ``red``.
+
+        Returns:
+            The observations, rewards, terminations, truncations and infos, each by agent.
+
+        Raises:
+            ResetNeeded: No episode is under way.
+            SettingError: The actions are not those of the two agents.
+        """
         games = self._games
         if games.tallies["ended"].item():
             raise ResetNeeded("call reset to start an engagement")

@@ -59,7 +59,18 @@ class SkyallocVectorEnv(VectorEnv):
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Start all the games, or those in ``options["reset_mask"]``. A seed n gives n, n + 1 and so on."""
+        """Start all the games, or some of them.
+
+        Args:
+            seed: A seed for each game, or one number n, which gives them n, n + 1 and so on.
+            options: Its ``reset_mask``, an array of booleans, chooses the games to start.
+
+        Returns:
+            The observations and the infos, with a row for each game.
+
+        Raises:
+            SettingError: The seeds or the mask do not match the number of games.
+        """
         if isinstance(seed, int | np.integer):
             super().reset(seed=int(seed))
             seed = range(seed, seed + self.num_envs)
@@ -76,7 +87,17 @@ class SkyallocVectorEnv(VectorEnv):
         return self._look({}, chosen)
 
     def step(self, actions: ArrayLike) -> tuple[Observation, Array, Mask, Mask, dict[str, Any]]:
-        """Play an action in each game. By default, one that ended on the last step begins again instead."""
+        """Play an action in each game. By default, one that ended on the last step begins again instead.
+
+        Args:
+            actions: A row for each game, with a choice for each missile.
+
+        Returns:
+            The observations, rewards, terminations, truncations and infos, with a row for each game.
+
+        Raises:
+            ResetNeeded: A game is not under way, and does not begin again by itself.
+        """
         games, tallies = self._games, self._games.tallies
         over = tallies["ended"].copy()
         if len(games.episodes) < self.num_envs or (
@@ -106,7 +127,14 @@ class SkyallocVectorEnv(VectorEnv):
         return tuple(self._games.picture(member) for member in range(self.num_envs))
 
     def call(self, name: str) -> tuple[Any, ...]:
-        """Return each game's ``action_masks`` or ``render``, as ``call`` does on Gymnasium's own vectors."""
+        """Return each game's ``action_masks`` or ``render``, as ``call`` does on Gymnasium's own vectors.
+
+        Args:
+            name: ``action_masks`` or ``render``.
+
+        Raises:
+            SettingError: It is any other name.
+        """
         if name not in ("action_masks", "render"):
             raise SettingError(f"to call '{name}' on each game, pass vectorization_mode='sync' to make_vec")
         return tuple(getattr(self, name)())

@@ -30,9 +30,15 @@ class ConformanceError(AssertionError):
 
 
 def check_solver(method: Method | str, preset: str | None = None) -> None:
-    """Run every check on a ``Method`` or a solver's name, and raise one error that lists all failures.
+    """Test that a solver keeps the rules that Skyalloc relies on.
 
-    With no ``preset``, each of the method's presets is checked.
+    Args:
+        method: A ``Method``, or a solver's name.
+        preset: The preset to test. By default each of the method's presets is tested.
+
+    Raises:
+        AssertionError: The solver failed. The message lists every failure.
+        SettingError: There is no such solver or preset.
     """
     found = find_method(method) if isinstance(method, str) else method
     failures = []

@@ -16,7 +16,14 @@ _UNLIMITED = 10**12
 
 
 class Improvement(NamedTuple):
-    """The best point's scores at the end of the batch that found it."""
+    """A new best point, as it stood at the end of the batch that found it.
+
+    Attributes:
+        evaluations: How many points had been tried.
+        objective: Its value.
+        violation: How far it breaks the constraints.
+        seconds: How long the search had run.
+    """
 
     evaluations: int
     objective: float
@@ -26,7 +33,17 @@ class Improvement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best point of a search. If every point gave NaN, ``objective`` is NaN and it is infeasible."""
+    """The best point of a search.
+
+    Attributes:
+        x: The point. If none kept the constraints, it is the one that broke them least.
+        objective: Its value. If every point gave NaN, this is NaN and the result is infeasible.
+        violation: How far it breaks the constraints, or 0 if it keeps them.
+        evaluations: How many points were tried.
+        generations: How many generations were finished.
+        seconds: The time that the search took.
+        history: An entry for each time that the best point improved.
+    """
 
     x: Array
     objective: float

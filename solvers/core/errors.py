@@ -10,11 +10,17 @@ Answer = TypeVar("Answer")
 
 
 class SettingError(ValueError):
-    """A name, preset, parameter, bound or budget that cannot be used."""
+    """A name, preset, setting, seed, bound or budget cannot be used. This is a ``ValueError``."""
 
     @classmethod
     def unknown(cls, kind: str, name: str, known: Iterable[str]) -> "SettingError":
-        """Build the error for a name that is not among ``known``."""
+        """Return the error for an unknown name, which suggests the nearest known one.
+
+        Args:
+            kind: What the name is of, such as "preset".
+            name: The name that was given.
+            known: The names that are allowed.
+        """
         choices = list(known)
         nearest = difflib.get_close_matches(name, choices, n=1)
         hint = f"did you mean '{nearest[0]}'? " if nearest else ""
@@ -22,7 +28,7 @@ class SettingError(ValueError):
 
 
 class SolverError(RuntimeError):
-    """A solver or plug-in broke its contract while running."""
+    """Your own code raised an error, or returned something unusable. This is a ``RuntimeError``."""
 
 
 def call_guarded(who: str, call: Callable[..., Answer], *arguments: object) -> Answer:

@@ -37,7 +37,11 @@ def record_type(floats: str = "", integers: str = "", flags: str = "") -> np.dty
 
 
 def compiled(function: Kernel) -> Kernel:
-    """Compile ``function`` on first call, release the GIL in it, and cache it where that is possible."""
+    """Return a function that numba compiles on its first call, and caches on disk where it can.
+
+    Args:
+        function: A function that numba can compile. Other threads may run while it does.
+    """
     return _kernel(function, _OPTIONS)
 
 

@@ -19,11 +19,17 @@ _FARTHEST = 1e150  # solvers add and square widths, which must not overflow
 
 
 class Scored(NamedTuple):
-    """P evaluated points.
+    """A batch of P points that have been evaluated.
 
-    ``x`` (P, n) holds the points that were really scored, after rounding and any repair. ``violation``
-    is G of Kong's Eq. 10 and is 0 exactly for feasible points. A point with a NaN anywhere has an
-    objective and a violation of +inf, so it ranks last. The raw constraint values are (P, J) and (P, K).
+    A point that gave NaN anywhere has an infinite objective and violation, so it ranks last.
+
+    Attributes:
+        x: The (P, n) points that were really evaluated, after rounding and any repair.
+        objective: The value of each point. Lower is better.
+        violation: How far each breaks the constraints (G in Kong's Eq. 10). It is 0 only if it keeps them
+            all.
+        inequalities: The (P, J) values of the inequalities.
+        equalities: The (P, K) values of the equalities.
     """
 
     x: Array

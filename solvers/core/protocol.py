@@ -13,9 +13,16 @@ from solvers.core.problem import Array, Mask, Scored
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """All that a solver is told: the box to search, and the budget for its schedules.
+    """All that a solver is told about its problem.
 
-    ``start`` is a point worth starting from. The driver has scored it already.
+    Attributes:
+        lower: The least value of each variable.
+        upper: The greatest.
+        integer: Whether each variable is a whole number.
+        evaluations: The budget, by which a solver may pace itself.
+        categorical: Whether the variables are labels, such as targets, so that near values are not alike.
+        equality_tolerance: How far from 0 an equality may be and still hold.
+        start: A point that is worth starting from, and has been evaluated already. It may be None.
     """
 
     lower: Array
@@ -43,7 +50,11 @@ class Solver(Protocol):
         """Return the next (P, n) batch of points inside the task's box."""
 
     def tell(self, scored: Scored) -> None:
-        """Take the scores of the whole last batch."""
+        """Take the scores of the whole last batch.
+
+        Args:
+            scored: The points as they were evaluated, with their objectives and violations.
+        """
 
 
 Stages = Generator[Array, Scored, None]
@@ -82,7 +93,14 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def updated(self, changes: Mapping[str, object]) -> Self:
-        """Return a copy with ``changes``, whose values may be text as typed after ``--set``."""
+        """Return a copy with some settings changed.
+
+        Args:
+            changes: The new values by name. Each may be text, as typed after ``--set``.
+
+        Raises:
+            SettingError: A name is unknown, or a value is not allowed.
+        """
         known = type(self).model_fields
         for key in changes:
             if key not in known:
@@ -107,10 +125,13 @@ class Parameters(Settings):
 
 @dataclass(frozen=True)
 class Method:
-    """A solver with its presets.
+    """A solver with its presets, which can be used wherever an allocator or a solver is named.
 
-    ``build(task, parameters, rng)`` makes the solver. ``categorical_presets`` replace the presets of
-    the same name on problems whose variables are labels, such as allocation.
+    Attributes:
+        build: Makes the ``Solver`` for one search, as ``build(task, parameters, rng)``.
+        presets: The ``Parameters`` of each preset, by name.
+        categorical_presets: These replace the presets of the same name on problems whose variables are
+            labels, such as allocation.
     """
 
     build: Callable[[Task, Any, np.random.Generator], Solver]
@@ -120,7 +141,15 @@ class Method:
     categorical_presets: Mapping[str, Parameters] = field(default_factory=dict)
 
     def preset(self, name: str, *, categorical: bool = False) -> Parameters:
-        """Return the parameters of a preset."""
+        """Return the parameters of a preset.
+
+        Args:
+            name: The preset's name.
+            categorical: Whether the problem's variables are labels.
+
+        Raises:
+            SettingError: There is no such preset.
+        """
         presets = {**self.presets, **self.categorical_presets} if categorical else self.presets
         if name not in presets:
             raise SettingError.unknown("preset", name, presets)

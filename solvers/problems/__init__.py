@@ -20,7 +20,14 @@ PROBLEMS = tuple(_BUILDERS)
 
 
 def find_problem(name: str) -> Benchmark:
-    """Return a bundled problem. The name may be in any case."""
+    """Return a bundled test problem, with its best known value.
+
+    Args:
+        name: A name from ``skyalloc list``, in any letter case.
+
+    Raises:
+        SettingError: There is no such problem.
+    """
     if name.lower() not in _BUILDERS:
         raise SettingError.unknown("problem", name, PROBLEMS)
     return _BUILDERS[name.lower()]()

@@ -12,7 +12,15 @@ SUCCESS_TOLERANCE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Benchmark:
-    """Solvers are given ``problem`` alone, so they never see the best known value or point."""
+    """A test problem with its best known answer. A solver is given only ``problem``.
+
+    Attributes:
+        name: Its name.
+        problem: The function, its bounds and its constraints.
+        best_known: The best value that is known, if there is one.
+        best_point: A point that has that value, if one is known.
+        summary: A line about it.
+    """
 
     name: str
     problem: Problem
@@ -21,7 +29,14 @@ class Benchmark:
     summary: str = ""
 
     def succeeds(self, objective: float, feasible: bool) -> bool:
-        """Apply the CEC 2006 rule. With no best known value, no run can be called a success."""
+        """Return whether a run is feasible and within 0.0001 of the best known value (the CEC 2006 rule).
+
+        With no best known value, no run succeeds.
+
+        Args:
+            objective: The value that the run reached.
+            feasible: Whether its point keeps the constraints.
+        """
         if self.best_known is None:
             return False
         return bool(feasible and objective - self.best_known <= SUCCESS_TOLERANCE)

@@ -43,7 +43,11 @@ class Document(BaseModel):
 
     @classmethod
     def conflicts(cls, given: Mapping[str, Any]) -> Iterable[Conflict]:
-        """Check the rules that span keys. ``given`` is not yet validated, so that no fault hides another."""
+        """Yield the place and the cause of each fault that involves several keys.
+
+        Args:
+            given: The keys of the document, as they were read.
+        """
         return ()
 
     @model_validator(mode="wrap")

@@ -11,9 +11,23 @@ from skyalloc.batch.judge.statistics import ALPHA, bootstrap, holm, mean_interva
 
 
 class Standing(NamedTuple):
-    """One contender's scores over all its runs. ``mean_rank`` runs from 1 to the number of contenders.
+    """One contender's results over all its runs.
 
-    ``interval`` is the median's. Engagements have few distinct scores, so they also get ``mean_interval``.
+    The figures are gaps in allocation and optimisation, and scores in engagements. Lower is better.
+
+    Attributes:
+        contender: Its index in the study.
+        label: Its name in the report.
+        mean_rank: Its mean rank, from 1 to the number of contenders.
+        best: The figure of its best run.
+        median: That of its median run.
+        interval: The 95% interval of the median, if there is one.
+        worst: The figure of its worst run.
+        feasible: The share of its runs that were feasible.
+        hit: The share that reached the bound or the best known value.
+        failed: How many runs failed.
+        mean: The mean figure.
+        mean_interval: The 95% interval of the mean, for engagements only.
     """
 
     contender: int
@@ -31,7 +45,16 @@ class Standing(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """Two contenders, the one that wins more often first. ``record`` is instances won, tied and lost."""
+    """The test of one contender against another.
+
+    Attributes:
+        better: The label of the one that wins more often.
+        worse: The label of the other.
+        effect: How often a run of ``better`` beats a run of ``worse``, counting a tie as half.
+        p_value: The two-sided p-value.
+        p_holm: The p-value after Holm's correction over all pairs.
+        record: The instances that ``better`` won, tied and lost.
+    """
 
     better: str
     worse: str

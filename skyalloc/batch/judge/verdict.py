@@ -19,7 +19,13 @@ _FEW_SEEDS = 5
 
 
 class Verdict(NamedTuple):
-    """One sentence, the evidence for it, and what to bear in mind."""
+    """What a batch shows, in words.
+
+    Attributes:
+        headline: The finding, in one sentence.
+        evidence: The sentences that support it.
+        cautions: What to bear in mind.
+    """
 
     headline: str
     evidence: list[str]

@@ -117,7 +117,13 @@ Seed = Annotated[int, Field(ge=0, le=10**15)]
 
 
 class _WithSettings(Document):
-    """Settings to change, and settings to try at several values."""
+    """Settings to change, and settings to try at several values.
+
+    Attributes:
+        set: Settings to change, by name. A study's hold for every allocator that has them, unless that
+            allocator sets its own.
+        sweep: For each setting, a list of values. Every combination is tried.
+    """
 
     set: Annotated[dict[str, Setting], BeforeValidator(_setting_names)] = {}  # noqa: RUF012
     sweep: Annotated[dict[str, Sweep], BeforeValidator(_setting_names)] = {}  # noqa: RUF012
@@ -129,7 +135,13 @@ class _WithSettings(Document):
 
 
 class AllocatorEntry(_WithSettings):
-    """One allocator or solver. What it does not set comes from the study."""
+    """One allocator or solver. What it does not set comes from the study.
+
+    Attributes:
+        name: A bundled name, ``file.py:name``, ``module:name`` or an entry point.
+        label: Its name in the report.
+        preset: The one preset to run it in, in place of the study's ``presets``.
+    """
 
     name: Annotated[Name, _bundled_or_plugin("allocator", _BUNDLED, ENTRY_POINT_GROUP)]
     label: Title = ""
@@ -179,7 +191,17 @@ class InstanceEntry(TableKeys):
 
 
 class ScenarioFamily(Document):
-    """``count`` generated scenarios of one size and formation, from consecutive seeds."""
+    """``count`` generated scenarios of one size and formation, from consecutive seeds.
+
+    Attributes:
+        blue: The number of blue fighters.
+        red: The number of red fighters.
+        formation: One of the formations of ``skyalloc generate``.
+        count: How many scenarios to make.
+        first_seed: The seed of the first. The others follow on from it.
+        missiles: The missiles of each blue fighter.
+        red_missiles: The missiles of each red fighter.
+    """
 
     blue: int = Field(ge=1, le=MAX_FIGHTERS)
     red: int = Field(ge=1, le=MAX_FIGHTERS)
@@ -193,7 +215,15 @@ class ScenarioFamily(Document):
 class MatrixFamily(Document):
     """``count`` generated matrices of one size and family, from consecutive seeds.
 
-    ``cost`` is the mean cost of a shot, and ``allowed`` the share of pairs that may be fired at.
+    Attributes:
+        shooters: The number of shooters.
+        targets: The number of targets.
+        family: How the kill probabilities are drawn.
+        count: How many matrices to make.
+        first_seed: The seed of the first. The others follow on from it.
+        missiles: The missiles of each shooter.
+        cost: The mean cost of a shot.
+        allowed: The chance that a pair may be fired at.
     """
 
     shooters: int = Field(ge=1, le=10_000)
@@ -207,7 +237,33 @@ class MatrixFamily(Document):
 
 
 class Study(_WithSettings):
-    """Every allocator runs under every policy and threat model, on every instance with every seed."""
+    """Every allocator runs under every policy and threat model, on every instance with every seed.
+
+    Attributes:
+        version: The version of the file format.
+        name: The report's title. By default it is the file's name.
+        description: Text for the report.
+        kind: ``allocation`` or ``engagement``. By default it is ``allocation``, or ``engagement`` if there
+            are ``policies``. Leave it out for test problems.
+        instances: Files, folders and bundled names. An entry may also be a mapping of ``file`` and any key of
+            ``table``, which then holds for that file alone.
+        table: How to read the matrices, such as ``{values: values.csv, cost: 2, blank: forbidden}``.
+        generate: Scenarios to generate.
+        matrices: Matrices to generate.
+        allocators: Names, or mappings. By default the main ones for the kind of run are compared.
+        policies: Blue's policies, as names or mappings. By default blue plays each scenario's own.
+        threat_models: Names, or mappings. By default there is only ``kong``.
+        presets: Each allocator that has presets runs in each of these.
+        seeds: How many seeds each contender gets on each instance.
+        first_seed: The first of those seeds.
+        evaluations: The budget of each search. By default it is what ``allocate`` or ``optimize`` would use.
+        time_limit_s: The seconds that each search may take.
+        timeout_s: A run fails after this long, plus any time limit, without finishing a generation or a tick.
+        memory_limit_mb: A run fails if it adds more than this to its worker's memory, compiling included.
+            Linux only.
+        bound_time_limit_s: The seconds for each bound, and for ``exact`` if there is no other time limit.
+        target_gap: In allocation, the report shows how long each run took to reach this gap.
+    """
 
     version: Annotated[int, format_version(VERSION)] = VERSION
     name: Title = ""

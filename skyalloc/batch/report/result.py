@@ -19,7 +19,16 @@ _TABLES = ("runs", "standings", "comparisons")
 
 @dataclass(frozen=True, repr=False)
 class BatchResult:
-    """A batch in its folder. It holds ``runs`` runs, of which ``resumed`` were there already."""
+    """The runs of a batch, and what they show.
+
+    Attributes:
+        path: The batch's folder.
+        design: What was to be run: the instances, contenders, seeds and budgets.
+        runs: How many runs the folder holds.
+        resumed: How many of those were there before this call.
+        partial: Whether any run is still missing.
+        report: Everything that the report's page is made from.
+    """
 
     path: Path
     design: Design
@@ -35,7 +44,7 @@ class BatchResult:
 
     @property
     def standings(self) -> list[Standing]:
-        """The scores of each contender, best first."""
+        """The results of each contender, best first."""
         return self.report.ranking.standings
 
     @property
@@ -68,7 +77,16 @@ class BatchResult:
             ]
 
     def to_pandas(self, table: str = "runs", *, by_threat_model: bool = False) -> Any:
-        """Return what ``rows`` does as a DataFrame. Only this needs pandas."""
+        """Return a table as a pandas DataFrame.
+
+        Args:
+            table: As for ``rows``.
+            by_threat_model: As for ``rows``.
+
+        Raises:
+            SettingError: There is no such table.
+            ImportError: pandas is not installed.
+        """
         from skyalloc.dataframes import require_pandas
 
         columns = run_columns(self.design) if table == "runs" else None
