@@ -50,6 +50,7 @@ nav:
       - concepts/glossary.md
   - Reference:
       - reference/python.md
+      - reference/api.md
       - reference/commands.md
       - reference/settings.md
       - reference/window.md

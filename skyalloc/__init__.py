@@ -1,4 +1,4 @@
-"""Teach and study target allocation. The names here are the public Python API; see docs/python.md."""
+"""Teach and study target allocation. The names here are the public Python API; see docs/reference/."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from skyalloc import name_clashes  # noqa: F401 - it must run before our other packages are imported
 
 # isort: split
+from allocation.allocator import Allocator
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import Allocation
 from sim.engine.engagement import Engagement
@@ -34,12 +35,14 @@ from userfiles.errors import InputError
 
 if TYPE_CHECKING:
     from sim.policies.conformance import check_policy
+    from sim.scenario.schema import scenario_schema
     from skyalloc.batch.report.result import BatchResult
     from skyalloc.batch.session import report_batch, run_batch
     from skyalloc.course.code_grading import CodeTask
     from skyalloc.course.exercises import make_exercise
     from skyalloc.course.grading import grade
     from skyalloc.course.handout import hand_out
+    from skyalloc.exports import export
     from solvers.core.conformance import check_solver
 
 _ON_FIRST_USE = {
@@ -47,11 +50,13 @@ _ON_FIRST_USE = {
     "check_policy": "sim.policies.conformance",
     "check_solver": "solvers.core.conformance",
     "CodeTask": "skyalloc.course.code_grading",
+    "export": "skyalloc.exports",
     "grade": "skyalloc.course.grading",
     "hand_out": "skyalloc.course.handout",
     "make_exercise": "skyalloc.course.exercises",
     "report_batch": "skyalloc.batch.session",
     "run_batch": "skyalloc.batch.session",
+    "scenario_schema": "sim.scenario.schema",
 }
 """The names that every start would otherwise wait for, with their modules."""
 
@@ -61,6 +66,7 @@ __all__ = [
     "HELD",
     "Allocation",
     "AllocationProblem",
+    "Allocator",
     "BatchResult",
     "CodeTask",
     "Decision",
@@ -88,6 +94,7 @@ __all__ = [
     "check_policy",
     "check_solver",
     "describe",
+    "export",
     "from_sample",
     "generate_scenario",
     "grade",
@@ -100,6 +107,7 @@ __all__ = [
     "report_batch",
     "run_batch",
     "save_scenario",
+    "scenario_schema",
     "score",
     "simulate",
     "summarise",

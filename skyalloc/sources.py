@@ -71,7 +71,7 @@ def load_problem(
         **table: For a matrix, ``values``, ``stock``, ``cost`` and ``allowed`` are each a file, a label in
             the source, or the numbers. ``sheet``, ``rows``, ``header``, ``index``, ``percent``,
             ``survival``, ``blank``, ``skip`` and ``keep`` settle what the source leaves open: see
-            docs/matrices.md. A masked array's masked pairs are forbidden.
+            docs/reference/matrices.md. A masked array's masked pairs are forbidden.
 
     Raises:
         InputError: The source is faulty, is a matrix and comes with a threat model, or is none and comes

@@ -132,15 +132,20 @@ class Zone(Document):
 class _Traits(Document):
     """What a side sets for all its fighters, and a fighter may set for itself. None means not set here."""
 
-    heading_deg: Heading | None = _about("Degrees clockwise from north.")
+    heading_deg: Heading | None = _about("Degrees clockwise from north. -90 is the same as 270.")
     speed_mps: Speed | None = _about("Constant speed, in metres a second.")
     missile_range_km: Range | None = _about("It launches only within this distance.")
-    radar_range_km: Range | None = _about("Its distance factor falls to 0 here.")
+    radar_range_km: Range | None = _about("Its distance factor falls to 0 here. At least the missile range.")
     missiles: Count | None = _about("The missiles each fighter carries.")
     turn_rate_dps: TurnRate | None = _about("The fastest turn, in degrees a second. Default 6.")
     missile_speed_mps: MissileSpeed | None = _about("The speed at which a missile closes. Default 1200.")
-    launch_interval_s: Interval | None = _about("The least time between its launches. Default 4.")
-    behaviour: Behaviour | None = _about("What it does once its waypoints are flown. Default pursue.")
+    launch_interval_s: Interval | None = _about(
+        "The least time between its launches. Above 0, it launches at most one a tick. Default 4."
+    )
+    behaviour: Behaviour | None = _about(
+        "After its waypoints, it turns toward its target while it has missiles (pursue, the default), "
+        "holds its course (straight), or flies them again (patrol)."
+    )
     waypoints_km: Points | None = _about("Points to fly through, as [x, y].", max_length=rules.MAX_WAYPOINTS)
 
 
@@ -173,9 +178,12 @@ class Side(_Traits):
     )
     preset: Literal["paper", "tuned"] = _about("The allocator as printed, or with its additions.", "tuned")
     evaluations: Annotated[int, Field(ge=1, le=rules.MAX_EVALUATIONS)] | None = _about(
-        "The budget of each tick's search. By default the size of the problem sets it."
+        "The budget of each tick's search. The default is 2,000 evaluations, "
+        "or a tenth of that when the search starts from the last plan."
     )
-    firing_rule: FiringRule = _about("Fire all that is planned, or wait for each shot's result.", "all")
+    firing_rule: FiringRule = _about(
+        "Fire all that is planned, or hold a target's next missile until the last has arrived.", "all"
+    )
     fighters: tuple[Fighter, ...] = Field(description="One or more.", max_length=rules.MAX_FIGHTERS)
 
     @classmethod
@@ -232,14 +240,14 @@ class Scenario(Document):
     )
     test_mode: bool = _about("The window gives no hint, score, answer or optimum.", False)
     exercise: Exercise | None = _about("Which exercise this is, and whose.")
-    threat: ThreatConstants = ThreatConstants()
-    limits: Limits = Limits()
+    threat: ThreatConstants = _about("The constants of Kong's threat model.", ThreatConstants())
+    limits: Limits = _about("How many missiles one target gets.", Limits())
     tick_s: float = _about("The time between plans, in seconds.", 1.0, ge=0.001, le=600)
     duration_s: float = _about("The engagement stops after this many seconds.", 600.0, gt=0)
     arena_km: Points = _about("The polygon that fighters stay inside.", (), max_length=rules.MAX_CORNERS)
     zones: tuple[Zone, ...] = _about("Polygons that fighters keep out of.", (), max_length=rules.MAX_ZONES)
-    blue: Side
-    red: Side
+    blue: Side = Field(description="The side that you plan for.")
+    red: Side = Field(description="The opposing side.")
 
     @classmethod
     def conflicts(cls, given: Mapping[str, Any]) -> Iterable[Conflict]:

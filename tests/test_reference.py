@@ -1,0 +1,126 @@
+"""The reference is up to date with the code, and everything public is documented."""
+
+import inspect
+import pkgutil
+import runpy
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+import skyalloc
+
+ROOT = Path(__file__).parents[1]
+sys.path.insert(0, str(ROOT / "docs" / "reference"))
+import docstrings  # noqa: E402
+import generate  # noqa: E402
+
+sys.path.pop(0)
+
+PUBLIC = [pkgutil.resolve_name(path) for paths in docstrings.public().values() for path in paths]
+
+
+def function_gaps(function, described_in):
+    if not described_in.docstring:
+        return [f"{described_in.name}: no docstring"]
+    meanings = docstrings.arguments(function, described_in)
+    named = {entry.name.lstrip("*") for entry in docstrings.section(described_in, "parameters")}
+    gaps = [name for name, meaning in meanings.items() if not meaning]
+    gaps += [f"{name} is not a parameter" for name in named - meanings.keys()]
+    says_result = docstrings.returns(function) or described_in.docstring.value.startswith(("Return", "Yield"))
+    if str(function.returns) != "None" and not says_result:
+        gaps.append("its result")
+    return [f"{described_in.name}: {gap}" for gap in gaps]
+
+
+def undocumented(thing):
+    written = docstrings.source(thing)
+    if not inspect.isclass(thing):
+        return function_gaps(written, written)
+    gaps = [name for name, meaning in docstrings.attributes(thing).items() if not meaning]
+    if constructor := docstrings.constructor(thing):
+        gaps += function_gaps(constructor, written)
+    return gaps + [gap for method in docstrings.methods(thing) for gap in function_gaps(method, method)]
+
+
+def test_every_public_parameter_field_and_result_is_documented():
+    assert {thing.__name__: gaps for thing in PUBLIC if (gaps := undocumented(thing))} == {}
+
+
+@dataclass
+class HalfDone:
+    """A class.
+
+    Attributes:
+        said: It is described.
+    """
+
+    said: int
+    unsaid: int
+
+    def method(self, first, second) -> int:
+        """Add.
+
+        Args:
+            first: It is described.
+            third: It is gone.
+        """
+        return first + second
+
+
+def test_a_gap_in_a_docstring_is_found(monkeypatch):
+    monkeypatch.setattr(docstrings, "_PACKAGES", (__name__.split(".")[0],))
+    expected = ["unsaid", "method: second", "method: third is not a parameter", "method: its result"]
+    assert undocumented(HalfDone) == expected
+
+
+def test_the_reference_holds_all_that_releases_promise():
+    promised = runpy.run_path(str(ROOT / "tests" / "released" / "describe.py"))["reachable"]()
+    assert [name for name, thing in promised.items() if callable(thing) and thing not in PUBLIC] == []
+
+
+def test_the_generated_pages_are_up_to_date():
+    assert [path.name for path in generate.outdated()] == [], "run: python docs/reference/generate.py"
+
+
+def test_a_stale_page_is_found(tmp_path, monkeypatch):
+    (tmp_path / "scenario.schema.json").write_text("{}", encoding="utf-8")
+    page = tmp_path / "reference" / "page.md"
+    page.parent.mkdir()
+    page.write_text("Kept\n<!-- generated: threat -->\nstale\n<!-- end generated -->\n", encoding="utf-8")
+    monkeypatch.setattr(generate, "FOLDER", page.parent)
+    texts = generate.outdated()
+    assert len(texts) == 2
+    assert texts[page].startswith("Kept\n") and "stale" not in texts[page]
+    assert "| `w1` | 0.8 | from 0 up to 1 |" in texts[page]
+
+
+def test_every_flag_and_key_in_the_tables_has_a_meaning():
+    rows = [row for part in generate.PARTS.values() for text in part() for row in text.splitlines()]
+    assert [row for row in rows if row.endswith("|  |")] == []
+
+
+def test_a_ticks_default_budget_is_the_one_that_the_schema_gives():
+    said = skyalloc.scenario_schema()["$defs"]["Side"]["properties"]["evaluations"]["description"]
+    assert "2,000" in said and "a tenth" in said
+    for scenario in ("paper-5v16", "too-few-missiles"):
+        problem, allocator = skyalloc.load_problem(scenario), skyalloc.Allocator("random", "paper")
+        cold = allocator.solve(problem)
+        assert (cold.evaluations, allocator.solve(problem, warm=cold.plan).evaluations) == (2000, 200)
+
+
+def test_export_from_python_writes_what_the_command_does(cli, tmp_path):
+    from PIL import Image
+
+    recording = tmp_path / "run.skyrec"
+    assert cli("run", "pincer", "--headless", "--allocator", "greedy", "--record", recording).status == 0
+    assert cli("export", recording, tmp_path / "command.csv").status == 0
+    skyalloc.export(str(recording), str(tmp_path / "python.csv"))
+    assert (tmp_path / "python.csv").read_bytes() == (tmp_path / "command.csv").read_bytes()
+
+    skyalloc.export(recording, tmp_path / "map.png", at=5, size=(320, 240))
+    with Image.open(tmp_path / "map.png") as picture:
+        assert picture.size == (320, 240)
+    with pytest.raises(skyalloc.InputError, match="each side from 200"):
+        skyalloc.export(recording, tmp_path / "map.png", size=(10, 10))
