@@ -2,7 +2,7 @@
 
 import re
 
-from skyalloc.batch.report.tables import ReportTable
+from skyalloc.batch.report.cells import ReportTable
 
 _LONG_ROWS = 40
 _ESCAPES = str.maketrans(

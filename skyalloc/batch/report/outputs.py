@@ -9,12 +9,14 @@ from skyalloc.batch.judge.selection import select_runs
 from skyalloc.batch.judge.statistics import RESAMPLES
 from skyalloc.batch.judge.threat_models import judge_each_model, verdict_by_model
 from skyalloc.batch.judge.verdict import Verdict, mark_partial, reach_verdict
+from skyalloc.batch.report.cells import ReportTable
 from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
 from skyalloc.batch.report.output_kinds import OUTPUTS
 from skyalloc.batch.report.pages import page_templates
 from skyalloc.batch.report.runs_csv import write_runs_csv
-from skyalloc.batch.report.tables import ReportTable, build_tables, stored_table, tables_by_model
+from skyalloc.batch.report.tables import build_tables, stored_table
+from skyalloc.batch.report.threat_model_tables import tables_by_model
 from skyalloc.batch.store.folder import Folder
 from userfiles.atomic import write_text
 

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from skyalloc.batch.report.cells import ReportTable
 from skyalloc.batch.report.latex import escape, latex_table
-from skyalloc.batch.report.tables import ReportTable
 
 NAMES = ["<b>x</b>", "=1+1", "a_b%", "_$\\frac{$ 目標"]
 
