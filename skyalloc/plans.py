@@ -1,7 +1,7 @@
 """Take a plan in whichever form a Python caller has it."""
 
-import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
@@ -9,14 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from allocation.formats.plan_file import load_plan, parse_plan
+from allocation.formats.blocks.tree import as_tree, check_version
+from allocation.formats.plan_file import load_plan, table_plan, tree_plan
+from allocation.formats.rules import FaultList
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
-from userfiles.errors import InputError
-from userfiles.tables.table import cell_text
+from userfiles.errors import Fault, InputError
+from userfiles.tables.table import Row, Table, cell_text
 
 PlanLike = str | Path | Allocation | Iterable[Any]
 """A file, a result, pairs, a mapping, a DataFrame, each missile's target, two index arrays, or counts."""
+
+_SOURCE = "plan"  # stands for the file's name in faults
 
 
 def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
@@ -38,7 +42,7 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
     if _is_rows_and_columns(given, problem):
         return _from_indices(np.column_stack(given), problem)  # type: ignore[arg-type]
     is_plain = isinstance(given, np.ndarray) and given.ndim > 1
-    items: Any = given if is_plain else [HELD if _holds(item) else item for item in given]
+    items: Any = given if is_plain else [HELD if _means_held(item) else item for item in given]
     numbers = _numbers(items)
     if numbers is None and all(isinstance(item, str) or item is HELD for item in items):
         return _from_target_names([None if item is HELD else item for item in items], problem)
@@ -50,7 +54,7 @@ def as_plan(given: PlanLike, problem: AllocationProblem) -> Plan:
     return _from_numbers(numbers, problem)
 
 
-def _holds(item: Any) -> bool:
+def _means_held(item: Any) -> bool:
     """Tell whether an entry is ``HELD``, or None in any of the forms that numpy and pandas give it."""
     if isinstance(item, Real):
         return bool(item == HELD or item != item)
@@ -60,7 +64,8 @@ def _holds(item: Any) -> bool:
 def _is_rows_and_columns(given: Any, problem: AllocationProblem) -> bool:
     """Tell whether this is a tuple of two index arrays, as ``linear_sum_assignment`` and ``nonzero`` return.
 
-    Where it could also be two shooters' rows of counts, it is so unless it is an assignment in row order.
+    With two shooters, the arrays could also be their rows of missile counts. They are then read as counts,
+    unless they are a one-to-one assignment with its shooters in order.
     """
     if not isinstance(given, tuple) or len(given) != 2:
         return False
@@ -89,22 +94,41 @@ def _from_dataframe(table: Any, problem: AllocationProblem) -> Plan:
     numbered_rows = _counts_from_zero(table)
     if numbered_rows and _counts_from_zero(table.T):
         return as_plan(table.to_numpy(), problem)
-    return _parse(table.to_csv(index=not numbered_rows), "plan.csv", problem)
+    if not numbered_rows:
+        table = table.reset_index(names=[name or "" for name in table.index.names], allow_duplicates=True)
+    cells = np.where(table.isna(), None, table.to_numpy(object)).tolist()
+    rows = [Row(line, list(map(cell_text, row))) for line, row in enumerate([table.columns, *cells], 1)]
+    if not (filled := [row for row in rows if row.filled]):
+        raise InputError(Fault("the table is empty", _SOURCE))
+    with _faults_without_lines():
+        return table_plan(Table(filled, separator=","), problem, FaultList(_SOURCE))
 
 
 def _from_names(shots: object, problem: AllocationProblem) -> Plan:
-    def plain(item: Any) -> Any:
-        return item.tolist() if hasattr(item, "tolist") else str(item)
+    tree = as_tree(_with_text_values(shots))
+    check_version(tree, _SOURCE)
+    with _faults_without_lines():
+        return tree_plan(tree, problem, FaultList(_SOURCE))
 
-    return _parse(json.dumps(shots, default=plain, ensure_ascii=False), "plan.json", problem)
+
+def _with_text_values(item: Any) -> Any:
+    """Return plain lists and dicts that hold only text and None, since a name may be given as a number."""
+    if hasattr(item, "tolist"):
+        item = item.tolist()
+    if isinstance(item, dict):
+        return {key: _with_text_values(value) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return list(map(_with_text_values, item))
+    return None if item is None else str(item)
 
 
-def _parse(text: str, file: str, problem: AllocationProblem) -> Plan:
-    """Read a plan as if from ``file``, which does not exist, and so is named in no fault."""
+@contextmanager
+def _faults_without_lines() -> Iterator[None]:
+    """Leave line numbers out of the faults of a plan that came from no file."""
     try:
-        return parse_plan(text, file, problem)
+        yield
     except InputError as error:
-        raise InputError(*(replace(fault, file="plan", line=None) for fault in error.faults)) from None
+        raise InputError(*(replace(fault, line=None) for fault in error.faults)) from None
 
 
 def _from_target_names(targets: list[str | None], problem: AllocationProblem) -> Plan:

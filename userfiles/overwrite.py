@@ -71,7 +71,7 @@ def refuse_other_kind(path: str | Path, kind: FileKind, *, force: bool = False) 
 def refuse_other_text(path: str | Path, text: str, *, force: bool = False) -> None:
     """Raise ``InputError`` unless ``path`` is free, empty or holds ``text`` already.
 
-    This is for files that people go on to edit, such as scenarios, where the same kind is no safe sign.
+    This is for files that people go on to edit, such as scenarios: one of the same kind may hold their work.
     """
     if force or not _has_content(path):
         return

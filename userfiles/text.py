@@ -88,7 +88,7 @@ def _unmarked(raw: bytes, file: str) -> str:
 
 
 def _utf16_order(sample: bytes, file: str) -> str:
-    """Mostly-ASCII text in UTF-16 has a zero in every other byte."""
+    """Detect UTF-16 without a byte-order mark, by the zero in every other byte of ASCII text."""
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) < len(sample) / 4 or min(even, odd) > len(sample) / 16:
         raise InputError(Fault("is not a text file", file))

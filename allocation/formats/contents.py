@@ -1,6 +1,5 @@
 """Sort the sheets, variables or tables of a file into the matrix, the lists, the names and the sizes."""
 
-import re
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -11,6 +10,7 @@ from allocation.formats.lists.costs import ShotTable
 from allocation.formats.lists.vectors import Vector, block_vectors
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import PER_SHOT, FaultList, Quantity, Role
+from allocation.formats.vocabulary import DEFAULT_NAME, RESULT_NAME, SIZE
 from userfiles.errors import suggestion
 from userfiles.tables.table import (
     Block,
@@ -22,10 +22,6 @@ from userfiles.tables.table import (
     is_numbering,
     keyword,
 )
-
-_RESULT = re.compile(r"(?:^|_)(?:plan|result|solution|assignment|allocation|output)s?(?:_|$)")
-_SIZE_WORDS = ("n", "m", "w", "count", "number", "num")
-_NO_NAME = re.compile(r"|arr_\d+|ans|(?:sheet|tabelle|feuil|hoja|лист)_?\d*")
 
 
 @dataclass
@@ -56,7 +52,9 @@ def sort_blocks(
     # A sheet or a structure with a matrix of its own is another problem.
     foreign = {block.group for block in candidates if _is_matrix(block, faults)} - {contents.matrix.group, ""}
     for block in others:
-        is_result = _RESULT.search(keyword(block.group or block.name)) and block.group != contents.matrix.name
+        is_result = (
+            RESULT_NAME.search(keyword(block.group or block.name)) and block.group != contents.matrix.name
+        )
         if labels.is_among(block.name, chosen.values()) or not (is_result or block.group in foreign):
             if quantity := _per_shot(block, chosen):
                 _sort_per_shot(block, quantity, contents, chosen, faults)
@@ -210,7 +208,7 @@ def _sort(
             for quantity, label in chosen.items()
             if labels.is_among(label, (vector.label, block.name))
         ]
-        quantity, nameless = labels.quantity_of(vector.label), _NO_NAME.fullmatch(keyword(block.name))
+        quantity, nameless = labels.quantity_of(vector.label), DEFAULT_NAME.fullmatch(keyword(block.name))
         single = len(vector.numbers) == 1 and not vector.names
         if labels.is_among(vector.label, options.get("skip") or ()):
             contents.skipped.append(vector.label)
@@ -236,7 +234,7 @@ def _sort(
 
 
 def _may_go_on(matrix: Block, block: Block, faults: FaultList) -> bool:
-    """Return whether a table further down the same text or sheet has fractions that no label explains."""
+    """Return whether a later table may be more of the matrix, as it has unlabelled fractions."""
     if block.kind == "variable" or block.group != matrix.group or (block.line or 0) <= (matrix.line or 0):
         return False
     unexplained = not (labels.quantity_of(block.name) or _is_list(block, faults) or _is_matrix(block, faults))
@@ -252,13 +250,13 @@ def _role(label: str) -> Role | None:
 
 
 def _sort_number(vector: Vector, contents: Contents) -> None:
-    """A single number is a size, a quantity that is the same for all, or no part of the problem."""
+    """File a single number as a size, as a quantity that is the same for all, or as unused."""
     label, quantity = vector.label, labels.quantity_of(vector.label)
     if len(label) > 1 and (role := _role(label)):
         contents.sizes[role] = vector
     elif quantity is None:
         return
-    elif labels.is_certain(label) or (quantity != "value" and keyword(label) not in _SIZE_WORDS):
+    elif labels.is_certain(label) or (quantity != "value" and keyword(label) not in SIZE):
         is_total = quantity == "missiles" and labels.hints_at_summary(label)
         for_all = (vector.for_all or quantity != "value") and not is_total
         contents.labelled.append((quantity, replace(vector, for_all=for_all)))

@@ -1,4 +1,4 @@
-"""What the labels in people's tables mean."""
+"""Judge what a label in someone's table means, by the words of ``vocabulary.py``."""
 
 import re
 import unicodedata
@@ -7,64 +7,32 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from allocation.formats.rules import Quantity, Role
+from allocation.formats.vocabulary import (
+    CAPACITY,
+    COMBINATIONS,
+    COST,
+    DESCRIPTIONS,
+    FILLER,
+    LEAST,
+    LIKELY_SHOOTER,
+    LIKELY_TARGET,
+    MEASURES,
+    MOST,
+    PLATFORM,
+    POSITIONS,
+    PROBABILITY,
+    QUANTITY_WORDS,
+    SHOOTER,
+    STATISTICS,
+    STOCK,
+    SUMMARY_FILLER,
+    SURVIVAL,
+    SYMBOLS,
+    TARGET,
+    VALUE,
+)
 from userfiles.tables.table import is_numbering, keyword
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-QUANTITY_WORDS: dict[str, Quantity] = {
-    **dict.fromkeys(("value", "values", "target_value", "target_values", "threat"), "value"),
-    **dict.fromkeys(("missiles", "stock", "stocks", "shots"), "missiles"),
-    **dict.fromkeys(("min_shots", "min_per_target", "min", "minimum"), "min_shots"),
-    **dict.fromkeys(("max_shots", "max_per_target", "max", "maximum"), "max_shots"),
-}
-"""Labels that mean their quantity whatever the numbers beside them. Any other label is only evidence."""
-
-_SHOOTER = _words("shooter weapon wpn interceptor effector firer waffe arme arma 武器 оружие")
-_PLATFORM = _words("fighter launcher battery platform")
-_TARGET = _words("target tgt threat ziel cible objetivo alvo bersaglio hedef 目标 цель")
-_LIKELY_SHOOTER = _PLATFORM | _words("missile blue friendly defender gun sam s agent")
-_LIKELY_TARGET = _words("red enemy bandit hostile task job")
-_VALUE = _words(
-    "value val weight wt priority prio worth importance threat utility reward score "
-    "significance criticality payoff benefit profit wert zielwert gewicht "
-    "gewichtung priorität valeur poids priorité valor peso prioridad prioridade valore "
-    "waarde wartość değer 价值 目标价值 权重 威胁度 威胁值 目标威胁度 ценность вес важность"
-)
-_STOCK = _words(
-    "missile stock shot ammo ammunition munition round avail available availability "
-    "inventory supply loadout magazine quantity qty count number num amount capacity "
-    "units anzahl bestand vorrat quantité nombre cantidad quantidade 数量 弹药数 武器数量 "
-    "количество"
-)
-_PROBABILITY = _words(
-    "p pk pkill pij sspk ssk pssk prob probability probabilitie kill hit matrix effectiveness lethality "
-    "damage destruction success"
-)
-_SURVIVAL = _words("survival survive survivability surviving psurv miss pmiss")
-_FILLER = _words(
-    "of the per each for by a on in to no nr n i j ij k level degree index factor coefficient vector list "
-    "total type id name label array data relative normalized normalised hand left remaining single "
-    "assessment table"
-)
-_COST = _words("cost shot missile round unit firing launch pair matrix")
-_MOST = _words("max maximum most limit cap upper ub")
-_LEAST = _words("min minimum least required demand lower lb")
-_SYMBOLS: dict[str, Quantity] = {
-    **dict.fromkeys(("v", "vj", "vi", "vt", "u", "uj", "tv", "wj", "ω", "ωj"), "value"),
-    **dict.fromkeys(("w", "wi", "n", "ni", "m", "mi", "mu", "μ"), "missiles"),
-}
-_MEASURES = _words(
-    "risk cost price hazard severity urgency rank rating point pts loss best worst needed desired required "
-    "threshold goal range distance time speed reliability prior share fraction"
-)
-_SUMMARIES = _words("total sum mean average note comment remark")
-_STATISTICS = _SUMMARIES | _words("avg subtotal median std stdev summe gesamt somme suma 合计 总计 итого σ")
-_COMBINATIONS = _words("combined overall joint cumulative aggregate all")
-_DESCRIPTIONS = _words("id name type class kind category description role unit model callsign label side")
-_POSITIONS = _words("id name no nr number index idx i j row unnamed label")
 _COUNT_WORD = re.compile("^min|^max|limit|shot|most|least|^cap|valu|missile|stock|ammo|count|qty")
 _COMPLEMENT = re.compile(r"(?:^|[(=:#])\W*(?:1|one)[ _]*(?:[-−–]|minus)(.+)", re.IGNORECASE)
 _COUNT_IN_NAME = re.compile(
@@ -97,13 +65,13 @@ def is_among(label: str, others: Iterable[str]) -> bool:
 
 
 def is_certain(label: str) -> bool:
-    """Return whether a label is one of ``QUANTITY_WORDS``."""
+    """Return whether a label always means its quantity, being one of ``QUANTITY_WORDS``."""
     return keyword(label) in QUANTITY_WORDS
 
 
 def is_symbol(label: str) -> bool:
     """Return whether a label is a paper's symbol, such as ``V`` or ``W_i``, which may as well be a name."""
-    return "".join(_tokens(label)) in _SYMBOLS
+    return "".join(_tokens(label)) in SYMBOLS
 
 
 def quantity_of(label: str) -> Quantity | None:
@@ -111,53 +79,49 @@ def quantity_of(label: str) -> Quantity | None:
     if is_certain(label):
         return QUANTITY_WORDS[keyword(label)]
     tokens = _tokens(label)
-    if symbol := _SYMBOLS.get("".join(tokens)):
+    if symbol := SYMBOLS.get("".join(tokens)):
         return symbol
     if len(tokens) == 1 and (joined := re.fullmatch(r"(max|min|num|n|target|threat)(.{4,})", tokens[0])):
-        tokens = tokens if tokens[0] in _STOCK | _MOST | _LEAST else joined.groups()
+        tokens = tokens if tokens[0] in STOCK | MOST | LEAST else joined.groups()
     words = set(tokens)
-    if len(tokens) == 2 and tokens[1] in _TARGET - {"threat"}:  # a priority target is a target
+    if len(tokens) == 2 and tokens[1] in TARGET - {"threat"}:  # a priority target is a target
         return None
-    subject = words - _FILLER - _SHOOTER - _PLATFORM - (_TARGET - {"threat"})
-    if not subject and words & _SHOOTER and words & {"per", "each"} and not words & _TARGET:
+    subject = words - FILLER - SHOOTER - PLATFORM - (TARGET - {"threat"})
+    if not subject and words & SHOOTER and words & {"per", "each"} and not words & TARGET:
         return "missiles"
-    if "cost" in subject and subject <= _COST and "total" not in words:
-        return None if words & _TARGET and not words & _SHOOTER else "cost"
+    if "cost" in subject and subject <= COST and "total" not in words:
+        return None if words & TARGET and not words & SHOOTER else "cost"
     if "allowed" in subject and subject <= {"allowed", "pair", "matrix", "mask"}:
         return "allowed"
     if subject == {"salvo"} or subject == {"salvo", "size"}:
         return "salvo"
-    if (
-        subject & _VALUE
-        and subject <= _VALUE | _SYMBOLS.keys() | {"damage", "military"}
-        and not words & _SHOOTER
-    ):
-        return None if subject == {"threat"} and words & _POSITIONS - {"index"} else "value"
-    if subject & _MOST and subject <= _MOST | _STOCK | {"at", "bound", "allowed"}:
-        return "missiles" if words & _SHOOTER and "per" in words and not words & _TARGET else "max_shots"
-    if subject & _LEAST and subject <= _LEAST | _STOCK | {"at", "bound"}:
+    if subject & VALUE and subject <= VALUE | SYMBOLS.keys() | {"damage", "military"} and not words & SHOOTER:
+        return None if subject == {"threat"} and words & POSITIONS - {"index"} else "value"
+    if subject & MOST and subject <= MOST | STOCK | {"at", "bound", "allowed"}:
+        return "missiles" if words & SHOOTER and "per" in words and not words & TARGET else "max_shots"
+    if subject & LEAST and subject <= LEAST | STOCK | {"at", "bound"}:
         return "min_shots"
-    if subject & _STOCK and subject <= _STOCK | _SYMBOLS.keys() and not words & _TARGET:
+    if subject & STOCK and subject <= STOCK | SYMBOLS.keys() and not words & TARGET:
         return None if subject == {"missile"} and words & {"type", "id", "name"} else "missiles"
     return None
 
 
 def fits_either_side(label: str) -> bool:
     """Return whether a label means a shooter's stock or a target's limit, by where it stands."""
-    return keyword(label) in ("capacity", "cap", "limit", "limits")
+    return keyword(label) in CAPACITY
 
 
 def names_probability(label: str) -> bool:
     """Return whether a label speaks of the matrix: ``p``, ``Pk (%)``, ``killProb`` or ``survival``."""
     words = set(_tokens(label))
-    subject = words - _FILLER - _SHOOTER - _TARGET - {"shot", "percent", "pct", "chance", "rate"}
-    known = _PROBABILITY | _SURVIVAL | {"q", "qij", "killprob", "killprobability"}
+    subject = words - FILLER - SHOOTER - TARGET - {"shot", "percent", "pct", "chance", "rate"}
+    known = PROBABILITY | SURVIVAL | {"q", "qij", "killprob", "killprobability"}
     return bool(subject) and subject <= known
 
 
 def names_survival(label: str) -> bool:
     """Return whether a label says that the cells are chances of survival."""
-    return names_probability(label) and not _SURVIVAL.isdisjoint(_tokens(label))
+    return names_probability(label) and not SURVIVAL.isdisjoint(_tokens(label))
 
 
 def hints_at_survival(text: str) -> bool:
@@ -181,30 +145,30 @@ def hints_at_counts(label: str) -> bool:
 
 def hints_at_values(label: str) -> bool:
     """Return whether some word of a label speaks of values."""
-    return not _VALUE.isdisjoint(_tokens(label))
+    return not VALUE.isdisjoint(_tokens(label))
 
 
 def is_measure(label: str) -> bool:
-    """Return whether a label names something measured, such as a cost or a threshold, and so no fighter."""
-    words = set(_tokens(label)) - _FILLER - _TARGET - _SHOOTER
+    """Return whether a label names a measure, such as a cost or a threshold, rather than a fighter."""
+    words = set(_tokens(label)) - FILLER - TARGET - SHOOTER
     is_priority_target = _tokens(label)[-1:] == ("target",)
     return (
-        bool(words & (_MEASURES | _VALUE))
-        and words <= _MEASURES | _VALUE | _PROBABILITY
+        bool(words & (MEASURES | VALUE))
+        and words <= MEASURES | VALUE | PROBABILITY
         and not is_priority_target
     )
 
 
 def speaks_of_numbers(label: str) -> bool:
     """Return whether a label has a word for a probability, or only words for limits and measures."""
-    words = set(_tokens(label)) - _FILLER
-    known = _LEAST | _MOST | _MEASURES
-    return stem(label) is None and len(label) > 1 and bool(words & _PROBABILITY or (words and words <= known))
+    words = set(_tokens(label)) - FILLER
+    known = LEAST | MOST | MEASURES
+    return stem(label) is None and len(label) > 1 and bool(words & PROBABILITY or (words and words <= known))
 
 
 def hints_at_summary(label: str) -> bool:
     """Return whether some word of a label speaks of totals, means or the others combined."""
-    return not (_STATISTICS | _COMBINATIONS).isdisjoint(_tokens(label))
+    return not (STATISTICS | COMBINATIONS).isdisjoint(_tokens(label))
 
 
 def name_with_count(names: Sequence[str]) -> str | None:
@@ -220,11 +184,11 @@ def roles_in(label: str) -> list[Role]:
     """Return the roles that a corner, a header or a key names, in order: ``Target / weapon`` names two."""
     roles: list[Role] = []
     for word in _tokens(label):
-        if word in _SHOOTER | _PLATFORM or word == "w":
+        if word in SHOOTER | PLATFORM or word == "w":
             roles.append("shooter")
-        elif word in _TARGET | _LIKELY_TARGET - {"red"} or word == "t":
+        elif word in TARGET | LIKELY_TARGET - {"red"} or word == "t":
             roles.append("target")
-        elif word not in _FILLER | _POSITIONS | _PROBABILITY | {"vs", "x", "system", "num", "count"}:
+        elif word not in FILLER | POSITIONS | PROBABILITY | {"vs", "x", "system", "num", "count"}:
             return []
     return list(dict.fromkeys(roles))
 
@@ -236,21 +200,19 @@ def first_role(label: str) -> Role | None:
 
 def is_corner(label: str) -> bool:
     """Return whether a label can head a column of names."""
-    return bool(roles_in(label)) or names_probability(label) or set(_tokens(label)) <= _POSITIONS | {"0"}
+    return bool(roles_in(label)) or names_probability(label) or set(_tokens(label)) <= POSITIONS | {"0"}
 
 
 def is_summary(label: str) -> bool:
     """Return whether a label is that of totals, means or notes, which are no part of the problem."""
     words = set(_tokens(label))
-    return bool(words & _STATISTICS) and words <= _STATISTICS | _PROBABILITY | _words(
-        "row column col grand of per"
-    )
+    return bool(words & STATISTICS) and words <= STATISTICS | PROBABILITY | SUMMARY_FILLER
 
 
 def is_description(label: str) -> bool:
     """Return whether a label is that of text about each shooter or target, such as its type."""
     words = set(_tokens(label))
-    return words <= _DESCRIPTIONS | _SHOOTER | _TARGET | {"units"}
+    return words <= DESCRIPTIONS | SHOOTER | TARGET | {"units"}
 
 
 def is_label(label: str) -> bool:
@@ -269,9 +231,9 @@ def role_of_names(names: Sequence[str] | None, *, likely: bool = False) -> Role 
 
     With ``likely``, words that may name either side count too, such as ``Missile 1`` and ``Red 2``.
     """
-    shooter, target = _SHOOTER | {"w"}, _TARGET | {"t"}
+    shooter, target = SHOOTER | {"w"}, TARGET | {"t"}
     if likely:
-        shooter, target = shooter | _LIKELY_SHOOTER, target | _LIKELY_TARGET
+        shooter, target = shooter | LIKELY_SHOOTER, target | LIKELY_TARGET
     sample = list(names or ())[:100]
     votes: Counter[Role] = Counter()
     for name in sample:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from allocation.formats.blocks.tree import is_tree, open_tree
 from allocation.formats.plan_shots import PlanEntry, table_shots, tree_shots
 from allocation.formats.rules import FaultList, NameIndex
 from allocation.problem import AllocationProblem, Plan
-from userfiles.tables.csv_reader import parse_table
 from userfiles.tables.data_files import first_table, read_data
 from userfiles.tables.table import Table
 
@@ -21,20 +21,19 @@ def load_plan(path: str | Path, problem: AllocationProblem) -> Plan:
     It may break the limits at targets, which scoring reports, but cannot fire missiles that do not exist.
     """
     data, file = read_data(path), str(path)
-    if isinstance(data, str):
-        return parse_plan(data, file, problem)
-    return _table_plan(first_table(data, file), problem, FaultList(file))
+    if isinstance(data, str) and is_tree(data, file):
+        tree, faults = open_tree(data, file)
+        return tree_plan(tree, problem, faults)
+    return table_plan(first_table(data, file), problem, FaultList(file))
 
 
-def parse_plan(text: str, file: str, problem: AllocationProblem) -> Plan:
-    """Read a plan from CSV, JSON or YAML text. ``file`` is the name to give in faults."""
-    if not is_tree(text, file):
-        return _table_plan(parse_table(text, file), problem, FaultList(file))
-    tree, faults = open_tree(text, file)
+def tree_plan(tree: Any, problem: AllocationProblem, faults: FaultList) -> Plan:
+    """Return the plan in a list of shots, or in a mapping from shooters to their targets."""
     return _plan(tree_shots(tree, faults), problem, faults)
 
 
-def _table_plan(table: Table, problem: AllocationProblem, faults: FaultList) -> Plan:
+def table_plan(table: Table, problem: AllocationProblem, faults: FaultList) -> Plan:
+    """Return the plan in a table of shots, or in a grid of missile counts."""
     return _plan(table_shots(table, *_indexes(problem), faults), problem, faults)
 
 

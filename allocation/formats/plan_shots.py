@@ -4,18 +4,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from allocation.formats.blocks.tree import read_number
-from allocation.formats.labels import QUANTITY_WORDS
 from allocation.formats.rules import FaultList, NameIndex
+from allocation.formats.vocabulary import PLAN_FIELDS, PLAN_KEYS
 from userfiles.documents.yaml_tree import LinedDict, LinedList
 from userfiles.tables.table import Row, Table, keyword
 
-_FIELDS = {
-    **dict.fromkeys(("shooter", "shooters", "shooter_id", "weapon", "fighter"), "shooter"),
-    **dict.fromkeys(("target", "targets", "target_id"), "target"),
-    **{word: "missiles" for word, quantity in QUANTITY_WORDS.items() if quantity == "missiles"},
-    **dict.fromkeys(("count", "quantity", "qty"), "missiles"),
-}
-_LIST_KEYS = ("assignment", "assignments", "plan")
 _SHAPE = 'expected {"shooter": NAME, "target": NAME}'
 
 
@@ -33,13 +26,13 @@ def table_shots(
 ) -> Iterator[PlanEntry]:
     """Read rows of shooter, target and perhaps missiles, or a grid of counts either way round."""
     first, *rest = table.body()
-    fields = [_FIELDS.get(keyword(cell)) for cell in first.cells]
+    fields = [PLAN_FIELDS.get(keyword(cell)) for cell in first.cells]
     by_target = shooters.place(first.cells[0]) is None and _heads_grid(first, rest, targets)
     by_shooter = _heads_grid(first, rest, shooters) and any(
         targets.place(row.cells[0]) is not None for row in rest
     )
     if "shooter" in fields and "target" in fields:
-        if twice := [field for field in _FIELDS.values() if fields.count(field) > 1]:
+        if twice := [field for field in PLAN_FIELDS.values() if fields.count(field) > 1]:
             raise faults.refusal(f"there are two '{twice[0]}' columns", first.line)
     elif by_target or by_shooter:
         turned = by_shooter and (not by_target or fields[0] == "target")
@@ -61,7 +54,7 @@ def table_shots(
 def tree_shots(tree: Any, faults: FaultList) -> Iterator[PlanEntry]:
     """Read a list of shots, or a mapping from shooter to targets. Either may stand under ``assignment``."""
     line = 1
-    if isinstance(tree, LinedDict) and (keys := [key for key in tree if keyword(key) in _LIST_KEYS]):
+    if isinstance(tree, LinedDict) and (keys := [key for key in tree if keyword(key) in PLAN_KEYS]):
         if len(keys) > 1:
             raise faults.refusal(f"the plan is given twice, also as '{keys[0]}'", tree.lines[keys[1]])
         tree, line = tree[keys[0]], tree.lines[keys[0]]
@@ -80,7 +73,7 @@ def tree_shots(tree: Any, faults: FaultList) -> Iterator[PlanEntry]:
 def _item_shots(item: Any, line: int, faults: FaultList) -> Iterator[PlanEntry]:
     given: dict[str | None, Any] = {}
     if isinstance(item, dict):
-        given = {_FIELDS.get(keyword(key)): value for key, value in item.items()}
+        given = {PLAN_FIELDS.get(keyword(key)): value for key, value in item.items()}
         if None in given or len(given) < len(item):
             faults.add("a shot takes the keys shooter, target and missiles, each once", line)
             return

@@ -127,7 +127,7 @@ def _validate(tree: Any, model: type[Model], file: str | None, faults: list[Faul
         result = model.model_validate(tree)
     except ValidationError as error:
         details = error.errors(include_url=False)
-        # What else is wrong with a file of a newer version is only what this version does not know.
+        # In a file of a newer version, report only that: its other faults may be keys that we do not know.
         if newer := [each for each in details if each["loc"] == ("version",) and "newer" in each["msg"]]:
             details, faults = newer, []
         faults += [Fault(cause_of(each), file, *locate(tree, each["loc"])) for each in details]

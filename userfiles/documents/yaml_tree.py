@@ -135,7 +135,7 @@ class _Builder:
         self._reach(depth, event)
         value: Any
         if isinstance(event, yaml.ScalarEvent):
-            # Long text weighs more, or one long line could be repeated without end.
+            # Count long text as several values, or aliases to one long line could fill the memory.
             self._size += len(event.value) // 32
             value = None if event.implicit[0] and event.value in _NULLS else event.value
         elif isinstance(event, yaml.SequenceStartEvent):

@@ -80,7 +80,7 @@ def _rows_to_semicolons(lines: list[str], first: int) -> list[Row] | None:
 
 
 def _with_index_name_in_corner(rows: list[Row], lines: list[str], first: int) -> list[Row]:
-    """pandas prints the name of the index on a line under the header, whose corner names the columns."""
+    """Move the index's name, which pandas prints on a line under the header, to the top-left cell."""
     found: list[Row] = []
     for row, following in zip(rows, [*rows[1:], Row(0, [])], strict=False):
         header = found[-1] if found else row

@@ -7,7 +7,7 @@ from userfiles.tables.table import MAX_CELLS, Row, Table, too_large
 
 _CALL = r"(?:(?:np|numpy|torch|pd)\.)?(?:array|asarray|matrix|tensor|DataFrame|rbind|cbind|c)\("
 _SCALAR = r"(?:np|numpy)\.(?:float|int)\d*\("
-# R's [1,] and a footnote's [1] open nothing, and a round bracket does only if it starts a tuple.
+# R's [1,] and a footnote's [1] do not open an array. A round bracket does only if it starts a tuple.
 _BRACKET = rf"{_CALL}|[\[{{](?![,\d]+\] +[^\s;%#])|\((?=\s*[(\[]|[\d.]+,)"
 _OPENING = re.compile(rf"\s*(?:t\()?(?:{_BRACKET})+\s*(?:$|[-+.\d'\"\[({{|%#]|{_CALL}|{_SCALAR}|nan|NaN)")
 _COMMENT = re.compile(r"#.*|(?<!\d)%.*|//.*")

@@ -20,7 +20,7 @@ MAX_COLUMNS = 20_100
 UNCALCULATED = "#FORMULA"
 """The text of a workbook's cell whose formula has no stored value."""
 ERROR_CELL = re.compile(rf"{UNCALCULATED}|#N/A|#[^\W\d][\w/]*[!?]|#?Err:\d+")
-"""That text, and what a spreadsheet shows for an error."""
+"""Matches ``UNCALCULATED``, and what a spreadsheet shows for an error."""
 
 _FRACTION = re.compile(r"0[.,][0-9]+")
 _PLAIN = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([+-]?\d{1,4}))?")

@@ -27,7 +27,10 @@ def column_number(letters: str) -> int:
 
 
 def xlsx_cells(xml: bytes, awaits_calculation: bool) -> Cells:
-    """Search a sheet of an .xlsx. In a book that ``awaits_calculation``, 0 for every formula is no value."""
+    """Return the errors and uncalculated formulas in a sheet of an .xlsx.
+
+    Some libraries store 0 for every formula, and mark the book as one that ``awaits_calculation``.
+    """
     if not _FORMULA_OR_ERROR.search(xml):
         return {}
     found: Cells = {}
@@ -55,7 +58,7 @@ def xlsx_cells(xml: bytes, awaits_calculation: bool) -> Cells:
 
 
 def ods_cell(cell: ElementTree.Element) -> str | None:
-    """Return the text to refuse a cell of an .ods by, if it is one of these."""
+    """Return the error that a cell of an .ods shows, ``UNCALCULATED``, or None if the cell is sound."""
     attributes = [(key.rpartition("}")[2], value) for key, value in cell.items()]
     is_error, stored = ("value-type", "error") in attributes, dict(attributes)
     if not is_error and "formula" not in stored:
@@ -71,9 +74,10 @@ def ods_cell(cell: ElementTree.Element) -> str | None:
 
 
 def xls_cells(raw: bytes) -> list[Cells]:
-    """Search each sheet of an .xls, in the book's order.
+    """Return the errors and uncalculated formulas in each sheet of an .xls, in the book's order.
 
-    Libraries store empty text for every formula, so that is a value only if some formula has another.
+    Libraries store empty text for every formula. So empty text counts as a real result only if some other
+    formula has a different one.
     """
     import olefile
 

@@ -59,7 +59,7 @@ def frame_block(name: str, frame: Any, file: str, kind: str = "variable") -> Blo
 def _table(values: np.ndarray, levels: list[list[str]], top: list[str]) -> Table:
     corners = [level[0] for level in levels]
     if len(corners) == 1:
-        # A corner that is sure to head names, with the roles that the two titles give.
+        # Make a top-left label, such as 'shooter / target', which shows that the first column holds names.
         titles = [title if title in ("i", "j") else labels.first_role(title) for title in (*corners, top[0])]
         corners = [" / ".join(title or "name" for title in titles)]
     rows = [

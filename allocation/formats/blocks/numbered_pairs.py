@@ -12,7 +12,7 @@ def holds_pairs(words: Words, targets: int) -> bool:
         return False
     first_lines = words.words[targets : targets + 9]
     counted = all(map(str.isdecimal, first_lines[::3] + first_lines[1::3]))
-    # Three rows of sure kills at three targets would pass for pairs, but for the number of lines.
+    # A 3 x 3 matrix of 0s and 1s looks like a list of pairs, so there the count of numbers decides.
     return counted and (words.widths[0] == 1 or targets != 3 or len(words) >= 12)
 
 

@@ -150,7 +150,7 @@ def _blocks(words: Words, layouts: list[_Layout], sizes: list[int], line: int) -
     if not is_benchmark:
         _check_other_layouts(words, [np.asarray(block.content) for block in blocks[1:]], layouts[1:])
     if not _has_a_line_a_row(words, layout) and min(layout.shape) > 1:
-        # With no lines to show the rows, only the usual order of the sizes can.
+        # The line breaks do not show the rows, so take the first size for the number of shooters.
         blocks.append(Block("shooters", np.array(float(layout.shape[0])), "lines", [line]))
     return blocks
 

@@ -59,13 +59,18 @@ def open_tree(text: str, file: str, *, arrays: bool = False, version: int = 1) -
         tree, faults = parse_tree(text, file, _MOST_YAML_VALUES)
     if tree is None:
         raise FaultList(file).refusal("the file is empty")
+    check_version(tree, file, version)
+    return tree, FaultList(file, faults)
+
+
+def check_version(tree: Any, file: str, version: int = 1) -> None:
+    """Refuse a tree whose ``version`` key is newer than ``version``."""
     for key in tree if isinstance(tree, LinedDict) else ():
         if fold_key(key) == "version":
             try:
                 format_version(version).func(int(read_number(tree[key])))  # type: ignore[call-arg]
             except ValueError as error:
                 raise FaultList(file).refusal(f"version: {error}", tree.lines[key]) from None
-    return tree, FaultList(file, faults)
 
 
 def _large_json(text: str) -> Any:

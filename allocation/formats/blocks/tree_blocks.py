@@ -18,6 +18,7 @@ from allocation.formats.blocks.tree_tables import (
 )
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import INFINITE, OPTIONS, PER_SHOT, FaultList, Quantity, as_digit
+from allocation.formats.vocabulary import QUANTITY_WORDS, REMARK_KEYS
 from userfiles.documents.yaml_tree import LinedDict, LinedList, fold_key
 from userfiles.errors import suggestion
 from userfiles.tables.array_files import array_block
@@ -34,10 +35,6 @@ _KEYS = (
     "salvo",
     *PER_SHOT,
 )
-_REMARKS = {
-    *("version", "name", "title", "description", "comment", "comments", "note", "notes", "source", "author"),
-    *("date", "seed", "id", "instance", "meta", "metadata", "optimum", "best_known", "objective", "solution"),
-}
 
 
 def tree_blocks(tree: Any, options: TableOptions, faults: FaultList) -> list[Block]:
@@ -46,7 +43,7 @@ def tree_blocks(tree: Any, options: TableOptions, faults: FaultList) -> list[Blo
         tree = tree["data"]
     if not isinstance(tree, LinedDict) or is_split_frame(tree):
         return [_block("", tree, 1, faults)]
-    keys = [key for key in tree if fold_key(key) not in _REMARKS and not key.lower().startswith("x-")]
+    keys = [key for key in tree if fold_key(key) not in REMARK_KEYS and not key.lower().startswith("x-")]
     named = [each for each in map(options.get, ("sheet", *OPTIONS)) if isinstance(each, str)]
     named += options.get("skip") or ()
     if cases := [key for key in keys if _holds_problem(tree[key])]:
@@ -115,7 +112,7 @@ def _keyed_blocks(tree: LinedDict, keys: list[str], known: list[str], faults: Fa
     blocks: list[Block] = []
     seen: dict[str, str] = {}
     for key in keys:
-        line, meaning = tree.lines[key], labels.QUANTITY_WORDS.get(fold_key(key))
+        line, meaning = tree.lines[key], QUANTITY_WORDS.get(fold_key(key))
         if key not in known:
             listed = (
                 f"; the keys are {', '.join(_KEYS)}; or name it with --sheet, --values, --stock or --skip"

@@ -172,7 +172,7 @@ def _split_at_decimal_commas(numbers: Array) -> bool:
 
 
 def _may_be_short(row: Row, width: int, label: str) -> bool:
-    """A row of values has no cell under the column of stocks, and the other way round."""
+    """Return whether a row may lack its last cells, as a row of values does under a column of stocks."""
     if labels.is_certain(label) or labels.is_summary(label):
         return True
     is_margin = labels.quantity_of(label) is not None or not any(map(is_fraction, row.cells))
@@ -205,7 +205,7 @@ def _without_headings(rows: list[Row], grid: Grid) -> list[Row]:
 
 
 def _read_corner(corner: str, grid: Grid) -> None:
-    """``Target`` says what the rows are, and ``Target / weapon`` the columns too. An arrow may swap them."""
+    """Set the roles from the top-left label: the rows' and then the columns', unless arrows show which."""
     grid.title += f"\n{corner}"
     for place, part in enumerate(re.findall(r"[^/\\↓→]+[↓→]?", corner.replace("->", "→"))[:2]):
         axis = {"↓": ROWS, "→": COLUMNS}.get(part[-1], place)

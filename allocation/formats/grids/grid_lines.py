@@ -92,7 +92,7 @@ class Body:
         return line.is_named and bool(stems) and None not in stems and labels.stem(line.label) is None
 
     def outsiders(self) -> list[Line]:
-        """Return the lines that may be margins: unnamed edges, and those near one that are in no series."""
+        """Return the possible margins: unnamed edges, and lines near an edge not named like W1, W2, ..."""
         found = []
         for axis in (ROWS, COLUMNS):
             places = self.places(axis)

@@ -5,16 +5,15 @@ from collections.abc import Collection
 
 from allocation.formats import labels
 from allocation.formats.rules import FaultList
+from allocation.formats.vocabulary import CORNER
 from userfiles.tables.table import Row, Table, is_fraction, is_name, is_number, is_numbering, keyword
-
-_SURE_CORNERS = {"", "shooter", "shooters", "weapon", "weapons", "fighter", "target", "targets", "id", "name"}
 
 
 def has_header(body: list[Row], notes: list[str], faults: FaultList) -> bool:
-    """Return whether the first row names the columns. A choice to tell the user of joins ``notes``."""
+    """Return whether the first row names the columns. If that is a guess, say so in ``notes``."""
     first, *rest = body[0].cells[: body[0].width]
     if _is_respelt_numbering([first, *rest]) and len(body) > 1:
-        if len(rest) < 2:  # as likely a miss and a sure kill
+        if len(rest) < 2:  # 0.0 and 1.0 alone could just as well be two probabilities
             notes.append("the first row taken for probabilities (else give --header)")
         return len(rest) > 1
     if not first and len(rest) > 1 and _is_respelt_numbering(rest):
@@ -112,7 +111,7 @@ def _counts_the_columns(body: list[Row], notes: list[str], faults: FaultList) ->
         return False
     if cells[-1] not in ("0", "1") or len(cells) == body[1].width - 1:
         return True
-    # pandas writes a sure kill as 1.0, so bare 0s and 1s further down show another writer.
+    # pandas writes a sure kill as 1.0, so bare 0s and 1s further down mean that it did not write this.
     others = {cell for row in body[1:] for cell in row.cells if cell}
     if cells == ["1"] or others <= {"0", "1"}:
         return False
@@ -143,7 +142,7 @@ def _counts_the_rows(first: list[str], tops: list[str] | None, width: int, count
 
 
 def _is_sure_corner(cell: str) -> bool:
-    return set(keyword(cell).split("_")) <= _SURE_CORNERS
+    return set(keyword(cell).split("_")) <= CORNER
 
 
 def _heads_names(top: str) -> bool:

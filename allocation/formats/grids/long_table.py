@@ -10,13 +10,13 @@ from allocation.formats import labels
 from allocation.formats.grids.grid import COLUMNS, ROWS, Grid
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import OPTIONS, PER_SHOT, FaultList, Quantity, Role, as_digit, role_of
+from allocation.formats.vocabulary import INDEX_PAIRS
 from solvers.core.problem import Indices
 from userfiles.tables.table import Row, Table, is_fraction, is_name, is_number, keyword
 from userfiles.wording import counted
 
 _WIDEST = 12
 _SAMPLE = 200
-_POSITIONS = (("i", "j"), ("row", "col"), ("row", "column"), ("var1", "var2"), ("from", "to"))
 
 
 class _Column(NamedTuple):
@@ -147,7 +147,7 @@ def _labelled_keys(columns: list[_Column]) -> tuple[int, int] | None:
             by_role.setdefault(roles[0], at)
     if len(by_role) == 2:
         return min(by_role.values()), max(by_role.values())
-    for words in _POSITIONS:
+    for words in INDEX_PAIRS:
         found = [at for at in possible if keyword(columns[at].label) in words]
         found.sort(key=lambda at: words.index(keyword(columns[at].label)))
         if len(found) == 2 < len(columns) and (has_chances or columns[found[0]].repeats):
@@ -262,7 +262,7 @@ def _axis_of(quantity: Quantity, column: _Column, keys: list[_Key]) -> int:
 
 
 def _one_each(column: _Column, key: _Key, rows: list[Row], faults: FaultList) -> list[str]:
-    """Return the one cell that a column gives each name, however often."""
+    """Return a column's cell for each name, which must be the same in all of that name's rows."""
     found = [""] * len(key.names)
     for cell, place, row in zip(column.cells, key.places.tolist(), rows, strict=True):
         if cell and found[place] not in ("", cell):

@@ -19,7 +19,10 @@ _MOST_UNLABELLED = 6
 
 @dataclass
 class Margins:
-    """What stood round the kill probabilities, which are left in ``body``. Its ``odd`` lines may be none."""
+    """The rows and columns that stood round the kill probabilities, which are left in ``body``.
+
+    The ``odd`` lines stay in the body, though their labels suggest that they are no shooter or target.
+    """
 
     body: Body
     labelled: list[tuple[Quantity, Vector]]
@@ -86,7 +89,8 @@ class _Sorter:
     def restore_names(self, chosen: dict[Quantity, str]) -> None:
         """Put back each shooter or target whose name only looks like a label, as V or Rounds may."""
         doubtful = sorted(self._quantities.keys() - self._named_by_user)
-        for line in doubtful * 2:  # a line that comes back lengthens those that cross it
+        # Go round twice: restoring a row adds a cell to each column, which may change how it is judged.
+        for line in doubtful * 2:
             may_be_name = line in self._quantities and not labels.is_certain(line.label)
             if may_be_name and self._holds_chances(line) and self._is_name(line):
                 del self._quantities[line]
@@ -110,7 +114,7 @@ class _Sorter:
                 self._leave_out(line)
 
     def take_large_numbers(self) -> None:
-        """Take out what cannot be probabilities: at an unnamed edge, or under a label that says nothing."""
+        """Take out the unnamed edges and unknown labels whose numbers are too large for probabilities."""
         taken: list[Line] = []
         while len(taken) < _MOST_UNLABELLED:
             shares = {line: self._share_too_large(line) for line in self._outsiders()}
@@ -133,7 +137,7 @@ class _Sorter:
                 raise self._unknown(line, "these are not probabilities")
 
     def check_outsiders(self) -> None:
-        """Look twice at numbers that could be probabilities, where they or their label suggest otherwise."""
+        """Check the lines near the edges, which may be totals or values though their numbers are small."""
         for line in self._outsiders():
             found = self._body.numbers(line)
             varies = bool(len(found) > 1 and np.ptp(found) > 0 and (found % 1).any())
@@ -174,7 +178,7 @@ class _Sorter:
         return Margins(body, labelled, unlabelled, self._skipped, self._odd(ROWS) + self._odd(COLUMNS))
 
     def _odd(self, axis: int) -> list[Line]:
-        """Return the lines whose labels do not fit the others. A value or a stock vouches for a name."""
+        """Return the lines whose labels do not fit the others, except those with a value or a stock."""
         lines = self._body.lines([axis])
         if len(lines) < 2 or not all(line.is_named for line in lines):
             return []
@@ -188,7 +192,7 @@ class _Sorter:
         return sorted(odd - self._named_by_user)
 
     def _is_name(self, line: Line) -> bool:
-        """Return whether a quantity's label, over numbers that could be probabilities, is a name."""
+        """Return whether a label such as V names a shooter or a target here, and not a quantity."""
         body, quantity = self._body, self._quantities[line]
         certain = {kind: each for each, kind in self._quantities.items() if labels.is_certain(each.label)}
         if self._repeats_values(line) and (quantity == "value" or keyword(line.label) == "w"):
@@ -227,7 +231,7 @@ class _Sorter:
         return False
 
     def _is_counted_by_values(self, line: Line) -> bool:
-        """Return whether the values from outside have a number for this column, and fit no other way."""
+        """Return whether the separate list of values fits the matrix only if this column is a target."""
         rows, columns = self._body.places(ROWS), self._body.places(COLUMNS)
         lengths = self._values.lengths if self._values and line.axis == COLUMNS else ()
         return bool(lengths) and min(lengths) >= len({*columns, line.place}) and len(rows) not in lengths
@@ -243,7 +247,7 @@ class _Sorter:
         return [line for line in self._body.outsiders() if line not in self._named_by_user]
 
     def _share_too_large(self, line: Line) -> float:
-        """Return the share of a line's numbers that rule out probabilities. A 0 or a 1 nearly does."""
+        """Return the share of a line's numbers too large for probabilities. A 0 or a 1 counts as 0.9."""
         found = self._body.numbers(line)
         large, missing = (found > self._sure_kill).sum(), np.flatnonzero(np.isnan(found))
         if not large or len(missing) > 1 or any(self._body.cells(line)[at] != "" for at in missing):

@@ -57,7 +57,7 @@ def target_axis(evidence: Evidence, faults: FaultList) -> int | None:
         return matched
     placed, fitting = _placed(evidence), _fitting(evidence)
     if signs == [ROWS] and _first(placed, fitting) == COLUMNS:
-        return COLUMNS  # one sign does not outweigh the usual layout, where only that fits
+        return COLUMNS  # the sizes or margins show the usual layout, which outweighs a single hint
     if len(set(signs)) == 1 or (None not in spelt and spelt[ROWS] == spelt[COLUMNS]):
         return signs[0]
     if (found := _first(placed, fitting)) is not None:
@@ -77,7 +77,7 @@ def _spelt(evidence: Evidence, *, likely: bool = False) -> list[int | None]:
 
 
 def _seems_transposed(evidence: Evidence) -> bool:
-    """Return whether doubtful names, such as Missile 1, R1 and B1, or j before i, point that way."""
+    """Return whether weak signs put targets in the rows: names such as Missile 1 or R1, or j before i."""
     stems = [labels.stem(names[0]) if names else None for names in evidence.names]
     return evidence.probability.size > 1 and (
         stems == ["r", "b"]

@@ -30,7 +30,7 @@ def in_percent(grid: Grid, options: TableOptions) -> bool:
 def kill_probabilities(
     body: Body, percent: bool, options: TableOptions, faults: FaultList, excused: np.ndarray | bool = False
 ) -> Array:
-    """Return the numbers of the body as kill probabilities, noting each that is none.
+    """Return the numbers of the body as kill probabilities, with a fault for each that cannot be one.
 
     A blank stays NaN where it forbids its pair: if it is masked or ``excused``, or if the user says so.
     """

@@ -68,7 +68,7 @@ class PairNumbers:
     def check(
         self, quantity: Quantity, forbidden: np.ndarray, blank_forbids: bool, faults: FaultList
     ) -> None:
-        """Note each bad number. A blank is none if its pair is forbidden anyway, or if blanks forbid."""
+        """Note each bad number. A blank is fine if its pair is forbidden anyway, or if blanks forbid."""
         if (grid := self.grid) is None:
             return
         numbers = self.numbers
@@ -134,7 +134,7 @@ def _read(block: Block, quantity: Quantity, sides: Sides, source: ShotTable) -> 
 
 
 def _grid(block: Block, sides: Sides, faults: FaultList) -> Grid | None:
-    """Whole numbers such as 1, 2, 3 are likely costs, so they count as labels only if the size demands it."""
+    """Read a block as a grid. A row or column such as 1, 2, 3 is costs, unless the grid is then too big."""
     if not isinstance(table := block.content, Table):
         return array_grid(block, {}, faults) if table.dtype.kind == "f" and table.size else None
     rows = table.body()

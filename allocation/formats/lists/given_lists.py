@@ -73,10 +73,10 @@ def table_blocks(data: str | list[Block], file: str) -> list[Block]:
 
 
 def _is_file(text: str) -> bool:
-    """Text that names no file is still meant as one if it ends as a file's name does."""
+    """Return whether an option's text names a file that exists, or has the ending of a data file."""
     try:
         return bool(_FILE_ENDING.search(text)) or (Path(text).exists() and not Path(text).is_dir())
-    except (OSError, ValueError):  # too long for a name, as many numbers are
+    except (OSError, ValueError):  # a long list of numbers is too long to be a file's name
         return False
 
 
@@ -95,7 +95,8 @@ def _number_blocks(source: Any, key: str, faults: FaultList) -> list[Block]:
     if key in PER_SHOT and is_frame(source) and not isinstance(block.content, Table):
         sides = zip(block.labels or ([""], [""]), (*block.content.shape, 0), strict=False)
         rows, columns = (side if side[1:] else ["", *map(str, range(size))] for side, size in sides)
-        block = replace(block, labels=(rows, columns))  # pandas aligns by labels that only count, too
+        # Match by label even where the labels are just 0, 1, 2, ..., as pandas itself does.
+        block = replace(block, labels=(rows, columns))
     return [block]
 
 

@@ -42,7 +42,7 @@ def by_label(
 
 
 def _weights_or_weapons(vector: Vector, values: Vector | None) -> Quantity:
-    """Papers write W for each shooter's weapons, and w for each target's weight."""
+    """Decide whether a list called W is stocks or values: papers write W for weapons, and w for weights."""
     if not vector.is_whole or (values is not None and values.equals(vector.numbers)):
         return "value"
     if vector.label.isupper():
@@ -121,7 +121,7 @@ def place_the_rest(
 
 
 def _place_number(vector: Vector, vectors: Vectors, shape: tuple[int, int], axis: int) -> None:
-    """A lone V or W is the list of a problem with one target or one shooter. Else W must be a size."""
+    """Take a single number V as the only target's value, and W as the only shooter's stock or as a size."""
     quantity = labels.quantity_of(vector.label)
     if quantity == "value" and shape[axis] == 1:
         vectors.setdefault("value", vector)

@@ -60,7 +60,7 @@ class Vector:
 
     @property
     def lengths(self) -> set[int]:
-        """How many shooters or targets the numbers may be for. pandas heads a column with 0."""
+        """How many shooters or targets the numbers may be for, since a first 0 may be pandas' header."""
         return {len(self.numbers), len(self.numbers) - self.may_have_header}
 
     @property
@@ -249,7 +249,7 @@ def _is_text(cells: _Cells) -> bool:
 
 
 def _reads_down(across: list[_Cells]) -> bool:
-    """Of two rows, return whether each is a target, and not a row of names above a row of values."""
+    """Return whether two rows each describe one target, rather than holding names above values."""
     if len(across[0]) != 2:
         return len(across[0]) == 1
     top, left = [text for _, text in across[0]], [row[0][1] for row in across]
