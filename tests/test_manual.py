@@ -1,4 +1,8 @@
-"""The examples run, and the manual's commands and links are real."""
+"""The examples run, and so do the Python and the commands on every page of the manual.
+
+A block after the words "as `NAME`:" is a file for the reader to save, and a block after "prints:" is what the
+block before it prints. ``make site`` checks the links between pages.
+"""
 
 import re
 import runpy
@@ -6,14 +10,27 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+import typer
+
+import skyalloc
+from skyalloc.cli.app import app
+from tests.skyalloc.batch.conftest import no_figures, one_worker, shared_sandboxes  # noqa: F401 - fixtures
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+BLOCK = re.compile(r"(?:as `([\w.]+)`:\s+|(prints):\s+)?^```(\w*)\n(.*?)^```", re.S | re.M)
+PAGES = {
+    page.relative_to(ROOT).as_posix(): BLOCK.findall(page.read_text(encoding="utf-8"))
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+}
+SAVED = {name: text for blocks in PAGES.values() for name, _, _, text in blocks if name}
+STUDIES = {path.stem for path in (ROOT / "skyalloc" / "batch" / "studies").glob("*.yaml")}
+QUICKLY = {
+    "run": ["--headless"],
+    "replay": ["--headless"],
+    "batch": ["--seeds", "1", "--evaluations", "100", "--jobs", "1"],
+}
 
 
 @pytest.mark.parametrize(
@@ -32,42 +49,64 @@ def test_example(name, printed, capsys):
     assert printed in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        "docs/python.md",
-        "docs/optimize.md",
-        "docs/policies.md",
-        "docs/gymnasium.md",
-        "docs/threat-models.md",
-        "docs/libraries.md",
-    ],
-)
-def test_python_in_the_manual_runs(page, capsys):
-    for code in blocks(ROOT / page, "python"):
-        exec(code, {})
-    assert capsys.readouterr().out
+def test_the_example_allocator_fires_only_shots_that_are_allowed_and_pay():
+    allocator = runpy.run_path(str(ROOT / "examples" / "my_allocator.py"))["most_valuable_first"]
+    problem = skyalloc.AllocationProblem.build(
+        [[0.9, 0.5, 0.1]], [10, 8, 4], stock=4, min_shots=[0, 0, 1], cost=3, allowed=[[False, True, True]]
+    )
+    # T3 needs a shot. The first at T2 removes 4 for a cost of 3, and a second would remove only 2.
+    assert np.sort(allocator(problem, None)).tolist() == [skyalloc.HELD, skyalloc.HELD, 1, 2]
 
 
-def test_the_tutorials_commands_run(cli, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    for line in "".join(blocks(ROOT / "docs" / "tutorial.md", "sh")).splitlines():
-        _, command, *rest = shlex.split(line)
-        if command in ("edit", "replay"):  # they wait for a person; the viewer's tests drive them
-            continue
-        outcome = cli(command, *rest, *(["--headless"] if command == "run" else []))
-        assert outcome.status in ((0, 1) if "--preset paper" in line else (0,)), (line, outcome.err)
-    assert (tmp_path / "mine.gif").stat().st_size
-    assert "hill climb" in (tmp_path / "results" / "tutorial" / "report.html").read_text(encoding="utf-8")
+@pytest.fixture
+def readers_folder(one_worker, no_figures):  # noqa: F811
+    """Work where the examples, the files that the manual has one save, and a student's work are."""
+    shutil.copytree(ROOT / "examples", "examples")
+    for name, text in SAVED.items():
+        Path(name).write_text(text, encoding="utf-8")
+    student = Path("returned", "Student One")
+    student.mkdir(parents=True)
+    (student / "work.py").write_text(SAVED["policy.py"].replace("eager", "decide"), encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        target = page.parent / path if path else page
-        assert target.exists(), path
+def run_command(line, cli):
+    """Run a line of shell that calls Skyalloc or a saved file. Other programs' lines are passed over."""
+    program, *words = shlex.split(line, comments=True) or [""]
+    if program == "python" and words[0] in SAVED:
+        runpy.run_path(words[0], run_name="__main__")
+    elif program == "python" and words[0].endswith(".py"):
+        assert (ROOT / words[0]).is_file(), line
+    elif program == "skyalloc":
+        command, *rest = words or ["run"]
+        if command == "edit" or "--scheduler" in rest or (command == "batch" and rest[0] in STUDIES):
+            # These need a person, a cluster or many minutes, so only their flags are checked.
+            typer.main.get_command(app).commands[command].make_context(command, rest)
+            return
+        outcome = cli(command, *rest, *QUICKLY.get(command, []))
+        assert outcome.status == 0, (line, outcome.out, outcome.err)
+
+
+@pytest.mark.usefixtures("readers_folder")
+@pytest.mark.parametrize("page", [page for page, blocks in PAGES.items() if blocks])
+def test_the_pages_examples_run(page, cli, capsys):
+    names = {"__name__": "manual"}
+    for name, printed, language, text in PAGES[page]:
+        if name:
+            assert text == SAVED[name], f"another page saves a different {name}"
+        elif printed:
+            assert capsys.readouterr().out.endswith(text)
+        elif language == "python":
+            exec(compile(text, page, "exec"), names)
+        elif language == "sh":
+            for line in text.replace("\\\n", " ").splitlines():
+                run_command(line, cli)
+
+
+def test_the_readmes_links_lead_somewhere():
+    for path, anchor in re.findall(
+        r"\]\((?!http)([^)#]+)#?([^)]*)\)", (ROOT / "README.md").read_text("utf-8")
+    ):
+        assert (ROOT / path).exists(), path
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            headings = re.findall(r"^#+ (.*)", (ROOT / path).read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]

@@ -22,9 +22,9 @@ def draw(axes, problem, allocator, title):
         for column, chance in enumerate(problem.kill_probability[row]):
             chosen = found.plan[row] == column
             axes.plot([0, 1], [start, column], color=BLUE if chosen else GREY, lw=3 if chosen else 1)
-            height = start + 0.3 * (column - start)
+            height = start + 0.72 * (column - start)
             label = {"color": BLUE if chosen else "#666666", "weight": "bold" if chosen else "normal"}
-            axes.text(0.3, height, f"{chance:g}", ha="center", va="center", backgroundcolor="white", **label)
+            axes.text(0.72, height, f"{chance:g}", ha="center", va="center", backgroundcolor="white", **label)
     for column, survival in enumerate(problem.survival(found.plan)):
         value = problem.value[column]
         axes.text(1, column, problem.targets[column], **badge(ORANGE))
