@@ -1,6 +1,5 @@
 """The record of a class, ``class.json``: who is in it, and what each was given."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -8,6 +7,7 @@ from pydantic import Field
 
 from sim.scenario.model import Scenario
 from userfiles.documents.model import Document, build_model, format_version
+from userfiles.documents.stored_json import parse_json
 from userfiles.errors import Fault, InputError
 from userfiles.text import read_text
 
@@ -76,9 +76,10 @@ def load_class(path: str | Path) -> ClassRecord:
     file = Path(path) / CLASS_FILE if Path(path).is_dir() else Path(path)
     if not file.exists():
         raise InputError(Fault(f"no {CLASS_FILE} here; name the folder that 'handout' wrote", str(path)))
+    text = read_text(file)
     try:
-        data = json.loads(read_text(file))
-    except (json.JSONDecodeError, RecursionError):
+        data = parse_json(text)
+    except ValueError:
         data = None
     if not isinstance(data, dict) or data.get("format") != "skyalloc-class":
         raise InputError(Fault("is damaged, or is not the record that 'handout' writes", str(file)))

@@ -1,7 +1,6 @@
 """The folder that holds one study's results, and only that study's."""
 
 import itertools
-import json
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -15,6 +14,7 @@ from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.store.journal import Journal
 from skyalloc.batch.store.records import FORMAT, FORMAT_VERSION, Design, Reference, RunRecord
 from userfiles.atomic import write_text
+from userfiles.documents.stored_json import parse_json
 from userfiles.errors import Fault, InputError
 
 _DESIGN = "study.json"
@@ -110,7 +110,7 @@ def _write_design(path: Path, design: Design) -> None:
 def read_design(path: Path, advice: str = "") -> Design:
     """Return the design that a batch folder holds. ``advice`` ends the message of a refusal."""
     try:
-        content = json.loads((path / _DESIGN).read_bytes())
+        content = parse_json((path / _DESIGN).read_bytes())
         if content["format"] != FORMAT or content["version"] <= FORMAT_VERSION:
             return Design.model_validate(content)
         cause = f"a newer Skyalloc wrote this folder, in format version {content['version']}"
