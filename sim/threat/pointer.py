@@ -20,7 +20,8 @@ from numba.extending import intrinsic, overload
 from sim.scenario.model import ThreatConstants
 from sim.threat.model import ThreatFunction, ThreatModel
 from sim.threat.pair import ThreatPair
-from solvers.core.kernel_cache import fingerprint
+from solvers.core.fingerprint import fingerprint
+from solvers.core.private_numba import known_options
 
 _FIELDS = len(ThreatPair._fields)
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_double))
@@ -142,7 +143,7 @@ def call_at(address: int, pair: ThreatPair) -> float:
     return _C_FUNCTION(int(address))((ctypes.c_double * _FIELDS)(*pair))
 
 
-@overload(call_at, jit_options={"_nrt": False}, strict=False)  # type: ignore[typeddict-unknown-key]
+@overload(call_at, jit_options=known_options({"_nrt": False}), strict=False)  # type: ignore[typeddict-unknown-key]
 def _call_at_in_kernels(address, pair) -> Callable[..., float]:  # type: ignore[no-untyped-def]
     return lambda address, pair: _call_with_address_of(address, pair)  # type: ignore[call-arg]
 

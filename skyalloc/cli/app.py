@@ -1,10 +1,14 @@
 """The ``skyalloc`` program: its commands, and how errors become one line and an exit status."""
 
 import _thread
+import ast
+import atexit
+import gc
 import importlib
 import pkgutil
 import sys
 import threading
+from importlib.resources import files
 from typing import Annotated, NoReturn
 
 import typer
@@ -14,11 +18,10 @@ from skyalloc.cli import commands
 from skyalloc.cli.arguments import expanded
 from skyalloc.cli.output import note, print_any_character
 from solvers.core.errors import SettingError, SolverError
+from solvers.core.garbage import collector_paused
 from userfiles.errors import InputError
 
 _INTERRUPTED = 130
-
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _print_version(asked: bool) -> None:
@@ -27,7 +30,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 def _program(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
@@ -36,8 +38,32 @@ def _program(
     """Teach and study target allocation. With no arguments, play the default scenario in a window."""
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(importlib.import_module(f"{commands.__name__}.{_module.name}").command)
+def _build(arguments: list[str] | None = None) -> typer.Typer:
+    """Return the whole program, or as much of it as ``arguments`` need, since each command imports much."""
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})(_program)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in arguments[:1] if arguments and arguments[0] in names else names:
+        if arguments is None or name in arguments:
+            app.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
+        else:  # it can only be listed
+            app.command(name, help=_description(name))(lambda: None)
+    return app
+
+
+def _description(name: str) -> str | None:
+    """Read a command's docstring without importing its module."""
+    for node in ast.parse((files(commands) / f"{name}.py").read_bytes()).body:
+        if isinstance(node, ast.FunctionDef) and node.name == "command":
+            return ast.get_docstring(node)
+    return None
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """Give the whole program as ``app``."""
+    if name != "app":
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return _build()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -55,7 +81,12 @@ def main(arguments: list[str] | None = None) -> None:
     given = expanded(sys.argv[1:] if arguments is None else arguments) or ["run"]
     try:
         try:
-            app(given, prog_name="skyalloc")
+            with collector_paused():
+                program = _build(given)
+                if arguments is None:  # the process is ours: do not search its libraries for garbage
+                    gc.freeze()
+                    atexit.register(gc.freeze)
+            program(given, prog_name="skyalloc")
         finally:
             sys.stdout.flush()
     except SystemExit as stop:

@@ -11,12 +11,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from itertools import zip_longest
 from pathlib import Path
-
-from rich.cells import cell_len
-from rich.console import Console
+from typing import TYPE_CHECKING
 
 from userfiles.atomic import write_text
 from userfiles.overwrite import refuse_other_text
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 _MOST_WRAPPED_ROWS = 200  # rich takes about a millisecond for each
 _SPELL_OUT = "skyalloc-spell-out"
@@ -26,8 +27,10 @@ _IN_ASCII = str.maketrans(
 )
 
 
-def console(*, stderr: bool = False) -> Console:
+def console(*, stderr: bool = False) -> "Console":
     """Return a console that prints text as it is."""
+    from rich.console import Console
+
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
@@ -83,10 +86,14 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def _width(cell: str) -> int:
-    return len(cell) if cell.isascii() else cell_len(cell)
+    if cell.isascii():
+        return len(cell)
+    from rich.cells import cell_len
+
+    return cell_len(cell)
 
 
-def _print_wrapped(screen: Console, lines: list[list[str]]) -> None:
+def _print_wrapped(screen: "Console", lines: list[list[str]]) -> None:
     from rich.table import Table
 
     table = Table(box=None, pad_edge=False)

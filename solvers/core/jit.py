@@ -3,17 +3,23 @@
 A first start waits for the compiler, so choose the narrowest decorator that fits. Allocation, array
 expressions, slice assignment and sorting each add tenths of a second, and so does each further type of an
 argument: a read-only array is not a writable one.
+
+This module uses only numba's public names. The private ones are in ``kernel_cache`` and ``private_numba``.
+If a version of numba lacks those, kernels give the same answers, but are compiled at every start.
 """
 
-import sys
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from solvers.core import private_numba
+from solvers.core.garbage import collector_paused
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -25,7 +31,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _listeners: list[Callable[[], None]] = []
 _new_parts: list[Callable[..., Any]] = []
 _kernels: dict[Callable[..., Any], Any] = {}
-_part_kernels: list[object] = []  # numba refers to them only weakly
+_any_kernel_defined = threading.Event()
 _registering = threading.Lock()
 
 
@@ -56,7 +62,7 @@ def kernel_part(function: Kernel) -> Kernel:
     This imports no compiler: numba hears of the function when the next kernel is defined.
     """
     _new_parts.append(function)
-    if "solvers.core.kernel_cache" in sys.modules:  # some kernel is defined already, and may call this
+    if _any_kernel_defined.is_set():  # it may call this part
         _register_parts()
     return function
 
@@ -75,9 +81,7 @@ def for_one_signature(kernel: Kernel, signature: str) -> Kernel:
     """Compile ``kernel`` now and never again. Other arguments are converted, as writable to read-only."""
     dispatcher: Any = kernel
     if hasattr(dispatcher, "compile"):
-        from numba.core.sigutils import normalize_signature
-
-        dispatcher.compile(normalize_signature(signature)[0])
+        dispatcher.compile(signature)
         dispatcher.disable_compile()
     return kernel
 
@@ -99,38 +103,44 @@ def _announce() -> None:
 
 def _register_parts() -> None:
     """Have kernels see each new part as a kernel of its own, compiled and cached once for all its callers."""
-    from numba import types
-    from numba.core.typing.templates import infer_global
+    from numba.extending import register_jitable
 
     with _registering:
         while _new_parts:
             part = _new_parts.pop()
-            kernel: Any = _dispatcher(part, {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True})
-            if kernel is not part:
-                kernel.get_call_template = partial(_without_literals, kernel.get_call_template)
-                _part_kernels.append(kernel)
-                infer_global(part, types.Dispatcher(kernel))
-
-
-def _without_literals(find: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
-    """Type a call by the plain types of its arguments. numba would compile again for a constant such as 0."""
-    from numba import types
-
-    return find(tuple(map(types.unliteral, arguments)), keywords)
+            options = {**_OPTIONS, "_nrt": False}
+            kernel = _dispatcher(part, {**options, "no_cpython_wrapper": True})
+            if kernel is not part and not private_numba.call_instead(part, kernel):
+                register_jitable(**private_numba.known_options(options))(part)
 
 
 def _kernel(function: Kernel, options: dict[str, Any]) -> Kernel:
-    _register_parts()
-    return _dispatcher(function, options)
+    _any_kernel_defined.set()
+    with collector_paused():  # the first kernel imports numba
+        _register_parts()
+        return _dispatcher(function, options)
 
 
 def _dispatcher(function: Kernel, options: dict[str, Any]) -> Kernel:
     import numba
 
-    from solvers.core.kernel_cache import KernelCache
-
+    options = private_numba.known_options(options)
     kernel: Any = numba.njit(**options)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves the function as it is
-        kernel._cache = KernelCache(function, options, _announce)
-        kernel.compile = partial(kernel._cache.compile, kernel.compile)
+        try:
+            from solvers.core.kernel_cache import KernelCache
+
+            KernelCache(kernel, options, _announce).attach()
+        except Exception:
+            # numba's own cache is no substitute: it misses a change in another file, and runs the old code.
+            _note_no_cache(numba.__version__)
     return cast(Kernel, kernel)
+
+
+@cache
+def _note_no_cache(version: str) -> None:
+    logging.getLogger(__name__).warning(
+        "Note: compiled code cannot be kept with numba %s, so every start compiles it again. "
+        "An earlier numba or a later Skyalloc will start faster.",
+        version,
+    )

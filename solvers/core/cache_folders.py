@@ -1,0 +1,41 @@
+"""Choose the folders that hold compiled kernels. They are those that numba would use.
+
+numba is not asked, because it tries a folder with ``tempfile``. On Windows that takes a refusal for a clash
+of names, and tries again almost for ever (numba issue 8755). Here each folder gets one attempt.
+"""
+
+import hashlib
+import os
+import uuid
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import numba
+import platformdirs
+
+
+def cache_folders(source: Path) -> tuple[Path, ...]:
+    """Return the folders that may hold the kernels of a source file, best first.
+
+    They are ``NUMBA_CACHE_DIR`` if set, the ``__pycache__`` beside the file, and the user's cache folder.
+    """
+    home = source.absolute().parent
+    own = f"{home.name}_{hashlib.sha1(os.fsencode(home), usedforsecurity=False).hexdigest()}"
+    named = getattr(numba.config, "CACHE_DIR", os.getenv("NUMBA_CACHE_DIR"))
+    users = platformdirs.user_cache_path("numba", appauthor=False)
+    return (*([Path(named, own)] if named else []), home / "__pycache__", users / own)
+
+
+@cache
+def is_writable(folder: Path) -> bool:
+    """Make ``folder`` if need be, and return whether one attempt to create a file in it succeeds."""
+    probe = folder / f"{uuid.uuid4().hex[:8]}.probe"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch(exist_ok=False)
+    except OSError:
+        return False
+    with suppress(OSError):
+        probe.unlink()
+    return True
