@@ -22,7 +22,13 @@ TRUE_POINTS = 5000
 
 @dataclass(frozen=True, eq=False)
 class Moment:
-    """The front at the end of one moment. ``scores`` holds igd, gd, spacing, spread and hypervolume."""
+    """The front at the end of one moment.
+
+    Attributes:
+        time: The problem's time, t.
+        front: The points that were found, with their objectives.
+        scores: The front's ``igd``, ``gd``, ``spacing``, ``spread`` and ``hypervolume``.
+    """
 
     time: float
     front: Points
@@ -31,14 +37,24 @@ class Moment:
 
 @dataclass(frozen=True, eq=False)
 class Tracking:
-    """A whole run. ``seconds`` is the search alone."""
+    """A whole run on a problem that changes.
+
+    Attributes:
+        moments: The result of each moment.
+        evaluations: How many points were tried in all.
+        seconds: The time of the search alone.
+    """
 
     moments: tuple[Moment, ...]
     evaluations: int
     seconds: float
 
     def mean(self, metric: str) -> float:
-        """Return the mean of one score over the moments."""
+        """Return the mean of one metric over the moments.
+
+        Args:
+            metric: A key of a moment's ``scores``.
+        """
         return float(np.mean([moment.scores[metric] for moment in self.moments]))
 
     @property
@@ -70,9 +86,22 @@ def track(
     moments: int = DEFAULT_MOMENTS,
     callback: Callable[[Tracking], object] = lambda _: None,
 ) -> Tracking:
-    """Run QICCA on an FDA problem at t = 0, 0.1, ..., sharing ``evaluations`` evenly among the moments.
+    """Run QICCA on a problem with several objectives that change over time.
 
-    ``callback`` gets the run so far after each moment.
+    Args:
+        name: ``fda1`` to ``fda5``.
+        preset: ``paper`` or ``tuned``.
+        settings: Single settings to change in the preset, by name.
+        seed: The seed of the random numbers, 0 or more. One seed gives one result.
+        evaluations: The budget, which the moments share evenly.
+        moments: How many moments to go through, at t = 0, 0.1 and so on.
+        callback: Called with the run so far after each moment.
+
+    Returns:
+        The front that was found at each moment, and how near it is to the true one.
+
+    Raises:
+        SettingError: The name, a setting, the seed or the budget is wrong.
     """
     if name.lower() not in FDA:
         raise SettingError.unknown("dynamic problem", name, FDA)

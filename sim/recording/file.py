@@ -146,6 +146,9 @@ class Recording(Sequence[Frame]):
         scenario: The scenario that was played.
         seed: Its seed, if that was recorded.
         warning: Why the frames stop early, or None if the file is whole.
+
+    Raises:
+        InputError: The file is not a recording, or has no whole frame.
     """
 
     def __init__(self, path: Path, stream: BinaryIO) -> None:

@@ -42,6 +42,11 @@ class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
     Raises:
         SettingError: An argument is wrong.
         InputError: The scenario cannot be read, or blue has no missiles in it.
+
+    Attributes:
+        action_space: A choice for each missile that blue starts with: no target, hold for one, or launch at
+            one.
+        observation_space: The arrays ``own``, ``enemy``, ``pairs`` and ``time_left``.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 10}  # noqa: RUF012 - Gymnasium's own form

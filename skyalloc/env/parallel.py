@@ -26,6 +26,15 @@ class SkyallocParallelEnv(ParallelEnv):
 
     Args:
         setup: The arguments of ``parallel_env``, gathered together.
+
+    Attributes:
+        possible_agents: ``blue`` and ``red``.
+        agents: Both while an episode is under way, and otherwise none.
+        observation_spaces: The space of each agent's observations.
+        action_spaces: The space of each agent's actions.
+
+    Raises:
+        SettingError: A ``red_policy`` was given.
     """
 
     metadata = SkyallocEnv.metadata | {"name": "skyalloc_v0"}

@@ -23,7 +23,23 @@ def solve(
     start: Array | None = None,
     callback: Callable[[Result], object] | None = None,
 ) -> Result:
-    """Return the best point found. ``settings`` override single parameters of the preset."""
+    """Return the best point that a solver finds for a test problem.
+
+    Args:
+        problem: The ``problem`` of a ``Benchmark``. For a function of your own, use ``minimize``.
+        solver: A name, a ``Method`` or a pymoo algorithm, as for ``minimize``.
+        preset: ``paper`` or ``tuned``.
+        settings: Single settings to change in the preset, by name.
+        seed: The seed of the random numbers, 0 or more. One seed gives one result.
+        evaluations: The most points to try, with the same default as in ``minimize``.
+        time_limit: Stop after this many seconds.
+        start: A point to start from.
+        callback: Called with the best result so far, as for ``minimize``.
+
+    Raises:
+        SettingError: A name, setting, seed or budget is wrong.
+        SolverError: Your own solver failed.
+    """
     began = time.perf_counter()
     method = find_method(solver) if isinstance(solver, str) else as_method(solver)
     parameters = method.preset(preset, categorical=problem.categorical).updated(settings or {})
