@@ -32,11 +32,13 @@ if TYPE_CHECKING:  # for editors, type checkers and the manual
     from skyalloc.course.handout import hand_out
     from skyalloc.dataframes import to_pandas
     from skyalloc.exports import export
+    from skyalloc.listing import catalogue
     from skyalloc.optimize import minimize
     from skyalloc.qubo import from_sample, to_bqm
     from skyalloc.sources import describe, load_problem
     from skyalloc.threat_matrices import Threats, threats
     from skyalloc.tradeoffs import TradeOff, tradeoff
+    from skyalloc.validation import validate
     from solvers.core.conformance import check_solver
     from solvers.core.driver import Result
     from solvers.core.errors import SettingError, SolverError
@@ -69,11 +71,13 @@ _NAMES_BY_MODULE = {
     "skyalloc.course.handout": "hand_out",
     "skyalloc.dataframes": "to_pandas",
     "skyalloc.exports": "export",
+    "skyalloc.listing": "catalogue",
     "skyalloc.optimize": "minimize",
     "skyalloc.qubo": "from_sample to_bqm",
     "skyalloc.sources": "describe load_problem",
     "skyalloc.threat_matrices": "Threats threats",
     "skyalloc.tradeoffs": "TradeOff tradeoff",
+    "skyalloc.validation": "validate",
     "solvers.core.conformance": "check_solver",
     "solvers.core.driver": "Result",
     "solvers.core.errors": "SettingError SolverError",
@@ -114,6 +118,7 @@ __all__ = [
     "Threats",
     "TradeOff",
     "allocate",
+    "catalogue",
     "check_policy",
     "check_solver",
     "describe",
@@ -138,6 +143,7 @@ __all__ = [
     "to_bqm",
     "to_pandas",
     "tradeoff",
+    "validate",
 ]
 
 

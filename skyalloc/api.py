@@ -66,8 +66,9 @@ def allocate(
         The best plan that was found. Check ``feasible``, since under ``paper`` it may break a limit.
 
     Raises:
-        InputError: The source is faulty, or too large for ``stages``.
-        SettingError: A name, setting, seed or budget is wrong, or ``stages`` comes with options for a search.
+        InputError: The source is faulty.
+        SettingError: A name, setting, seed or budget is wrong. Or ``stages`` comes with options for a
+            search, or with a problem that is too large to solve exactly.
         SolverError: Your allocator or threat model failed.
     """
     loaded = load_source(source, **table)

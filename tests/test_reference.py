@@ -2,6 +2,7 @@
 
 import inspect
 import pkgutil
+import re
 import runpy
 import sys
 from dataclasses import dataclass
@@ -28,10 +29,18 @@ def function_gaps(function, described_in):
     named = {entry.name.lstrip("*") for entry in docstrings.section(described_in, "parameters")}
     gaps = [name for name, meaning in meanings.items() if not meaning]
     gaps += [f"{name} is not a parameter" for name in named - meanings.keys()]
+    gaps += sorted(unlisted_errors(function, described_in))
     says_result = docstrings.returns(function) or described_in.docstring.value.startswith(("Return", "Yield"))
     if str(function.returns) != "None" and not says_result:
         gaps.append("its result")
     return [f"{described_in.name}: {gap}" for gap in gaps]
+
+
+def unlisted_errors(function, described_in):
+    """Return the errors that a function's own lines raise and its docstring does not name."""
+    lines = function.filepath.read_text(encoding="utf-8").splitlines()[function.lineno : function.endlineno]
+    raised = set(re.findall(r"^ +raise (?:[a-z_]+\.)*([A-Z]\w+)", "\n".join(lines), re.M))
+    return raised - {str(entry.annotation) for entry in docstrings.section(described_in, "raises")}
 
 
 def undocumented(thing):
@@ -66,13 +75,15 @@ class HalfDone:
             first: It is described.
             third: It is gone.
         """
+        if first < 0:
+            raise ValueError(first)
         return first + second
 
 
 def test_a_gap_in_a_docstring_is_found(monkeypatch):
     monkeypatch.setattr(docstrings, "_PACKAGES", (__name__.split(".")[0],))
-    expected = ["unsaid", "method: second", "method: third is not a parameter", "method: its result"]
-    assert undocumented(HalfDone) == expected
+    in_method = ["second", "third is not a parameter", "ValueError", "its result"]
+    assert undocumented(HalfDone) == ["unsaid", *(f"method: {gap}" for gap in in_method)]
 
 
 def test_the_reference_holds_all_that_releases_promise():
@@ -93,7 +104,7 @@ def test_a_stale_page_is_found(tmp_path, monkeypatch):
     texts = generate.outdated()
     assert len(texts) == 2
     assert texts[page].startswith("Kept\n") and "stale" not in texts[page]
-    assert "| `w1` | 0.8 | from 0 up to 1 |" in texts[page]
+    assert "| `w1` | 0.8 | at least 0, at most 1 |" in texts[page]
 
 
 def test_every_flag_and_key_in_the_tables_has_a_meaning():
@@ -108,6 +119,17 @@ def test_a_ticks_default_budget_is_the_one_that_the_schema_gives():
         problem, allocator = skyalloc.load_problem(scenario), skyalloc.Allocator("random", "paper")
         cold = allocator.solve(problem)
         assert (cold.evaluations, allocator.solve(problem, warm=cold.plan).evaluations) == (2000, 200)
+
+
+def test_files_are_checked_and_names_are_listed_from_python(tmp_path):
+    names = skyalloc.catalogue()
+    assert {skyalloc.validate(name).kind for name in names["studies"]} == {"study"}
+    assert skyalloc.validate("paper-5v16").summary.endswith("(5 blue, 16 red)")
+    matrix = tmp_path / "bare.csv"
+    matrix.write_text("0.9,0.8\n0.5,0.3\n", encoding="utf-8")
+    assert skyalloc.validate(matrix, values=[10, 5], stock=2).summary == "2 shooters, 4 missiles, 2 targets"
+    with pytest.raises(skyalloc.InputError, match="values"):
+        skyalloc.validate(matrix)
 
 
 def test_export_from_python_writes_what_the_command_does(cli, tmp_path):

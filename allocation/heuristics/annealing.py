@@ -21,7 +21,7 @@ _BITS = 32
 
 
 class AnnealingParameters(Parameters):
-    population: int = Field(default=20, ge=1, le=1000, description="Plans of the walk scored per generation")
+    population: int = Field(default=20, ge=1, le=1000, description="Evaluations in each generation")
     trials: int = Field(
         default=10_000,
         ge=1,
@@ -30,10 +30,16 @@ class AnnealingParameters(Parameters):
     )
     swap_share: float = Field(default=0.5, ge=0, le=1, description="The share of trials that are swaps")
     first_temperature: float = Field(
-        default=0.15, gt=0, le=1e6, description="As a share of a target's mean surviving value at the start"
+        default=0.15,
+        gt=0,
+        le=1e6,
+        description="The first temperature, as a share of a target's mean surviving value at the start",
     )
     last_temperature: float = Field(
-        default=0.0005, gt=0, le=1e6, description="Likewise. Cooling is geometric, over the whole budget"
+        default=0.0005,
+        gt=0,
+        le=1e6,
+        description="The last temperature, as the same share. Cooling is geometric, over the whole budget",
     )
 
 

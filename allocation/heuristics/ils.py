@@ -13,7 +13,9 @@ from solvers.core.protocol import Method, Parameters, Task
 class IlsParameters(Parameters):
     population: int = Field(default=48, ge=1, le=100_000, description="Changed copies per generation")
     changes: int = Field(default=3, ge=1, le=100_000, description="Missiles aimed at random in each copy")
-    changes_share: float = Field(default=1.0, gt=0, le=1, description="But at most one and this share")
+    changes_share: float = Field(
+        default=1.0, gt=0, le=1, description="The changes are capped at one missile plus this share of them"
+    )
 
 
 class IteratedLocalSearch:

@@ -33,10 +33,13 @@ HANDED_OUT = (
     "skyalloc.course.grades.StudentGrades",
     "skyalloc.env.parallel.SkyallocParallelEnv",
     "skyalloc.env.vector.SkyallocVectorEnv",
+    "skyalloc.validation.ValidFile",
     "allocation.allocator.Run",
     "solvers.core.driver.Improvement",
     "solvers.core.protocol.Solver",
     "solvers.problems.benchmark.Benchmark",
+    "solvers.tracking.Moment",
+    "solvers.tracking.Tracking",
     "userfiles.errors.Fault",
 )
 """The classes that a program meets without importing them."""
@@ -45,15 +48,18 @@ ELSEWHERE = (
     "allocation.tradeoff.TradeOffTracker",
     "sim.scenario_file.scenario_path",
     "skyalloc.cli.app.main",
+    "solvers.core.solve.solve",
     "solvers.jit.compiled",
     "solvers.problems.find_problem",
+    "solvers.tracking.track",
     "userfiles.atomic.replacing",
     "userfiles.atomic.write_text",
 )
 """The public names that are imported from another module than ``skyalloc``."""
 
 _PACKAGES = ("skyalloc", "sim", "allocation", "solvers", "userfiles")
-_FOR_PYDANTIC = ("model_config", "conflicts")
+_FOR_LIBRARIES = ("model_config", "conflicts", "metadata")
+"""The members that only pydantic and Gymnasium use."""
 
 
 def public() -> dict[str, list[str]]:
@@ -111,7 +117,7 @@ def constructor(kind: type) -> Any:
 
 def _members(kind: type) -> dict[str, Any]:
     members = {name: member for base in _ancestry(kind) for name, member in base.members.items()}
-    return {name: member for name, member in members.items() if name[0] != "_" and name not in _FOR_PYDANTIC}
+    return {name: member for name, member in members.items() if name[0] != "_" and name not in _FOR_LIBRARIES}
 
 
 def methods(kind: type) -> list[Any]:

@@ -6,6 +6,7 @@ A page asks for a part with the lines ``<!-- generated: NAME -->`` and ``<!-- en
 is a key of ``PARTS``. tests/test_reference.py fails if a page is out of date.
 """
 
+import inspect
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -25,6 +26,7 @@ from skyalloc.cli.app import app
 from userfiles.atomic import write_text
 
 FOLDER = Path(__file__).parent
+_ENDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _PART = re.compile(r"(<!-- generated: (.+?) -->\n).*?(<!-- end generated -->)", re.S)
 
 
@@ -57,20 +59,18 @@ def _allowed(field: Any) -> str:
     while pending and get_origin(field.annotation) not in (tuple, dict):  # an optional key's are a level down
         rules.append(rule := pending.pop(0))
         pending += [*getattr(rule, "__metadata__", ()), *getattr(rule, "metadata", ())]
-    words = {"ge": "from", "gt": "above", "le": "up to", "lt": "below"}
-    ends = [
-        f"{word} {_shown(getattr(rule, end))}"
-        for end, word in words.items()
-        for rule in rules
-        if hasattr(rule, end)
-    ]
-    return ", ".join(map(_shown, _choices(field.annotation))) or " ".join(ends)
+    ends = {end: _shown(getattr(rule, end)) for rule in rules for end in _ENDS if hasattr(rule, end)}
+    if "gt" in ends:
+        ends.pop("ge", None)
+    numbers = ", ".join(f"{words} {ends[end]}" for end, words in _ENDS.items() if end in ends)
+    return ", ".join(map(_shown, _choices(field.annotation))) or numbers
 
 
 def keys(model: type[BaseModel], without: type[BaseModel] = BaseModel, defaults: Any = None) -> Iterator[str]:
     """Yield the table of a file's keys, leaving out those of the base class ``without``."""
     meanings, rows = attributes(model), []
-    for key, field in model.model_fields.items():
+    own = inspect.get_annotations(model)
+    for key, field in sorted(model.model_fields.items(), key=lambda entry: entry[0] not in own):
         if without is BaseModel or key not in without.model_fields:
             required = field.is_required() or (defaults is not None and key not in defaults)
             default = "required" if required else _shown(defaults[key] if defaults else field.default)

@@ -21,20 +21,30 @@ _BROAD_ROTATIONS = 20  # the fewest that a broadened population leaves room for
 
 class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
     steps: Literal["fixed", "random", "difference"] = Field(
-        "fixed", description="As printed, random per Q-bit, or from differences between individuals"
+        "fixed",
+        description="Rotations are fixed as printed, random for each Q-bit, or a difference of individuals",
     )
     turning: float = Field(3.0, ge=1, description="Random steps: the mean number of Q-bits that turn")
-    turning_share: float = Field(1.0, gt=0, le=1, description="Random steps: but at most one and this share")
-    pull: float = Field(0.1, ge=0, description="Random steps: the most chance of landing on the best")
+    turning_share: float = Field(
+        1.0, gt=0, le=1, description="Random steps: turning is capped at one Q-bit plus this share of them"
+    )
+    pull: float = Field(
+        0.1,
+        ge=0,
+        description="Random steps: the greatest chance that a Q-bit which does not turn copies the best's",
+    )
     adapt_scale: bool = Field(
         False, description="Difference steps: each individual keeps a scale that worked"
     )
     keep_better: bool = Field(False, description="Keep only the updates that do not worsen an individual")
     write_back: bool = Field(False, description="Write the better chain, as repaired, into the angles")
-    side_chains: float = Field(1.0, ge=0, le=1, description="Share scored of the sine chains")
+    side_chains: float = Field(1.0, ge=0, le=1, description="The share of the sine chains that are evaluated")
     grow_population: bool = Field(False, description="Give a short start fewer individuals than population")
     broaden: int = Field(
-        1, ge=1, le=100, description="While all starts agree, use up to this many times population"
+        1,
+        ge=1,
+        le=100,
+        description="While all starts end on one value, the population may grow by this factor",
     )
     shrink_tolerance: bool = Field(False, description="Begin each start with a loose equality tolerance")
 

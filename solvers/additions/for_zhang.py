@@ -14,7 +14,9 @@ from solvers.papers import binary_qea, zhang_2014
 class ChainParameters(SharedParameters, zhang_2014.ChainParameters):
     selection: bool = Field(False, description="Keep a changed chromosome only if it is no worse")
     differences: bool = Field(False, description="Turn some Q-bits by differences between chromosomes")
-    side_chains: float = Field(1.0, ge=0, le=1, description="Share scored of the chains besides cos theta")
+    side_chains: float = Field(
+        1.0, ge=0, le=1, description="The share of the chains, other than cos theta, that are evaluated"
+    )
 
 
 class QeaParameters(SharedParameters, binary_qea.QeaParameters):

@@ -31,13 +31,13 @@ class QpsoParameters(SwarmParameters):
 
 class ComplexParameters(Parameters):
     complexes: int = Field(2, ge=1, le=100, description="Complexes")
-    points: int | None = Field(None, ge=3, le=2000, description="Points a complex; 2n + 1 if not set")
+    points: int | None = Field(None, ge=3, le=2000, description="Points in each complex; 2n + 1 if not set")
     dimension_check: bool = Field(True, description="Probe the directions that the population has lost")
     resampling: bool = Field(True, description="Redraw each complex from its own normal distribution")
 
 
 class SpQpsoParameters(ComplexParameters, SwarmParameters):
-    points: int | None = Field(100, ge=3, le=2000, description="Points a complex (Table 1)")
+    points: int | None = Field(100, ge=3, le=2000, description="Points in each complex (Table 1)")
     iterations: int = Field(10, ge=1, description="QPSO iterations between shuffles")
     cvt: bool = Field(True, description="Start from a centroidal Voronoi tessellation")
 

@@ -22,8 +22,12 @@ class HrcqeaParameters(Parameters):
     """Section 5.2."""
 
     population: int = Field(10, ge=2, le=LARGEST_POPULATION, description="Particles, N")
-    fine_searches: int | None = Field(None, ge=1, description="m1 a generation; 1.5 n if not set (Eq. 29)")
-    coarse_searches: int | None = Field(None, ge=0, description="m2 a generation; 0.5 n if not set (Eq. 29)")
+    fine_searches: int | None = Field(
+        None, ge=1, description="Fine searches a generation, m1; 1.5 n if not set (Eq. 29)"
+    )
+    coarse_searches: int | None = Field(
+        None, ge=0, description="Coarse searches a generation, m2; 0.5 n if not set (Eq. 29)"
+    )
     multiple_period: int = Field(5, ge=1, description="Generations between multiple-gene mutations, kappa")
     crossover_period: int = Field(500, ge=1, description="Generations between crossovers, tau")
     crossovers: int = Field(10, ge=0, description="Crossovers of each particle when they are due, m")

@@ -28,7 +28,8 @@ class DcqgaParameters(Parameters):
     step: float = Field(0.001 * math.pi, gt=0, description="The rotation angle theta_0, in radians")
     mutation: float = Field(0.2, ge=0, le=1, description="The mutation probability p_m0")
     gradient: Literal["derivative", "difference"] = Field(
-        "derivative", description="For real variables: Eq. 13, at an evaluation a derivative, or Eq. 14"
+        "derivative",
+        description="For real variables: Eq. 13, where each derivative costs an evaluation, or Eq. 14",
     )
 
 

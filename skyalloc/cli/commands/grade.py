@@ -64,7 +64,7 @@ def command(
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Grade a class's returned plans into a table and a page. Every score is worked out again."""
+    """Grade a class's returned plans into a table and a page. Every mark is worked out again."""
     from skyalloc.course.grade_report import OUTPUTS, PAGES_FOLDER
     from skyalloc.course.grading import grade
 
