@@ -102,7 +102,7 @@ def seconds_to_gap(problem, gap, time_limit):
     with contextlib.suppress(ReachedError):
         solve_exact(problem, time_limit=time_limit, progress=stop_at_gap)
     wait_for_searches()
-    return seen[-1].seconds, seen[-1].gap
+    return seen[-1].seconds if seen[-1].gap <= gap else time_limit, seen[-1].gap
 
 
 def shown_gap(found):

@@ -70,12 +70,7 @@ class Tree:
         ascent = Ascent(region, model.plan_columns(best.plan), self._budget, *hints)
         bound, slack, far = self._ascend(ascent), 0.0, False
         for stage, size in enumerate(_ROOT_CORES):
-            # Where cores are far from closing the gap, more roundings find a better plan sooner.
-            tries = left = _ROUNDINGS * stage if far else int(not stage)
-            while left and self._worth_searching(bound):
-                before = best.objective
-                best.offer_polished(model.completed_plan(ascent.rounded(at_random=far)))
-                left = tries if far and best.objective < before * (1 - 1e-6) else left - 1
+            self._round(ascent, bound, _ROUNDINGS * stage if far else int(not stage), far)
             bound = max(bound, self._ascend(ascent))
             gap = best.cost(model) - ascent.best.bound
             if stage and self._budget.counts_work and _FAR * slack < gap < 2e-4 * SCALE:
@@ -85,7 +80,7 @@ class Tree:
             bound, wider_helps = self._search_core(region, ascent.best, bound, size, slack)
             self._report(bound)
             if not stage and len(model.shot_cost) and self._worth_searching(bound):
-                bound, searched = self._search_with_cuts(region, ascent.best, bound)
+                bound, searched = self._search_with_cuts(region, ascent, bound)
                 wider_helps = wider_helps and not searched
             if not wider_helps:
                 break
@@ -98,12 +93,20 @@ class Tree:
             )
         return bound, ascent.best.prices
 
-    def _search_with_cuts(self, region: Region, uncut: Priced, bound: float) -> tuple[float, bool]:
+    def _round(self, ascent: Ascent, bound: float, tries: int, far: bool) -> None:
+        """Round the prices' sets to plans. Where cores are ``far`` from a proof, go on while that pays."""
+        best, left = self._best, tries
+        while left and self._worth_searching(bound):
+            before = best.objective
+            best.offer_polished(self._model.completed_plan(ascent.rounded(at_random=far)))
+            left = tries if far and best.objective < before * (1 - 1e-6) else left - 1
+
+    def _search_with_cuts(self, region: Region, ascent: Ascent, bound: float) -> tuple[float, bool]:
         """Raise the bound with cuts, and solve ever wider cores. Return it, and whether the cuts held."""
         from allocation.exact.tightening import tighten  # SciPy is slow to import
 
         model = self._model
-        priced = tighten(region, uncut, model.plan_columns(self._best.plan), self._budget)
+        priced = tighten(region, ascent.best, model.plan_columns(self._best.plan), self._budget)
         if priced is None:
             return bound, False
         bound, excess = max(bound, priced.bound), np.sort(priced.excess(priced.columns))
@@ -111,6 +114,8 @@ class Tree:
         for size in _CUT_CORES:
             size += len(model.value)
             slack = excess[size] if size < len(excess) else np.inf
+            if _FAR * slack < self._best.cost(model) - priced.bound:
+                self._round(ascent, bound, 3 * _ROUNDINGS, far=True)
             bound, wider_helps = self._search_core(region, priced, bound, size, slack)
             self._report(bound)
             if not wider_helps:
