@@ -18,13 +18,14 @@ __all__ = ["check_policy"]
 def check_policy(policy: Policy) -> None:
     """Test a policy in small engagements of several kinds.
 
-    On either side, it must ask only for launches that are allowed, repeat from a seed, and fire when it can.
+    On either side, it must ask only for launches that are allowed, repeat from a seed, and fire when it
+    can.
 
     Args:
         policy: A name, a function or a class.
 
     Raises:
-        AssertionError: The policy failed. The message lists every failure.
+        ConformanceError: The policy failed. This is an ``AssertionError``, and lists every failure.
     """
     find_policy(policy)
     failures, fired = [], False

@@ -32,6 +32,12 @@ class SkyallocVectorEnv(VectorEnv):
     Raises:
         SettingError: An argument is wrong.
         InputError: The scenario cannot be read, or blue has no missiles in it.
+
+    Attributes:
+        single_action_space: The actions of one game, as in ``SkyallocEnv``.
+        single_observation_space: The observations of one game.
+        action_space: The actions of all the games, with a row for each.
+        observation_space: The observations of all the games, likewise.
     """
 
     metadata = SkyallocEnv.metadata | {"autoreset_mode": AutoresetMode.NEXT_STEP}

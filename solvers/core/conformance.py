@@ -37,7 +37,7 @@ def check_solver(method: Method | str, preset: str | None = None) -> None:
         preset: The preset to test. By default each of the method's presets is tested.
 
     Raises:
-        AssertionError: The solver failed. The message lists every failure.
+        ConformanceError: The solver failed. This is an ``AssertionError``, and lists every failure.
         SettingError: There is no such solver or preset.
     """
     found = find_method(method) if isinstance(method, str) else method
