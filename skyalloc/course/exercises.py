@@ -122,12 +122,13 @@ def make_exercise(topic: str, seed: int = 0, level: int | None = None) -> Scenar
     Positions are drawn until every tempting plan is clearly worse than the proven optimum.
 
     Args:
-        topic: One of ``TOPICS``, in any letter case.
+        topic: ``distance``, ``angle``, ``speed``, ``second-shot``, ``greedy-fails`` or ``wait-and-see``.
         seed: A whole number, 0 or more.
-        level: One of ``LEVELS``, which fixes the size. With None the size is small, and varies with the seed.
+        level: 1, 2 or 3, which fixes the size. With None the size is small, and varies with the seed.
 
     Raises:
-        SettingError: If the topic, seed or level is not one of those.
+        SettingError: The topic, seed or level is not one of those.
+        SolverError: No exercise was found from this seed.
     """
     topic, seed = find_topic(topic), whole("seed", seed)
     if seed < 0:

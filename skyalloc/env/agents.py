@@ -29,6 +29,7 @@ def agent_policy(agent: Any, ticks_per_step: int = 1) -> Callable[[], Decide]:
 
     Raises:
         SettingError: ``ticks_per_step`` is under 1.
+        SolverError: Later, while the policy plays, if the agent does not fit the scenario.
     """
     check_count("ticks_per_step", ticks_per_step)
     predict = _predictor(agent) if hasattr(agent, "predict") else None

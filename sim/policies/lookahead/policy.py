@@ -28,7 +28,7 @@ _WORK_A_SECOND, _MOST_WORK_A_SECOND = 10_000, 500_000
 
 
 class Lookahead:
-    """Plans for the rest of the engagement. See docs/policies.md."""
+    """Plans for the rest of the engagement. See docs/concepts/policies.md."""
 
     forecasts = True
 
