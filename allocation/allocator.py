@@ -285,7 +285,9 @@ class Allocator:
     ) -> Plan:
         # A copy, so that nothing the plug-in does can change what its plan is scored against.
         plan = call_guarded(
-            f"allocator '{self.label}'", lambda: np.asarray(function(copy.deepcopy(problem), rng))
+            f"allocator '{self.label}'",
+            lambda: np.asarray(function(copy.deepcopy(problem), rng)),
+            plugin=function,
         )
         if plan.dtype.kind not in "iuf" or not problem.is_plan(plan) or (plan % 1).any():
             raise SolverError(

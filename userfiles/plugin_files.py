@@ -30,9 +30,12 @@ class PluginFiles(NamedTuple):
         others = (path.encode() + text for path, text in sorted(self.sources.items()) if path != self.entry)
         return hashlib.sha256(b"\0".join((self.sources[self.entry], *others))).hexdigest()
 
-    def read(self, path: str) -> bytes:
-        """Return a file's content as it was found, or else from the disk."""
-        return self.sources[path] if path in self.sources else Path(self.folder, path).read_bytes()
+    def on_disk(self) -> bool:
+        """Tell whether this computer has the files, just as they were found."""
+        try:
+            return all(Path(self.folder, path).read_bytes() == text for path, text in self.sources.items())
+        except OSError:
+            return False
 
     def locate(self, module: str) -> str | None:
         """Return the path of a module's file, or of its folder if it is a package with no ``__init__.py``."""
@@ -75,10 +78,8 @@ def find_files(name: str) -> PluginFiles | None:
     if not entry:
         return None
     # An engagement loads its plug-in at every tick, so files that have not changed are not parsed again.
-    with suppress(KeyError, OSError):
-        known = _found[folder, entry]
-        if all((folder / path).read_bytes() == text for path, text in known.sources.items()):
-            return known
+    if (known := _found.get((folder, entry))) and known.on_disk():
+        return known
     files = PluginFiles(str(folder), entry, {entry: (folder / entry).read_bytes()})
     _add_imported(files, entry)
     if not source.endswith(".py"):
@@ -102,7 +103,7 @@ def origin_of(top: str) -> str | None:
     """Return where Python's own ``import`` finds a top-level module."""
     with suppress(ImportError, ValueError):
         spec = importlib.util.find_spec(top)
-        if spec and spec.name == top:  # another name means an alias of some plug-in's module
+        if spec:
             return spec.origin or next(iter(spec.submodule_search_locations or ()), None)
     return None
 
@@ -128,7 +129,7 @@ def _add_module(files: PluginFiles, module: str) -> None:
     for count in range(1, len(parts) + 1):
         path = files.locate(".".join(parts[:count]))
         if path and path.endswith(".py") and path not in files.sources:
-            files.sources[path] = files.read(path)
+            files.sources[path] = Path(files.folder, path).read_bytes()
             _add_imported(files, path)
 
 

@@ -1,135 +1,245 @@
-"""Import a plug-in and the modules beside it into a package of their own.
+"""Import a plug-in with ``importlib``, from its folder on ``sys.path`` and under its own name.
 
-Putting its folder on ``sys.path`` would give two plug-ins one ``helpers`` module between them, and let a
-user's file shadow a library. Instead each of its modules gets an ``__import__`` that looks in its folder
-first, which also serves an import inside a function that runs much later.
-
-A module's ``__name__`` stays the plain one, because pickles and numba's cache store it, and the user's own
-scripts read those too. Whatever imports by that name on the plug-in's behalf gets it as an alias.
+Its modules are ordinary ones, so a process pool can import them too. Python keeps one module for a name,
+and two plug-ins may each have a ``helpers.py``. So a plug-in's folder is on ``sys.path``, and its modules
+are in ``sys.modules``, only while its code runs: see ``modules_of``.
 """
 
-import builtins
-import hashlib
 import importlib
-import inspect
+import importlib.util
+import os
+import pkgutil
+import re
 import sys
-from importlib.machinery import ModuleSpec, PathFinder
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
-from typing import Any
 
-from userfiles.plugin_files import PluginFiles, is_importable, origin_of
+from userfiles.plugin_files import OUR_PACKAGES, PluginFiles, is_importable, origin_of
 
-PACKAGE_PREFIX = "skyalloc_plugin_"
+PACKAGE = "skyalloc_plugin"
+"""Holds a plug-in that uses relative imports, or whose own name is a library's."""
 
-_packages: dict[str, "_Package"] = {}
-_aliases: set[str] = set()
+_SHARED_NAMES = ("userfiles", "solvers", "allocation", "sim")  # see skyalloc/name_clashes.py
 
-
-def import_plugin(files: PluginFiles) -> ModuleType:
-    """Return the plug-in's module. After an edit to any of its files, all are loaded afresh."""
-    while _aliases:
-        sys.modules.pop(_aliases.pop(), None)
-    name = PACKAGE_PREFIX + hashlib.sha256(ascii((*files[:2], files.sha256())).encode()).hexdigest()[:16]
-    if not _packages:
-        sys.meta_path.insert(0, _PackageFinder())
-        sys.meta_path.append(_AliasFinder())
-    package = _packages.get(name) or _packages.setdefault(name, _Package(name, files))
-    return importlib.import_module(package.entry)
+_loaded: dict[tuple[str, str, str], "LoadedPlugin"] = {}
+_owners: dict[int, tuple[object, "LoadedPlugin"]] = {}
+_running: Counter["LoadedPlugin"] = Counter()
+_turns = threading.Condition()
+_thread = threading.local()
 
 
-class _Package:
-    """The loader of one plug-in's modules."""
+class LoadedPlugin:
+    """One version of a plug-in's files, with the modules that it has imported from its folder."""
 
-    def __init__(self, name: str, files: PluginFiles) -> None:
-        self.name, self.files = name, files
-        stem = files.entry.removesuffix(".py").removesuffix("/__init__")
-        self.entry = f"{name}.{stem.replace('.', '_').replace('/', '.')}"
-        self._builtins = {**vars(builtins), "__import__": self._import}
-        self._is_private: dict[str, bool] = {}
+    _last_to_use_joblib: "LoadedPlugin | None" = None
 
-    def path_of(self, module: str) -> str | None:
-        if module == self.name:
-            return ""
-        return self.files.entry if module == self.entry else self.files.locate(module.partition(".")[2])
+    def __init__(self, files: PluginFiles) -> None:
+        self.files = files
+        self.folder = files.folder
+        self._modules: dict[str, ModuleType] = {}
+        self._hidden: dict[str, ModuleType] = {}
+        self._ahead: list[str] = []
+        self._uses_joblib = any(re.search(rb"joblib|n_jobs", text) for text in files.sources.values())
+        self._name = self._choose_name()
+        self.names = {self._name.partition(".")[0], *self._names_beside()}
+        for path in files.sources:  # Python's bytecode would miss an edit made within the same second
+            with suppress(OSError):
+                Path(importlib.util.cache_from_source(str(Path(self.folder, path)))).unlink()
+        importlib.invalidate_caches()
 
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
+    def module(self) -> ModuleType:
+        """Return the plug-in's own module, which is run on the first call."""
+        with _running_code_of(self):
+            if self._name in sys.modules or "." not in Path(self.files.entry).stem:
+                return importlib.import_module(self._name)
+            spec = importlib.util.spec_from_file_location(self._name, Path(self.folder, self.files.entry))
+            assert spec and spec.loader
+            module = sys.modules[self._name] = importlib.util.module_from_spec(spec)
+            try:
+                spec.loader.exec_module(module)
+            except BaseException:
+                del sys.modules[self._name]
+                raise
+            return module
 
-    def exec_module(self, module: ModuleType) -> None:
-        path = self.path_of(module.__name__) or ""
-        if not path.endswith(".py"):
-            return
-        module.__file__ = str(Path(self.files.folder, path))
-        vars(module)["__builtins__"] = self._builtins
-        code = compile(self.files.read(path), module.__file__, "exec", dont_inherit=True)
-        plain = module.__name__.partition(".")[2]
-        # Python finds a package's modules by its name, and the plain name may belong to another module.
-        taken = (plain in sys.modules and plain not in _aliases) or origin_of(plain.partition(".")[0])
-        if hasattr(module, "__path__") or taken:
-            exec(code, vars(module))
-            return
-        module.__name__, sys.modules[plain] = plain, module  # dataclasses look their module up
-        try:
-            exec(code, vars(module))
-        finally:
-            sys.modules.pop(plain, None)
+    def owns(self, found: object) -> None:
+        """Note that ``found`` came from this plug-in, for ``modules_of``."""
+        for each in (found, getattr(found, "py_func", found)):
+            _owners[id(each)] = each, self
 
-    def _import(
-        self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
-    ) -> Any:
-        if not level and name not in self._is_private:
-            self._is_private[name] = self.files.provides(name) and not is_importable(name, self.files.folder)
-        if level or not self._is_private[name]:
-            return builtins.__import__(name, globals, locals, fromlist, level)
-        module = builtins.__import__(f"{self.name}.{name}", globals, locals, fromlist)
-        if fromlist == [] and (
-            name in _aliases or name not in sys.modules
-        ):  # a call from C code, such as pickle's
-            _alias(name, f"{self.name}.{name}")
-        return module if fromlist else sys.modules[f"{self.name}.{name.partition('.')[0]}"]
+    def has_file(self, path: str) -> bool:
+        """Tell whether a source file is one of its own modules, which no other code shares."""
+        return Path(path).is_relative_to(self.folder) and (
+            Path(path) == Path(self.folder, self.files.entry)
+            or Path(path).relative_to(self.folder).parts[0].removesuffix(".py") in self.names
+        )
+
+    def original_path(self, path: str) -> str:
+        """Return where the user keeps a file that it opens. That is nowhere for one that we made."""
+        if self.folder != self.files.folder and Path(path).is_relative_to(self.folder):
+            return str(Path(self.files.folder, Path(path).relative_to(self.folder)))
+        return "" if Path(path).name == f"{PACKAGE}.py" else path
+
+    def copy_if_not_on_disk(self) -> None:
+        """Import from a copy of the sources, if they were sent from another computer or edited since."""
+        with _running_code_of(self):  # so that a batch counts these reads as this plug-in's
+            if self.folder != self.files.folder or self.files.on_disk():
+                return
+        copy = Path(self._scratch.name, "copy")
+        for path, text in self.files.sources.items():
+            (copy / path).parent.mkdir(parents=True, exist_ok=True)
+            (copy / path).write_bytes(text)
+        for folder in {parent for path in self.files.sources for parent in Path(path).parents}:
+            for data in Path(self.files.folder, folder).glob("*"):  # it may look beside its ``__file__``
+                if data.name != "__pycache__":
+                    with suppress(OSError):
+                        (copy / folder / data.name).symlink_to(data, data.is_dir())
+        self.folder = str(copy)
+        if self._name.startswith(PACKAGE):
+            self._write_package()
+
+    def enter(self) -> None:
+        """Put its folder on ``sys.path`` and its modules in ``sys.modules``."""
+        self._hidden = self._take_modules()
+        sys.modules.update(self._modules)
+        self._path = [*self._ahead, self.folder]
+        sys.path[:0] = self._path
+        if self._uses_joblib and LoadedPlugin._last_to_use_joblib is not self:
+            LoadedPlugin._last_to_use_joblib = self
+            if loky := sys.modules.get("joblib.externals.loky"):
+                # joblib keeps its processes, and they would still hold another plug-in's modules.
+                loky.get_reusable_executor(reuse=True).shutdown()
+
+    def leave(self) -> None:
+        """Undo ``enter``."""
+        self._modules = self._take_modules()
+        sys.modules.update(self._hidden)
+        for entry in self._path:
+            with suppress(ValueError):
+                sys.path.remove(entry)
+
+    def _take_modules(self) -> dict[str, ModuleType]:
+        names = list(sys.modules.keys() & self.names)
+        if packages := tuple(f"{name}." for name in names if self._is_package(name)):
+            names += [name for name in list(sys.modules) if name.startswith(packages) and name not in names]
+        return {name: sys.modules.pop(name) for name in names}
+
+    @staticmethod
+    def _is_package(name: str) -> bool:
+        return not name.endswith(".__yours__") and hasattr(sys.modules[name], "__path__")
+
+    def _choose_name(self) -> str:
+        entry = self.files.entry
+        stem = entry.removesuffix(".py").removesuffix("/__init__")
+        if "/" in entry:
+            return stem.replace("/", ".")
+        origin = "" if "." in stem or is_importable(stem, self.folder) else origin_of(stem) or ""
+        reserved = "." in stem or stem in (*OUR_PACKAGES, "__main__", *sys.stdlib_module_names)
+        library = not reserved and re.search(r"(site|dist)-packages|__init__\.py$", origin)
+        if library:  # once the folder is on the path, the plug-in's file would hide it
+            with suppress(Exception):
+                importlib.import_module(stem)
+        if not (reserved or library or re.search(rb"(?m)^\s*from\s+\.", self.files.sources[entry])):
+            return stem
+        self._write_package()
+        self._ahead.append(self._scratch.name)
+        return f"{PACKAGE}.{stem.replace('.', '_')}"
+
+    def _names_beside(self) -> Iterator[str]:
+        """Yield the names that mean a module in its folder, and keep the folder from hiding Python's own."""
+        imported = {path.removesuffix(".py").removesuffix("/__init__") for path in self.files.sources}
+        tops = {path.partition("/")[0] for path in imported}
+        borrowed = any(other.folder == self.folder for other in _running)
+        for name in tops | {module.name for module in pkgutil.iter_modules([self.folder])}:
+            if name in sys.stdlib_module_names:
+                self._ahead += [entry for entry in sys.path if _is_standard_library(entry)]
+            elif name in _SHARED_NAMES:
+                self._ahead.append(str(Path(origin_of("skyalloc") or "").with_name("stand_ins")))
+                if borrowed or str(Path(self.folder)) not in map(os.path.realpath, sys.path):
+                    yield f"{name}.__yours__"
+                    yield from (path.replace("/", ".") for path in imported if path.startswith(f"{name}/"))
+            elif not name.isidentifier() or name == "__main__" or not self.files.provides(name):
+                continue
+            elif name not in tops:  # no import statement names it, but ``importlib`` or ``pickle`` may
+                if borrowed or origin_of(name) is None:
+                    yield name
+            elif borrowed or not is_importable(name, self.folder):  # else the user's script shares it
+                yield name
+
+    def _write_package(self) -> None:
+        Path(self._scratch.name, f"{PACKAGE}.py").write_text(f"__path__ = [{self.folder!a}]", "ascii")
+
+    @cached_property
+    def _scratch(self) -> TemporaryDirectory[str]:
+        return TemporaryDirectory(prefix="skyalloc-plugin-", ignore_cleanup_errors=True)
 
 
-class _PackageFinder:
-    """Finds the modules of the plug-ins' packages, which need not be on this computer's disk."""
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        top = name.partition(".")[0]
-        if path and top in _aliases:
-            return _AliasFinder().find_spec(name, path)
-        package: Any = _packages.get(top)
-        found = package.path_of(name) if package else None
-        if found is None:
-            return None
-        spec = ModuleSpec(name, package, origin=str(Path(package.files.folder, found)))
-        if found.endswith("/__init__.py") or not found.endswith(".py"):
-            spec.submodule_search_locations = [str(spec.origin).removesuffix("__init__.py")]
-        return spec
+def _is_standard_library(entry: str) -> bool:
+    return Path(entry) == Path(os.__file__).parent or Path(entry).name in ("lib-dynload", "DLLs")
 
 
-class _AliasFinder:
-    """The last resort of a plug-in that imports by other means, such as ``importlib.import_module``."""
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        frame = inspect.currentframe()
-        while frame and not isinstance(frame.f_globals.get("__loader__"), _Package):
-            frame = frame.f_back
-        if frame is None:
-            return None
-        package = frame.f_globals["__loader__"]
-        if not package.files.locate(name):  # it may be a compiled extension
-            return None if path else PathFinder.find_spec(name, [package.files.folder])
-        loader: Any = self
-        return ModuleSpec(name, loader, loader_state=f"{package.name}.{name}")
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: Any) -> None:
-        _alias(module.__name__, module.__spec__.loader_state)
+def loaded_plugin(files: PluginFiles) -> LoadedPlugin:
+    """Return the plug-in that has these files. After an edit to any of them it is a new one."""
+    key = files.folder, files.entry, files.sha256()
+    return _loaded.get(key) or _loaded.setdefault(key, LoadedPlugin(files))
 
 
-def _alias(name: str, private_name: str) -> None:
-    """Give a module its plain name too, until the next plug-in is loaded."""
-    sys.modules[name] = importlib.import_module(private_name)
-    _aliases.add(name)
+def running_plugin() -> LoadedPlugin | None:
+    """Return the plug-in whose code this thread is running."""
+    return getattr(_thread, "plugin", None)
+
+
+def modules_of(found: object) -> AbstractContextManager[None]:
+    """Return a block within which ``import`` finds the modules beside a plug-in.
+
+    Args:
+        found: What ``load_plugin`` returned, or an instance of it. For all else the block does nothing.
+    """
+    owner = _owners.get(id(found)) or _owners.get(id(type(found)))
+    if owner:
+        return _running_code_of(owner[1])
+    # A plug-in policy may call an allocator from the user's script, which has its own modules.
+    return outside_plugins() if getattr(found, "__module__", "") == "__main__" else nullcontext()
+
+
+def outside_plugins() -> AbstractContextManager[None]:
+    """Return a block within which the modules of the plug-in that is running are put away."""
+    return _running_code_of(None)
+
+
+@contextmanager
+def _running_code_of(plugin: LoadedPlugin | None) -> Iterator[None]:
+    before = running_plugin()
+    try:
+        _switch_to(plugin)
+        yield
+    finally:
+        _switch_to(before)
+
+
+def _switch_to(plugin: LoadedPlugin | None) -> None:
+    """Leave this thread's plug-in for another. Threads take turns at plug-ins that share a module's name."""
+    if (before := running_plugin()) is plugin:
+        return
+    with _turns:
+        if before:
+            _thread.plugin = None
+            _running[before] -= 1
+            if not _running[before]:
+                del _running[before]
+                before.leave()
+                _turns.notify_all()
+        if plugin:
+            _turns.wait_for(
+                lambda: not any(plugin.names & other.names for other in _running.keys() - {plugin})
+            )
+            if plugin not in _running:
+                plugin.enter()
+            _running[plugin] += 1
+            _thread.plugin = plugin

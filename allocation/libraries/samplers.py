@@ -23,6 +23,7 @@ from solvers.core.protocol import Settings
 from solvers.libraries.global_generators import seeded_globals
 from solvers.libraries.keywords import changed_keywords, plain_keywords, settings_for
 from solvers.libraries.packages import class_of, refuse_remote
+from userfiles.plugin_imports import modules_of
 
 DEFAULT_READS = 10
 
@@ -63,7 +64,8 @@ class Sampler:
         self.name = class_of(given).__name__
         _refuse_remote_parts(given)
         try:
-            self._sampler = given() if isinstance(given, type) else given
+            with modules_of(given):
+                self._sampler = given() if isinstance(given, type) else given
         except Exception as error:
             raise SettingError(f"cannot make {self.name}, so pass an instance of it: {error}") from error
         _refuse_remote_parts(self._sampler)
@@ -93,7 +95,7 @@ class Sampler:
         ours = {name: value for name, value in (("seed", seed), ("num_reads", 1)) if name in self._keywords}
         keywords = changed_keywords(self.settings, self._own) | ours
         who = f"the sampler {self.name}"
-        samples = call_guarded(who, lambda: self._sampler.sample(model, **keywords))
+        samples = call_guarded(who, lambda: self._sampler.sample(model, **keywords), plugin=self._sampler)
         if not isinstance(samples, dimod.SampleSet) or not len(samples):
             raise SolverError(f"{who} returned no samples")
         return samples.first.sample

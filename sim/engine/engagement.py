@@ -17,7 +17,7 @@ from sim.engine.luck import draw_arrivals, policy_stream, search_seed
 from sim.engine.problem import ProblemLayout
 from sim.engine.readout import Readout
 from sim.engine.state import BLUE, NEVER, OUTCOMES, RED, SIDES, new_game
-from sim.policies.names import policy_label, start_policy
+from sim.policies.names import StartedPlugin, policy_label, start_policy
 from sim.policies.protocol import Board, Decide, Decision, Pair, Policy, Situation
 from sim.scenario.model import Scenario, SideName, ThreatConstants
 from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
@@ -42,6 +42,11 @@ class _Player:
     chosen: Policy | None = None
     label: str = ""
     decide: Decide | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        if isinstance(self.chosen, str) and ":" in self.chosen:
+            return vars(self) | {"decide": StartedPlugin(self.chosen, self.decide)}
+        return vars(self)
 
 
 class _Tick(NamedTuple):
@@ -299,7 +304,9 @@ class Engagement(Iterator[Frame]):
         if not (player.can_decide or (side == BLUE and getattr(player.decide, "forecasts", False) is True)):
             return None
         seen = self._see(side, now)
-        answer = call_guarded(f"policy '{player.label}'", _whole_answer, player.decide, seen, player.rng)
+        answer = call_guarded(
+            f"policy '{player.label}'", _whole_answer, player.decide, seen, player.rng, plugin=player.decide
+        )
         return player.control.read(seen, answer, player.label)
 
 

@@ -1,6 +1,9 @@
 """Find a policy by name, and start it for one engagement."""
 
+import copy
+import pickle
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from allocation.allocator import ALLOCATORS
@@ -9,6 +12,7 @@ from sim.policies.protocol import Decide, Policy
 from sim.scenario.model import POLICIES
 from solvers.core.errors import SettingError, call_guarded
 from solvers.core.plugins import installed, is_plugin, load_plugin, takes_arguments
+from userfiles.plugin_imports import modules_of
 
 ENTRY_POINT_GROUP = "skyalloc.policies"
 
@@ -49,3 +53,23 @@ def start_policy(policy: Policy) -> Decide:
     """Return what decides in one engagement: a function as it is, or a new instance of a class."""
     found = find_policy(policy)
     return call_guarded(f"policy '{policy_label(policy)}'", found) if isinstance(found, type) else found
+
+
+@dataclass
+class StartedPlugin:
+    """Copies and unpickles as ``decide``. Pickle alone would not find the modules of a plug-in."""
+
+    name: str
+    decide: Decide | None
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Decide | None:
+        return copy.deepcopy(self.decide, memo)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with modules_of(self.decide):
+            return _unpickle_started, (self.name, pickle.dumps(self.decide))
+
+
+def _unpickle_started(name: str, pickled: bytes) -> Decide:
+    with modules_of(find_policy(name)):
+        return pickle.loads(pickled)

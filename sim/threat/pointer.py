@@ -22,6 +22,7 @@ from sim.threat.model import ThreatFunction, ThreatModel
 from sim.threat.pair import ThreatPair
 from solvers.core.fingerprint import fingerprint
 from solvers.core.private_numba import known_options
+from userfiles.plugin_imports import modules_of
 
 _FIELDS = len(ThreatPair._fields)
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_double))
@@ -39,7 +40,8 @@ class Pointer:
 
     def __init__(self, model: ThreatModel) -> None:
         self.interruption: BaseException | None = None
-        self._compiled = _compiled(model.function)
+        with modules_of(model.function):
+            self._compiled = _compiled(model.function)
         self.compiled = self._compiled is not None
         if self.compiled:
             self.address = self._compiled.address

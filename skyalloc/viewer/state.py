@@ -107,7 +107,7 @@ class WindowState:
     @property
     def compiled(self) -> int:
         """How many kernels the workers have begun to compile, because the cache lacked them."""
-        return sum(worker.compiled.value for worker in self._workers)
+        return sum(worker.compiled for worker in self._workers)
 
     @property
     def testing(self) -> bool:

@@ -16,6 +16,7 @@ from solvers.core.driver import Result, Search
 from solvers.core.problem import Array, Problem, Scored
 from solvers.core.protocol import Method, Parameters, Solver, Task
 from solvers.core.registry import find_method
+from userfiles.plugin_imports import modules_of
 
 __all__ = ["CHECKS", "ConformanceError", "check_solver"]
 
@@ -45,7 +46,8 @@ def check_solver(method: Method | str, preset: str | None = None) -> None:
     for name in found.presets if preset is None else [preset]:
         for check in CHECKS:
             try:
-                check(found, name)
+                with modules_of(found):
+                    check(found, name)
             except ConformanceError as error:
                 failures.append(f"{check.__name__} ({name}): {error}")
     _require(not failures, "\n".join(failures))

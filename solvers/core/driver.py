@@ -111,7 +111,7 @@ class Search:
         start: Array | None = None,
     ) -> None:
         check_budget(evaluations, time_limit)
-        self.problem = problem
+        self.problem, self._method = problem, method
         self.evaluations = 0
         self.seconds = 0.0
         self._budget = evaluations
@@ -127,7 +127,9 @@ class Search:
         task = Task(
             *problem.box, integer, evaluations, problem.categorical, problem.equality_tolerance, start
         )
-        self.solver = call_guarded("the solver", method.build, task, parameters, generator(seed))
+        self.solver = call_guarded(
+            "the solver", method.build, task, parameters, generator(seed), plugin=method
+        )
         self.seconds += time.perf_counter() - began
 
     @property
@@ -187,7 +189,7 @@ class Search:
         parts = list(self._evaluate_in_time(points[: self._budget - self.evaluations], began))
         if sum(len(part.x) for part in parts) == len(points):
             scored = parts[0] if len(parts) == 1 else Scored(*map(np.concatenate, zip(*parts, strict=True)))
-            call_guarded("the solver", lambda: self.solver.tell(scored))
+            call_guarded("the solver", lambda: self.solver.tell(scored), plugin=self._method)
             self._batches += 1
         self.seconds += time.perf_counter() - began
 
@@ -206,7 +208,9 @@ class Search:
             self._part = int(min(max(fitting, 1), most))
 
     def _ask(self) -> Array:
-        points = call_guarded("the solver", lambda: np.asarray(self.solver.ask(), dtype=float))
+        points = call_guarded(
+            "the solver", lambda: np.asarray(self.solver.ask(), dtype=float), plugin=self._method
+        )
         size = len(self._best)
         if points.ndim != 2 or points.shape[1] != size or not len(points):
             raise SolverError(f"ask() must return a (P, {size}) array with P >= 1, not {points.shape}")

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeVar
 
+from userfiles.plugin_imports import modules_of
+
 Answer = TypeVar("Answer")
 
 
@@ -31,10 +33,14 @@ class SolverError(RuntimeError):
     """Your own code raised an error, or returned something unusable. This is a ``RuntimeError``."""
 
 
-def call_guarded(who: str, call: Callable[..., Answer], *arguments: object) -> Answer:
-    """Return ``call(*arguments)``. What it raises becomes a ``SolverError`` that says who and where."""
+def call_guarded(who: str, call: Callable[..., Answer], *arguments: object, plugin: object = None) -> Answer:
+    """Return ``call(*arguments)``. What it raises becomes a ``SolverError`` that says who and where.
+
+    The call can import the modules beside ``plugin``, which is ``call`` itself unless given.
+    """
     try:
-        return call(*arguments)
+        with modules_of(call if plugin is None else plugin):
+            return call(*arguments)
     except (SettingError, SolverError):
         raise
     except (Exception, SystemExit) as error:

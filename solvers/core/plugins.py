@@ -2,14 +2,13 @@
 
 import importlib
 import inspect
-import re
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from solvers.core.errors import SettingError
 from solvers.libraries.packages import missing_library, refuse_remote
 from userfiles.plugin_files import PluginFiles, find_files, is_importable
-from userfiles.plugin_imports import PACKAGE_PREFIX, import_plugin
+from userfiles.plugin_imports import PACKAGE, loaded_plugin, outside_plugins
 
 ENTRY_POINT_GROUP = "skyalloc.allocators"
 
@@ -49,13 +48,20 @@ def load_plugin(name: str, files: PluginFiles | None = None, *, group: str = ENT
     try:
         if not source:
             return installed(group=group)[name].load()
-        if files is None and (files := find_files(name)) and not source.endswith(".py"):
-            files = None if is_importable(source, files.folder) else files
-        module = import_plugin(files) if files else importlib.import_module(source)
+        with outside_plugins():
+            if files is not None:
+                loaded_plugin(files).copy_if_not_on_disk()
+            elif (files := find_files(name)) and not source.endswith(".py"):
+                files = None if is_importable(source, files.folder) else files
+            plugin = loaded_plugin(files) if files else None
+            module = plugin.module() if plugin else importlib.import_module(source)
     except (Exception, SystemExit) as error:
-        cause = re.sub(rf"{PACKAGE_PREFIX}\w+\.", "", f"{type(error).__name__}: {error}")
+        cause = f"{type(error).__name__}: {error}".replace(f"{PACKAGE}.", "")
         raise PluginError(f"cannot load plug-in '{name}': {missing_library(error) or cause}") from error
     if not hasattr(module, attribute):
         public = (key for key in vars(module) if not key.startswith("_"))
         raise SettingError.unknown(f"name in {source}", attribute, public)
-    return getattr(module, attribute)
+    found = getattr(module, attribute)
+    if plugin:
+        plugin.owns(found)
+    return found

@@ -20,6 +20,7 @@ from solvers.core.protocol import Method, Parameters, StagedSolver, Stages, Task
 from solvers.libraries.global_generators import seeded_globals
 from solvers.libraries.keywords import changed_keywords, plain_keywords, settings_for
 from solvers.libraries.packages import class_of
+from userfiles.plugin_imports import modules_of
 
 _UNFIT = {
     "pymoo.algorithms.moo.": "is for several objectives, and this problem has one",
@@ -92,7 +93,7 @@ class PymooSolver(StagedSolver):
 
     def stages(self) -> Stages:
         start = self._task.start
-        with seeded_globals(self._rng) as seed:
+        with modules_of(self._given), seeded_globals(self._rng) as seed:
             algorithm, batch = self._ask(None, seed)
         while True:
             points = self._coordinates(batch)
@@ -100,7 +101,7 @@ class PymooSolver(StagedSolver):
                 points[0], start = start, None
                 batch[0].set("X", points[0].copy())
             scored = yield points
-            with seeded_globals(self._rng) as seed:
+            with modules_of(self._given), seeded_globals(self._rng) as seed:
                 self._tell(algorithm, batch, points, scored)
                 algorithm, batch = self._ask(algorithm, seed)
             self.generation += 1

@@ -48,6 +48,28 @@ def test_the_script_itself_may_have_our_name_and_use_a_folder_that_has_another(t
     assert python(tmp_path, "sim.py") == ["20", "ran solvers.mine"]
 
 
+@pytest.mark.parametrize("imports", ["import skyalloc, sim", "import sim, skyalloc"])
+def test_a_joblib_worker_takes_our_objects_and_their_functions(tmp_path, imports):
+    (tmp_path / "sim.py").write_text("def scenario(given):\n    return type(given).__name__\n", "utf-8")
+    script = f"""{imports}, joblib
+given = skyalloc.load_scenario("lesson-1-distance")
+work = joblib.delayed(lambda _, function, given: function(given))
+print(*joblib.Parallel(2)([work(given, sim.scenario, given)]))"""
+    assert python(tmp_path, "-c", script) == ["Scenario"]
+
+
+def test_their_module_has_its_own_names_which_can_be_set_and_reloaded(tmp_path):
+    theirs = "from pathlib import Path\nRATE = 1\nclass Run:\n    out: 'Path'\ndef rate():\n    return RATE\n"
+    (tmp_path / "sim.py").write_text(theirs, "utf-8")
+    script = """import importlib, typing, skyalloc, sim
+sim.RATE = 2
+print(sim.rate(), typing.get_type_hints(sim.Run)["out"].__name__)
+importlib.reload(sim)
+from sim import *
+print(sim.rate(), rate())"""
+    assert python(tmp_path, "-c", script) == ["2 Path", "1 1"]
+
+
 def test_our_shared_packages_define_nothing():
     for name in PACKAGES:
         assert len(ast.parse((ROOT / name / "__init__.py").read_text(encoding="utf-8")).body) == 1

@@ -1,11 +1,15 @@
+import copy
 import pickle
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from solvers.core.errors import SettingError
+import skyalloc
+from allocation.allocator import Allocator
+from solvers.core.errors import SettingError, call_guarded
 from solvers.core.plugins import load_plugin
 from solvers.core.protocol import Method
 from userfiles.plugin_files import find_files
@@ -21,6 +25,10 @@ IMPORTS = {
     "circular": "import back\nME = object()\ndef f(): return back.who(ME)",
     "our name": "from solvers import WHO\nfrom solvers.core.protocol import Method\ndef f(): return WHO",
 }
+
+
+def call(function, *arguments):
+    return call_guarded("it", function, *arguments)
 
 
 def write(folder, files):
@@ -52,7 +60,7 @@ def test_two_plugins_each_get_their_own_modules_from_disk_or_from_sent_files(tmp
     sent = pickle.loads(pickle.dumps(find_files(cy)))
     shutil.rmtree(tmp_path / "cy")
     functions = load_plugin(ann), load_plugin(bob), load_plugin(cy, sent)
-    assert [function() for function in functions] == ["ann", "bob", "cy"]
+    assert [call(function) for function in functions] == ["ann", "bob", "cy"]
     assert "private.py" not in sent.sources
     assert sys.path == path and "helpers" not in sys.modules
 
@@ -80,16 +88,16 @@ def test_what_a_plugin_stores_names_its_modules_as_the_users_scripts_do(tmp_path
     main = "import pickle, state\ndef save(): return pickle.dumps(state.State(3), 0)\n"
     main += "def load(stored): return pickle.loads(stored)"
     name = write(tmp_path, {"mine.py": main, "state.py": state}) / "mine.py"
-    stored = load_plugin(f"{name}:save")()
+    stored = call(load_plugin(f"{name}:save"))
     assert b"cstate\nState" in stored
     write(tmp_path, {"mine.py": main + "  # edited"})
-    assert load_plugin(f"{name}:load")(stored).n == 3
+    assert call(load_plugin(f"{name}:load"), stored).n == 3
 
 
 def test_a_module_is_found_in_the_current_folder(tmp_path, monkeypatch):
     for name in ("ann", "bob"):
         monkeypatch.chdir(project(tmp_path / name, IMPORTS["late"]))
-        assert [load_plugin("mine:f")(), load_plugin("kit.deep:WHO"), load_plugin("solvers:WHO")] == [
+        assert [call(load_plugin("mine:f")), load_plugin("kit.deep:WHO"), load_plugin("solvers:WHO")] == [
             name
         ] * 3
         assert load_plugin("solvers.core.protocol:Method") is Method
@@ -139,7 +147,7 @@ def test_an_edit_beside_a_plugin_is_loaded_and_changes_its_hash(tmp_path):
     first, digest = load_plugin(name), find_files(name).sha256()
     assert load_plugin(name) is first
     write(tmp_path / "ann", {"helpers.py": "WHO = 'edited'"})
-    assert (load_plugin(name)(), first()) == ("edited", "ann")
+    assert (call(load_plugin(name)), call(first)) == ("edited", "ann")
     assert find_files(name).sha256() != digest
 
 
@@ -157,3 +165,84 @@ def test_a_failed_import_names_its_cause(tmp_path, main, cause):
     write(project(tmp_path, main), {"broken.py": "def ("})
     with pytest.raises(SettingError, match=cause):
         load_plugin(f"{Path(tmp_path, 'mine.py')}:f")
+
+
+def test_a_late_import_outside_skyalloc_fails_and_never_finds_another_plugins_module(tmp_path):
+    ann, bob = (load_plugin(f"{project(tmp_path / x, IMPORTS['late']) / 'mine.py'}:f") for x in "ab")
+    assert call(bob) == "b"
+    with pytest.raises(ModuleNotFoundError, match="helpers"):
+        ann()
+
+
+def test_threads_take_turns_at_plugins_whose_modules_share_a_name(tmp_path):
+    main = "import time\ndef f():\n time.sleep(0.002)\n import helpers\n return helpers.WHO"
+    functions = [load_plugin(f"{project(tmp_path / x, main) / 'mine.py'}:f") for x in "abc"]
+    with ThreadPoolExecutor(4) as pool:
+        assert "".join(pool.map(call, functions * 10)) == "abc" * 10
+
+
+def test_a_script_keeps_its_own_module_of_a_helpers_name(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(project(tmp_path / "script", ""))
+    import helpers
+
+    try:
+        assert call(load_plugin(f"{project(tmp_path / 'ann', IMPORTS['late']) / 'mine.py'}:f")) == "ann"
+        assert sys.modules["helpers"] is helpers
+    finally:
+        del sys.modules["helpers"]
+
+
+def test_sources_that_were_sent_are_run_beside_the_data_though_the_disk_has_changed(tmp_path):
+    main = "import pathlib, helpers\nfound = helpers.WHO, pathlib.Path(__file__).with_name('data').exists()"
+    name = f"{write(project(tmp_path / 'ann', main), {'data': ''}) / 'mine.py'}:found"
+    sent = find_files(name)
+    write(tmp_path / "ann", {"helpers.py": "WHO = 'edited'"})
+    assert (load_plugin(name, sent), load_plugin(name)) == (("ann", True), ("edited", True))
+
+
+POLICY = """
+import skyalloc
+class Mine(skyalloc.Instant):
+    calls = 0
+    def __call__(self, situation, rng):
+        self.calls += 1
+        decision = super().__call__(situation, rng)
+        import helpers
+        assert helpers.WHO == "ann"
+        return decision
+"""
+ALLOCATOR = """
+def plan(problem, rng):
+    import helpers
+    assert helpers.WHO == "bob"
+    return [-1] * problem.missiles
+"""
+
+
+def test_one_engagement_holds_two_plugins_and_pickles(tmp_path):
+    policy = f"{project(tmp_path / 'ann', POLICY) / 'mine.py'}:Mine"
+    allocator = f"{project(tmp_path / 'bob', ALLOCATOR) / 'mine.py'}:plan"
+    game = skyalloc.Engagement(
+        skyalloc.load_scenario("lesson-1-distance"), policy=policy, allocator=Allocator(allocator)
+    )
+    for _ in range(3):
+        game.step()
+    for twin in (pickle.loads(pickle.dumps(game)), copy.deepcopy(game)):
+        twin.step()
+        assert twin._players[0].decide.calls == game._players[0].decide.calls + 1
+
+
+POOLS = {
+    "spawn": "with multiprocessing.get_context('spawn').Pool(1) as pool: return pool.map(work, [Model()])",
+    "joblib": "import joblib; return joblib.Parallel(2)([joblib.delayed(work)(Model())])",
+}
+
+
+@pytest.mark.parametrize(
+    ("pool", "file"), [("spawn", "mine.py"), ("spawn", "random.py"), ("joblib", "mine.py")]
+)
+def test_a_plugin_can_send_its_own_functions_and_classes_to_a_pool(tmp_path, pool, file):
+    main = "import multiprocessing\nfrom helpers import Model\ndef work(model): return model.who\n"
+    for who in ("ann", "bob"):
+        folder = write(project(tmp_path / who, ""), {file: f"{main}def f():\n {POOLS[pool]}"})
+        assert call(load_plugin(f"{folder / file}:f")) == [who]

@@ -19,10 +19,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from userfiles.plugin_files import OUR_PACKAGES, PluginFiles, origin_of
-
-READ = b"read "
-"""Starts a line from a worker: the reader, the path, and the hash or null to withdraw the note."""
+from skyalloc.processes import NOTE
+from userfiles.plugin_files import OUR_PACKAGES, origin_of
+from userfiles.plugin_imports import running_plugin
 
 ABSENT = "absent"
 """Stands for the hash of a file that is not there. A plug-in may try a file, and do without it."""
@@ -73,7 +72,8 @@ class FileWatch:
                 self._send(reader, path, None)
 
     def _send(self, reader: str, path: str, sha256: str | None) -> None:
-        os.write(self._descriptor, READ + json.dumps([reader, path, sha256]).encode() + b"\n")
+        """Tell the batch of a file's hash. None withdraws the note."""
+        os.write(self._descriptor, NOTE + json.dumps([reader, path, sha256]).encode() + b"\n")
 
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event != "open" or getattr(self._thread, "busy", False):
@@ -97,6 +97,8 @@ class FileWatch:
     def _note(self, path: str) -> None:
         if path.endswith(".pyc"):
             path = importlib.util.source_from_cache(path)
+        if (plugin := running_plugin()) and (path := plugin.original_path(path)) == "":
+            return
         if self._is_ignored(path) or (Path(path).exists() and not Path(path).is_file()):
             return
         reader = self._reader()
@@ -113,20 +115,14 @@ class FileWatch:
         )
 
     def _reader(self) -> str:
-        """Return the plug-in on the call stack, unless other code of the user's is there too."""
-        readers = set()
-        frame = inspect.currentframe()
-        while frame:
-            files, source = (
-                getattr(frame.f_globals.get("__loader__"), "files", None),
-                frame.f_code.co_filename,
-            )
-            if isinstance(files, PluginFiles):
-                readers.add(files.path)
-            elif not source.startswith("<") and not self._is_ignored(source):
+        """Return the plug-in that is running, unless other code of the user's is on the call stack too."""
+        plugin, frame = running_plugin(), inspect.currentframe()
+        while plugin and frame:
+            source = frame.f_code.co_filename
+            if not (source.startswith("<") or self._is_ignored(source) or plugin.has_file(source)):
                 return ANY_PLUGIN
             frame = frame.f_back
-        return readers.pop() if len(readers) == 1 else ANY_PLUGIN
+        return plugin.files.path if plugin else ANY_PLUGIN
 
 
 file_watch = cache(FileWatch)

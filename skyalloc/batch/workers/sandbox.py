@@ -1,25 +1,17 @@
 """Call functions in processes of their own, so that one that hangs or crashes takes nothing with it.
 
-These are plain subprocesses, because a Dask worker may not start ``multiprocessing`` children and a
-process pool cannot end one request without ending the others. The other end is ``worker``.
+A process pool could not end one request without ending the others. The other end is ``worker``.
 """
 
 import json
-import os
-import pickle
-import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from concurrent.futures import wait
 from typing import Any, NamedTuple
 
-from skyalloc.batch.workers.file_reads import READ, Reads
+from skyalloc.batch.workers.file_reads import Reads
+from skyalloc.processes import REPLY, Process
 from solvers.core.errors import SolverError
-
-REPLY = b"reply "
 
 _POLL_SECONDS = 0.1
 
@@ -75,11 +67,10 @@ class Sandboxes:
 
     def call(self, request: Request) -> Reply:
         """Run a request. A process that dies may have been killed from outside, so a new one tries again."""
-        message = pickle.dumps(request)
         for fresh in (False, True):
             process = self._take(fresh)
             try:
-                answer = process.exchange(message)
+                answer = process.exchange(request)
             except KeyboardInterrupt:
                 process.finish()
                 raise
@@ -122,64 +113,23 @@ class Sandboxes:
             return process
 
 
-class _Process:
-    """A worker process, with a thread of its own that starts it and reads from it.
-
-    Linux kills the process when the thread that started it ends, so that cannot be the caller's thread.
-    On Windows, Ctrl-C reaches neither a blocked read nor a wait that has no time limit.
-    """
+class _Process(Process):
+    """A worker process, with the files that plug-ins have read in it."""
 
     def __init__(self) -> None:
-        self.started = False
         self.reads: Reads = {}
-        self._thread = ThreadPoolExecutor(1, "skyalloc-sandbox")
-        # A group of its own keeps Ctrl-C from reaching it, which would look like a failed run.
-        self._popen = self._thread.submit(
-            subprocess.Popen,
-            [sys.executable, "-P", "-m", "skyalloc.batch.workers.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, **_ENVIRONMENT, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        ).result()
-        assert self._popen.stdin and self._popen.stdout
-        self._input, self._answers = self._popen.stdin, self._popen.stdout
+        super().__init__("skyalloc.batch.workers.worker", self._note_read, _ENVIRONMENT)
 
-    def exchange(self, message: bytes) -> bytes:
-        """Send a message and wait for a line. It is empty if the process died."""
-        answer = self._thread.submit(self._exchange, message)
-        while not wait([answer], _POLL_SECONDS).done:
+    def exchange(self, request: Request) -> bytes:
+        """Send a request and wait for a line. It is empty if the process died."""
+        answer = self.ask(request)
+        while not wait([answer], _POLL_SECONDS).done:  # on Windows, Ctrl-C cannot end a wait with no limit
             pass
         return answer.result()
 
-    def _exchange(self, message: bytes) -> bytes:
-        try:
-            # Python's own start-up files may print before the worker says that it is ready.
-            self.started = self.started or any(line.endswith(REPLY + b"\n") for line in self._answers)
-            pickle.dump(message, self._input)
-            self._input.flush()
-        except OSError:
-            return b""
-        while (line := self._answers.readline()).startswith(READ) and line.endswith(b"\n"):
-            reader, path, sha256 = json.loads(line.removeprefix(READ))
-            if sha256 is None:
-                self.reads[reader].pop(path, None)
-            else:
-                self.reads.setdefault(reader, {})[path] = sha256
-        return line if line.endswith(b"\n") else b""
-
-    def kill(self) -> None:
-        with suppress(OSError):
-            if sys.platform == "win32":
-                self._popen.kill()
-            elif self._popen.returncode is None:
-                os.killpg(self._popen.pid, signal.SIGKILL)
-
-    def finish(self) -> int:
-        """Kill the process, release its pipes and return its exit status."""
-        self.kill()
-        self._thread.shutdown()
-        with suppress(OSError), self._answers:
-            self._input.close()
-        return self._popen.wait()
+    def _note_read(self, note: bytes) -> None:
+        reader, path, sha256 = json.loads(note)
+        if sha256 is None:
+            self.reads[reader].pop(path, None)
+        else:
+            self.reads.setdefault(reader, {})[path] = sha256

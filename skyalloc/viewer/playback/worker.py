@@ -5,21 +5,19 @@ do: numba's compiler and the solvers' Python loops hold the interpreter lock, an
 stopped when the window closes.
 """
 
-import ctypes
+import base64
 import itertools
-import multiprocessing
 import os
+import pickle
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Generator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from multiprocessing.connection import wait
+from concurrent.futures import Future
 from typing import Any, Generic, TypeVar
 from weakref import WeakSet
 
+from skyalloc.processes import NOTE, REPLY, Process, serve
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS
 from solvers.core.errors import SolverError
 from solvers.core.jit import on_compile
@@ -44,7 +42,7 @@ class Worker:
 
     def __init__(self) -> None:
         self.slots: WeakSet[Computation[Any]] = WeakSet()
-        self.compiled = ctypes.c_int()  # a process counts here the kernels that it compiles
+        self.compiled = 0  # the kernels that its processes have compiled
         self._computations: dict[int, Steps[Any]] = {}
 
     def submit(self, request: _Request) -> Future[Any]:
@@ -75,72 +73,48 @@ class ProcessWorker(Worker):
 
     def __init__(self) -> None:
         super().__init__()
-        self._sender = ThreadPoolExecutor(1)
-        self._process: Any = None
+        self._process: Process | None = None
 
     def submit(self, request: _Request) -> Future[Any]:
-        if self._process is None or (request[1] is not None and not self._process.is_alive()):
-            self._spawn()
-        return self._sender.submit(_exchange, self._pipe, request)
+        if self._process is None or (request[1] is not None and not self._process.alive):
+            self.close()
+            self._process = Process(__name__, self._count_compiled)
+        return self._process.ask(request, _result)
 
     def close(self) -> None:
         if self._process is not None:
-            self._sender.submit(_exchange, self._pipe, None)
-            # Killing comes last, since a computation that unwinds removes the file it has half written.
-            for stop in (self._process.terminate, self._process.kill):
-                self._process.join(_GRACE_SECONDS)
-                stop()
-            self._process.join()
-            self._sender.shutdown()
-            self._pipe.close()
-            self._process, self._sender = None, ThreadPoolExecutor(1)
+            self._process.finish(_GRACE_SECONDS)
+            self._process = None
 
-    def _spawn(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self.compiled = context.RawValue(ctypes.c_int, self.compiled.value)
-        process = context.Process(target=_serve, args=(theirs, self.compiled), daemon=True)
-        # The child inherits this, so Ctrl-C cannot catch it in the middle of its imports.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            process.start()
-            self._process = process
-        finally:
-            signal.signal(signal.SIGINT, handler)
-            theirs.close()
+    def _count_compiled(self, _: bytes) -> None:
+        self.compiled += 1
 
 
-def _exchange(pipe: Any, message: object) -> Any:
-    try:
-        pipe.send(message)
-        return pipe.recv()
-    except (EOFError, OSError):
+def _result(line: bytes) -> Any:
+    if not line:
         return SolverError("the solver's process ended unexpectedly")
+    return pickle.loads(base64.b64decode(line.removeprefix(REPLY)))
 
 
-def _serve(pipe: Any, compiled: ctypes.c_int) -> None:
-    def count() -> None:
-        compiled.value += 1
+def _main() -> None:
+    worker = Worker()
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    sys.unraisablehook = lambda _: None  # the compiler's callbacks swallow that exit, and would print it
-    sys.stdout = sys.stderr  # what a plug-in prints must not spoil --json
+    def answer(request: _Request | None, notes: int) -> bytes:
+        if request is None:
+            raise KeyboardInterrupt
+        with on_compile(lambda: os.write(notes, NOTE + b"\n")):
+            return base64.b64encode(pickle.dumps(worker.step(request)))
+
+    # A computation that unwinds removes the file that it has half written.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.unraisablehook = lambda _: None  # the compiler's callbacks swallow that exception, and would print it
     if hasattr(os, "nice"):
         os.nice(2)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    worker = Worker()
-    with suppress(EOFError, OSError, SystemExit), on_compile(count):
-        while (message := pipe.recv()) is not None:
-            pipe.send(worker.step(message))
-    worker.close()
-    os._exit(0)  # unloading numba and HiGHS in good order would only keep the user waiting
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        wait([parent.sentinel])
-        os._exit(1)
+    try:
+        serve(answer, quiet=False)
+    except KeyboardInterrupt:
+        worker.close()
+        os._exit(0)
 
 
 class Computation(Generic[Result]):
@@ -198,3 +172,7 @@ class Computation(Generic[Result]):
     def _submit(self, request: _Request) -> None:
         self._request, self._asked_at = request, time.monotonic()
         self._future = self._worker.submit(request)
+
+
+if __name__ == "__main__":
+    _main()

@@ -150,7 +150,7 @@ def test_a_worker_counts_the_kernels_that_it_compiles():
         while computation.busy:
             time.sleep(0.02)
             computation.collect()
-        assert worker.compiled.value == 1
+        assert worker.compiled == 1
     finally:
         worker.close()
 
@@ -160,5 +160,5 @@ def test_a_wait_for_the_compiler_is_said_to_happen_once(user, prose, monkeypatch
     user.key("space")
     user.wait(2, 1.0)
     assert "Working out" in prose(user) and "happens once" not in prose(user)
-    user.state.exporter.compiled.value = 7
+    user.state.exporter.compiled = 7
     assert "This happens once" in prose(user) and "Part 7, 2 s" in prose(user)

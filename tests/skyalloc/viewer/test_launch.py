@@ -1,7 +1,6 @@
 """Starting and ending the window, and the worker processes behind it."""
 
 import json
-import multiprocessing
 import os
 import signal
 import subprocess
@@ -116,7 +115,7 @@ def test_a_worker_that_dies_is_reported_and_replaced_and_none_outlives_the_windo
     def after_a_pause(holds):
         return lambda: time.sleep(0.05) or holds()
 
-    others = set(multiprocessing.active_children())
+    others = set(psutil.Process().children())
     user = launch(allocator=f"{plugins}:crashing", workers=ProcessWorker)
     user.until(after_a_pause(lambda: user.dialog))
     assert "ended unexpectedly" in user.dialog.text
@@ -125,7 +124,7 @@ def test_a_worker_that_dies_is_reported_and_replaced_and_none_outlives_the_windo
     user.session.seek(3)
     user.until(after_a_pause(lambda: user.session.tick == 3))
     user.state.close()
-    assert set(multiprocessing.active_children()) <= others
+    assert set(psutil.Process().children()) <= others
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
