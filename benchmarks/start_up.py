@@ -32,6 +32,10 @@ def timed(tree: Path, command: str, **settings: str) -> tuple[float, float]:
     return used or clock, clock
 
 
+def compared(command: str, now: float, then: float) -> str:
+    return f"{command:24}{now:6.2f} s against {then:5.2f} s: {now / then:.2f}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=7)
@@ -48,13 +52,11 @@ def main() -> None:
             ]
             now, then = map(min, zip(*rounds[1:], strict=True))  # the first round fills the caches
             verdict = "met" if now <= target * then else "MISSED"
-            print(
-                f"{command:24}{now:6.2f} s against {then:5.2f} s: {now / then:.2f}, target {target}, {verdict}"
-            )
+            print(f"{compared(command, now, then)}, target {target}, {verdict}")
         if asked.cold:
             first = [timed(tree, FIRST_RUN, NUMBA_CACHE_DIR=folder, **bytecode) for tree in trees]
             for kind, now, then in zip(("processor", "clock"), *first, strict=True):
-                print(f"{FIRST_RUN:24}{now:6.2f} s against {then:5.2f} s: {now / then:.2f}, cold, {kind}")
+                print(f"{compared(FIRST_RUN, now, then)}, cold, {kind}")
 
 
 if __name__ == "__main__":
