@@ -1,4 +1,4 @@
-"""How near the optimum the allocators get, and how soon, beside pymoo's integer GA.
+"""How near the optimum the allocators get, and how soon, beside pymoo's integer GA. Times are processor time.
 
 python benchmarks/allocators.py --data FOLDER
 """
@@ -137,11 +137,10 @@ def hard(_):
     }
     medians = {}
     table("Median gap to the bound", *("{} x {} {}, {} each".format(*shape) for shape in shapes))
-    with patch("time.perf_counter", time.process_time):
-        for label, (name, settings) in variants.items():
-            allocator = Allocator(name, settings=settings, time_limit=0.5)
-            medians[label] = [np.median(gaps(allocator, group, 1)[0]) for group in groups]
-            row(label, *map(percent, medians[label]))
+    for label, (name, settings) in variants.items():
+        allocator = Allocator(name, settings=settings, time_limit=0.5)
+        medians[label] = [np.median(gaps(allocator, group, 1)[0]) for group in groups]
+        row(label, *map(percent, medians[label]))
     annealing = np.min([found for label, found in medians.items() if label.startswith("sa")], axis=0)
     print(f"\nNo worse than the best sa on each shape: {met((medians['adcqga'] <= annealing).all())}")
 
@@ -221,4 +220,5 @@ def warm(arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data", type=Path, help=DATA_HELP)
-    run_parts(parser, quality, ablation, parts, hard, peer, warm)
+    with patch("time.perf_counter", time.process_time):  # so that other work on the machine does not count
+        run_parts(parser, quality, ablation, parts, hard, peer, warm)
