@@ -26,10 +26,13 @@ PAGES = {
 }
 SAVED = {name: text for blocks in PAGES.values() for name, _, _, text in blocks if name}
 STUDIES = {path.stem for path in (ROOT / "skyalloc" / "batch" / "studies").glob("*.yaml")}
-QUICKLY = {
-    "run": ["--headless"],
-    "replay": ["--headless"],
-    "batch": ["--seeds", "1", "--evaluations", "100", "--jobs", "1"],
+QUICKLY = {  # flags to add to a command that matches, so that it needs no window and little time
+    r"run|replay": "--headless",
+    r"optimize": "--evaluations 3000",
+    r"tradeoff": "--evaluations 500",
+    r"batch": "--seeds 1 --evaluations 100 --jobs 1",
+    r"grade .*--on": "--seeds 1",
+    r"export .*\.gif": "--until 1",
 }
 
 
@@ -60,13 +63,11 @@ def test_the_example_allocator_fires_only_shots_that_are_allowed_and_pay():
 
 @pytest.fixture
 def readers_folder(one_worker, no_figures):  # noqa: F811
-    """Work where the examples, the files that the manual has one save, and a student's work are."""
+    """Work in a folder with the examples, the files that pages have one save, and an empty ``returned``."""
     shutil.copytree(ROOT / "examples", "examples")
+    Path("returned").mkdir()
     for name, text in SAVED.items():
         Path(name).write_text(text, encoding="utf-8")
-    student = Path("returned", "Student One")
-    student.mkdir(parents=True)
-    (student / "work.py").write_text(SAVED["policy.py"].replace("eager", "decide"), encoding="utf-8")
 
 
 def run_command(line, cli):
@@ -82,7 +83,8 @@ def run_command(line, cli):
             # These need a person, a cluster or many minutes, so only their flags are checked.
             typer.main.get_command(app).commands[command].make_context(command, rest)
             return
-        outcome = cli(command, *rest, *QUICKLY.get(command, []))
+        added = [flags for start, flags in QUICKLY.items() if re.match(start, " ".join([command, *rest]))]
+        outcome = cli(command, *rest, *" ".join(added).split())
         assert outcome.status == 0, (line, outcome.out, outcome.err)
 
 
