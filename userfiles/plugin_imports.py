@@ -56,8 +56,9 @@ class LoadedPlugin:
     def module(self) -> ModuleType:
         """Return the plug-in's own module, which is run on the first call."""
         with _running_code_of(self):
-            if self._name in sys.modules or "." not in Path(self.files.entry).stem:
+            if self._name in sys.modules or self._found_by_name():
                 return importlib.import_module(self._name)
+            importlib.import_module(PACKAGE)
             spec = importlib.util.spec_from_file_location(self._name, Path(self.folder, self.files.entry))
             assert spec and spec.loader
             module = sys.modules[self._name] = importlib.util.module_from_spec(spec)
@@ -134,13 +135,18 @@ class LoadedPlugin:
     def _is_package(name: str) -> bool:
         return not name.endswith(".__yours__") and hasattr(sys.modules[name], "__path__")
 
+    def _found_by_name(self) -> bool:
+        """Tell whether ``import`` finds its file, which a dot in the name or a package may hide."""
+        entry = self.files.entry
+        return "/" in entry or self.files.locate(entry.removesuffix(".py")) == entry
+
     def _choose_name(self) -> str:
         entry = self.files.entry
         stem = entry.removesuffix(".py").removesuffix("/__init__")
         if "/" in entry:
             return stem.replace("/", ".")
         origin = "" if "." in stem or is_importable(stem, self.folder) else origin_of(stem) or ""
-        reserved = "." in stem or stem in (*OUR_PACKAGES, "__main__", *sys.stdlib_module_names)
+        reserved = not self._found_by_name() or stem in (*OUR_PACKAGES, "__main__", *sys.stdlib_module_names)
         library = not reserved and re.search(r"(site|dist)-packages|__init__\.py$", origin)
         if library:  # once the folder is on the path, the plug-in's file would hide it
             with suppress(Exception):

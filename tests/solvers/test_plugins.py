@@ -174,6 +174,13 @@ def test_a_late_import_outside_skyalloc_fails_and_never_finds_another_plugins_mo
         ann()
 
 
+@pytest.mark.parametrize("file", ["mine.v2.py", "kit.py", "sim.py", "json.py"])
+def test_plugins_whose_names_import_cannot_find_are_told_apart(tmp_path, file):
+    folders = (write(project(tmp_path / who, ""), {file: IMPORTS["late"]}) for who in "ab")
+    functions = [load_plugin(f"{folder / file}:f") for folder in folders]
+    assert [call(function) for function in functions] == ["a", "b"]
+
+
 def test_threads_take_turns_at_plugins_whose_modules_share_a_name(tmp_path):
     main = "import time\ndef f():\n time.sleep(0.002)\n import helpers\n return helpers.WHO"
     functions = [load_plugin(f"{project(tmp_path / x, main) / 'mine.py'}:f") for x in "abc"]

@@ -100,9 +100,12 @@ def _main() -> None:
     worker = Worker()
 
     def answer(request: _Request | None, notes: int) -> bytes:
-        if request is None:
+        def note_compiling() -> None:
+            os.write(notes, NOTE + b"\n")
+
+        if request is None:  # the window is closing
             raise KeyboardInterrupt
-        with on_compile(lambda: os.write(notes, NOTE + b"\n")):
+        with on_compile(note_compiling):
             return base64.b64encode(pickle.dumps(worker.step(request)))
 
     # A computation that unwinds removes the file that it has half written.
