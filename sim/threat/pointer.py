@@ -145,7 +145,7 @@ def call_at(address: int, pair: ThreatPair) -> float:
     return _C_FUNCTION(int(address))((ctypes.c_double * _FIELDS)(*pair))
 
 
-@overload(call_at, jit_options=known_options({"_nrt": False}), strict=False)  # type: ignore[typeddict-unknown-key]
+@overload(call_at, jit_options=known_options({"_nrt": False}), strict=False)  # type: ignore[arg-type]
 def _call_at_in_kernels(address, pair) -> Callable[..., float]:  # type: ignore[no-untyped-def]
     return lambda address, pair: _call_with_address_of(address, pair)  # type: ignore[call-arg]
 

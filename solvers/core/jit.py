@@ -28,7 +28,7 @@ Record = Any
 """One row of an array of ``record_type``. Its fields are attributes, and writing one changes the array."""
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_listeners: list[Callable[[], None]] = []
+_listeners: list[Callable[[], object]] = []
 _new_parts: list[Callable[..., Any]] = []
 _kernels: dict[Callable[..., Any], Any] = {}
 _any_kernel_defined = threading.Event()
@@ -87,7 +87,7 @@ def for_one_signature(kernel: Kernel, signature: str) -> Kernel:
 
 
 @contextmanager
-def on_compile(callback: Callable[[], None]) -> Iterator[None]:
+def on_compile(callback: Callable[[], object]) -> Iterator[None]:
     """Call back, from any thread, before each kernel that is compiled because the cache lacks it."""
     _listeners.append(callback)
     try:
