@@ -8,7 +8,6 @@ from typing import Any, Protocol, Unpack
 
 from allocation.formats import labels
 from allocation.formats.blocks.tree import holds_tree
-from allocation.formats.instance_file import instance_from, parse_instance
 from allocation.formats.options import TableOptions, checked
 from allocation.formats.rules import PER_SHOT, first_and_last
 from allocation.problem import AllocationProblem
@@ -45,6 +44,8 @@ def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | All
         file = str(scenario_path(source))
         data = read_data(file, str(options.get("sheet")))
         if not isinstance(data, str) or not _is_scenario(data, file):
+            from allocation.formats.instance_file import parse_instance  # a scenario need not wait for it
+
             return parse_instance(data, file, **options)
         # Only the scenario's own loader words the refusal of a file that is too large.
         source = parse_scenario(data, file) if len(data) <= MAX_FILE_BYTES else load_scenario(file)
@@ -54,6 +55,8 @@ def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | All
             raise InputError(Fault(f"--{key} goes only with a matrix{hint}", file))
         return source
     if isinstance(source, Mapping | list | tuple) or hasattr(source, "shape"):
+        from allocation.formats.instance_file import instance_from
+
         return instance_from(source, **options)
     raise InputError(
         f"expected a path, a name, a problem, a DataFrame or an array, not {type(source).__name__}"

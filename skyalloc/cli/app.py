@@ -22,6 +22,7 @@ from solvers.core.garbage import collector_paused
 from userfiles.errors import InputError
 
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 2000  # as in Python 3.13; earlier ones have 700
 
 
 def _print_version(asked: bool) -> None:
@@ -83,9 +84,8 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             with collector_paused():
                 program = _build(given)
-                if arguments is None:  # the process is ours: do not search its libraries for garbage
-                    gc.freeze()
-                    atexit.register(gc.freeze)
+                if arguments is None:  # the process is ours, and no caller's
+                    _collect_garbage_less()
             program(given, prog_name="skyalloc")
         finally:
             sys.stdout.flush()
@@ -102,6 +102,13 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(": ".join(str(part) for part in (error.filename, error.strerror or error) if part), 1)
     except MemoryError:
         _fail("out of memory", 1)
+
+
+def _collect_garbage_less() -> None:
+    """Keep Python from searching the loaded libraries for garbage, which it would do again at exit."""
+    gc.freeze()
+    atexit.register(gc.freeze)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
