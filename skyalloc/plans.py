@@ -96,7 +96,7 @@ def _from_dataframe(table: Any, problem: AllocationProblem) -> Plan:
         return as_plan(table.to_numpy(), problem)
     if not numbered_rows:
         table = table.reset_index(names=[name or "" for name in table.index.names], allow_duplicates=True)
-    cells = np.where(table.isna(), None, table.to_numpy(object)).tolist()
+    cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
     rows = [Row(line, list(map(cell_text, row))) for line, row in enumerate([table.columns, *cells], 1)]
     if not (filled := [row for row in rows if row.filled]):
         raise InputError(Fault("the table is empty", _SOURCE))

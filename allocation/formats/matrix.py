@@ -23,7 +23,7 @@ from allocation.formats.rules import MAX_SHOTS, PER_SHOT, FaultList, Quantity, R
 from allocation.problem import AllocationProblem
 from solvers.core.problem import Array
 from userfiles.errors import Fault, InputError, suggestion
-from userfiles.tables.table import Block, Table, is_numbering
+from userfiles.tables.table import MAX_COLUMNS, Block, Table, is_numbering
 from userfiles.wording import counted
 
 _PREFIXES: dict[Role, str] = {"shooter": "W", "target": "T"}
@@ -141,6 +141,8 @@ def _grid(block: Block, options: TableOptions, counts: Collection[int], faults: 
         grid = long_grid(table, options, counts, faults) or table_grid(table, options, counts, faults)
     else:
         grid = array_grid(block, options, faults)
+        if max(grid.numbers.shape) > MAX_COLUMNS:  # too long even without margins, which are slow to look for
+            faults.check_size(*grid.numbers.shape)
     grid.title += f"\n{block.name}"
     return grid
 
