@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FLOORS ?= $(VENV)/floors
 
-.PHONY: run test test-floors check site demo
+.PHONY: run test test-floors check coverage site demo
 
 run: $(VENV)/.product
 	$(BIN)/python main.py $(ARGS)
@@ -21,6 +21,10 @@ check: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Kernels run as Python here, so that their lines count. That is far too slow for some tests: name a part in ARGS.
+coverage: $(VENV)/.dev
+	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile --cov $(ARGS)
 
 # The manual, in site/index.html. A broken link or anchor fails the build.
 site: $(VENV)/.docs
