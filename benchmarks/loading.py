@@ -55,8 +55,8 @@ FORMATS: dict[str, tuple[Callable[[Path, np.ndarray], Any], str, Callable[[Path]
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
-    start = time.perf_counter()
-    return function(*arguments, **options), time.perf_counter() - start
+    start = time.process_time()
+    return function(*arguments, **options), time.process_time() - start
 
 
 def main() -> None:
