@@ -133,7 +133,9 @@ def real_time(arguments):
         ("escorts, 50 against 160", generate_scenario(50, 160, "escorts"), "lookahead", 1, 1),
         ("escorts, 500 against 1,600", generate_scenario(500, 1600, "escorts"), "lookahead", 1, 1),
     ]
-    times_real_time(default, "lookahead", 0)  # compiling, or loading the compiled code, is left out
+    # Leave compiling out. Lookahead, zones and the auctions of a large problem each have loops of their own.
+    for scenario in (default, among_zones(paper), load_scenario("large-raid")):
+        times_real_time(scenario, "lookahead" if scenario is default else "instant", 0)
     table("Scenario", "Policy", "Seeds", "Times real time, median", "Slowest", "Target", "Met")
     for name, scenario, policy, count, target in rows:
         speeds = [times_real_time(scenario, policy, seed) for seed in range(count)]

@@ -3,7 +3,6 @@
 python docs/images/plots.py
 """
 
-import math
 from pathlib import Path
 
 import matplotlib as mpl
@@ -38,18 +37,21 @@ def read_table(page: str, heading: str, column: str) -> Table:
     raise ValueError(f"{page} has no table with the column {column!r} under {heading!r}")
 
 
-def number(cell: str) -> float:
-    """Read a cell such as ``54,000%``. An infeasible result is NaN, and gets no bar."""
-    return math.nan if cell == "infeasible" else float(cell.rstrip("%").replace(",", ""))
-
-
 def bars(axes: Axes, names: list[str], cells: list[str], colours: list[str] | str) -> None:
-    """Draw a bar for each name, from the top down, with the text of its cell at the end."""
-    drawn = axes.barh(range(len(names)), np.nan_to_num([number(cell) for cell in cells]), color=colours)
+    """Draw a bar for each name, from the top down, with the text of its cell at the end.
+
+    An infeasible result is worse than any number, so it gets a hatched bar as long as the longest.
+    """
+    numbers = {cell: float(cell.rstrip("%").replace(",", "")) for cell in cells if cell != "infeasible"}
+    lengths = [numbers.get(cell, max(numbers.values())) for cell in cells]
+    drawn = axes.barh(range(len(names)), lengths, color=colours)
+    for bar, cell in zip(drawn, cells, strict=True):
+        if cell not in numbers:
+            bar.set(facecolor="white", edgecolor=GREY, hatch="///")
     axes.bar_label(drawn, cells, padding=4)
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.margins(x=0.18)
+    axes.margins(x=0.22)
 
 
 def gap_scale(axes: Axes, least: float) -> None:
@@ -106,14 +108,14 @@ def libraries(figure: Figure) -> None:
     gap, bare, helped = figure.subplots(1, 3, sharey=True, width_ratios=[3, 2, 2])
     for axes, column, colour, title in (
         (gap, "Bare: median gap", GREY, "Bare:\nmedian gap"),
-        (bare, "Bare: optimal runs", GREY, "Bare:\noptimal runs"),
-        (helped, "With repair and polish: optimal runs", BLUE, "Repair and polish:\noptimal runs"),
+        (bare, "Bare: optimal runs", GREY, "Bare:\noptimal, of 12"),
+        (helped, "With repair and polish: optimal runs", BLUE, "Repair and polish:\noptimal, of 12"),
     ):
         bars(axes, table["Method"], table[column], colour)
         axes.set_title(title)
         axes.set_xticks([])
         axes.spines["bottom"].set_visible(False)
-    gap.margins(x=0.3)
+    gap.margins(x=0.6)
     bare.set_xlim(helped.get_xlim())
 
 
