@@ -10,11 +10,11 @@ run: $(VENV)/.product
 	$(BIN)/python main.py $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(ARGS)
 
 # The oldest versions that pyproject.toml allows. They have wheels for Python 3.11 and 3.12.
 test-floors: $(FLOORS)/.dev
-	$(FLOORS)/bin/python -m pytest -q -n 2 --dist loadfile $(ARGS)
+	$(FLOORS)/bin/python -m pytest -q -n 2 --dist worksteal $(ARGS)
 
 check: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -24,7 +24,7 @@ check: $(VENV)/.dev
 
 # Kernels run as Python here, so that their lines count. That is far too slow for some tests: name a part in ARGS.
 coverage: $(VENV)/.dev
-	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile --cov $(ARGS)
+	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal --cov $(ARGS)
 
 # The manual, in site/index.html. A broken link or anchor fails the build.
 site: $(VENV)/.docs

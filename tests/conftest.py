@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -12,6 +13,13 @@ from hypothesis import HealthCheck, settings
 from skyalloc.cli.app import main
 
 os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
+# The tests start hundreds of processes. Without bytecode files, each would compile our source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# Each core already has a test process, and a second thread for linear algebra would only wait for it.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The compiler and the libraries leave millions of objects, which each full collection would walk through.
+gc.set_threshold(50_000, 20, 100)
 # A run in the background starts with Ctrl-C ignored, and the tests that send one would wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -226,7 +226,7 @@ class Situation:
         return self.layout.problem(self.kill_probability, self.danger)
 
     def solve(self, problem: AllocationProblem, warm: Plan | None = None) -> Allocation:
-        """Return the plan of the side's allocator for a problem.
+        """Have the side's allocator solve a problem, and return its ``Allocation``.
 
         Args:
             problem: Any problem, such as ``situation.problem`` or one with your own probabilities.

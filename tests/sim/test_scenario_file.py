@@ -218,7 +218,7 @@ def test_the_committed_schema_is_current(cli):
 
 
 def test_the_reference_has_every_key_and_its_examples_load():
-    page = (DOCS / "scenarios.md").read_text(encoding="utf-8")
+    page = (DOCS / "reference" / "scenarios.md").read_text(encoding="utf-8")
     keys = {
         key
         for model in (Scenario, Side, Fighter, ThreatConstants, Limits, Zone)

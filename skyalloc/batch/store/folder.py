@@ -131,6 +131,8 @@ def _stored_design(path: Path, design: Design, fresh: bool) -> Design | None:
     stored = read_design(path, "; the folder is not empty, so choose another with --out")
     if not fresh and (differences := design.differences(stored)):
         cause = f"this folder holds a different study (it differs in: {', '.join(differences)})"
+        if {"allocators", "policies", "threat models"} & set(differences):
+            cause += ". An edit to a plug-in's file counts as a difference"
         advice += ", start again with --fresh, or see this one with 'skyalloc report'"
         raise InputError(Fault(cause + advice, str(path)))
     return stored

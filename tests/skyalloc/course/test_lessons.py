@@ -59,7 +59,7 @@ def test_two_stages_are_refused_on_a_large_scenario():
 @pytest.mark.parametrize(
     ("number", "words"),
     [
-        (1, "R2 is 72 km from B2, 22 km beyond missile range, so the chance is 53%"),
+        (1, "R2 is 76 km from B2, 26 km beyond missile range, so the chance is 48%"),
         (2, "R3 is 42° off B2's nose"),
         (3, "R3 flies at 420 m/s against B1's 300"),
         (4, "the threat that the others leave"),
