@@ -226,11 +226,14 @@ class Situation:
         return self.layout.problem(self.kill_probability, self.danger)
 
     def solve(self, problem: AllocationProblem, warm: Plan | None = None) -> Allocation:
-        """Have the side's allocator solve a problem, and return its ``Allocation``.
+        """Have the side's allocator solve a problem.
 
         Args:
             problem: Any problem, such as ``situation.problem`` or one with your own probabilities.
             warm: An earlier plan to start from.
+
+        Returns:
+            The allocator's answer, whose ``plan`` has a target for each missile.
 
         Raises:
             SolverError: The allocator is your own, and failed.
