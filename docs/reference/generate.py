@@ -158,7 +158,9 @@ def _filled(part: re.Match[str]) -> str:
 def outdated() -> dict[Path, str]:
     """Return the new text of each file that is out of date."""
     texts = {page: _PART.sub(_filled, page.read_text(encoding="utf-8")) for page in FOLDER.glob("*.md")}
-    texts[FOLDER.parent / "scenario.schema.json"] = json.dumps(skyalloc.scenario_schema(), indent=2) + "\n"
+    stored, schema = FOLDER.parent / "scenario.schema.json", skyalloc.scenario_schema()
+    if json.loads(stored.read_text(encoding="utf-8")) != schema:  # by value: some pydantics write 0 as 0.0
+        texts[stored] = json.dumps(schema, indent=2) + "\n"
     return {path: text for path, text in texts.items() if text != path.read_text(encoding="utf-8")}
 
 
