@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from allocation.heuristics.pricing import Tables, price, shot_cost
-from solvers.core.jit import kernel_part
+from solvers.core.jit import kernel_part, record_of
 from solvers.core.problem import Indices
 
 Record = Any
 Records = Any
 
-PLACE = np.dtype(
+PLACE = record_of(
     [
         ("exposed", "f8"),  # the slot's surviving value without this place's holder
         ("miss", "f8"),
@@ -24,10 +24,9 @@ PLACE = np.dtype(
         ("slot", "u4"),
         ("holder", "u4"),
         ("missile", "i8"),  # -1 for the blank
-    ],
-    align=True,
+    ]
 )
-SLOT = np.dtype(
+SLOT = record_of(
     [
         (
             "scale",
@@ -38,26 +37,23 @@ SLOT = np.dtype(
         ("end", "i4"),
         ("spare", "i4"),  # missiles above its minimum
         ("changed", "i4"),
-    ],
-    align=True,
+    ]
 )
-SHOOTER = np.dtype(
+SHOOTER = record_of(
     [
         ("limit", "f8"),  # a chain that displaces this shooter is of use if it costs less
         ("link", "i4"),  # the end of the cheapest such chain so far
         ("marked", "i4"),  # its link in the marked chain, or -1
         ("waiting", "i8"),  # whether that cheapest chain has yet to be extended
-    ],
-    align=True,
+    ]
 )
-LINK = np.dtype(
+LINK = record_of(
     [
         ("cost", "f8"),
         ("previous", "i4"),  # the link whose shooter takes ``place``; -1 at the root of a chain
         ("place", "i4"),
         ("shooter", "i8"),  # the holder of ``place``, who is displaced
-    ],
-    align=True,
+    ]
 )
 
 _ROUNDING = 1e-14

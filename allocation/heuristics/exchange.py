@@ -30,7 +30,7 @@ from allocation.heuristics.ejection_chains import (
     unmark,
 )
 from allocation.heuristics.pricing import Tables
-from solvers.core.jit import compiled_in_place, kernel_part
+from solvers.core.jit import compiled_in_place, kernel_part, record_of
 from solvers.core.problem import Array, Indices
 
 _QUICK_VISITS, _THOROUGH_VISITS = 4, 16  # for each shooter, in one sweep
@@ -42,7 +42,7 @@ _CELLS_AT_ONCE = 2 * 10**5
 _LEAST_SAVING = 5  # neighbour lists are used only if they are this many times shorter than a row
 _MOST_MISSED = 0.3  # and are dropped if thorough sweeps gain this much of what quick ones do
 
-_SWEEP = np.dtype(
+_SWEEP = record_of(
     [
         ("known", "f8"),  # the objective of the best local optimum so far
         ("noise", "f8"),  # a gain below this is rounding
@@ -59,8 +59,7 @@ _SWEEP = np.dtype(
         ("visits", "i8"),  # those left in this sweep
         ("made", "i8"),  # exchanges in this sweep
         ("moves", "i8"),  # places priced for this batch
-    ],
-    align=True,
+    ]
 )
 
 

@@ -7,20 +7,19 @@ import numpy as np
 from allocation.heuristics.ejection_chains import Records
 from allocation.heuristics.pricing import Tables, price, shot_cost
 from allocation.heuristics.shortfalls import fill_shortfalls
-from solvers.core.jit import compiled_in_place, kernel_part
+from solvers.core.jit import compiled_in_place, kernel_part, record_of
 from solvers.core.problem import Indices
 
 _LOOSE = -1
 _SLICE = 5 * 10**6
-_SLOT = np.dtype(
+_SLOT = record_of(
     [
         ("surviving", "f8"),
         ("loss", "f8"),  # the price of taking out the weakest missile
         ("weakest", "i8"),
         ("load", "i8"),
         ("last", "i8"),  # its last missile, from which ``earlier`` leads to the others
-    ],
-    align=True,
+    ]
 )
 
 

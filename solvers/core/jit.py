@@ -38,7 +38,11 @@ _registering = threading.Lock()
 def record_type(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[np.void]:
     """Return the type of a record that kernels can read and write, given the names of its fields."""
     kinds = (floats, np.float64), (integers, np.int64), (flags, np.bool_)
-    fields = [(name, kind) for names, kind in kinds for name in names.split()]
+    return record_of([(name, kind) for names, kind in kinds for name in names.split()])
+
+
+def record_of(fields: list[tuple[str, Any]]) -> np.dtype[np.void]:
+    """Return the type of a record with these names and types, whose fields are attributes in Python too."""
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 

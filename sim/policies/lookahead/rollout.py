@@ -40,7 +40,7 @@ _MOST_STRIDES = 600
 _PAIRS_A_STRIDE = 2000
 """In a larger engagement than this, the enemy plans less often than it might."""
 
-_RUNS = record_type("cost", "first end strides enemy_tick last_result")
+_RUNS = record_type("cost", "first end stride_count enemy_tick last_result")
 """The runs from ``first`` to ``end`` share the game. ``enemy_tick`` is when the enemy next plans."""
 
 _NO_LUCK, _NO_RUNS, _NO_RESULTS = np.zeros((0, 0, DRAWS)), np.zeros(0, np.int64), np.zeros((2, 0))
@@ -154,7 +154,7 @@ def _play(
     began, depth, shared.end = clock.tick, 0, len(runs)
     while True:
         # A result is seen on the tick after it arrives, since a tick's launches come before its results.
-        if shared.strides and (clock.next_arrival < clock.tick or clock.tick >= clock.last_tick):
+        if shared.stride_count and (clock.next_arrival < clock.tick or clock.tick >= clock.last_tick):
             first, alike = shared.first, _draw(game, draws, runs, shared)
             if alike < shared.end:
                 shared.first = alike
@@ -200,13 +200,13 @@ def _play(
                 shared.enemy_tick = _enemy_wakes(game, enemy, to_us, longest, shot.fine)
                 until = clock.tick if clock.launched > launched else until
             until, busy = shared.enemy_tick if shared.enemy_tick < until else until, True
-        if busy and clock.tick < clock.last_tick and shared.strides < _MOST_STRIDES:
+        if busy and clock.tick < clock.last_tick and shared.stride_count < _MOST_STRIDES:
             until = clock.next_arrival + 1 if clock.next_arrival < until else until
             until = until if until > clock.tick + shot.fine else clock.tick + shot.fine
             motion.advance(
                 game, airspaces, (until if until < clock.last_tick else clock.last_tick) - clock.tick
             )
-            shared.strides, shot.steps = shared.strides + 1, shot.steps + len(fighters) // 2
+            shared.stride_count, shot.steps = shared.stride_count + 1, shot.steps + len(fighters) // 2
             continue
         score = _score(game, own, len(queues))
         for place in range(shared.first, shared.end):
