@@ -17,10 +17,6 @@ class Readout:
         self.blues = len(self.opening[0])
         self._sides = [side for side, fleet in zip(SIDES, self.opening, strict=True) for _ in fleet.ids]
 
-    def fleets(self, game: Game) -> tuple[Fleet, Fleet]:
-        """Return blue and red as they now stand."""
-        return self.with_losses(game, self.moved(game, self.opening))
-
     def moved(self, game: Game, fleets: tuple[Fleet, Fleet]) -> tuple[Fleet, Fleet]:
         """Return the fleets in the places that they now have."""
         fighters, blues = game.fighters, self.blues
