@@ -58,6 +58,8 @@ nav:
       - reference/matrices.md
       - reference/recordings.md
       - reference/studies.md
+      - reference/verdicts.md
+      - reference/batch-folders.md
       - reference/classes.md
       - reference/environments.md
       - reference/libraries.md

@@ -9,7 +9,7 @@ import numpy as np
 from skyalloc.batch.judge.selection import Selection, select_runs
 from skyalloc.batch.judge.statistics import quantiles
 from skyalloc.batch.store.folder import Folder
-from skyalloc.batch.store.records import CHECKPOINTS_PER_DECADE, RunRecord
+from skyalloc.batch.store.run_records import CHECKPOINTS_PER_DECADE, RunRecord
 from solvers.core.problem import Array
 
 OUTCOMES = ("win", "undecided", "draw", "loss", "infeasible", "failed")

@@ -111,7 +111,7 @@ Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1), Af
 Setting = Annotated[str | None, BeforeValidator(_setting)]
 Sweep = Annotated[tuple[Setting, ...], Field(min_length=1), _one_or_more, AfterValidator(_distinct)]
 Numbers = Annotated[Name | None, _as_text]
-Preset = Literal["paper", "tuned"]
+Preset = Literal["paper", "search", "tuned"]
 Seconds = Annotated[float, Field(gt=0, le=1_000_000)]
 Seed = Annotated[int, Field(ge=0, le=10**15)]
 

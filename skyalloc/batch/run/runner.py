@@ -8,7 +8,7 @@ from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.run.changed_files import mark_changed_meanwhile, note_reads
 from skyalloc.batch.run.preparation import PreparedStudy
 from skyalloc.batch.store.folder import Folder
-from skyalloc.batch.store.records import Reference, RunRecord
+from skyalloc.batch.store.run_records import Reference, RunRecord
 from skyalloc.batch.workers.sandbox import Reply, Request
 from solvers.core.errors import SolverError
 

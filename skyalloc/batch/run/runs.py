@@ -27,7 +27,7 @@ from skyalloc.batch.run.loading import (
     threat_model_hash,
 )
 from skyalloc.batch.run.specs import ContenderSpec, Plugin, RunSpec
-from skyalloc.batch.store.records import CHECKPOINTS_PER_DECADE
+from skyalloc.batch.store.run_records import CHECKPOINTS_PER_DECADE
 from skyalloc.batch.workers.compilation import Progress, without_compilation
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.driver import Improvement

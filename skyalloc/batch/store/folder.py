@@ -12,7 +12,8 @@ import filelock
 
 from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.store.journal import Journal
-from skyalloc.batch.store.records import FORMAT, FORMAT_VERSION, Design, Reference, RunRecord
+from skyalloc.batch.store.records import FORMAT, FORMAT_VERSION, Design
+from skyalloc.batch.store.run_records import Reference, RunRecord
 from userfiles.atomic import write_text
 from userfiles.documents.stored_json import parse_json
 from userfiles.errors import Fault, InputError

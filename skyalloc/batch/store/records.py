@@ -1,4 +1,4 @@
-"""What a batch folder stores: the design of the study, a reference for each instance, and the runs."""
+"""What a batch folder's ``study.json`` stores: the design of its study."""
 
 import hashlib
 import json
@@ -7,7 +7,6 @@ from typing import Any, Final, Literal, Self
 from pydantic import BaseModel, ConfigDict
 
 from skyalloc.batch.kinds import KINDS, Kind, KindName
-from skyalloc.batch.store.journal import Entry
 
 FORMAT: Final = "skyalloc-batch"
 FORMAT_VERSION = 3
@@ -15,9 +14,6 @@ FORMAT_VERSION = 3
 
 CHANGED_MEANWHILE = "changed"
 """Stands for the hash of a file that changed while the runs were being made."""
-
-CHECKPOINTS_PER_DECADE = 10
-"""A run's progress is kept at 10 ** (k / 10) evaluations, which bounds the size of its record."""
 
 _LATER_SETTINGS = {"auctions": False, "auction_rounds": 150, "broaden": 1}
 
@@ -88,8 +84,19 @@ class Contender(_Stored):
     policy: PolicyRecord | None = None
 
 
+class Claim(_Stored):
+    """What a study sets out to test: that in ``preset``, the allocators of ``order`` rank so, best first."""
+
+    text: str
+    preset: str
+    order: tuple[str, ...]
+
+
 class Design(_Stored):
-    """Everything that decides the results of a study. It is the folder's ``study.json``."""
+    """Everything that decides the results of a study. It is the folder's ``study.json``.
+
+    ``command`` holds the arguments that were typed after ``skyalloc batch``, and is empty for a Python call.
+    """
 
     format: Literal["skyalloc-batch"] = FORMAT
     version: int = FORMAT_VERSION
@@ -109,6 +116,8 @@ class Design(_Stored):
     threat_models: tuple[ThreatModelRecord, ...] = ()
     environments: tuple[dict[str, str], ...] = ()
     files_read: dict[str, FilesRead] = {}
+    command: tuple[str, ...] = ()
+    claim: Claim | None = None
 
     @property
     def runs(self) -> int:
@@ -198,41 +207,3 @@ class Design(_Stored):
                 (item.label, item.preset, dict(item.parameters), item.sha256) for item in self.contenders
             ],
         }
-
-
-class Reference(Entry):
-    """What an instance's runs are scored against: a lower bound, or the best known value.
-
-    ``error`` says why the instance's threat model gave no problem to bound. Then ``value`` means nothing.
-    """
-
-    value: float
-    proven: bool = False
-    error: str | None = None
-
-
-class RunRecord(Entry):
-    """One finished run. A failed one has an ``error`` and nothing else.
-
-    ``trace`` holds (evaluations, gap) as feasible results improve. The two ``target`` fields say when the
-    run first reached the study's target. ``solution`` is the plan or the point.
-    """
-
-    error: str | None = None
-    objective: float | None = None
-    feasible: bool = False
-    gap: float | None = None
-    hit: bool = False
-    evaluations: int | None = None
-    moves: int | None = None
-    seconds: float | None = None
-    target_evaluations: int | None = None
-    target_seconds: float | None = None
-    details: dict[str, int | float | str | None] = {}  # noqa: RUF012
-    trace: tuple[tuple[int, float], ...] = ()
-    solution: tuple[int | float, ...] = ()
-
-    @property
-    def status(self) -> str:
-        """``ok``, ``infeasible`` or ``failed``."""
-        return "failed" if self.error is not None else "ok" if self.feasible else "infeasible"

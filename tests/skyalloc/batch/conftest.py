@@ -12,7 +12,8 @@ import pytest
 from skyalloc.batch.report.figures import SvgFigure
 from skyalloc.batch.report.outputs import write_report
 from skyalloc.batch.store.folder import open_folder
-from skyalloc.batch.store.records import Contender, Design, Instance, Reference, RunRecord
+from skyalloc.batch.store.records import Contender, Design, Instance
+from skyalloc.batch.store.run_records import Reference, RunRecord
 from skyalloc.batch.workers.sandbox import Sandboxes
 
 ROOT = Path(__file__).parents[3]

@@ -8,7 +8,8 @@ import pytest
 from allocation.allocator import Allocator
 from skyalloc.batch.store.folder import open_folder
 from skyalloc.batch.store.journal import Journal
-from skyalloc.batch.store.records import Contender, Instance, RunRecord
+from skyalloc.batch.store.records import Contender, Instance
+from skyalloc.batch.store.run_records import RunRecord
 from userfiles.errors import InputError
 
 

@@ -8,7 +8,7 @@ from skyalloc.batch.judge.selection import select_runs
 from skyalloc.batch.report.output_kinds import OUTPUTS
 from skyalloc.batch.report.outputs import write_report
 from skyalloc.batch.store.folder import open_folder
-from skyalloc.batch.store.records import Reference, RunRecord
+from skyalloc.batch.store.run_records import Reference, RunRecord
 
 
 @pytest.mark.usefixtures("no_figures")

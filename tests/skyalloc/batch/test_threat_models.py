@@ -16,7 +16,8 @@ from sim.threat.model import ThreatModel
 from skyalloc.batch.read.study import load_study
 from skyalloc.batch.report.outputs import write_report
 from skyalloc.batch.store.folder import open_folder
-from skyalloc.batch.store.records import Instance, Reference, RunRecord, ThreatModelRecord
+from skyalloc.batch.store.records import Instance, ThreatModelRecord
+from skyalloc.batch.store.run_records import Reference, RunRecord
 from userfiles.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("no_figures", "one_worker")
