@@ -34,7 +34,12 @@ ALLOCATORS = {
 }
 """The bundled allocators, with a line about each. A scenario file may name only these."""
 
-PRESETS = ("paper", "tuned")
+PRESETS = {
+    "paper": "The method as its paper prints it",
+    "search": "The search alone, with repair and its best settings",
+    "tuned": "With every addition, such as a greedy start and local search",
+}
+"""The presets of an allocator, with a line about each."""
 
 Progress = Callable[[Allocation], None]
 
@@ -84,7 +89,8 @@ class Allocator:
         name: A bundled name, ``file.py:name``, ``module:name`` or an entry point. It may also be a
             ``Method``, a function ``(problem, rng) -> plan``, or a pymoo algorithm or a dimod sampler, each
             as a class or an instance.
-        preset: ``paper`` for the method as printed, or ``tuned`` for it with the additions.
+        preset: ``paper`` for the method as printed, ``search`` for it with repair and its best settings, or
+            ``tuned`` for it with every addition.
         settings: Single settings to change in the preset, by name.
         evaluations: The most plans that a search may try. The default is 2,000, or a tenth of that for a
             search that starts from an earlier plan.

@@ -1,4 +1,4 @@
-"""One table: what each method's ``tuned`` preset changes. ``paper`` is the defaults, with no addition on."""
+"""What each method's presets ``tuned`` and ``search`` change. ``paper`` is the defaults, with no addition."""
 
 # ruff: noqa: C408
 import math
@@ -6,8 +6,7 @@ from collections.abc import Callable, Mapping
 
 from solvers.additions import for_fatemeh, for_hossain, for_kong, for_shang, for_zhang
 from solvers.baselines import ga, random_search
-from solvers.core.errors import SettingError
-from solvers.core.protocol import Method, Parameters, Solver
+from solvers.core.protocol import Method, Parameters, Solver, unknown_preset
 from solvers.papers import hossain, zhang_2014
 
 Changes = Mapping[str, object]
@@ -51,6 +50,13 @@ TUNED_FOR_LABELS: dict[str, Changes] = {
 }
 """What takes the place of a row of ``TUNED`` where the variables are labels, as in allocation."""
 
+SEARCH: dict[str, Changes] = {
+    "adcqga": dict(population=4, turning=3, pull=0.5, side_chains=0.03),
+    "dcqga": dict(population=4, turning=3, pull=0.5, side_chains=0.03),
+    "ga": dict(population=8),
+}
+"""What an allocator's ``search`` changes in its ``tuned``, where the variables are labels."""
+
 _PRINTED: dict[str, tuple[Callable[..., Solver], type[Parameters], Changes]] = {
     "adcqga": (for_kong.Adcqga, for_kong.AdcqgaParameters, {}),
     "dcqga": (for_kong.Dcqga, for_kong.DcqgaParameters, {}),
@@ -70,6 +76,7 @@ def _method(name: str) -> Method:
     solver, parameters, printed = _PRINTED[name]
     paper = parameters().updated(printed)
     labels = {"tuned": paper.updated(TUNED_FOR_LABELS.get(name, TUNED[name]))}
+    labels["search"] = labels["tuned"].updated(SEARCH.get(name, {}))
     if name == "hrcqea":
         labels["paper"] = paper.updated(hossain.COMBINATORIAL)
     return Method(solver, {"paper": paper, "tuned": paper.updated(TUNED[name])}, labels)
@@ -82,5 +89,5 @@ def qicca_parameters(preset: str = "tuned", settings: Changes | None = None) -> 
     """Return a preset of QICCA, with ``settings`` in place of single parameters."""
     presets = {"paper": {}, "tuned": TUNED["qicca"]}
     if preset not in presets:
-        raise SettingError.unknown("preset", preset, presets)
+        raise unknown_preset(preset, presets)
     return for_shang.QiccaParameters.model_construct().updated({**presets[preset], **(settings or {})})

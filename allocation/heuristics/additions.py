@@ -1,4 +1,4 @@
-"""The settings of what the ``tuned`` preset adds around every solver that serves as an allocator."""
+"""The settings of what the presets add around every solver that serves as an allocator."""
 
 from collections.abc import Mapping
 
@@ -42,8 +42,13 @@ class Additions(Settings):
 RESERVED = ("repair", "polish", "polish_share", "polish_effort")
 """Names that always mean an addition. Any other that a user's solver has as a setting is the solver's."""
 
-_TUNED = Additions()
-_PAPER = Additions(trim=False, greedy_start=False, repair=False, polish=False)
+BY_PRESET = {
+    "paper": Additions(trim=False, greedy_start=False, repair=False, polish=False),
+    "search": Additions(greedy_start=False, polish=False),
+    "tuned": Additions(),
+}
+"""What each preset adds round a solver. A preset of a user's own has the additions of ``tuned``."""
+
 _AUCTIONS = Additions(auctions=True)
 _ANNEALING = Additions(polish=False)
 _OWN = {
@@ -64,7 +69,7 @@ def configure(
 ) -> tuple[Parameters, Additions]:
     """Apply each of ``settings`` to the solver's preset or to the additions, whichever has it."""
     parameters = method.preset(preset, categorical=True)
-    additions = _OWN.get((name, preset), _PAPER if preset == "paper" else _TUNED)
+    additions = _OWN.get((name, preset), BY_PRESET.get(preset, BY_PRESET["tuned"]))
     fields = type(parameters).model_fields
     own = {key: value for key, value in settings.items() if key in fields and key not in RESERVED}
     if settings:

@@ -10,6 +10,7 @@ from typing import Any
 import dimod
 from pydantic import Field
 
+from allocation.heuristics.additions import BY_PRESET
 from allocation.heuristics.encoding import genes_of, plan_of, tables_of
 from allocation.heuristics.exchange import Descent
 from allocation.heuristics.local_search import compile_ahead
@@ -53,7 +54,7 @@ class Sampler:
 
     Args:
         given: A dimod sampler, as a class or an instance.
-        preset: ``paper`` switches repair and polish off.
+        preset: ``paper`` switches repair and polish off, and ``search`` only polish.
         changes: Settings to change.
 
     Raises:
@@ -74,9 +75,9 @@ class Sampler:
             self._keywords |= plain_keywords(part.sample)
         self._own = {name: default for name, default in self._keywords.items() if name not in _NOT_SETTINGS}
         defaults = self._own | (_OFF_THE_CLOCK if _OFF_THE_CLOCK.keys() <= self._own.keys() else {})
-        added = preset != "paper"
+        added = BY_PRESET[preset]
         self.settings = _settings(self.name, tuple(defaults.items())).updated(
-            {"repair": added, "polish": added, **changes}
+            {"repair": added.repair, "polish": added.polish, **changes}
         )
 
     @property

@@ -12,7 +12,7 @@ from sim.scenario import rules
 from userfiles.documents.model import Conflict, Document, format_version
 from userfiles.errors import suggestion
 
-VERSION = 2
+VERSION = 3
 """The newest format. A scenario that uses none of its keys stays version 1, so older releases open it."""
 
 SideName = Literal["blue", "red"]
@@ -176,7 +176,9 @@ class Side(_Traits):
     allocator: Annotated[str, _bundled("allocator", ALLOCATORS)] = _about(
         "The bundled allocator that plans for this side.", "adcqga"
     )
-    preset: Literal["paper", "tuned"] = _about("The allocator as printed, or with its additions.", "tuned")
+    preset: Literal["paper", "search", "tuned"] = _about(
+        "The allocator as printed, its search alone, or with every addition.", "tuned"
+    )
     evaluations: Annotated[int, Field(ge=1, le=rules.MAX_EVALUATIONS)] | None = _about(
         "The budget of each tick's search. The default is 2,000 evaluations, "
         "or a tenth of that when the search starts from the last plan."
@@ -261,6 +263,8 @@ class Scenario(Document):
         new_key = any(getattr(self, key) != Scenario.model_fields[key].default for key in _VERSION_2_KEYS)
         if new_key or any(side.policy != "instant" for side in self.sides.values()):
             vars(self)["version"] = max(self.version, 2)
+        if any(side.preset == "search" for side in self.sides.values()):
+            vars(self)["version"] = max(self.version, 3)
         return self
 
     @property

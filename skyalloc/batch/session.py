@@ -52,6 +52,7 @@ def run_batch(
     scheduler: str | None = None,
     force: bool = False,
     fresh: bool = False,
+    command: Sequence[str] = (),
     progress: Advance = _ignore,
     notify: Callable[[str], None] = _ignore,
     **table: Unpack[TableOptions],
@@ -72,7 +73,7 @@ def run_batch(
         kind: ``allocation`` for one plan a run, or ``engagement`` for a whole engagement.
         generate: Scenarios to generate, as under a study's key ``generate``.
         matrices: Matrices to generate, as under a study's key ``matrices``.
-        presets: The presets that each allocator runs in: ``paper``, ``tuned`` or both.
+        presets: The presets that each allocator runs in: any of ``paper``, ``search`` and ``tuned``.
         settings: Settings to change, for every allocator that has them.
         sweep: For each setting, a list of values. Every combination is tried.
         evaluations: The budget of each search.
@@ -86,6 +87,8 @@ def run_batch(
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
         force: Replace files of another kind that are in the report's way.
         fresh: Make every run again. What ``out`` held moves to a folder ``earlier-N`` within it.
+        command: The arguments of the ``skyalloc batch`` command that this call stands for, if any. The
+            verdict makes its advice from them.
         progress: Called as ``progress(stage, done, total)`` after each run.
         notify: Called with each line of news, such as a wait for a worker. Without it, only news of changed
             files is shown, through ``logging``.
@@ -116,7 +119,7 @@ def run_batch(
         "bound_time_limit_s": bound_time_limit,
         "table": checked(table) or None,
     }
-    return _run_study(build_study(source, keys), out, jobs, scheduler, force, fresh, progress, notify)
+    return _run_study(build_study(source, keys), out, jobs, scheduler, force, fresh, command, progress, notify)
 
 
 def report_batch(path: str | Path, *, force: bool = False) -> "BatchResult":
@@ -146,6 +149,7 @@ def _run_study(
     scheduler: str | None,
     force: bool,
     fresh: bool,
+    command: Sequence[str],
     progress: Advance,
     notify: Callable[[str], None],
 ) -> "BatchResult":
@@ -158,7 +162,7 @@ def _run_study(
     with ExitStack() as stack:
         sandboxes = stack.enter_context(closing(Sandboxes()))
         prepared = prepare_study(study, sandboxes)
-        design = prepared.design
+        design = prepared.design.model_copy(update={"command": tuple(command)})
         slug = "-".join(re.findall(r"\w+", design.name.lower())[:4])[:40] or "batch"
         path = Path(out) if out else Path("results") / f"{slug}-{design.fingerprint()}"
         # The scheduler comes first, so that a wrong address leaves no folder behind.

@@ -86,7 +86,7 @@ def main(arguments: list[str] | None = None) -> None:
                 program = _build(given)
                 if arguments is None:  # the process is ours, and no caller's
                     _collect_garbage_less()
-            program(given, prog_name="skyalloc")
+            program(given, prog_name="skyalloc", obj=given[1:])  # a command may store its own arguments
         finally:
             sys.stdout.flush()
     except SystemExit as stop:

@@ -1,6 +1,6 @@
 """What a solver is: the ask/tell protocol, its parameters and its presets."""
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Collection, Generator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
 
@@ -123,6 +123,16 @@ class Parameters(Settings):
     generations: int | None = Field(default=None, ge=1, description="Stop after this many generations")
 
 
+def unknown_preset(name: str, known: Collection[str]) -> SettingError:
+    """Return the error for a preset that is not among ``known``."""
+    if name != "search":
+        return SettingError.unknown("preset", name, known)
+    return SettingError(
+        "the preset 'search' is an allocator's tuned search for one best plan, with repair but no polish, "
+        f"so it has no meaning here: use {' or '.join(known)}"
+    )
+
+
 @dataclass(frozen=True)
 class Method:
     """A solver with its presets, which can be used wherever an allocator or a solver is named.
@@ -131,7 +141,7 @@ class Method:
         build: Makes the ``Solver`` for one search, as ``build(task, parameters, rng)``.
         presets: The ``Parameters`` of each preset, by name.
         categorical_presets: These replace the presets of the same name on problems whose variables are
-            labels, such as allocation.
+            labels, such as allocation. On those, a method with no ``search`` of its own uses its ``tuned``.
     """
 
     build: Callable[[Task, Any, np.random.Generator], Solver]
@@ -151,6 +161,8 @@ class Method:
             SettingError: There is no such preset.
         """
         presets = {**self.presets, **self.categorical_presets} if categorical else self.presets
+        if categorical and "tuned" in presets:
+            presets = {"search": presets["tuned"], **presets}
         if name not in presets:
-            raise SettingError.unknown("preset", name, presets)
+            raise unknown_preset(name, presets)
         return presets[name]

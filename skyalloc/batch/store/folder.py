@@ -85,6 +85,8 @@ def open_folder(path: Path, design: Design, *, fresh: bool = False) -> Iterator[
         if stored:
             noted = {"environments": stored.environments, "files_read": stored.files_read}
             design = design.model_copy(update=noted)
+            if (design.command, design.claim) != (stored.command, stored.claim):
+                _write_design(path, design)
         else:
             _write_design(path, design)
         referenced = len(design.instances) if KINDS[design.kind].hit else 0

@@ -19,6 +19,7 @@ _INTERRUPTED = 130
 
 @with_table_flags
 def command(
+    context: typer.Context,
     files: Annotated[
         list[str] | None,
         typer.Argument(
@@ -73,7 +74,14 @@ def command(
         typer.Option(metavar="5v16[:line][:20]", help="Add generated scenarios: size, formation and count."),
     ] = None,
     presets: Annotated[
-        str | None, typer.Option("--presets", "--preset", metavar="A,B", help="'tuned', 'paper' or both.")
+        str | None,
+        typer.Option(
+            "--presets",
+            "--preset",
+            metavar="A,B",
+            help="Any of 'paper' (as printed), 'search' (the search alone, at its best) and 'tuned' "
+            "(everything, the default).",
+        ),
     ] = None,
     settings: options.Set = None,
     sweep: Annotated[
@@ -133,6 +141,7 @@ def command(
                 scheduler=scheduler,
                 force=force,
                 fresh=fresh,
+                command=context.obj or (),
                 progress=advance,
                 notify=note,
                 **table,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from allocation.allocator import Allocator
+from allocation.allocator import PRESETS, Allocator
 from skyalloc.cli import options
 from skyalloc.cli.output import print_json, print_table
 
@@ -32,13 +32,15 @@ def command(
 
 
 def _show_settings(name: str, as_json: bool) -> None:
-    paper, tuned = Allocator(name, "paper"), Allocator(name, "tuned")
-    printed, default, meanings = paper.parameters(), tuned.parameters(), tuned.meanings()
+    presets = {preset: Allocator(name, preset).parameters() for preset in PRESETS}
     if as_json:
-        print_json({"paper": printed, "tuned": default})
+        print_json(dict(presets))
         return
-    rows = ((key, _shown(printed[key]), _shown(value), meanings[key]) for key, value in default.items())
-    print_table(f"{name} as an allocator", ("Setting", "paper", "tuned", "Meaning"), rows)
+    rows = (
+        (key, *(_shown(values[key]) for values in presets.values()), meaning)
+        for key, meaning in Allocator(name).meanings().items()
+    )
+    print_table(f"{name} as an allocator", ("Setting", *presets, "Meaning"), rows)
 
 
 def _shown(value: object) -> str:

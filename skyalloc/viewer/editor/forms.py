@@ -54,7 +54,7 @@ _CHOICES = {
     "allocator": ALLOCATORS,
     "view": {_BY_NAME: "Practise if the file is named lesson-…, or else Watch"}
     | dict.fromkeys(get_args(ViewName), ""),
-    "preset": dict.fromkeys(PRESETS, ""),
+    "preset": PRESETS,
     "firing_rule": dict.fromkeys(get_args(FiringRule), ""),
     "behaviour": dict.fromkeys(get_args(Behaviour), ""),
 }

@@ -29,7 +29,6 @@ _SALVO_TIP = (
     "probabilities, how much threat would be left? Any cost of the shots is added. An optimal answer need "
     "not win the engagement."
 )
-_PRESET_TIPS = {"paper": "The method as its paper prints it", "tuned": "With repair and local search added"}
 
 
 def gap_of(plan: Allocation | None, best: Allocation | None) -> tuple[str, Colour]:
@@ -130,11 +129,11 @@ def draw_allocator(
     ui: Ui, row: Rect, state: WindowState, current: Allocator, change: Callable[[Allocator], object]
 ) -> None:
     """Let the user switch an allocator and its preset."""
-    menu, *buttons = cells(row, 2, 1, 1)
+    menu, *buttons = cells(row, 2, 1, 1.1, 1, gap=3)
     allocator_field(ui, state, "allocator", menu, current, change)
     for preset, rect in zip(PRESETS, buttons, strict=True):
         action = partial(change, state.allocator(current.label, preset))
-        ui.button(preset, rect, preset, action, selected=current.preset == preset, tip=_PRESET_TIPS[preset])
+        ui.button(preset, rect, preset, action, selected=current.preset == preset, tip=PRESETS[preset])
 
 
 def draw_threat_model(ui: Ui, row: Rect, state: WindowState) -> None:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from math import inf
 from statistics import median
 
 from pygame import Rect
 
-from allocation.allocator import Allocator
+from allocation.allocator import PRESETS, Allocator
 from allocation.result import Allocation
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.playback.computations import SearchStep
@@ -239,7 +240,7 @@ class RaceView(View):
     def _draw_allocator(self, ui: Ui, column: Column, index: int, best: Allocation | None) -> None:
         swatch, name, preset, settings, gap, hits, remove = cells(column.take(24, 1), *_COLUMNS, gap=4)
         allocator, put = self.allocators[index], partial(self.allocators.__setitem__, index)
-        other = replace(allocator, preset="paper" if allocator.preset == "tuned" else "tuned")
+        other = replace(allocator, preset=dict(pairwise([*PRESETS, "paper"])).get(allocator.preset, "tuned"))
         ui.circle(SERIES[index], swatch.center, 5)
         allocator_field(ui, self.state, f"allocator.{index}", name, allocator, put)
         switch = partial(put, other)
