@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from skyalloc.batch.report.runs_csv import RUNS_CSV
+from skyalloc.batch.report.runs_csv import CONVERGENCE_CSV, RUNS_CSV
 from userfiles.overwrite import FileKind, refuse_other_kind
 
 _FIGURES = ("distribution", "outcomes", "convergence", "time-to-target")
@@ -13,6 +13,7 @@ _TABLES = (
 
 OUTPUTS = {
     "runs.csv": RUNS_CSV,
+    "convergence.csv": CONVERGENCE_CSV,
     "report.html": FileKind("the report of a batch", rb"\s*<!doctype html>.*? Skyalloc</title>"),
     **{f"figures/{name}.svg": FileKind("an SVG figure", rb"<\?xml.*?<svg") for name in _FIGURES},
     **{f"tables/{name}.tex": FileKind("a table of a batch", rb"% Needs \\usepackage") for name in _TABLES},

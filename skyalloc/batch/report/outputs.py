@@ -14,7 +14,7 @@ from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
 from skyalloc.batch.report.output_kinds import OUTPUTS
 from skyalloc.batch.report.pages import page_templates
-from skyalloc.batch.report.runs_csv import write_runs_csv
+from skyalloc.batch.report.runs_csv import write_convergence_csv, write_runs_csv
 from skyalloc.batch.report.tables import build_tables, stored_table
 from skyalloc.batch.report.threat_model_tables import tables_by_model
 from skyalloc.batch.store.folder import Folder
@@ -32,6 +32,8 @@ class Report(NamedTuple):
 def write_report(folder: Folder) -> Report:
     """Write every output afresh from the stored runs. That of an unfinished study is marked as partial."""
     write_runs_csv(folder)
+    if folder.design.wording.hit:
+        write_convergence_csv(folder)
     selection = select_runs(folder)
     report = Report(Verdict("There are no runs to compare yet.", [], []), Ranking([], []), {})
     figures = {}

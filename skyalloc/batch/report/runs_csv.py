@@ -1,4 +1,4 @@
-"""Write ``runs.csv``: a row for each stored run, in one order however the runs were made."""
+"""Write ``runs.csv`` and ``convergence.csv``, in one order however the runs were made."""
 
 import itertools
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from typing import Any
 from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.store.folder import Folder
 from skyalloc.batch.store.records import Design
+from skyalloc.batch.store.run_records import RunRecord
 from userfiles.csv_writer import write_rows
 from userfiles.overwrite import csv_kind
 
@@ -15,15 +16,38 @@ _COLUMNS = (
     *("settings", "reference", "hit", "evaluations", "moves", "seconds", "target_evaluations"),
     "target_seconds",
 )
-
+_CONVERGENCE_COLUMNS = ("instance", "label", "seed", "evaluations", "objective", "gap")
 
 RUNS_CSV = csv_kind("the runs of a batch", _COLUMNS[:6])
+CONVERGENCE_CSV = csv_kind("the convergence of a batch", _CONVERGENCE_COLUMNS)
 
 
 def write_runs_csv(folder: Folder) -> None:
     """Write the rows one at a time."""
     header = run_columns(folder.design)
     write_rows(folder.path / "runs.csv", header, (row.values() for row in run_rows(folder)))
+
+
+def write_convergence_csv(folder: Folder) -> None:
+    """Write a row for each improvement of each run, and for its last evaluation."""
+    models = ("threat_model",) if folder.design.threat_models else ()
+    rows = (
+        (row["instance"], row["label"], row["seed"], *step, *(row[key] for key in models))
+        for run, row in _stored_runs(folder)
+        for step in _progress(run)
+    )
+    write_rows(folder.path / "convergence.csv", (*_CONVERGENCE_COLUMNS, *models), rows)
+
+
+def _progress(run: RunRecord) -> Iterator[tuple[int, float | None, float | None]]:
+    """Yield evaluations, objective and gap. A run with no feasible result has only the first."""
+    if run.error is not None:
+        return
+    last = max(1, run.evaluations or 0)
+    for (evaluations, gap), objective in itertools.zip_longest(run.trace, run.objectives):
+        if evaluations < last:
+            yield evaluations, objective, gap
+    yield (last, run.objective, run.gap) if run.feasible else (last, None, None)
 
 
 def run_columns(design: Design) -> tuple[str, ...]:
@@ -34,6 +58,10 @@ def run_columns(design: Design) -> tuple[str, ...]:
 
 def run_rows(folder: Folder) -> Iterator[dict[str, Any]]:
     """Yield the stored runs under the names of the columns, by instance, then contender, then seed."""
+    return (row for _, row in _stored_runs(folder))
+
+
+def _stored_runs(folder: Folder) -> Iterator[tuple[RunRecord, dict[str, Any]]]:
     header = run_columns(folder.design)
     design = folder.design
     referenced = KINDS[design.kind].hit is not None
@@ -64,4 +92,4 @@ def run_rows(folder: Folder) -> Iterator[dict[str, Any]]:
                 "status": run.status,
                 "hit": run.hit if referenced else None,
             }
-            yield {key: row.get(key) for key in header}
+            yield run, {key: row.get(key) for key in header}

@@ -1,6 +1,5 @@
 """What a worker does: describe a contender, bound an instance, or make and score one run."""
 
-import math
 import pickle
 import random
 from collections.abc import Callable, Sequence
@@ -27,7 +26,6 @@ from skyalloc.batch.run.loading import (
     threat_model_hash,
 )
 from skyalloc.batch.run.specs import ContenderSpec, Plugin, RunSpec
-from skyalloc.batch.store.run_records import CHECKPOINTS_PER_DECADE
 from skyalloc.batch.workers.compilation import Progress, without_compilation
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.driver import Improvement
@@ -184,10 +182,12 @@ def _optimize(spec: RunSpec, name: str, method: Method, progress: Progress) -> F
 def _trace(
     history: Sequence[Improvement], *, gap: Callable[[float], float], arrived: Callable[[float], bool]
 ) -> Fields:
-    """Keep the last feasible improvement before each checkpoint, and the first that reached the target."""
+    """Keep every feasible improvement, and say which first reached the target."""
     feasible = [step._replace(evaluations=max(1, step.evaluations)) for step in history if not step.violation]
-    kept = {math.ceil(CHECKPOINTS_PER_DECADE * math.log10(step.evaluations)): step for step in feasible}
-    fields: Fields = {"trace": [(step.evaluations, gap(step.objective)) for step in kept.values()]}
+    fields: Fields = {
+        "trace": [(step.evaluations, gap(step.objective)) for step in feasible],
+        "objectives": [step.objective for step in feasible],
+    }
     if first := next((step for step in feasible if arrived(step.objective)), None):
         fields.update(target_evaluations=first.evaluations, target_seconds=first.seconds)
     return fields

@@ -3,7 +3,7 @@
 from skyalloc.batch.store.journal import Entry
 
 CHECKPOINTS_PER_DECADE = 10
-"""A run's progress is kept at 10 ** (k / 10) evaluations, which bounds the size of its record."""
+"""Progress is drawn at 10 ** (k / 10) evaluations. Formats 1 to 3 kept only the last gap before each."""
 
 
 class Reference(Entry):
@@ -20,8 +20,9 @@ class Reference(Entry):
 class RunRecord(Entry):
     """One finished run. A failed one has an ``error`` and nothing else.
 
-    ``trace`` holds (evaluations, gap) as feasible results improve. The two ``target`` fields say when the
-    run first reached the study's target. ``solution`` is the plan or the point.
+    ``trace`` holds (evaluations, gap) as feasible results improve, and ``objectives`` the objective of each,
+    which formats 1 to 3 lack. The two ``target`` fields say when the run first reached the study's target.
+    ``solution`` is the plan or the point.
     """
 
     error: str | None = None
@@ -36,6 +37,7 @@ class RunRecord(Entry):
     target_seconds: float | None = None
     details: dict[str, int | float | str | None] = {}  # noqa: RUF012
     trace: tuple[tuple[int, float], ...] = ()
+    objectives: tuple[float, ...] = ()
     solution: tuple[int | float, ...] = ()
 
     @property
