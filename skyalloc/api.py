@@ -49,7 +49,7 @@ def allocate(
             taken at its opening position.
         allocator: A bundled name, ``file.py:name``, a function ``(problem, rng) -> plan``, a ``Method``, a
             pymoo algorithm or a dimod sampler. By default it is the scenario's, or else ADCQGA.
-        preset: ``paper`` or ``tuned``. By default it is the scenario's, or else ``tuned``.
+        preset: ``paper``, ``search`` or ``tuned``. By default it is the scenario's, or else ``tuned``.
         seed: The seed of the random numbers, 0 or more. One seed gives one result.
         evaluations: The most plans that the search may try. By default it is the scenario's budget, or else
             2,000.
@@ -151,7 +151,7 @@ def simulate(
     Args:
         scenario: A ``Scenario``, its path or a bundled name.
         allocator: What solves blue's matrices, as for ``allocate``. By default it is the scenario's.
-        preset: ``paper`` or ``tuned``. By default it is the scenario's.
+        preset: ``paper``, ``search`` or ``tuned``. By default it is the scenario's.
         seed: The seed of the searches and of the luck in combat, 0 or more.
         evaluations: The budget of each of blue's searches. By default it is the scenario's.
         settings: Single settings to change in the preset, by name.

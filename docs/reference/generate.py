@@ -19,7 +19,7 @@ from docstrings import api, attributes, markdown
 from pydantic import BaseModel
 
 import skyalloc
-from allocation.allocator import ALLOCATORS, Allocator
+from allocation.allocator import ALLOCATORS, PRESETS, Allocator
 from sim.scenario import model as scenario
 from skyalloc.batch.read import study_model as study
 from skyalloc.cli.app import app
@@ -101,7 +101,7 @@ def commands() -> Iterator[str]:
 
 
 def _settings_table(name: str, names: Iterable[str], *, unpolished: bool = False) -> str:
-    columns = {"`paper`": Allocator(name, "paper").parameters(), "`tuned`": Allocator(name).parameters()}
+    columns = {f"`{preset}`": Allocator(name, preset).parameters() for preset in PRESETS}
     plain, names = Allocator(name, settings={"polish": False}).parameters(), list(names)
     if unpolished and any(plain[key] != columns["`tuned`"][key] for key in names):
         columns["`tuned`, no polish"] = plain

@@ -28,6 +28,10 @@ ThreatModelName = Annotated[
         help="Your own threat model, in place of Kong's, for a scenario.",
     ),
 ]
+AllocatorPreset = Annotated[
+    str | None,
+    typer.Option(help="'tuned' (the default), 'search' for the search alone, or 'paper' for it as printed."),
+]
 Preset = Annotated[
     str | None, typer.Option(help="'tuned' (the default), or 'paper' for the method as printed.")
 ]

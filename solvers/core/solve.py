@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from solvers.core.driver import Result, Search, settle_budget
 from solvers.core.problem import Array, Problem
-from solvers.core.protocol import Method
+from solvers.core.protocol import Method, unknown_preset
 from solvers.core.registry import as_method, find_method
 
 DEFAULT_EVALUATIONS = 50_000
@@ -42,6 +42,8 @@ def solve(
     """
     began = time.perf_counter()
     method = find_method(solver) if isinstance(solver, str) else as_method(solver)
+    if preset == "search" and preset not in method.presets:  # also where the variables are labels
+        raise unknown_preset(preset, method.presets)
     parameters = method.preset(preset, categorical=problem.categorical).updated(settings or {})
     evaluations = settle_budget(evaluations, time_limit, parameters, DEFAULT_EVALUATIONS)
     if time_limit is not None and time_limit > 0:  # loading the solver counts too

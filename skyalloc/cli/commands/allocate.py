@@ -20,7 +20,7 @@ def command(
         str, typer.Argument(help="A scenario, a bundled name, a benchmark instance or a matrix.")
     ],
     allocator: options.AllocatorName = None,
-    preset: options.Preset = None,
+    preset: options.AllocatorPreset = None,
     seed: options.Seed = 0,
     evaluations: options.Evaluations = None,
     time_limit: Annotated[

@@ -34,7 +34,7 @@ def command(
         ),
     ] = None,
     red_policy: Annotated[str | None, typer.Option(help="The same for red.")] = None,
-    preset: options.Preset = None,
+    preset: options.AllocatorPreset = None,
     seed: options.Seed = 0,
     evaluations: options.Evaluations = None,
     settings: options.Set = None,

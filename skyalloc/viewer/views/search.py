@@ -26,17 +26,6 @@ from userfiles.wording import counted
 
 _STEP_SECONDS = 0.1
 _OPENING_BUDGET = 24_000
-_ADDITIONS = {
-    "Search alone": ("A plan that breaks a limit just ranks lower", {"repair": False, "polish": False}),
-    "With repair": ("Missiles are moved until a plan keeps its limits", {"repair": True, "polish": False}),
-    "With local search": (
-        "And repair, as in an engagement. It often ends at once",
-        {"repair": True, "polish": True},
-    ),
-    "Local search only": ("Without repair", {"repair": False, "polish": True}),
-}
-_REPAIR_FROM = 250
-"""With this many pairs of a missile and a target, a search without repair stalls far from the optimum."""
 
 
 class SearchView(View):
@@ -49,9 +38,9 @@ class SearchView(View):
     def __init__(self, state: WindowState) -> None:
         super().__init__(state)
         own = self.session.allocator
-        self.chosen = Allocator() if own.label in ("greedy", "exact") else own
-        self.budget = own.evaluations or _OPENING_BUDGET
-        self.additions = self._opening_additions()
+        own = Allocator() if own.label in ("greedy", "exact") else own
+        self.chosen = replace(own, preset="search") if own.preset == "tuned" else own
+        self.budget = self.session.allocator.evaluations or _OPENING_BUDGET
         self.progress: SearchStep | None = None
         self.running = True
         self.circle = QbitCircle()
@@ -64,11 +53,7 @@ class SearchView(View):
     @property
     def allocator(self) -> Allocator:
         """The allocator as the controls set it."""
-        settings = {
-            **self.chosen.settings,
-            **(_ADDITIONS[self.additions][1] if self._takes_additions else {}),
-        }
-        return replace(self.chosen, settings=settings, evaluations=self.budget, time_limit=None)
+        return replace(self.chosen, evaluations=self.budget, time_limit=None)
 
     @property
     def stepping(self) -> bool:
@@ -141,12 +126,12 @@ class SearchView(View):
         self._draw_modes(ui, column.take(24))
         if not self.stepping:
             draw_score(ui, column, salvo_scope(self.session), best, self.state.optimum())
-        choice, settings = cells(column.take(28), 3.6, 1)
-        draw_allocator(ui, choice, self.state, self.chosen, self._choose)
+        draw_allocator(ui, column.take(28), self.state, self.chosen, self._choose)
+        budget, settings = cells(column.take(28), 1, 1)
+        if self.chosen.name != "greedy":
+            budget_field(ui, self.state, "search.budget", budget, self.budget, partial(self._set, "budget"))
         ask = partial(ask_settings, self.state, lambda: self.allocator, self._change_settings)
         ui.button("search.settings", settings, "Settings", ask, tip="Change its population, step and more")
-        if self.chosen.name != "greedy":
-            self._draw_settings(ui, column)
         if self.stepping:
             self.stepper.draw_side(ui, column)
             return
@@ -163,10 +148,12 @@ class SearchView(View):
         if done and best is not None and len(best.history) == 1:
             cause = (
                 "Local search ended it"
-                if best.moves and self.allocator.settings.get("polish")
+                if best.moves and self.chosen.settings.get("polish", self.chosen.preset == "tuned")
                 else "A problem this small is solved"
             )
-            note = f"{cause} in the first generation." if self._takes_additions else "It gave one answer."
+            note = (
+                f"{cause} in the first generation." if self.chosen.label in SOLVERS else "It gave one answer."
+            )
             ui.text(note, column.take(16, 3), theme.GOLD, theme.SMALL)
         if column.rest.height > 360 and self.session.matrix is None:
             draw_weights(ui, Column(column.take_last(88, 2)), self.state)
@@ -183,10 +170,6 @@ class SearchView(View):
         searches = [(self.progress.best, theme.BLUE)] if self.progress else []
         draw_convergence(ui, column, searches, self.state.optimum())
 
-    @property
-    def _takes_additions(self) -> bool:
-        return self.chosen.label in SOLVERS
-
     def _draw_modes(self, ui: Ui, row: Rect) -> None:
         tip = f"{', '.join(STEPPED)} can be stepped one operator at a time, forward and back (S)"
         free = self.chosen.name in STEPPED and self.chosen.name != "greedy"
@@ -198,29 +181,11 @@ class SearchView(View):
     def _switch(self) -> None:
         self._by_operator = not self.stepping
 
-    def _draw_settings(self, ui: Ui, column: Column) -> None:
-        menu, additions = cells(column.take(28), 1, 1)
-        budget_field(ui, self.state, "search.budget", menu, self.budget, partial(self._set, "budget"))
-        if self._takes_additions:
-            notes = {name: note for name, (note, _) in _ADDITIONS.items()}
-            choose, tip = partial(self._set, "additions"), "What is done to each plan before it is scored"
-            self.state.dialogs.dropdown(ui, "search.additions", additions, self.additions, notes, choose, tip)
-
     def _choose(self, allocator: Allocator) -> None:
-        preset_changed = allocator.preset != self.chosen.preset
         self._set("chosen", allocator)
-        if preset_changed:
-            self.additions = self._opening_additions()
 
     def _change_settings(self, settings: dict[str, object]) -> None:
-        self._set("chosen", replace(self.chosen, settings=settings))
-        named = (name for name, (_, each) in _ADDITIONS.items() if each.items() <= settings.items())
-        self.additions = next(named, self._opening_additions())
-
-    def _opening_additions(self) -> str:
-        problem = self.session.problem()
-        large = problem.missiles * len(problem.targets) >= _REPAIR_FROM
-        return "With repair" if large and self.chosen.preset == "tuned" else "Search alone"
+        self._choose(replace(self.chosen, settings=settings))
 
     def _set(self, name: str, value: object) -> None:
         setattr(self, name, value)

@@ -34,7 +34,8 @@ def allocator_introduction(name: str, preset: str) -> str:
     """Say what an allocator's short name and preset stand for."""
     if name not in ALLOCATORS:
         return "An allocator that you loaded."
-    form = "as its paper prints it" if preset == "paper" else "tuned with our additions"
+    forms = {"paper": "as its paper prints it", "search": "with repair but no local search"}
+    form = forms.get(preset, "tuned with our additions")
     return f"{ALLOCATORS[name]}, {form}." if name in SOLVERS else f"{ALLOCATORS[name]}."
 
 

@@ -86,7 +86,6 @@ def test_no_step_is_clipped_in_the_smallest_layout(launch, writing, name):
     user = launch("default", "greedy", policy="instant")
     user.key("3")
     user.view.step_through(Allocator(name, settings={"max_rotations": 1} if name == "adcqga" else {}))
-    user.view.additions = "With local search"
     for _ in range(18):
         lines = writing(user)
         assert [text for text, _, fits in lines if not fits] == []

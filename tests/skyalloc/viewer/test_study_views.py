@@ -82,7 +82,7 @@ def test_search_steps_a_generation_at_a_time_to_the_allocators_own_answer(launch
     alone = user.session.allocator.solve(opening_problem(user.session.scenario))
     assert user.view.progress.best.objective == alone.objective
     assert user.sees(theme.GOOD, drawer(user)) > 800, "the line of the optimum"
-    user.choose("search.additions", "With local search")
+    user.click("tuned")
     assert user.view.progress.best.moves > 0 == alone.moves
 
 
