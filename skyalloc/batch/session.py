@@ -1,20 +1,21 @@
 """Take a study from start to end: prepare it, open its folder, make the runs that it lacks, and report."""
 
-import logging
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from allocation.formats.options import TableOptions, checked
 from skyalloc.batch.read.arguments import build_study
 from skyalloc.batch.read.study_model import Study
-from skyalloc.batch.report.output_kinds import move_outputs, refuse_other_files
-from skyalloc.batch.run.changed_files import discard_outdated
+from skyalloc.batch.report.output_kinds import refuse_other_files
+from skyalloc.batch.reuse import reuse_runs
 from skyalloc.batch.run.preparation import prepare_study
 from skyalloc.batch.run.runner import Advance, complete
 from skyalloc.batch.store.folder import Folder, open_folder, read_design
+from skyalloc.batch.store.matching import Reuse
 from skyalloc.batch.workers.cluster import ClusterWorkers
 from skyalloc.batch.workers.local import LocalWorkers
 from skyalloc.batch.workers.sandbox import Sandboxes
@@ -52,6 +53,8 @@ def run_batch(
     scheduler: str | None = None,
     force: bool = False,
     fresh: bool = False,
+    extend: bool = False,
+    retry_failed: bool = False,
     command: Sequence[str] = (),
     progress: Advance = _ignore,
     notify: Callable[[str], None] = _ignore,
@@ -87,6 +90,11 @@ def run_batch(
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
         force: Replace files of another kind that are in the report's way.
         fresh: Make every run again. What ``out`` held moves to a folder ``earlier-N`` within it.
+        extend: Let the stored study differ, such as by more seeds, instances or contenders, and keep each of
+            its runs that still belongs. Without ``out``, they are copied from the folder under ``results``
+            that has most of them.
+        retry_failed: Make the failed runs again, and keep the rest. ``timeout`` and ``memory_limit`` may
+            differ from the stored study's.
         command: The arguments of the ``skyalloc batch`` command that this call stands for, if any. The
             verdict makes its advice from them.
         progress: Called as ``progress(stage, done, total)`` after each run.
@@ -119,7 +127,8 @@ def run_batch(
         "bound_time_limit_s": bound_time_limit,
         "table": checked(table) or None,
     }
-    return _run_study(build_study(source, keys), out, jobs, scheduler, force, fresh, command, progress, notify)
+    study, reuse = build_study(source, keys), Reuse(fresh, extend, retry_failed)
+    return _run_study(study, out, jobs, scheduler, force, reuse, command, progress, notify)
 
 
 def report_batch(path: str | Path, *, force: bool = False) -> "BatchResult":
@@ -148,13 +157,15 @@ def _run_study(
     jobs: int | None,
     scheduler: str | None,
     force: bool,
-    fresh: bool,
+    reuse: Reuse,
     command: Sequence[str],
     progress: Advance,
     notify: Callable[[str], None],
 ) -> "BatchResult":
     if scheduler and jobs:
         raise InputError("give --jobs or --scheduler, not both: a cluster has its own workers")
+    if reuse.fresh and (reuse.extend or reuse.retry_failed):
+        raise InputError("--fresh keeps no runs, so it cannot go with --extend or --retry-failed")
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be 1 or more, not {jobs}")
     if scheduler and not study.objects.keys().isdisjoint(study.plugin_names()):
@@ -163,24 +174,21 @@ def _run_study(
         sandboxes = stack.enter_context(closing(Sandboxes()))
         prepared = prepare_study(study, sandboxes)
         design = prepared.design.model_copy(update={"command": tuple(command)})
+        prepared = replace(prepared, design=design)
         slug = "-".join(re.findall(r"\w+", design.name.lower())[:4])[:40] or "batch"
         path = Path(out) if out else Path("results") / f"{slug}-{design.fingerprint()}"
         # The scheduler comes first, so that a wrong address leaves no folder behind.
         workers = ClusterWorkers(scheduler, notify) if scheduler else LocalWorkers(jobs, sandboxes)
         with closing(workers):
-            if fresh:  # refuse before anything is set aside
+            if any(reuse):  # refuse before anything is set aside
                 refuse_other_files(path, force=force)
-            folder = stack.enter_context(open_folder(path, design, fresh=fresh))
+            folder = stack.enter_context(open_folder(path, design, reuse))
             refuse_other_files(path, force=force)
-            if folder.earlier:
-                notify(f"Starting afresh. The earlier results are kept in {folder.earlier}")
-            warn = logging.getLogger(__name__).warning if notify is _ignore else notify
-            discard_outdated(prepared, folder, workers.hash_files, warn)
-            if folder.earlier:
-                move_outputs(path, folder.earlier)
+            # A default folder is named after its study, so the runs to build on may be in another.
+            look_beside = not out and (reuse.extend or reuse.retry_failed)
+            told = None if notify is _ignore else notify
+            reuse_runs(prepared, folder, workers.hash_files, told, reuse, look_beside=look_beside)
             resumed = len(folder.runs)
-            if resumed:
-                notify(f"Resuming: {resumed:,} of {design.runs:,} runs are already in {path}")
             if not folder.complete:
                 complete(prepared, folder, workers, progress)
         return _reported(folder, resumed)

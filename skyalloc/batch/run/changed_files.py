@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-from skyalloc.batch.run.preparation import PreparedStudy
 from skyalloc.batch.run.specs import Plugin
 from skyalloc.batch.store.folder import Folder
 from skyalloc.batch.store.records import CHANGED_MEANWHILE, FilesRead
@@ -39,24 +38,20 @@ def note_reads(folder: Folder, plugins: Mapping[str, Plugin], reads: Reads | Non
     folder.amend(files_read=known)
 
 
-def discard_outdated(
-    prepared: PreparedStudy, folder: Folder, hash_files: HashFiles, notify: Callable[[str], None]
-) -> None:
-    """Remove the runs and bounds of each plug-in whose files have changed, so that they are made again.
+def outdated_plugins(
+    plugins: Mapping[str, Plugin], files_read: Mapping[str, FilesRead], hash_files: HashFiles
+) -> dict[str, str]:
+    """Return the role of each plug-in whose files have changed since it ran, with the cause.
 
     Raises:
         InputError: A file is gone, so the new runs could only fail.
     """
-    if folder.stored_version < 3 and len(folder.runs) and prepared.plugins():
-        notify(
-            "Warning: an earlier Skyalloc made these runs, and did not note which files the plug-ins read. "
-            "If one has changed, such as a trained model, the scores are the old one's: add --fresh."
-        )
-    causes = {}
-    for role, plugin in prepared.plugins().items():
-        if (read := folder.design.files_read.get(role)) and read.place != _place(plugin):
-            causes[role] = f"The {role} reads files, and it or the current folder is not where it was"
-    for role, changed, gone in _changes(folder, hash_files):
+    causes = {
+        role: f"The {role} reads files, and it or the current folder is not where it was"
+        for role, read in files_read.items()
+        if read.place != _place(plugins[role])
+    }
+    for role, changed, gone in _changes(files_read, hash_files):
         if gone and role not in causes:
             cause = (
                 f"the {role} read this file for the stored runs, and it is gone; put it back, "
@@ -64,30 +59,22 @@ def discard_outdated(
             )
             raise InputError(*(Fault(cause, path) for path in gone[:_NAMED_FILES]))
         causes.setdefault(role, f"{_listed(changed)} changed since the {role} ran")
-    if not causes:
-        return
-    design = prepared.design
-    bounds = [i for i in range(len(design.instances)) if causes.keys() & prepared.model_plugins(i).keys()]
-    runs = [n for n in range(design.runs) if n in folder.runs and causes.keys() & prepared.plugins(n).keys()]
-    copy = folder.discard(runs, bounds)
-    folder.amend(files_read={k: read for k, read in folder.design.files_read.items() if k not in causes})
-    for cause in causes.values():
-        notify(f"{cause}.")
-    notify(f"Making {counted(len(runs), 'run')} again. The earlier results are kept in {copy}")
+    return {role: f"{cause}, so its runs are made again" for role, cause in causes.items()}
 
 
 def mark_changed_meanwhile(folder: Folder, hash_files: HashFiles) -> None:
     """Note the files that changed while the runs were made, so that the report warns of them."""
     known = dict(folder.design.files_read)
-    for role, changed, _ in _changes(folder, hash_files):
+    for role, changed, _ in _changes(folder.design.files_read, hash_files):
         marked = known[role].sha256 | dict.fromkeys(changed, CHANGED_MEANWHILE)
         known[role] = FilesRead(place=known[role].place, sha256=marked)
     folder.amend(files_read=known)
 
 
-def _changes(folder: Folder, hash_files: HashFiles) -> Iterator[tuple[str, list[str], list[str]]]:
+def _changes(
+    known: Mapping[str, FilesRead], hash_files: HashFiles
+) -> Iterator[tuple[str, list[str], list[str]]]:
     """Yield each plug-in that has changed files, with those files and the ones among them that are gone."""
-    known = folder.design.files_read
     paths = sorted({path for read in known.values() for path in read.sha256})
     computers = hash_files(paths) if paths else []
     now = {path: {each[path] for each in computers} - {ABSENT} or {ABSENT} for path in paths}

@@ -1,7 +1,8 @@
 """A file of numbered records, one JSON line each, that survives a kill at any moment."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -9,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from userfiles.atomic import write_text
-
-_ABSENT = -1
+ABSENT = -1
 
 
 class Entry(BaseModel):
@@ -34,11 +33,7 @@ class Journal(Generic[Line]):
     def __init__(self, path: Path, model: type[Line], size: int) -> None:
         self._path = path
         self._model = model
-        self._places = np.full(size, _ABSENT, dtype=np.int64)
-        self._open()
-
-    def _open(self) -> None:
-        self._places[:] = _ABSENT
+        self._places = np.full(size, ABSENT, dtype=np.int64)
         self._file = self._path.open("ab+", buffering=0)
         self._reader = self._path.open("rb")
         self._end = 0
@@ -61,10 +56,10 @@ class Journal(Generic[Line]):
             self._places[number] = self._end
 
     def __len__(self) -> int:
-        return int((self._places != _ABSENT).sum())
+        return int((self._places != ABSENT).sum())
 
     def __contains__(self, number: int) -> bool:
-        return 0 <= number < len(self._places) and self._places[number] != _ABSENT
+        return 0 <= number < len(self._places) and self._places[number] != ABSENT
 
     def __getitem__(self, number: int) -> Line:
         self._reader.seek(self._places[number])
@@ -72,11 +67,11 @@ class Journal(Generic[Line]):
 
     def held(self) -> NDArray[np.bool_]:
         """Return whether each number has a record."""
-        return self._places != _ABSENT
+        return self._places != ABSENT
 
     def missing(self) -> Iterator[int]:
         """Yield the numbers that have no record yet."""
-        return map(int, np.flatnonzero(self._places == _ABSENT))
+        return map(int, np.flatnonzero(self._places == ABSENT))
 
     def add(self, entry: Line) -> None:
         """Hand a record to the operating system at once."""
@@ -89,18 +84,14 @@ class Journal(Generic[Line]):
         self._places[entry.number] = self._end
         self._end += len(line)
 
-    def discard(self, numbers: Iterable[int]) -> None:
-        """Rewrite the file without these records."""
-        kept = np.setdiff1d(np.flatnonzero(self.held()), list(numbers))
-        if len(kept) < len(self):
-            text = "".join(self[number].model_dump_json(exclude_defaults=True) + "\n" for number in kept)
-            self.close()  # Windows cannot replace an open file
-            try:
-                write_text(self._path, text)
-            finally:
-                self._open()
+    def copy_to(self, path: Path, numbers: NDArray[np.int64]) -> None:
+        """Write a journal whose record ``n`` is this one's ``numbers[n]``, unless that is ``ABSENT``."""
+        with closing(Journal(path, self._model, len(numbers))) as copy:
+            for number in map(int, np.flatnonzero(numbers != ABSENT)):
+                copy.add(self[numbers[number]].model_copy(update={"number": number}))
 
     def close(self) -> None:
         """Write everything through to the disk."""
-        with self._file, self._reader:
-            os.fsync(self._file.fileno())
+        if not self._file.closed:
+            with self._file, self._reader:
+                os.fsync(self._file.fileno())

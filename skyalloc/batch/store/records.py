@@ -9,17 +9,31 @@ from pydantic import BaseModel, ConfigDict
 from skyalloc.batch.kinds import KINDS, Kind, KindName
 
 FORMAT: Final = "skyalloc-batch"
-FORMAT_VERSION = 3
-"""Versions 2 and 3 only add fields, each with a default that holds for an earlier folder."""
+FORMAT_VERSION = 4
+"""Versions 2 to 4 only add fields, each with a default that holds for an earlier folder."""
 
 CHANGED_MEANWHILE = "changed"
 """Stands for the hash of a file that changed while the runs were being made."""
 
+CONDITIONS = ("kind", "time_limit", "bound_time_limit", "target_gap")
+"""The fields of a design on which every run depends."""
+
+FAILURE_LIMITS = ("timeout", "memory_limit_mb")
+"""The fields of a design that decide only whether a run fails."""
+
 _LATER_SETTINGS = {"auctions": False, "auction_rounds": 150, "broaden": 1}
+"""Settings that earlier releases lacked, each at the value that changes nothing."""
+
+_FORMAT_OF_TODAYS_LOOKAHEAD = 3
 
 
 class _Stored(BaseModel):
     model_config = ConfigDict(frozen=True)
+
+
+def code_of(named: "Contender | PolicyRecord | ThreatModelRecord") -> str:
+    """Identify the code that a name runs. A plug-in is a name within its source files, wherever those are."""
+    return f"{named.sha256}:{named.name.rpartition(':')[2]}" if named.sha256 else named.name
 
 
 class Instance(_Stored):
@@ -83,6 +97,11 @@ class Contender(_Stored):
     sha256: str | None = None
     policy: PolicyRecord | None = None
 
+    def allocator_key(self) -> tuple[str, str, str]:
+        """Return all that decides what the allocator does. Its label is no part of that."""
+        as_stored = json.loads(self.model_dump_json(include={"parameters"}))["parameters"]
+        return code_of(self), self.preset, json.dumps(_LATER_SETTINGS | as_stored, sort_keys=True)
+
 
 class Claim(_Stored):
     """What a study sets out to test: that in ``preset``, the allocators of ``order`` rank so, best first."""
@@ -96,6 +115,7 @@ class Design(_Stored):
     """Everything that decides the results of a study. It is the folder's ``study.json``.
 
     ``command`` holds the arguments that were typed after ``skyalloc batch``, and is empty for a Python call.
+    Neither it nor ``claim`` decides any result, so a folder takes the latest of each.
     """
 
     format: Literal["skyalloc-batch"] = FORMAT
@@ -167,23 +187,41 @@ class Design(_Stored):
                 groups.setdefault(f"Repair {repair}, polish {polish}", []).append(contender.label)
         return groups
 
-    def differences(self, other: Self) -> list[str]:
-        """Name the parts in which a stored study differs. Titles and the places of files do not count.
+    def model_role(self, instance: int) -> str | None:
+        """Return the role of an instance's threat model, such as "threat model near", if it is a plug-in."""
+        label = self.instances[instance].threat_model
+        is_users = any(each.label == label and each.sha256 for each in self.threat_models)
+        return f"threat model {label}" if is_users else None
 
-        A folder of an earlier format can be resumed, unless ``lookahead`` plays, which has changed since.
-        Its allocators count as having each later setting at the value that changes nothing.
+    def contender_roles(self, index: int) -> tuple[str | None, str | None]:
+        """Return the roles of a contender's allocator and of its policy, each only if it is a plug-in."""
+        contender = self.contenders[index]
+        policy = contender.policy
+        label = policy.allocator_label if policy else contender.label
+        return (
+            f"{KINDS[self.kind].contender} {label}" if contender.sha256 else None,
+            f"policy {policy.label}" if policy and policy.sha256 else None,
+        )
+
+    def repeats_release_of(self, stored: Self) -> bool:
+        """Tell whether this release makes the same runs as the one that wrote ``stored``.
+
+        That holds for those of earlier formats, except where ``lookahead`` played before it was changed.
         """
+        if stored.version >= self.version:
+            return (stored.skyalloc, stored.version) == (self.skyalloc, self.version)
+        return stored.version >= _FORMAT_OF_TODAYS_LOOKAHEAD or "lookahead" not in stored._policies()
+
+    def differences(self, other: Self) -> list[str]:
+        """Name the parts in which a stored study differs. Titles and the places of files do not count."""
         ours, theirs = self._identity(), other._identity()
-        if other.version < self.version:
-            for _, _, parameters, _ in (*ours["allocators"], *theirs["allocators"]):
-                parameters |= _LATER_SETTINGS | parameters
-            if "lookahead" not in other._policies():
-                del ours["Skyalloc version"]
-        return [key for key in ours if ours[key] != theirs[key]]
+        release = [] if self.repeats_release_of(other) else ["Skyalloc version"]
+        return release + [key for key in ours if ours[key] != theirs[key]]
 
     def fingerprint(self) -> str:
         """Return a short text that differs between different studies."""
-        return hashlib.sha256(json.dumps(self._identity(), sort_keys=True).encode()).hexdigest()[:8]
+        text = json.dumps([self.skyalloc, self.version, self._identity()])
+        return hashlib.sha256(text.encode()).hexdigest()[:8]
 
     def _policies(self) -> set[str]:
         blue = {each.policy.name for each in self.contenders if each.policy}
@@ -193,17 +231,11 @@ class Design(_Stored):
         )
 
     def _identity(self) -> dict[str, Any]:
-        limits = {"kind", "first_seed", "seeds", "time_limit", "timeout", "bound_time_limit", "target_gap"}
         return {
-            **self.model_dump(include={*limits, "memory_limit_mb"}),
-            "Skyalloc version": (self.skyalloc, self.version),
+            **self.model_dump(include={"first_seed", "seeds", *CONDITIONS, *FAILURE_LIMITS}),
             "instances": [(instance.name, instance.sha256) for instance in self.instances],
-            "threat models": [(each.label, each.sha256 or each.name) for each in self.threat_models],
+            "threat models": [(each.label, code_of(each)) for each in self.threat_models],
             "evaluations": sorted({instance.evaluations or 0 for instance in self.instances}),
-            "policies": sorted(
-                {(p.label, p.sha256 or p.name) for each in self.contenders if (p := each.policy)}
-            ),
-            "allocators": [
-                (item.label, item.preset, dict(item.parameters), item.sha256) for item in self.contenders
-            ],
+            "policies": sorted({(p.label, code_of(p)) for each in self.contenders if (p := each.policy)}),
+            "allocators": [(each.label, each.allocator_key()) for each in self.contenders],
         }

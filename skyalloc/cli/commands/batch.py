@@ -73,6 +73,10 @@ def command(
         list[str] | None,
         typer.Option(metavar="5v16[:line][:20]", help="Add generated scenarios: size, formation and count."),
     ] = None,
+    matrices: Annotated[
+        list[str] | None,
+        typer.Option(metavar="20x40[:FAMILY][:20]", help="Add generated matrices: size, family and count."),
+    ] = None,
     presets: Annotated[
         str | None,
         typer.Option(
@@ -102,6 +106,15 @@ def command(
     bound_time_limit: Annotated[
         float | None, typer.Option(help="Seconds to spend on each instance's bound. Default 60.")
     ] = None,
+    extend: Annotated[
+        bool,
+        typer.Option(
+            "--extend", help="Add seeds, instances or contenders to a stored batch, and keep its runs."
+        ),
+    ] = False,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Make the failed runs again, and keep the rest.")
+    ] = False,
     fresh: Annotated[
         bool,
         typer.Option("--fresh", help="Do not resume: set the folder's results aside and run everything."),
@@ -128,6 +141,7 @@ def command(
                 first_seed=first_seed,
                 kind=kind,
                 generate=generate or None,
+                matrices=matrices or None,
                 presets=presets,
                 settings=options.parse_settings(settings),
                 sweep={key: split_list(str(values)) for key, values in options.parse_settings(sweep).items()},
@@ -141,6 +155,8 @@ def command(
                 scheduler=scheduler,
                 force=force,
                 fresh=fresh,
+                extend=extend,
+                retry_failed=retry_failed,
                 command=context.obj or (),
                 progress=advance,
                 notify=note,

@@ -8,6 +8,7 @@ import pytest
 
 from skyalloc.batch.read.arguments import build_study
 from skyalloc.batch.run.preparation import prepare_study
+from skyalloc.batch.session import run_batch
 from skyalloc.batch.workers import cluster
 from skyalloc.batch.workers.environment import describe_environment
 from userfiles.errors import InputError
@@ -89,3 +90,12 @@ def test_a_worker_that_was_not_there_for_the_first_check_is_still_checked(run, m
     monkeypatch.setattr(cluster.ClusterWorkers, "environments", lambda self: [])
     with pytest.raises(InputError, match=r"Dask worker at .* needs Skyalloc 1\.0"):
         run("greedy")
+
+
+def test_a_cluster_extends_what_was_run_locally(address, run, no_figures, read_runs):
+    study = {"generate": "2v3", "evaluations": 40}
+    wider = study | {"allocators": "greedy,ga", "seeds": 3}
+    run_batch(**study, allocators="ga", seeds=2, jobs=1, out="out")
+    extended = run_batch(**wider, scheduler=address, out="out", extend=True)
+    fresh = run_batch(**wider, jobs=1, out="fresh")
+    assert (extended.resumed, read_runs(extended.path)) == (2, read_runs(fresh.path))
