@@ -6,7 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -19,16 +19,9 @@ from solvers.core.problem import Array
 
 WIDTH_INCHES = 8.6
 INK = "#1d2530"
-FAINT = "#d3d8df"
 WARNING = "#b3261e"
 
-# Paul Tol's and Okabe and Ito's colours, which stay apart for colour-blind readers.
-_COLOURS = (
-    *("#0072b2", "#d55e00", "#009e73", "#aa3377", "#e69f00", "#332288"),
-    *("#56b4e9", "#882255", "#999933", "#ee7799", "#44aa99", "#555555"),
-)
 _LINEAR_SPAN = 20
-_DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)))
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -50,6 +43,14 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+class SvgFigure(NamedTuple):
+    """A figure as SVG, with the caption that explains it."""
+
+    name: str
+    caption: str
+    svg: str
+
+
 @contextmanager
 def report_style() -> Iterator[None]:
     """Draw in one style, whatever the user's own matplotlib settings are."""
@@ -67,14 +68,9 @@ def svg_of(figure: Figure) -> str:
     return text.getvalue()
 
 
-def colour(place: int) -> str:
-    """Return the colour of the contender in this place of the ranking."""
-    return _COLOURS[place % len(_COLOURS)]
-
-
-def line(place: int) -> dict[str, Any]:
-    """Return a contender's line style. Dashes keep equal curves visible, and survive printing in grey."""
-    return {"color": colour(place), "linestyle": _DASHES[place % len(_DASHES)], "linewidth": 1.7}
+def score_label(kind: Kind) -> str:
+    """Return the title of an axis of scores."""
+    return f"{kind.score[0].upper()}{kind.score[1:]} (lower is better)"
 
 
 def wrapped(label: str, width: int = 36) -> str:

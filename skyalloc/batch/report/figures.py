@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,20 +13,13 @@ from skyalloc.batch.judge.results import OUTCOMES, Results
 from skyalloc.batch.judge.statistics import quantiles
 from skyalloc.batch.kinds import percent, share
 from skyalloc.batch.report import axes as drawing
+from skyalloc.batch.report.axes import SvgFigure
+from skyalloc.batch.report.convergence import draw_convergence
+from skyalloc.batch.report.method_styles import Methods
 from solvers.core.problem import Array
 
-_CURVES = 12
-_CURVES_IN_ONE_PANEL = 4
 _DOTS = 150
 _OUTCOME_COLOURS = ("#0072b2", "#8a939f", "#b98500", "#d55e00", "#882255", "#1d2530")
-
-
-class SvgFigure(NamedTuple):
-    """A figure as SVG, with the caption that explains it."""
-
-    name: str
-    caption: str
-    svg: str
 
 
 def draw_figures(results: Results, standings: list[Standing]) -> dict[str, SvgFigure]:
@@ -41,10 +33,8 @@ def _figures(results: Results, standings: list[Standing]) -> Iterator[SvgFigure]
     if results.design.kind == "engagement":
         yield _outcomes(results, standings)
     if results.kind.hit:
-        cut = f" The best {_CURVES} are shown." if len(standings) > _CURVES else ""
-        for draw in (_convergence, _time_to_target):
-            picture = draw(results, standings[:_CURVES])
-            yield picture._replace(caption=picture.caption + cut)
+        yield draw_convergence(results, standings)
+        yield _time_to_target(results, standings)
 
 
 def _rows(standings: list[Standing], margin_inches: float) -> tuple[Figure, Axes]:
@@ -59,17 +49,13 @@ def _rows(standings: list[Standing], margin_inches: float) -> tuple[Figure, Axes
     return figure, axes
 
 
-def _score_label(results: Results) -> str:
-    score = results.kind.score
-    return f"{score[0].upper()}{score[1:]} (lower is better)"
-
-
 def _distribution(results: Results, standings: list[Standing]) -> SvgFigure:
     figure, axes = _rows(standings, 0.7)
     top = drawing.score_axis(axes.xaxis, results.kind, results.score)
     rng = np.random.default_rng(0)
+    methods = Methods(results.design, standings)
     for place, standing in enumerate(standings):
-        scores, colour = np.sort(results.score[standing.contender], axis=None), drawing.colour(place)
+        scores, colour = np.sort(results.score[standing.contender], axis=None), methods.colour(standing)
         dots = scores[np.linspace(0, len(scores) - 1, min(_DOTS, len(scores))).round().astype(int)]
         dots = dots[np.isfinite(dots)]
         axes.plot(
@@ -90,7 +76,7 @@ def _distribution(results: Results, standings: list[Standing]) -> SvgFigure:
                 va="center",
                 color=drawing.WARNING,
             )
-    axes.set_xlabel(_score_label(results))
+    axes.set_xlabel(drawing.score_label(results.kind))
     dot = (
         "Each dot is a run" if results.score[0].size <= _DOTS else "The dots are runs, evenly spaced by rank"
     )
@@ -122,50 +108,9 @@ def _outcomes(results: Results, standings: list[Standing]) -> SvgFigure:
     return SvgFigure("outcomes", caption, drawing.svg_of(figure))
 
 
-def _convergence(results: Results, standings: list[Standing]) -> SvgFigure:
-    checkpoints = results.checkpoints()
-    bands = np.array([results.progress(standing.contender, checkpoints) for standing in standings])
-    together = len(standings) <= _CURVES_IN_ONE_PANEL
-    rows, columns = (1, 1) if together else (math.ceil(len(standings) / 3), 3)
-    figure = Figure((drawing.WIDTH_INCHES, 3.8 if together else 0.5 + 1.8 * rows))
-    grid = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
-    top = drawing.score_axis(grid[0].yaxis, results.kind, bands)
-    first = checkpoints[np.isfinite(bands[:, 1]).any(axis=0)].min(initial=max(1, checkpoints[-1] / 10))
-    grid[0].set(xscale="log", xlim=(10 ** math.floor(math.log10(first)), 1.15 * max(10, checkpoints[-1])))
-    drawing.decade_ticks(grid[0].xaxis, 7 if together else 5)
-    medians = np.where(np.isfinite(bands[:, 1]), bands[:, 1], np.nan)
-    curves = []
-    for place, standing in enumerate(standings):
-        axes, style = grid[0 if together else place], drawing.line(place)
-        low, _, high = np.where(np.isnan(medians[place]), np.nan, np.minimum(bands[place], top))
-        axes.fill_between(checkpoints, low, high, color=style["color"], alpha=0.16, linewidth=0)
-        if not together:
-            axes.plot(checkpoints, medians.T, color=drawing.FAINT, linewidth=0.8)
-            axes.set_title(drawing.wrapped(standing.label, 30), loc="left")
-            style["linestyle"] = "-"
-            if np.isnan(medians[place]).all():
-                axes.text(
-                    0.04, 0.12, "median run has no result", transform=axes.transAxes, color=drawing.WARNING
-                )
-        curves += axes.plot(checkpoints, medians[place], marker="o", ms=4, markevery=[-1], **style)
-    if together:
-        labels = [drawing.wrapped(standing.label, 24) for standing in standings]
-        figure.legend(curves, labels, loc="outside upper center", ncols=len(labels))
-    else:
-        for spare in range(len(standings), len(grid)):
-            grid[spare].set_visible(False)
-            grid[spare - columns].tick_params(labelbottom=True)
-    figure.supxlabel("Evaluations", fontsize=9)
-    figure.supylabel(_score_label(results), fontsize=9)
-    caption = (
-        "The best gap so far: the line is the median run, and the band holds the middle half of the runs. "
-        "A line starts once most runs have a feasible result, and a run that has ended keeps its "
-        "last gap." + ("" if together else " Grey lines are the other panels' medians.")
-    )
-    return SvgFigure("convergence", caption, drawing.svg_of(figure))
-
-
 def _time_to_target(results: Results, standings: list[Standing]) -> SvgFigure:
+    methods = Methods(results.design, standings)
+    standings = methods.shown
     columns = min(len(standings), 4)
     figure = Figure((drawing.WIDTH_INCHES, 3.2 + 0.3 * math.ceil(len(standings) / columns)))
     panels = figure.subplots(1, 2, sharey=True)
@@ -174,9 +119,9 @@ def _time_to_target(results: Results, standings: list[Standing]) -> SvgFigure:
         end = max(10 * least, float(np.nan_to_num(results.measures[measure]).max())) * 1.2
         start = 10.0 ** math.floor(math.log10(np.nan_to_num(reached, nan=np.inf).min(initial=end / 10)))
         curves = []
-        for place, standing in enumerate(standings):
+        for standing in standings:
             times, shares = _ecdf(reached[standing.contender], start, end)
-            curves += axes.step(times, shares, where="post", **drawing.line(place))
+            curves += axes.step(times, shares, where="post", **methods.line_among_presets(standing))
         axes.set(xscale="log", xlim=(start / 1.2, end), ylim=(-0.03, 1.03), xlabel=measure.title())
         drawing.decade_ticks(axes.xaxis)
         if np.isnan(reached).all():
@@ -198,7 +143,7 @@ def _time_to_target(results: Results, standings: list[Standing]) -> SvgFigure:
         f"The share of all runs that have reached {target}. Higher and further left is better, and a "
         "curve that stays under 100% has runs that never got there."
     )
-    return SvgFigure("time-to-target", caption, drawing.svg_of(figure))
+    return SvgFigure("time-to-target", caption + methods.left_out, drawing.svg_of(figure))
 
 
 def _ecdf(reached: Array, start: float, end: float) -> tuple[Array, Array]:
