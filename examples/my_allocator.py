@@ -2,7 +2,10 @@
 
 skyalloc allocate paper-5v16 --allocator examples/my_allocator.py:most_valuable_first
 skyalloc allocate paper-5v16 --allocator examples/my_allocator.py:HILL_CLIMB --set polish=false
+skyalloc tune --allocators examples/my_allocator.py:HILL_CLIMB,ga
 """
+
+from typing import Annotated
 
 import numpy as np
 
@@ -32,7 +35,7 @@ def most_valuable_first(problem, rng):
 
 
 class ClimbParameters(skyalloc.Parameters):
-    neighbours: int = 20
+    neighbours: Annotated[int, skyalloc.Tunable(1, 100)] = 20
 
 
 class HillClimb:

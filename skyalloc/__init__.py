@@ -26,6 +26,8 @@ if TYPE_CHECKING:  # for editors, type checkers and the manual
     from skyalloc.api import allocate, score, simulate
     from skyalloc.batch.report.result import BatchResult
     from skyalloc.batch.session import report_batch, run_batch
+    from skyalloc.batch.tuning.result import TuningResult
+    from skyalloc.batch.tuning.session import tune
     from skyalloc.course.code_grading import CodeTask
     from skyalloc.course.exercises import make_exercise
     from skyalloc.course.grading import grade
@@ -44,6 +46,7 @@ if TYPE_CHECKING:  # for editors, type checkers and the manual
     from solvers.core.errors import SettingError, SolverError
     from solvers.core.problem import Scored
     from solvers.core.protocol import Method, Parameters, Task
+    from solvers.core.tunable import Tunable
     from userfiles.errors import InputError
 
 _NAMES_BY_MODULE = {
@@ -65,6 +68,8 @@ _NAMES_BY_MODULE = {
     "skyalloc.api": "allocate score simulate",
     "skyalloc.batch.report.result": "BatchResult",
     "skyalloc.batch.session": "report_batch run_batch",
+    "skyalloc.batch.tuning.result": "TuningResult",
+    "skyalloc.batch.tuning.session": "tune",
     "skyalloc.course.code_grading": "CodeTask",
     "skyalloc.course.exercises": "make_exercise",
     "skyalloc.course.grading": "grade",
@@ -83,6 +88,7 @@ _NAMES_BY_MODULE = {
     "solvers.core.errors": "SettingError SolverError",
     "solvers.core.problem": "Scored",
     "solvers.core.protocol": "Method Parameters Task",
+    "solvers.core.tunable": "Tunable",
     "userfiles.errors": "InputError",
 }
 """A module is imported when one of its names is first used, so that a start waits only for what it needs."""
@@ -117,6 +123,8 @@ __all__ = [
     "ThreatPair",
     "Threats",
     "TradeOff",
+    "Tunable",
+    "TuningResult",
     "allocate",
     "catalogue",
     "check_policy",
@@ -143,6 +151,7 @@ __all__ = [
     "to_bqm",
     "to_pandas",
     "tradeoff",
+    "tune",
     "validate",
 ]
 

@@ -31,6 +31,7 @@ QUICKLY = {  # flags to add to a command that matches, so that it needs no windo
     r"optimize": "--evaluations 3000",
     r"tradeoff": "--evaluations 500",
     r"batch": "--seeds 1 --evaluations 100 --jobs 1",
+    r"tune": "--trials 1 --seeds 1 --evaluations 50 --jobs 1",
     r"grade .*--on": "--seeds 1",
     r"export .*\.gif": "--until 1",
 }

@@ -3,16 +3,23 @@
 It only changes the best plan at random. The local search is the ``polish`` that every tuned solver gets.
 """
 
+from typing import Annotated
+
 import numpy as np
 from pydantic import Field
 
 from solvers.core.problem import Array, Scored
 from solvers.core.protocol import Method, Parameters, Task
+from solvers.core.tunable import Tunable
 
 
 class IlsParameters(Parameters):
-    population: int = Field(default=48, ge=1, le=100_000, description="Changed copies per generation")
-    changes: int = Field(default=3, ge=1, le=100_000, description="Missiles aimed at random in each copy")
+    population: Annotated[int, Tunable(1, 100)] = Field(
+        default=48, ge=1, le=100_000, description="Changed copies per generation"
+    )
+    changes: Annotated[int, Tunable(1, 20)] = Field(
+        default=3, ge=1, le=100_000, description="Missiles aimed at random in each copy"
+    )
     changes_share: float = Field(
         default=1.0, gt=0, le=1, description="The changes are capped at one missile plus this share of them"
     )

@@ -1,6 +1,6 @@
 """DCQGA and ADCQGA with their additions."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,6 +13,7 @@ from solvers.core.population import Members, Scoring
 from solvers.core.problem import Array, Indices, Mask
 from solvers.core.protocol import Stages
 from solvers.core.ranking import FeasibleFirst
+from solvers.core.tunable import Tunable
 from solvers.papers import kong_2015
 
 _FEWEST = 8  # individuals in a start
@@ -24,11 +25,13 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
         "fixed",
         description="Rotations are fixed as printed, random for each Q-bit, or a difference of individuals",
     )
-    turning: float = Field(3.0, ge=1, description="Random steps: the mean number of Q-bits that turn")
+    turning: Annotated[float, Tunable(1, 20)] = Field(
+        3.0, ge=1, description="Random steps: the mean number of Q-bits that turn"
+    )
     turning_share: float = Field(
         1.0, gt=0, le=1, description="Random steps: turning is capped at one Q-bit plus this share of them"
     )
-    pull: float = Field(
+    pull: Annotated[float, Tunable(0.05, 4)] = Field(
         0.1,
         ge=0,
         description="Random steps: the greatest chance that a Q-bit which does not turn copies the best's",
@@ -38,7 +41,9 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
     )
     keep_better: bool = Field(False, description="Keep only the updates that do not worsen an individual")
     write_back: bool = Field(False, description="Write the better chain, as repaired, into the angles")
-    side_chains: float = Field(1.0, ge=0, le=1, description="The share of the sine chains that are evaluated")
+    side_chains: Annotated[float, Tunable(0.01, 1)] = Field(
+        1.0, ge=0, le=1, description="The share of the sine chains that are evaluated"
+    )
     grow_population: bool = Field(False, description="Give a short start fewer individuals than population")
     broaden: int = Field(
         1,

@@ -5,20 +5,27 @@ Labels cross uniformly and mutate to a random label. Numbers use Deb's simulated
 polynomial mutation.
 """
 
+from typing import Annotated
+
 import numpy as np
 from pydantic import Field
 
 from solvers.core.problem import Array, ranking
 from solvers.core.protocol import Parameters, StagedSolver, Stages, Task
+from solvers.core.tunable import Tunable
 
 _CROSSOVER_INDEX = 15.0
 _MUTATION_INDEX = 20.0
 
 
 class GaParameters(Parameters):
-    population: int = Field(60, ge=2, le=100_000, description="Individuals")
-    crossover: float = Field(0.9, ge=0, le=1, description="The chance that a child has two parents")
-    mutations: float = Field(1.0, ge=0, description="The mean number of genes that mutate in a child")
+    population: Annotated[int, Tunable(2, 100)] = Field(60, ge=2, le=100_000, description="Individuals")
+    crossover: Annotated[float, Tunable()] = Field(
+        0.9, ge=0, le=1, description="The chance that a child has two parents"
+    )
+    mutations: Annotated[float, Tunable(0.2, 10)] = Field(
+        1.0, ge=0, description="The mean number of genes that mutate in a child"
+    )
     write_back: bool = Field(False, description="Children keep their repaired genes")
     keep_better: bool = Field(False, description="The best distinct parents and children survive together")
 

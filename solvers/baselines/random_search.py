@@ -1,15 +1,20 @@
 """Uniform sampling: the control that shows what a method itself contributes."""
 
+from typing import Annotated
+
 import numpy as np
 from pydantic import Field
 
 from solvers.additions.finish import FINISH_PER_VARIABLE, local_finish
 from solvers.core.problem import ranking
 from solvers.core.protocol import Parameters, StagedSolver, Stages, Task
+from solvers.core.tunable import Tunable
 
 
 class RandomParameters(Parameters):
-    population: int = Field(60, ge=1, le=100_000, description="Points per generation")
+    population: Annotated[int, Tunable(2, 100)] = Field(
+        60, ge=1, le=100_000, description="Points per generation"
+    )
     finish: bool = Field(False, description="Run the local finish from each generation's best point")
 
 

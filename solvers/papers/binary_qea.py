@@ -3,22 +3,31 @@
 A Q-bit of angle a has the amplitudes (cos a, sin a), and is observed as 1 with the chance sin^2 a.
 """
 
+from typing import Annotated
+
 import numpy as np
 from pydantic import Field
 
 from solvers.core.population import LARGEST_POPULATION, PopulationSolver
 from solvers.core.problem import Array, Mask
 from solvers.core.protocol import Parameters, Stages, Task
+from solvers.core.tunable import Tunable
 from solvers.papers.zhang_2014 import not_gate
 
 
 class QeaParameters(Parameters):
     """Zhang's Section 5.2."""
 
-    population: int = Field(20, ge=2, le=LARGEST_POPULATION, description="Q-bit strings")
+    population: Annotated[int, Tunable(2, 100)] = Field(
+        20, ge=2, le=LARGEST_POPULATION, description="Q-bit strings"
+    )
     bits: int = Field(25, ge=1, le=50, description="Q-bits per real variable")
-    step: float = Field(0.01, gt=0, le=0.5, description="Rotation, as a multiple of pi")
-    mutation: float = Field(0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate")
+    step: Annotated[float, Tunable(0.001, 0.5)] = Field(
+        0.01, gt=0, le=0.5, description="Rotation, as a multiple of pi"
+    )
+    mutation: Annotated[float, Tunable(0.0001, 0.2)] = Field(
+        0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate"
+    )
 
 
 class BinaryCode:

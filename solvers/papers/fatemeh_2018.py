@@ -4,6 +4,8 @@ The paper gives no detail of SP-UCI, so its sizes and steps are those of Chu's v
 in step, so that each batch holds trials of every complex. Eq. 3 is Eq. 5, and Eq. 8 is Eq. 7, in other terms.
 """
 
+from typing import Annotated
+
 import numpy as np
 from pydantic import Field
 
@@ -11,6 +13,7 @@ from solvers.core.population import LARGEST_POPULATION, PopulationSolver, Scorin
 from solvers.core.problem import Array, Indices
 from solvers.core.protocol import Parameters, Stages
 from solvers.core.ranking import EACH_CONSTRAINT, OBJECTIVE, FeasibleFirst, finite_rows, penalised
+from solvers.core.tunable import Tunable
 
 CONVERGENCE_LIMIT = 1.781
 """The contraction coefficient below which a particle converges (under Eq. 4)."""
@@ -21,23 +24,33 @@ _SAMPLES_PER_CELL, _FEWEST_SAMPLES, _LLOYD_ROUNDS = 20, 1000, 10
 
 
 class SwarmParameters(Parameters):
-    beta_start: float = Field(1.0, gt=0, lt=CONVERGENCE_LIMIT, description="Beta of Eq. 5 at the start")
-    beta_end: float = Field(0.5, gt=0, lt=CONVERGENCE_LIMIT, description="Beta when the budget is spent")
+    beta_start: Annotated[float, Tunable(0.2, 1.5)] = Field(
+        1.0, gt=0, lt=CONVERGENCE_LIMIT, description="Beta of Eq. 5 at the start"
+    )
+    beta_end: Annotated[float, Tunable(0.2, 1.5)] = Field(
+        0.5, gt=0, lt=CONVERGENCE_LIMIT, description="Beta when the budget is spent"
+    )
 
 
 class QpsoParameters(SwarmParameters):
-    population: int = Field(20, ge=2, le=LARGEST_POPULATION, description="Particles, N")
+    population: Annotated[int, Tunable(2, 100)] = Field(
+        20, ge=2, le=LARGEST_POPULATION, description="Particles, N"
+    )
 
 
 class ComplexParameters(Parameters):
-    complexes: int = Field(2, ge=1, le=100, description="Complexes")
-    points: int | None = Field(None, ge=3, le=2000, description="Points in each complex; 2n + 1 if not set")
+    complexes: Annotated[int, Tunable(1, 20)] = Field(2, ge=1, le=100, description="Complexes")
+    points: Annotated[int | None, Tunable(3, 100)] = Field(
+        None, ge=3, le=2000, description="Points in each complex; 2n + 1 if not set"
+    )
     dimension_check: bool = Field(True, description="Probe the directions that the population has lost")
     resampling: bool = Field(True, description="Redraw each complex from its own normal distribution")
 
 
 class SpQpsoParameters(ComplexParameters, SwarmParameters):
-    points: int | None = Field(100, ge=3, le=2000, description="Points in each complex (Table 1)")
+    points: Annotated[int | None, Tunable(3, 100)] = Field(
+        100, ge=3, le=2000, description="Points in each complex (Table 1)"
+    )
     iterations: int = Field(10, ge=1, description="QPSO iterations between shuffles")
     cvt: bool = Field(True, description="Start from a centroidal Voronoi tessellation")
 

@@ -6,6 +6,7 @@ Eqs. 12 and 17 are not needed. The test problems, Eqs. 24-28, 30 and 31, are in 
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from pydantic import Field
 from solvers.core.population import LARGEST_POPULATION, Members, PopulationSolver
 from solvers.core.problem import Array, Indices, Mask
 from solvers.core.protocol import Parameters, Stages
+from solvers.core.tunable import Tunable
 
 Qubits = NDArray[np.complex128]
 
@@ -21,17 +23,23 @@ Qubits = NDArray[np.complex128]
 class HrcqeaParameters(Parameters):
     """Section 5.2."""
 
-    population: int = Field(10, ge=2, le=LARGEST_POPULATION, description="Particles, N")
+    population: Annotated[int, Tunable(2, 100)] = Field(
+        10, ge=2, le=LARGEST_POPULATION, description="Particles, N"
+    )
     fine_searches: int | None = Field(
         None, ge=1, description="Fine searches a generation, m1; 1.5 n if not set (Eq. 29)"
     )
     coarse_searches: int | None = Field(
         None, ge=0, description="Coarse searches a generation, m2; 0.5 n if not set (Eq. 29)"
     )
-    multiple_period: int = Field(5, ge=1, description="Generations between multiple-gene mutations, kappa")
+    multiple_period: Annotated[int, Tunable(1, 20)] = Field(
+        5, ge=1, description="Generations between multiple-gene mutations, kappa"
+    )
     crossover_period: int = Field(500, ge=1, description="Generations between crossovers, tau")
     crossovers: int = Field(10, ge=0, description="Crossovers of each particle when they are due, m")
-    learning: float = Field(math.pi, ge=0, description="Learning factor of the rotation angle, c2")
+    learning: Annotated[float, Tunable(0, 2 * math.pi)] = Field(
+        math.pi, ge=0, description="Learning factor of the rotation angle, c2"
+    )
     patience: int = Field(1, ge=0, description="Failures in a row before alpha shrinks, lambda")
     uniforms: int = Field(12, ge=1, le=1000, description="Uniform numbers summed in a step, delta")
 

@@ -6,7 +6,7 @@ Eq. 18 is the problem g09. The model is in allocation/problem.py (Eq. 19) and si
 """
 
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -15,6 +15,7 @@ from solvers.core.population import Members, PopulationSolver, Scoring
 from solvers.core.problem import Array, Indices, Mask, first_ranked
 from solvers.core.protocol import Observer, Parameters, Stages
 from solvers.core.ranking import OBJECTIVE, VIOLATION, FeasibleFirst
+from solvers.core.tunable import Tunable
 
 _NO_DETERMINANT = 1e-12
 _DERIVATIVE_STEP = 1e-7  # of a variable's range
@@ -24,9 +25,15 @@ _PROBED_NUMBERS = 10**6  # in one batch, which bounds the memory
 class DcqgaParameters(Parameters):
     """Section 4."""
 
-    population: int = Field(30, ge=2, le=100_000, description="Double individuals (m)")
-    step: float = Field(0.001 * math.pi, gt=0, description="The rotation angle theta_0, in radians")
-    mutation: float = Field(0.2, ge=0, le=1, description="The mutation probability p_m0")
+    population: Annotated[int, Tunable(2, 100)] = Field(
+        30, ge=2, le=100_000, description="Double individuals (m)"
+    )
+    step: Annotated[float, Tunable(0.003, 2 * math.pi)] = Field(
+        0.001 * math.pi, gt=0, description="The rotation angle theta_0, in radians"
+    )
+    mutation: Annotated[float, Tunable()] = Field(
+        0.2, ge=0, le=1, description="The mutation probability p_m0"
+    )
     gradient: Literal["derivative", "difference"] = Field(
         "derivative",
         description="For real variables: Eq. 13, where each derivative costs an evaluation, or Eq. 14",
@@ -34,8 +41,12 @@ class DcqgaParameters(Parameters):
 
 
 class AdcqgaParameters(DcqgaParameters):
-    max_rotations: int = Field(5, ge=1, description="The most rotations in one generation (Q_max)")
-    replacement: float = Field(0.2, ge=0, le=1, description="The replacement probability p_r0")
+    max_rotations: Annotated[int, Tunable(1, 10)] = Field(
+        5, ge=1, description="The most rotations in one generation (Q_max)"
+    )
+    replacement: Annotated[float, Tunable()] = Field(
+        0.2, ge=0, le=1, description="The replacement probability p_r0"
+    )
 
 
 def chains(angles: Array, sine_rows: Indices | None = None) -> tuple[Array, Array]:

@@ -5,20 +5,29 @@ three. Each Cartesian coordinate is a gene chain, so one chromosome stands for s
 is an (angles per Q-bit, m, n) array, with theta last. Our copy lacks most equations, so sections are cited.
 """
 
+from typing import Annotated
+
 import numpy as np
 from pydantic import Field
 
 from solvers.core.population import LARGEST_POPULATION, Members, PopulationSolver, Scoring
 from solvers.core.problem import Array, Indices, Mask
 from solvers.core.protocol import Parameters, Stages
+from solvers.core.tunable import Tunable
 
 
 class ChainParameters(Parameters):
     """Section 5.2."""
 
-    population: int = Field(20, ge=2, le=LARGEST_POPULATION, description="Chromosomes, m")
-    step: float = Field(0.015, gt=0, le=0.5, description="Rotation of each angle, as a multiple of pi")
-    mutation: float = Field(0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate, p_m")
+    population: Annotated[int, Tunable(2, 100)] = Field(
+        20, ge=2, le=LARGEST_POPULATION, description="Chromosomes, m"
+    )
+    step: Annotated[float, Tunable(0.001, 0.5)] = Field(
+        0.015, gt=0, le=0.5, description="Rotation of each angle, as a multiple of pi"
+    )
+    mutation: Annotated[float, Tunable(0.0001, 0.2)] = Field(
+        0.04, ge=0, le=1, description="Chance that a Q-bit passes the NOT gate, p_m"
+    )
 
 
 THREE_CHAINS = {"step": 0.01}

@@ -16,6 +16,13 @@ from userfiles.documents.model import build_model
 from userfiles.errors import InputError
 
 _FAMILY = re.compile(r"(?P<blue>\d+)v(?P<red>\d+)(?::(?P<formation>[a-z][a-z-]*))?(?::(?P<count>\d+))?", re.I)
+_MATRICES = re.compile(
+    r"(?P<shooters>\d+)x(?P<targets>\d+)(?::(?P<family>[a-z][a-z-]*))?(?::(?P<count>\d+))?", re.I
+)
+_GENERATED = {
+    "generate": (_FAMILY, "5v16, 5v16:20 or 5v16:pincer:20"),
+    "matrices": (_MATRICES, "20x40, 20x40:12 or 20x40:wide:12"),
+}
 
 
 def build_study(source: Any, keys: Mapping[str, Any]) -> Study:
@@ -30,8 +37,10 @@ def build_study(source: Any, keys: Mapping[str, Any]) -> Study:
     for key in given.get("table", {}).keys() & set(NUMBER_KEYS):
         if not isinstance(given["table"][key], str):
             given["table"][key] = _register(key, given["table"][key], objects)
-    if "generate" in given:
-        given["generate"] = [_family(x) if isinstance(x, str) else x for x in _listed(given["generate"])]
+    for key in given.keys() & _GENERATED.keys():
+        given[key] = [_family(key, x) if isinstance(x, str) else x for x in _listed(given[key])]
+    if isinstance(source, Study):
+        return source.overridden(given).with_objects({**source.objects, **objects})
     if isinstance(source, Mapping) and not any(names_probability(str(key)) for key in source):
         if source.keys() & {"instances", "generate", "matrices"}:
             return build_model(_plain(source), Study).overridden(given).with_objects(objects)
@@ -71,9 +80,10 @@ def _is_nested_matrix(source: list[Any] | tuple[Any, ...]) -> bool:
     return bool(source) and all(isinstance(row, list | tuple) and np.ndim(row[:1]) == 1 for row in source)
 
 
-def _family(text: str) -> dict[str, str]:
-    if not (match := _FAMILY.fullmatch(text.strip())):
-        raise InputError(f"--generate needs a form such as 5v16, 5v16:20 or 5v16:pincer:20, not '{text}'")
+def _family(flag: str, text: str) -> dict[str, str]:
+    form, examples = _GENERATED[flag]
+    if not (match := form.fullmatch(text.strip())):
+        raise InputError(f"--{flag} needs a form such as {examples}, not '{text}'")
     return {key: value for key, value in match.groupdict().items() if value}
 
 

@@ -56,7 +56,7 @@ def load_instances(study: Study) -> list[LoadedInstance]:
     """Return the instances in order, or every fault in all of them."""
     loaded: list[LoadedInstance] = []
     faults: list[Fault] = []
-    for entry in _entries(study, faults):
+    for entry in file_entries(study, faults):
         try:
             loaded.append(_load(entry, study))
         except InputError as error:
@@ -99,7 +99,7 @@ def _generate(family: Family, seed: int, study: Study) -> LoadedInstance:
     return loaded._replace(instance=loaded.instance.model_copy(update={"read": ""}), is_table=False)
 
 
-def _entries(study: Study, faults: list[Fault]) -> Iterator[InstanceEntry]:
+def file_entries(study: Study, faults: list[Fault]) -> Iterator[InstanceEntry]:
     """Yield the study's entries, with each folder replaced by its files."""
     options = [keys.options() for keys in (study.table, *study.instances)]
     named = (each[key] for each in options for key in NUMBER_KEYS if key in each)

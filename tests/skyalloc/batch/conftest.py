@@ -147,6 +147,7 @@ def one_worker(shared_sandboxes, monkeypatch, tmp_path):
             pass
 
     monkeypatch.setattr("skyalloc.batch.session.Sandboxes", Borrowed)
+    monkeypatch.setattr("skyalloc.batch.tuning.session.Sandboxes", Borrowed)
     monkeypatch.chdir(tmp_path)
 
 
