@@ -93,7 +93,10 @@ def test_tuning_betters_a_poor_plug_in_on_other_instances_and_its_study_runs_aga
     study = Path(found["study"]).resolve()
     Path("elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")
-    assert read_runs(skyalloc.run_batch(study, jobs=1).path) == rows
+    again = read_runs(skyalloc.run_batch(study, jobs=1).path)
+    for row in (*rows, *again):
+        del row["allocator"]  # a plug-in's path, as seen from the current folder
+    assert again == rows
 
 
 def test_a_stopped_tuning_resumes_to_the_same_result_on_any_number_of_workers(read_runs):
