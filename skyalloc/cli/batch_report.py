@@ -1,5 +1,6 @@
 """Show a batch on the terminal or as JSON."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import typer
@@ -13,9 +14,15 @@ _PAGE_ONLY = ("Mean rank", "95% interval")
 _LISTED_INSTANCES = 12
 
 
-def print_result(result: "BatchResult", *, as_json: bool) -> None:
-    """Print the outcome, and exit with status 1 if a run failed or none was feasible."""
-    (_print_json if as_json else _print_summary)(result)
+def print_result(result: "BatchResult", *, as_json: bool, extra: Mapping[str, object] | None = None) -> None:
+    """Print the outcome, and exit with status 1 if a run failed or none was feasible.
+
+    ``extra`` holds further keys for the JSON object.
+    """
+    if as_json:
+        _print_json(result, extra or {})
+    else:
+        _print_summary(result)
     standings = result.report.ranking.standings
     feasible = not standings or any(standing.feasible for standing in standings)
     if any(standing.failed for standing in standings) or not feasible:
@@ -34,8 +41,13 @@ def _print_summary(result: "BatchResult") -> None:
             screen.print(f"The report says what was read from the other {len(read) - _LISTED_INSTANCES:,}.")
         screen.print()
     screen.print(verdict.headline, style="bold")
+    if "\n" in verdict.headline:
+        screen.print()
     for sentence in (*verdict.evidence, *verdict.cautions):
-        screen.print(sentence)
+        words, _, command = sentence.partition("\n")
+        screen.print(words)
+        if command:  # on one line, so that it can be copied
+            screen.print(f"  {command}", soft_wrap=True)
     for table in (
         tables[name] for name in ("threat-models", "summary", "missiles", "failures") if name in tables
     ):
@@ -46,14 +58,16 @@ def _print_summary(result: "BatchResult") -> None:
         if "threat-models" in tables and table.name in ("threat-models", "summary"):
             screen.print("All threat models together:" if table.name == "summary" else table.caption)
         print_table("", header, rows)
+        if "ERT" in header:
+            screen.print("ERT is the expected running time, in evaluations to the target.")
     screen.print(f"\nReport: {result.path / 'report.html'}", soft_wrap=True)
 
 
-def _print_json(result: "BatchResult") -> None:
+def _print_json(result: "BatchResult", extra: Mapping[str, object]) -> None:
     verdict, ranking, _ = result.report
     by_model = {
         f"{table}_by_threat_model": result.rows(table, by_threat_model=True)
-        for table in ("standings", "comparisons")
+        for table in ("standings", "comparisons", "sooner")
         if result.design.threat_models
     }
     print_json(
@@ -68,9 +82,13 @@ def _print_json(result: "BatchResult") -> None:
             "resumed": result.resumed,
             "failed": sum(standing.failed for standing in ranking.standings),
             "verdict": verdict.headline,
+            "evidence": verdict.evidence,
             "cautions": verdict.cautions,
             "standings": result.rows("standings"),
             "comparisons": result.rows("comparisons"),
+            "sooner": result.rows("sooner"),
+            "sooner_in_seconds": result.rows("sooner_in_seconds"),
             **by_model,
+            **extra,
         }
     )

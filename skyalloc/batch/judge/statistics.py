@@ -58,6 +58,12 @@ def rank_test(first: Array, second: Array) -> RankTest:
     return RankTest(min(1.0, 2 * float(tail)), effect)
 
 
+def can_differ(first: Array, second: Array) -> bool:
+    """Tell whether any split of these runs into two samples would be significant. With many ties, none is."""
+    pooled = np.sort(np.hstack((first, second)), axis=1)
+    return rank_test(*np.hsplit(pooled, 2)).p_value < ALPHA
+
+
 def _exact_tail(ranks: Array, excess: float) -> float:
     """Return the chance that a random half of each stratum has a rank sum this far above its mean."""
     total = np.ones(1)

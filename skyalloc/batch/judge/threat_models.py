@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from skyalloc.batch.judge.findings import describe_scores
 from skyalloc.batch.judge.ranking import Ranking, rank_contenders
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.selection import Selection
-from skyalloc.batch.judge.verdict import Verdict, describe_scores, reach_verdict
+from skyalloc.batch.judge.verdict import Verdict, reach_verdict
 from skyalloc.batch.store.folder import Folder
 
 

@@ -23,8 +23,8 @@ from userfiles.documents.model import Conflict, Document, build_model, entries, 
 from userfiles.documents.yaml_tree import fold_key
 from userfiles.errors import Fault, suggestion
 
-VERSION = 3
-"""Versions 2 and 3 only add keys, so an earlier study reads as it is."""
+VERSION = 4
+"""Versions 2 to 4 only add keys, so an earlier study reads as it is."""
 
 MAX_RUNS = 1_000_000
 MAX_INSTANCES = 10_000
@@ -236,6 +236,22 @@ class MatrixFamily(Document):
     allowed: float = Field(1.0, gt=0, le=1)
 
 
+class ClaimEntry(Document):
+    """An order of allocators that the study sets out to test.
+
+    Attributes:
+        text: The claim in a sentence, with who makes it.
+        order: The names or labels of two or more allocators, with the one that is claimed to be best first.
+        preset: The preset in which they are compared.
+    """
+
+    text: Annotated[Name, StringConstraints(max_length=500)]
+    order: Annotated[
+        tuple[Name, ...], Field(min_length=2, max_length=MAX_CONTENDERS), AfterValidator(_distinct)
+    ]
+    preset: Preset = "paper"
+
+
 class Study(_WithSettings):
     """Every allocator runs under every policy and threat model, on every instance with every seed.
 
@@ -243,6 +259,7 @@ class Study(_WithSettings):
         version: The version of the file format.
         name: The report's title. By default it is the file's name.
         description: Text for the report.
+        claim: An order of allocators to test. The verdict leads with whether it holds.
         kind: ``allocation`` or ``engagement``. By default it is ``allocation``, or ``engagement`` if there
             are ``policies``. Leave it out for test problems.
         instances: Files, folders and bundled names. An entry may also be a mapping of ``file`` and any key of
@@ -262,12 +279,13 @@ class Study(_WithSettings):
         memory_limit_mb: A run fails if it adds more than this to its worker's memory, compiling included.
             Linux only.
         bound_time_limit_s: The seconds for each bound, and for ``exact`` if there is no other time limit.
-        target_gap: In allocation, the report shows how long each run took to reach this gap.
+        target_gap: In allocation, the verdict says who reaches this gap sooner.
     """
 
     version: Annotated[int, format_version(VERSION)] = VERSION
     name: Title = ""
     description: Annotated[str, StringConstraints(max_length=5000)] = ""
+    claim: ClaimEntry | None = None
     kind: Literal["allocation", "engagement"] | None = None
     instances: Annotated[
         tuple[Annotated[InstanceEntry, _by_file], ...], Field(max_length=MAX_INSTANCES), _one_or_more

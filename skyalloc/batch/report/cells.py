@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skyalloc.batch.judge.statistics import mean_interval
+from skyalloc.batch.kinds import number
 from solvers.core.problem import Array
 
 EMPTY_CELL = "–"
@@ -31,6 +32,11 @@ def named_table(name: str, caption: str, rows: list[dict[str, str]], text_column
 def span_cell(interval: tuple[float, float] | None, show: Callable[[float], str]) -> str:
     """Format an interval as ``low to high``."""
     return EMPTY_CELL if interval is None else " to ".join(map(show, interval))
+
+
+def time_cell(expected: float | None) -> str:
+    """Format an expected running time, which is infinite if no run reached the target."""
+    return number(np.inf if expected is None else expected)
 
 
 def two_places(value: float) -> str:

@@ -8,7 +8,7 @@ from userfiles.overwrite import FileKind, refuse_other_kind
 _FIGURES = ("distribution", "outcomes", "convergence", "time-to-target")
 _TABLES = (
     *("summary", "combinations", "effort", "outcomes", "missiles", "pairs", "medians", "means", "instances"),
-    *("failures", "inputs", "stored", "threat-models"),
+    *("failures", "inputs", "stored", "threat-models", "running-time", "sooner"),
 )
 
 OUTPUTS = {

@@ -14,7 +14,7 @@ from skyalloc.batch.store.folder import open_folder
 from skyalloc.batch.store.records import Design
 from solvers.core.errors import SettingError
 
-_TABLES = ("runs", "standings", "comparisons")
+_TABLES = ("runs", "standings", "comparisons", "sooner", "sooner_in_seconds")
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,12 +52,18 @@ class BatchResult:
         """The test of each pair."""
         return self.report.ranking.comparisons
 
+    @property
+    def sooner(self) -> list[Comparison]:
+        """The test of each pair on evaluations to the target. Engagements and tracking have no target."""
+        return list(self.report.ranking.sooner)
+
     def rows(self, table: str = "runs", *, by_threat_model: bool = False) -> list[dict[str, Any]]:
         """Return a table as a list of dicts.
 
         Args:
-            table: ``runs``, with the columns of ``runs.csv``, or ``standings`` or ``comparisons``.
-            by_threat_model: Give the standings or comparisons under each threat model that the study names,
+            table: ``runs``, with the columns of ``runs.csv``, or ``standings``, ``comparisons``, ``sooner``
+                or ``sooner_in_seconds``.
+            by_threat_model: Give the standings or tests under each threat model that the study names,
                 with a column ``threat_model``, in place of those over all runs.
 
         Raises:
@@ -112,4 +118,4 @@ class BatchResult:
 def _ranking_rows(ranking: Ranking, table: str) -> list[dict[str, Any]]:
     if table == "standings":
         return [{k: v for k, v in each._asdict().items() if k != "contender"} for each in ranking.standings]
-    return [{**pair._asdict(), "significant": pair.significant} for pair in ranking.comparisons]
+    return [{**pair._asdict(), "significant": pair.significant} for pair in getattr(ranking, table)]

@@ -8,7 +8,7 @@ import numpy as np
 from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.statistics import effect_size
-from skyalloc.batch.judge.verdict import show_p
+from skyalloc.batch.judge.wording import show_p, show_target
 from skyalloc.batch.kinds import number, share
 from skyalloc.batch.report.cells import (
     EMPTY_CELL,
@@ -17,9 +17,11 @@ from skyalloc.batch.report.cells import (
     mean_cell,
     named_table,
     span_cell,
+    time_cell,
     two_places,
 )
 from skyalloc.batch.report.engagement_tables import combinations_table, missiles_table, outcomes_table
+from skyalloc.batch.report.target_tables import running_time_table, sooner_table
 from skyalloc.batch.store.folder import Folder
 from solvers.core.problem import Array
 
@@ -33,6 +35,8 @@ def build_tables(results: Results, ranking: Ranking) -> dict[str, ReportTable]:
         outcomes_table,
         missiles_table,
         pairs_table,
+        running_time_table,
+        sooner_table,
         _averages,
         _instances,
         _failures,
@@ -66,6 +70,7 @@ def _spread(values: Array) -> tuple[float, float, float]:
 
 def _summary(results: Results, ranking: Ranking) -> ReportTable:
     kind, engaged = results.kind, results.design.kind == "engagement"
+    timed = any(standing.ert_evaluations for standing in ranking.standings)
     rows = [
         {
             kind.contender.title(): standing.label,
@@ -77,6 +82,7 @@ def _summary(results: Results, ranking: Ranking) -> ReportTable:
             "Worst": kind.show(standing.worst),
             "Feasible": share(standing.feasible),
             kind.hit or "": share(standing.hit) if kind.hit else EMPTY_CELL,
+            "ERT": time_cell(standing.ert_evaluations) if timed else EMPTY_CELL,
             "Failed": f"{standing.failed:,}" if results.failed.any() else EMPTY_CELL,
         }
         for standing in ranking.standings
@@ -86,6 +92,10 @@ def _summary(results: Results, ranking: Ranking) -> ReportTable:
         caption += " Each mean has its 95% interval."
     if len(rows) > 1:
         caption += f" The mean rank runs from 1 (always best) to {len(rows)} (always worst)."
+    if timed:
+        caption += (
+            f" ERT is the expected running time: the evaluations to reach {show_target(results.design)}."
+        )
     if not results.feasible.all():
         caption += " A failed or infeasible run counts as ∞."
     return named_table("summary", caption, rows)

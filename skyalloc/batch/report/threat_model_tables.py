@@ -1,5 +1,7 @@
 """The tables of a study that was run under several threat models."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from skyalloc.batch.judge.ranking import Ranking
@@ -8,16 +10,19 @@ from skyalloc.batch.judge.threat_models import UnderModel
 from skyalloc.batch.kinds import number
 from skyalloc.batch.report.cells import EMPTY_CELL, ReportTable, mean_cell, named_table
 from skyalloc.batch.report.tables import pairs_table
+from skyalloc.batch.report.target_tables import sooner_table
 
 
 def tables_by_model(judged: dict[str, UnderModel], ranking: Ranking) -> dict[str, ReportTable]:
     """Return the tables that keep several threat models apart, by name."""
-    tables = (_threat_models(judged, ranking), _pairs_by_model(judged)) if len(judged) > 1 else ()
+    if len(judged) < 2:
+        return {}
+    tables = _threat_models(judged, ranking), _by_model(judged, pairs_table), _by_model(judged, sooner_table)
     return {table.name: table for table in tables if table.rows}
 
 
-def _pairs_by_model(judged: dict[str, UnderModel]) -> ReportTable:
-    parts = {label: pairs_table(*each) for label, each in judged.items()}
+def _by_model(judged: dict[str, UnderModel], build: Callable[[Results, Ranking], ReportTable]) -> ReportTable:
+    parts = {label: build(*each) for label, each in judged.items()}
     widest = max(parts.values(), key=lambda part: len(part.header))
     blank = dict.fromkeys(widest.header, EMPTY_CELL)
     rows = [
@@ -25,7 +30,9 @@ def _pairs_by_model(judged: dict[str, UnderModel]) -> ReportTable:
         for label, part in parts.items()
         for row in part.rows
     ]
-    return named_table("pairs", f"{widest.caption} Each threat model is tested alone.", rows, 4)
+    return named_table(
+        widest.name, f"{widest.caption} Each threat model is tested alone.", rows, widest.text_columns + 1
+    )
 
 
 def _threat_models(judged: dict[str, UnderModel], ranking: Ranking) -> ReportTable:

@@ -8,7 +8,7 @@ from skyalloc.batch.read.study import Study, oversize_faults
 from skyalloc.batch.run import runs
 from skyalloc.batch.run.contenders import expand_contenders, load_threat_models
 from skyalloc.batch.run.specs import ContenderSpec, Plugin, RunSpec
-from skyalloc.batch.store.records import Design
+from skyalloc.batch.store.records import Claim, Design
 from skyalloc.batch.workers.environment import describe_environment
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from skyalloc.batch.workers.watchdog import PREPARATION_SECONDS
@@ -27,9 +27,8 @@ class PreparedStudy:
 
     def model_plugins(self, instance: int) -> dict[str, Plugin]:
         """Return an instance's threat model by its role, if that is a user's code."""
-        label = self.design.instances[instance].threat_model
-        is_users = any(each.label == label and each.sha256 for each in self.design.threat_models)
-        return {f"threat model {label}": self.threat_models[label]} if is_users else {}
+        role = self.design.model_role(instance)
+        return {role: self.threat_models[self.design.instances[instance].threat_model]} if role else {}
 
     def plugins(self, run: int | None = None) -> dict[str, Plugin]:
         """Return the user's code in a run, or in the whole study, by a role such as "policy mine.py:wait"."""
@@ -43,14 +42,9 @@ class PreparedStudy:
         return self.model_plugins(instance) | self._contender_plugins(contender)
 
     def _contender_plugins(self, index: int) -> dict[str, Plugin]:
-        contender, spec = self.design.contenders[index], self.specs[index]
-        policy, found = contender.policy, {}
-        if contender.sha256:
-            label = policy.allocator_label if policy else contender.label
-            found[f"{KINDS[self.design.kind].contender} {label}"] = spec.allocator
-        if policy and policy.sha256 and spec.policy:
-            found[f"policy {policy.label}"] = spec.policy
-        return found
+        plugins = self.specs[index].allocator, self.specs[index].policy
+        roles = self.design.contender_roles(index)
+        return {role: plugin for role, plugin in zip(roles, plugins, strict=True) if role and plugin}
 
     def _model(self, instance: int) -> Plugin | None:
         return self.threat_models.get(self.design.instances[instance].threat_model)
@@ -125,6 +119,7 @@ def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
         instances=tuple(instances),
         contenders=contenders,
         threat_models=tuple(model for model, _ in models),
+        claim=Claim(**study.claim.model_dump()) if study.claim else None,
     )
     contents = [each.content for each in loaded for _ in labels]
     return PreparedStudy(design, contents, list(specs), {model.label: plugin for model, plugin in models})

@@ -132,8 +132,13 @@ def test_scenarios_are_not_studies(cases):
 
 def test_kongs_study_is_the_papers_experiment():
     study = load_study("kong-2015")
-    assert {entry.name for entry in study.allocators} == {"ga", "dcqga", "adcqga"}
-    assert (study.seeds, study.set, study.presets) == (50, {"generations": "200"}, ("paper", "tuned"))
+    assert {entry.name for entry in study.allocators} == {"ga", "dcqga", "adcqga", "random"}
+    assert (study.seeds, study.set, study.presets) == (
+        50,
+        {"generations": "200"},
+        ("paper", "search", "tuned"),
+    )
+    assert (study.claim.order, study.claim.preset) == (("adcqga", "dcqga", "ga"), "paper")
 
 
 KEYS = st.sampled_from([*Study.model_fields, "label", "preset", "blue", "red"])

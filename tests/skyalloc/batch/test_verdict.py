@@ -4,7 +4,8 @@ import pytest
 
 from skyalloc.batch.judge.ranking import rank_contenders
 from skyalloc.batch.judge.results import Results
-from skyalloc.batch.judge.verdict import reach_verdict, show_p
+from skyalloc.batch.judge.verdict import reach_verdict
+from skyalloc.batch.judge.wording import show_p
 from skyalloc.batch.kinds import number, share
 
 LOW = [index / 100 for index in range(10)]
@@ -69,9 +70,9 @@ def test_runs_without_a_result_stay_in_the_convergence_band(stored):
     results = Results(stored({"a": [[0.0, 0.2, 0.4, "failed", "infeasible"]]}))
     checkpoints = results.checkpoints()
     bands = dict(zip(checkpoints, results.progress(0, checkpoints).T, strict=True))
-    assert bands[7] == pytest.approx([math.inf] * 3)
-    assert bands[10] == pytest.approx([1.2, 1.4, math.inf])
-    assert bands[100] == pytest.approx([0.2, 0.4, math.inf])
+    assert bands[7] == pytest.approx([math.inf] * 3 + [0])
+    assert bands[10] == pytest.approx([1.2, 1.4, math.inf, 0.6])
+    assert bands[100] == pytest.approx([0.2, 0.4, math.inf, 0.6])
 
 
 def test_rounding_in_the_last_bits_is_no_difference(judge):

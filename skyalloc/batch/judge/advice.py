@@ -1,0 +1,92 @@
+"""Turn the user's own command into one that would tell the methods apart."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Collection, Mapping, Sequence
+
+from skyalloc.batch.store.records import Contender, Design
+
+_ALIASES = {"--preset": "--presets", "--solvers": "--allocators"}
+_FOLDER_SWITCHES = ("--fresh", "--extend", "--retry-failed")
+_SETTING_FLAGS = ("--set", "--sweep")
+_SEARCH_ALONE = {"repair": True, "greedy_start": False, "polish": False, "auctions": False}
+
+
+def suggest_search(design: Design, contenders: Sequence[Contender], purpose: str) -> str:
+    """Suggest the preset ``search``, and undo any setting that would keep it from its work."""
+    typed = _options(design.command)
+    contrary = [
+        key
+        for key, wanted in _SEARCH_ALONE.items()
+        if any(each.parameters.get(key, wanted) != wanted for each in contenders)
+    ]
+    given = [key for key in contrary if any(key in each.settings for each in contenders)]
+    typed_keys = {_setting_name(value) for flag, value in typed if flag in _SETTING_FLAGS}
+    # An entry of a study may name its own preset, which --presets leaves alone and --set does not.
+    from_study = bool(design.command) and not (
+        any(flag == "--allocators" for flag, _ in typed)
+        or any(instance.source in design.command for instance in design.instances)
+    )
+    untyped = [key for key in given if key not in typed_keys]
+    settings = {key: _SEARCH_ALONE[key] for key in (contrary if from_study else untyped)}
+    if from_study and untyped:
+        purpose += f", take {' and '.join(untyped)} out of any entry of the study's allocators. Then"
+    else:
+        purpose += ","
+    return _suggest(design, purpose, {"presets": "search"}, settings, given)
+
+
+def suggest(design: Design, purpose: str, **keys: str | int) -> str:
+    """Suggest the same batch with other values for some of a study's keys."""
+    return _suggest(design, f"{purpose},", keys, {}, ())
+
+
+def _suggest(
+    design: Design,
+    opening: str,
+    keys: Mapping[str, str | int],
+    settings: Mapping[str, bool],
+    unset: Collection[str],
+) -> str:
+    """Return a sentence, with the command on a second line if the user's own is known."""
+    added = [word for key, value in keys.items() for word in (f"--{key}", str(value))]
+    added += [word for key, value in settings.items() for word in ("--set", f"{key}={str(value).lower()}")]
+    if not design.command:
+        keywords = {**keys, "settings": dict(settings)} if settings else keys
+        call = ", ".join(f"{key}={value!r}" for key, value in keywords.items())
+        return f"{opening} run it again in a new folder with {_quoted(added)} (in Python, {call})."
+    # Without --out, the new batch gets a folder of its own.
+    replaced = {"--out", *_FOLDER_SWITCHES, *(f"--{key}" for key in keys)}
+    end = design.command.index("--") if "--" in design.command else len(design.command)
+    kept = [
+        word
+        for flag, value in _options(design.command[:end])
+        if flag not in replaced
+        and not (flag in _SETTING_FLAGS and _setting_name(value) in {*unset, *settings})
+        for word in (flag, value)
+        if word is not None
+    ]
+    return f"{opening} run:\n{_quoted(['skyalloc', 'batch', *kept, *added, *design.command[end:]])}"
+
+
+def _options(command: Sequence[str]) -> list[tuple[str, str | None]]:
+    """Pair each flag that a suggestion may replace with its value. Any other word stands alone."""
+    valued = ("--out", "--presets", "--allocators", "--evaluations", "--generate", *_SETTING_FLAGS)
+    words = iter(command)
+    options: list[tuple[str, str | None]] = []
+    for word in words:
+        flag, joined, value = word.partition("=")
+        if (flag := _ALIASES.get(flag, flag)) in valued:
+            options.append((flag, value if joined else next(words, "")))
+        else:
+            options.append((word, None))
+    return options
+
+
+def _setting_name(pair: str | None) -> str:
+    return (pair or "").partition("=")[0].strip().lower().replace("-", "_")
+
+
+def _quoted(words: list[str]) -> str:
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
