@@ -11,6 +11,8 @@ import yaml
 import skyalloc
 from skyalloc.batch.read.instances import load_instances
 from skyalloc.batch.read.study import load_study
+from skyalloc.batch.report.runs_csv import write_convergence_csv
+from skyalloc.batch.store.folder import open_folder, read_design
 
 STORED = Path(__file__).parent / "stored"
 
@@ -21,8 +23,8 @@ def samples_of(name):
     return pytest.mark.parametrize("sample", folders, ids=lambda sample: sample.name)
 
 
-def rows(folder):
-    with (folder / "runs.csv").open(encoding="utf-8", newline="") as file:
+def rows(folder, name="runs.csv"):
+    with (folder / name).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -36,7 +38,7 @@ def stored_batch(request, monkeypatch):
 
 @pytest.fixture
 def batch(stored_batch, tmp_path):
-    return shutil.copytree(stored_batch, tmp_path / "batch", ignore=shutil.ignore_patterns("runs.csv"))
+    return shutil.copytree(stored_batch, tmp_path / "batch", ignore=shutil.ignore_patterns("*.csv"))
 
 
 @samples_of("run.json")
@@ -78,6 +80,28 @@ def test_an_unfinished_batch_shows_its_runs_as_partial(stored_batch, batch, cli)
         assert stored.items() <= written.items()
     assert "Partial: " in (batch / "report.html").read_text(encoding="utf-8")
     assert (batch / "study.json").read_bytes() == design
+
+
+def test_a_batch_of_version_4_keeps_its_command_its_claim_and_every_improvement(tmp_path):
+    sample = STORED / "v4" / "batch"
+    folder = shutil.copytree(sample, tmp_path / "batch", ignore=shutil.ignore_patterns("*.csv"))
+    design = read_design(folder)
+    assert (design.command[0], design.claim.preset) == ("study.yaml", "search")
+    with open_folder(folder, design) as opened:
+        write_convergence_csv(opened)
+    assert rows(folder, "convergence.csv") == rows(sample, "convergence.csv")
+
+
+def test_a_later_release_extends_a_batch_of_version_3(tmp_path, monkeypatch):
+    monkeypatch.setattr(skyalloc, "__version__", "99.0")
+    monkeypatch.setattr("skyalloc.batch.report.figures.drawing.svg_of", lambda figure: "<svg/>")
+    monkeypatch.chdir(shutil.copytree(STORED / "v3", tmp_path / "v3"))
+    keys = {"threat_models": "kong", "first_seed": 1, "jobs": 1}
+    result = skyalloc.run_batch("study.yaml", **keys, out="batch-engagements", extend=True)
+    stored = rows(STORED / "v3" / "batch-engagements")
+    kept = [row for row in stored if (row["threat_model"], row["seed"]) == ("kong", "1")]
+    assert (result.resumed, result.runs) == (2, 4)
+    assert kept == [row for row in rows(result.path) if row["seed"] == "1"]
 
 
 def test_the_engagements_of_version_1_were_played_under_instant(tmp_path, cli):

@@ -53,18 +53,18 @@ def reuse_runs(
         if look_beside:
             kept = _best_beside(kept, prepared, reuse, hash_files, stack)
         source, match, causes = kept
-        if source.stored_version < _FORMAT_THAT_NOTES_FILES and match.count and prepared.plugins():
+        if source.stored_version < _FORMAT_THAT_NOTES_FILES and match.run_count and prepared.plugins():
             warn(
                 "Warning: an earlier Skyalloc made these runs, and did not note which files the "
                 "plug-ins read. If one has changed, such as a trained model, the scores are the old one's: "
                 "add --fresh."
             )
-        stored, bounds = len(folder.runs), len(folder.references)
+        stored, references = len(folder.runs), len(folder.references)
         different = bool(design.differences(folder.design))
-        all_kept = source is folder and (match.count, match.bounds) == (stored, bounds)
+        all_kept = source is folder and (match.run_count, match.reference_count) == (stored, references)
         earlier = None
         if different or causes or not all_kept:
-            if different or stored or bounds:
+            if different or stored or references:
                 earlier = folder.keep_copy()
                 move_outputs(folder.path, earlier)
             folder.rewrite(design, source, match)
@@ -80,7 +80,7 @@ def reuse_runs(
 
 def _news(kept: _Kept, folder: Folder, stored: int, reuse: Reuse, look_beside: bool) -> list[str]:
     """Say what became of the runs. ``stored`` is how many the folder held."""
-    count, total = kept.match.count, folder.design.runs
+    count, total = kept.match.run_count, folder.design.runs
     if reuse.fresh:
         return ["Starting afresh."] if stored else []
     if kept.source is not folder:
@@ -115,11 +115,12 @@ def _best_beside(
     for path in sorted(set(own.source.path.parent.iterdir()) - {own.source.path}):
         with suppress(InputError, OSError), ExitStack() as opened:  # such as no batch, or one that is running
             stored = read_design(path)
-            if match_designs(design, stored).count > best.match.count and reuse.allows(design, stored):
+            shared = match_designs(design, stored)
+            if shared.run_count > best.match.run_count and reuse.allows(design, stored):
                 kept = _keep_from(
                     opened.enter_context(open_folder(path, stored)), prepared, reuse, hash_files
                 )
-                if kept.match.count > best.match.count:
+                if kept.match.run_count > best.match.run_count:
                     best = kept
                     stack.push(opened.pop_all())
     return best

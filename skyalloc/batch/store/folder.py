@@ -76,7 +76,7 @@ class Folder:
     def rewrite(self, design: Design, source: Self, match: Match) -> None:
         """Hold ``design`` from now on, with the records of ``source`` that match it. All others go."""
         noted = {
-            "environments": source.design.environments if match.count else (),
+            "environments": source.design.environments if match.run_count else (),
             "files_read": source.files_read_by(match.roles),
         }
         design = design.model_copy(update=noted)
@@ -147,7 +147,7 @@ def _refusal(design: Design, stored: Design) -> str:
     before = _plugin_hashes(stored)
     if any(before.get(name, sha256) != sha256 for name, sha256 in _plugin_hashes(design).items()):
         cause += ". An edit to a plug-in's file counts as a difference"
-    if shared := match_designs(design, stored).count:
+    if shared := match_designs(design, stored).run_count:
         advice = (
             f"The two share {counted(shared, 'run')}: add --extend to keep them, or --fresh to start again"
         )

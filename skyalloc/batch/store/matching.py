@@ -43,12 +43,12 @@ class Match(NamedTuple):
     roles: dict[str, str]
 
     @property
-    def count(self) -> int:
+    def run_count(self) -> int:
         """The number of runs that match."""
         return int((self.runs != ABSENT).sum())
 
     @property
-    def bounds(self) -> int:
+    def reference_count(self) -> int:
         """The number of instances that match, and so keep their references."""
         return int((self.instances != ABSENT).sum())
 
