@@ -10,24 +10,27 @@ from solvers.core.errors import SettingError
 from solvers.core.protocol import Settings
 
 _LOG_RATIO = 20
+_ENDS = ("ge", "gt", "le", "lt")
 
 
 @dataclass(frozen=True)
 class Tunable:
     """Marks a setting for ``tune``, as in ``population: Annotated[int, Tunable(2, 100)] = 30``.
 
-    It does not limit what a user may set. A positive range whose top is 20 times its bottom, or more, is
-    searched on a logarithmic scale. A ``bool`` or a ``Literal`` takes ``Tunable()``, and each of its values
-    may be tried. In a class that marks nothing, every such setting is tuned, and so is every number that
-    has both a lower and an upper bound.
+    It does not limit what a user may set. A ``bool`` or a ``Literal`` takes ``Tunable()``, and each of its
+    values may be tried. In a class that marks nothing, every such setting is tuned, and so is every number
+    that has both a lower and an upper bound.
 
     Attributes:
         low: The least value to try. By default it is the field's own lower bound.
         high: The greatest. By default it is the field's own upper bound.
+        log: Whether to search on a logarithmic scale, which needs a positive range. By default that is done
+            if ``high`` is 20 times ``low``, or more.
     """
 
     low: float | None = None
     high: float | None = None
+    log: bool | None = None
 
 
 class Range(NamedTuple):
@@ -36,12 +39,8 @@ class Range(NamedTuple):
     low: float = 0
     high: float = 0
     whole: bool = False
+    log: bool = False
     choices: tuple[Any, ...] = ()
-
-    @property
-    def log(self) -> bool:
-        """Whether to search it on a logarithmic scale."""
-        return 0 < _LOG_RATIO * self.low <= self.high
 
 
 def declared_ranges(settings: type[Settings]) -> dict[str, Range]:
@@ -55,7 +54,7 @@ def declared_ranges(settings: type[Settings]) -> dict[str, Range]:
         elif marks:
             raise SettingError(
                 f"setting {key}: Tunable needs a bool, a Literal, or an int or float with a low value below "
-                "a high one, both within the setting's own bounds"
+                "a high one, both within the setting's own bounds, and above 0 for a logarithmic scale"
             )
     return ranges
 
@@ -69,23 +68,19 @@ def _range(field: FieldInfo, mark: Tunable) -> Range | None:
     if types not in ({int}, {float}):
         return None
     whole = types == {int}
-    least, most = _bounds(field, whole)
+    bounds = {
+        end: getattr(rule, end)
+        for rule in field.metadata
+        for end in _ENDS
+        if getattr(rule, end, None) is not None
+    }
+    least, most = bounds.get("ge", bounds.get("gt", -math.inf)), bounds.get("le", bounds.get("lt", math.inf))
     low, high = least if mark.low is None else mark.low, most if mark.high is None else mark.high
     if not math.isfinite(high - low):
         return None
+    margin = 1 if whole else (high - low) / 1000  # by which an end that the field excludes moves in
+    low, high = low + margin * (low == bounds.get("gt")), high - margin * (high == bounds.get("lt"))
     if whole:
         low, high = math.ceil(low), math.floor(high)
-    return Range(low, high, whole) if least <= low < high <= most else None
-
-
-def _bounds(field: FieldInfo, whole: bool) -> tuple[float, float]:
-    """Return the least and greatest value that a field allows. An open end moves in a little."""
-    ends = {
-        name: value
-        for rule in field.metadata
-        for name in ("ge", "gt", "le", "lt")
-        if (value := getattr(rule, name, None)) is not None
-    }
-    least, most = ends.get("ge", ends.get("gt", -math.inf)), ends.get("le", ends.get("lt", math.inf))
-    margin = 1 if whole else (most - least) / 1000 if math.isfinite(most - least) else 1e-12
-    return least + margin * ("gt" in ends), most - margin * ("lt" in ends)
+    log = 0 < _LOG_RATIO * low <= high if mark.log is None else mark.log
+    return Range(low, high, whole, log) if least <= low < high <= most and (low > 0 or not log) else None

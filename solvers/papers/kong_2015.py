@@ -28,7 +28,7 @@ class DcqgaParameters(Parameters):
     population: Annotated[int, Tunable(2, 100)] = Field(
         30, ge=2, le=100_000, description="Double individuals (m)"
     )
-    step: Annotated[float, Tunable(0.003, 2 * math.pi)] = Field(
+    step: Annotated[float, Tunable(0.003, 2 * math.pi, log=False)] = Field(
         0.001 * math.pi, gt=0, description="The rotation angle theta_0, in radians"
     )
     mutation: Annotated[float, Tunable()] = Field(

@@ -20,8 +20,8 @@ class Bounded(Parameters):
 
 def test_a_class_that_marks_nothing_offers_each_setting_that_is_bounded():
     assert declared_ranges(Bounded) == {
-        "size": Range(1, 50, whole=True),
-        "share": Range(0.001, 1),
+        "size": Range(1, 50, whole=True, log=True),
+        "share": Range(0.001, 1, log=True),
         "greedy": Range(choices=(False, True)),
         "move": Range(choices=("swap", "shift")),
     }
@@ -32,10 +32,14 @@ def test_marks_choose_the_settings_and_do_not_limit_a_user():
     class Marked(Bounded):
         patience: Annotated[int, Tunable(high=10)] = Field(3, ge=1)
         step: Annotated[float, Tunable(0.01, 1)] = 0.1
+        angle: Annotated[float, Tunable(high=2, log=False)] = Field(1.0, gt=0)
 
     ranges = declared_ranges(Marked)
-    assert ranges == {"patience": Range(1, 10, whole=True), "step": Range(0.01, 1)}
-    assert [each.log for each in ranges.values()] == [False, True]
+    assert ranges == {
+        "patience": Range(1, 10, whole=True),
+        "step": Range(0.01, 1, log=True),
+        "angle": Range(0.002, 2),
+    }
     assert Marked().updated({"patience": 99}).patience == 99
 
 
