@@ -21,7 +21,7 @@ def test_the_table_has_each_improvement_that_the_allocator_reports_and_the_last_
         evaluations=300,
         jobs=1,
     )
-    with (done.folder / "convergence.csv").open(encoding="utf-8", newline="") as file:
+    with (done.path / "convergence.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     assert list(rows[0]) == ["instance", "label", "seed", "evaluations", "objective", "gap"]
     alone = skyalloc.allocate("paper-5v16", "ga", preset="search", seed=0, evaluations=300)
