@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from allocation.heuristics.repair import repair_all
 from solvers.core.jit import compiled_in_place, kernel_part
 from solvers.core.problem import Array, Indices, Scored
 from solvers.core.protocol import Method, Parameters, Task
+from solvers.core.tunable import Tunable
 
 _TRIALS_PER_MISSILE = 50
 _LEAST_MISS = 1e-9  # a shot is taken out of a slot by dividing, so none may be certain
@@ -28,14 +30,16 @@ class AnnealingParameters(Parameters):
         le=10**6,
         description=f"Moves and swaps tried per evaluation, but at most {_TRIALS_PER_MISSILE} a missile",
     )
-    swap_share: float = Field(default=0.5, ge=0, le=1, description="The share of trials that are swaps")
-    first_temperature: float = Field(
+    swap_share: Annotated[float, Tunable()] = Field(
+        default=0.5, ge=0, le=1, description="The share of trials that are swaps"
+    )
+    first_temperature: Annotated[float, Tunable(0.005, 2)] = Field(
         default=0.15,
         gt=0,
         le=1e6,
         description="The first temperature, as a share of a target's mean surviving value at the start",
     )
-    last_temperature: float = Field(
+    last_temperature: Annotated[float, Tunable(1e-5, 0.05)] = Field(
         default=0.0005,
         gt=0,
         le=1e6,

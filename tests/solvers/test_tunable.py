@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 import pytest
 from pydantic import Field
 
-from allocation.heuristics import ils
+from allocation.heuristics import annealing, ils
 from skyalloc import Parameters, SettingError, Tunable
 from solvers.core.tunable import Range, declared_ranges
 from solvers.presets import METHODS
@@ -61,7 +61,9 @@ def test_a_mark_that_gives_no_range_is_refused(kind, mark):
         declared_ranges(Faulty)
 
 
-@pytest.mark.parametrize("method", [*METHODS.values(), ils.METHOD], ids=[*METHODS, "ils"])
+@pytest.mark.parametrize(
+    "method", [*METHODS.values(), ils.METHOD, annealing.METHOD], ids=[*METHODS, "ils", "sa"]
+)
 def test_every_bundled_range_is_allowed_at_both_ends(method):
     preset = method.preset("search", categorical=True)
     ranges = declared_ranges(type(preset))
