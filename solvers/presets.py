@@ -51,11 +51,15 @@ TUNED_FOR_LABELS: dict[str, Changes] = {
 """What takes the place of a row of ``TUNED`` where the variables are labels, as in allocation."""
 
 SEARCH: dict[str, Changes] = {
-    "adcqga": dict(population=4, turning=3, pull=0.5, side_chains=0.03),
-    "dcqga": dict(population=4, turning=3, pull=0.5, side_chains=0.03),
-    "ga": dict(population=8),
+    "adcqga": dict(population=2, step=1.3, mutation=0.794, turning=1.61, pull=2.08, side_chains=0.011)
+    | dict(max_rotations=8, replacement=0.0262),
+    "dcqga": dict(population=2, step=1.04, mutation=0.0292, turning=2.52, pull=0.19, side_chains=0.0168),
+    "ga": dict(population=8, crossover=0.944, mutations=1.47),
 }
-"""What an allocator's ``search`` changes in its ``tuned``, where the variables are labels."""
+"""What an allocator's ``search`` changes in its ``tuned``, where the variables are labels.
+
+These, and those of ``ils``, are what ``skyalloc tune search-tuning --trials 100`` finds.
+"""
 
 _PRINTED: dict[str, tuple[Callable[..., Solver], type[Parameters], Changes]] = {
     "adcqga": (for_kong.Adcqga, for_kong.AdcqgaParameters, {}),

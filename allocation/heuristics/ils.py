@@ -48,4 +48,8 @@ class IteratedLocalSearch:
             self._current, self._score = scored.x[best], score
 
 
-METHOD = Method(IteratedLocalSearch, {"paper": IlsParameters(), "tuned": IlsParameters()})
+METHOD = Method(
+    IteratedLocalSearch,
+    {"paper": IlsParameters(), "tuned": IlsParameters()},
+    {"search": IlsParameters(population=3, changes=2)},
+)

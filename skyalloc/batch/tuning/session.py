@@ -18,6 +18,7 @@ from skyalloc.batch.run.preparation import PreparedStudy, prepare_study
 from skyalloc.batch.run.runner import Advance
 from skyalloc.batch.session import run_batch
 from skyalloc.batch.store.records import Design
+from skyalloc.batch.store.rewriting import DESIGN
 from skyalloc.batch.tuning.ranges import tunable_ranges
 from skyalloc.batch.tuning.result import TuningResult
 from skyalloc.batch.tuning.split import split_instances
@@ -129,7 +130,8 @@ def tune(
 
     cautions += [text for each in everyone for text in _cautions(each)]
     result = _comparison(held_out, everyone, trials, names, cautions)
-    batch = run_batch(result, out=path, jobs=jobs, extend=True, progress=progress, notify=notify)
+    extend = (path / DESIGN).exists()  # more trials may have found other settings than it holds
+    batch = run_batch(result, out=path, jobs=jobs, extend=extend, progress=progress, notify=notify)
     presets = {each.label: each.parameters for each in prepared.design.contenders}
     best = {
         each.entry.label: {key: presets[each.entry.label][key] for key in each.ranges}
