@@ -80,7 +80,11 @@ def run_command(line, cli):
         assert (ROOT / words[0]).is_file(), line
     elif program == "skyalloc":
         command, *rest = words or ["run"]
-        if command == "edit" or "--scheduler" in rest or (command == "batch" and rest[0] in STUDIES):
+        if (
+            command == "edit"
+            or "--scheduler" in rest
+            or (command in ("batch", "tune") and STUDIES & {*rest[:1]})
+        ):
             # These need a person, a cluster or many minutes, so only their flags are checked.
             typer.main.get_command(app).commands[command].make_context(command, rest)
             return
