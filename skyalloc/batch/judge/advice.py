@@ -5,6 +5,7 @@ import shlex
 import subprocess
 from collections.abc import Collection, Mapping, Sequence
 
+from skyalloc.batch.judge.wording import listed
 from skyalloc.batch.store.records import Contender, Design
 
 _ALIASES = {"--preset": "--presets", "--solvers": "--allocators"}
@@ -24,14 +25,14 @@ def suggest_search(design: Design, contenders: Sequence[Contender], purpose: str
     given = [key for key in contrary if any(key in each.settings for each in contenders)]
     typed_keys = {_setting_name(value) for flag, value in typed if flag in _SETTING_FLAGS}
     # An entry of a study may name its own preset, which --presets leaves alone and --set does not.
-    from_study = bool(design.command) and not (
-        any(flag == "--allocators" for flag, _ in typed)
-        or any(instance.source in design.command for instance in design.instances)
+    instances = {instance.source for instance in design.instances}
+    from_study = all(flag != "--allocators" for flag, _ in typed) and any(
+        value is None and word not in instances and _is_study_name(word) for word, value in typed
     )
     untyped = [key for key in given if key not in typed_keys]
     settings = {key: _SEARCH_ALONE[key] for key in (contrary if from_study else untyped)}
-    if from_study and untyped:
-        purpose += f", take {' and '.join(untyped)} out of any entry of the study's allocators. Then"
+    if from_study:
+        purpose += f", take {listed(['preset', *untyped])} out of any entry of the study's allocators. Then"
     else:
         purpose += ","
     return _suggest(design, purpose, {"presets": "search"}, settings, given)
@@ -82,6 +83,11 @@ def _options(command: Sequence[str]) -> list[tuple[str, str | None]]:
         else:
             options.append((word, None))
     return options
+
+
+def _is_study_name(word: str) -> bool:
+    """Judge by the name alone, since a report may be written far from the study's file."""
+    return word.lower().endswith((".yaml", ".yml", ".json"))
 
 
 def _setting_name(pair: str | None) -> str:

@@ -35,9 +35,8 @@ def judge_claim(results: Results, ranking: Ranking, claim: Claim) -> Finding | N
     if reversals:
         outcome = f"does not hold here: under {claim.preset}, {', and '.join(reversals)}"
     elif unproven:
-        outcome = (
-            f"is not confirmed here: under {claim.preset}, there is no significant lead of {listed(unproven)}"
-        )
+        leads = listed(unproven, "or of")
+        outcome = f"is not confirmed here: under {claim.preset}, there is no significant lead of {leads}"
     else:
         outcome = f"holds here: under {claim.preset}, each is significantly better than the next"
     kind = results.kind

@@ -8,8 +8,8 @@ from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.sooner import describe_running_times, soonest
 from skyalloc.batch.judge.statistics import effect_size
-from skyalloc.batch.judge.wording import listed, show_p, show_target
-from skyalloc.batch.kinds import share
+from skyalloc.batch.judge.wording import figures_for, listed, show_p, show_target
+from skyalloc.batch.kinds import number, share
 from userfiles.wording import counted
 
 
@@ -40,6 +40,16 @@ def compare(results: Results, ranking: Ranking, where: str) -> Finding:
     if not lost or count - len(lost.labels) > 1:
         headline = _with_who_is_sooner(headline, results, ranking, where)
     return Finding(headline, evidence, lost.advice if lost else None)
+
+
+def unequal_budgets(results: Results, ranking: Ranking) -> Iterator[str]:
+    """Say what each search spent, if a limit on generations gave some more evaluations than others."""
+    standings, contenders = ranking.standings, results.design.contenders
+    if any(contenders[each.contender].parameters.get("generations") for each in standings):
+        medians = sorted((results.typical("evaluations", s.contender) or 0, s.label) for s in standings)
+        spent = {label: number(count) for count, label in medians if count > 1}
+        if len(set(spent.values())) > 1:
+            yield f"A limit on generations makes the budgets unequal, in evaluations: {figures_for(spent)}."
 
 
 def _with_who_is_sooner(headline: str, results: Results, ranking: Ranking, where: str) -> str:

@@ -3,14 +3,12 @@
 import itertools
 from collections.abc import Iterator
 
-from skyalloc.batch.judge.findings import Finding, compare
-from skyalloc.batch.judge.presets import method_labels
+from skyalloc.batch.judge.findings import Finding, compare, unequal_budgets
+from skyalloc.batch.judge.presets import PRESET_TITLES, method_labels
 from skyalloc.batch.judge.ranking import Ranking, among
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.sooner import describe_running_times
 from skyalloc.batch.judge.wording import ADDITIONS, figures_for, listed
-
-_MEANINGS = {"paper": "As printed", "search": "The search alone", "tuned": "With every addition"}
 
 
 def compare_by_preset(results: Results, ranking: Ranking, groups: dict[str, list[int]]) -> Finding:
@@ -22,9 +20,9 @@ def compare_by_preset(results: Results, ranking: Ranking, groups: dict[str, list
         within = among(results, ranking, labels)
         finding = compare(results, within, "")
         changed = any(design.contenders[index].settings.keys() - {"generations"} for index in labels)
-        lines.append(
-            f"{f'Under {preset}' if changed else f'{_MEANINGS[preset]} ({preset})'}: {finding.headline}"
-        )
+        title = f"Under {preset}" if changed else f"{PRESET_TITLES[preset].capitalize()} ({preset})"
+        budgets = unequal_budgets(results, within) if any(p.significant for p in within.comparisons) else ()
+        lines.append(" ".join((f"{title}: {finding.headline}", *budgets)))
         evidence.append(
             " ".join((_scores(results, within, preset), *describe_running_times(results, within)))
         )

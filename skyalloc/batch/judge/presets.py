@@ -4,7 +4,8 @@ import re
 
 from skyalloc.batch.store.records import Contender, Design
 
-_ORDER = ("paper", "search", "tuned")
+PRESET_TITLES = {"paper": "as printed", "search": "the search alone", "tuned": "with every addition"}
+"""What the verdict and the figures call each preset, plainest first."""
 
 
 def preset_groups(design: Design) -> dict[str, list[int]]:
@@ -14,7 +15,7 @@ def preset_groups(design: Design) -> dict[str, list[int]]:
     """
     members = {
         preset: [index for index, each in enumerate(design.contenders) if each.preset == preset]
-        for preset in _ORDER
+        for preset in PRESET_TITLES
     }
     groups = {preset: indices for preset, indices in members.items() if indices}
     if sum(len(indices) > 1 for indices in groups.values()) < 2:

@@ -2,16 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Self
+from collections.abc import Iterator
 
 import numpy as np
 
 from skyalloc.batch.judge.selection import Selection, select_runs
 from skyalloc.batch.judge.statistics import quantiles
 from skyalloc.batch.store.folder import Folder
-from skyalloc.batch.store.records import Design
-from skyalloc.batch.store.run_records import CHECKPOINTS_PER_DECADE, Reference, RunRecord
+from skyalloc.batch.store.run_records import CHECKPOINTS_PER_DECADE, RunRecord
 from solvers.core.problem import Array
 
 OUTCOMES = ("win", "undecided", "draw", "loss", "infeasible", "failed")
@@ -25,11 +23,6 @@ _POINTS_PER_INDIVIDUAL = 4  # the most of any method: a pair of individuals with
 _USUAL_POPULATION = 100
 
 
-class _InMemory(NamedTuple):
-    runs: Sequence[RunRecord]
-    references: Sequence[Reference]
-
-
 class Results:
     """Each array is (contenders, instances, seeds).
 
@@ -40,10 +33,8 @@ class Results:
     Of an unfinished study, the arrays and ``design`` cover the runs in ``selection``.
     """
 
-    def __init__(self, folder: Folder | _InMemory, selection: Selection | None = None) -> None:
-        if selection is None:
-            assert isinstance(folder, Folder)
-            selection = select_runs(folder)
+    def __init__(self, folder: Folder, selection: Selection | None = None) -> None:
+        selection = selection or select_runs(folder)
         self._numbers = selection.numbers
         self._runs = folder.runs
         self.design = design = selection.design
@@ -65,14 +56,6 @@ class Results:
         merit = np.where(np.isfinite(self.score), self.score, self.objective)
         self.merit = merit.round(_TIE_DIGITS.get(design.kind, 12))
         self.at_start = self.measures["target_evaluations"] <= self._first_batch[:, None, None]
-
-    @classmethod
-    def in_memory(cls, design: Design, runs: Sequence[RunRecord], references: Sequence[Reference]) -> Self:
-        """Return the results of a whole study that has no folder. ``runs`` go by ``Design.number``."""
-        numbers = np.arange(design.runs).reshape(len(design.instances), design.seeds, -1).transpose(2, 0, 1)
-        return cls(
-            _InMemory(runs, references), Selection(design, list(range(len(design.instances))), numbers)
-        )
 
     def _runs_of(self, contender: int) -> Iterator[tuple[int, int, RunRecord]]:
         for instance, repeat in np.ndindex(self.score.shape[1:]):

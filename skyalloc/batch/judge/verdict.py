@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from skyalloc.batch.judge.claim import judge_claim
-from skyalloc.batch.judge.findings import compare
+from skyalloc.batch.judge.findings import compare, unequal_budgets
 from skyalloc.batch.judge.preset_findings import compare_by_preset
 from skyalloc.batch.judge.presets import preset_groups
 from skyalloc.batch.judge.ranking import Ranking
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.judge.selection import Selection
 from skyalloc.batch.judge.wording import listed
-from skyalloc.batch.kinds import number
 from skyalloc.batch.store.folder import Folder
 from skyalloc.batch.store.records import CHANGED_MEANWHILE
 from userfiles.wording import counted
@@ -43,7 +42,7 @@ def reach_verdict(results: Results, ranking: Ranking) -> Verdict:
         where = f"these {len(instances)} {results.kind.instance}s" if instances[1:] else instances[0].name
         headline, evidence, advice = compare(results, ranking, f" on {where}")
     evidence = [*_policy_findings(results, ranking), *evidence]
-    cautions = [*([advice] if advice else []), *_cautions(results, ranking)]
+    cautions = [*([advice] if advice else []), *_cautions(results, ranking, advised=bool(advice))]
     if claim := design.claim:
         if tested := judge_claim(results, ranking, claim):
             headline, evidence = tested.headline, [*headline.splitlines(), *tested.evidence, *evidence]
@@ -89,7 +88,7 @@ def _policy_findings(results: Results, ranking: Ranking) -> Iterator[str]:
         yield f"With every allocator, the policy {best.label} is significantly better than {listed(worse)}."
 
 
-def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
+def _cautions(results: Results, ranking: Ranking, *, advised: bool) -> Iterator[str]:
     design, runs = results.design, results.score[0].size
     failed = [f"{s.failed:,} of {s.label}" for s in ranking.standings if s.failed]
     broken = (~results.feasible & ~results.failed).sum(axis=(1, 2))
@@ -101,24 +100,15 @@ def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
         )
     if infeasible:
         yield f"Of {counted(runs, 'run')} each, these ended infeasible and rank worst: {listed(infeasible)}."
-    if runs < _FEW_RUNS and not all(pair.significant for pair in ranking.comparisons):
-        yield f"With {counted(runs, 'run')} each, even a large difference can go undetected. Use more seeds."
-    elif 1 < design.seeds < _FEW_SEEDS and design.kind != "engagement":
-        yield f"With only {design.seeds} seeds, the intervals are narrower than they should be."
+    if not (advised and (results.merit == results.merit[0]).all()):  # or else more seeds would not help
+        yield from _too_few_seeds(results, ranking)
     unproven = sum(not reference.proven and reference.error is None for reference in results.references)
     if design.kind == "allocation" and unproven:
         yield (
             f"The optimum was not proven in time on {counted(unproven, 'instance')}. "
             "There the gaps may be too high, and the share of optimal runs too low."
         )
-    if any(contender.parameters.get("generations") for contender in design.contenders):
-        spent = [results.typical("evaluations", index) or 0 for index in range(len(results.labels))]
-        searches = [count for count in spent if count > 1]
-        if searches and min(searches) < max(searches):
-            yield (
-                "A limit on generations makes the budgets unequal: the median run takes from "
-                f"{number(min(searches))} to {number(max(searches))} evaluations."
-            )
+    yield from unequal_budgets(results, ranking)
     for role, read in design.files_read.items():
         if changed := [path for path, sha256 in read.sha256.items() if sha256 == CHANGED_MEANWHILE]:
             yield (
@@ -129,3 +119,11 @@ def _cautions(results: Results, ranking: Ranking) -> Iterator[str]:
         yield "Runs that a time limit ends depend on the computer's speed, and do not repeat exactly."
     if len(design.environments) > 1:
         yield "The runs were made with more than one set of software versions."
+
+
+def _too_few_seeds(results: Results, ranking: Ranking) -> Iterator[str]:
+    design, runs = results.design, results.score[0].size
+    if runs < _FEW_RUNS and not all(pair.significant for pair in ranking.comparisons):
+        yield f"With {counted(runs, 'run')} each, even a large difference can go undetected. Use more seeds."
+    elif 1 < design.seeds < _FEW_SEEDS and design.kind != "engagement":
+        yield f"With only {design.seeds} seeds, the intervals are narrower than they should be."

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
+from skyalloc.batch.judge.presets import PRESET_TITLES
 from skyalloc.batch.judge.ranking import Standing
 from skyalloc.batch.judge.results import Results
 from skyalloc.batch.kinds import Kind
@@ -15,7 +16,6 @@ from skyalloc.batch.report import axes as drawing
 from skyalloc.batch.report.method_styles import Methods
 from solvers.core.problem import Array
 
-_PRESET_TITLES = {"paper": "as printed", "search": "the search alone", "tuned": "with every addition"}
 _MOST_BANDS = 5  # in a panel: more would hide the lines
 _LEGEND_COLUMNS = 4
 
@@ -49,7 +49,7 @@ def draw_convergence(results: Results, standings: list[Standing]) -> drawing.Svg
             if lagging:
                 panels[1].plot(checkpoints, feasible[each.contender], **style)
         if preset:
-            panels[0].set_title(f"{preset}: {_PRESET_TITLES[preset]}", loc="left", fontweight="bold")
+            panels[0].set_title(f"{preset}: {PRESET_TITLES[preset]}", loc="left", fontweight="bold")
         _explain_missing_curves(
             panels[0], results.kind, {methods.name(e): bands[e.contender][1] for e in members}
         )

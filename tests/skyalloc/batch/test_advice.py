@@ -26,6 +26,8 @@ def test_the_suggested_command_compares_the_searches(batch, cli, read_runs, argu
     Path("my study.yaml").write_text(PINNED, encoding="utf-8")
     first = batch(*arguments, *SMALL).json
     assert cause in first["verdict"] and "cannot tell" in first["verdict"]
+    assert not any("Use more seeds" in caution for caution in first["cautions"])
+    assert ("take preset out" in first["cautions"][0]) == ("my study.yaml" in arguments)
     program, *suggested = shlex.split(first["cautions"][0].splitlines()[1].replace('"', "'"))
     second = cli(*suggested).json
     assert program == "skyalloc" and second["out"] != first["out"] and "cannot tell" not in second["verdict"]
@@ -61,3 +63,12 @@ def test_flags_go_before_a_double_hyphen(make_design):
 def test_a_stored_studys_claim_reaches_the_verdict(one_worker):
     result = run_batch(Path(__file__).parents[2] / "stored" / "v4" / "study.yaml", jobs=1)
     assert result.verdict.headline.startswith("The claim: The GA beats the greedy plan.\nIt is not confirmed")
+
+
+def test_a_lead_within_a_preset_is_given_with_its_unequal_budgets(one_worker):
+    keys = {"allocators": "ga,random", "presets": "paper,search", "seeds": 12, "jobs": 1}
+    result = run_batch("paper-5v16", settings={"generations": 50}, **keys)
+    line = result.verdict.headline.splitlines()[1]
+    assert "significantly better" in line and "budgets unequal" in line
+    spent = {row["label"]: row["evaluations"] for row in result.rows()}
+    assert f"{spent['ga (search)']:,} for ga, {spent['random (search)']:,} for random" in line

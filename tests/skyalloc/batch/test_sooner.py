@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from scipy.stats import mannwhitneyu
 
 from skyalloc.batch.judge.ranking import rank_contenders
 from skyalloc.batch.judge.results import Results
+from skyalloc.batch.judge.selection import Selection
 from skyalloc.batch.judge.verdict import reach_verdict
 from skyalloc.batch.store.records import Claim, Contender
 from skyalloc.batch.store.run_records import Reference, RunRecord
@@ -44,7 +46,9 @@ def judge(make_design):
         by_seed = list(zip(*runs.values(), strict=True))
         design = make_design(seeds=len(by_seed), contenders=[*map(contender, runs)], **changes)
         records = [each for seed in by_seed for each in seed]
-        results = Results.in_memory(design, records, [Reference(number=0, value=1.0, proven=True)])
+        stored = SimpleNamespace(runs=records, references=[Reference(number=0, value=1.0, proven=True)])
+        numbers = np.arange(design.runs).reshape(1, design.seeds, -1).transpose(2, 0, 1)
+        results = Results(stored, Selection(design, [0], numbers))
         ranking = rank_contenders(results)
         return reach_verdict(results, ranking), ranking
 
