@@ -60,6 +60,7 @@ nav:
       - reference/studies.md
       - reference/verdicts.md
       - reference/batch-folders.md
+      - reference/tuning.md
       - reference/classes.md
       - reference/environments.md
       - reference/libraries.md
@@ -68,6 +69,7 @@ nav:
       - evidence/index.md
       - evidence/policies.md
       - evidence/allocators.md
+      - evidence/search.md
       - evidence/exact.md
       - evidence/libraries.md
       - evidence/optimisation.md

@@ -5,13 +5,14 @@ import shlex
 import subprocess
 from collections.abc import Collection, Mapping, Sequence
 
+from allocation.heuristics.additions import BY_PRESET
 from skyalloc.batch.judge.wording import listed
 from skyalloc.batch.store.records import Contender, Design
 
 _ALIASES = {"--preset": "--presets", "--solvers": "--allocators"}
 _FOLDER_SWITCHES = ("--fresh", "--extend", "--retry-failed")
 _SETTING_FLAGS = ("--set", "--sweep")
-_SEARCH_ALONE = {"repair": True, "greedy_start": False, "polish": False, "auctions": False}
+_SEARCH_ALONE = BY_PRESET["search"].model_dump(include={"repair", "greedy_start", "polish", "auctions"})
 
 
 def suggest_search(design: Design, contenders: Sequence[Contender], purpose: str) -> str:
