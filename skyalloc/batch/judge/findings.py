@@ -6,7 +6,7 @@ from typing import NamedTuple
 from skyalloc.batch.judge.obstacles import never_feasible, solved_at_start
 from skyalloc.batch.judge.ranking import Comparison, Ranking, Standing
 from skyalloc.batch.judge.results import Results
-from skyalloc.batch.judge.sooner import describe_running_times, soonest
+from skyalloc.batch.judge.sooner import describe_running_times, soonest, soonest_in_seconds
 from skyalloc.batch.judge.statistics import effect_size
 from skyalloc.batch.judge.wording import figures_for, listed, show_p, show_target
 from skyalloc.batch.kinds import number, share
@@ -56,17 +56,18 @@ def _with_who_is_sooner(headline: str, results: Results, ranking: Ranking, where
     if not (found := soonest(results, ranking)):
         return headline
     (leader, behind), target = found, show_target(results.design)
+    fastest, slower = soonest_in_seconds(ranking) or (leader, [])
+    clock = f" In seconds, {fastest} is sooner than {listed(slower)}." if slower and fastest != leader else ""
     if not behind:
-        return (
-            f"{headline} {leader} needs the fewest evaluations to reach {target}, but not significantly so."
-        )
-    sooner = f"{leader} reaches {target} significantly sooner than {listed(behind)}"
+        fewest = f"{leader} needs the fewest evaluations to reach {target}, but not significantly so."
+        return f"{headline} {fewest}{clock}"
     rivals = (s.label for s in ranking.standings if s.ert_evaluations and results.searches(s.contender))
     close = [label for label in rivals if label not in (leader, *behind)]
-    rest = f", but not than {listed(close, 'or')}" if close else ""
+    rest = f"; its lead over {listed(close)} is not significant" if close else ""
+    sooner = f"In evaluations, {leader} reaches {target} significantly sooner than {listed(behind)}"
     if any(pair.significant for pair in ranking.comparisons):
-        return f"{headline} {sooner}{rest}."
-    return f"{sooner}{where}{rest}. The final gaps do not differ significantly."
+        return f"{headline} {sooner}{rest}.{clock}"
+    return f"{sooner}{where}{rest}.{clock} The final gaps do not differ significantly."
 
 
 def _who_is_better(results: Results, ranking: Ranking, where: str) -> str:

@@ -4,7 +4,11 @@ import re
 
 from skyalloc.batch.store.records import Contender, Design
 
-PRESET_TITLES = {"paper": "as printed", "search": "the search alone", "tuned": "with every addition"}
+PRESET_TITLES = {
+    "paper": "as printed",
+    "search": "with repair, no local search",
+    "tuned": "with every addition",
+}
 """What the verdict and the figures call each preset, plainest first."""
 
 

@@ -23,6 +23,19 @@ def soonest(results: Results, ranking: Ranking) -> tuple[str, list[str]] | None:
     return None if not behind and _early(results, searches) else (leader, behind)
 
 
+def soonest_in_seconds(ranking: Ranking) -> tuple[str, list[str]] | None:
+    """Return the contender that leads in seconds, and those that it is significantly and notably ahead of."""
+    seconds = _expected_seconds(ranking)
+    if len(seconds) < 2:
+        return None
+    leader, behind = _leader(dict(seconds), ranking.sooner_in_seconds)
+    return leader, [label for label in behind if seconds[label] >= _NOTABLE_TIME_RATIO * seconds[leader]]
+
+
+def _expected_seconds(ranking: Ranking) -> dict[str, float]:
+    return {each.label: each.ert_seconds for each in ranking.standings if each.ert_seconds}
+
+
 def describe_running_times(results: Results, ranking: Ranking) -> Iterator[str]:
     """Give the expected running times, and say who is sooner in seconds."""
     standings, target = ranking.standings, show_target(results.design)
@@ -39,10 +52,8 @@ def describe_running_times(results: Results, ranking: Ranking) -> Iterator[str]:
         missed = [each.label for each in searches if each.feasible and not each.ert_evaluations]
         never = f" No run of {listed(missed, 'or')} gets there." if missed else ""
         yield f"Expected evaluations to reach {target}: {expected}.{never}"
-    seconds = {each.label: each.ert_seconds for each in standings if each.ert_seconds}
-    if len(seconds) > 1:
-        leader, behind = _leader(dict(seconds), ranking.sooner_in_seconds)
-        behind = [label for label in behind if seconds[label] >= _NOTABLE_TIME_RATIO * seconds[leader]]
+    if found := soonest_in_seconds(ranking):
+        (leader, behind), seconds = found, _expected_seconds(ranking)
         finding = (
             f"{leader} is significantly sooner than {listed(behind)}" if behind else "none is clearly sooner"
         )

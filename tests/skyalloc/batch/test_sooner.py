@@ -64,7 +64,10 @@ def test_misses_and_failures_are_charged_to_the_runs_that_arrive(judge):
 
 def test_the_sooner_in_evaluations_need_not_be_the_sooner_in_seconds(judge):
     verdict, _ = judge({"cheap": arriving(900, pace=1e-5), "frugal": arriving(100, pace=1e-3)})
-    assert verdict.headline.startswith("frugal reaches a gap of 1% significantly sooner than cheap on one.")
+    assert verdict.headline.startswith(
+        "In evaluations, frugal reaches a gap of 1% significantly sooner than cheap on one. "
+        "In seconds, cheap is sooner than frugal."
+    )
     assert "190 for frugal, 990 for cheap" in verdict.evidence[-2]
     assert verdict.evidence[-1].startswith("In seconds, cheap is significantly sooner than frugal")
 

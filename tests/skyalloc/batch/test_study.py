@@ -133,11 +133,11 @@ def test_scenarios_are_not_studies(cases):
 def test_kongs_study_is_the_papers_experiment():
     study = load_study("kong-2015")
     assert {entry.name for entry in study.allocators} == {"ga", "dcqga", "adcqga", "random"}
-    assert (study.seeds, study.set, study.presets) == (
-        50,
-        {"generations": "200"},
-        ("paper", "search", "tuned"),
-    )
+    assert (study.seeds, study.set, study.presets) == (50, {"generations": "200"}, ("paper", "tuned"))
+    # An entry with no limit on generations would put every row on the default budget of evaluations.
+    assert [bool(entry.set["generations"]) for entry in study.allocators if entry.preset == "search"] == [
+        True
+    ] * 4
     assert (study.claim.order, study.claim.preset) == (("adcqga", "dcqga", "ga"), "paper")
 
 

@@ -85,10 +85,12 @@ def test_a_search_with_changed_settings_equals_allocate_and_reset_undoes_them(la
     user.fill("setting.mutation", "0.05")
     user.click("setting.repair")
     user.click("dialog.Done")
-    settings = {"population": 8, "step": 0.7, "mutation": 0.05, "repair": False, "polish": False}
+    settings = {"population": 8, "step": 0.7, "mutation": 0.05, "repair": False}
     assert user.view.allocator.settings == settings
     flags = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
-    done = cli("allocate", "paper-5v16", "--seed", 3, "--evaluations", 500, "--json", *flags)
+    done = cli(
+        "allocate", "paper-5v16", "--seed", 3, "--evaluations", 500, "--preset", "search", "--json", *flags
+    )
     assert searched(user).assignment == json.loads(done.out)["assignment"] != before.assignment
     user.click("search.settings")
     user.click("dialog.Reset")
@@ -109,7 +111,7 @@ def test_a_users_method_gets_controls_and_its_own_checks(launch, plugin, written
     user.fill("setting.batch", "4")
     user.choose("setting.shape", "peaked")
     user.click("setting.polish")
-    assert user.view.allocator.settings == {"batch": 4, "shape": "peaked", "polish": False}
+    assert user.view.allocator.settings == {"batch": 4, "shape": "peaked", "polish": True}
     searched(user)
     assert user.view.progress.generation >= 100 // 4 - 1
 
