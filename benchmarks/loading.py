@@ -1,6 +1,6 @@
 """Time ``load_problem`` on a large matrix in each format, beside the library that reads just its numbers.
 
-python benchmarks/loading.py [--side 3000] [FORMAT ...]
+python benchmarks/loading.py [--side 3000] [--against REVISION] [FORMAT ...]
 """
 
 import argparse
@@ -14,10 +14,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy.io
+from earlier import ROOT, checked_out, run_in
 
 from skyalloc import load_problem
 
 WORKBOOK_SIDE = 500
+LEAST_OF_FIVE = """
+import sys, time, timeit, skyalloc
+load = lambda: skyalloc.load_problem(sys.argv[1], values=list(range(int(sys.argv[2]))))
+print(min(timeit.repeat(load, "import gc; gc.enable()", time.process_time, repeat=5, number=1)))
+"""
 
 
 def named(matrix: np.ndarray) -> pd.DataFrame:
@@ -63,6 +69,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("formats", nargs="*", default=list(FORMATS), help=", ".join(FORMATS))
     parser.add_argument("--side", type=int, default=3000)
+    parser.add_argument("--against", metavar="REVISION", help="also give the ratio to this git revision")
     arguments = parser.parse_args()
     print("| Format | Matrix | MB | `load_problem` | Peer | Its time | Ratio |\n" + "| --- " * 7 + "|")
     for ending in arguments.formats:
@@ -75,6 +82,12 @@ def main() -> None:
             megabytes = path.stat().st_size / 2**20
             theirs = min(timed(read, path)[1] for _ in range(2))
             problem, ours = timed(load_problem, path, values=np.arange(side))
+            if arguments.against:
+                with checked_out(arguments.against) as earlier:
+                    now, then = (float(run_in(at, LEAST_OF_FIVE, path, side)) for at in (ROOT, earlier))
+                print(
+                    f".{ending}: {now:.2f} s, which is {now / then:.2f} of {arguments.against}'s {then:.2f} s"
+                )
         if not np.array_equal(problem.kill_probability, matrix):
             raise SystemExit(f"the .{ending} file came back different")
         cells = f"{side} x {side} | {megabytes:.0f} | {ours:.2f} s | `{peer}` | {theirs:.2f} s"

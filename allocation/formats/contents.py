@@ -50,7 +50,8 @@ def sort_blocks(
     contents.skipped = [_title(block) for block in blocks if not any(block is each for each in kept)]
     others = [block for block in kept if block is not contents.matrix]
     # A sheet or a structure with a matrix of its own is another problem.
-    foreign = {block.group for block in candidates if _is_matrix(block, faults)} - {contents.matrix.group, ""}
+    elsewhere = [block for block in candidates if block.group not in (contents.matrix.group, "")]
+    foreign = {block.group for block in elsewhere if _is_matrix(block, faults)}
     for block in others:
         is_result = (
             RESULT_NAME.search(keyword(block.group or block.name)) and block.group != contents.matrix.name

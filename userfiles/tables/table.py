@@ -203,8 +203,9 @@ def is_number(cell: str) -> bool:
 
 def is_name(cell: str) -> bool:
     """Return whether a cell is text, and neither a number nor a mark for a missing one."""
-    missing = cell.startswith("#") or keyword(cell) in ("", "nan", "na", "n_a", "inf", "null", "none")
-    return not missing and not is_number(cell)
+    if is_number(cell) or cell.startswith("#"):
+        return False
+    return keyword(cell) not in ("", "nan", "na", "n_a", "inf", "null", "none")
 
 
 def is_fraction(cell: str) -> bool:
@@ -225,7 +226,7 @@ def keyword(cell: str) -> str:
 
 def cell_text(value: object) -> str:
     """Return a typed value as a cell, with every digit. None and NaN are blank."""
-    if isinstance(value, float | np.floating):
+    if isinstance(value, (float, np.floating)):
         return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
     return "" if value is None else " ".join(str(value).split())
 

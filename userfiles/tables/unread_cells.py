@@ -11,7 +11,8 @@ from userfiles.tables.table import ERROR_CELL, UNCALCULATED
 Cells = dict[tuple[int, int], str]
 """Cells' text by row and column, each counted from 0."""
 
-_FORMULA_OR_ERROR = re.compile(rb"[<:]f[\s>/]|t=[\"']e[\"']")
+# Each starts with a letter that is rare among numbers and then looks back, which is many times quicker.
+_FORMULA_TAG, _ERROR_TYPE = re.compile(rb"f(?<=[<:]f)[\s>/]"), re.compile(rb"e(?<=t=[\"']e)[\"']")
 _PLACE = re.compile(r"([A-Za-z]+)(\d+)")
 _START, _END, _SHEET, _FORMULA, _BOOLEAN_OR_ERROR = 0x809, 0x0A, 0x85, 0x06, 0x205
 _ERROR_RESULT, _EMPTY_RESULT = 2, 3
@@ -31,7 +32,7 @@ def xlsx_cells(xml: bytes, awaits_calculation: bool) -> Cells:
 
     Some libraries store 0 for every formula, and mark the book as one that ``awaits_calculation``.
     """
-    if not _FORMULA_OR_ERROR.search(xml):
+    if not (_FORMULA_TAG.search(xml) or _ERROR_TYPE.search(xml)):
         return {}
     found: Cells = {}
     formulas: Cells = {}

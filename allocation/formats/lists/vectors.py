@@ -209,10 +209,14 @@ def _named(table: Table, whole: Vector, names: _Cells, cells: _Cells) -> list[Ve
 
 def _labelled(table: Table, whole: Vector, lists: list[_Cells]) -> list[Vector]:
     """Return each row or column that starts with a quantity's label, unless one starts with a number."""
-    if len(lists[0]) < 2 or any(is_number(cells[0][1]) for cells in lists):
+    heads = [cells[0][1] for cells in lists]
+    # The labels come first, so that a large matrix, which has none, is not read cell by cell.
+    if len(lists[0]) < 2 or any(map(is_number, heads)) or not any(map(labels.quantity_of, heads)):
         return []
-    texts = [cells for cells in lists if _is_text(cells[1:])]
-    numeric = [cells for cells in lists if not _is_text(cells[1:])]
+    texts: list[_Cells] = []
+    numeric: list[_Cells] = []
+    for cells in lists:
+        (texts if _is_text(cells[1:]) else numeric).append(cells)
     chosen = [cells for cells in numeric if labels.quantity_of(cells[0][1])]
     if len(chosen) > 1 and labels.is_corner(chosen[0][0][1]):
         chosen = chosen[1:]
