@@ -6,14 +6,19 @@ FLOORS ?= $(VENV)/floors
 
 .PHONY: run test test-floors check coverage site demo
 
+# The window opens even if compiled code cannot be kept.
 run: $(VENV)/.product
+	-$(BIN)/python main.py prepare
 	$(BIN)/python main.py $(ARGS)
 
+# Once prepared, a test fails if it uses a kernel that `prepare` left out.
 test: $(VENV)/.dev
+	$(BIN)/python main.py prepare
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(ARGS)
 
 # The oldest versions that pyproject.toml allows. They have wheels for Python 3.11 and 3.12.
 test-floors: $(FLOORS)/.dev
+	$(FLOORS)/bin/python main.py prepare
 	$(FLOORS)/bin/python -m pytest -q -n 2 --dist worksteal $(ARGS)
 
 check: $(VENV)/.dev

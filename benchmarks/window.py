@@ -9,7 +9,7 @@ import argparse
 import os
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import numpy as np
 import psutil
@@ -19,6 +19,7 @@ from allocation.allocator import Allocator
 from sim.scenario.generate import generate_scenario
 from skyalloc.viewer.display import present
 from skyalloc.viewer.launch import display_available, early_workers
+from skyalloc.viewer.playback.preparation import Preparation
 from skyalloc.viewer.playback.worker import ProcessWorker
 from skyalloc.viewer.screen import Screen, video
 from skyalloc.viewer.window import Window
@@ -95,10 +96,11 @@ def first_run(policy):
     with tempfile.TemporaryDirectory() as cache:
         os.environ["NUMBA_CACHE_DIR"] = cache
         with (
-            early_workers(lookahead=policy == "lookahead") as workers,
+            early_workers() as workers,
+            closing(Preparation(lookahead_first=policy == "lookahead")) as preparation,
             opened(generate_scenario(5, 16), None, policy, workers) as window,
         ):
-            began = time.perf_counter()
+            window.state.preparation, began = preparation, time.perf_counter()
             times = frame_times(window, lambda: window.state.comparison()[1] is None, rest=0.01)[1:]
             compiling = time.perf_counter() - began
         del os.environ["NUMBA_CACHE_DIR"]

@@ -36,6 +36,7 @@ if TYPE_CHECKING:  # for editors, type checkers and the manual
     from skyalloc.exports import export
     from skyalloc.listing import catalogue
     from skyalloc.optimize import minimize
+    from skyalloc.preparing.session import prepare
     from skyalloc.qubo import from_sample, to_bqm
     from skyalloc.sources import describe, load_problem
     from skyalloc.threat_matrices import Threats, threats
@@ -78,6 +79,7 @@ _NAMES_BY_MODULE = {
     "skyalloc.exports": "export",
     "skyalloc.listing": "catalogue",
     "skyalloc.optimize": "minimize",
+    "skyalloc.preparing.session": "prepare",
     "skyalloc.qubo": "from_sample to_bqm",
     "skyalloc.sources": "describe load_problem",
     "skyalloc.threat_matrices": "Threats threats",
@@ -140,6 +142,7 @@ __all__ = [
     "make_exercise",
     "minimize",
     "open_recording",
+    "prepare",
     "report_batch",
     "run_batch",
     "save_scenario",

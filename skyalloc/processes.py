@@ -18,10 +18,13 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, BinaryIO, NoReturn
 
+from solvers.core.compile_events import announce_compiling, on_compile
+
 REPLY = b"reply "
 NOTE = b"note "
 """Starts a line that the process may write before its reply."""
 
+_COMPILING = NOTE + b"compiling\n"
 _PR_SET_PDEATHSIG = 1
 
 
@@ -35,9 +38,13 @@ class Process:
     """
 
     def __init__(
-        self, module: str, hear: Callable[[bytes], None], environment: Mapping[str, str] | None = None
+        self,
+        module: str,
+        hear: Callable[[bytes], None] = lambda _: None,
+        environment: Mapping[str, str] | None = None,
     ) -> None:
         self.started = False
+        self.compiling = False  # whether the message in hand has had to wait for the compiler
         self._hear = hear
         self._thread = ThreadPoolExecutor(1, "skyalloc-process")
         path = os.pathsep.join(map(os.path.abspath, sys.path))
@@ -72,7 +79,12 @@ class Process:
         except OSError:
             return b""
         while (line := self._answers.readline()).startswith(NOTE) and line.endswith(b"\n"):
-            self._hear(line.removeprefix(NOTE))
+            if line == _COMPILING:
+                self.compiling = True
+                announce_compiling()
+            else:
+                self._hear(line.removeprefix(NOTE))
+        self.compiling = False
         return line if line.endswith(b"\n") else b""
 
     def kill(self) -> None:
@@ -113,7 +125,7 @@ def serve(answer: Callable[[Any, int], bytes], *, quiet: bool, idle: float | Non
     messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, messages), daemon=True).start()
     reply = b""
-    with suppress(queue.Empty, OSError):
+    with suppress(queue.Empty, OSError), on_compile(lambda: os.write(replies.fileno(), _COMPILING)):
         while True:
             replies.write(REPLY + reply + b"\n")
             replies.flush()

@@ -11,6 +11,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from skyalloc.cli.app import main
+from skyalloc.preparing.receipt import Receipt
+from skyalloc.preparing.sources import kernel_names
+from solvers.core.compile_events import LOG_VARIABLE, read_log
 
 os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
 # The tests start hundreds of processes. Without bytecode files, each would compile our source again.
@@ -48,6 +51,43 @@ class Outcome(NamedTuple):
 def own_data_folder(monkeypatch, tmp_path_factory):
     """Give each test an empty data folder in place of the user's. It is made when first written to."""
     monkeypatch.setenv("SKYALLOC_DATA_DIR", str(tmp_path_factory.getbasetemp() / f"data-{uuid4().hex}"))
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "own_kernel_calls: it calls kernels in ways that the product does not")
+
+
+@pytest.fixture(scope="session")
+def left_out():
+    """Return a function that lists the kernels in a log that `skyalloc prepare` left out, if it has run."""
+    entries, ours = Receipt().entries(), kernel_names()
+    prepared = {entry.name for entry in entries or ()}
+
+    def find(log):
+        called = [use for use in read_log(log) if use.from_python and use.entry and use.name in ours]
+        return [f"{use.name}{use.signature}" for use in called if Path(use.entry).name not in prepared]
+
+    return find if entries else None
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernel_log(tmp_path_factory):
+    """Have every process of the tests, workers too, log the kernels that it loads or compiles."""
+    log = tmp_path_factory.getbasetemp() / "kernels.log"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(LOG_VARIABLE, str(log))
+        yield log
+
+
+@pytest.fixture(autouse=True)
+def only_prepared_kernels(request, kernel_log, left_out):
+    """Fail a test that would have compiled after `skyalloc prepare`, whatever else the cache holds by now."""
+    yield
+    missed = left_out(kernel_log) if left_out else []
+    if kernel_log.exists():
+        kernel_log.write_bytes(b"")
+    if missed and not request.node.get_closest_marker("own_kernel_calls"):
+        pytest.fail("skyalloc/preparing/rehearsals.py does not reach:\n" + "\n".join(missed), pytrace=False)
 
 
 @pytest.fixture(scope="session")

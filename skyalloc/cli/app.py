@@ -5,9 +5,12 @@ import ast
 import atexit
 import gc
 import importlib
+import os
 import pkgutil
 import sys
 import threading
+from collections.abc import Callable
+from contextlib import nullcontext
 from importlib.resources import files
 from typing import Annotated, NoReturn
 
@@ -17,6 +20,7 @@ from skyalloc import __version__
 from skyalloc.cli import commands
 from skyalloc.cli.arguments import expanded
 from skyalloc.cli.output import note, print_any_character
+from solvers.core.compile_events import LOG_VARIABLE, on_compile
 from solvers.core.errors import SettingError, SolverError
 from solvers.core.garbage import collector_paused
 from userfiles.errors import InputError
@@ -86,7 +90,8 @@ def main(arguments: list[str] | None = None) -> None:
                 program = _build(given)
                 if arguments is None:  # the process is ours, and no caller's
                     _collect_garbage_less()
-            program(given, prog_name="skyalloc", obj=given[1:])  # a command may store its own arguments
+            with on_compile(_adviser()) if arguments is None and given[0] != "prepare" else nullcontext():
+                program(given, prog_name="skyalloc", obj=given[1:])  # a command may store its own arguments
         finally:
             sys.stdout.flush()
     except SystemExit as stop:
@@ -102,6 +107,22 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(": ".join(str(part) for part in (error.filename, error.strerror or error) if part), 1)
     except MemoryError:
         _fail("out of memory", 1)
+
+
+def _adviser() -> Callable[[], None]:
+    """Return a function that names ``prepare`` on its first call, unless kernels are being logged instead."""
+    first = threading.Lock()
+
+    def advise() -> None:
+        from skyalloc.preparing.receipt import Receipt
+
+        # If all is prepared, it is a plug-in's kernel that is being compiled.
+        if first.acquire(blocking=False) and not os.getenv(LOG_VARIABLE) and Receipt().entries() is None:
+            note(
+                "Compiling, which later runs skip. 'skyalloc prepare' compiles everything ahead, on all cores."
+            )
+
+    return advise
 
 
 def _collect_garbage_less() -> None:

@@ -1,13 +1,11 @@
 """One line on a terminal's standard error that says how far a long command has come."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 
 from allocation.result import format_gap, relative_gap
-from skyalloc.cli.output import console
-from solvers.core.jit import on_compile
+from skyalloc.cli.output import console, note
 
 _QUIET_SECONDS = 0.5
 
@@ -61,12 +59,28 @@ def progress_line(activity: str) -> Iterator[ProgressLine]:
     def draw() -> Text:
         return Text(str(line), no_wrap=True, overflow="crop")
 
-    @cache
-    def say_compiling() -> None:
-        screen.print("Compiling. This takes some seconds, and later runs skip it.")
-
-    with (
-        Live(console=screen, get_renderable=draw, transient=True, redirect_stdout=False),
-        on_compile(say_compiling),
-    ):
+    with Live(console=screen, get_renderable=draw, transient=True, redirect_stdout=False):
         yield line
+
+
+@contextmanager
+def progress_bar(activity: str, unit: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function that shows a count and its total: as a bar, or with no terminal as a line each tenth."""
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    screen, tenths = console(stderr=True), set[int]()
+    count = f"{{task.completed}} of {{task.total}} {unit}"
+    bar = Progress(activity, BarColumn(), count, TimeElapsedColumn(), console=screen)
+
+    def show(done: int, total: int) -> None:
+        if screen.is_terminal:
+            if not bar.tasks:
+                bar.add_task(activity, total=total)
+                shown.enter_context(bar)
+            bar.update(bar.task_ids[0], completed=done)
+        elif (tenth := 10 * done // total) not in tenths:
+            tenths.add(tenth)
+            note(f"{activity}: {done} of {total} {unit}")
+
+    with ExitStack() as shown:
+        yield show

@@ -17,6 +17,7 @@ from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice, ThreatModel
 from skyalloc.course.lessons import opening_view
 from skyalloc.viewer.playback import computations
+from skyalloc.viewer.playback.preparation import Preparation
 from skyalloc.viewer.playback.worker import Computation, ProcessWorker, Worker
 
 if TYPE_CHECKING:
@@ -81,20 +82,16 @@ def play(
     if opening_view(scenario, path) != "watch":
         return _open(prepare)
     policies = policy or scenario.blue.policy, red_policy or scenario.red.policy
-    with early_workers(lookahead="lookahead" in policies) as make_worker:
-        return _open(prepare, make_worker=make_worker)
+    with early_workers() as make_worker:
+        return _open(prepare, make_worker=make_worker, lookahead="lookahead" in policies)
 
 
 @contextmanager
-def early_workers(*, lookahead: bool) -> Iterator[Callable[[], Worker]]:
-    """Yield a maker of workers whose first two, for simulating and for proving, are already at work.
-
-    They load and compile while this process imports pygame, which shortens every start.
-    """
-    with closing(ProcessWorker()) as simulating, closing(ProcessWorker()) as proving:
+def early_workers() -> Iterator[Callable[[], Worker]]:
+    """Yield a maker of workers whose first, which simulates, loads while this process imports pygame."""
+    with closing(ProcessWorker()) as simulating:
         Computation(simulating).start(computations.once, computations.load_engine)
-        Computation(proving).start(computations.once, computations.compile_ahead, lookahead)
-        yield partial(next, chain((simulating, proving), iter(ProcessWorker, None)))
+        yield partial(next, chain((simulating,), iter(ProcessWorker, None)))
 
 
 def save_screenshot(
@@ -139,12 +136,18 @@ def _open(
     *,
     close_unseen: bool = True,
     make_worker: Callable[[], Worker] = ProcessWorker,
+    lookahead: bool = False,
 ) -> Summary:
     check_pygame()
-    from skyalloc.viewer.display import run_window, save_window
+    if screenshot:
+        from skyalloc.viewer.display import save_window
 
-    return (
-        save_window(prepare, at, screenshot)
-        if screenshot
-        else run_window(prepare, make_worker, close_unseen=close_unseen)
-    )
+        return save_window(prepare, at, screenshot)
+    with closing(Preparation(lookahead_first=lookahead)) as preparation:
+        from skyalloc.viewer.display import run_window
+
+        def load(state: "WindowState") -> None:
+            prepare(state)
+            state.preparation = preparation
+
+        return run_window(load, make_worker, close_unseen=close_unseen)

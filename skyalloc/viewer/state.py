@@ -27,6 +27,7 @@ from skyalloc.viewer.playback import computations
 from skyalloc.viewer.playback.answers import GrowingAnswer, LatestAnswer
 from skyalloc.viewer.playback.compiled_threats import CompiledThreats
 from skyalloc.viewer.playback.computations import Batch, Comparison
+from skyalloc.viewer.playback.preparation import Preparation
 from skyalloc.viewer.playback.run_recorder import RunRecorder
 from skyalloc.viewer.playback.session import Session
 from skyalloc.viewer.playback.sources import LiveSource, RecordedSource, StillSource
@@ -73,6 +74,7 @@ class WindowState:
         self._policy_before: object = None
         self.helped: set[Scenario] = set()
         self.recorder: RunRecorder | None = None
+        self.preparation: Preparation | None = None
         self._toast_left = 0.0
         self._launched: Timeline | None = None
         self._workers = simulating, proving, searching, self.exporter = [make_worker() for _ in range(4)]
@@ -105,9 +107,9 @@ class WindowState:
             self.notify(warning, seconds=20)
 
     @property
-    def compiled(self) -> int:
-        """How many kernels the workers have begun to compile, because the cache lacked them."""
-        return sum(worker.compiled for worker in self._workers)
+    def preparing(self) -> tuple[int, int] | None:
+        """The number of kernels that are ready and their total, while they are being compiled."""
+        return self.preparation.count if self.preparation else None
 
     @property
     def testing(self) -> bool:
@@ -143,6 +145,7 @@ class WindowState:
 
         A scenario names no threat model, so the one that was last chosen stays unless another is given.
         """
+        self._free_workers()
         self.draft, self.camera.following, self.flown = Draft(scenario, path), True, []
         model = self._threat_model = threat_model or self._threat_model
         if scenario.test_mode and not model.built_in:
@@ -315,7 +318,8 @@ class WindowState:
         session = self.session
         plan = session.frame.allocation
         if not len(session.timeline):
-            self.optimum()  # so that the exact solver loads while the allocator does
+            if not self.preparing:  # which needs every core for the run
+                self.optimum()  # so that the exact solver loads while the allocator does
             return plan, None
         answers = self.comparisons(session.allocator if session.replanned else None)
         with self.dialogs.reporting("This moment could not be planned"):
@@ -356,6 +360,20 @@ class WindowState:
             self._compiled_threats.close()
         if self.recorder is not None:
             self.recorder.finish()
+
+    def _free_workers(self) -> None:
+        """Replace a worker that waits for the compiler for the last scenario's sake. A lesson needs none."""
+        simulating, proving = self._workers[:2]
+        for worker in (simulating, proving):
+            if self.preparing and worker.compiling:
+                for slot in worker.slots:
+                    slot.drop()
+                worker.close()
+                if worker is proving:
+                    self._optima.forget()
+                    self._comparisons.forget()
+                    if self._compiled_threats:
+                        self._compiled_threats.ask_again()
 
     def _start_over(self, policy: object) -> None:
         if not self.session.live:

@@ -13,6 +13,7 @@ from skyalloc.viewer.dialogs.help import HelpDialog
 from skyalloc.viewer.editor import saving
 from skyalloc.viewer.header import draw_header
 from skyalloc.viewer.map.panel import MapPanel
+from skyalloc.viewer.map.preparing import draw_preparing
 from skyalloc.viewer.opening import ask_open, open_file
 from skyalloc.viewer.playback.worker import Worker
 from skyalloc.viewer.screen import Screen
@@ -74,7 +75,7 @@ class Window:
         self._dialog: Dialog | None = None
         self._size = self.surface.size
         self._still = self._waited = 0.0
-        self._reached = self._compiled = 0
+        self._reached = 0
         self._tips = True
 
     @property
@@ -123,8 +124,6 @@ class Window:
         self._still += seconds
         stuck = session.waiting and len(session.timeline) == self._reached
         self._waited, self._reached = self._waited + seconds if stuck else 0.0, len(session.timeline)
-        if not stuck:
-            self._compiled = self.state.compiled
         self._draw(view, seconds)
 
     def close(self) -> None:
@@ -231,20 +230,20 @@ class Window:
         self._draw(self.view, 0.0)
         return self.surface.copy()
 
+    @property
+    def _held_up(self) -> bool:
+        """Whether the view on show has waited a noticeable time for the engagement."""
+        # These views do not use the engagement's first plan, so they have nothing to wait for.
+        unplanned = self.view.freezes and not len(self.state.session.timeline)
+        return self._waited >= _NOTICE_SECONDS and not (isinstance(self.view, EditView) or unplanned)
+
     def _notice(self) -> str:
         session = self.state.session
-        # These views do not use the engagement's first plan, so they have nothing to wait for.
-        unaffected = isinstance(self.view, EditView) or (self.view.freezes and not len(session.timeline))
-        if self.state.toast or self._waited < _NOTICE_SECONDS or unaffected:
+        if self.state.toast or not self._held_up or self.state.preparing:
             return self.state.toast
         if self._waited > _HANG_SECONDS and (own := self.state.choices.own(session)):
             first = "" if len(session.timeline) else "A first run compiles, which takes a while. "
             return f"No answer for {self._waited:.0f} s. {first}If {own} has hung, choose another to go on."
-        if self.state.compiled > self._compiled:
-            return (
-                "Compiling the solvers. This happens once, and later starts are quick. "
-                f"Part {self.state.compiled}, {self._waited:.0f} s."
-            )
         if not len(session.timeline):
             return "Making the first plan…"
         return f"Working out what follows {clock(session.frame.time_s)}…"
@@ -289,6 +288,7 @@ class Window:
         for panel in (layout.header, layout.drawer, layout.side, layout.footer):
             ui.box(panel, theme.PANEL)
         self._map.draw(ui, layout.map, view, self._notice())
+        draw_preparing(ui, self.state.camera.rect, self.state, held_up=self._held_up)
         draw_header(ui, layout.header, self.state, list(VIEWS.values()), self._actions())
         ui.start_tab_order()
         view.draw_side(ui, Column(layout.side.inflate(-28, -24)))

@@ -6,12 +6,13 @@ of names, and tries again almost for ever (numba issue 8755). Here each folder g
 
 import hashlib
 import os
+import sys
 import uuid
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import numba
 import platformdirs
 
 
@@ -22,9 +23,18 @@ def cache_folders(source: Path) -> tuple[Path, ...]:
     """
     home = source.absolute().parent
     own = f"{home.name}_{hashlib.sha1(os.fsencode(home), usedforsecurity=False).hexdigest()}"
-    named = getattr(numba.config, "CACHE_DIR", os.getenv("NUMBA_CACHE_DIR"))
+    config = getattr(sys.modules.get("numba"), "config", None)  # importing it would slow a prepared start
+    named = getattr(config, "CACHE_DIR", os.getenv("NUMBA_CACHE_DIR"))
     users = platformdirs.user_cache_path("numba", appauthor=False)
     return (*([Path(named, own)] if named else []), home / "__pycache__", users / own)
+
+
+def searched_folders(source: Path) -> Iterator[Path]:
+    """Yield each read-only one of ``cache_folders``, up to and including the first that is writable."""
+    for folder in cache_folders(source):
+        yield folder
+        if is_writable(folder):
+            return
 
 
 @cache

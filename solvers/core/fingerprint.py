@@ -16,6 +16,13 @@ def fingerprint(function: Any) -> str:
     return repr(list(_ingredients(function, set())))
 
 
+def functions_in(function: Any) -> list[str]:
+    """Return the module and name of ``function``, and of each that it calls, directly or not."""
+    seen: set[Any] = set()
+    list(_ingredients(function, seen))
+    return sorted(f"{each.__module__}.{each.__name__}" for each in seen)
+
+
 def _ingredients(value: Any, seen: set[object]) -> Iterator[object]:
     """Yield all that decides the machine code for ``value``, following the functions that it calls."""
     if is_jitted(value):

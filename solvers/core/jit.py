@@ -10,8 +10,7 @@ If a version of numba lacks those, kernels give the same answers, but are compil
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -27,10 +26,11 @@ Records = NDArray[np.void]
 Record = Any
 """One row of an array of ``record_type``. Its fields are attributes, and writing one changes the array."""
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_listeners: list[Callable[[], object]] = []
+_OPTIONS = {"nogil": True, "error_model": "numpy", **private_numba.NO_C_CALLER}
 _new_parts: list[Callable[..., Any]] = []
 _kernels: dict[Callable[..., Any], Any] = {}
+_entry_signatures: dict[Callable[..., Any], str | None] = {}
+_entry_kernels: dict[Callable[..., Any], Any] = {}
 _any_kernel_defined = threading.Event()
 _registering = threading.Lock()
 
@@ -57,7 +57,7 @@ def compiled(function: Kernel) -> Kernel:
 
 def compiled_in_place(function: Kernel) -> Kernel:
     """Like ``compiled``, for a kernel that makes and returns no array. It compiles and runs faster."""
-    return _kernel(function, {**_OPTIONS, "_nrt": False})
+    return _kernel(function, {**_OPTIONS, **private_numba.NO_ALLOCATION})
 
 
 def kernel_part(function: Kernel) -> Kernel:
@@ -71,38 +71,36 @@ def kernel_part(function: Kernel) -> Kernel:
     return function
 
 
+def entry_part(signature: str | None = None) -> Callable[[Kernel], Kernel]:
+    """Mark a ``kernel_part`` that Python also calls through ``as_kernel``. One compilation then serves both.
+
+    With a ``signature``, it is compiled for that alone. Arguments are converted, as writable to read-only.
+    """
+
+    def mark(function: Kernel) -> Kernel:
+        _entry_signatures[function] = signature
+        return kernel_part(function)
+
+    return mark
+
+
 def as_kernel(part: Kernel, *, brief: bool = False) -> Kernel:
     """Return a ``kernel_part`` compiled, for Python to call.
 
     For a ``brief`` job that is not worth a wait for the compiler, it is the part itself until it is compiled.
     """
     if part not in _kernels and not brief:
-        _kernels[part] = compiled_in_place(part)
+        kernel = compiled_in_place(part)  # which registers the parts
+        kernel = _entry_kernels.get(part, kernel)
+        private_numba.keep_to_signature(kernel, _entry_signatures.get(part))
+        _kernels[part] = kernel
     return _kernels.get(part, part)
 
 
 def for_one_signature(kernel: Kernel, signature: str) -> Kernel:
     """Compile ``kernel`` now and never again. Other arguments are converted, as writable to read-only."""
-    dispatcher: Any = kernel
-    if hasattr(dispatcher, "compile"):
-        dispatcher.compile(signature)
-        dispatcher.disable_compile()
+    private_numba.keep_to_signature(kernel, signature)
     return kernel
-
-
-@contextmanager
-def on_compile(callback: Callable[[], object]) -> Iterator[None]:
-    """Call back, from any thread, before each kernel that is compiled because the cache lacks it."""
-    _listeners.append(callback)
-    try:
-        yield
-    finally:
-        _listeners.remove(callback)
-
-
-def _announce() -> None:
-    for callback in tuple(_listeners):
-        callback()
 
 
 def _register_parts() -> None:
@@ -112,9 +110,13 @@ def _register_parts() -> None:
     with _registering:
         while _new_parts:
             part = _new_parts.pop()
-            options = {**_OPTIONS, "_nrt": False}
-            kernel = _dispatcher(part, {**options, "no_cpython_wrapper": True})
-            if kernel is not part and not private_numba.call_instead(part, kernel):
+            options = {**_OPTIONS, **private_numba.NO_ALLOCATION}
+            if part in _entry_signatures:
+                kernel = _entry_kernels[part] = _dispatcher(part, options)
+            else:
+                kernel = _dispatcher(part, {**options, **private_numba.NO_PYTHON_CALLER})
+            signature = _entry_signatures.get(part)
+            if kernel is not part and not private_numba.call_instead(part, kernel, signature):
                 register_jitable(**private_numba.known_options(options))(part)
 
 
@@ -134,7 +136,7 @@ def _dispatcher(function: Kernel, options: dict[str, Any]) -> Kernel:
         try:
             from solvers.core.kernel_cache import KernelCache
 
-            KernelCache(kernel, options, _announce).attach()
+            KernelCache(kernel, options).attach()
         except Exception:
             # numba's own cache is no substitute: it misses a change in another file, and runs the old code.
             _note_no_cache(numba.__version__)

@@ -11,7 +11,7 @@ import hashlib
 import pickle
 import sys
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -26,20 +26,24 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 
-from solvers.core.cache_folders import cache_folders, is_writable
-from solvers.core.fingerprint import fingerprint
+from solvers.core.cache_folders import is_writable, searched_folders
+from solvers.core.compile_events import KernelUse, announce_compiling, log_use
+from solvers.core.fingerprint import fingerprint, functions_in
 from solvers.core.garbage import collector_paused
 
 _CHECKSUM_BYTES = 32
-_LONGEST_WAIT_S = 15
+_LONGEST_WAIT_S = 60
+
+_under_way: list["KernelCache"] = []
+"""The kernel that Python has called, and then the parts inside it that are being loaded or compiled."""
 
 
 class KernelCache(NullCache):
     """The entries of one kernel: a file for each signature, processor and set of library versions."""
 
-    def __init__(self, kernel: Any, options: dict[str, Any], on_miss: Callable[[], None]) -> None:
+    def __init__(self, kernel: Any, options: dict[str, Any]) -> None:
         self._kernel, self._function = kernel, kernel.py_func
-        self._options, self._on_miss = options, on_miss
+        self._options = options
         self._numbas_compile, self._no_cache = kernel.compile, kernel._cache
         self._until_compiled = ExitStack()
 
@@ -50,6 +54,8 @@ class KernelCache(NullCache):
     def _compile(self, sig: Any, *more: Any, **keywords: Any) -> Any:
         """Run numba's own ``compile``, which calls the methods below. If that fails, run it without them."""
         with suppress(Exception), global_compiler_lock, self._until_compiled:
+            _under_way.append(self)
+            self._until_compiled.callback(_under_way.pop)
             self._kernel._cache = self
             self._until_compiled.callback(setattr, self._kernel, "_cache", self._no_cache)
             types = normalize_signature(sig)[0] if isinstance(sig, str) else sig
@@ -60,7 +66,7 @@ class KernelCache(NullCache):
         """Return the stored kernel, or None to have it compiled. If another process is at that, wait."""
         if (stored := self._load(sig, target_context)) is not None:
             return stored
-        self._on_miss()
+        announce_compiling()
         self._until_compiled.enter_context(collector_paused())
         target_context.refresh()  # the compiler's own imports, which need not wait for the lock
         with suppress(Exception):
@@ -78,21 +84,28 @@ class KernelCache(NullCache):
                 if stored[:_CHECKSUM_BYTES] == self._checksum(sig, content):
                     library, *rest = pickle.loads(content)
                     _prepare_to_link(library, target_context)
-                    return CompileResult._rebuild(target_context, library, *rest)
+                    kernel = CompileResult._rebuild(target_context, library, *rest)
+                    self._log(sig, str(path.absolute()))
+                    return kernel
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         """Store a kernel if that can be done. One that holds addresses is of no use to another process."""
+        entry = ""
         with suppress(Exception):
-            if cres.library.has_dynamic_globals:
-                return
-            path, content = self._path_to_write(sig, cres.codegen), dumps(cres._reduce())
-            partial = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
-            try:
-                partial.write_bytes(self._checksum(sig, content) + content)
-                partial.replace(path)
-            finally:
-                partial.unlink(missing_ok=True)
+            if not cres.library.has_dynamic_globals:
+                path, content = self._path_to_write(sig, cres.codegen), dumps(cres._reduce())
+                partial = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
+                try:
+                    partial.write_bytes(self._checksum(sig, content) + content)
+                    entry = str(partial.replace(path).absolute())
+                finally:
+                    partial.unlink(missing_ok=True)
+        self._log(sig, entry)
+
+    def _log(self, sig: Any, entry: str) -> None:
+        name = f"{self._function.__module__}.{self._function.__name__}"
+        log_use(lambda: KernelUse(name, str(sig), entry, len(_under_way) == 1, functions_in(self._function)))
 
     def _paths(self, sig: Any, codegen: Any) -> Iterator[Path]:
         """Yield an entry's place in each read-only folder, and last in the first folder that is writable."""
@@ -102,10 +115,8 @@ class KernelCache(NullCache):
         )
         name = f"{self._function.__module__.rpartition('.')[2]}.{self._function.__name__}"
         source = Path(self._function.__code__.co_filename)
-        for folder in cache_folders(source) if source.is_file() else ():
+        for folder in searched_folders(source) if source.is_file() else ():
             yield folder / f"{name}.{hashlib.sha256(variant.encode()).hexdigest()[:16]}.kernel"
-            if is_writable(folder):
-                return
 
     def _path_to_write(self, sig: Any, codegen: Any) -> Path:
         for path in self._paths(sig, codegen):

@@ -17,7 +17,7 @@ from filelock import FileLock
 
 from solvers.core import jit
 from solvers.core.cache_folders import cache_folders, is_writable
-from solvers.core.jit import on_compile
+from solvers.core.compile_events import on_compile
 
 CALLEE = """
 from typing import NamedTuple

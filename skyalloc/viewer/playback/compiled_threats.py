@@ -35,6 +35,10 @@ class CompiledThreats:
             if not self._compiling.busy:
                 threading.Thread(target=load, daemon=True).start()
 
+    def ask_again(self) -> None:
+        """Start afresh, since the worker has been replaced."""
+        self._asked = False
+
     def close(self) -> None:
         """Let this process compile again."""
         matrices.compiler_welcome.set()

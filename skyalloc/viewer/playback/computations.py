@@ -99,17 +99,6 @@ def load_engine() -> None:
     importlib.import_module("sim.threat.rule")
 
 
-def compile_ahead(lookahead: bool) -> None:
-    """Fill the compile cache for the worker that simulates, which is busy compiling the engine."""
-    from allocation.heuristics import local_search
-
-    local_search.compile_ahead()
-    if lookahead:
-        from sim.policies.lookahead import rollout
-
-        rollout.compile_ahead()
-
-
 def exercise(topic: str, seed: int) -> Scenario:
     """Make an exercise. The generator is imported here, so that only a worker loads its solvers."""
     from skyalloc.course.exercises import make_exercise

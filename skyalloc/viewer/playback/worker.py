@@ -17,10 +17,9 @@ from concurrent.futures import Future
 from typing import Any, Generic, TypeVar
 from weakref import WeakSet
 
-from skyalloc.processes import NOTE, REPLY, Process, serve
+from skyalloc.processes import REPLY, Process, serve
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS
 from solvers.core.errors import SolverError
-from solvers.core.jit import on_compile
 
 Result = TypeVar("Result")
 Steps = Generator[Result, Any, None]
@@ -42,7 +41,6 @@ class Worker:
 
     def __init__(self) -> None:
         self.slots: WeakSet[Computation[Any]] = WeakSet()
-        self.compiled = 0  # the kernels that its processes have compiled
         self._computations: dict[int, Steps[Any]] = {}
 
     def submit(self, request: _Request) -> Future[Any]:
@@ -63,6 +61,11 @@ class Worker:
         except (Exception, SystemExit) as error:  # a plug-in may raise anything
             return SolverError(f"{type(error).__name__}: {error}")
 
+    @property
+    def compiling(self) -> bool:
+        """Whether the step in hand has had to wait for the compiler."""
+        return False
+
     def close(self) -> None:
         """End every computation."""
         self._computations.clear()
@@ -78,7 +81,7 @@ class ProcessWorker(Worker):
     def submit(self, request: _Request) -> Future[Any]:
         if self._process is None or (request[1] is not None and not self._process.alive):
             self.close()
-            self._process = Process(__name__, self._count_compiled)
+            self._process = Process(__name__)
         return self._process.ask(request, _result)
 
     def close(self) -> None:
@@ -86,8 +89,9 @@ class ProcessWorker(Worker):
             self._process.finish(_GRACE_SECONDS)
             self._process = None
 
-    def _count_compiled(self, _: bytes) -> None:
-        self.compiled += 1
+    @property
+    def compiling(self) -> bool:
+        return self._process is not None and self._process.compiling
 
 
 def _result(line: bytes) -> Any:
@@ -99,14 +103,10 @@ def _result(line: bytes) -> Any:
 def _main() -> None:
     worker = Worker()
 
-    def answer(request: _Request | None, notes: int) -> bytes:
-        def note_compiling() -> None:
-            os.write(notes, NOTE + b"\n")
-
+    def answer(request: _Request | None, _notes: int) -> bytes:
         if request is None:  # the window is closing
             raise KeyboardInterrupt
-        with on_compile(note_compiling):
-            return base64.b64encode(pickle.dumps(worker.step(request)))
+        return base64.b64encode(pickle.dumps(worker.step(request)))
 
     # A computation that unwinds removes the file that it has half written.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -150,9 +150,14 @@ class Computation(Generic[Result]):
 
     def start(self, function: Callable[..., Steps[Result]], *arguments: Any) -> None:
         """Begin ``function(*arguments)`` and ask for its first step."""
+        self.drop()
+        self._submit((self._number, function, arguments))
+
+    def drop(self) -> None:
+        """Stop waiting for the step that was asked for."""
         if self._future is not None:
             self._future.cancel()
-        self._submit((self._number, function, arguments))
+        self._future = None
 
     def advance(self, message: object = None) -> None:
         """Ask for the next step, sending the generator ``message``."""

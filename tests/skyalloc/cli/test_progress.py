@@ -9,8 +9,7 @@ import skyalloc
 from allocation.allocator import Allocator
 from allocation.tradeoff.tracker import TradeOffTracker
 from skyalloc.cli.output import print_table
-from skyalloc.cli.progress import ProgressLine, progress_line
-from solvers.core import jit
+from skyalloc.cli.progress import ProgressLine
 
 
 @pytest.fixture
@@ -53,13 +52,6 @@ def test_a_quick_command_shows_no_line(monkeypatch):
     line = ProgressLine("Searching")
     line.update("Searching", best=5, bound=4)
     assert [str(line), str(line)] == ["", "3 s  Searching  best 5  gap 25%"]
-
-
-def test_compiling_is_said_once(terminal, capsys):
-    with progress_line("Starting"):
-        jit._announce()
-        jit._announce()
-    assert capsys.readouterr().err.count("Compiling") == 1
 
 
 def test_ctrl_c_prints_the_best_plan_so_far(cli, monkeypatch, cases, expected):

@@ -1,7 +1,5 @@
 """What Watch tells a newcomer, and what the closing summary says of one run and of many."""
 
-import time
-
 import numpy as np
 import pytest
 
@@ -13,13 +11,10 @@ from sim.policies.protocol import Decision, Hold
 from sim.scenario.file import load_scenario, scenario_path
 from sim.threat.model import find_threat_model
 from skyalloc.cli.run_report import print_summary
-from skyalloc.viewer.playback.computations import once
-from skyalloc.viewer.playback.worker import Computation, ProcessWorker
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.meanings import MEANINGS
 from skyalloc.viewer.ui.wording import rounded_down
 from skyalloc.viewer.views import spreads
-from solvers.core import jit
 from userfiles.wording import clock
 
 
@@ -141,24 +136,3 @@ def test_the_summary_plays_both_policies_under_the_runs_threat_model(launch, ski
 def test_a_difference_within_the_noise_names_no_winner():
     assert "may be luck" in spreads.verdict(["a", "b"], np.array([(0, 2), (1, 0)] * 5))
     assert "b is better by 1.50" in spreads.verdict(["a", "b"], np.array([(2, 0), (1, 0)] * 5))
-
-
-def test_a_worker_counts_the_kernels_that_it_compiles():
-    computation = Computation(worker := ProcessWorker())
-    try:
-        computation.start(once, jit._announce)
-        while computation.busy:
-            time.sleep(0.02)
-            computation.collect()
-        assert worker.compiled == 1
-    finally:
-        worker.close()
-
-
-def test_a_wait_for_the_compiler_is_said_to_happen_once(user, prose, monkeypatch):
-    monkeypatch.setattr(user.session.source, "supply", lambda *_: None)
-    user.key("space")
-    user.wait(2, 1.0)
-    assert "Working out" in prose(user) and "happens once" not in prose(user)
-    user.state.exporter.compiled = 7
-    assert "This happens once" in prose(user) and "Part 7, 2 s" in prose(user)
