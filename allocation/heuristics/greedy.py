@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from allocation.heuristics.greedy_kernel import Loop, compiled_loop, take_best_shots
+from allocation.heuristics.greedy_kernel import Loop, take_best_shots
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation, betters
 from solvers.core.driver import Improvement
+from solvers.core.jit import as_kernel
 from solvers.core.protocol import Observer
 
 _NO_PLAN, _NO_RANKING = np.empty(0, np.int64), (np.empty(0, np.int64), np.empty(0))
@@ -80,7 +81,7 @@ def load_greedy(problem: AllocationProblem | None = None) -> Loop:
         shooters, targets = problem.kill_probability.shape
         if (shooters + problem.shots) * targets + problem.missiles <= _SMALL:
             return take_best_shots
-    return compiled_loop()
+    return as_kernel(take_best_shots)
 
 
 @cache

@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 from allocation.problem import HELD, Plan
-from solvers.core.jit import compiled_in_place, for_one_signature, kernel_part
+from solvers.core.jit import entry_part
 from solvers.core.problem import Array, Indices
 
 Loop = Callable[..., tuple[float, float]]
@@ -14,8 +13,12 @@ _MARGIN = 1 + 1e-12  # keeps a bound above rounding
 _SURVIVING, _CHANCE, _RATIO = range(3)  # the rows of ``reals``, by target
 _LOAD, _BEST, _LEFT, _NEXT = range(4)  # those of ``counts``: two by target, two by shooter
 
+_MATRIX = "Array(float64, 2, 'C', readonly=True)"
+_REALS, _COUNTS = "Array(float64, 1, 'A', readonly=True)", "Array(int64, 1, 'A', readonly=True)"
+_PROBLEM = f"{_MATRIX}, {_REALS}, {_COUNTS}, {_COUNTS}, {_COUNTS}, int64, {_COUNTS}"
 
-@kernel_part
+
+@entry_part(f"({_PROBLEM}, int64[::1], float64[::1], int64[::1], float64[:, ::1], int64[:, ::1])")
 def take_best_shots(
     probability: Array,
     value: Array,
@@ -92,13 +95,3 @@ def take_best_shots(
     for target in range(targets):
         after += surviving[target]
     return after, before
-
-
-@cache
-def compiled_loop() -> Loop:
-    """Compile ``take_best_shots``, or load it from the cache."""
-    matrix, reals = "Array(float64, 2, 'C', readonly=True)", "Array(float64, 1, 'A', readonly=True)"
-    counts = "Array(int64, 1, 'A', readonly=True)"
-    given = f"{matrix}, {reals}, {counts}, {counts}, {counts}, int64, {counts}, int64[::1], float64[::1]"
-    signature = f"({given}, int64[::1], float64[:, ::1], int64[:, ::1])"
-    return for_one_signature(compiled_in_place(take_best_shots), signature)

@@ -10,7 +10,7 @@ from sim.engine.outlines import contains, covers, nearest_edge, nearest_inside
 from sim.engine.routing import Airspace, next_corner
 from sim.engine.state import Game, rows_of, time_at, unit_vector
 from sim.threat.pair import distance_between
-from solvers.core.jit import Record, kernel_part
+from solvers.core.jit import Record, entry_part, kernel_part
 
 BERTH_KM = 0.5
 """The room that a fighter tries to leave between itself and an edge."""
@@ -19,7 +19,7 @@ _TURNED_BACK_DEG = 100.0
 """A fighter forced this far off its course takes its heading as the new one. Less, and it turns back."""
 
 
-@kernel_part
+@entry_part()
 def advance(game: Game, airspaces: tuple[Airspace, Airspace] | None, ticks: int) -> None:
     """Move the clock, the fighters and the missiles on in one stride. Only a rollout's is over one tick."""
     clock, fighters = game.clock[0], game.fighters
@@ -29,10 +29,22 @@ def advance(game: Game, airspaces: tuple[Airspace, Airspace] | None, ticks: int)
     # All choose their goals before any moves, so that neither side sees the other's move.
     for index in range(len(fighters)):
         if fighters[index].alive:
-            _choose_goal(game, fighters[index], int(index < clock.blues), seconds)
+            _choose_goal(game, fighters[index], 1 if index < clock.blues else 0, seconds)
     for index in range(len(fighters)):
-        if fighters[index].alive:
-            _fly(fighters[index], airspaces, 0 if index < clock.blues else 1, seconds)
+        fighter = fighters[index]
+        if not fighter.alive:
+            continue
+        step_km, most_deg, radius_km = stride(fighter.speed_mps, fighter.turn_rate_dps, seconds)
+        if airspaces is not None:
+            airspace = airspaces[0 if index < clock.blues else 1]
+            if step_km > 0:
+                _avoid_edges(fighter, airspace)
+        wanted_deg, new_course = _wanted_turn(fighter)
+        turn_deg = -most_deg if wanted_deg < -most_deg else most_deg if wanted_deg > most_deg else wanted_deg
+        if airspaces is not None:  # noqa: SIM102 - numba drops a branch on None only if it stands alone
+            if step_km > 0:
+                turn_deg = _turn_with_room(fighter, airspace, step_km, radius_km, turn_deg, most_deg)
+        _fly(fighter, step_km, turn_deg, new_course)
     for place in range(clock.flying):
         missile = game.missiles[place]
         _close_in(
@@ -87,25 +99,23 @@ def _choose_goal(game: Game, fighter: Record, enemy_side: int, seconds: float) -
 
 
 @kernel_part
-def _fly(fighter: Record, airspaces: tuple[Airspace, Airspace] | None, side: int, seconds: float) -> None:
-    """Turn toward the goal, or back to the course, and fly the arc."""
-    step_km, most_deg, radius_km = stride(fighter.speed_mps, fighter.turn_rate_dps, seconds)
-    if airspaces is not None:  # noqa: SIM102 - numba drops a branch on None only if it stands alone
-        if step_km > 0:
-            _avoid_edges(fighter, airspaces[side])
+def _wanted_turn(fighter: Record) -> tuple[float, bool]:
+    """Return the turn toward the goal, or back to the course, and whether the fighter takes a new course."""
     east, north = fighter.goal_x - fighter.x_km, fighter.goal_y - fighter.y_km
     steered = fighter.steered and (east != 0 or north != 0)
     course_deg = math.atan2(east, north) * (180 / math.pi) if steered else fighter.course_deg
     wanted_deg = _compass(course_deg - fighter.heading_deg + 180) - 180
-    turn_deg = -most_deg if wanted_deg < -most_deg else most_deg if wanted_deg > most_deg else wanted_deg
-    if airspaces is not None:  # noqa: SIM102
-        if step_km > 0:
-            turn_deg = _turn_with_room(fighter, airspaces[side], step_km, radius_km, turn_deg, most_deg)
+    return wanted_deg, steered or abs(wanted_deg) > _TURNED_BACK_DEG
+
+
+@kernel_part
+def _fly(fighter: Record, step_km: float, turn_deg: float, new_course: bool) -> None:
+    """Fly one step with a steady turn."""
     fighter.x_km, fighter.y_km, heading_deg = _along_arc(fighter, step_km, turn_deg)
     if heading_deg != fighter.heading_deg:
         fighter.heading_deg = heading_deg
         fighter.east, fighter.north = unit_vector(heading_deg)
-    if steered or abs(wanted_deg) > _TURNED_BACK_DEG:
+    if new_course:
         fighter.course_deg = heading_deg
 
 

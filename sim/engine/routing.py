@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from sim.engine.outlines import Outline, covers
-from solvers.core.jit import kernel_part
+from solvers.core.jit import entry_part, kernel_part
 from solvers.core.problem import Array
 
 
@@ -42,7 +42,7 @@ def next_corner(airspace: Airspace, x: float, y: float, to_x: float, to_y: float
     return to_x, to_y
 
 
-@kernel_part
+@entry_part()
 def measure_legs(
     passable: Outline, corners: Array, x: float, y: float, close_km: float, lengths: Array
 ) -> None:

@@ -9,7 +9,7 @@ import math
 from sim.engine import state
 from sim.engine.state import NEVER, Game
 from sim.threat.pair import distance_between
-from solvers.core.jit import Record, kernel_part
+from solvers.core.jit import Record, entry_part, kernel_part
 
 ROUNDING_S, ARRIVED_KM = 1e-9, 1e-9
 
@@ -96,7 +96,7 @@ def drop_holds(shooter: Record) -> None:
     shooter.held = shooter.pursuits = 0
 
 
-@kernel_part
+@entry_part()
 def resolve(game: Game) -> None:
     """End each missile that has arrived, by its ``draw``, or lost its target. Then see if the game ends."""
     clock, missiles, fighters = game.clock[0], game.missiles, game.fighters

@@ -11,7 +11,7 @@ import numpy as np
 from sim.engine import rules
 from sim.engine.fleet import Mask
 from sim.engine.state import Game, rows_of
-from solvers.core.jit import Record, Records, kernel_part, record_type
+from solvers.core.jit import Record, Records, entry_part, kernel_part, record_type
 from solvers.core.problem import Array
 
 TO_LAUNCH, TO_HOLD, TO_QUEUE = range(3)
@@ -33,7 +33,7 @@ def as_wishes(wished: Sequence[tuple[Any, ...]]) -> Records:
     return wishes
 
 
-@kernel_part
+@entry_part()
 def carry_out(game: Game, side: int, wishes: Records, outgoing: Array, incoming: Array) -> None:
     """Launch what is allowed. Then hold what was to be held, and after that what was refused."""
     launch_in_turn(game, side, wishes, outgoing, incoming)
@@ -81,7 +81,7 @@ def target_value(game: Game, side: int, row: int, incoming: Array) -> float:
     return value
 
 
-@kernel_part
+@entry_part()
 def fill_allowed(game: Game, side: int, allowed: Mask) -> None:
     """Write whether each of a side's fighters, a row, may launch now at each enemy, a column."""
     own, enemy = rows_of(game, side)[0], rows_of(game, 1 - side)[0]

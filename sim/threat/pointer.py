@@ -14,14 +14,13 @@ from weakref import WeakSet
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from sim.scenario.model import ThreatConstants
 from sim.threat.model import ThreatFunction, ThreatModel
 from sim.threat.pair import ThreatPair
 from solvers.core.fingerprint import fingerprint
-from solvers.core.private_numba import known_options
+from solvers.core.private_numba import NO_ALLOCATION, known_options
 from userfiles.plugin_imports import modules_of
 
 _FIELDS = len(ThreatPair._fields)
@@ -145,7 +144,7 @@ def call_at(address: int, pair: ThreatPair) -> float:
     return _C_FUNCTION(int(address))((ctypes.c_double * _FIELDS)(*pair))
 
 
-@overload(call_at, jit_options=known_options({"_nrt": False}), strict=False)  # type: ignore[arg-type]
+@overload(call_at, jit_options=known_options(NO_ALLOCATION), strict=False)  # type: ignore[arg-type]
 def _call_at_in_kernels(address, pair) -> Callable[..., float]:  # type: ignore[no-untyped-def]
     return lambda address, pair: _call_with_address_of(address, pair)  # type: ignore[call-arg]
 
@@ -153,7 +152,9 @@ def _call_at_in_kernels(address, pair) -> Callable[..., float]:  # type: ignore[
 @intrinsic
 def _call_with_address_of(context, address, pair) -> Any:  # type: ignore[no-untyped-def]
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        numbers = cgutils.alloca_once_value(builder, arguments[1])
+        with builder.goto_entry_block():  # so that a loop of calls does not grow the stack
+            numbers = builder.alloca(arguments[1].type)
+        builder.store(arguments[1], numbers)
         kind = ir.FunctionType(ir.DoubleType(), [numbers.type])
         return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), [numbers])
 

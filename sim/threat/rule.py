@@ -10,7 +10,7 @@ from sim.threat.kong import kong_threat
 from sim.threat.model import ThreatModel
 from sim.threat.pair import ThreatPair, angle_off_nose, distance_between, pair_of
 from sim.threat.pointer import Pointer, call_at
-from solvers.core.jit import Record, Records, as_kernel, kernel_part, record_type
+from solvers.core.jit import Record, Records, as_kernel, entry_part, kernel_part, record_type
 from solvers.core.problem import Array
 
 _RULE = record_type("w1 w2 lambda1 lambda2 " + " ".join(ThreatPair._fields), "address attacker target failed")
@@ -65,7 +65,7 @@ def threat_of(rule: Record, attacker: Record, target: Record) -> float:
     return _threat_at(rule, attacker, target, _angle_if_used(rule, attacker, target), aspect_deg)
 
 
-@kernel_part
+@entry_part()
 def fill_threats(
     rules: Records, fighters: Records, to_red: Array, to_blue: Array, distance_km: Array
 ) -> None:

@@ -19,7 +19,7 @@ from sim.policies.protocol import Decision, Hold, Situation
 from sim.scenario.model import Side
 from sim.threat.pair import distance_between
 from solvers.core.errors import SettingError
-from solvers.core.jit import Records, as_kernel, kernel_part
+from solvers.core.jit import Records, as_kernel, entry_part, kernel_part
 from solvers.core.problem import Array, Indices
 
 Numbers = NDArray[np.float32]
@@ -97,7 +97,7 @@ def game_at(games: Game, member: int) -> Game:
     return Game(clock[member], fighters[member], missiles[member], events[member], pursued[member], waypoints)
 
 
-@kernel_part
+@entry_part()
 def _look(
     games: Game,
     side: int,
@@ -185,7 +185,7 @@ def _entries_in_use(game: Game, own: int, index: int) -> tuple[int, int]:
     return first, first + (fighter.missiles if fighter.alive else 0)
 
 
-@kernel_part
+@entry_part()
 def read_action(game: Game, side: int, action: Indices, now: Records, later: Records) -> tuple[int, int]:
     """Write the wishes that an action stands for, and return how many there are of each sort.
 

@@ -97,12 +97,6 @@ def as_kernel(part: Kernel, *, brief: bool = False) -> Kernel:
     return _kernels.get(part, part)
 
 
-def for_one_signature(kernel: Kernel, signature: str) -> Kernel:
-    """Compile ``kernel`` now and never again. Other arguments are converted, as writable to read-only."""
-    private_numba.keep_to_signature(kernel, signature)
-    return kernel
-
-
 def _register_parts() -> None:
     """Have kernels see each new part as a kernel of its own, compiled and cached once for all its callers."""
     from numba.extending import register_jitable

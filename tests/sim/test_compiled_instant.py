@@ -31,6 +31,7 @@ def events_of_the_bare_rules(scenario, seed):
         as_kernel(motion.advance)(game, airspaces.arrays, 1)
 
 
+@pytest.mark.own_kernel_calls
 @pytest.mark.parametrize("formation", ["line", "pincer", "ring", "mixed", "waves"])
 @pytest.mark.parametrize("seed", range(4))
 def test_it_makes_the_choices_of_the_instant_class(formation, seed):

@@ -124,7 +124,7 @@ def find_moment(
     A launch is worth its kill probability, less for the wait, and less for each missile that the wait would
     leave on the rail when the shooter is struck. The chance is 0 if no launch can arrive before the end.
     """
-    clock, red = pair.clock[0], int(shot.shooter >= now.blues)
+    clock, red = pair.clock[0], 1 if shot.shooter >= now.blues else 0
     pair.fighters[red], pair.fighters[1 - red] = fighters[shot.shooter], fighters[shot.target]
     shooter, target = pair.fighters[red], pair.fighters[1 - red]
     shooter.pursuits = target.pursuits = target.inbound = 0
