@@ -118,9 +118,7 @@ def _adviser() -> Callable[[], None]:
 
         # If all is prepared, it is a plug-in's kernel that is being compiled.
         if first.acquire(blocking=False) and not os.getenv(LOG_VARIABLE) and Receipt().entries() is None:
-            note(
-                "Compiling, which later runs skip. 'skyalloc prepare' compiles everything ahead, on all cores."
-            )
+            note("Compiling, which later runs skip. 'skyalloc prepare' compiles everything at once.")
 
     return advise
 

@@ -65,7 +65,7 @@ def progress_line(activity: str) -> Iterator[ProgressLine]:
 
 @contextmanager
 def progress_bar(activity: str, unit: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function that shows a count and its total: as a bar, or with no terminal as a line each tenth."""
+    """Yield a function that shows a count and its total: as a bar, or in a pipe as a line each tenth."""
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
     screen, tenths = console(stderr=True), set[int]()

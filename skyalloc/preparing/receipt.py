@@ -1,4 +1,4 @@
-"""The record of a finished preparation, by which a later one knows, without numba, that nothing is left to do.
+"""The record of a finished preparation, by which a later one knows, without numba, that all is done.
 
 It is kept with the compiled kernels, and lists them. It holds for one state of the code, one set of library
 versions and one kind of processor, and only while each file that it lists is as it was.

@@ -43,21 +43,30 @@ def rollouts() -> None:
 
 
 def search() -> None:
-    """The default allocator, with its repair, local search and auctions."""
+    """The default allocator, with its repair and local search."""
     skyalloc.allocate("paper-5v16", evaluations=_EVALUATIONS, bound=False)
-    skyalloc.allocate(_problem(80, 40), bound=False, evaluations=_EVALUATIONS)
 
 
 def engine() -> None:
     """The rules as an engagement calls them."""
-    for scenario in ("default", "mutual-exchange", skyalloc.generate_scenario(30, 30)):
-        _play(scenario, allocator="greedy", policy="instant")
+    _play("default", allocator="greedy", policy="instant")
 
 
 def lookahead() -> None:
     """The rest of the lookahead policy."""
-    for scenario in ("default", "pincer"):
-        _play(scenario, allocator="greedy", policy="lookahead")
+    _play("default", allocator="greedy", policy="lookahead")
+
+
+def other_scenarios() -> None:
+    """Engagements with no arena or zones, whose flight is compiled apart, and one that opens large."""
+    for scenario in ("mutual-exchange", skyalloc.generate_scenario(30, 30)):
+        _play(scenario, allocator="greedy", policy="instant")
+    _play("pincer", allocator="greedy", policy="lookahead")
+
+
+def auctions() -> None:
+    """What the default allocator adds for a large problem."""
+    skyalloc.allocate(_problem(80, 40), evaluations=_EVALUATIONS, bound=False)
 
 
 def exact() -> None:
@@ -112,12 +121,20 @@ def threat_field() -> None:
 
 def in_order(*, lookahead_first: bool) -> list[Callable[[], None]]:
     """Return the rehearsals: first those that an engagement waits for, and the longer before the shorter."""
-    first = (
-        [rollouts, search, engine, lookahead, exact]
-        if lookahead_first
-        else [engine, search, exact, rollouts, lookahead]
-    )
-    return [*first, environments, trade_off, stages, other_allocators, threat_field]
+    if lookahead_first:
+        first = [rollouts, search, engine, lookahead, exact]
+    else:
+        first = [engine, search, rollouts, exact, lookahead]
+    return [
+        *first,
+        other_scenarios,
+        environments,
+        trade_off,
+        auctions,
+        other_allocators,
+        stages,
+        threat_field,
+    ]
 
 
 def _rehearse(rehearsal: Callable[[], None], _notes: int) -> bytes:

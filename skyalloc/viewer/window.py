@@ -96,8 +96,10 @@ class Window:
 
     @property
     def resting(self) -> bool:
-        """Whether time stands still and the user has paused, so that fewer frames will do."""
-        return self._still > 1 and not self.state.session.playing and not self.state.session.waiting
+        """Whether the user is idle and the run is paused or compiling, so fewer frames will do."""
+        session = self.state.session
+        paused = not session.playing and not session.waiting
+        return self._still > 1 and (paused or bool(self.state.preparing and self._held_up))
 
     def frame(self, events: Iterable[Event], seconds: float) -> None:
         """Take the events, move on by ``seconds`` and draw."""

@@ -1,4 +1,4 @@
-"""Tell a program when a kernel has to be compiled, and log the kernels that it uses. This imports no compiler."""
+"""Tell a program when a kernel has to be compiled, and log the kernels that it uses."""
 
 import json
 import os

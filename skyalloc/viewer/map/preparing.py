@@ -17,8 +17,8 @@ def draw_preparing(ui: Ui, area: Rect, state: WindowState, *, held_up: bool) -> 
         return
     ready, total = count
     offer = held_up and not state.in_lesson and not state.testing
-    height = 104 if offer else 42
-    card = Rect(area.left + 10, area.bottom - 34 - height, 330 if offer else 250, height)
+    card = Rect(0, 0, 310 if offer else 250, 104 if offer else 42)
+    card.bottomright = area.right - 8, area.bottom - 40  # above a notice
     ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
     left, width = card.left + 12, card.width - 24
     words = f"Compiling, just this once: {ready} of {total}"
@@ -29,4 +29,4 @@ def draw_preparing(ui: Ui, area: Rect, state: WindowState, *, held_up: bool) -> 
         ui.text("The run starts as soon as its part is ready.", Rect(left, card.top + 42, width, 18))
         button = Rect(left, card.top + 66, width, 28)
         first = partial(open_file, state, next(iter(lessons().values())))
-        ui.button("preparing.lesson", button, "Do lesson 1 meanwhile", first)
+        ui.button("preparing.lesson", button, "Do lesson 1 meanwhile", first, kind="primary")

@@ -121,7 +121,10 @@ class WatchView(View):
         if not detailed:
             report = allocator_report(frame, *self.state.comparison(), planned=len(session.timeline) > 0)
             if roomy := column.rest.height > 260:
-                report = f"{allocator_introduction(frame.allocator, frame.preset)} {report}"
+                named = frame.allocator, frame.preset
+                if not len(session.timeline):  # no frame names it yet
+                    named = session.allocator.label, session.allocator.preset
+                report = f"{allocator_introduction(*named)} {report}"
             height = 108 if roomy else 54
             passage(ui, "allocator.report", Column(column.take(height, 2)), report, height)
         if session.salvo is not None:

@@ -227,3 +227,8 @@ def writing(monkeypatch):
 @pytest.fixture
 def written(writing):
     return lambda user: {text for text, _, _ in writing(user)}
+
+
+@pytest.fixture
+def prose(writing):
+    return lambda user: " ".join(text for text, _, _ in writing(user))

@@ -18,11 +18,6 @@ from skyalloc.viewer.views import spreads
 from userfiles.wording import clock
 
 
-@pytest.fixture
-def prose(writing):
-    return lambda user: " ".join(text for text, _, _ in writing(user))
-
-
 def test_watch_opens_on_a_sentence_and_keeps_its_figures_a_click_away(user, prose):
     assert "Blue must share 4 missiles among 3 red fighters" in prose(user)
     assert "Its plan aims 4 missiles at 3 targets" in prose(user) and "Score now" not in prose(user)
