@@ -4,19 +4,23 @@ python benchmarks/allocators.py --data FOLDER
 """
 
 import argparse
+import json
 import statistics
 import time
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+from earlier import ROOT, answering_in, checked_out
 from instances import DATA_HELP, line_up, public
 from tables import met, percent, row, run_parts, table
 
 from allocation.allocator import Allocator
 from allocation.exact import solve_exact
 from allocation.generate import generate_matrix
+from allocation.heuristics.encoding import score_all, tables_of
 from allocation.result import relative_gap
 from sim.engine.engagement import Engagement
 from skyalloc.sources import load_problem
@@ -24,6 +28,35 @@ from skyalloc.sources import load_problem
 PAPER_BUDGET = 24_000
 PEER_BUDGET = 60_000
 STEP_CONTROL = {"steps": "random", "step": np.pi, "keep_better": True, "population": 24, "trim": True}
+
+FOUR = {"polish": False, "population": 4}
+SMALL_STEPS = {"turning": 3, "pull": 0.5, "side_chains": 0.03}
+RATE_CASES = {  # the preset, its settings, the evaluations of a run, and the target ratio to 77fb478
+    "`paper`": ("paper", {}, 20_000, 1),
+    "`polish=false`": ("tuned", {"polish": False}, 10_000, 2),
+    "and `population=4`": ("tuned", FOUR, 2000, 2),
+    "and `turning=3`, `pull=0.5`, `side_chains=0.03`": ("tuned", FOUR | SMALL_STEPS, 2000, 2),
+    "`search`": ("search", {}, 2000, 2),
+}
+RATE_ROUNDS = 15
+RATE_WORKER = """
+import json, sys, time
+from allocation.allocator import Allocator
+from skyalloc.sources import load_problem
+from solvers.core.errors import SettingError
+
+problem, cases = load_problem("paper-5v16"), json.loads(sys.argv[1])
+for line in sys.stdin:
+    case, seed = map(int, line.split())
+    allocator = Allocator("adcqga", *cases[case])
+    try:
+        allocator.start(problem)  # compiles
+    except SettingError:  # this checkout lacks the preset
+        print(0, flush=True)
+        continue
+    began = time.process_time()
+    print(allocator.solve(problem, seed).evaluations / (time.process_time() - began), flush=True)
+"""
 
 
 def proven(problem):
@@ -145,8 +178,8 @@ def hard(_):
     print(f"\nNo worse than the best sa on each shape: {met((medians['adcqga'] <= annealing).all())}")
 
 
-def pymoo_run(problem, goal, seed):
-    """Return the seconds until pymoo's integer GA reaches ``goal`` or its budget ends, and if it did."""
+def pymoo_ga(problem, seed, evaluations):
+    """Return pymoo's integer GA, set up for a problem."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem
     from pymoo.operators.crossover.sbx import SBX
@@ -167,9 +200,13 @@ def pymoo_run(problem, goal, seed):
     whole = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
     ga = GA(pop_size=100, sampling=IntegerRandomSampling(), crossover=SBX(**whole), mutation=PM(**whole))
     task = Assignment(n_var=problem.missiles, n_ieq_constr=1, xl=0, xu=targets[-1], vtype=int)
+    return ga.setup(task, seed=seed, termination=("n_eval", evaluations))
+
+
+def pymoo_run(problem, goal, seed):
+    """Return the seconds until pymoo's integer GA reaches ``goal`` or its budget ends, and if it did."""
+    ga, reached = pymoo_ga(problem, seed, PEER_BUDGET), False
     began = time.perf_counter()
-    ga.setup(task, seed=seed, termination=("n_eval", PEER_BUDGET))
-    reached = False
     while ga.has_next() and not reached:
         ga.next()
         reached = bool(ga.opt[0].feas and ga.opt[0].f <= goal)
@@ -190,6 +227,42 @@ def peer(arguments):
     table("Seconds to a 1% gap: ADCQGA", "pymoo GA", "pymoo runs that got there", "Ratio", "Target", "Met")
     medians = f"{np.median(ours):.4f}", f"{np.median(theirs):.2f}"
     row(*medians, f"{arrived} of {len(theirs)}", f"{ratio:.0f}", 100, met(ratio >= 100))
+
+
+def peer_rates(problem):
+    """Return the evaluations a second of pymoo's GA, and of a compiled loop that only scores plans."""
+    ga, tables = pymoo_ga(problem, 0, 1000), tables_of(problem)
+    plans = np.random.default_rng(0).integers(len(problem.value), size=(100_000, problem.missiles))
+    score_all(tables, plans[:1])
+    began = time.perf_counter()
+    ga.run()
+    between = time.perf_counter()
+    score_all(tables, plans)
+    return ga.evaluator.n_eval / (between - began), len(plans) / (time.perf_counter() - between)
+
+
+def rate(arguments):
+    """Evaluations a second on ``paper-5v16``. The checkouts take turns, so that a change of load hits both."""
+    cases = json.dumps([case[:3] for case in RATE_CASES.values()])
+    problem, rounds = load_problem("paper-5v16"), []
+    with checked_out(arguments.against) if arguments.against else nullcontext() as earlier:
+        folders = [ROOT, earlier] if earlier else [ROOT]
+        with ExitStack() as stack:
+            workers = [stack.enter_context(answering_in(folder, RATE_WORKER, cases)) for folder in folders]
+            for seed in range(RATE_ROUNDS):
+                own = [[float(ask(f"{case} {seed}")) for ask in workers] for case in range(len(RATE_CASES))]
+                rounds.append((own, peer_rates(problem)))
+    ours, (pymoo, limit) = np.array([own for own, _ in rounds]), np.median([x for _, x in rounds], axis=0)
+    against = (arguments.against, "Ratio", "Target", "Met") if earlier else ()
+    table("Search", "Evaluations a second", "Over pymoo's GA", "Share of the limit", *against)
+    for (name, (*_, target)), rates in zip(RATE_CASES.items(), ours.swapaxes(0, 1), strict=True):
+        now, then = np.median(rates, axis=0)[[0, -1]]
+        ratio = np.median(rates[:, 0] / rates[:, -1]) if then else 0
+        verdict = (f"{then:,.0f}", f"{ratio:.2f}", target, met(ratio >= target)) if then else ("",) * 4
+        row(name, f"{now:,.0f}", f"{now / pymoo:.1f}", f"{now / limit:.2%}", *verdict[: len(against)])
+    for name, other in (("pymoo's GA", pymoo), ("Scoring alone", limit)):
+        row(name, f"{other:,.0f}", f"{other / pymoo:.1f}", f"{other / limit:.2%}", *[""] * len(against))
+    print(f"\nA million a second with polish=false: {met(np.median(ours[:, 1, 0]) >= 1e6)}")
 
 
 def warm(arguments):
@@ -220,5 +293,6 @@ def warm(arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data", type=Path, help=DATA_HELP)
+    parser.add_argument("--against", metavar="REVISION", help="an earlier commit to set beside the rates")
     with patch("time.perf_counter", time.process_time):  # so that other work on the machine does not count
-        run_parts(parser, quality, ablation, parts, hard, peer, warm)
+        run_parts(parser, quality, ablation, parts, hard, peer, rate, warm)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -23,10 +23,25 @@ def checked_out(revision: str) -> Iterator[Path]:
         yield Path(folder)
 
 
+def _launch(folder: Path, code: str, arguments: tuple[object, ...]) -> dict:
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    return {"args": command, "cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)}, "text": True}
+
+
 def run_in(folder: Path, code: str, *arguments: object) -> str:
     """Return what ``code`` prints, with the packages of ``folder``."""
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    return subprocess.run(
-        command, cwd=folder, env=environment, check=True, capture_output=True, text=True
-    ).stdout
+    return subprocess.run(**_launch(folder, code, arguments), check=True, capture_output=True).stdout
+
+
+@contextmanager
+def answering_in(folder: Path, code: str, *arguments: object) -> Iterator[Callable[[str], str]]:
+    """Keep ``code`` running, and yield a function that sends it a line and returns the line that it prints."""
+    with subprocess.Popen(
+        **_launch(folder, code, arguments), stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as process:
+
+        def ask(line: str) -> str:
+            print(line, file=process.stdin, flush=True)
+            return process.stdout.readline()
+
+        yield ask

@@ -5,12 +5,15 @@ more for the rail: a target of no value that takes exactly those. With costs the
 takes at least those. So no loop treats holding apart.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from allocation.heuristics.pricing import Tables, shot_cost
 from allocation.problem import HELD, AllocationProblem, Plan
+from solvers.core.array_loops import compiled_loop
 from solvers.core.jit import compiled_in_place
-from solvers.core.problem import Array, Indices
+from solvers.core.problem import Array, Indices, Problem, Scored, decode_in_place
 
 
 def has_rail(problem: AllocationProblem) -> bool:
@@ -69,6 +72,40 @@ def angle_targets(problem: AllocationProblem, angles: Array) -> tuple[Plan, Plan
     genes = np.ceil((np.array([np.cos(angles), np.sin(angles)]) + 1.0) * slots / 2 - 1.0)
     cosine, sine = plan_of(problem, genes.clip(0, slots - 1))
     return cosine, sine
+
+
+class GeneProblem(Problem):
+    """An allocation problem as general solvers see it. ``improve`` changes a batch of genes in place.
+
+    One pass gives both the objective and the violation. It is our own code and gives no NaN, so ``score``
+    needs none of the copies and checks that a user's functions get.
+    """
+
+    def __init__(self, tables: Tables, improve: Callable[[Indices], None] | None) -> None:
+        self._tables, self._improve_genes = tables, improve
+        size = len(tables.shooter)
+        super().__init__(
+            lambda x: score_all(tables, x.astype(np.int64, order="C"))[0],
+            np.zeros(size),
+            np.full(size, len(tables.value) - 1.0),
+            inequalities=lambda x: score_all(tables, x.astype(np.int64, order="C"))[1],
+            integer=np.ones(size, dtype=bool),
+            categorical=True,
+            improve=None if improve is None else lambda x: self._genes(x).astype(float),
+        )
+
+    def score(self, points: Array) -> Scored:
+        x = points.copy()
+        compiled_loop(decode_in_place)(x, self.whole, self.lower, self.upper)
+        batch = self._genes(x)
+        scores = score_all(self._tables, batch)
+        return Scored(batch.astype(float), scores[0], scores[1], scores[1:].T, np.empty((len(batch), 0)))
+
+    def _genes(self, x: Array) -> Indices:
+        batch = x.astype(np.int64, order="C")
+        if self._improve_genes is not None:
+            self._improve_genes(batch)
+        return batch
 
 
 def score_all(tables: Tables, batch: Indices) -> Array:

@@ -11,7 +11,7 @@ from allocation.heuristics.encoding import Tables, genes_of, score_all
 from allocation.heuristics.exchange import Descent
 from allocation.heuristics.repair import repair_all
 from allocation.result import betters
-from solvers.core.problem import Array, Indices
+from solvers.core.problem import Indices
 from solvers.core.protocol import Observer
 
 _REMEMBERED = 100_000
@@ -51,12 +51,12 @@ class Improver:
         self._longest_yet = auctions.round_moves * additions.auction_rounds if auctions else math.inf
         self._batches = self._next_auction = self._in_vain = 0
 
-    def __call__(self, x: Array) -> Array:
-        batch = x.astype(np.int64, order="C")
+    def __call__(self, batch: Indices) -> None:
+        """Improve a batch of genes in place."""
         self._earned += self._additions.polish_effort * len(batch)
         self._batches += 1
         if self._additions.polish and self.moves >= self._earned:
-            return x
+            return
         # Polishing the solver's own plans may use up the allowance, so a due auction comes first.
         # The first batch is the start, which must stand.
         if self._auctions and self._batches > 1 and self.moves >= self._next_auction:
@@ -71,7 +71,6 @@ class Improver:
             self._polish(batch)
             if self.observer:
                 self.observer("polish", genes=batch)
-        return batch.astype(float)
 
     def _auction(self, auctions: Auctions, batch: Indices) -> None:
         """Hold an auction. Each that fails to better the best plan doubles the wait for the next."""

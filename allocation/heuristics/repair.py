@@ -62,8 +62,9 @@ def _repair_rows(
             limit = tables.ceiling if released < excess else tables.floor
             least, chosen = np.inf, 0
             for index in range(len(slots)):
-                if slots[index].loss < least and slots[index].load > limit[index]:
-                    least, chosen = slots[index].loss, index
+                loss = slots[index].loss
+                loss = loss if slots[index].load > limit[index] else np.inf
+                least, chosen = _lesser(least, chosen, loss, index)
             genes[slots[chosen].weakest] = _LOOSE
             moves += len(slots) + _weigh(tables, genes, chosen, slots, earlier)
 
@@ -71,33 +72,40 @@ def _repair_rows(
         for missile in range(len(genes)):
             if genes[missile] == _LOOSE:
                 shooter, limit = tables.shooter[missile], tables.floor if owed >= loose else tables.ceiling
-                least, chosen = np.inf, len(slots) - 1
+                miss, least, chosen = tables.miss[shooter], np.inf, len(slots) - 1
                 for index in range(len(slots)):
                     cost = shot_cost(tables.cost, shooter, index)
-                    change = price(slots[index].surviving, tables.miss[shooter, index], cost, 1.0, 0.0)
-                    if change < least and slots[index].load < limit[index]:
-                        least, chosen = change, index
+                    change = price(slots[index].surviving, miss[index], cost, 1.0, 0.0)
+                    change = change if slots[index].load < limit[index] else np.inf
+                    least, chosen = _lesser(least, chosen, change, index)
                 owed -= slots[chosen].load < tables.floor[chosen]
                 genes[missile], loose, moves = chosen, loose - 1, moves + len(slots)
-                slots[chosen].surviving *= tables.miss[shooter, chosen]
+                slots[chosen].surviving *= miss[chosen]
                 slots[chosen].load += 1
     return row, moves
+
+
+@kernel_part
+def _lesser(least: float, chosen: int, value: float, index: int) -> tuple[float, int]:
+    """Return the lesser value and its index, the first in a tie. An ``if`` would often be mispredicted."""
+    return min(least, value), chosen + (index - chosen) * (value < least)
 
 
 @kernel_part
 def _weigh(tables: Tables, genes: Indices, index: int, slots: Records, earlier: Indices) -> int:
     """Work out a slot's record from the missiles still in it, and return their count."""
     slot = slots[index]
-    others, worst, paid, slot.load = tables.value[index], 1.0, 0.0, 0
+    others, worst, paid, weakest, load = tables.value[index], 1.0, 0.0, slot.weakest, 0
     missile = slot.last
     while missile >= 0:
         if genes[missile] != _LOOSE:
             miss = tables.miss[tables.shooter[missile], index]
             cost = shot_cost(tables.cost, tables.shooter[missile], index)
-            if not slot.load or price(others, miss, cost, worst, paid) > 0:
-                slot.weakest, worst, miss, paid = missile, miss, worst, cost
+            if not load or price(others, miss, cost, worst, paid) > 0:
+                weakest, worst, miss, paid = missile, miss, worst, cost
             others *= miss
-            slot.load += 1
+            load += 1
         missile = earlier[missile]
     slot.surviving, slot.loss = others * worst, price(others, 1.0, 0.0, worst, paid)
+    slot.weakest, slot.load = weakest, load
     return slot.load

@@ -11,7 +11,7 @@ import numpy as np
 from allocation.heuristics.additions import Additions
 from allocation.heuristics.annealing import Annealing
 from allocation.heuristics.auction import Auctions, load_auctions, worth_auctions
-from allocation.heuristics.encoding import genes_of, plan_of, score_all, tables_of
+from allocation.heuristics.encoding import GeneProblem, genes_of, plan_of, score_all, tables_of
 from allocation.heuristics.greedy import greedy_plan, load_greedy
 from allocation.heuristics.improver import Improver
 from allocation.heuristics.repair import repair_all
@@ -20,7 +20,7 @@ from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement, Search, generator, settle_budget
 from solvers.core.errors import SettingError
-from solvers.core.problem import Array, Indices, Problem
+from solvers.core.problem import Array, Indices
 from solvers.core.protocol import Method, Observer, Parameters
 
 DEFAULT_EVALUATIONS = 2000
@@ -102,20 +102,11 @@ class HeuristicRun:
         self._improver = Improver(tables, additions, evaluations, self._late, self._watch, auctions)
         if method.build is Annealing:
             method = replace(method, build=partial(Annealing, tables=tables, time_spent=self._time_spent))
-        size = len(tables.shooter)
-        genes = Problem(
-            lambda x: score_all(tables, x.astype(np.int64, order="C"))[0],
-            np.zeros(size),
-            np.full(size, len(tables.value) - 1.0),
-            inequalities=lambda x: score_all(tables, x.astype(np.int64, order="C"))[1],
-            integer=np.ones(size, dtype=bool),
-            categorical=True,
-            improve=self._improver if additions.repair or additions.polish or bids else None,
-        )
+        genes = GeneProblem(tables, self._improver if additions.repair or additions.polish or bids else None)
         start = self._best_start(starts, additions.repair) if starts else None
         self._setup_s = time.perf_counter() - began
         # A batch cannot be cut short, so a long last one must begin in time.
-        batch_s = _SECONDS_PER_GENE * size * getattr(parameters, "population", 100)
+        batch_s = _SECONDS_PER_GENE * len(tables.shooter) * getattr(parameters, "population", 100)
         self._time_limit -= self._setup_s + max(batch_s - _SHORT_BATCH_S, 0.0)
         left = time_limit and max(self._time_limit, 1e-9)
         self._search = Search(

@@ -9,6 +9,8 @@ from solvers.additions.constraints import EqualityBand
 from solvers.additions.differences import DifferentialSteps
 from solvers.additions.restarts import RestartParameters
 from solvers.additions.shared import SharedAdditions
+from solvers.core.array_loops import anywhere, every, of_row, pick
+from solvers.core.jit import kernel_part
 from solvers.core.population import Members, Scoring
 from solvers.core.problem import Array, Indices, Mask
 from solvers.core.protocol import Stages
@@ -57,22 +59,44 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
 class AdcqgaParameters(DcqgaParameters, kong_2015.AdcqgaParameters): ...
 
 
-def random_steps(angles: Array, best: Array, step: Array, turning: float, pull: float, draws: Array) -> Array:
-    """Turn about ``turning`` Q-bits of each row toward the best's, each by a random share of ``step``.
+@kernel_part
+def random_steps(angles: Array, best: Array, step: Array, turning: float, pull: float, draws: Array) -> None:
+    """Turn about ``turning`` Q-bits of each row toward the best's, in place, by random shares of ``step``.
 
     Each other Q-bit lands on the best's with a chance of up to ``pull``, and surely above 1. ``draws`` is
     (m, n + 2) uniform numbers: one per Q-bit, the row's own pull, and the Q-bit that turns in any case.
+    ``step`` has a column for each Q-bit, or one for all.
     """
-    size, draw = angles.shape[1], draws[:, :-2]
-    chance = min((turning - 1.0) / size, 1.0)
-    certain = np.arange(size) == (draws[:, -1:] * size).astype(int)
-    rows, genes = np.nonzero(certain | (draw < chance))
-    coins = draw[rows, genes] / np.where(certain[rows, genes], 1.0, chance)  # uniform again
-    own = angles[rows, genes]
-    turned = np.where(draw > 1.0 - pull * draws[:, -2:-1], best, angles)
-    sizes = step[rows, genes % step.shape[1]] * (2 * coins % 1)  # a step for each row, or for each Q-bit
-    turned[rows, genes] = own + kong_2015.direction(own, best[0, genes], coins) * sizes
-    return turned
+    count, size = angles.shape
+    chance = (turning - 1.0) / size if turning - 1.0 < size else 1.0
+    for row in range(count):
+        lands_above, certain = 1.0 - pull * draws[row, size], int(draws[row, size + 1] * size)
+        for gene in range(size):
+            draw = draws[row, gene]
+            if gene == certain or draw < chance:
+                coin = draw if gene == certain else draw / chance  # uniform again
+                turn = step[row, gene % step.shape[1]] * (2 * coin % 1)
+                angles[row, gene] += kong_2015.direction(angles[row, gene], best[0, gene], coin) * turn
+            elif draw > lands_above:
+                angles[row, gene] = best[0, gene]
+
+
+@kernel_part
+def write_back(angles: Array, sine: Mask, repaired: Mask, places: Array) -> None:
+    """Make each row's better chain its cosine chain, in place, with angles in [-pi, pi].
+
+    ``sine`` marks the rows whose sine chain was the better. A ``repaired`` Q-bit goes to its angle
+    in ``places``, or to the negative of that.
+    """
+    for row in every(angles.shape[0]):
+        for gene in every(angles.shape[1]):
+            angle, swapped = angles[row, gene], of_row(sine, row)
+            if anywhere(swapped):
+                angle = pick(swapped, np.pi / 2 - angle, angle)
+            outside = np.abs(angle) > np.pi
+            if anywhere(outside):
+                angle = pick(outside, (angle + np.pi) % (2 * np.pi) - np.pi, angle)
+            angles[row, gene] = pick(repaired[row, gene], np.copysign(places[row, gene], angle), angle)
 
 
 class Dcqga(SharedAdditions, kong_2015.Dcqga):
@@ -120,9 +144,10 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
             return moved * np.copysign(1.0, self.angles)
         if parameters.steps == "fixed":
             return super().turned(factor)
-        step, draws = parameters.step * factor, self.rng.random((count, size + 2))
-        turning = min(parameters.turning, 1 + parameters.turning_share * size)
-        return random_steps(self.angles, self.best_angles, step, turning, parameters.pull, draws)
+        step, draws = np.ascontiguousarray(parameters.step * factor), self.rng.random((count, size + 2))
+        turning, angles = min(parameters.turning, 1 + parameters.turning_share * size), self.angles.copy()
+        self.loop(random_steps)(angles, self.best_angles, step, turning, parameters.pull, draws)
+        return angles
 
     def accept(self, rows: Indices, trials: Members) -> Mask:
         kept = super().accept(rows, trials)
@@ -135,14 +160,9 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
         owners = self.sampled_chains(2, count) if self.parameters.side_chains < 1 else [np.arange(count)]
         members, scored_as = yield from self.evaluate_chains(kong_2015.chains(angles, owners[0]), owners)
         if self.parameters.write_back:
-            # The better chain becomes the cosine chain, with angles in [-pi, pi].
-            if len(sine := (scored_as >= count).nonzero()[0]):
-                angles[sine] = np.pi / 2 - angles[sine]
-            if len(wrapped := np.flatnonzero(np.abs(angles) > np.pi)):
-                angles.put(wrapped, (angles.take(wrapped) + np.pi) % (2 * np.pi) - np.pi)
-            if self.repaired.any():
-                repaired = self.repaired[scored_as]
-                np.copyto(angles, np.copysign(self.cosine_angles(members.points), angles), where=repaired)
+            repaired = self.repaired.take(scored_as, axis=0)
+            places = self.cosine_angles(members.points) if anywhere(repaired) else angles
+            self.loop(write_back)(angles, scored_as >= count, repaired, places)
         return members
 
 

@@ -3,6 +3,7 @@
 Put ``SharedAdditions`` before a paper's class among a solver's bases.
 """
 
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,8 @@ from pydantic import Field
 
 from solvers.additions.constraints import EqualityBand, OscillatingPenalty
 from solvers.additions.restarts import RestartParameters, Restarts
+from solvers.core.array_loops import every, pick
+from solvers.core.jit import kernel_part
 from solvers.core.population import Members
 from solvers.core.problem import Array, Indices, Mask, Scored
 from solvers.core.ranking import FeasibleFirst
@@ -25,6 +28,16 @@ class SharedParameters(RestartParameters):
     write_back: bool = Field(False, description="Go on from the point that was scored, after any repair")
 
 
+@kernel_part
+def _take_repairs(points: Array, scored: Array, least: Array, repaired: Mask) -> None:
+    """Copy into ``points`` what was ``scored``, wherever the two are ``least`` apart or more. Mark where."""
+    for row in every(points.shape[0]):
+        for gene in every(points.shape[1]):
+            asked, found = points[row, gene], scored[row, gene]
+            repaired[row, gene] = moved = np.abs(found - asked) >= least[gene]
+            points[row, gene] = pick(moved, found, asked)
+
+
 class SharedAdditions(Restarts):
     no_worse_setting = ""
     """This method's name for the setting that keeps a trial only if it is no worse."""
@@ -36,6 +49,15 @@ class SharedAdditions(Restarts):
         """Whether the variables are labels. 0 and 1 are, whether or not the problem says so."""
         return self.task.categorical or bool((self.task.integer & (self.width <= 2)).all())
 
+    @cached_property
+    def _least_repair(self) -> Array:
+        """The least change of each variable that counts as a repair. For a real number it is any change.
+
+        A whole number that was only rounded keeps its place in its cell, which is all the variety that a
+        population has left once it agrees on that number.
+        """
+        return np.where(self.task.integer, 0.5, np.finfo(float).smallest_subnormal)
+
     def accept(self, rows: Indices, trials: Members) -> Mask:
         """Keep if no worse."""
         if getattr(self.parameters, self.no_worse_setting, False):
@@ -45,18 +67,14 @@ class SharedAdditions(Restarts):
     def members_of(self, asked: Array, scored: Scored) -> Members:
         """Write back."""
         if self.parameters.write_back:
-            self.repaired = scored.x != asked
-            if self.repaired.any():
-                # A whole number that was only rounded keeps its place in its cell, which is all the
-                # variety that a population has left once it agrees on that number.
-                self.repaired &= ~(self.task.integer & (np.abs(scored.x - asked) < 0.5))
-                asked = np.where(self.repaired, scored.x, asked)
+            asked, self.repaired = asked.copy(), np.empty(asked.shape, dtype=bool)
+            self.loop(_take_repairs)(asked, np.ascontiguousarray(scored.x), self._least_repair, self.repaired)
         return super().members_of(asked, scored)
 
     def sampled_chains(self, chains: int, individuals: int) -> list[Indices]:
         """Choose, for each chain but the first, the share ``side_chains`` of individuals to be scored."""
-        chosen = self.rng.random((chains, individuals))[1:] < self.parameters.side_chains
-        return [each.nonzero()[0] for each in chosen]
+        chosen = self.rng.random((chains, individuals)) < self.parameters.side_chains
+        return [chosen[chain].nonzero()[0] for chain in range(1, chains)]
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
         """Choose the rule for constraints."""

@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.errors import SettingError, SolverError, call_guarded
-from solvers.core.problem import Array, Problem, Scored, first_ranked
+from solvers.core.problem import Array, Problem, Scored, first_ranked, greatest
 from solvers.core.protocol import Method, Observer, Parameters, StagedSolver, Task
 
 _UNLIMITED = 10**12
@@ -123,10 +123,8 @@ class Search:
         began = time.perf_counter()
         if start is not None:
             start = self._evaluate(start[None, :], began).x[0]
-        integer = np.zeros(len(problem.lower), bool) if problem.integer is None else problem.integer
-        task = Task(
-            *problem.box, integer, evaluations, problem.categorical, problem.equality_tolerance, start
-        )
+        kinds = problem.categorical, problem.equality_tolerance
+        task = Task(*problem.box, problem.whole.copy(), evaluations, *kinds, start)
         self.solver = call_guarded(
             "the solver", method.build, task, parameters, generator(seed), plugin=method
         )
@@ -157,7 +155,7 @@ class Search:
     def step(self) -> None:
         """Run one generation, or what the budget leaves of it."""
         generation = self.generation
-        while not self.done and self.generation == generation:
+        while self.generation == generation and not self.done:
             self._run_batch()
 
     def run(self, callback: Callable[[Result], object] | None = None) -> Result:
@@ -186,26 +184,29 @@ class Search:
     def _run_batch(self) -> None:
         began = time.perf_counter()
         points = self._ask()
-        parts = list(self._evaluate_in_time(points[: self._budget - self.evaluations], began))
-        if sum(len(part.x) for part in parts) == len(points):
-            scored = parts[0] if len(parts) == 1 else Scored(*map(np.concatenate, zip(*parts, strict=True)))
+        allowed = points[: self._budget - self.evaluations]
+        if self._time_limit == math.inf or self.problem.improve is not None:  # a repair watches the clock
+            scored: Scored | None = self._evaluate(allowed, began)
+        else:
+            scored = self._evaluate_in_time(allowed, began)
+        if scored is not None and len(scored.x) == len(points):
             call_guarded("the solver", lambda: self.solver.tell(scored), plugin=self._method)
             self._batches += 1
         self.seconds += time.perf_counter() - began
 
-    def _evaluate_in_time(self, points: Array, began: float) -> Iterator[Scored]:
-        """Score a batch, in parts that each take a quarter of the time left at most, as far as it lasts."""
-        if math.isinf(self._time_limit) or self.problem.improve is not None:  # a repair watches the clock
-            yield self._evaluate(points, began)
-            return
-        deadline = began + self._time_limit - self.seconds
-        while len(points) and ((now := time.perf_counter()) < deadline or not self._history):
+    def _evaluate_in_time(self, points: Array, began: float) -> Scored | None:
+        """Score a batch in parts that each take a quarter of the time left at most. None if time runs out."""
+        deadline, parts = began + self._time_limit - self.seconds, []
+        while len(points):
+            if (now := time.perf_counter()) >= deadline and self._history:
+                return None
             part, points = points[: self._part], points[self._part :]
-            yield self._evaluate(part, began)
+            parts.append(self._evaluate(part, began))
             later = time.perf_counter()
             fitting = len(part) * (deadline - later) / max(4 * (later - now), 1e-9)
             most = max(4 * len(part), self._part) if self.problem.vectorized else 1
             self._part = int(min(max(fitting, 1), most))
+        return parts[0] if len(parts) == 1 else Scored(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _ask(self) -> Array:
         points = call_guarded(
@@ -214,7 +215,7 @@ class Search:
         size = len(self._best)
         if points.ndim != 2 or points.shape[1] != size or not len(points):
             raise SolverError(f"ask() must return a (P, {size}) array with P >= 1, not {points.shape}")
-        if np.isnan(points).any():
+        if math.isnan(greatest(points)):
             raise SolverError("ask() returned a point with NaN in it")
         return points
 

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from solvers.core.array_loops import compiled_loop, every, of_row, pick
+from solvers.core.jit import Kernel, entry_part, kernel_part
 from solvers.core.problem import Array, Indices, Mask, Scored, beats
 from solvers.core.protocol import StagedSolver, Stages, Task
 from solvers.core.ranking import FeasibleFirst, score_table
@@ -39,6 +41,41 @@ class Members:
     def joined(self, others: "Members") -> "Members":
         """Return these members followed by ``others``."""
         return Members(np.vstack((self.points, others.points)), np.vstack((self.scores, others.scores)))
+
+
+@kernel_part
+def _genes_to_points(genes: Array, lower: Array, width: Array, upper: Array) -> None:
+    """Kong's Eq. 7: map genes in [-1, 1] to the box, in place."""
+    for row in every(genes.shape[0]):
+        for gene in every(genes.shape[1]):
+            point = lower[gene] + (1.0 + genes[row, gene]) * 0.5 * width[gene]
+            genes[row, gene] = np.minimum(np.maximum(point, lower[gene]), upper[gene])
+
+
+@kernel_part
+def _points_to_genes(points: Array, lower: Array, width: Array) -> None:
+    """Map points of the box to genes in [-1, 1], in place."""
+    for row in every(points.shape[0]):
+        for gene in every(points.shape[1]):
+            share = (points[row, gene] - lower[gene]) / width[gene]
+            points[row, gene] = np.minimum(np.maximum(2.0 * share - 1.0, -1.0), 1.0)
+
+
+@entry_part("(f8[:], f8[:], i8[::1], i8[::1], i8[::1])")
+def _challenge(objective: Array, violation: Array, best: Indices, owners: Indices, rivals: Indices) -> None:
+    """Put each of the ``rivals`` in its owner's place in ``best``, if it beats the point that is there."""
+    for each in every(len(owners)):
+        rival, held = rivals[each], best[owners[each]]
+        won = beats(objective[rival], violation[rival], objective[held], violation[held])
+        best[owners[each]] = pick(won, rival, held)
+
+
+@entry_part("(f8[:, :], i8[:], f8[:, :], b1[:])")
+def put_rows(table: Array, rows: Indices, new: Array, chosen: Mask) -> None:
+    """Write the ``chosen`` rows of ``new`` into their ``rows`` of ``table``, which must all differ."""
+    for row in every(len(rows)):
+        for column in every(table.shape[1]):
+            table[rows[row], column] = pick(of_row(chosen, row), new[row, column], table[rows[row], column])
 
 
 class PopulationSolver(StagedSolver):
@@ -87,6 +124,10 @@ class PopulationSolver(StagedSolver):
         by_evaluations = (self.spent - self.start_began) / max(self.start_length, 1)
         return min(max(by_evaluations, self.generation / (self.parameters.generations or np.inf)), 1.0)
 
+    def loop(self, function: Kernel) -> Kernel:
+        """Return a loop compiled if the variables are labels, which those of a user's function never are."""
+        return compiled_loop(function) if self.task.categorical else function
+
     def from_unit(self, shares: Array) -> Array:
         """Map points of the unit cube to the box."""
         return self.task.lower + shares * self.width
@@ -97,7 +138,9 @@ class PopulationSolver(StagedSolver):
 
     def cosine_angles(self, points: Array) -> Array:
         """Return the angles in [0, pi] whose cosines, as a chain, give these points."""
-        return np.arccos(np.minimum(np.maximum(2 * self.to_unit(points) - 1, -1.0), 1.0))
+        genes = np.array(points, dtype=float, order="C")
+        self.loop(_points_to_genes)(genes.reshape(-1, len(self.width)), self.task.lower, self._divisor)
+        return np.arccos(genes)
 
     def populate(self, shares: Array) -> Stages:
         """Make ``members`` from points of the unit cube, with the warm start in place of the first."""
@@ -108,7 +151,9 @@ class PopulationSolver(StagedSolver):
 
     def evaluate(self, points: Array) -> Scoring[Members]:
         """Have points scored, each moved into the box if it lies outside."""
-        points = np.minimum(np.maximum(points, self.task.lower), self.task.upper)
+        return self._evaluate_inside(np.minimum(np.maximum(points, self.task.lower), self.task.upper))
+
+    def _evaluate_inside(self, points: Array) -> Scoring[Members]:
         scored = yield points
         members = self.members_of(points, scored)
         if self.spent == self.start_began:
@@ -126,16 +171,19 @@ class PopulationSolver(StagedSolver):
         """
         if self.observer:
             self.observer("chains", owners=owners)
-        solutions = yield from self.evaluate(self.from_unit((1 + np.concatenate(chains)) * 0.5))
-        objective, violation = self.rule.keys(solutions.scores)
+        points = np.ascontiguousarray(np.concatenate(chains))
+        self.loop(_genes_to_points)(points, self.task.lower, self.width, self.task.upper)
+        solutions = yield from self._evaluate_inside(points)
         best = np.arange(start := len(chains[0]))
-        for rows in [best.copy()] * (len(chains) - 1) if owners is None else owners:
-            rivals, held = slice(start, start + len(rows)), best[rows]
-            won = beats(objective[rivals], violation[rivals], objective[held], violation[held]).nonzero()[0]
-            best[rows[won]], start = start + won, rivals.stop
+        if len(solutions.points) > start:
+            objective, violation = self.rule.keys(solutions.scores)
+            for rows in [best.copy()] * (len(chains) - 1) if owners is None else owners:
+                self.loop(_challenge)(objective, violation, best, rows, np.arange(start, start + len(rows)))
+                start += len(rows)
+            solutions = solutions[best]
         if self.observer:
             self.observer("choose", chosen=best)
-        return solutions[best], best
+        return solutions, best
 
     def members_of(self, asked: Array, scored: Scored) -> Members:
         """Return a batch as the method asked for it, whatever rounding or repair made of the points."""
@@ -150,8 +198,9 @@ class PopulationSolver(StagedSolver):
         """Put each trial in its row if it is better (or, with ``ties``, no worse). Return which went in."""
         held = self.members.scores.take(rows, axis=0)
         won = ~self.rule.better(held, trials.scores) if ties else self.rule.better(trials.scores, held)
-        winners = won.nonzero()[0]
-        self.members[rows[winners]] = trials[winners]
+        put = self.loop(put_rows)
+        put(self.members.points, rows, trials.points, won)
+        put(self.members.scores, rows, trials.scores, won)
         return won
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.core.array_loops import anywhere, every, pick
 from solvers.core.errors import SettingError
+from solvers.core.jit import kernel_part
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -46,10 +48,19 @@ def ranking(objective: Array, violation: Array) -> Indices:
 
 def first_ranked(objective: Array, violation: Array) -> int:
     """Return the point that ``ranking`` puts first, without sorting the rest."""
+    first = int(objective.argmin())
+    if not violation[first]:
+        return first
     least = (violation == violation[violation.argmin()]).nonzero()[0]
     return int(least[objective[least].argmin()])
 
 
+def greatest(values: Array) -> float:
+    """Return the greatest of some values, or NaN if one is NaN. On a small array ``max`` is much slower."""
+    return values.item(values.argmax())
+
+
+@kernel_part
 def beats(objective: Array, violation: Array, other_objective: Array, other_violation: Array) -> Mask:
     """Tell, element by element, whether a point ranks strictly before another."""
     return (violation < other_violation) | ((violation == other_violation) & (objective < other_objective))
@@ -61,6 +72,17 @@ def total_violation(inequalities: Array, equalities: Array, tolerance: float | A
     if equalities.shape[1]:
         total += np.maximum(np.abs(equalities) - tolerance, 0.0).sum(axis=1)
     return total
+
+
+@kernel_part
+def decode_in_place(points: Array, integer: Mask, lower: Array, upper: Array) -> None:
+    """Round the whole numbers of a (P, n) batch, as in Kong's Eq. 25, and bring all within their bounds."""
+    for row in every(points.shape[0]):
+        for gene in every(points.shape[1]):
+            x = points[row, gene]
+            if anywhere(integer[gene]):
+                x = pick(integer[gene], np.ceil(x - 0.5) + 0.0, x)
+            points[row, gene] = np.minimum(np.maximum(x, lower[gene]), upper[gene])
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,11 +126,16 @@ class Problem:
         margin = 0.0 if self.integer is None else 0.5 * self.integer
         return self.lower - margin, self.upper + margin
 
+    @cached_property
+    def whole(self) -> Mask:
+        """Which variables are whole numbers, even where ``integer`` is None."""
+        return np.full(len(self.lower), False if self.integer is None else self.integer, dtype=bool)
+
     def decode(self, points: Array) -> Array:
         """Map points of the box to values of the variables. For whole numbers this is Kong's Eq. 25."""
-        if self.integer is not None:
-            points = np.where(self.integer, np.ceil(points - 0.5) + 0.0, points)
-        return np.minimum(np.maximum(points, self.lower), self.upper)
+        x = np.array(points, dtype=float, order="C")
+        decode_in_place(x.reshape(-1, x.shape[-1]), self.whole, self.lower, self.upper)
+        return x
 
     def score(self, points: Array) -> Scored:
         """Decode, improve and evaluate a (P, n) batch."""
@@ -123,7 +150,7 @@ class Problem:
         equalities = _columns("equalities", self.equalities, x)
         violation = total_violation(inequalities, equalities, self.equality_tolerance)
         undefined = np.isnan(objective) | np.isnan(violation)
-        if undefined.any():
+        if np.count_nonzero(undefined):
             objective = np.where(undefined, np.inf, objective)
             violation[undefined] = np.inf
         return Scored(x, objective, violation, inequalities, equalities)

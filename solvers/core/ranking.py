@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.core.problem import Array, Indices, Mask, Scored, beats, ranking
+from solvers.core.problem import Array, Indices, Mask, Scored, beats, greatest, ranking
 
 OBJECTIVE, VIOLATION = 0, 1
 EACH_CONSTRAINT = slice(2, None)
@@ -10,15 +10,13 @@ EACH_CONSTRAINT = slice(2, None)
 
 def score_table(scored: Scored, tolerance: float) -> Array:
     """Return a row a point: its objective, its total violation, and the violation of each constraint."""
-    first_equality = 2 + scored.inequalities.shape[1]
-    table = np.empty((len(scored.x), first_equality + scored.equalities.shape[1]))
-    table[:, OBJECTIVE], table[:, VIOLATION] = scored.objective, scored.violation
-    if table.shape[1] > 2:
-        table[:, 2:first_equality] = np.maximum(scored.inequalities, 0.0)
-        if table.shape[1] > first_equality:
-            table[:, first_equality:] = np.maximum(np.abs(scored.equalities) - tolerance, 0.0)
-        # An undefined point ranks last on its total alone, and must not spoil averages.
-        table[np.isinf(scored.violation), 2:] = 0.0
+    columns = [scored.objective[:, None], scored.violation[:, None], np.maximum(scored.inequalities, 0.0)]
+    if scored.equalities.shape[1]:
+        columns.append(np.maximum(np.abs(scored.equalities) - tolerance, 0.0))
+    table = np.ascontiguousarray(np.concatenate(columns, axis=1), dtype=float)
+    # An undefined point ranks last on its total alone, and must not spoil averages.
+    if greatest(scored.violation) == np.inf:
+        table[np.isinf(scored.violation), EACH_CONSTRAINT] = 0.0
     return table
 
 

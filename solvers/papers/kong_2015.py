@@ -11,7 +11,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from solvers.core.population import Members, PopulationSolver, Scoring
+from solvers.core.jit import kernel_part
+from solvers.core.population import Members, PopulationSolver, Scoring, put_rows
 from solvers.core.problem import Array, Indices, Mask, first_ranked
 from solvers.core.protocol import Observer, Parameters, Stages
 from solvers.core.ranking import OBJECTIVE, VIOLATION, FeasibleFirst
@@ -51,7 +52,7 @@ class AdcqgaParameters(DcqgaParameters):
 
 def chains(angles: Array, sine_rows: Indices | None = None) -> tuple[Array, Array]:
     """Eqs. 5 and 6: the cosine chains, and the sine chains of every individual or of ``sine_rows``."""
-    return np.cos(angles), np.sin(angles if sine_rows is None else angles[sine_rows])
+    return np.cos(angles), np.sin(angles if sine_rows is None else angles.take(sine_rows, axis=0))
 
 
 def fitness(scores: Array, feasible: Mask) -> Array:
@@ -59,11 +60,10 @@ def fitness(scores: Array, feasible: Mask) -> Array:
     return np.where(feasible, scores[..., OBJECTIVE], scores[..., VIOLATION])
 
 
-@np.errstate(invalid="ignore")
+@np.errstate(all="ignore")
 def difference(scores: Array, others: Array, individuals: Array) -> Array:
     """Eqs. 13-15: how far two scores differ, in f where the individual is feasible and in G where not."""
-    feasible = individuals[..., VIOLATION] == 0
-    return np.abs(fitness(scores, feasible) - fitness(others, feasible))
+    return np.abs(fitness(scores - others, individuals[..., VIOLATION] == 0))
 
 
 class StepEvolution(FeasibleFirst):
@@ -71,14 +71,18 @@ class StepEvolution(FeasibleFirst):
 
     def keys(self, scores: Array) -> tuple[Array, Array]:
         objective, violation = scores[..., OBJECTIVE], scores[..., VIOLATION]
-        return np.where(violation == 0, objective, 0.0), violation
+        if np.count_nonzero(violation):
+            objective = np.where(violation == 0, objective, 0.0)
+        return objective, violation
 
 
 def extremes(values: Array, feasible: Mask) -> tuple[Array, Array]:
     """Return the least and the greatest finite value among the individuals (last axis) of each one's kind."""
     usable = np.isfinite(values)
-    if usable.all() and feasible.all():  # the usual case, in fewer steps
-        return values.min(axis=-1, keepdims=True), values.max(axis=-1, keepdims=True)
+    if np.count_nonzero(usable & feasible) == values.size:  # the usual case, in fewer steps
+        ordered = values.copy()
+        ordered.sort()
+        return ordered[..., :1], ordered[..., -1:]
     kinds = np.where((usable & feasible, usable & ~feasible), values, np.nan)
     low, high = (each.reduce(kinds, axis=-1, keepdims=True) for each in (np.fmin, np.fmax))
     return np.where(feasible, low[0], low[1]), np.where(feasible, high[0], high[1])
@@ -87,22 +91,25 @@ def extremes(values: Array, feasible: Mask) -> tuple[Array, Array]:
 @np.errstate(all="ignore")
 def falloff(values: Array, first: Array, last: Array) -> Array:
     """The factor of Eqs. 12 and 15-17: 1 at ``first``, falling to 1/e at ``last``. It is 1 if undefined."""
-    share = (values - first) / (last - first)
-    return np.exp(-np.where(np.isfinite(share), share, 0.0))
+    exponent = (first - values) / (last - first)
+    exponent[~np.isfinite(exponent)] = 0.0
+    return np.exp(exponent)
 
 
+@kernel_part
 def direction(angles: Array, best: Array, coins: Array) -> Array:
     """-sgn A of Eq. 12, where A = sin(r - r_best). Where A is 0, ``coins`` in [0, 1) pick the sign."""
     determinant = np.sin(angles - best)
-    return np.where(np.where(np.abs(determinant) < _NO_DETERMINANT, coins < 0.5, determinant < 0), 1.0, -1.0)
+    upward = (determinant <= -_NO_DETERMINANT) | ((determinant < _NO_DETERMINANT) & (coins < 0.5))
+    return 2.0 * upward - 1.0
 
 
 def not_gate(angles: Array, probability: Array | float, rng: np.random.Generator) -> Mask:
     """Section 3.5: swap the amplitudes of one random Q-bit of some rows, in place. Return which rows."""
     chosen = rng.random(len(angles)) < probability
-    rows = np.flatnonzero(chosen)
-    genes = rng.integers(angles.shape[1], size=len(rows))
-    angles[rows, genes] = np.pi / 2 - angles[rows, genes]
+    if len(rows := chosen.nonzero()[0]):
+        genes = rng.integers(angles.shape[1], size=len(rows))
+        angles[rows, genes] = np.pi / 2 - angles[rows, genes]
     return chosen
 
 
@@ -113,7 +120,8 @@ def mutation_probability(badness: Array, initial: float, effort: Array | float) 
 
 def replacement_probability(badness: Array, initial: float, feasible: Mask) -> Array:
     """Eq. 17, which is 0 for a feasible individual."""
-    return np.where(feasible, 0.0, initial * (1.0 - feasible.mean(axis=-1, keepdims=True)) * badness)
+    feasible_share = feasible.sum(axis=-1, keepdims=True) / feasible.shape[-1]
+    return np.where(feasible, 0.0, initial * (1.0 - feasible_share) * badness)
 
 
 class Dcqga(PopulationSolver):
@@ -121,6 +129,7 @@ class Dcqga(PopulationSolver):
 
     def initialize(self) -> Stages:
         self.everyone = np.arange(self.parameters.population)
+        self.probed = (~self.task.integer & (self.parameters.gradient == "derivative")).nonzero()[0]
         self.angles = self.first_angles()
         if self.observer:
             self.observer("draw", angles=self.angles, warm=self.warm_start is not None)
@@ -134,7 +143,7 @@ class Dcqga(PopulationSolver):
     def evolve(self) -> Stages:
         yield from self.rotate(np.ones(len(self.angles), dtype=bool))
         trial = self.angles.copy()
-        yield from self.update(np.flatnonzero(self.mutate(trial, self.parameters.mutation)), trial)
+        yield from self.update(self.mutate(trial, self.parameters.mutation).nonzero()[0], trial)
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:
         return StepEvolution()
@@ -153,9 +162,7 @@ class Dcqga(PopulationSolver):
 
     def rotate(self, kinds: Mask) -> Scoring[bool]:
         """Rotate everyone, with the factor of Eq. 12 taken within each of two kinds (Eq. 15)."""
-        slopes = self.change[None]
-        if self.parameters.gradient == "derivative" and not self.task.integer.all():
-            slopes = yield from self.derivatives()
+        slopes = (yield from self.derivatives()) if len(self.probed) else self.change[None]
         factor = falloff(slopes, *extremes(slopes, kinds)).T
         angles = self.turned(factor)
         if self.observer:
@@ -172,7 +179,7 @@ class Dcqga(PopulationSolver):
     def derivatives(self) -> Scoring[Array]:
         """Eq. 13: the (n, m) sizes of the fitness's slopes at each x^b. Whole numbers keep Eq. 14."""
         x, scores = self.members.points, self.members.scores
-        slopes, real = np.tile(self.change, (self.task.size, 1)), np.flatnonzero(~self.task.integer)
+        slopes, real = np.tile(self.change, (self.task.size, 1)), self.probed
         steps = np.where(self.to_unit(x) < 0.5, _DERIVATIVE_STEP, -_DERIVATIVE_STEP) * self.width
         for genes in np.array_split(real, min(1 + len(real) * x.size // _PROBED_NUMBERS, len(real))):
             probes = x + steps * (np.arange(self.task.size) == genes[:, None, None])
@@ -194,8 +201,8 @@ class Dcqga(PopulationSolver):
         if self.observer:
             self.observer("rows", rows=rows)
         trials = yield from self.observe(angles)
-        kept = self.accept(rows, trials).nonzero()[0]
-        self.angles[rows[kept]] = angles.take(kept, axis=0)
+        kept = self.accept(rows, trials)
+        self.loop(put_rows)(self.angles, rows, angles, kept)
         after = self.members.scores.take(rows, axis=0)
         self.change[rows] = difference(trials.scores, before, after)  # Eq. 14
         # A tie keeps the old best.
@@ -203,7 +210,7 @@ class Dcqga(PopulationSolver):
         if first:
             self.best, self.best_angles = trials.scores[first - 1 : first], angles[first - 1 : first]
         if self.observer:
-            self._report_ranks(self.observer, kept, bettered=first > 0)
+            self._report_ranks(self.observer, kept.nonzero()[0], bettered=first > 0)
         return first > 0
 
     def _report_ranks(self, observer: Observer, kept: Indices, *, bettered: bool) -> None:
@@ -219,18 +226,23 @@ class Adcqga(Dcqga):
         self.least, self.greatest = np.full((2, 2), np.nan)  # of G, then of f
         return super().initialize()
 
-    def badness(self) -> Array:
-        """Save the global best and worst of each kind. Return the exponential of Eqs. 16 and 17."""
+    def save_extremes(self) -> tuple[Array, Indices]:
+        """Save the global best and worst of each kind. Return each individual's fitness and kind."""
         feasible = self.members.scores[:, VIOLATION] == 0
         values, kind = fitness(self.members.scores, feasible), feasible.astype(int)
         finite = np.where(np.isfinite(values), values, np.nan)
         np.fmin.at(self.least, kind, finite)
         np.fmax.at(self.greatest, kind, finite)
+        return values, kind
+
+    def badness(self) -> Array:
+        """The exponential of Eqs. 16 and 17, between the global worst and best as they now stand."""
+        values, kind = self.save_extremes()
         return falloff(values, self.greatest[kind], self.least[kind])
 
     def evolve(self) -> Stages:
         parameters = self.parameters
-        self.badness()  # Steps 2 and 6
+        self.save_extremes()  # Steps 2 and 6
         rotations, bettered = 0, False
         while not bettered and rotations < parameters.max_rotations:  # Step 3, and Fig. 2
             bettered = yield from self.rotate(self.members.scores[:, VIOLATION] == 0)
@@ -244,4 +256,4 @@ class Adcqga(Dcqga):
         trial[replaced] = self.best_angles
         if self.observer:
             self.observer("replace", angles=trial, chance=chance, picked=replaced)
-        yield from self.update(np.flatnonzero(mutated | replaced), trial)  # Step 6
+        yield from self.update((mutated | replaced).nonzero()[0], trial)  # Step 6

@@ -169,12 +169,8 @@ def test_keep_better_refuses_what_worsens():
 
 def test_random_steps_turn_the_asked_number_of_qbits_toward_the_best():
     draws = np.random.default_rng(3).random((4000, 22))
-    turned = (
-        for_kong.random_steps(
-            np.ones((4000, 20)), np.full((1, 20), 2.0), np.full((4000, 1), 0.5), 3.0, 0.0, draws
-        )
-        - 1
-    )
+    turned = np.zeros((4000, 20))
+    for_kong.random_steps(turned, np.ones((1, 20)), np.full((4000, 1), 0.5), 3.0, 0.0, draws)
     assert (turned > 0).sum(axis=1).mean() == pytest.approx(3, abs=0.2)
     assert turned.min() == 0
     assert turned[turned > 0].mean() == pytest.approx(0.25, abs=0.01)
