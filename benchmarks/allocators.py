@@ -242,7 +242,7 @@ def peer_rates(problem):
 
 
 def rate(arguments):
-    """Evaluations a second on ``paper-5v16``. The checkouts take turns, so that a change of load hits both."""
+    """Evaluations a second on ``paper-5v16``. The checkouts take turns, so that load hits both alike."""
     cases = json.dumps([case[:3] for case in RATE_CASES.values()])
     problem, rounds = load_problem("paper-5v16"), []
     with checked_out(arguments.against) if arguments.against else nullcontext() as earlier:

@@ -35,7 +35,7 @@ def run_in(folder: Path, code: str, *arguments: object) -> str:
 
 @contextmanager
 def answering_in(folder: Path, code: str, *arguments: object) -> Iterator[Callable[[str], str]]:
-    """Keep ``code`` running, and yield a function that sends it a line and returns the line that it prints."""
+    """Keep ``code`` running, and yield a function that sends it a line and returns the line it prints."""
     with subprocess.Popen(
         **_launch(folder, code, arguments), stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as process:

@@ -42,7 +42,7 @@ def test_a_search_is_the_same_in_both_forms(solver, monkeypatch):
 
 def test_a_users_function_asks_for_no_compiled_loop(monkeypatch):
     monkeypatch.setattr(population, "compiled_loop", lambda loop: pytest.fail(f"{loop} was compiled"))
-    found = skyalloc.minimize(lambda x: (x**2).sum(), [(-1, 1)] * 2, evaluations=500)
+    found = skyalloc.minimize(lambda x: (x**2).sum(axis=1), [(-1, 1)] * 2, evaluations=500)
     assert found.objective < 0.01
 
 
