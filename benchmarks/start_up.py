@@ -26,32 +26,16 @@ TWO_CORES_TARGET, WINDOW_TARGET, PREPARED_WINDOW_SECONDS = 0.65, 0.7, 3.0
 WINDOW = """
 import sys, time
 from skyalloc.cli.app import main
+from skyalloc.viewer import display
 
-def until_moving(window, _tick):
-    from skyalloc.viewer import display
-    draw = display.present
-    def present(window, seconds):
-        draw(window, seconds)
-        if window.state.session.tick >= 1:
-            print(time.time(), flush=True)
-            window.closed = True
-    display.present = present
-    display._loop(window)
+def present(window, seconds, draw=display.present):
+    draw(window, seconds)
+    if window.state.session.tick >= 1:
+        print("moving at", time.time(), file=sys.stderr)
+        window.closed = True
 
-class Hook:
-    # The window's modules must be imported when the program would import them, and no sooner.
-    def find_spec(self, name, *_):
-        if name == "skyalloc.viewer.display":
-            from importlib.machinery import PathFinder
-            spec = PathFinder.find_spec(name, *_)
-            load = spec.loader.exec_module
-            def load_and_patch(module):
-                load(module)
-                module._play_through = until_moving
-            spec.loader.exec_module = load_and_patch
-            return spec
-
-sys.meta_path.insert(0, Hook())
+display.present = present
+display._play_through = lambda window, _: display._loop(window)  # as if somebody were watching
 main()
 """
 """Runs the program with no arguments, at its usual speed, and prints the time when its clock first ticks."""
@@ -79,7 +63,7 @@ def until_moving(tree: Path, **settings: str) -> float:
         check=True,
         capture_output=True,
     )
-    return float(done.stdout.split()[0]) - began
+    return float(done.stderr.partition(b"moving at")[2].split()[0]) - began
 
 
 def cold_starts(earlier: Path, folder: Path, **bytecode: str) -> None:

@@ -47,6 +47,13 @@ def search() -> None:
     skyalloc.allocate("paper-5v16", evaluations=_EVALUATIONS, bound=False)
 
 
+def greedy() -> None:
+    """The greedy allocator's loop. The rollouts hold it too, and reach it late enough to find it ready."""
+    from allocation.heuristics.greedy_kernel import compiled_loop
+
+    compiled_loop()
+
+
 def engine() -> None:
     """The rules as an engagement calls them."""
     _play("default", allocator="greedy", policy="instant")
@@ -122,9 +129,9 @@ def threat_field() -> None:
 def in_order(*, lookahead_first: bool) -> list[Callable[[], None]]:
     """Return the rehearsals: first those that an engagement waits for, and the longer before the shorter."""
     if lookahead_first:
-        first = [rollouts, search, engine, lookahead, exact]
+        first = [rollouts, search, greedy, engine, lookahead, exact]
     else:
-        first = [engine, search, rollouts, exact, lookahead]
+        first = [engine, search, greedy, rollouts, exact, lookahead]
     return [
         *first,
         other_scenarios,
