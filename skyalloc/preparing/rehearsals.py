@@ -49,9 +49,10 @@ def search() -> None:
 
 def greedy() -> None:
     """The greedy allocator's loop. The rollouts hold it too, and reach it late enough to find it ready."""
-    from allocation.heuristics.greedy_kernel import compiled_loop
+    from allocation.heuristics.greedy_kernel import take_best_shots
+    from solvers.core.jit import as_kernel
 
-    compiled_loop()
+    as_kernel(take_best_shots)  # it has one signature, so this compiles it
 
 
 def engine() -> None:
