@@ -46,26 +46,27 @@ def _repair_rows(
         genes, row = batch[row], row + 1
         for index in range(len(slots)):
             slots[index].last = -1
-        forbidden = excess = owed = 0
+        loose = owed = 0
         for missile in range(len(genes)):
             earlier[missile], slots[genes[missile]].last = slots[genes[missile]].last, missile
             if shot_cost(tables.cost, tables.shooter[missile], genes[missile]) == np.inf:
-                genes[missile], forbidden = _LOOSE, forbidden + 1
-        for index in range(len(slots)):
-            load = _weigh(tables, genes, index, slots, earlier)
-            excess += load - tables.ceiling[index] if load > tables.ceiling[index] else 0
-            owed += tables.floor[index] - load if load < tables.floor[index] else 0
-        loose = forbidden + excess if forbidden + excess > owed else owed
+                genes[missile], loose = _LOOSE, loose + 1
 
         # Take out the missiles that do least: first above the maximums, then wherever a minimum allows.
-        for released in range(loose - forbidden):
-            limit = tables.ceiling if released < excess else tables.floor
+        for index in range(len(slots)):
+            load = _weigh(tables, genes, index, slots, earlier)
+            while load > tables.ceiling[index]:
+                genes[slots[index].weakest], loose = _LOOSE, loose + 1
+                load = _weigh(tables, genes, index, slots, earlier)
+                moves += len(slots) + load
+            owed += (tables.floor[index] - load) * (load < tables.floor[index])
+        while loose < owed:
             least, chosen = np.inf, 0
             for index in range(len(slots)):
                 loss = slots[index].loss
-                loss = loss if slots[index].load > limit[index] else np.inf
+                loss = loss if slots[index].load > tables.floor[index] else np.inf
                 least, chosen = _lesser(least, chosen, loss, index)
-            genes[slots[chosen].weakest] = _LOOSE
+            genes[slots[chosen].weakest], loose = _LOOSE, loose + 1
             moves += len(slots) + _weigh(tables, genes, chosen, slots, earlier)
 
         # Give each where it does most, keeping enough for the minimums. One that may go nowhere is held.

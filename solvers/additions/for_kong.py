@@ -157,8 +157,9 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
 
     def observe(self, angles: Array) -> Scoring[Members]:
         count = len(angles)
-        owners = self.sampled_chains(2, count) if self.parameters.side_chains < 1 else [np.arange(count)]
-        members, scored_as = yield from self.evaluate_chains(kong_2015.chains(angles, owners[0]), owners)
+        owners = self.sampled_chains(2, count) if self.parameters.side_chains < 1 else None
+        chains = kong_2015.chains(angles, owners[0] if owners else None)
+        members, scored_as = yield from self.evaluate_chains(chains, owners)
         if self.parameters.write_back:
             repaired = self.repaired.take(scored_as, axis=0)
             places = self.cosine_angles(members.points) if anywhere(repaired) else angles

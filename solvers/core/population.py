@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solvers.core.array_loops import compiled_loop, every, of_row, pick
+from solvers.core.array_loops import compiled_loop, every, pick
 from solvers.core.jit import Kernel, entry_part, kernel_part
 from solvers.core.problem import Array, Indices, Mask, Scored, beats
 from solvers.core.protocol import StagedSolver, Stages, Task
@@ -65,17 +65,19 @@ def _points_to_genes(points: Array, lower: Array, width: Array) -> None:
 def _challenge(objective: Array, violation: Array, best: Indices, owners: Indices, rivals: Indices) -> None:
     """Put each of the ``rivals`` in its owner's place in ``best``, if it beats the point that is there."""
     for each in every(len(owners)):
-        rival, held = rivals[each], best[owners[each]]
+        owner, rival = owners[each], rivals[each]
+        held = best[owner]
         won = beats(objective[rival], violation[rival], objective[held], violation[held])
-        best[owners[each]] = pick(won, rival, held)
+        best[owner] = pick(won, rival, held)
 
 
-@entry_part("(f8[:, :], i8[:], f8[:, :], b1[:])")
-def put_rows(table: Array, rows: Indices, new: Array, chosen: Mask) -> None:
-    """Write the ``chosen`` rows of ``new`` into their ``rows`` of ``table``, which must all differ."""
-    for row in every(len(rows)):
+@entry_part("(f8[:, :], i8[:], f8[:, :], i8[:])")
+def put_rows(table: Array, rows: Indices, new: Array, chosen: Indices) -> None:
+    """Write the ``chosen`` rows of ``new`` into their ``rows`` of ``table``."""
+    for each in every(len(chosen)):
+        row = chosen[each]
         for column in every(table.shape[1]):
-            table[rows[row], column] = pick(of_row(chosen, row), new[row, column], table[rows[row], column])
+            table[rows[row], column] = new[row, column]
 
 
 class PopulationSolver(StagedSolver):
@@ -198,9 +200,10 @@ class PopulationSolver(StagedSolver):
         """Put each trial in its row if it is better (or, with ``ties``, no worse). Return which went in."""
         held = self.members.scores.take(rows, axis=0)
         won = ~self.rule.better(held, trials.scores) if ties else self.rule.better(trials.scores, held)
-        put = self.loop(put_rows)
-        put(self.members.points, rows, trials.points, won)
-        put(self.members.scores, rows, trials.scores, won)
+        if len(winners := won.nonzero()[0]):
+            put = self.loop(put_rows)
+            put(self.members.points, rows, trials.points, winners)
+            put(self.members.scores, rows, trials.scores, winners)
         return won
 
     def new_rule(self, scores: Array, equalities: int) -> FeasibleFirst:

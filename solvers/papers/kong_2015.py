@@ -201,7 +201,7 @@ class Dcqga(PopulationSolver):
         if self.observer:
             self.observer("rows", rows=rows)
         trials = yield from self.observe(angles)
-        kept = self.accept(rows, trials)
+        kept = self.accept(rows, trials).nonzero()[0]
         self.loop(put_rows)(self.angles, rows, angles, kept)
         after = self.members.scores.take(rows, axis=0)
         self.change[rows] = difference(trials.scores, before, after)  # Eq. 14
@@ -210,7 +210,7 @@ class Dcqga(PopulationSolver):
         if first:
             self.best, self.best_angles = trials.scores[first - 1 : first], angles[first - 1 : first]
         if self.observer:
-            self._report_ranks(self.observer, kept.nonzero()[0], bettered=first > 0)
+            self._report_ranks(self.observer, kept, bettered=first > 0)
         return first > 0
 
     def _report_ranks(self, observer: Observer, kept: Indices, *, bettered: bool) -> None:

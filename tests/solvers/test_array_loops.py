@@ -18,7 +18,7 @@ def test_both_forms_give_what_is_worked_by_hand(form):
     form(decode_in_place)(points, np.array([True, False]), np.array([0.0, -1.0]), np.array([3.0, 2.0]))
     assert points.tolist() == [[1, 1.5], [2, 2], [0, -0.25]]
 
-    form(population.put_rows)(points, np.array([2, 0]), np.full((2, 2), 7.0), np.array([True, False]))
+    form(population.put_rows)(points, np.array([2, 0]), np.full((2, 2), 7.0), np.array([0]))
     assert points.tolist() == [[1, 1.5], [2, 2], [7, 7]]
 
 
