@@ -129,8 +129,8 @@ def threat_field() -> None:
 
 def in_order(*, lookahead_first: bool) -> list[Callable[[], None]]:
     """Return the rehearsals: first those that an engagement waits for, and the longer before the shorter."""
-    if lookahead_first:
-        first = [rollouts, search, greedy, engine, lookahead, exact]
+    if lookahead_first:  # the rollouts take longest, so the other cores start with the parts that they hold
+        first = [rollouts, greedy, engine, search, lookahead, exact]
     else:
         first = [engine, search, greedy, rollouts, exact, lookahead]
     return [
