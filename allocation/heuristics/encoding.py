@@ -11,9 +11,8 @@ import numpy as np
 
 from allocation.heuristics.pricing import Tables, shot_cost
 from allocation.problem import HELD, AllocationProblem, Plan
-from solvers.core.array_loops import compiled_loop
 from solvers.core.jit import compiled_in_place
-from solvers.core.problem import Array, Indices, Problem, Scored, decode_in_place
+from solvers.core.problem import Array, Indices, Problem, Scored
 
 
 def has_rail(problem: AllocationProblem) -> bool:
@@ -95,9 +94,7 @@ class GeneProblem(Problem):
         )
 
     def score(self, points: Array) -> Scored:
-        x = points.copy()
-        compiled_loop(decode_in_place)(x, self.whole, self.lower, self.upper)
-        batch = self._genes(x)
+        batch = self._genes(self.decode(points))
         scores = score_all(self._tables, batch)
         return Scored(batch.astype(float), scores[0], scores[1], scores[1:].T, np.empty((len(batch), 0)))
 

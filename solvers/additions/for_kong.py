@@ -9,8 +9,7 @@ from solvers.additions.constraints import EqualityBand
 from solvers.additions.differences import DifferentialSteps
 from solvers.additions.restarts import RestartParameters
 from solvers.additions.shared import SharedAdditions
-from solvers.core.array_loops import anywhere, every, of_row, pick
-from solvers.core.jit import kernel_part
+from solvers.core.jit import as_kernel, kernel_part
 from solvers.core.population import Members, Scoring
 from solvers.core.problem import Array, Indices, Mask
 from solvers.core.protocol import Stages
@@ -88,15 +87,12 @@ def write_back(angles: Array, sine: Mask, repaired: Mask, places: Array) -> None
     ``sine`` marks the rows whose sine chain was the better. A ``repaired`` Q-bit goes to its angle
     in ``places``, or to the negative of that.
     """
-    for row in every(angles.shape[0]):
-        for gene in every(angles.shape[1]):
-            angle, swapped = angles[row, gene], of_row(sine, row)
-            if anywhere(swapped):
-                angle = pick(swapped, np.pi / 2 - angle, angle)
-            outside = np.abs(angle) > np.pi
-            if anywhere(outside):
-                angle = pick(outside, (angle + np.pi) % (2 * np.pi) - np.pi, angle)
-            angles[row, gene] = pick(repaired[row, gene], np.copysign(places[row, gene], angle), angle)
+    for row in range(angles.shape[0]):
+        for gene in range(angles.shape[1]):
+            angle = np.pi / 2 - angles[row, gene] if sine[row] else angles[row, gene]
+            if abs(angle) > np.pi:
+                angle = (angle + np.pi) % (2 * np.pi) - np.pi
+            angles[row, gene] = np.copysign(places[row, gene], angle) if repaired[row, gene] else angle
 
 
 class Dcqga(SharedAdditions, kong_2015.Dcqga):
@@ -146,7 +142,7 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
             return super().turned(factor)
         step, draws = np.ascontiguousarray(parameters.step * factor), self.rng.random((count, size + 2))
         turning, angles = min(parameters.turning, 1 + parameters.turning_share * size), self.angles.copy()
-        self.loop(random_steps)(angles, self.best_angles, step, turning, parameters.pull, draws)
+        as_kernel(random_steps)(angles, self.best_angles, step, turning, parameters.pull, draws)
         return angles
 
     def accept(self, rows: Indices, trials: Members) -> Mask:
@@ -162,8 +158,8 @@ class Dcqga(SharedAdditions, kong_2015.Dcqga):
         members, scored_as = yield from self.evaluate_chains(chains, owners)
         if self.parameters.write_back:
             repaired = self.repaired.take(scored_as, axis=0)
-            places = self.cosine_angles(members.points) if anywhere(repaired) else angles
-            self.loop(write_back)(angles, scored_as >= count, repaired, places)
+            places = self.cosine_angles(members.points) if np.count_nonzero(repaired) else angles
+            as_kernel(write_back)(angles, scored_as >= count, repaired, places)
         return members
 
 

@@ -11,8 +11,7 @@ from pydantic import Field
 
 from solvers.additions.constraints import EqualityBand, OscillatingPenalty
 from solvers.additions.restarts import RestartParameters, Restarts
-from solvers.core.array_loops import every, pick
-from solvers.core.jit import kernel_part
+from solvers.core.jit import as_kernel, kernel_part
 from solvers.core.population import Members
 from solvers.core.problem import Array, Indices, Mask, Scored
 from solvers.core.ranking import FeasibleFirst
@@ -31,11 +30,11 @@ class SharedParameters(RestartParameters):
 @kernel_part
 def _take_repairs(points: Array, scored: Array, least: Array, repaired: Mask) -> None:
     """Copy into ``points`` what was ``scored``, wherever the two are ``least`` apart or more. Mark where."""
-    for row in every(points.shape[0]):
-        for gene in every(points.shape[1]):
-            asked, found = points[row, gene], scored[row, gene]
-            repaired[row, gene] = moved = np.abs(found - asked) >= least[gene]
-            points[row, gene] = pick(moved, found, asked)
+    for row in range(points.shape[0]):
+        for gene in range(points.shape[1]):
+            repaired[row, gene] = abs(scored[row, gene] - points[row, gene]) >= least[gene]
+            if repaired[row, gene]:
+                points[row, gene] = scored[row, gene]
 
 
 class SharedAdditions(Restarts):
@@ -68,7 +67,7 @@ class SharedAdditions(Restarts):
         """Write back."""
         if self.parameters.write_back:
             asked, self.repaired = asked.copy(), np.empty(asked.shape, dtype=bool)
-            self.loop(_take_repairs)(asked, np.ascontiguousarray(scored.x), self._least_repair, self.repaired)
+            as_kernel(_take_repairs)(asked, np.ascontiguousarray(scored.x), self._least_repair, self.repaired)
         return super().members_of(asked, scored)
 
     def sampled_chains(self, chains: int, individuals: int) -> list[Indices]:

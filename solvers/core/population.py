@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solvers.core.array_loops import compiled_loop, every, pick
-from solvers.core.jit import Kernel, entry_part, kernel_part
+from solvers.core.jit import as_kernel, entry_part, kernel_part
 from solvers.core.problem import Array, Indices, Mask, Scored, beats
 from solvers.core.protocol import StagedSolver, Stages, Task
 from solvers.core.ranking import FeasibleFirst, score_table
@@ -46,8 +45,8 @@ class Members:
 @kernel_part
 def _genes_to_points(genes: Array, lower: Array, width: Array, upper: Array) -> None:
     """Kong's Eq. 7: map genes in [-1, 1] to the box, in place."""
-    for row in every(genes.shape[0]):
-        for gene in every(genes.shape[1]):
+    for row in range(genes.shape[0]):
+        for gene in range(genes.shape[1]):
             point = lower[gene] + (1.0 + genes[row, gene]) * 0.5 * width[gene]
             genes[row, gene] = np.minimum(np.maximum(point, lower[gene]), upper[gene])
 
@@ -55,8 +54,8 @@ def _genes_to_points(genes: Array, lower: Array, width: Array, upper: Array) -> 
 @kernel_part
 def _points_to_genes(points: Array, lower: Array, width: Array) -> None:
     """Map points of the box to genes in [-1, 1], in place."""
-    for row in every(points.shape[0]):
-        for gene in every(points.shape[1]):
+    for row in range(points.shape[0]):
+        for gene in range(points.shape[1]):
             share = (points[row, gene] - lower[gene]) / width[gene]
             points[row, gene] = np.minimum(np.maximum(2.0 * share - 1.0, -1.0), 1.0)
 
@@ -64,19 +63,18 @@ def _points_to_genes(points: Array, lower: Array, width: Array) -> None:
 @entry_part("(f8[:], f8[:], i8[::1], i8[::1], i8[::1])")
 def _challenge(objective: Array, violation: Array, best: Indices, owners: Indices, rivals: Indices) -> None:
     """Put each of the ``rivals`` in its owner's place in ``best``, if it beats the point that is there."""
-    for each in every(len(owners)):
+    for each in range(len(owners)):
         owner, rival = owners[each], rivals[each]
         held = best[owner]
-        won = beats(objective[rival], violation[rival], objective[held], violation[held])
-        best[owner] = pick(won, rival, held)
+        if beats(objective[rival], violation[rival], objective[held], violation[held]):
+            best[owner] = rival
 
 
 @entry_part("(f8[:, :], i8[:], f8[:, :], i8[:])")
 def put_rows(table: Array, rows: Indices, new: Array, chosen: Indices) -> None:
     """Write the ``chosen`` rows of ``new`` into their ``rows`` of ``table``."""
-    for each in every(len(chosen)):
-        row = chosen[each]
-        for column in every(table.shape[1]):
+    for row in chosen:
+        for column in range(table.shape[1]):
             table[rows[row], column] = new[row, column]
 
 
@@ -126,10 +124,6 @@ class PopulationSolver(StagedSolver):
         by_evaluations = (self.spent - self.start_began) / max(self.start_length, 1)
         return min(max(by_evaluations, self.generation / (self.parameters.generations or np.inf)), 1.0)
 
-    def loop(self, function: Kernel) -> Kernel:
-        """Return a loop compiled if the variables are labels, which those of a user's function never are."""
-        return compiled_loop(function) if self.task.categorical else function
-
     def from_unit(self, shares: Array) -> Array:
         """Map points of the unit cube to the box."""
         return self.task.lower + shares * self.width
@@ -141,7 +135,7 @@ class PopulationSolver(StagedSolver):
     def cosine_angles(self, points: Array) -> Array:
         """Return the angles in [0, pi] whose cosines, as a chain, give these points."""
         genes = np.array(points, dtype=float, order="C")
-        self.loop(_points_to_genes)(genes.reshape(-1, len(self.width)), self.task.lower, self._divisor)
+        as_kernel(_points_to_genes)(genes.reshape(-1, len(self.width)), self.task.lower, self._divisor)
         return np.arccos(genes)
 
     def populate(self, shares: Array) -> Stages:
@@ -174,13 +168,13 @@ class PopulationSolver(StagedSolver):
         if self.observer:
             self.observer("chains", owners=owners)
         points = np.ascontiguousarray(np.concatenate(chains))
-        self.loop(_genes_to_points)(points, self.task.lower, self.width, self.task.upper)
+        as_kernel(_genes_to_points)(points, self.task.lower, self.width, self.task.upper)
         solutions = yield from self._evaluate_inside(points)
         best = np.arange(start := len(chains[0]))
         if len(solutions.points) > start:
             objective, violation = self.rule.keys(solutions.scores)
             for rows in [best.copy()] * (len(chains) - 1) if owners is None else owners:
-                self.loop(_challenge)(objective, violation, best, rows, np.arange(start, start + len(rows)))
+                as_kernel(_challenge)(objective, violation, best, rows, np.arange(start, start + len(rows)))
                 start += len(rows)
             solutions = solutions[best]
         if self.observer:
@@ -201,7 +195,7 @@ class PopulationSolver(StagedSolver):
         held = self.members.scores.take(rows, axis=0)
         won = ~self.rule.better(held, trials.scores) if ties else self.rule.better(trials.scores, held)
         if len(winners := won.nonzero()[0]):
-            put = self.loop(put_rows)
+            put = as_kernel(put_rows)
             put(self.members.points, rows, trials.points, winners)
             put(self.members.scores, rows, trials.scores, winners)
         return won

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.array_loops import anywhere, every, pick
 from solvers.core.errors import SettingError
-from solvers.core.jit import kernel_part
+from solvers.core.jit import as_kernel, kernel_part
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -75,13 +74,13 @@ def total_violation(inequalities: Array, equalities: Array, tolerance: float | A
 
 
 @kernel_part
-def decode_in_place(points: Array, integer: Mask, lower: Array, upper: Array) -> None:
+def _decode(points: Array, integer: Mask, lower: Array, upper: Array) -> None:
     """Round the whole numbers of a (P, n) batch, as in Kong's Eq. 25, and bring all within their bounds."""
-    for row in every(points.shape[0]):
-        for gene in every(points.shape[1]):
+    for row in range(points.shape[0]):
+        for gene in range(points.shape[1]):
             x = points[row, gene]
-            if anywhere(integer[gene]):
-                x = pick(integer[gene], np.ceil(x - 0.5) + 0.0, x)
+            if integer[gene]:
+                x = np.ceil(x - 0.5) + 0.0  # adding 0 turns -0 into 0
             points[row, gene] = np.minimum(np.maximum(x, lower[gene]), upper[gene])
 
 
@@ -134,7 +133,7 @@ class Problem:
     def decode(self, points: Array) -> Array:
         """Map points of the box to values of the variables. For whole numbers this is Kong's Eq. 25."""
         x = np.array(points, dtype=float, order="C")
-        decode_in_place(x.reshape(-1, x.shape[-1]), self.whole, self.lower, self.upper)
+        as_kernel(_decode)(x.reshape(-1, x.shape[-1]), self.whole, self.lower, self.upper)
         return x
 
     def score(self, points: Array) -> Scored:

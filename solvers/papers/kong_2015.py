@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from solvers.core.jit import kernel_part
+from solvers.core.jit import as_kernel, kernel_part
 from solvers.core.population import Members, PopulationSolver, Scoring, put_rows
 from solvers.core.problem import Array, Indices, Mask, first_ranked
 from solvers.core.protocol import Observer, Parameters, Stages
@@ -202,7 +202,7 @@ class Dcqga(PopulationSolver):
             self.observer("rows", rows=rows)
         trials = yield from self.observe(angles)
         kept = self.accept(rows, trials).nonzero()[0]
-        self.loop(put_rows)(self.angles, rows, angles, kept)
+        as_kernel(put_rows)(self.angles, rows, angles, kept)
         after = self.members.scores.take(rows, axis=0)
         self.change[rows] = difference(trials.scores, before, after)  # Eq. 14
         # A tie keeps the old best.
