@@ -14,12 +14,11 @@ from importlib import metadata
 from pathlib import Path
 
 from skyalloc.preparing import sources
-from solvers.core.cache_folders import is_writable, searched_folders
+from solvers.core.cache_folders import CHECKSUM_BYTES, is_writable, searched_folders
 from userfiles.atomic import write_text
 
 _FORMAT = 1
 _CODE_SETTINGS = ("NUMBA_BOUNDSCHECK", "NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX")
-_CHECKSUM_BYTES = 32
 
 
 class Receipt:
@@ -56,7 +55,7 @@ class Receipt:
 def _state(entry: Path) -> str:
     """Return an entry's size, and the checksum that it starts with."""
     with entry.open("rb") as file:
-        return f"{entry.stat().st_size} {file.read(_CHECKSUM_BYTES).hex()}"
+        return f"{entry.stat().st_size} {file.read(CHECKSUM_BYTES).hex()}"
 
 
 def _platform() -> tuple[object, ...]:

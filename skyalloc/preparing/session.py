@@ -65,7 +65,8 @@ def compile_all(
         raise SolverError(
             "compiled code could not be kept. The disk may be full, or this version of numba too new"
         )
-    receipt.write({use.entry for use in uses if use.from_python})
+    # Parts too: one that a process has compiled for a kernel is not logged again when Python calls it.
+    receipt.write({use.entry for use in uses})
     return True
 
 

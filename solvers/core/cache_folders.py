@@ -15,6 +15,9 @@ from pathlib import Path
 
 import platformdirs
 
+CHECKSUM_BYTES = 32
+"""The length of the checksum with which each kernel's file starts."""
+
 
 def cache_folders(source: Path) -> tuple[Path, ...]:
     """Return the folders that may hold the kernels of a source file, best first.

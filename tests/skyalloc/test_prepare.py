@@ -82,8 +82,14 @@ def test_it_goes_on_after_an_interruption_and_two_can_run_together(tiny, cache, 
     assert other.result() and done.status == 0 and "3 of 3 loops" in done.err
     assert counts == sorted(counts) and (counts[0], counts[-1]) == ((0, 3), (3, 3))
     assert part.stat().st_mtime_ns == written
-    assert [entry.name.split(".")[1] for entry in Receipt().entries()] == ["double", "quarter"]
+    assert {entry.name.split(".")[1] for entry in Receipt().entries()} >= {"double", "quarter"}
     assert cli("prepare") == (0, "Skyalloc is already prepared.\n", "")
+
+
+def test_the_receipt_holds_a_part_that_was_compiled_inside_a_kernel(tiny, cache):
+    assert skyalloc.prepare(jobs=1)
+    next(cache.rglob("loops._half.*.kernel")).unlink()
+    assert Receipt().entries() is None
 
 
 def test_a_failure_is_one_line_and_leaves_no_receipt(tiny, monkeypatch, cli):
