@@ -9,7 +9,7 @@ from solvers.additions.constraints import EqualityBand
 from solvers.additions.differences import DifferentialSteps
 from solvers.additions.restarts import RestartParameters
 from solvers.additions.shared import SharedAdditions
-from solvers.core.jit import as_kernel, kernel_part
+from solvers.core.jit import as_kernel, entry_part
 from solvers.core.population import Members, Scoring
 from solvers.core.problem import Array, Indices, Mask
 from solvers.core.protocol import Stages
@@ -58,7 +58,7 @@ class DcqgaParameters(RestartParameters, kong_2015.DcqgaParameters):
 class AdcqgaParameters(DcqgaParameters, kong_2015.AdcqgaParameters): ...
 
 
-@kernel_part
+@entry_part()
 def random_steps(angles: Array, best: Array, step: Array, turning: float, pull: float, draws: Array) -> None:
     """Turn about ``turning`` Q-bits of each row toward the best's, in place, by random shares of ``step``.
 
@@ -80,7 +80,7 @@ def random_steps(angles: Array, best: Array, step: Array, turning: float, pull: 
                 angles[row, gene] = best[0, gene]
 
 
-@kernel_part
+@entry_part()
 def write_back(angles: Array, sine: Mask, repaired: Mask, places: Array) -> None:
     """Make each row's better chain its cosine chain, in place, with angles in [-pi, pi].
 

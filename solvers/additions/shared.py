@@ -11,7 +11,7 @@ from pydantic import Field
 
 from solvers.additions.constraints import EqualityBand, OscillatingPenalty
 from solvers.additions.restarts import RestartParameters, Restarts
-from solvers.core.jit import as_kernel, kernel_part
+from solvers.core.jit import as_kernel, entry_part
 from solvers.core.population import Members
 from solvers.core.problem import Array, Indices, Mask, Scored
 from solvers.core.ranking import FeasibleFirst
@@ -27,7 +27,7 @@ class SharedParameters(RestartParameters):
     write_back: bool = Field(False, description="Go on from the point that was scored, after any repair")
 
 
-@kernel_part
+@entry_part()
 def _take_repairs(points: Array, scored: Array, least: Array, repaired: Mask) -> None:
     """Copy into ``points`` what was ``scored``, wherever the two are ``least`` apart or more. Mark where."""
     for row in range(points.shape[0]):
@@ -67,7 +67,9 @@ class SharedAdditions(Restarts):
         """Write back."""
         if self.parameters.write_back:
             asked, self.repaired = asked.copy(), np.empty(asked.shape, dtype=bool)
-            as_kernel(_take_repairs)(asked, np.ascontiguousarray(scored.x), self._least_repair, self.repaired)
+            # A user's code may have made these, and the kernel checks no bounds.
+            x = np.ascontiguousarray(scored.x, dtype=float).reshape(asked.shape)
+            as_kernel(_take_repairs)(asked, x, self._least_repair, self.repaired)
         return super().members_of(asked, scored)
 
     def sampled_chains(self, chains: int, individuals: int) -> list[Indices]:

@@ -1,7 +1,9 @@
-"""Tell a program when a kernel has to be compiled, and log the kernels that it uses."""
+"""Tell a program when a kernel has to be compiled, time that wait, and log the kernels that it uses."""
 
 import json
 import os
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +13,13 @@ LOG_VARIABLE = "SKYALLOC_KERNEL_LOG"
 """The environment variable that names a file, to which a line is added for each kernel loaded or compiled."""
 
 _listeners: list[Callable[[], object]] = []
+
+
+class _Waited(threading.local):
+    seconds = 0.0
+
+
+_waited = _Waited()
 
 
 class KernelUse(NamedTuple):
@@ -45,6 +54,21 @@ def announce_compiling() -> None:
     """Say that this process, or a worker of its own, is about to compile a kernel."""
     for callback in tuple(_listeners):
         callback()
+
+
+def working_time() -> float:
+    """Read a clock that stands still while this thread loads or compiles kernels."""
+    return time.perf_counter() - _waited.seconds
+
+
+@contextmanager
+def waiting_for_kernel() -> Iterator[None]:
+    """Stop the clock of ``working_time``."""
+    began = working_time()
+    try:
+        yield
+    finally:
+        _waited.seconds += working_time() - began
 
 
 def log_use(describe: Callable[[], KernelUse]) -> None:

@@ -1,13 +1,13 @@
 """The one loop that runs every solver: it counts evaluations, keeps the best and stops."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.compile_events import working_time
 from solvers.core.errors import SettingError, SolverError, call_guarded
 from solvers.core.problem import Array, Problem, Scored, first_ranked, greatest
 from solvers.core.protocol import Method, Observer, Parameters, StagedSolver, Task
@@ -94,7 +94,8 @@ class Search:
     """One run of a solver on a problem, which can be stepped or run to its end.
 
     ``start`` is scored first and stands unless bettered. ``time_limit`` counts the seconds spent in
-    steps and is checked between calls of the problem, so a run that it ends does not repeat.
+    steps, apart from loading and compiling kernels. It is checked between calls of the problem, so a run
+    that it ends does not repeat.
     """
 
     _observer: Observer | None = None
@@ -120,7 +121,7 @@ class Search:
         self._batches, self._part = 0, 1
         self._history: list[Improvement] = []
         self._best = problem.lower
-        began = time.perf_counter()
+        began = working_time()
         if start is not None:
             start = self._evaluate(start[None, :], began).x[0]
         kinds = problem.categorical, problem.equality_tolerance
@@ -128,7 +129,7 @@ class Search:
         self.solver = call_guarded(
             "the solver", method.build, task, parameters, generator(seed), plugin=method
         )
-        self.seconds += time.perf_counter() - began
+        self.seconds += working_time() - began
 
     @property
     def generation(self) -> int:
@@ -163,10 +164,10 @@ class Search:
         while not self.done:
             self._run_batch()
             if callback is not None:
-                began = time.perf_counter()
+                began = working_time()
                 if callback(self.result()):
                     break
-                self.seconds += time.perf_counter() - began
+                self.seconds += working_time() - began
         return self.result()
 
     def result(self) -> Result:
@@ -182,7 +183,7 @@ class Search:
         )
 
     def _run_batch(self) -> None:
-        began = time.perf_counter()
+        began = working_time()
         points = self._ask()
         allowed = points[: self._budget - self.evaluations]
         if self._time_limit == math.inf or self.problem.improve is not None:  # a repair watches the clock
@@ -192,17 +193,17 @@ class Search:
         if scored is not None and len(scored.x) == len(points):
             call_guarded("the solver", lambda: self.solver.tell(scored), plugin=self._method)
             self._batches += 1
-        self.seconds += time.perf_counter() - began
+        self.seconds += working_time() - began
 
     def _evaluate_in_time(self, points: Array, began: float) -> Scored | None:
         """Score a batch in parts that each take a quarter of the time left at most. None if time runs out."""
         deadline, parts = began + self._time_limit - self.seconds, []
         while len(points):
-            if (now := time.perf_counter()) >= deadline and self._history:
+            if (now := working_time()) >= deadline and self._history:
                 return None
             part, points = points[: self._part], points[self._part :]
             parts.append(self._evaluate(part, began))
-            later = time.perf_counter()
+            later = working_time()
             fitting = len(part) * (deadline - later) / max(4 * (later - now), 1e-9)
             most = max(4 * len(part), self._part) if self.problem.vectorized else 1
             self._part = int(min(max(fitting, 1), most))
@@ -229,7 +230,7 @@ class Search:
         best = self._history[-1] if self._history else None
         if best is None or (violation, objective) < (best.violation, best.objective):
             self._best = scored.x[first].copy()
-            seconds = self.seconds + time.perf_counter() - began
+            seconds = self.seconds + working_time() - began
             self._history.append(Improvement(self.evaluations, objective, violation, seconds))
         if self._observer:
             self._observer("score", scored=scored, best=self._history[-1])

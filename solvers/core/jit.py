@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core import private_numba
+from solvers.core.compile_events import waiting_for_kernel
 from solvers.core.garbage import collector_paused
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
@@ -90,9 +91,10 @@ def as_kernel(part: Kernel, *, brief: bool = False) -> Kernel:
     For a ``brief`` job that is not worth a wait for the compiler, it is the part itself until it is compiled.
     """
     if part not in _kernels and not brief:
-        kernel = compiled_in_place(part)  # which registers the parts
-        kernel = _entry_kernels.get(part, kernel)
-        private_numba.keep_to_signature(kernel, _entry_signatures.get(part))
+        with waiting_for_kernel():
+            kernel = compiled_in_place(part)  # which registers the parts
+            kernel = _entry_kernels.get(part, kernel)
+            private_numba.keep_to_signature(kernel, _entry_signatures.get(part))
         _kernels[part] = kernel
     return _kernels.get(part, part)
 

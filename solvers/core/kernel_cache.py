@@ -26,12 +26,11 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 
-from solvers.core.cache_folders import is_writable, searched_folders
-from solvers.core.compile_events import KernelUse, announce_compiling, log_use
+from solvers.core.cache_folders import CHECKSUM_BYTES, is_writable, searched_folders
+from solvers.core.compile_events import KernelUse, announce_compiling, log_use, waiting_for_kernel
 from solvers.core.fingerprint import fingerprint, functions_in
 from solvers.core.garbage import collector_paused
 
-_CHECKSUM_BYTES = 32
 _LONGEST_WAIT_S = 60
 
 _under_way: list["KernelCache"] = []
@@ -51,6 +50,7 @@ class KernelCache(NullCache):
         """Have the kernel use this cache."""
         self._kernel.compile = self._compile
 
+    @waiting_for_kernel()
     def _compile(self, sig: Any, *more: Any, **keywords: Any) -> Any:
         """Run numba's own ``compile``, which calls the methods below. If that fails, run it without them."""
         with suppress(Exception), global_compiler_lock, self._until_compiled:
@@ -80,8 +80,8 @@ class KernelCache(NullCache):
         for path in self._paths(sig, target_context.codegen()):
             with suppress(Exception):
                 stored = path.read_bytes()
-                content = stored[_CHECKSUM_BYTES:]
-                if stored[:_CHECKSUM_BYTES] == self._checksum(sig, content):
+                content = stored[CHECKSUM_BYTES:]
+                if stored[:CHECKSUM_BYTES] == self._checksum(sig, content):
                     library, *rest = pickle.loads(content)
                     _prepare_to_link(library, target_context)
                     kernel = CompileResult._rebuild(target_context, library, *rest)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solvers.core.jit import as_kernel, entry_part, kernel_part
+from solvers.core.jit import as_kernel, entry_part
 from solvers.core.problem import Array, Indices, Mask, Scored, beats
 from solvers.core.protocol import StagedSolver, Stages, Task
 from solvers.core.ranking import FeasibleFirst, score_table
@@ -42,7 +42,7 @@ class Members:
         return Members(np.vstack((self.points, others.points)), np.vstack((self.scores, others.scores)))
 
 
-@kernel_part
+@entry_part()
 def _genes_to_points(genes: Array, lower: Array, width: Array, upper: Array) -> None:
     """Kong's Eq. 7: map genes in [-1, 1] to the box, in place."""
     for row in range(genes.shape[0]):
@@ -51,7 +51,7 @@ def _genes_to_points(genes: Array, lower: Array, width: Array, upper: Array) -> 
             genes[row, gene] = np.minimum(np.maximum(point, lower[gene]), upper[gene])
 
 
-@kernel_part
+@entry_part()
 def _points_to_genes(points: Array, lower: Array, width: Array) -> None:
     """Map points of the box to genes in [-1, 1], in place."""
     for row in range(points.shape[0]):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.errors import SettingError
-from solvers.core.jit import as_kernel, kernel_part
+from solvers.core.jit import as_kernel, entry_part, kernel_part
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -73,7 +73,7 @@ def total_violation(inequalities: Array, equalities: Array, tolerance: float | A
     return total
 
 
-@kernel_part
+@entry_part()
 def _decode(points: Array, integer: Mask, lower: Array, upper: Array) -> None:
     """Round the whole numbers of a (P, n) batch, as in Kong's Eq. 25, and bring all within their bounds."""
     for row in range(points.shape[0]):
@@ -133,6 +133,8 @@ class Problem:
     def decode(self, points: Array) -> Array:
         """Map points of the box to values of the variables. For whole numbers this is Kong's Eq. 25."""
         x = np.array(points, dtype=float, order="C")
+        if x.shape[-1:] != self.lower.shape:  # the kernel checks no bounds
+            x = np.broadcast_to(x, (*x.shape[:-1], len(self.lower))).copy()
         as_kernel(_decode)(x.reshape(-1, x.shape[-1]), self.whole, self.lower, self.upper)
         return x
 

@@ -112,7 +112,7 @@ def test_a_slow_function_stops_within_one_call_of_the_time_limit(monkeypatch, ve
         return bowl(x)
 
     result = minimize(slow, SQUARE, time_limit=1, vectorized=vectorized)
-    assert 1 <= clock[0] <= 1.001 + a_call + a_point
+    assert 1 - 1e-9 <= clock[0] <= 1.001 + a_call + a_point
     assert result.evaluations > (10 if vectorized and a_call else 49)
 
 

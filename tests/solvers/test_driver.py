@@ -1,9 +1,11 @@
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from solvers.additions.finish import local_finish
+from solvers.core import jit
 from solvers.core.errors import SettingError, SolverError
 from solvers.core.problem import Problem
 from solvers.core.protocol import Method, StagedSolver, Task
@@ -153,3 +155,26 @@ def test_the_finish_survives_an_objective_that_is_undefined_on_a_bound():
     problem = Problem(objective, np.zeros(6), np.ones(6), equalities=lambda x: x.sum(axis=1) - 1)
     gibbs = np.exp(-energy) / np.exp(-energy).sum()
     np.testing.assert_allclose(finished(problem, np.full(6, 0.5)).x, gibbs, atol=2e-4)
+
+
+def test_loading_a_kernel_does_not_use_up_the_time_limit(monkeypatch):
+    now, load = [0.0], jit.compiled_in_place
+
+    def load_slowly(part):
+        now[0] += 60
+        return load(part)
+
+    monkeypatch.setattr("time.perf_counter", lambda: now[0])
+    monkeypatch.setattr(jit, "compiled_in_place", load_slowly)
+    monkeypatch.setattr(jit, "_kernels", {})
+    result = solve(line(), "random", evaluations=500, time_limit=1)
+    assert now[0] >= 60 and result.evaluations == 500 and result.seconds < 1
+
+
+def test_points_of_the_wrong_shape_do_not_reach_a_kernel():
+    square = Problem(lambda x: x.sum(axis=1), np.zeros(2), np.ones(2))
+    assert square.decode(np.array([[3.0]])).tolist() == [[1, 1]]
+    with pytest.raises(ValueError, match="broadcast"):
+        square.score(np.zeros((2, 5)))
+    with pytest.raises((ValueError, SolverError), match="reshape"):
+        solve(replace(square, improve=lambda x: x[:, :1]), settings={"write_back": True}, evaluations=500)
