@@ -58,7 +58,7 @@ def compile_all(
 
     report([])
     waiting = deque(rehearsals.in_order(lookahead_first=lookahead_first))
-    uses = _rehearse(waiting, min(jobs or _cores(), len(waiting)), report, stop)
+    uses = _rehearse(waiting, min(jobs or cores(), len(waiting)), report, stop)
     if stop.is_set():
         return True
     if not uses or not all(use.entry for use in uses):
@@ -70,7 +70,8 @@ def compile_all(
     return True
 
 
-def _cores() -> int:
+def cores() -> int:
+    """Return the number of cores that this process may use."""
     from joblib import cpu_count  # it heeds a container's limit
 
     return int(cpu_count())

@@ -17,7 +17,7 @@ from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice, ThreatModel
 from skyalloc.course.lessons import opening_view
 from skyalloc.viewer.playback import computations
-from skyalloc.viewer.playback.preparation import Preparation
+from skyalloc.viewer.playback.preparation import Preparation, rehearse_beside_rollouts
 from skyalloc.viewer.playback.worker import Computation, ProcessWorker, Worker
 
 if TYPE_CHECKING:
@@ -147,6 +147,8 @@ def _open(
         from skyalloc.viewer.display import run_window
 
         def load(state: "WindowState") -> None:
+            if lookahead:
+                Computation(state.simulating).start(rehearse_beside_rollouts)
             prepare(state)
             state.preparation = preparation
 

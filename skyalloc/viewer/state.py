@@ -78,6 +78,7 @@ class WindowState:
         self._toast_left = 0.0
         self._launched: Timeline | None = None
         self._workers = simulating, proving, searching, self.exporter = [make_worker() for _ in range(4)]
+        self.simulating = simulating
         self._compiled_threats = CompiledThreats(proving) if isinstance(proving, ProcessWorker) else None
         self.sampling = Sampling(searching, self.dialogs, self.layers)
         self._threat_model = KONG

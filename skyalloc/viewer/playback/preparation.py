@@ -3,8 +3,19 @@
 import threading
 from contextlib import suppress
 
-from skyalloc.preparing.session import compile_all
+from skyalloc.preparing import rehearsals
+from skyalloc.preparing.receipt import Receipt
+from skyalloc.preparing.session import compile_all, cores
+from skyalloc.viewer.playback.worker import Steps
 from solvers.core.errors import SolverError
+
+
+def rehearse_beside_rollouts() -> Steps[None]:
+    """Compile the rest of a first tick, in a worker that would otherwise wait for the rollouts."""
+    if Receipt().entries() is None:
+        for rehearsal in (rehearsals.search, rehearsals.greedy, rehearsals.engine):
+            rehearsal()
+    yield None
 
 
 class Preparation:
@@ -27,6 +38,7 @@ class Preparation:
 
         try:
             with suppress(SolverError, OSError):  # each worker then compiles what it needs
-                compile_all(None, show, self._stop, lookahead_first=lookahead_first)
+                # One core is the run's own worker's. A further process would only load the compiler again.
+                compile_all(max(cores() - 1, 1), show, self._stop, lookahead_first=lookahead_first)
         finally:
             self.count = None
