@@ -58,7 +58,7 @@ def pytest_configure(config):
 
 
 @pytest.fixture(scope="session")
-def left_out():
+def unprepared_kernels():
     """Return a function that lists the kernels in a log that `skyalloc prepare` left out, if it has run."""
     entries, ours = Receipt().entries(), kernel_names()
     prepared = {entry.name for entry in entries or ()}
@@ -80,10 +80,10 @@ def kernel_log(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def only_prepared_kernels(request, kernel_log, left_out):
+def only_prepared_kernels(request, kernel_log, unprepared_kernels):
     """Fail a test that would have compiled after `skyalloc prepare`, whatever else the cache holds by now."""
     yield
-    missed = left_out(kernel_log) if left_out else []
+    missed = unprepared_kernels(kernel_log) if unprepared_kernels else []
     if kernel_log.exists():
         kernel_log.write_bytes(b"")
     if missed and not request.node.get_closest_marker("own_kernel_calls"):

@@ -156,8 +156,8 @@ def test_a_command_that_compiles_names_prepare_once(cache, monkeypatch, capsys):
 
 
 @pytest.fixture
-def prepared(left_out):
-    if left_out is None:
+def prepared(unprepared_kernels):
+    if unprepared_kernels is None:
         pytest.skip("run `skyalloc prepare` first, as `make test` does")
 
 
@@ -187,11 +187,13 @@ with on_compile(lambda: os._exit(3)):
     assert sources.kernel_names() - reached == set()
 
 
-def test_the_suite_notices_a_type_of_argument_that_was_not_prepared(prepared, left_out, cache, tmp_path):
+def test_the_suite_notices_a_type_of_argument_that_was_not_prepared(
+    prepared, unprepared_kernels, cache, tmp_path
+):
     code = """
 from sim.threat.kong import speed_factor
 from solvers.core.jit import as_kernel
 as_kernel(speed_factor)(1, 2)
 """
     python(code, **{LOG_VARIABLE: str(tmp_path / "log")})
-    assert left_out(tmp_path / "log") == ["sim.threat.kong.speed_factor(int64, int64)"]
+    assert unprepared_kernels(tmp_path / "log") == ["sim.threat.kong.speed_factor(int64, int64)"]
