@@ -3,16 +3,12 @@ name: "Lesson 1: distance"
 view: practice
 exercise: {id: lesson-1-distance, topic: distance}
 lesson: >-
-  Two missiles, three targets. Everyone flies at the same speed, and angle is set not to
-  count, so distance is what differs. The distance factor is 1 inside missile range, 50 km here,
-  and falls in a line to 0 at radar range, 100 km. The clock stops at 60 s, so there
-  is little time to close the range.
-
-  Which target should go without a missile, and who should take the nearest?
+  You have two missiles, and there are three targets. Aim them so that the least threat is left.
 answer: >-
   R3 is the smallest threat and the hardest to hit, so it is left. R1 is inside both
   fighters' missile range, so their chances against it are equal. B2 takes it, because B1 is
-  much nearer to R2 and has much the better chance there.
+  much nearer to R2 and has much the better chance there. Beyond missile range, 50 km here, a
+  shot weakens steadily with distance, as far as radar range, 100 km.
 threat: {lambda1: 0.000001}
 duration_s: 60
 blue:

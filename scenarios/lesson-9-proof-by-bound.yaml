@@ -14,6 +14,10 @@ answer: >-
   Splitting into cases puts the rule back bit by bit, and raises the floor. When the floor
   meets a plan, that plan is proven best. This is called branch and bound. With better
   floors, it is how the exact solver deals with far more plans than could ever be tried.
+
+
+  That was the last lesson. Next, aim the missiles yourself in Command, watch ADCQGA
+  search in Search, or race the methods in Race.
 blue:
   heading_deg: 0
   speed_mps: 300

@@ -10,6 +10,7 @@ from allocation.problem import Plan
 from allocation.steps.step import Dial, Row, target_name, worded
 from allocation.steps.telling import Telling, score
 from solvers.core.problem import Array
+from userfiles.figures import apart
 
 _MOST_DOTS = 100
 _CHAINS = ("cosine", "sine")
@@ -192,7 +193,8 @@ class DoubleChainTelling(Telling):
         effect = (
             f"which moves {' and '.join(moves)}" if moves else f"still on {' and '.join(dict.fromkeys(new))}"
         )
-        return f"from {_degrees(before[self.missile])} to {_degrees(self._angle)}, {effect}"
+        was, now = apart(math.degrees(before[self.missile]) % 360, math.degrees(self._angle) % 360, 2)
+        return f"at {now}°, {effect}" if was == now else f"from {was}° to {now}°, {effect}"
 
 
 def _wrapped(angles: Any) -> Any:

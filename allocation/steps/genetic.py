@@ -56,7 +56,9 @@ class GeneticTelling(Telling):
         self.add_row("child", before)
         self.add_row("mutated", child, before)
         self.show(f"Child {self.who + 1}", child, before)
-        fate = f"goes from {self.name(before)} to" if mutated[self.missile] else "stays on"
+        fate = (
+            f"goes from {self.name(before)} to" if child[self.missile] != before[self.missile] else "stays on"
+        )
         chance = min(self.settings["mutations"] / len(child), 1)
         return (
             f"Each gene is drawn afresh with a chance of {chance:.1%}, "

@@ -7,7 +7,9 @@ import numpy as np
 from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.steps.step import Line, Step, Wanted, shown
+from allocation.steps.summary import summarised
 from solvers.core.problem import Array
+from userfiles.figures import change
 
 _OFFERS = 6
 
@@ -43,7 +45,8 @@ class GreedyWalk:
             total = self._problem.objective(before)
             sentence = f"Nothing is aimed yet, so the whole threat of {total:.3f} is left."
             fields = {"operator": "start", "sentence": sentence, **shown(self._problem, before)}
-        return Step(number, min(shot, len(self._taken)), self._code, caption="The plan so far", **fields)
+        shot = min(shot, len(self._taken))
+        return summarised(Step(number, shot, self._code, caption="The plan so far", **fields))
 
     def _after(self, shots: int) -> Plan:
         plan = np.full(self._problem.missiles, HELD, np.int64)
@@ -69,8 +72,8 @@ class GreedyWalk:
         if taking:
             sentence = (
                 f"{pair[0]} aims at {pair[1]}, whose threat falls to {threat:.3f} × (1 − {chance:.3f}) = "
-                f"{threat * (1 - chance):.3f}, so the total goes from {problem.objective(before):.3f} to "
-                f"{problem.objective(after):.3f}."
+                f"{threat * (1 - chance):.3f}, so the total "
+                f"{change(problem.objective(before), problem.objective(after))}."
             )
         else:
             cost = 0.0 if problem.cost is None else problem.cost[shooter, target]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from allocation.problem import HELD, AllocationProblem, Plan
 
@@ -15,6 +15,8 @@ LAST = 10**15
 Score = tuple[float, float]
 """A plan's objective, and the missiles by which it misses its limits."""
 
+Panel = Literal["map", "offers", "genes", "dial", "ranking"]
+"""Where a step shows: in its ``shots``, ``offers``, ``rows``, ``dial`` or ``ranking``."""
 
 PURPOSES = {
     "start": "Greedy builds one plan, a shot at a time.",
@@ -89,7 +91,8 @@ class Step:
     ``shots`` is the plan in hand, which ``caption`` names, and ``before`` is what the operator made it from.
     ``pair`` is the shot that the sentence is about. ``ranking`` has individuals with their scores, best
     first, of which the ``marked`` are at work. ``offers`` has greedy's best shots with their gains.
-    Only the last step has a ``plan``.
+    Only the last step has a ``plan``. ``short`` is the sentence for a newcomer, and ``panel`` is the one
+    picture to show beside it.
     """
 
     number: int
@@ -112,6 +115,8 @@ class Step:
     offers: tuple[tuple[str, float], ...] = ()
     best: Score | None = None
     plan: tuple[int, ...] | None = field(default=None, repr=False)
+    short: str = ""
+    panel: Panel = "map"
 
 
 def shown(problem: AllocationProblem, plan: Plan, before: Plan | None = None) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.steps.record import Moment
 from allocation.steps.step import Row, Score, Wanted, shown, target_name
 from solvers.core.problem import Array, Mask
+from userfiles.figures import change
 
 _MOST_RANKED = 60
 
@@ -95,7 +96,7 @@ class Telling:
         return (
             f"{opening.format(count=len(changed), total=len(now))}: in {name}, "
             f"{f'where {broken[0]}, ' if broken else ''}it moves {(plan != before).sum()} of the missiles, "
-            f"and f goes from {self.problem.objective(before):.3f} to {self.problem.objective(plan):.3f}."
+            f"and f {change(self.problem.objective(before), self.problem.objective(plan))}."
         )
 
 

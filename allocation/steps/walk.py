@@ -7,6 +7,7 @@ from allocation.steps.genetic import GeneticTelling
 from allocation.steps.greedy import GreedyWalk
 from allocation.steps.record import Record
 from allocation.steps.step import STEPPED, Step, Wanted, pseudo_code, shown
+from allocation.steps.summary import summarised
 from solvers.core.errors import SettingError
 
 
@@ -24,13 +25,13 @@ class PopulationWalk:
         first = self.record.start_of(wanted.generation) if wanted.generation else 0
         number = self.record.reach(max(first + wanted.number, 0))
         if number == self.record.count:
-            return self._end()
+            return summarised(self._end())
         while (moment := self.record.moment(number)) is None:
             self.record = Record(*self._question)
             self.record.reach(number)
         fields = self._telling(self.record.run.searched, self._settings, moment, wanted).fields()
         best = moment.best and (moment.best.objective, moment.best.violation)
-        return Step(number, moment.generation, self._code, moment.operator, best=best, **fields)
+        return summarised(Step(number, moment.generation, self._code, moment.operator, best=best, **fields))
 
     def _end(self) -> Step:
         record, found = self.record, self.record.run.result()

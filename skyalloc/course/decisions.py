@@ -49,12 +49,14 @@ class Choice:
     """Launches, or a wait if there are none. ``states`` runs from before it to after it.
 
     ``start`` is a copy of the engagement as the choice begins, and ``last_tick`` is where it ends.
+    ``player`` is who chose: the student, or a policy that had blue at the time.
     """
 
     start: Engagement
     last_tick: int
     launches: tuple[Event, ...]
     states: list[State]
+    player: str = "You"
 
 
 def adopt_threats(engagement: Engagement, frame: Frame, models: Sequence[ThreatModel]) -> None:
@@ -88,6 +90,7 @@ def choices(
         launches = tuple(event for event in frame.events if (event.side, event.kind) == ("blue", "launch"))
         arrivals = any(event.kind != "launch" for event in frame.events)
         fired = [(event.shooter, event.target) for event in launches]
+        player = f"{frame.policy}, playing for you," if frame.policy in POLICIES else "You"
         held = [(intent.shooter, intent.target) for intent in frame.intents]
         here = engagement.fork() if launches or not waiting else start
         start = start if waiting else here
@@ -110,6 +113,7 @@ def choices(
                         frame.tick - isinstance(waiting[-1], Situation),
                         (),
                         [waiting[index] for index in kept],
+                        player,
                     )
                 )
             waiting = []
@@ -118,7 +122,7 @@ def choices(
             if arrivals:  # the launches are then set against holding them through the same results
                 unfired = here.fork()
                 before = _state(unfired, unfired.step(Decision((), fired + held)))
-            found.append(Choice(here, frame.tick, launches, [before, _state(engagement, frame)]))
+            found.append(Choice(here, frame.tick, launches, [before, _state(engagement, frame)], player))
     return found
 
 
@@ -193,7 +197,7 @@ def _describe(choice: Choice, cost: float, forecasts: _Forecasts) -> Costly:
             f"{it.shooter} at {it.target} ({it.kill_probability:.0%})" for it in choice.launches[:3]
         )
         more = f" and {len(choice.launches) - 3} more" * (len(choice.launches) > 3)
-        text = f"You fired {shots}{more}."
+        text = f"{choice.player} fired {shots}{more}."
     else:
         limit = forecasts.score(seen, 1) + _STILL_IN_TIME * cost
         for state in choice.states[1:-1]:
@@ -201,7 +205,9 @@ def _describe(choice: Choice, cost: float, forecasts: _Forecasts) -> Costly:
                 break
             seen = state
         end = choice.states[-1]
-        text = f"You fired nothing until {clock(end.time_s) if isinstance(end, Situation) else 'the end'}."
+        since, until = clock(seen.time_s), clock(end.time_s) if isinstance(end, Situation) else "the end"
+        span = f"for a moment at {since}" if since == until else f"between {since} and {until}"
+        text = f"{choice.player} launched no missile {span}."
     instead = _instead(seen, forecasts.decision(seen, 1), choice.launches)
     return Costly(seen.tick - 1, seen.time_s, cost, f"{text} {instead}".strip())
 

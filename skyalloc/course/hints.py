@@ -181,10 +181,12 @@ def _swap_reason(
 
     (better, worse), (second, first) = sorted(zip(new, old[::-1], strict=True), key=gain, reverse=True)
     text = f"{geometry.chance(better, factor)} {geometry.chance(worse, factor)}"
-    text += (
-        f" Against {problem.targets[first.target]}, {problem.shooters[second.shooter]} has "
-        f"{chance[second.shooter, second.target]:.0%} to {problem.shooters[first.shooter]}'s "
-        f"{chance[first.shooter, first.target]:.0%}."
+    new_chance, old_chance = (f"{chance[shot.shooter, shot.target]:.0%}" for shot in (second, first))
+    taker, giver = problem.shooters[second.shooter], problem.shooters[first.shooter]
+    text += f" Against {problem.targets[first.target]}, " + (
+        f"both have about {new_chance}."
+        if new_chance == old_chance
+        else f"{taker} has {new_chance} to {giver}'s {old_chance}."
     )
     if topic == "greedy-fails" and gain((second, first)) < 0:
         text += " Giving up the better shot there frees the fighter that is needed elsewhere."

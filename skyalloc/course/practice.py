@@ -10,10 +10,15 @@ from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE, Allocation
 from allocation.staged import StagedAllocation, salvo_value, solve_staged
 from solvers.core.errors import SettingError
+from userfiles.figures import change, digits_apart
 from userfiles.wording import counted
 
 MAX_HINTED_MISSILES = 1000
 """A hint prices every pair of missiles at once, which takes memory in the square of their number."""
+
+HELPED_MARK = 70
+HELP_RULE = f"Once you take a hint or are shown an answer, this problem earns at most {HELPED_MARK}%."
+"""To be shown before help is given. A mark that was earned before the help is kept."""
 
 _FORBIDDEN_SHOT = 3  # as a count of broken limits: more than the two that any one move can mend
 
@@ -86,6 +91,11 @@ def percent_score(left: float, optimum: float, total: float) -> int | None:
         return 100
     share = min(optimum / left, (total - left) / (total - optimum))
     return min(99, max(0, round(100 * share)))
+
+
+def mark_for(score: int, helped: bool) -> int:
+    """Return what a score earns under ``HELP_RULE``."""
+    return min(score, HELPED_MARK) if helped else score
 
 
 class Attempt:
@@ -177,6 +187,11 @@ class Attempt:
             return 100 if left <= optimum * (1 + PROOF_TOLERANCE) else min(99, round(100 * optimum / left))
         return percent_score(left, optimum, total) if len(self.missiles(None, None)) else None
 
+    def mark(self, optimum: float, helped: bool) -> int | None:
+        """Return what the plan earns: its ``score``, under ``HELP_RULE``."""
+        score = self.score(optimum)
+        return None if score is None else mark_for(score, helped)
+
     def status(self, optimum: float | None = None) -> Status:
         """Say how the plan stands. Without ``optimum``, as in a test, it speaks of the limits alone."""
         shots, score = self.problem.shots, None if optimum is None else self.score(optimum)
@@ -222,23 +237,23 @@ class Attempt:
     def _arithmetic(self, after: Plan) -> str:
         """Say what a change does to the threat left, at each target that it touches."""
         problem, plan = self.problem, self.allocation.plan
+        total = self.threat_left, self._staged_value(after)
         if self.stages > 1:
-            was, now = self.threat_left, self._staged_value(after)
-            return f"After the second salvo, the threat left goes from {was:.3f} to {now:.3f}."
+            return f"After the second salvo, the threat left {change(*total)}."
         moved = after != plan
         touched = sorted({*plan[moved].tolist(), *after[moved].tolist()} - {HELD})
         old, new = problem.value * problem.survival(plan), problem.value * problem.survival(after)
-        steps = ", and ".join(f"from {old[t]:.3f} to {new[t]:.3f} at {problem.targets[t]}" for t in touched)
+        digits = digits_apart(*total)
+        steps = ", and ".join(f"{change(old[t], new[t], digits)} at {problem.targets[t]}" for t in touched)
         was, now = problem.spent(plan), problem.spent(after)
-        return f"The threat left goes {steps}." + f" The cost goes from {was:.3f} to {now:.3f}." * (
-            was != now
-        )
+        cost = f" The cost {change(was, now)}." * (was != now)
+        return f"The threat left {steps}.{cost} In all, it {change(*total)}."
 
     def _best_change(self) -> Plan | None:
         plan, targets = self.allocation.plan, len(self.problem.value)
-        broken, change = self._single_changes()
-        missile, choice = np.unravel_index(np.lexsort((change.ravel(), broken.ravel()))[0], change.shape)
-        mended, gain = -int(broken[missile, choice]), -float(change[missile, choice])
+        broken, rise = self._single_changes()
+        missile, choice = np.unravel_index(np.lexsort((rise.ravel(), broken.ravel()))[0], rise.shape)
+        mended, gain = -int(broken[missile, choice]), -float(rise[missile, choice])
         if (mended, gain) <= (0, PROOF_TOLERANCE * self.allocation.objective):
             return None
         after = plan.copy()
@@ -277,15 +292,15 @@ class Attempt:
         mended = (excess[0] - excess[1])[place, None] + (excess[2] - excess[1])
         stays = place[:, None] == np.arange(rail + 1)
         mended[stays], moves[stays] = 0, 0
-        broken, change = np.hstack([mended, np.zeros_like(swaps)]), np.hstack([moves, swaps])
+        broken, rise = np.hstack([mended, np.zeros_like(swaps)]), np.hstack([moves, swaps])
         if problem.cost is not None:
             cost = np.pad(problem.cost[problem.missile_shooter], ((0, 0), (0, 1)))
             forbidden = np.isinf(cost)
-            change += _changes(np.where(forbidden, 0, cost), place)
+            rise += _changes(np.where(forbidden, 0, cost), place)
             # Leaving a forbidden pair mends a limit, and no hint enters one.
             entered = _changes(forbidden & ~stays, place) > 0
             broken = np.where(entered, np.inf, broken + _FORBIDDEN_SHOT * _changes(forbidden, place))
-        return broken, change
+        return broken, rise
 
     def _best_staged_change(self) -> Plan | None:
         def rank(plan: Plan) -> tuple[int, float]:

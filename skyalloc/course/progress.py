@@ -16,10 +16,12 @@ from pydantic import BaseModel, ConfigDict, Field
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
 from skyalloc.course.lessons import fingerprint, lessons, named_topic, topic_of
+from skyalloc.course.practice import HELPED_MARK
 from userfiles.atomic import write_text
 
 FORMAT = "skyalloc-progress"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds ``mark_limit``. A file in which no help is noted is still written as version 1."""
 FOLDER_VARIABLE = "SKYALLOC_DATA_DIR"
 
 _LOCK_SECONDS = 1.0
@@ -34,7 +36,10 @@ def data_folder() -> Path:
 
 
 class Entry(BaseModel):
-    """What is kept of one scenario: the latest plan, the best score, and the best without help."""
+    """What is kept of one scenario: the latest plan, the best score, and the best without help.
+
+    ``mark_limit`` is set by the first help: to ``HELPED_MARK``, or to the best score until then if higher.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -43,6 +48,14 @@ class Entry(BaseModel):
     plan: tuple[tuple[str, str], ...] = ()
     best: Annotated[int, Field(ge=0, le=100)] | None = None
     best_unaided: Annotated[int, Field(ge=0, le=100)] | None = None
+    mark_limit: Annotated[int, Field(ge=0, le=100)] | None = None
+
+    @property
+    def mark(self) -> int | None:
+        """The best mark that has been earned."""
+        if self.best is None or self.mark_limit is None:
+            return self.best
+        return max(min(self.best, self.mark_limit), self.best_unaided or 0)
 
     def after(self, earlier: "Entry | None") -> "Entry":
         """Return this entry with the better of each score."""
@@ -50,7 +63,7 @@ class Entry(BaseModel):
             return self
         scores = {
             key: max({getattr(self, key), getattr(earlier, key)} - {None}, default=None)
-            for key in ("best", "best_unaided")
+            for key in ("best", "best_unaided", "mark_limit")
         }
         return self.model_copy(update=scores)
 
@@ -64,13 +77,14 @@ class _Stored(BaseModel):
 
 
 class LessonRow(NamedTuple):
-    """A bundled lesson, its best score, and how many exercises on its topic were solved without help."""
+    """A bundled lesson, its best score and mark, and how many exercises on its topic were solved unaided."""
 
     title: str
     path: Path
     topic: str
     best: int | None
     exercises_solved: int
+    mark: int | None = None
 
 
 class _NewerFormatError(OSError):
@@ -105,6 +119,18 @@ class Progress:
         """Return the best score so far, as a percentage."""
         return None if scenario.test_mode else self._entries.get(_key(scenario), Entry()).best
 
+    def mark(self, scenario: Scenario) -> int | None:
+        """Return the best mark so far. It is the best score, unless help came before that."""
+        return None if scenario.test_mode else self._entries.get(_key(scenario), Entry()).mark
+
+    def helped(self, scenario: Scenario) -> bool:
+        """Tell whether help has been taken on the scenario, in this run or an earlier one."""
+        return self._entries.get(_key(scenario), Entry()).mark_limit is not None
+
+    def note_help(self, scenario: Scenario) -> None:
+        """Keep the fact that help was given, even if the plan does not change."""
+        self.record(scenario, self.plan(scenario), helped=True)
+
     def record(
         self,
         scenario: Scenario,
@@ -114,14 +140,16 @@ class Progress:
     ) -> None:
         """Keep a plan, and its score if that is the best. ``helped`` means after a hint or the optimum."""
         key, score = _key(scenario), None if scenario.test_mode else score
+        helped = helped or self.helped(scenario)
         entry = Entry(
             name=scenario.name,
             topic=topic_of(scenario) or "",
             plan=tuple(pairs),
             best=score,
             best_unaided=None if helped else score,
+            mark_limit=max(HELPED_MARK, self.mark(scenario) or 0) if helped else None,
         ).after(self._entries.get(key))
-        if entry != self._entries.get(key) and (entry.plan or entry.best or key in self._entries):
+        if entry != self._entries.get(key) and (entry.plan or entry.best or helped or key in self._entries):
             self._entries[key] = self._unsaved[key] = entry
             self.refresh()
 
@@ -129,9 +157,10 @@ class Progress:
         """Return a row for each bundled lesson, in order."""
         bundled = _bundled_lessons()
         solved = [e.topic for key, e in self._entries.items() if e.best_unaided == 100 and key not in bundled]
+        entries = (self._entries.get(key, Entry()) for key in bundled)
         return [
-            row._replace(best=self._entries.get(key, Entry()).best, exercises_solved=solved.count(row.topic))
-            for key, row in bundled.items()
+            row._replace(best=entry.best, mark=entry.mark, exercises_solved=solved.count(row.topic))
+            for entry, row in zip(entries, bundled.values(), strict=True)
         ]
 
     def next_lesson(self) -> Path | None:
@@ -161,7 +190,8 @@ class Progress:
                 changed = {key: entry.after(stored.get(key)) for key, entry in self._unsaved.items()}
                 self._entries = stored | changed
                 if changed:
-                    whole = _Stored(format=FORMAT, version=VERSION, scenarios=self._entries)
+                    helped = any(entry.mark_limit is not None for entry in self._entries.values())
+                    whole = _Stored(format=FORMAT, version=VERSION if helped else 1, scenarios=self._entries)
                     write_text(self.path, whole.model_dump_json(exclude_defaults=True) + "\n")
                 self._unsaved = {}
         except OSError as error:

@@ -11,7 +11,7 @@ import skyalloc
 from allocation.allocator import Allocator
 from allocation.heuristics.encoding import angle_targets
 from allocation.problem import AllocationProblem
-from allocation.steps import record
+from allocation.steps import example, record
 from allocation.steps.step import LAST, STEPPED, Wanted
 from allocation.steps.walk import walk
 from solvers.core.errors import SettingError
@@ -164,3 +164,40 @@ def test_nothing_is_reported_unless_somebody_steps(name, monkeypatch):
 def test_what_cannot_be_stepped_is_refused(allocator):
     with pytest.raises(SettingError, match="stepped"):
         walk(LIMITS, allocator)
+
+
+def tiny_steps(name):
+    problem = skyalloc.load_problem(example.SCENARIO)
+    return problem, every_step(walk(problem, example.example_allocator(name), example.SEED))
+
+
+@pytest.mark.parametrize("name", STEPPED)
+def test_the_tiny_example_is_short_and_ends_on_the_best_of_all_27_plans(name):
+    problem, steps = tiny_steps(name)
+    best = min(problem.objective(np.array(plan)) for plan in np.ndindex(3, 3, 3))
+    assert problem.kill_probability.shape == (3, 3) and len(steps) <= 60
+    assert problem.objective(np.array(steps[-1].plan)) == pytest.approx(best)
+    assert name == "greedy" or next(step.best for step in steps if step.best)[0] > best
+
+
+@pytest.mark.parametrize("name", ["dcqga", "adcqga"])
+def test_the_tiny_examples_first_rotation_nears_the_best_and_changes_a_target(name):
+    step = next(step for step in tiny_steps(name)[1] if step.generation == 1)
+    dial = step.dial
+    assert (step.operator, step.panel, step.population) == ("rotate", "dial", 4)
+    assert math.cos(dial.after - dial.best) > math.cos(dial.before - dial.best)
+    old, new = (int((math.cos(angle) + 1) * 1.5) + 1 for angle in (dial.before, dial.after))
+    assert old != new and "toward the best" in step.short and step.short.endswith(f"picks R{new}.")
+
+
+@pytest.mark.parametrize("name", STEPPED)
+def test_every_step_has_a_short_sentence_and_a_panel_with_something_in_it(name):
+    steps = tiny_steps(name)[1]
+    for preset in ("paper", "tuned"):
+        steps += every_step(walk(PROBLEMS["costs"], Allocator(name, preset, evaluations=300), 1))
+    for step in steps:
+        assert 0 < len(step.short.split()) <= 22, step.short
+        assert len(re.findall(r"\b\d[\d.]*", step.short)) <= 3, step.short
+        panels = {"genes": step.rows, "dial": step.dial, "ranking": step.ranking, "offers": step.offers}
+        assert step.panel == "map" or panels[step.panel]
+        assert not re.search(r"from (\S+) to \1[ ,.](?!\d)", step.sentence)

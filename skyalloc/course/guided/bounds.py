@@ -10,6 +10,7 @@ from allocation.problem import AllocationProblem
 from skyalloc.course.guided.lesson import Bar, GuidedLesson, Question, Task, Verdict, fixed_answers, is_below
 from solvers.core.problem import Indices
 from userfiles.errors import InputError
+from userfiles.figures import apart
 
 _MOST_BARS = 5
 
@@ -89,10 +90,11 @@ class BoundLesson(GuidedLesson):
                 if chosen is None:
                     return Verdict(False, f"{name} has no shooter yet. Pick one cell in every column.")
                 if chances[chosen] < chances.max():
+                    own, most = apart(chances[chosen], chances.max())
                     return Verdict(
                         False,
-                        f"{problem.shooters[chosen]} has a chance of {chances[chosen]:.3f} against {name}, "
-                        f"but another has {chances.max():.3f}. It does not matter if that one is busy.",
+                        f"{problem.shooters[chosen]} has a chance of {own} against {name}, "
+                        f"but another has {most}. It does not matter if that one is busy.",
                     )
             self.bars = [Bar("Wish list", first.bound, "bound")]
             return Verdict(
@@ -113,7 +115,7 @@ class BoundLesson(GuidedLesson):
         bound = f"{self.cases[0].bound:.3f}"
         reason = "A real plan gives each target one shooter too, and never a better one than your wish list."
         return Question(
-            f"There are {len(self.plans)} real plans, and you have tried none. Could one of them leave less "
+            f"{self.plan_count} You have tried none of these real plans. Could one of them leave less "
             f"than {bound}?",
             fixed_answers(
                 {
@@ -152,7 +154,7 @@ class BoundLesson(GuidedLesson):
         )
 
     def _what_is_known(self) -> Question:
-        low, high = f"{self.cases[0].bound:.3f}", f"{self.optimum:.3f}"
+        low, high = apart(self.cases[0].bound, self.optimum)
         return Question(
             f"The bound is {low} and your plan leaves {high}. From these two numbers alone, what do you know "
             "about the best plan?",
@@ -202,7 +204,8 @@ class BoundLesson(GuidedLesson):
             self._show_weakest()
             return Verdict(
                 False,
-                f"Good. The lowest case now gives {bound:.3f}, still under {self.optimum:.3f}. Its wish list "
+                f"Good. The lowest case now gives {', still under '.join(apart(bound, self.optimum))}. "
+                "Its wish list "
                 "is in the table, and cheats too. Hold another fighter.",
             )
         self.wish = None

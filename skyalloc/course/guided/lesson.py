@@ -8,6 +8,7 @@ import numpy as np
 
 from allocation.problem import HELD, AllocationProblem, Plan
 from allocation.result import PROOF_TOLERANCE
+from skyalloc.course.practice import mark_for
 from userfiles.errors import InputError
 
 MOST_FIGHTERS = 5
@@ -106,6 +107,21 @@ class GuidedLesson:
     def score(self) -> int:
         """The percentage of the steps that are passed."""
         return 100 * min(self.number - (not self.passed), len(self.steps)) // len(self.steps)
+
+    @property
+    def mark(self) -> int:
+        """What the score earns, which is less after ``show``."""
+        return mark_for(self.score, self.helped)
+
+    @property
+    def plan_count(self) -> str:
+        """A sentence that counts the plans as a student would, and then those that the limits allow."""
+        shooters, targets = self.problem.kill_probability.shape
+        every, allowed = targets**shooters, len(self.plans)
+        count = f"There are {' × '.join([str(targets)] * shooters)} = {every} plans"
+        if allowed == every:
+            return f"{count}."
+        return f"{count}, but {every - allowed} break a limit on missiles per target, which leaves {allowed}."
 
     @property
     def shots(self) -> list[tuple[str, str]]:

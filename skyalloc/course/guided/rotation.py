@@ -11,6 +11,7 @@ from allocation.problem import Plan
 from skyalloc.course.guided.lesson import GuidedLesson, Question, Task, Verdict
 from solvers.core.problem import Array
 from solvers.papers.kong_2015 import DcqgaParameters, direction
+from userfiles.figures import change
 
 PRINTED_STEP: float = DcqgaParameters.model_fields["step"].default
 """The paper's largest rotation, theta_0, in radians."""
@@ -77,8 +78,9 @@ class RotationLesson(GuidedLesson):
                 )
             return Verdict(
                 True,
-                f"{place}, in {goal}'s strip. The threat left went from {before:.3f} to "
-                f"{self.problem.objective(self.plan):.3f}. It changed only when the tip crossed a border.",
+                f"{place}, in {goal}'s strip. The threat left "
+                f"{change(before, self.problem.objective(self.plan))}. It can change only when the tip "
+                "crosses a border.",
             )
 
         return Task(

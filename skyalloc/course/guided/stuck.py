@@ -9,6 +9,7 @@ from allocation.problem import Plan
 from skyalloc.course.guided.lesson import Bar, GuidedLesson, Question, Task, Verdict, fixed_answers, is_below
 from skyalloc.course.practice import Attempt
 from userfiles.errors import InputError
+from userfiles.figures import apart, change
 
 _HOW = {
     "move": "A move sends one missile to another target. Try one: click a cell of the table that has no "
@@ -62,7 +63,7 @@ class StuckLesson(GuidedLesson):
             self.bars.append(Bar(f"Your {kind}", threat))
             return Verdict(
                 True,
-                f"That {kind} takes the threat left from {self.threat:.3f} to {threat:.3f}. "
+                f"With that {kind}, the threat left {change(self.threat, threat)}. "
                 "It is no better, so local search would undo it.",
             )
 
@@ -75,13 +76,13 @@ class StuckLesson(GuidedLesson):
         nearest = self.problem.objective(self.neighbours[0])
         self.bars[1:] = [Bar("Best move or swap", nearest)]
         count = (
-            f"Local search has seen this plan and its {near} neighbours. There are {len(self.plans)} plans, "
+            f"{self.plan_count} Local search has seen this plan and its {near} neighbours, "
             f"so it knows nothing of the other {unseen}."
         )
         return Question(
-            f"Local search tries all {near} moves and swaps, which give the plan's neighbours. The best of "
-            f"them leaves {nearest:.3f}, against {self.threat:.3f}, so it stops. Does that show that no "
-            "plan is better?",
+            f"Local search tries all {near} allowed moves and swaps, which give the plan's neighbours. The "
+            f"best of them leaves {', against '.join(apart(nearest, self.threat))}, so it stops. Does that "
+            "show that no plan is better?",
             fixed_answers(
                 {
                     "Yes: every change has been tried": Verdict(False, f"Only the small ones have. {count}"),
@@ -105,7 +106,7 @@ class StuckLesson(GuidedLesson):
                 return Verdict(
                     True,
                     f"You changed {changed} missiles together, and the threat left fell from "
-                    f"{self.threat:.3f} to {threat:.3f}. No single move or swap could do that.",
+                    f"{' to '.join(apart(self.threat, threat))}. No single move or swap could do that.",
                 )
             missile = int(np.flatnonzero(best != self.stuck)[0])
             return Verdict(
@@ -126,8 +127,9 @@ class StuckLesson(GuidedLesson):
     def _first_change(self) -> Question:
         first, reached = self.problem.objective(self.neighbours[0]), self.problem.objective(self.plan)
         reason = (
-            f"Any route starts with a neighbour, and the best of those leaves {first:.3f}, against "
-            f"{self.threat:.3f}. Local search takes only changes that help at once, so it never sets out."
+            f"Any route starts with a neighbour, and the best of those leaves "
+            f"{', against '.join(apart(first, self.threat))}. Local search takes only changes that help at "
+            "once, so it never sets out."
         )
         return Question(
             f"A few moves or swaps, one after another, would also lead from the starting plan to your "

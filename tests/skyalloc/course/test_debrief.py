@@ -53,7 +53,10 @@ def test_never_firing_is_dated_while_there_was_still_time():
     _, report = commanded(0, fire_at=None)
     ((tick, _, cost, text),) = report.costly
     assert 40 <= tick <= 50 and cost == pytest.approx(0.9, abs=0.04)
-    assert text == "You fired nothing until the end. lookahead would have fired B1 at R1 (90%)."
+    assert text == (
+        f"You launched no missile between 0:{tick + 1} and the end. "
+        "lookahead would have fired B1 at R1 (90%)."
+    )
 
 
 def test_frames_of_another_seed_are_not_priced():

@@ -67,7 +67,10 @@ def test_pairs_that_no_longer_fit_are_left_out():
 def test_a_hint_gives_the_arithmetic_of_its_change():
     hint = attempt_at(PAIR, ("W1", "T1"), ("W2", "T2")).hint()
     assert hint.text == "Swap two missiles: W1's to T2, and W2's to T1."
-    assert hint.reason == "The threat left goes from 0.200 to 0.300 at T1, and from 0.900 to 0.200 at T2."
+    assert hint.reason == (
+        "The threat left goes from 0.200 to 0.300 at T1, and goes from 0.900 to 0.200 at T2. "
+        "In all, it goes from 1.100 to 0.500."
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
