@@ -64,8 +64,8 @@ from skyalloc.cli.app import main
 
 def until_the_first_plan(window, *_):
     from skyalloc.viewer import display
-    state = getattr(window, "state", None) or window.desk
-    while not len(state.session.timeline):
+    run = getattr(window, "run", None) or window.state  # the latter in an earlier release
+    while not len(run.session.timeline):
         display.present(window, 1 / 60)
         time.sleep(1 / 60)
     Path(__file__).with_suffix(".txt").write_text(str(time.time()))

@@ -30,7 +30,8 @@ from skyalloc.viewer import display
 
 def present(window, seconds, draw=display.present):
     draw(window, seconds)
-    if window.state.session.tick >= 1:
+    run = getattr(window, "run", None) or window.state  # the latter in an earlier release
+    if run.session.tick >= 1:
         print("moving at", time.time(), file=sys.stderr)
         window.closed = True
 

@@ -18,9 +18,9 @@ from tables import met, row, table
 from allocation.allocator import Allocator
 from sim.scenario.generate import generate_scenario
 from skyalloc.viewer.display import present
+from skyalloc.viewer.jobs.preparation import Preparation
+from skyalloc.viewer.jobs.worker import ProcessWorker
 from skyalloc.viewer.launch import display_available, early_workers
-from skyalloc.viewer.playback.preparation import Preparation
-from skyalloc.viewer.playback.worker import ProcessWorker
 from skyalloc.viewer.screen import Screen, video
 from skyalloc.viewer.window import Window
 
@@ -33,7 +33,7 @@ SIZES = ((1280, 720), (1920, 1080))
 def opened(scenario, allocator=None, policy=None, make_worker=ProcessWorker):
     window = Window(Screen(SIZES[0]), make_worker)
     try:
-        window.state.load(scenario, None, allocator, policy=policy)
+        window.opening.load(scenario, None, allocator, policy=policy)
         yield window
     finally:
         window.close()
@@ -46,8 +46,8 @@ def frame_times(window, going_on, rest=0.0):
         began = time.perf_counter()
         present(window, times[-1])
         times.append(time.perf_counter() - began)
-        if window.state.dialogs.top is not None:
-            raise RuntimeError(window.state.dialogs.top)
+        if window.dialogs.top is not None:
+            raise RuntimeError(window.dialogs.top)
         time.sleep(rest)
     return np.array(times[1:])
 
@@ -59,29 +59,28 @@ def workers_seconds():
 def frame_rates(blue, red, target, seconds, policy):
     """Time each view at full speed. Every pass starts a new run, so that the solvers have work."""
     with opened(generate_scenario(blue, red), policy=policy) as window:
-        state = window.state
-        frame_times(window, lambda: state.comparison()[1] is None, rest=0.05)
+        frame_times(window, lambda: window.optima.comparison()[1] is None, rest=0.05)
         for size in SIZES:
             window.screen.native.size = size
-            for view in ("Watch", "Explain", "Trade-off", "Race"):
-                state.restart(0)
-                state.show(view)
-                if view == "Trade-off":
+            for view in ("watch", "explain", "tradeoff", "race"):
+                window.navigation.restart(0)
+                window.navigation.show(view)
+                if view == "tradeoff":
                     frame_times(window, lambda: window.view.fronts is None, rest=0.05)
-                frame_times(window, lambda: not len(state.session.timeline), rest=0.05)
+                frame_times(window, lambda: not len(window.run.session.timeline), rest=0.05)
                 work, end = workers_seconds(), time.perf_counter() + seconds
                 times = frame_times(window, lambda end=end: time.perf_counter() < end)
                 rate, slow = 1 / times.mean(), 1000 * np.quantile(times, 0.99)
                 cores = (workers_seconds() - work) / seconds
                 measured = f"{rate:.0f} a second; 99% under {slow:.0f} ms; solvers used {cores:.2f} cores"
-                case = f"{blue} against {red}, {policy}, {view}, {size[0]}x{size[1]}"
+                case = f"{blue} against {red}, {policy}, {window.view.caption}, {size[0]}x{size[1]}"
                 row(case, measured, f"{target} a second", met(rate >= target))
 
 
 def whole_run(policy):
     """Watch 50 against 160 to its end at five times real time, and find the slowest second."""
     with opened(generate_scenario(50, 160), policy=policy) as window:
-        window.screen.native.size, session = SIZES[1], window.state.session
+        window.screen.native.size, session = SIZES[1], window.run.session
         frame_times(window, lambda: len(session.timeline) < 2, rest=0.05)
         session.speed = 5
         times = frame_times(window, lambda: not session.at_end)
@@ -100,8 +99,8 @@ def first_run(policy):
             closing(Preparation(lookahead_first=policy == "lookahead")) as preparation,
             opened(generate_scenario(5, 16), None, policy, workers) as window,
         ):
-            window.state.preparation, began = preparation, time.perf_counter()
-            times = frame_times(window, lambda: window.state.comparison()[1] is None, rest=0.01)[1:]
+            window.jobs.preparation, began = preparation, time.perf_counter()
+            times = frame_times(window, lambda: window.optima.comparison()[1] is None, rest=0.01)[1:]
             compiling = time.perf_counter() - began
         del os.environ["NUMBA_CACHE_DIR"]
     measured = f"longest frame {1000 * times.max():.0f} ms, in {compiling:.0f} s of compiling"
@@ -115,7 +114,7 @@ def long_run(ticks):
     with opened(
         scenario.model_copy(update={"blue": blue, "duration_s": ticks}), Allocator("greedy")
     ) as window:
-        session, held = window.state.session, []
+        session, held = window.run.session, []
         for tick in (ticks // 5, ticks):
             session.seek(tick)
             frame_times(window, lambda: session.waiting, rest=0.005)

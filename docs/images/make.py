@@ -14,7 +14,8 @@ from sim.scenario.file import load_scenario, scenario_path
 from skyalloc.course.progress import FOLDER_VARIABLE
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.export.gif import palette, write_gif
-from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.jobs.worker import Worker
+from skyalloc.viewer.routes import StepThrough
 from skyalloc.viewer.screen import Screen, video
 from skyalloc.viewer.window import Window
 
@@ -29,34 +30,33 @@ def film(window, seconds):
 
 
 def go_to(window, view, tick):
-    window.state.show(view)
-    window.state.session.seek(tick)
+    window.navigation.show(view)
+    window.run.session.seek(tick)
     window.frame((), 0)
-    while window.state.session.waiting:
+    while window.run.session.waiting:
         window.frame((), 0)
 
 
 def tour(window):
-    state = window.state
-    state.load(load_scenario("default"), None)
-    state.session.speed = 20
-    go_to(window, "Watch", 4)
-    state.session.play()
+    window.opening.load(load_scenario("default"), None)
+    window.run.session.speed = 20
+    go_to(window, "watch", 4)
+    window.run.session.play()
     yield from film(window, 5)
-    go_to(window, "Explain", 0)
+    go_to(window, "explain", 0)
     for target in ("R4", "R3", "R1"):
         window.view.chosen = {"blue": "B2", "red": target}
         yield from film(window, 1.0)
-    state.show("Search")
+    window.navigation.show("search")
     yield from film(window, 3)
-    window.view.step_through()
+    window.navigation.show("search", StepThrough())
     window.frame((), 0)
     for number in range(4, 9):
         window.view.stepper.go_to(number)
         yield from film(window, 1.2)
-    state.show("Trade-off")
+    window.navigation.show("tradeoff")
     for cap in (4, 7, 10):
-        state.session.change("salvo", cap)
+        window.run.session.change("salvo", cap)
         yield from film(window, 1.0)
 
 
@@ -68,31 +68,30 @@ def still(window, name, seconds=0.3):
 
 
 def stills(window):
-    state = window.state
-    state.load(load_scenario("default"), None)
-    go_to(window, "Explain", 0)
+    window.opening.load(load_scenario("default"), None)
+    go_to(window, "explain", 0)
     window.view.chosen = {"blue": "B2", "red": "R3"}
     still(window, "explain")
-    state.show("Search")
+    window.navigation.show("search")
     still(window, "search", 6)
-    window.view.step_through()
+    window.navigation.show("search", StepThrough())
     window.frame((), 0)
     window.view.stepper.go_to(0, generation=1)
     still(window, "stepping")
 
-    go_to(window, "Command", 0)
-    state.take_command()
+    go_to(window, "command", 0)
+    window.view.take_command()
     window.frame((), 0)
     for shooter, target in ("11", "12", "23", "25", "36", "37", "49"):
         window.view.holding = shooter == "4"
         window.view.pick(f"B{shooter}", f"R{target}")
-    go_to(window, "Command", 16)
+    go_to(window, "command", 16)
     still(window, "command")
 
     lesson = scenario_path("lesson-5-greedy-fails")
-    state.load(load_scenario(lesson), lesson)
-    go_to(window, "Practise", 0)
-    for pair in state.session.problem().pairs(state.session.frame.allocation.plan):
+    window.opening.load(load_scenario(lesson), lesson)
+    go_to(window, "practice", 0)
+    for pair in window.run.session.problem().pairs(window.run.session.frame.allocation.plan):
         window.view.pick(*pair)
     window.view.keys()["h"]()
     still(window, "practice")

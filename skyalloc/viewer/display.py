@@ -9,10 +9,10 @@ import pygame
 
 from sim.engine.summary import Summary
 from skyalloc.viewer.export.clip import picture_of
-from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.jobs.worker import Worker
+from skyalloc.viewer.routes import HOME
 from skyalloc.viewer.screen import DEFAULT_SIZE, UNSEEN_DRIVERS, Screen, video
 from skyalloc.viewer.shortcuts import is_unwanted_repeat
-from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.window import Window
 from userfiles.atomic import replacing
 
@@ -23,7 +23,7 @@ _LONGEST_STEP_SECONDS = 0.1
 
 
 def run_window(
-    prepare: Callable[[WindowState], object], make_worker: Callable[[], Worker], *, close_unseen: bool = True
+    prepare: Callable[[Window], object], make_worker: Callable[[], Worker], *, close_unseen: bool = True
 ) -> Summary:
     """Show what ``prepare`` loads until the window is closed, and sum up its run.
 
@@ -32,40 +32,39 @@ def run_window(
     with video():
         unseen = pygame.display.get_driver() in UNSEEN_DRIVERS
         window = Window(Screen(DEFAULT_SIZE if unseen else None), make_worker)
-        state = window.state
         try:
-            prepare(state)
+            prepare(window)
             if unseen and close_unseen:
-                _play_through(window, state.session.scenario.ticks)
+                _play_through(window, window.run.session.scenario.ticks)
             else:
-                state.welcome()
+                window.welcome()
                 _loop(window)
         finally:
             window.close()
-        return state.summary()
+        return window.run.summary()
 
 
-def save_window(prepare: Callable[[WindowState], object], at: float, path: Path) -> Summary:
+def save_window(prepare: Callable[[Window], object], at: float, path: Path) -> Summary:
     """Save the whole window as it is ``at`` seconds into the run, or at its end if that is sooner."""
     with video("dummy"):
         window = Window(Screen(DEFAULT_SIZE), Worker)
-        state = window.state
         try:
-            prepare(state)
-            scenario = state.session.scenario
+            prepare(window)
+            scenario = window.run.session.scenario
             _play_through(window, int(min(round(at / scenario.tick_s, 6), scenario.ticks)))
             window.frame((), 0.0)
             with replacing(path) as scratch:
                 picture_of(window.surface).save(scratch, "PNG")
         finally:
             window.close()
-        return state.summary()
+        return window.run.summary()
 
 
 def _play_through(window: Window, tick: int) -> None:
     """Run to a tick with no user present. An error is raised, since nobody could answer a dialog."""
-    state, session = window.state, window.state.session
-    state.view, state.dialogs.user_present = state.view if session.still else "Watch", False
+    session, window.dialogs.user_present = window.run.session, False
+    if not session.still:
+        window.navigation.current = HOME
     session.seek(tick)
     while session.waiting and not window.closed:
         present(window, 0.0)
@@ -77,7 +76,7 @@ def _loop(window: Window) -> None:
     while not window.closed:
         rate = _RESTING_RATE if window.resting else FRAME_RATE
         present(window, min(clock.tick(rate) / 1000, _LONGEST_STEP_SECONDS))
-        if caption != (caption := f"Skyalloc: {window.state.draft.scenario.name}"):
+        if caption != (caption := f"Skyalloc: {window.run.draft.scenario.name}"):
             window.screen.native.title = caption
 
 

@@ -16,12 +16,13 @@ from sim.recording import Recording
 from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice, ThreatModel
 from skyalloc.course.lessons import opening_view
-from skyalloc.viewer.playback import computations
-from skyalloc.viewer.playback.preparation import Preparation, rehearse_beside_rollouts
-from skyalloc.viewer.playback.worker import Computation, ProcessWorker, Worker
+from skyalloc.viewer.jobs import computations
+from skyalloc.viewer.jobs.preparation import Preparation, rehearse_beside_rollouts
+from skyalloc.viewer.jobs.worker import Computation, ProcessWorker, Worker
+from skyalloc.viewer.routes import EDITOR, HOME
 
 if TYPE_CHECKING:
-    from skyalloc.viewer.state import WindowState
+    from skyalloc.viewer.window import Window
 
 
 def check_pygame() -> None:
@@ -74,12 +75,12 @@ def play(
     ``threat_model`` is loaded only by workers, so it must be a name, or a function that they can import.
     """
 
-    def prepare(state: "WindowState") -> None:
-        state.load(scenario, path, allocator, seed, policy, red_policy, _unloaded(threat_model))
+    def prepare(window: "Window") -> None:
+        window.opening.load(scenario, path, allocator, seed, policy, red_policy, _unloaded(threat_model))
         if record is not None:
-            state.record(Path(record))
+            window.run.record(Path(record))
 
-    if opening_view(scenario, path) != "watch":
+    if opening_view(scenario, path) != HOME:
         return _open(prepare)
     policies = policy or scenario.blue.policy, red_policy or scenario.red.policy
     with early_workers() as make_worker:
@@ -107,20 +108,20 @@ def save_screenshot(
 ) -> Summary:
     """Save the whole window as a PNG, ``at`` seconds into the run. This needs no display."""
     chosen = allocator, seed, policy, red_policy, _unloaded(threat_model)
-    return _open(lambda state: state.load(scenario, None, *chosen), path, at)
+    return _open(lambda window: window.opening.load(scenario, None, *chosen), path, at)
 
 
 def replay(recording: Recording, *, screenshot: Path | None = None, at: float = 0.0) -> Summary:
     """Show a recording in the window, or save a screenshot of it."""
-    return _open(lambda state: state.replay(recording), screenshot, at)
+    return _open(lambda window: window.opening.replay(recording), screenshot, at)
 
 
 def edit(scenario: Scenario | None = None, path: Path | None = None) -> None:
     """Open the editor on a scenario, or on a new one."""
 
-    def prepare(state: "WindowState") -> None:
-        state.view = "Edit"
-        state.start_new(path) if scenario is None else state.load(scenario, path)
+    def prepare(window: "Window") -> None:
+        window.navigation.current = EDITOR
+        window.opening.start_new(path) if scenario is None else window.opening.load(scenario, path)
 
     _open(prepare, close_unseen=False)
 
@@ -130,7 +131,7 @@ def _unloaded(choice: ThreatChoice) -> ThreatModel | None:
 
 
 def _open(
-    prepare: Callable[["WindowState"], object],
+    prepare: Callable[["Window"], object],
     screenshot: Path | None = None,
     at: float = 0.0,
     *,
@@ -146,10 +147,10 @@ def _open(
     with closing(Preparation(lookahead_first=lookahead)) as preparation:
         from skyalloc.viewer.display import run_window
 
-        def load(state: "WindowState") -> None:
+        def load(window: "Window") -> None:
             if lookahead:
-                Computation(state.simulating).start(rehearse_beside_rollouts)
-            prepare(state)
-            state.preparation = preparation
+                Computation[None](window.jobs.simulating).start(rehearse_beside_rollouts)
+            prepare(window)
+            window.jobs.preparation = preparation
 
         return run_window(load, make_worker, close_unseen=close_unseen)

@@ -31,4 +31,4 @@ def shortcut(event: Event) -> str:
         return f"ctrl+shift+{name}" if modifiers & pygame.KMOD_SHIFT and name.isalpha() else f"ctrl+{name}"
     if modifiers & pygame.KMOD_SHIFT and name in ("left", "right"):
         return f"shift+{name}"
-    return typed if typed and typed in "?[]+-,.12345678" else name
+    return typed if typed and typed in "?[]+-,.123456789" else name

@@ -7,8 +7,10 @@ import numpy as np
 from pygame import Rect
 
 from skyalloc.sources import describe
-from skyalloc.viewer.playback.session import SPEEDS, Session
-from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.dialogs.basic import Dialogs
+from skyalloc.viewer.navigation import Navigation
+from skyalloc.viewer.run.current import CurrentRun
+from skyalloc.viewer.run.session import SPEEDS, Session
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
@@ -18,9 +20,10 @@ _SPAN_SECONDS = 120
 _DIAMOND = ((0, -4), (4, 0), (0, 4), (-4, 0))
 
 
-def transport_keys(state: WindowState, toggle: Action) -> dict[str, Action]:
+def transport_keys(run: CurrentRun, navigation: Navigation) -> dict[str, Action]:
     """Return the shortcuts that move time."""
-    session, setting_a_plan = state.session, state.in_lesson and state.view in ("Practise", "Explain")
+    session, toggle = run.session, navigation.toggle_play
+    setting_a_plan = run.in_lesson and navigation.chosen.poses_lesson
     return {
         "space": toggle,
         ",": partial(session.step, -1),
@@ -31,13 +34,13 @@ def transport_keys(state: WindowState, toggle: Action) -> dict[str, Action]:
         "end": partial(session.seek, len(session.timeline) - 1),
         "[": partial(session.shift_speed, -1),
         "]": partial(session.shift_speed, 1),
-        "r": toggle if setting_a_plan else partial(state.restart, session.seed),
+        "r": toggle if setting_a_plan else partial(navigation.restart, session.seed),
     }
 
 
-def draw_transport(ui: Ui, rect: Rect, state: WindowState, toggle: Action) -> None:
+def draw_transport(ui: Ui, rect: Rect, dialogs: Dialogs, run: CurrentRun, navigation: Navigation) -> None:
     """Draw the bar."""
-    session, keys, row = state.session, transport_keys(state, toggle), rect.inflate(-24, -20)
+    session, keys, row = run.session, transport_keys(run, navigation), rect.inflate(-24, -20)
     if session.still:
         read = "" if session.matrix is None else describe(session.matrix)
         note = read or "This is a test, so the clock stands still. Save your plan, and hand in that file."
@@ -51,7 +54,12 @@ def draw_transport(ui: Ui, rect: Rect, state: WindowState, toggle: Action) -> No
     ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)", kind="icon")
     ui.button("back", back, "‹", keys["left"], tip="One tick back (← or comma)", kind="icon")
     ui.button(
-        "play", play, "❚❚" if session.playing else "▶", toggle, kind="primary", tip="Play or pause (Space)"
+        "play",
+        play,
+        "❚❚" if session.playing else "▶",
+        keys["space"],
+        kind="primary",
+        tip="Play or pause (Space)",
     )
     ui.button("on", on, "›", keys["right"], tip="One tick on (→ or full stop)", kind="icon")
     now = clock(session.position * session.scenario.tick_s)
@@ -61,7 +69,7 @@ def draw_transport(ui: Ui, rect: Rect, state: WindowState, toggle: Action) -> No
     ui.text(clock(_span(session) * session.scenario.tick_s), end, theme.MUTED, theme.SMALL)
     speeds = {f"{each}×": "real time" if each == 1 else "" for each in SPEEDS}
     pick = lambda name: setattr(session, "speed", int(name[:-1]))  # noqa: E731
-    state.dialogs.dropdown(ui, "speed", speed, f"{session.speed}×", speeds, pick)
+    dialogs.dropdown(ui, "speed", speed, f"{session.speed}×", speeds, pick)
 
 
 def _span(session: Session) -> int:

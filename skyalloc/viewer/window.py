@@ -7,51 +7,33 @@ from pathlib import Path
 import pygame
 from pygame import Event, Rect, Surface
 
-from skyalloc.viewer.dialogs.basic import Dialog, Menu
-from skyalloc.viewer.dialogs.exporting import ask_export
+from skyalloc.viewer.dialogs.basic import Dialog, Dialogs, Menu
+from skyalloc.viewer.dialogs.exporting import Exporting
 from skyalloc.viewer.dialogs.help import HelpDialog
-from skyalloc.viewer.editor import saving
 from skyalloc.viewer.header import draw_header
+from skyalloc.viewer.jobs.pool import Jobs
+from skyalloc.viewer.jobs.worker import Worker
+from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.panel import MapPanel
 from skyalloc.viewer.map.preparing import draw_preparing
-from skyalloc.viewer.opening import ask_open, open_file
-from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.navigation import Navigation
+from skyalloc.viewer.opening import Opening
+from skyalloc.viewer.panels.menus import Menus
+from skyalloc.viewer.routes import HOME
+from skyalloc.viewer.run.current import CurrentRun
+from skyalloc.viewer.run.optima import Optima
+from skyalloc.viewer.saving import Saving
 from skyalloc.viewer.screen import Screen
 from skyalloc.viewer.shortcuts import shortcut
-from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.student import Student
 from skyalloc.viewer.transport import draw_transport, transport_keys
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, Layout, fitted_scale
 from skyalloc.viewer.ui.parts import tooltip
 from skyalloc.viewer.ui.widgets import Action, Ui
-from skyalloc.viewer.views.command import CommandView
-from skyalloc.viewer.views.edit import EditView
-from skyalloc.viewer.views.explain import ExplainView
-from skyalloc.viewer.views.fly import FlyView
-from skyalloc.viewer.views.guided import GuidedView
-from skyalloc.viewer.views.practice import PracticeView
-from skyalloc.viewer.views.race import RaceView
-from skyalloc.viewer.views.search import SearchView
-from skyalloc.viewer.views.tradeoff import TradeOffView
-from skyalloc.viewer.views.view import View
-from skyalloc.viewer.views.waiting import WaitingView
-from skyalloc.viewer.views.watch import WatchView
+from skyalloc.viewer.view import View
+from skyalloc.viewer.view_list import VIEWS
 from userfiles.wording import clock
-
-VIEWS = {
-    view.title: view
-    for view in (
-        WatchView,
-        ExplainView,
-        SearchView,
-        RaceView,
-        TradeOffView,
-        PracticeView,
-        EditView,
-        CommandView,
-    )
-}
-"""The tabs. Fly has none, since it is reached from Practise."""
 
 _SCALES = (0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
 _TIP_SECONDS = 0.45
@@ -60,17 +42,29 @@ _HANG_SECONDS = 5.0
 
 
 class Window:
-    """Give ``state`` a run, then call ``frame`` again and again until ``closed``."""
+    """Open something through ``opening``, then call ``frame`` again and again until ``closed``."""
 
-    def __init__(self, screen: Screen, make_worker: Callable[[], Worker]) -> None:
-        self.state = WindowState(make_worker)
+    def __init__(
+        self, screen: Screen, make_worker: Callable[[], Worker], views: Iterable[type[View]] = VIEWS
+    ) -> None:
+        self.dialogs, self.jobs, self.camera = dialogs, jobs, camera = Dialogs(), Jobs(make_worker), Camera()
+        self.run = run = CurrentRun(jobs, dialogs)
+        self.navigation = Navigation(views, run, dialogs, camera)
+        self.optima, self.saving, self.student = (
+            Optima(run, jobs, dialogs),
+            Saving(run, dialogs),
+            Student(dialogs),
+        )
+        self.opening = Opening(run, dialogs, self.navigation, self.saving)
+        self.navigation.parts.update(jobs=jobs, optima=self.optima, menus=Menus(run, dialogs))
+        self.navigation.parts.update(opening=self.opening, saving=self.saving, student=self.student)
+        self.map = MapPanel(camera, jobs.searching, dialogs)
+        self._exporting = Exporting(run, dialogs, jobs.exporting, self.map.layers)
         self.screen = screen
         self.surface = screen.surface
         self.scale: float | None = None
         self.closed = False
         self.ui, self.overlay = self._layers()
-        self._map = MapPanel(self.state)
-        self._views: dict[str, View] = {}
         self._entered: View | None = None
         self._dialog: Dialog | None = None
         self._size = self.surface.size
@@ -80,45 +74,40 @@ class Window:
 
     @property
     def view(self) -> View:
-        """The view on show. Each is made when it is first wanted in a run."""
-        title = self.state.view
-        if not self.state.session.timeline.has_threats and title not in ("Watch", "Edit"):
-            title = WaitingView.title
-        elif title == PracticeView.title and GuidedView.is_wanted(self.state):
-            title = GuidedView.title
-        if title not in self._views or self._views[title].session is not self.state.session:
-            self._views = {
-                key: view for key, view in self._views.items() if view.session is self.state.session
-            }
-            without_tabs = {view.title: view for view in (FlyView, GuidedView, WaitingView)}
-            self._views[title] = (VIEWS | without_tabs)[title](self.state)
-        return self._views[title]
+        """The view on show."""
+        return self.navigation.view
 
     @property
     def resting(self) -> bool:
         """Whether the user is idle and the run is paused or compiling, so fewer frames will do."""
-        session = self.state.session
+        session = self.run.session
         paused = not session.playing and not session.waiting
-        return self._still > 1 and (paused or bool(self.state.preparing and self._held_up))
+        return self._still > 1 and (paused or bool(self.jobs.preparing and self._held_up))
+
+    def welcome(self) -> None:
+        """Point a newcomer to the lessons, and say if the progress file could not be read."""
+        self.student.welcoming = self.student.progress.newcomer and self.navigation.current == HOME
+        self.student.warn_of_progress()
 
     def frame(self, events: Iterable[Event], seconds: float) -> None:
         """Take the events, move on by ``seconds`` and draw."""
         for event in events:
             # A quick user's event may be meant for a dialog, a view or a field that is not yet drawn.
-            drawn = self._dialog is self.state.dialogs.top and self._entered is self.view
+            drawn = self._dialog is self.dialogs.top and self._entered is self.view
             if not drawn or self.ui.focus_pending or self.overlay.focus_pending:
                 self._advance(0.0)
             self._handle(event)
         self._advance(seconds)
 
     def _advance(self, seconds: float) -> None:
-        view, session = self.view, self.state.session
+        view, session = self.view, self.run.session
         if view is not self._entered:
             self._entered = view
             if view.freezes and session.playing:
                 session.pause()
             view.enter()
-        self.state.update(seconds)
+        self.dialogs.update(seconds)
+        self.run.update(seconds)
         view.update(seconds)
         if view is not self.view:  # it has opened another file
             self._advance(0.0)
@@ -131,7 +120,8 @@ class Window:
     def close(self) -> None:
         """End the workers and the recording, and close the screen."""
         try:
-            self.state.close()
+            self.jobs.close()
+            self.run.close()
         finally:
             self.screen.close()
 
@@ -144,29 +134,18 @@ class Window:
         scale = self._fitted(self.scale) * density
         return Ui(self.surface, scale, density), Ui(self.surface, scale, density)
 
-    def _toggle_play(self) -> None:
-        if self.state.in_lesson and self.state.view == "Explain":
-            self.state.show("Practise")
-        if self.view.play() or self.state.session.still:
-            return
-        if self.view.freezes:
-            self.state.show("Watch")
-        session = self.state.session
-        session.pause() if session.playing else session.play()
-
     def _actions(self) -> dict[str, Action]:
-        state = self.state
-        show_help = partial(state.dialogs.open, HelpDialog())
+        show_help = partial(self.dialogs.open, HelpDialog(self.navigation.tabs))
         return {
-            **{str(number): partial(self.state.show, title) for number, title in enumerate(VIEWS, 1)},
+            **{view.key: partial(self.navigation.show, view.id) for view in self.navigation.tabs},
             "f1": show_help,
             "?": show_help,
-            "space": self._toggle_play,
+            "space": self.navigation.toggle_play,
             "scale": self._ask_scale,
-            "ctrl+o": partial(ask_open, state),
+            "ctrl+o": self.opening.ask_open,
             "ctrl+e": self._ask_export,
-            "ctrl+s": partial(saving.save, state),
-            "ctrl+shift+s": partial(saving.save_as, state),
+            "ctrl+s": self.saving.save,
+            "ctrl+shift+s": self.saving.save_as,
             "ctrl+q": self._quit,
             "ctrl++": partial(self._step_scale, 1),
             "ctrl+-": partial(self._step_scale, -1),
@@ -174,7 +153,7 @@ class Window:
         }
 
     def _handle(self, event: Event) -> None:
-        dialog = self.state.dialogs.top
+        dialog = self.dialogs.top
         if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.KEYDOWN):
             self._still = 0.0
             self._tips = event.type == pygame.MOUSEMOTION  # a tip would cover what a click or a key brings up
@@ -185,23 +164,21 @@ class Window:
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             self._quit()
         elif event.type == pygame.DROPFILE:
-            open_file(self.state, Path(event.file))
+            self.opening.open_file(Path(event.file))
         elif event.type == pygame.KEYDOWN and not typing:
             if dialog is not None:
                 keys = dialog.keys() | {"ctrl+q": self._quit}
             else:
-                keys = (
-                    {} if isinstance(self.view, EditView) else transport_keys(self.state, self._toggle_play)
-                )
-                keys |= self._actions() | self._map.keys() | self.view.keys()
+                keys = transport_keys(self.run, self.navigation) if self.view.has_timeline else {}
+                keys |= self._actions() | self.map.keys() | self.view.keys()
             if action := keys.get(shortcut(event)):
                 action()
 
     def _quit(self) -> None:
-        if (dialog := self.state.dialogs.top) is not None:
+        if (dialog := self.dialogs.top) is not None:
             self.overlay.commit_typing()
             dialog.keep_typing()
-        saving.unless_unsaved(self.state, partial(setattr, self, "closed", True))
+        self.saving.unless_unsaved(partial(setattr, self, "closed", True))
 
     def _step_scale(self, direction: int) -> None:
         beyond = [scale for scale in _SCALES if (scale - self._fitted(self.scale)) * direction > 0.01]
@@ -211,7 +188,7 @@ class Window:
     def _set_scale(self, scale: float | None) -> None:
         self.scale = scale
         if scale is not None and self._fitted(scale) < scale:
-            self.state.notify(f"Make the window larger to reach {scale:.0%}.")
+            self.dialogs.notify(f"Make the window larger to reach {scale:.0%}.")
 
     def _ask_scale(self) -> None:
         scales: dict[str, float | None] = {"Automatic": None, **{f"{scale:.0%}": scale for scale in _SCALES}}
@@ -221,10 +198,10 @@ class Window:
         }
         current = next(name for name, scale in scales.items() if scale == self.scale)
         anchor = self.ui.controls["header.Aa"].rect
-        self.state.dialogs.open(Menu(anchor, notes, current, lambda name: self._set_scale(scales[name])))
+        self.dialogs.open(Menu(anchor, notes, current, lambda name: self._set_scale(scales[name])))
 
     def _ask_export(self) -> None:
-        ask_export(self.state, self.view, self._picture(), self.ui.controls["header.Export"].rect)
+        self._exporting.ask_export(self.view, self._picture(), self.ui.controls["header.Export"].rect)
 
     def _picture(self) -> Surface:
         """Return the window as it looks with no pointer on it."""
@@ -236,14 +213,14 @@ class Window:
     def _held_up(self) -> bool:
         """Whether the view on show has waited a noticeable time for the engagement."""
         # These views do not use the engagement's first plan, so they have nothing to wait for.
-        unplanned = self.view.freezes and not len(self.state.session.timeline)
-        return self._waited >= _NOTICE_SECONDS and not (isinstance(self.view, EditView) or unplanned)
+        unplanned = self.view.freezes and not len(self.run.session.timeline)
+        return self._waited >= _NOTICE_SECONDS and self.view.has_timeline and not unplanned
 
     def _notice(self) -> str:
-        session = self.state.session
-        if self.state.toast or not self._held_up or self.state.preparing:
-            return self.state.toast
-        if self._waited > _HANG_SECONDS and (own := self.state.choices.own(session)):
+        session = self.run.session
+        if self.dialogs.toast or not self._held_up or self.jobs.preparing:
+            return self.dialogs.toast
+        if self._waited > _HANG_SECONDS and (own := self.run.choices.own(session)):
             first = "" if len(session.timeline) else "A first run compiles, which takes a while. "
             return f"No answer for {self._waited:.0f} s. {first}If {own} has hung, choose another to go on."
         if not len(session.timeline):
@@ -251,7 +228,7 @@ class Window:
         return f"Working out what follows {clock(session.frame.time_s)}…"
 
     def _draw(self, view: View, seconds: float) -> None:
-        self.surface, dialog = self.screen.surface, self.state.dialogs.top
+        self.surface, dialog = self.screen.surface, self.dialogs.top
         scale = self._fitted(self.scale) * self.screen.density
         if (self.surface, self._size, self.ui.scale) != (self.ui.surface, self.surface.size, scale):
             self._size = self.surface.size
@@ -289,18 +266,20 @@ class Window:
         layout = Layout.of(ui.rect, drawer=view.has_drawer, most=view.tallest_drawer)
         for panel in (layout.header, layout.drawer, layout.side, layout.footer):
             ui.box(panel, theme.PANEL)
-        self._map.draw(ui, layout.map, view, self._notice())
-        draw_preparing(ui, self.state.camera.rect, self.state, held_up=self._held_up)
-        draw_header(ui, layout.header, self.state, list(VIEWS.values()), self._actions())
+        self.map.draw(ui, layout.map, view, self._notice())
+        if count := self.jobs.preparing:
+            offer = self._held_up and not self.run.in_lesson and not self.run.testing
+            draw_preparing(ui, self.camera.rect, *count, self.opening.open_first_lesson if offer else None)
+        draw_header(ui, layout.header, self.run, self.navigation, self._actions())
         ui.start_tab_order()
         view.draw_side(ui, Column(layout.side.inflate(-28, -24)))
         if view.has_drawer:
             view.draw_drawer(ui, Column(layout.drawer.inflate(-28, -16)))
             ui.box(Rect(layout.drawer.topleft, (layout.drawer.width, 1)), theme.BORDER)
-        if isinstance(view, EditView):
-            view.draw_footer(ui, layout.footer, self._toggle_play)
+        if view.has_timeline:
+            draw_transport(ui, layout.footer, self.dialogs, self.run, self.navigation)
         else:
-            draw_transport(ui, layout.footer, self.state, self._toggle_play)
+            view.draw_footer(ui, layout.footer)
         for top in (layout.header.bottom - 1, layout.footer.top):
             ui.box(Rect(0, top, ui.rect.width, 1), theme.BORDER)
         ui.box(Rect(layout.side.topleft, (1, layout.side.height)), theme.BORDER)

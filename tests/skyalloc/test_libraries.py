@@ -10,7 +10,7 @@ import pytest
 import skyalloc
 from allocation.allocator import Allocator
 from skyalloc import AllocationProblem, SettingError
-from skyalloc.viewer.playback.computations import race_steps
+from skyalloc.viewer.views.race.racing import race_steps
 
 dimod = pytest.importorskip("dimod")
 samplers = pytest.importorskip("dwave.samplers")

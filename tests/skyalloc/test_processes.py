@@ -7,8 +7,8 @@ import pytest
 
 import skyalloc
 from allocation.allocator import Allocator
-from skyalloc.viewer.playback.racing import race_seeds
-from skyalloc.viewer.playback.worker import Computation, ProcessWorker
+from skyalloc.viewer.jobs.worker import Computation, ProcessWorker
+from skyalloc.viewer.views.race.racing import race_seeds
 
 PLUGIN = """
 import multiprocessing

@@ -144,10 +144,14 @@ class Menu(Dialog):
 
 
 class Dialogs:
-    """The open dialogs. Only the newest is shown. With no ``user_present``, errors are raised instead."""
+    """The open dialogs, of which only the newest is shown, and the ``toast``, a notice that fades.
+
+    With no ``user_present``, errors are raised instead of shown.
+    """
 
     def __init__(self) -> None:
         self.user_present = True
+        self.toast, self._toast_left = "", 0.0
         self._stack: list[Dialog] = []
 
     @property
@@ -160,6 +164,16 @@ class Dialogs:
         """Show a dialog over any that are open, unless it repeats the one on show."""
         if dialog != self.top:
             self._stack.append(dialog)
+
+    def notify(self, text: str, seconds: float = 5.0) -> None:
+        """Show a line over the map for a few seconds."""
+        self.toast, self._toast_left = text, seconds
+
+    def update(self, seconds: float) -> None:
+        """Let the toast fade."""
+        self._toast_left -= seconds
+        if self._toast_left <= 0:
+            self.toast = ""
 
     @contextmanager
     def reporting(self, title: str, advice: str = "") -> Iterator[None]:

@@ -12,16 +12,16 @@ from pygame import Rect, Surface
 from sim.engine.frame import Frame
 from sim.engine.summary import ending
 from sim.threat.model import BUILT_IN
+from skyalloc.viewer.jobs.computations import optimum
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_scene
 from skyalloc.viewer.map.scene import Layers, Scene
-from skyalloc.viewer.playback.computations import optimum
-from skyalloc.viewer.playback.timeline import Timeline, positions
+from skyalloc.viewer.panels.figures import NONE, optimum_figure
+from skyalloc.viewer.run.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.painter import Painter
 from skyalloc.viewer.ui.wording import amount, short_name
-from skyalloc.viewer.views.controls import NONE, optimum_figure
 from userfiles.errors import InputError
 from userfiles.wording import clock
 

@@ -12,9 +12,9 @@ from sim.scenario.model import Scenario
 from skyalloc.viewer.export.clip import Clip, ClipSettings
 from skyalloc.viewer.export.gif import write_gif
 from skyalloc.viewer.export.mp4 import find_ffmpeg, write_mp4
-from skyalloc.viewer.playback.frame_store import FrameStore
-from skyalloc.viewer.playback.timeline import Timeline
-from skyalloc.viewer.playback.worker import Steps
+from skyalloc.viewer.jobs.worker import Steps
+from skyalloc.viewer.run.frame_store import FrameStore
+from skyalloc.viewer.run.timeline import Timeline
 from userfiles.atomic import replacing
 from userfiles.errors import Fault, InputError
 

@@ -12,7 +12,7 @@ from sim.scenario.model import Scenario
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_scene
 from skyalloc.viewer.map.scene import Layers, Links, Scene
-from skyalloc.viewer.playback.timeline import positions
+from skyalloc.viewer.run.timeline import positions
 from skyalloc.viewer.ui.painter import Painter
 
 

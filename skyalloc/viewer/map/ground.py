@@ -12,10 +12,10 @@ from pygame import Rect, Surface
 from sim.engine.frame import Frame
 from sim.scenario.model import SideName
 from sim.threat.model import BUILT_IN, KONG
+from skyalloc.viewer.jobs.computations import Field, threat_field
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.coverage import radar_coverage
 from skyalloc.viewer.map.scene import Scene
-from skyalloc.viewer.playback.computations import Field, threat_field
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.chart import round_step
 from skyalloc.viewer.ui.painter import Painter

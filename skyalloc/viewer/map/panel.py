@@ -6,16 +6,20 @@ from functools import partial
 from pygame import Rect
 
 from sim.threat.model import BUILT_IN
+from skyalloc.viewer.dialogs.basic import Dialogs
+from skyalloc.viewer.jobs.worker import Worker
+from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.map.drawing import draw_ranges, draw_scene
 from skyalloc.viewer.map.key import draw_key
-from skyalloc.viewer.map.scene import Scene
-from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.map.sampling import Sampling
+from skyalloc.viewer.map.scene import Layers, Scene
+from skyalloc.viewer.run.session import Session
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import paragraph
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
 from skyalloc.viewer.ui.wording import short_name
-from skyalloc.viewer.views.view import View
+from skyalloc.viewer.view import View
 from userfiles.wording import counted
 
 _SWITCHES = (
@@ -39,15 +43,16 @@ _SLOP = 4
 class MapPanel:
     """A drag pans unless the view takes it, and the wheel zooms about the pointer."""
 
-    def __init__(self, state: WindowState) -> None:
-        self._state = state
+    def __init__(self, camera: Camera, worker: Worker, dialogs: Dialogs) -> None:
+        self._camera, self.layers = camera, Layers()
+        self._sampling = Sampling(worker, dialogs, self.layers)
         self._pressed: Position = (0, 0)
         self._moved = False
         self._drag: Callable[[Position], object] | None = None
 
     def keys(self) -> dict[str, Action]:
         """Return the map's shortcuts."""
-        camera = self._state.camera
+        camera = self._camera
         closer, farther = partial(camera.zoom_by, _ZOOM_STEP), partial(camera.zoom_by, 1 / _ZOOM_STEP)
         zooms: dict[str, Action] = {
             "+": closer,
@@ -58,14 +63,14 @@ class MapPanel:
 
     def draw(self, ui: Ui, rect: Rect, view: View, notice: str) -> None:
         """Draw the view's scene with the controls over it, and a ``notice`` if there is one."""
-        camera, layers = self._state.camera, self._state.layers
+        camera, layers = self._camera, self.layers
         if view.has_key:
             rect = draw_key(ui, rect)
         camera.rect = rect
         scene = view.scene()
         if (model := view.threat_model) is not None:
-            scene.ask_field = partial(self._state.sampling.field, model, scene)
-        words = self._threat_model_note(scene)
+            scene.ask_field = partial(self._sampling.field, model, scene)
+        words = self._threat_model_note(view.session, scene)
         if camera.following:
             camera.frame(view.subject(scene), sum(cover.height for cover in view.covers()) + 22 * bool(words))
         pointed = ui.area(
@@ -102,8 +107,8 @@ class MapPanel:
             ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
             paragraph(ui, Column(card.inflate(-26, -12)), notice, theme.TEXT)
 
-    def _threat_model_note(self, scene: Scene) -> str:
-        session, name = self._state.session, scene.frame.threat_model
+    def _threat_model_note(self, session: Session, scene: Scene) -> str:
+        name = scene.frame.threat_model
         if name == BUILT_IN:
             return ""
         manner = _IN_PYTHON if session.threats_in_python else "" if session.live else ", as recorded"
@@ -113,7 +118,7 @@ class MapPanel:
         lines = ui.wrap(notice, max(rect.width - 240, 300))
         width = max((ui.measure(line)[0] + 30 for line in lines), default=0)
         height = 18 * len(lines) + 12 * bool(lines)
-        margin = 30 if self._state.layers.field else 5  # the field's key runs along the bottom
+        margin = 30 if self.layers.field else 5  # the field's key runs along the bottom
         return Rect(rect.right - 8 - width, rect.bottom - margin - height, width, height)
 
     def _declare_buttons(self, ui: Ui, rect: Rect, scene: Scene) -> list[Rect]:
@@ -122,7 +127,7 @@ class MapPanel:
             if scene.diagram and name not in ("labels", "plan"):
                 continue
             taken.append(Rect(left, rect.top + 10, ui.measure(text, theme.SMALL)[0] + 14, 24))
-            on = getattr(self._state.layers, name)
+            on = getattr(self.layers, name)
             ui.button(
                 f"layer.{name}",
                 taken[-1],
@@ -139,12 +144,12 @@ class MapPanel:
             (44, 34, "f", "Fit", "Keep every fighter in view (F)"),
         ):
             taken.append(Rect(rect.right - offset, rect.top + 10, width, 24))
-            on = key == "f" and self._state.camera.following
+            on = key == "f" and self._camera.following
             ui.button(f"zoom.{key}", taken[-1], text, keys[key], selected=on, tip=tip, kind="chip")
         return taken
 
     def _switch(self, name: str) -> None:
-        setattr(self._state.layers, name, not getattr(self._state.layers, name))
+        setattr(self.layers, name, not getattr(self.layers, name))
 
     def _press(self, view: View, pointer: Position) -> None:
         self._pressed, self._moved, self._drag = pointer, False, view.grab(pointer)
@@ -155,7 +160,7 @@ class MapPanel:
         if self._moved and self._drag is not None:
             self._drag(pointer)
         elif self._moved:
-            self._state.camera.pan(across, down)
+            self._camera.pan(across, down)
             self._pressed = pointer
 
     def _release(self, view: View, pointer: Position) -> None:

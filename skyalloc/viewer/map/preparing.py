@@ -1,22 +1,13 @@
 """The card on the map that shows how far the first start's compiling has come."""
 
-from functools import partial
-
 from pygame import Rect
 
-from skyalloc.course.lessons import lessons
-from skyalloc.viewer.opening import open_file
-from skyalloc.viewer.state import WindowState
 from skyalloc.viewer.ui import theme
-from skyalloc.viewer.ui.widgets import Ui
+from skyalloc.viewer.ui.widgets import Action, Ui
 
 
-def draw_preparing(ui: Ui, area: Rect, state: WindowState, *, held_up: bool) -> None:
-    """Draw the bar in a corner of the map. If the run is ``held_up`` by it, say so, and offer a lesson."""
-    if (count := state.preparing) is None:
-        return
-    ready, total = count
-    offer = held_up and not state.in_lesson and not state.testing
+def draw_preparing(ui: Ui, area: Rect, ready: int, total: int, offer: Action | None) -> None:
+    """Draw the bar in a corner of the map. With the ``offer`` of a lesson, say that the run is held up."""
     card = Rect(0, 0, 310 if offer else 250, 104 if offer else 42)
     card.bottomright = area.right - 8, area.bottom - 40  # above a notice
     ui.box(card, theme.CONTROL, theme.FAINT, radius=8)
@@ -28,5 +19,4 @@ def draw_preparing(ui: Ui, area: Rect, state: WindowState, *, held_up: bool) -> 
     if offer:
         ui.text("The run starts as soon as its part is ready.", Rect(left, card.top + 42, width, 18))
         button = Rect(left, card.top + 66, width, 28)
-        first = partial(open_file, state, next(iter(lessons().values())))
-        ui.button("preparing.lesson", button, "Do lesson 1 meanwhile", first, kind="primary")
+        ui.button("preparing.lesson", button, "Do lesson 1 meanwhile", offer, kind="primary")

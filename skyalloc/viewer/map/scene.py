@@ -12,8 +12,8 @@ from allocation.result import Allocation
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Event, Frame, Intent
 from sim.scenario.model import Scenario, SideName, ThreatConstants
-from skyalloc.viewer.playback.computations import Field
-from skyalloc.viewer.playback.timeline import Timeline, positions
+from skyalloc.viewer.jobs.computations import Field
+from skyalloc.viewer.run.timeline import Timeline, positions
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.theme import Colour
 from solvers.core.problem import Array

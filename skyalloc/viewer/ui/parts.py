@@ -124,3 +124,10 @@ def tooltip(painter: Painter, pointer: Position, text: str) -> None:
     column = Column(card.inflate(-16, -12))
     for line in lines:
         painter.text(line, column.take(height, 0), theme.TEXT, SMALL)
+
+
+def drawer_title(painter: Painter, column: Column, title: str) -> Rect:
+    """Write a drawer's title, and return the rest of its row."""
+    row = column.take(22, 4)
+    used = painter.text(title, row, style=theme.STRONG)
+    return Rect(used.right + 16, row.top, row.right - used.right - 16, row.height)

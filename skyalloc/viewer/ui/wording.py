@@ -4,6 +4,7 @@ import math
 import re
 
 from allocation.problem import AllocationProblem
+from allocation.result import PROOF_TOLERANCE, Allocation, relative_gap
 from solvers.core.errors import SettingError, SolverError
 from userfiles.errors import InputError
 
@@ -28,6 +29,20 @@ def percent(fraction: float) -> str:
     if 0 < fraction < 1e-4:
         return "<0.01%"
     return f"{fraction:.2%}" if fraction < 0.1 else f"{fraction:.1%}" if fraction < 10 else f"{fraction:,.0%}"
+
+
+def gap_words(plan: Allocation | None, best: Allocation | None) -> str:
+    """Word how far a plan lies above the optimum, or return nothing while that is not known."""
+    if plan is not None and not plan.feasible:
+        return "infeasible"
+    if plan is None or best is None:
+        return ""
+    gap = relative_gap(plan.objective, best.lower_bound or 0.0)
+    if gap <= PROOF_TOLERANCE:
+        return "optimal"
+    if math.isinf(gap):  # the bound is 0, so there is no ratio to it
+        return f"+{amount(plan.objective)}"
+    return ("" if best.proven_optimal else "≤ ") + percent(gap)
 
 
 def rounded_down(bound: float) -> str:

@@ -1,1 +1,1 @@
-"""The tabs of the window. Each draws its panels from the frame on show."""
+"""A folder for each view, with its own state, panels and charts. No view imports another."""

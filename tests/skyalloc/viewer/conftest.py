@@ -6,10 +6,11 @@ import pytest
 from allocation.allocator import Allocator
 from sim.scenario.file import load_scenario, parse_scenario, scenario_path
 from skyalloc.viewer.display import present
-from skyalloc.viewer.playback.worker import Worker
+from skyalloc.viewer.jobs.worker import Worker
 from skyalloc.viewer.screen import Screen, video
 from skyalloc.viewer.ui import fonts, theme
 from skyalloc.viewer.ui.painter import Painter
+from skyalloc.viewer.view_list import VIEWS
 from skyalloc.viewer.window import Window
 
 import pygame  # isort: skip (after the viewer, which silences its greeting)
@@ -27,13 +28,20 @@ red:
 
 
 class User:
-    def __init__(self, size, make_worker):
-        self.window = Window(Screen(size), make_worker)
-        self.state = self.window.state
+    def __init__(self, size, make_worker, views):
+        self.window = window = Window(Screen(size), make_worker, views)
+        self.run, self.dialogs, self.jobs, self.camera = (
+            window.run,
+            window.dialogs,
+            window.jobs,
+            window.camera,
+        )
+        self.navigation, self.opening = window.navigation, window.opening
+        self.optima, self.student = window.optima, window.student
 
     @property
     def session(self):
-        return self.state.session
+        return self.run.session
 
     @property
     def view(self):
@@ -41,7 +49,7 @@ class User:
 
     @property
     def dialog(self):
-        return self.state.dialogs.top
+        return self.dialogs.top
 
     @property
     def controls(self):
@@ -82,11 +90,11 @@ class User:
             target = self.controls[target].rect.center
         elif isinstance(target, str):
             scene = self.view.scene()
-            target = self.state.camera.to_screen(scene.position_km[scene.index[target]])
+            target = self.camera.to_screen(scene.position_km[scene.index[target]])
         return tuple(round(float(each) * self.window.ui.scale) for each in target)
 
     def ground(self, x_km, y_km):
-        return tuple(self.state.camera.to_screen((x_km, y_km)))
+        return tuple(self.camera.to_screen((x_km, y_km)))
 
     def along(self, control, share):
         rect = self.controls[control].rect
@@ -173,11 +181,13 @@ def launch(skirmish, tmp_path, monkeypatch):
     users = []
     monkeypatch.chdir(tmp_path)
 
-    def open_window(source=None, allocator=None, *, seed=0, size=(1024, 640), workers=Worker, **policies):
-        users.append(user := User(size, workers))
+    def open_window(
+        source=None, allocator=None, *, seed=0, size=(1024, 640), workers=Worker, views=VIEWS, **policies
+    ):
+        users.append(user := User(size, workers, views))
         path = scenario_path(source) if source is not None and not hasattr(source, "blue") else None
         scenario = load_scenario(path) if path else source or skirmish
-        user.state.load(
+        user.opening.load(
             scenario,
             path,
             Allocator(allocator) if isinstance(allocator, str) else allocator,

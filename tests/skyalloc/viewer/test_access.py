@@ -17,13 +17,13 @@ def test_the_open_dialog_works_by_keyboard_alone(user, skirmish_file, tmp_path):
     user.key("ctrl o")
     for key in ("down", "down", "return"):
         user.key(key)
-    assert user.state.draft.path.name == "lesson-1-distance.yaml"
+    assert user.run.draft.path.name == "lesson-1-distance.yaml"
     for key in ("ctrl o", "right", "down", "return", "backspace", "down", "return", "end", "return"):
         user.key(key)
-    assert user.state.draft.path == tmp_path / "week 3" / "inner.yaml"
+    assert user.run.draft.path == tmp_path / "week 3" / "inner.yaml"
     user.key("ctrl o")
     user.type("../skirmish.yaml")
-    assert user.state.draft.path.resolve() == skirmish_file
+    assert user.run.draft.path.resolve() == skirmish_file
 
 
 def test_tab_reaches_buttons_menus_and_sliders_and_shows_where_it_is(user):
@@ -32,7 +32,7 @@ def test_tab_reaches_buttons_menus_and_sliders_and_shows_where_it_is(user):
     user.key("return")
     assert user.session.allocator.label == "exact"
     assert user.sees(theme.GOLD, user.controls["allocator"].rect.inflate(6, 6)) > 100
-    user.press("tab.Explain")
+    user.press("tab.explain")
     user.tab_to("w1")
     user.wait()
     user.key("left")
@@ -60,9 +60,9 @@ def test_a_dense_screen_is_drawn_in_its_real_pixels_and_clicks_still_land(launch
     user = launch()
     assert (user.window.ui.scale, user.window.ui.rect.size) == (2, (1024, 640))
     assert user.sees(theme.BLUE, "B1", reach=24) == pytest.approx(4 * plain, rel=0.3)
-    user.click(tuple(np.divide(user.controls["tab.Practise"].rect.center, 2)))
+    user.click(tuple(np.divide(user.controls["tab.practice"].rect.center, 2)))
     user.click(tuple(np.divide(user.place("B2"), 4)))
-    assert (user.state.view, user.view.shooter) == ("Practise", "B2")
+    assert (user.navigation.current, user.view.shooter) == ("practice", "B2")
 
 
 def ink(text):
@@ -103,4 +103,4 @@ def test_keys_that_come_within_one_frame_reach_what_the_earlier_ones_opened(user
         *ctrl, key = name.split()
         user.post(pygame.KEYDOWN, key=pygame.key.key_code(key), mod=pygame.KMOD_LCTRL * len(ctrl), unicode="")
     user.wait()
-    assert user.state.draft.path.name == "lesson-1-distance.yaml" and len(user.view.attempt.pairs) == 1
+    assert user.run.draft.path.name == "lesson-1-distance.yaml" and len(user.view.attempt.pairs) == 1

@@ -12,7 +12,7 @@ def opened(user, folder, text):
 
 
 def practise(user):
-    user.state.show("Practise")
+    user.navigation.show("practice")
     user.wait(2)
     user.until(lambda: user.view.best is not None)
 

@@ -16,7 +16,7 @@ from sim.scenario.file import save_scenario
 from skyalloc.course.command import Orders
 from skyalloc.course.flight import fly
 from skyalloc.course.progress import Progress
-from skyalloc.viewer.playback import computations
+from skyalloc.viewer.jobs import computations
 from skyalloc.viewer.ui import theme
 
 PLAN = [("B1", "R3"), ("B1", "R2"), ("B2", "R1"), ("B2", "R2")]
@@ -30,15 +30,15 @@ def aim(user, pairs):
 
 def test_a_newcomer_is_pointed_to_the_lessons_and_their_work_is_kept(launch, written, tmp_path):
     first = launch()
-    assert first.state.progress.path.is_relative_to(tmp_path.parent), "never the real user's folder"
-    first.state.welcome()
+    assert first.student.progress.path.is_relative_to(tmp_path.parent), "never the real user's folder"
+    first.window.welcome()
     first.wait()
     first.click("welcome.start")
-    assert (first.state.view, first.state.draft.path.name) == ("Practise", "lesson-1-distance.yaml")
+    assert (first.navigation.current, first.run.draft.path.name) == ("practice", "lesson-1-distance.yaml")
     while first.view.score != 100:
         first.key("h")
     second = launch()
-    second.state.welcome()
+    second.window.welcome()
     second.wait()
     assert "welcome.start" not in second.controls
     second.key("6")
@@ -52,8 +52,8 @@ def test_a_damaged_progress_file_is_reported(user):
     folder = Path(os.environ["SKYALLOC_DATA_DIR"])
     folder.mkdir(exist_ok=True)
     (folder / "progress.json").write_text("{", encoding="utf-8")
-    user.state.welcome()
-    assert "progress.damaged-1.json" in user.state.toast
+    user.window.welcome()
+    assert "progress.damaged-1.json" in user.dialogs.toast
 
 
 def test_a_new_exercise_is_on_the_lessons_topic_or_on_one_that_is_asked_for(launch):
@@ -62,11 +62,11 @@ def test_a_new_exercise_is_on_the_lessons_topic_or_on_one_that_is_asked_for(laun
     for _ in range(2):
         user.key("x")
         user.wait(2)
-        assert (user.state.view, user.session.scenario.exercise.topic) == ("Practise", "angle")
+        assert (user.navigation.current, user.session.scenario.exercise.topic) == ("practice", "angle")
         seen.add(user.session.scenario.exercise.id)
     assert len(seen) == 2
     user.key("n")
-    assert user.state.draft.path.name == "lesson-3-speed.yaml"
+    assert user.run.draft.path.name == "lesson-3-speed.yaml"
     user = launch()
     user.key("6")
     user.choose("exercise", "speed")
@@ -99,10 +99,10 @@ def test_a_test_shows_no_plan_hint_or_optimum_anywhere(
     for solver in ("optimum", "engagement_steps", "plan_and_compare", "compare"):
         monkeypatch.setattr(computations, solver, None)
     user.drop(path)
-    assert user.state.view == "Practise"
+    assert user.navigation.current == "practice"
     for key in "1 3 4 5 7 8 h o v n x r space . end 2 r space . 6".split():  # noqa: SIM905
         user.key(key)
-        assert user.state.view in ("Practise", "Explain") and user.dialog is None, key
+        assert user.navigation.current in ("practice", "explain") and user.dialog is None, key
         assert not any(links.shots for links in user.view.scene().links), key
     for key in "26":
         user.key(key)
@@ -120,14 +120,14 @@ def test_a_plan_is_flown_beside_the_optimum_and_is_still_there_afterwards(user, 
     user.key("6")
     aim(user, PLAN[:1])
     user.key("v")
-    assert user.state.view == "Practise" and "limits" in user.state.toast
+    assert user.navigation.current == "practice" and "limits" in user.dialogs.toast
     aim(user, PLAN[1:])
     pairs = user.view.attempt.pairs
     user.click("fly")
     user.until(lambda: user.view.results)
     shown = written(user)
     assert set(user.view.results.rows[1]) <= shown and user.sees(theme.GOOD) > 200
-    user.state.trials.answer = lambda *_: user.view.results  # the rest of the seeds would only take time
+    user.jobs.trials.answer = lambda *_: user.view.results  # the rest of the seeds would only take time
     user.go_to(1000)
     assert tuple(user.session.timeline.events) == summarise(fly(skirmish, pairs)).events != ()
     user.key("escape")
@@ -136,7 +136,7 @@ def test_a_plan_is_flown_beside_the_optimum_and_is_still_there_afterwards(user, 
 
 
 def test_orders_fire_hold_and_are_taken_back_and_the_game_replays(user, skirmish, tmp_path, written):
-    user.state.record(tmp_path / "game.skyrec")
+    user.run.record(tmp_path / "game.skyrec")
     user.key("8")
     assert not user.view.scene().links, "the policy's plan would give a lesson's answer away"
     user.click("command.start")
@@ -152,13 +152,13 @@ def test_orders_fire_hold_and_are_taken_back_and_the_game_replays(user, skirmish
     user.go_to(held_until)
     assert not any(event.shooter == "B2" for event in user.session.timeline.events)
     user.click("orders.fire")
-    user.state.trials.answer = lambda *_: None
+    user.jobs.trials.answer = lambda *_: None
     user.go_to(1000)
     launches = {event.shooter: event for event in user.session.timeline.events if event.kind == "launch"}
     assert (launches["B2"].tick, launches["B1"].target, len(launches)) == (held_until + 1, "R2", 2)
-    user.state.close()
+    user.window.close()
     with open_recording(tmp_path / "game.skyrec") as recording:
-        assert summarise(recording) == user.state.summary() and recording[0].policy == "commanded"
+        assert summarise(recording) == user.run.summary() and recording[0].policy == "commanded"
 
 
 def test_a_student_who_makes_instants_choices_gets_instants_events(launch, skirmish):
@@ -166,7 +166,7 @@ def test_a_student_who_makes_instants_choices_gets_instants_events(launch, skirm
         launch(skirmish.model_copy(update={"view": "command"}), seed=2),
         list(Engagement(skirmish, seed=2)),
     )
-    user.state.trials.answer = lambda *_: None
+    user.jobs.trials.answer = lambda *_: None
     for tick, frame in enumerate(frames):
         if (wanted := sorted(frame.allocation.problem.pairs(frame.allocation.plan))) != sorted(
             user.view.orders.fire
@@ -203,7 +203,7 @@ def test_a_matrix_file_opens_in_the_views_that_need_no_geometry(user, tmp_path, 
     user.until(lambda: "3.000" in " ".join(written(user)), most=40)  # 1 + 4 × 0.5
     for key in "12785":
         user.key(key)
-    assert user.state.view == "Trade-off" and "needs a scenario" in user.state.toast
+    assert user.navigation.current == "tradeoff" and "needs a scenario" in user.dialogs.toast
     for key in ("3", "6", "down", "return"):
         user.key(key)
     assert "4.100" in written(user)

@@ -6,19 +6,19 @@ import pygame
 import pytest
 
 from sim.scenario.file import bundled_scenarios, load_scenario
-from skyalloc.viewer.editor.draft import has_annotations
+from skyalloc.viewer.run.draft import has_annotations
 from skyalloc.viewer.ui import theme
 
 
 @pytest.fixture
 def editor(launch, skirmish_file):
     user = launch(skirmish_file)
-    user.click("tab.Edit")
+    user.click("tab.edit")
     return user
 
 
 def blue(user):
-    return user.state.draft.scenario.blue.fighters
+    return user.run.draft.scenario.blue.fighters
 
 
 def test_a_drag_moves_a_fighter_replans_on_the_way_and_undoes_in_one_step(editor, skirmish):
@@ -29,7 +29,7 @@ def test_a_drag_moves_a_fighter_replans_on_the_way_and_undoes_in_one_step(editor
     assert (blue(editor)[0].x_km, blue(editor)[0].y_km) == pytest.approx((-45, 25), abs=0.3)
     assert editor.sees(theme.BLUE, editor.ground(-45, 25)) > 40 > editor.sees(theme.BLUE, home)
     editor.key("ctrl z")
-    assert editor.state.draft.scenario == skirmish and not editor.state.draft.unsaved
+    assert editor.run.draft.scenario == skirmish and not editor.run.draft.unsaved
     editor.key("ctrl y")
     assert blue(editor)[0].x_km == pytest.approx(-45, abs=0.3)
 
@@ -55,7 +55,7 @@ def test_fighters_are_added_turned_set_and_deleted(editor):
     editor.click("B1", pygame.BUTTON_RIGHT)
     editor.click("B2", pygame.BUTTON_RIGHT)
     assert [fighter.id for fighter in blue(editor)] == ["B2"]
-    assert "at least one fighter" in editor.state.toast
+    assert "at least one fighter" in editor.dialogs.toast
 
 
 @pytest.mark.parametrize(
@@ -65,8 +65,8 @@ def test_fighters_are_added_turned_set_and_deleted(editor):
 def test_a_bad_value_is_refused_with_its_cause(editor, skirmish, field, text, cause):
     editor.click("B1")
     editor.fill(f"field.{field}", text)
-    assert cause in editor.state.toast
-    assert editor.state.draft.scenario == skirmish
+    assert cause in editor.dialogs.toast
+    assert editor.run.draft.scenario == skirmish
 
 
 def test_typing_is_no_shortcut_and_a_click_elsewhere_commits_to_the_right_fighter(editor):
@@ -75,7 +75,7 @@ def test_typing_is_no_shortcut_and_a_click_elsewhere_commits_to_the_right_fighte
     editor.key("3")
     editor.post(pygame.TEXTINPUT, text="3")
     editor.click("B2")
-    assert (editor.state.view, [fighter.missiles for fighter in blue(editor)]) == ("Edit", [3, None])
+    assert (editor.navigation.current, [fighter.missiles for fighter in blue(editor)]) == ("edit", [3, None])
 
 
 def test_routes_and_zones_are_drawn_saved_and_flown(editor, skirmish_file):
@@ -88,13 +88,13 @@ def test_routes_and_zones_are_drawn_saved_and_flown(editor, skirmish_file):
     editor.drag(editor.ground(45, 40), editor.ground(40, 45))
     editor.click("page.Scenario")
     editor.fill("field.w1", "0.6")
-    drawn = editor.state.draft.scenario
+    drawn = editor.run.draft.scenario
     assert np.allclose(blue(editor)[0].waypoints_km, [(-45, 5), (-45, 30)], atol=0.3)
     assert np.allclose(drawn.zones[0].points_km, [(25, 20), (45, 20), (40, 45)], atol=0.3)
     assert (drawn.threat.w1, drawn.threat.w2) == (0.6, 0.4)
     assert editor.sees(theme.mix(theme.MUTED, 0.14), editor.ground(38, 24), reach=3) > 20
     editor.key("ctrl s")
-    assert load_scenario(skirmish_file) == drawn and not editor.state.draft.unsaved
+    assert load_scenario(skirmish_file) == drawn and not editor.run.draft.unsaved
     editor.click("play.draft")
     editor.go_to(10)
     assert editor.session.frame.blue.heading_deg[0] == pytest.approx(300, abs=5)
@@ -105,7 +105,7 @@ def test_an_outline_that_crosses_itself_is_refused(editor):
     for corner in ((0, 20), (20, 40), (20, 20), (0, 40)):
         editor.click(editor.ground(*corner))
     editor.key("return")
-    assert "crosses itself" in editor.state.toast and not editor.state.draft.scenario.zones
+    assert "crosses itself" in editor.dialogs.toast and not editor.run.draft.scenario.zones
 
 
 def test_the_lesson_text_takes_several_lines(editor):
@@ -114,7 +114,7 @@ def test_the_lesson_text_takes_several_lines(editor):
     editor.type("One <b>")
     editor.post(pygame.TEXTINPUT, text="two")
     editor.click("dialog.Keep")
-    assert editor.state.draft.scenario.lesson == "One <b>\ntwo"
+    assert editor.run.draft.scenario.lesson == "One <b>\ntwo"
 
 
 def test_unsaved_work_is_not_lost_by_closing_or_by_opening_another_file(editor, skirmish_file):
@@ -124,7 +124,7 @@ def test_unsaved_work_is_not_lost_by_closing_or_by_opening_another_file(editor, 
     editor.click("dialog.Cancel")
     editor.drop(bundled_scenarios()["pincer"])
     editor.key("escape")
-    assert not editor.window.closed and editor.state.draft.scenario.name == "Mine"
+    assert not editor.window.closed and editor.run.draft.scenario.name == "Mine"
     editor.key("ctrl q")
     editor.click("dialog.Save")
     assert editor.window.closed and load_scenario(skirmish_file).name == "Mine"
@@ -176,7 +176,7 @@ def test_a_full_disk_loses_neither_the_file_nor_the_work(editor, skirmish_file, 
     monkeypatch.setattr(Path, "write_text", full)
     editor.click("dialog.Save")
     assert "skirmish.yaml: No space left on device" in editor.dialog.text
-    assert not editor.window.closed and editor.state.draft.unsaved
+    assert not editor.window.closed and editor.run.draft.unsaved
     assert load_scenario(skirmish_file) == skirmish
 
 
@@ -191,7 +191,7 @@ def test_escape_and_closing_never_drop_typed_lesson_text(editor):
     editor.resize((1100, 700))
     editor.post(pygame.QUIT)
     editor.wait()
-    assert (editor.state.draft.scenario.lesson, editor.state.draft.scenario.answer) == ("Why?", "So.")
+    assert (editor.run.draft.scenario.lesson, editor.run.draft.scenario.answer) == ("Why?", "So.")
     assert editor.dialog.title == "Save your changes?"
 
 

@@ -14,8 +14,8 @@ from allocation.allocator import Allocator
 from allocation.exact import exact_front
 from allocation.problem import AllocationProblem
 from skyalloc.viewer.export.study import matrix_text
-from skyalloc.viewer.playback.racing import Finish, Spread
 from skyalloc.viewer.ui import theme
+from skyalloc.viewer.views.race.racing import Finish, Spread
 
 METHOD = """
 import enum
@@ -124,7 +124,7 @@ def test_a_saved_study_gives_the_numbers_of_its_race(launch, plugin, tmp_path, w
         rng.random((4, 6)), rng.uniform(5, 20, 6), 2, cost=rng.random((4, 6)), shooters=names, **limits
     )
     user = launch()
-    user.state.load_matrix(problem, tmp_path / "costs.csv")
+    user.opening.load_matrix(problem, tmp_path / "costs.csv")
     user.wait()
     view = user.view
     view.allocators = [Allocator("ga", "paper"), Allocator("ga", "paper"), Allocator("greedy")]
@@ -185,7 +185,7 @@ def test_a_band_holds_the_middle_half_and_counts_an_infeasible_run_as_worst():
 
 
 def test_a_race_fills_in_and_exports_its_curves_and_chart(launch, tmp_path, monkeypatch):
-    monkeypatch.setattr("skyalloc.viewer.playback.racing._REPORT_SECONDS", -1)
+    monkeypatch.setattr("skyalloc.viewer.views.race.racing._REPORT_SECONDS", -1)
     user = launch("paper-5v16", Allocator("greedy", evaluations=200))
     user.key("4")
     user.click("remove.2")
@@ -236,7 +236,7 @@ def test_search_trade_off_and_explain_export_what_they_show(launch, tmp_path):
 
 
 def test_names_stay_text_and_other_files_stay_whole(user, tmp_path):
-    user.state.load_matrix(AllocationProblem.build([[0.5]], [1], shooters=("=1+1",)), tmp_path / "m.csv")
+    user.opening.load_matrix(AllocationProblem.build([[0.5]], [1], shooters=("=1+1",)), tmp_path / "m.csv")
     user.key("3")
     searched(user)
     export(user, "Plan", "plan")

@@ -22,7 +22,7 @@ from sim.recording.frames import to_record
 from sim.scenario.generate import generate_scenario
 from skyalloc.viewer.export import mp4
 from skyalloc.viewer.export.gif import palette, write_gif
-from skyalloc.viewer.playback.frame_store import FrameStore
+from skyalloc.viewer.run.frame_store import FrameStore
 from skyalloc.viewer.ui import theme
 
 
@@ -45,7 +45,7 @@ def count(picture, colour):
 def test_the_picker_opens_bundled_scenarios_and_browses_folders(user, skirmish_file, tmp_path):
     user.click("header.Open")
     user.click("file.pincer")
-    assert user.state.draft.path.name == "pincer.yaml" and user.session.playing
+    assert user.run.draft.path.name == "pincer.yaml" and user.session.playing
     (tmp_path / "week 3").mkdir()
     shutil.copy(skirmish_file, tmp_path / "week 3")
     user.key("ctrl o")
@@ -65,7 +65,7 @@ def test_a_bad_dropped_file_gets_a_message_and_changes_nothing(user, tmp_path, c
 
 def test_a_replay_equals_the_live_run_and_never_asks_an_allocator(user, recording, frames, monkeypatch):
     user.go_to(12)
-    area = user.state.camera.rect
+    area = user.camera.rect
     live = user.pixels(area)
     monkeypatch.setattr(Allocator, "start", None)
     user.drop(recording)
@@ -79,7 +79,7 @@ def test_a_replay_equals_the_live_run_and_never_asks_an_allocator(user, recordin
 def test_a_cut_off_recording_plays_to_its_last_whole_frame_with_a_warning(user, recording, frames, cli):
     recording.write_bytes(recording.read_bytes()[: recording.stat().st_size * 2 // 3])
     user.drop(recording)
-    assert "cut off" in user.state.toast
+    assert "cut off" in user.dialogs.toast
     user.go_to(1000)
     assert 0 < user.session.tick < frames[-1].tick
     assert to_record(user.session.frame) == to_record(frames[user.session.tick])
@@ -95,7 +95,7 @@ def test_memory_does_not_grow_with_the_run(launch):
     def held_at(tick):
         user.session.seek(tick)
         while user.session.waiting:
-            user.state.update(0)
+            user.run.update(0)
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 
@@ -119,11 +119,11 @@ def test_a_full_temporary_folder_pauses_the_run_and_loses_no_frame(user, frames,
     assert "No space left" in user.dialog.text and not user.session.playing
     user.key("return")
     user.go_to(1000)
-    assert user.state.summary() == summarise(frames)
+    assert user.run.summary() == summarise(frames)
 
 
 def test_a_recording_that_cannot_be_written_can_still_be_exported(user, skirmish_file, frames, tmp_path):
-    user.state.record(skirmish_file / "run.skyrec")
+    user.run.record(skirmish_file / "run.skyrec")
     user.wait()
     assert user.dialog.title == "Recording has stopped"
     user.key("return")

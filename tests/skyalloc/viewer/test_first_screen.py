@@ -14,7 +14,7 @@ from skyalloc.cli.run_report import print_summary
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.meanings import MEANINGS
 from skyalloc.viewer.ui.wording import rounded_down
-from skyalloc.viewer.views import spreads
+from skyalloc.viewer.views.watch import spreads
 from userfiles.wording import clock
 
 
@@ -83,7 +83,7 @@ def test_red_is_destroyed_when_its_last_fighter_falls(launch, skirmish, prose, c
     user.go_to(1000)
     fell = next(frame.time_s for frame in user.session.timeline if not frame.red.survivors)
     assert fell < user.session.frame.time_s and f"Red is destroyed at {clock(fell)}." in prose(user)
-    print_summary(user.session.scenario, user.state.summary(), events=False)
+    print_summary(user.session.scenario, user.run.summary(), events=False)
     assert f"Red is destroyed after {fell:g} s, and the run ends at" in capsys.readouterr().out
 
 
@@ -103,7 +103,7 @@ def test_the_other_maps_fit_after_a_visit_to_the_editor(user):
     user.click("B1")
     user.key("2")
     user.wait()
-    camera = user.state.camera
+    camera = user.camera
     assert all(camera.rect.collidepoint(at) for at in camera.to_screen(user.view.scene().position_km))
 
 

@@ -43,7 +43,7 @@ def test_a_lesson_is_done_by_keyboard_fits_a_small_window_and_is_recorded(launch
         press("n")
     assert {row.path: row.best for row in Progress().course()}[path] == 100
     user.key("n")
-    assert user.state.draft.path == [*PATHS, path][PATHS.index(path) + 1]
+    assert user.run.draft.path == [*PATHS, path][PATHS.index(path) + 1]
 
 
 def test_a_move_is_made_in_the_table_and_two_moves_are_not_taken_for_one(launch):
@@ -70,7 +70,7 @@ def test_the_qbit_turns_by_keys_and_by_dragging_and_the_map_follows(launch):
         user.key("left")
     assert ("B1", "R3") in user.view.scene().links[0].shots
     user.key("space")
-    assert (user.state.view, user.session.playing) == ("Practise", False)
+    assert (user.navigation.current, user.session.playing) == ("practice", False)
 
 
 def test_a_scenario_that_cannot_teach_its_lesson_says_why_and_a_test_is_not_guided(launch, skirmish, written):

@@ -43,7 +43,7 @@ def test_a_plan_that_would_get_0_is_saved_only_after_a_warning(student, written,
     student.click("dialog.Save anyway")
     assert "score" not in " ".join(written(student))
     student.key("return")
-    assert saved(tmp_path) == sorted(pairs) and "score" not in student.state.toast
+    assert saved(tmp_path) == sorted(pairs) and "score" not in student.dialogs.toast
 
 
 def test_the_next_exercise_waits_for_an_unsaved_plan(student, tmp_path):
@@ -51,14 +51,14 @@ def test_the_next_exercise_waits_for_an_unsaved_plan(student, tmp_path):
     student.click("test.next")
     student.click("dialog.Save it first")
     student.click("dialog.Cancel")
-    assert student.state.draft.path.name == "Ada-2.yaml" and len(student.view.attempt.pairs) == 4
+    assert student.run.draft.path.name == "Ada-2.yaml" and len(student.view.attempt.pairs) == 4
     student.key("n")
     student.key("return")
     student.key("return")
     assert saved(tmp_path) == sorted(PLAN)
-    assert (student.state.draft.path.name, student.dialog) == ("Ada-10.yaml", None)
+    assert (student.run.draft.path.name, student.dialog) == ("Ada-10.yaml", None)
     student.key("n")
-    assert (student.state.draft.path.name, student.dialog) == ("Ada-10.yaml", None)
+    assert (student.run.draft.path.name, student.dialog) == ("Ada-10.yaml", None)
 
 
 def test_a_plan_is_asked_about_only_if_it_has_changed_since_it_was_saved(student, tmp_path):
@@ -66,10 +66,10 @@ def test_a_plan_is_asked_about_only_if_it_has_changed_since_it_was_saved(student
     student.key("p")
     student.key("return")
     student.key("n")
-    assert student.state.draft.path.name == "Ada-10.yaml"
+    assert student.run.draft.path.name == "Ada-10.yaml"
     student.drop(tmp_path / "Ada-2.yaml")
     student.click("clear")
     aim(student, PLAN[:1])
     student.key("n")
     student.click("dialog.Go on without saving")
-    assert student.state.draft.path.name == "Ada-10.yaml" and saved(tmp_path) == sorted(PLAN)
+    assert student.run.draft.path.name == "Ada-10.yaml" and saved(tmp_path) == sorted(PLAN)

@@ -16,7 +16,7 @@ from PIL import Image
 from sim.engine.engagement import Engagement
 from sim.engine.summary import summarise
 from skyalloc.viewer import launch as viewer
-from skyalloc.viewer.playback.worker import ProcessWorker
+from skyalloc.viewer.jobs.worker import ProcessWorker
 from skyalloc.viewer.ui import theme
 
 PLUGINS = """
@@ -123,7 +123,7 @@ def test_a_worker_that_dies_is_reported_and_replaced_and_none_outlives_the_windo
     user.choose("allocator", "greedy")
     user.session.seek(3)
     user.until(after_a_pause(lambda: user.session.tick == 3))
-    user.state.close()
+    user.window.close()
     assert set(psutil.Process().children()) <= others
 
 

@@ -6,8 +6,10 @@ import pytest
 from sim.scenario.file import parse_scenario
 from skyalloc.course.lessons import lessons
 from skyalloc.viewer.dialogs.plugins import ask_plugin
-from skyalloc.viewer.playback import computations
-from skyalloc.viewer.window import VIEWS
+from skyalloc.viewer.view_list import VIEWS
+from skyalloc.viewer.views.tradeoff import fronts
+
+TABS = [view.id for view in VIEWS if view.key]
 
 
 def faults(user, lines):
@@ -28,16 +30,16 @@ def faults(user, lines):
 @pytest.mark.parametrize("name", ["lesson-1-distance", "large-raid"])
 def test_every_view_is_legible(launch, writing, name, monkeypatch):
     # A large front would take far longer than the rest, and any part of it fills the same places.
-    monkeypatch.setattr(computations, "_FRONT_SECONDS", 0.01)
+    monkeypatch.setattr(fronts, "_FRONT_SECONDS", 0.01)
     user = launch(name, "greedy")
     user.go_to(8)
-    for title in VIEWS:
-        user.click(f"tab.{title}")
+    for tab in TABS:
+        user.click(f"tab.{tab}")
         for size in ((1920, 1080), (840, 900), (800, 600), (1024, 640)):
             user.resize(size)
             lines = writing(user)
             assert len(lines) > 15
-            assert faults(user, lines) == [], (title, size)
+            assert faults(user, lines) == [], (tab, size)
 
 
 @pytest.mark.parametrize("size", [(1024, 640), (800, 600)])
@@ -67,11 +69,11 @@ def test_a_students_screens_are_legible(launch, skirmish, writing, size):
     assert faults(user, writing(user)) == []
 
 
-@pytest.mark.parametrize("title", VIEWS)
-def test_whatever_a_views_buttons_bring_up_is_legible_in_a_small_window(launch, writing, title):
+@pytest.mark.parametrize("tab", TABS)
+def test_whatever_a_views_buttons_bring_up_is_legible_in_a_small_window(launch, writing, tab):
     user, found = launch(size=(800, 600)), {}
     pressed = {key for key in user.controls if key.startswith(("tab.", "header."))} | {"play", "restart"}
-    user.click(f"tab.{title}")
+    user.click(f"tab.{tab}")
     while key := next(
         (k for k, c in user.controls.items() if c.action and c.keys and k not in pressed), None
     ):
@@ -80,8 +82,8 @@ def test_whatever_a_views_buttons_bring_up_is_legible_in_a_small_window(launch, 
         found[key] = faults(user, writing(user))
         while user.dialog:
             user.dialog.close()
-        if user.state.view != title:
-            user.state.show(title)
+        if user.navigation.current != tab:
+            user.navigation.show(tab)
         user.wait()
     assert found and {key: each for key, each in found.items() if each} == {}
 
@@ -90,7 +92,7 @@ def test_whatever_a_views_buttons_bring_up_is_legible_in_a_small_window(launch, 
 def test_every_lesson_is_legible_in_a_small_window(launch, writing, path):
     user = launch(path, size=(800, 600))
     assert faults(user, writing(user)) == []
-    if user.state.view == "Practise":
+    if user.navigation.current == "practice":
         user.post(pygame.KEYDOWN, key=pygame.K_DOWN, mod=0, unicode="")  # so that the table is written afresh
         assert faults(user, writing(user)) == []
 
@@ -102,7 +104,7 @@ def test_the_dialogs_for_plans_and_plug_ins_are_legible(launch, writing, tmp_pat
     for key in ("down", "return", "p"):
         user.key(key)
     assert user.dialog and faults(user, writing(user)) == []
-    ask_plugin(user.state.dialogs, tmp_path, "allocator", print)
+    ask_plugin(user.dialogs, tmp_path, "allocator", print)
     user.wait()
     assert faults(user, writing(user)) == []
     user.click("file.mine.py")
@@ -116,9 +118,9 @@ def test_users_text_stays_text_in_any_script_and_at_any_length(launch, written, 
         text = text.replace(old, f"'{new}'")
     user = launch(parse_scenario(text + f"lesson: '<a href=x>{'word' * 500}'"))
     assert set(list(ids.values())[:3]) <= written(user)
-    for title in VIEWS:
-        user.click(f"tab.{title}")
-    user.click("tab.Edit")
+    for tab in TABS:
+        user.click(f"tab.{tab}")
+    user.click("tab.edit")
     for name in list(ids.values()):
         user.click(name)
         assert user.controls["field.id"].element.get_text() == name

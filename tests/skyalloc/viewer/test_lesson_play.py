@@ -29,7 +29,7 @@ def test_play_flies_the_students_plan_and_practise_keeps_it(launch, keys):
         user.key(key)
     if not keys:
         user.click("play")
-    assert user.state.view == "Fly"
+    assert user.navigation.current == "fly"
     user.go_to(1000)
     fired = [(each.shooter, each.target) for each in user.session.timeline.events if each.kind == "launch"]
     assert fired and set(fired) <= set(TEMPTING)
@@ -45,7 +45,7 @@ def test_nothing_plays_the_computers_plan_in_a_lesson(launch, written, test_mode
     for key in ("space", "r", ".", "end"):
         user.key(key)
         user.wait(3, 0.5)
-        assert (user.state.view, user.session.tick) == ("Practise", 0) and user.state.toast
+        assert (user.navigation.current, user.session.tick) == ("practice", 0) and user.dialogs.toast
     user.key("2")
     assert not any(links.shots for links in user.view.scene().links)
     assert "plan sends" not in " ".join(written(user))
@@ -67,7 +67,7 @@ def test_closing_a_lesson_prints_the_students_plan_and_mark(launch, written, mon
     assert "Mark" in shown and "Score" not in shown
     monkeypatch.setattr(launching, "display_available", lambda: True)
     monkeypatch.setattr(launching, "unseen", lambda: False)
-    monkeypatch.setattr(launching, "play", lambda *_, **__: user.state.summary())
+    monkeypatch.setattr(launching, "play", lambda *_, **__: user.run.summary())
     run.command(LESSON)
     printed = capsys.readouterr().out
     assert "B1 at R1, B2 at R2" in printed and f"{user.view.score}%" in printed

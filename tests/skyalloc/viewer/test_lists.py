@@ -11,7 +11,7 @@ def test_the_highlighted_name_in_the_highlighted_file_is_run(user, tmp_path):
     for name in ("a.py", "b.py"):
         (tmp_path / name).write_text("def first(): ...\ndef second(): ...\n", encoding="utf-8")
     used = []
-    ask_plugin(user.state.dialogs, tmp_path, "allocator", used.append)
+    ask_plugin(user.dialogs, tmp_path, "allocator", used.append)
     user.wait()
     user.key("end")
     user.press("dialog.Open")
@@ -25,7 +25,7 @@ def test_open_takes_the_highlighted_bundled_scenario(user):
     user.key("down")
     name = user.dialog.name
     user.click("dialog.Open")
-    assert user.state.draft.path.stem == name != "default"
+    assert user.run.draft.path.stem == name != "default"
 
 
 def test_open_takes_a_bundled_name_but_prefers_a_file_of_that_name(user, skirmish_file):
@@ -33,7 +33,7 @@ def test_open_takes_a_bundled_name_but_prefers_a_file_of_that_name(user, skirmis
         skirmish_file.with_name("default").write_bytes(skirmish_file.read_bytes())
         user.click("header.Open")
         user.type(typed)
-        assert user.dialog is None and user.state.draft.path.name == opened
+        assert user.dialog is None and user.run.draft.path.name == opened
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from sim.engine.problem import opening_problem
 from sim.engine.summary import summarise
 from sim.outlook import outlook
 from sim.recording.frames import to_record
-from skyalloc.viewer.playback import worker
+from skyalloc.viewer.jobs import worker
 from skyalloc.viewer.ui import theme
 
 OWN = """
@@ -55,7 +55,7 @@ def test_policies_chosen_for_both_sides_give_the_headless_run(launch, skirmish):
     user.go_to(1000)
     headless = list(Engagement(scenario, None, 4, "lookahead", "lookahead"))
     assert list(map(to_record, user.session.timeline)) == list(map(to_record, headless))
-    assert user.state.summary() == summarise(headless) != summarise(Engagement(scenario, None, 4))
+    assert user.run.summary() == summarise(headless) != summarise(Engagement(scenario, None, 4))
 
 
 def test_the_editor_sets_each_sides_policy(user):
@@ -66,7 +66,7 @@ def test_the_editor_sets_each_sides_policy(user):
     user.key("1")
     user.go_to(0)
     assert (user.session.frame.policy, user.session.frame.red_policy) == ("lookahead", "lookahead")
-    assert user.state.draft.scenario.red.policy == "lookahead"
+    assert user.run.draft.scenario.red.policy == "lookahead"
 
 
 def test_the_optimum_is_that_of_the_matrix_that_is_named(user, skirmish, written):
@@ -87,7 +87,7 @@ def test_the_optimum_is_that_of_the_matrix_that_is_named(user, skirmish, written
 def test_a_held_missile_is_drawn_apart_and_says_why_and_until_when(launch, own, written):
     user = launch(policy=f"{own}:patient")
     middle = tuple(np.add(user.place("B1"), user.place("R1")) / 2)
-    assert user.sees(theme.mix(theme.GOLD, 0.6), user.state.camera.rect.inflate(0, -90)) > 10
+    assert user.sees(theme.mix(theme.GOLD, 0.6), user.camera.rect.inflate(0, -90)) > 10
     assert {"◆ 1 held", "□ 3 no target", "■ 0 planned"} <= written(user)
     for place in (middle, "missile.B1.0", "B1"):
         user.point(place)
@@ -133,7 +133,7 @@ def test_a_forbidden_launch_is_shown_as_refused_and_counted(launch, own, written
     user.click("watch.figures")
     user.go_to(2)
     assert {"refused", "Refused: B1 may not fire at R3: out of range"} <= written(user)
-    assert user.dialog is None and user.state.summary().infeasible_plans == 2
+    assert user.dialog is None and user.run.summary().infeasible_plans == 2
 
 
 @pytest.mark.parametrize("side", ["policy", "red_policy"])

@@ -23,7 +23,7 @@ def test_a_student_aims_by_clicking_sees_broken_limits_and_is_scored(user, writt
     user.click("R1", pygame.BUTTON_RIGHT)
     assert problem.pairs(user.view.attempt.allocation.plan) == [("B1", "R1"), ("B1", "R1")]
     aim(user, [("B1", "R2")])
-    assert "B1 has no missile left" in user.state.toast
+    assert "B1 has no missile left" in user.dialogs.toast
 
     user.click("clear")
     aim(user, [("B1", "R3"), ("B1", "R3"), ("B2", "R1"), ("B2", "R2")])
@@ -36,7 +36,7 @@ def test_a_student_aims_by_clicking_sees_broken_limits_and_is_scored(user, writt
 
 def test_a_hint_is_shown_on_request_and_applied_on_a_second(user):
     user.key("6")
-    area = user.state.camera.rect
+    area = user.camera.rect
     assert user.sees(theme.GOLD, area) == user.sees(theme.GOOD, area) == 0
     user.click("hint")
     assert user.sees(theme.GOLD, area) > 30
@@ -68,7 +68,11 @@ def test_lessons_open_frozen_in_practise_one_after_another(user):
     assert len(lessons()) >= 5
     for path in lessons().values():
         user.click("lesson.next")
-        assert (user.state.draft.path, user.state.view, user.session.playing) == (path, "Practise", False)
+        assert (user.run.draft.path, user.navigation.current, user.session.playing) == (
+            path,
+            "practice",
+            False,
+        )
 
 
 def test_the_answer_is_hidden_after_a_line_with_no_full_stop_and_in_watch(launch, skirmish, written):
@@ -86,8 +90,8 @@ def test_the_answer_is_hidden_after_a_line_with_no_full_stop_and_in_watch(launch
 
 
 def test_a_scenario_opens_in_the_view_that_it_names(launch, skirmish):
-    for name, title in (("explain", "Explain"), ("practice", "Practise")):
-        assert launch(skirmish.model_copy(update={"view": name})).state.view == title
+    for name, title in (("explain", "explain"), ("practice", "practice")):
+        assert launch(skirmish.model_copy(update={"view": name})).navigation.current == title
 
 
 def test_doing_nothing_scores_nothing_late_on_the_timeline(user, written):

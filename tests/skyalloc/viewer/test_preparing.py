@@ -4,10 +4,12 @@ import time
 from types import SimpleNamespace
 
 from sim.scenario.file import load_scenario
-from skyalloc.viewer.playback import preparation
-from skyalloc.viewer.playback.computations import once
-from skyalloc.viewer.playback.worker import ProcessWorker
-from skyalloc.viewer.state import WindowState
+from skyalloc.viewer.dialogs.basic import Dialogs
+from skyalloc.viewer.jobs import preparation
+from skyalloc.viewer.jobs.computations import once
+from skyalloc.viewer.jobs.pool import Jobs
+from skyalloc.viewer.jobs.worker import ProcessWorker
+from skyalloc.viewer.run.current import CurrentRun
 from solvers.core.compile_events import announce_compiling
 
 
@@ -16,18 +18,18 @@ def test_one_bar_with_a_total_and_the_offer_of_a_lesson(user, prose, monkeypatch
     user.key("space")
     user.wait(2, 1.0)
     assert "Working out" in prose(user) and "Compiling" not in prose(user)
-    user.state.preparation = SimpleNamespace(count=(7, 130))
+    user.jobs.preparation = SimpleNamespace(count=(7, 130))
     assert "7 of 130" in prose(user) and "Working out" not in prose(user)
     user.click("preparing.lesson")
-    assert user.state.in_lesson and user.state.draft.path.stem == "lesson-1-distance"
+    assert user.run.in_lesson and user.run.draft.path.stem == "lesson-1-distance"
     assert "7 of 130" in prose(user) and "preparing.lesson" not in user.controls
-    user.state.preparation.count = None
+    user.jobs.preparation.count = None
     assert "Compiling" not in prose(user)
 
 
 def test_a_bundled_allocator_is_introduced_before_its_first_plan(user, prose, monkeypatch):
-    monkeypatch.setattr("skyalloc.viewer.playback.sources.LiveSource.supply", lambda *_: None)
-    user.state.load(load_scenario("default"), None)
+    monkeypatch.setattr("skyalloc.viewer.run.sources.LiveSource.supply", lambda *_: None)
+    user.opening.load(load_scenario("default"), None)
     assert "making its first" in prose(user) and "that you loaded" not in prose(user)
 
 
@@ -37,15 +39,17 @@ def compile_for_ever():
 
 
 def test_a_lesson_does_not_wait_behind_the_compiling_of_another_scenario(user):
-    state = WindowState(ProcessWorker)
-    state.preparation = SimpleNamespace(count=(7, 130))
+    jobs = Jobs(ProcessWorker)
+    run = CurrentRun(jobs, Dialogs())
+    jobs.preparation = SimpleNamespace(count=(7, 130))
     try:
-        state._engagement.start(once, compile_for_ever)
-        user.until(lambda: time.sleep(0.05) or state._workers[0].compiling)
-        state.load(load_scenario("lesson-1-distance"), None, policy="instant")
-        user.until(lambda: time.sleep(0.05) or state.update(0.0) or len(state.session.timeline))
+        run._engagement.start(once, compile_for_ever)
+        user.until(lambda: time.sleep(0.05) or jobs.simulating.compiling)
+        run.load(load_scenario("lesson-1-distance"), None, policy="instant")
+        user.until(lambda: time.sleep(0.05) or run.update(0.0) or len(run.session.timeline))
     finally:
-        state.close()
+        jobs.close()
+        run.close()
 
 
 def test_closing_the_window_stops_the_preparation(monkeypatch):

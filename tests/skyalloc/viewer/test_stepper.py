@@ -6,6 +6,7 @@ import pytest
 
 from allocation.allocator import Allocator
 from allocation.steps.step import STEPPED
+from skyalloc.viewer.routes import StepThrough
 
 
 def open_steps(launch, name, preset="tuned", **window):
@@ -37,7 +38,7 @@ def test_mouse_and_keys_go_forward_and_back_to_the_same_picture(launch, written)
     first = stepper.step
     assert (first.operator, first.generation) == ("rotate", 1)
     assert "Eqs. 9, 15" in written(user)
-    dial = user.controls["steps.dial"].rect
+    dial = user.controls["dial"].rect
     picture = user.pixels(dial)
     user.click("steps.next")
     user.key("right")
@@ -59,13 +60,12 @@ def test_mouse_and_keys_go_forward_and_back_to_the_same_picture(launch, written)
     assert stepper.step.number == first.number + 1
     user.key("space")
     user.until(lambda: stepper.step.number == first.number + 3, 1.0)
-    assert user.state.view == "Search"
+    assert user.navigation.current == "search"
 
 
 def test_the_place_is_kept_when_the_first_tick_comes(user):
-    user.state.rerun(0)
-    user.state.show("Search")
-    user.view.step_through()
+    user.run.rerun(0)
+    user.navigation.show("search", StepThrough())
     stand_in = user.session.problem()
     user.view.update(0.0)
     user.view.stepper.move(4)
@@ -85,7 +85,9 @@ def test_other_allocators_go_by_generation(launch):
 def test_no_step_is_clipped_in_the_smallest_layout(launch, writing, name):
     user = launch("default", "greedy", policy="instant")
     user.key("3")
-    user.view.step_through(Allocator(name, settings={"max_rotations": 1} if name == "adcqga" else {}))
+    user.navigation.show(
+        "search", StepThrough(Allocator(name, settings={"max_rotations": 1} if name == "adcqga" else {}))
+    )
     for _ in range(18):
         lines = writing(user)
         assert [text for text, _, fits in lines if not fits] == []

@@ -23,7 +23,7 @@ def cell(user, row, column, shape=(2, 3)):
 
 
 def test_explain_works_out_the_clicked_pair_as_the_equations_do(user, written):
-    user.click("tab.Explain")
+    user.click("tab.explain")
     user.click("B2")
     user.click("R1")
     distance, angle = math.hypot(70, 66), math.atan2(70, 66)
@@ -59,7 +59,7 @@ def test_a_weight_changes_the_frozen_moment_at_once_and_the_run_after_it(user):
     user.click(user.along("w1", 0))
     assert (user.session.threat.w1, user.session.threat.w2) == (0, 1)
     assert (user.pixels(user.controls["matrix"].rect) != before).any(axis=2).mean() > 0.5
-    assert user.state.comparison()[0].problem.kill_probability == pytest.approx(1.5 - 300 / 350)
+    assert user.optima.comparison()[0].problem.kill_probability == pytest.approx(1.5 - 300 / 350)
     user.go_to(1)
     assert user.session.frame.threat.w1 == 0
 
@@ -99,7 +99,7 @@ def test_a_race_scores_each_allocator_and_marks_where_plans_differ(launch):
     greedy, best = Allocator("greedy").solve(problem), solve_exact(problem)
     assert [each.best.objective for each in user.view.progress] == [greedy.objective, best.objective]
     assert user.view.difference()[1] == shots_of(greedy) - shots_of(best) != {}
-    area = user.state.camera.rect
+    area = user.camera.rect
     assert user.sees(theme.GOOD, area) > 50
     user.choose("compare.0", "2 exact tuned")
     assert user.sees(theme.GOOD, area) == 0
@@ -124,7 +124,7 @@ def test_a_picked_point_caps_the_missiles_that_blue_spends(user, share, cap):
     assert user.session.salvo == cap
     user.key("1")
     user.go_to(60)
-    assert user.state.summary().count("launch", "blue") == cap
+    assert user.run.summary().count("launch", "blue") == cap
 
 
 def test_search_opens_on_a_setting_that_converges_in_sight_within_its_budget(launch, written):

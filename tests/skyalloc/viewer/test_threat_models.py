@@ -18,8 +18,8 @@ from sim.threat.curves import threat_curves
 from sim.threat.model import KONG, ThreatModel
 from sim.threat.pair import ThreatPair
 from skyalloc.course.debrief import debrief
-from skyalloc.viewer.playback import worker
-from skyalloc.viewer.playback.computations import threat_field
+from skyalloc.viewer.jobs import worker
+from skyalloc.viewer.jobs.computations import threat_field
 from solvers.core.errors import SettingError
 
 OWN = """
@@ -50,7 +50,7 @@ def own(tmp_path_factory):
 
 
 def test_a_model_loaded_mid_run_replays_and_records_as_it_does_headless(user, skirmish, own, tmp_path):
-    user.state.record(tmp_path / "run.skyrec")
+    user.run.record(tmp_path / "run.skyrec")
     user.go_to(3)
     user.choose("threat_model", "Load your own…")
     user.type(own().label.rpartition(":")[0])
@@ -66,7 +66,7 @@ def test_a_model_loaded_mid_run_replays_and_records_as_it_does_headless(user, sk
         engagement.threat_model = own() if 3 < tick <= 6 else KONG
         expected.append(to_record(engagement.step()))
     assert list(map(to_record, user.session.timeline)) == expected
-    user.state.restart(0)
+    user.navigation.restart(0)
     assert list(map(to_record, open_recording(tmp_path / "run.skyrec"))) == expected
 
 
@@ -112,7 +112,7 @@ def test_a_flown_plan_and_its_hints_follow_the_model_and_no_progress_is_kept(lau
     user.key("h")
     assert "aspect" in user.view.hint.reason
     user.until(lambda: user.key("h") or user.view.score is not None, most=20)
-    assert user.view.attempt.pairs and not user.state.progress.plan(scenario)
+    assert user.view.attempt.pairs and not user.student.progress.plan(scenario)
     left = user.view.attempt.threat_left
     user.key("v")
     user.until(lambda: user.view.results)
@@ -152,7 +152,9 @@ def test_a_failure_away_from_the_fighters_spoils_only_the_curves_and_the_field(l
     user.key("2")
     assert any("The curves have gaps" in text for text in written(user)) and user.dialog is None
     user.key("d")
-    assert "against a blue fighter in the threat field" in user.dialog.text and not user.state.layers.field
+    assert (
+        "against a blue fighter in the threat field" in user.dialog.text and not user.window.map.layers.field
+    )
 
 
 def test_a_recording_shows_its_numbers_and_says_what_needs_the_code(user, skirmish, own, tmp_path, written):
@@ -171,7 +173,7 @@ def test_a_recording_shows_its_numbers_and_says_what_needs_the_code(user, skirmi
     assert "These are the recorded numbers" in shown and "The threat field needs the model's code" in shown
     for key in "78":
         user.key(key)
-        assert user.state.view == "Explain" and "needs the threat model's code" in user.state.toast
+        assert user.navigation.current == "explain" and "needs the threat model's code" in user.dialogs.toast
     user.choose("threat_model", "kong")
     assert user.session.live and user.dialog is None
 
@@ -182,8 +184,8 @@ def test_only_the_workers_that_run_plugins_load_the_code(launch, tmp_path):
     workers = iter([simulating, worker.Worker(), searching, worker.Worker()])
     user = launch(threat_model=ThreatModel(f"{tmp_path}/mine.py:uncompiled"), workers=lambda: next(workers))
     user.key("2")
-    assert user.view.title == "Waiting"
-    user.until(lambda: time.sleep(0.1) or user.view.title == "Explain")
+    assert user.view.id == "waiting"
+    user.until(lambda: time.sleep(0.1) or user.view.id == "explain")
     user.key("7")
     user.until(lambda: time.sleep(0.1) or user.view.comparison)
     loaders = {int(path.name.rpartition("-")[2]) for path in tmp_path.glob("loaded-by-*")}

@@ -38,7 +38,7 @@ def test_a_line_joins_each_planned_pair(user):
 @pytest.mark.parametrize("layer", ["labels", "trails", "rings", "radar", "field"])
 def test_a_layer_changes_the_map_and_changes_it_back(user, layer):
     user.go_to(4 if layer == "rings" else 20)
-    area = user.state.camera.rect.inflate(0, -90)
+    area = user.camera.rect.inflate(0, -90)
     before = user.pixels(area)
     user.click(f"layer.{layer}")
     assert (user.pixels(area) != before).any(axis=2).sum() > 60
@@ -91,8 +91,8 @@ def test_one_seed_gives_the_same_run_in_the_window_and_headless(launch, skirmish
     user = launch(allocator="adcqga", seed=3)
     play_out(user)
     headless = list(Engagement(skirmish, Allocator("adcqga"), 3))
-    assert user.state.summary() == summarise(headless)
-    assert user.state.summary().missiles_fired > 0
+    assert user.run.summary() == summarise(headless)
+    assert user.run.summary().missiles_fired > 0
     assert list(map(to_record, user.session.timeline)) == list(map(to_record, headless))
 
 
@@ -121,13 +121,13 @@ def test_the_timeline_marks_hits_and_rewinds(user):
 
 
 def test_a_change_after_rewinding_rewrites_the_future_and_the_recording(user, skirmish, tmp_path):
-    user.state.record(tmp_path / "run.skyrec")
+    user.run.record(tmp_path / "run.skyrec")
     play_out(user)
     user.go_to(4)
     user.choose("allocator", "exact")
     assert len(user.session.timeline) == 5
     play_out(user)
-    user.state.close()
+    user.window.close()
     engagement, expected = Engagement(skirmish), []
     for frame in engagement:
         expected.append(to_record(frame))
@@ -149,11 +149,11 @@ def test_a_change_while_playing_takes_hold_without_losing_frames(user):
 
 
 def test_a_tip_shows_under_a_resting_pointer_until_a_click(user, written):
-    tip = user.controls["tab.Watch"].tip
-    user.point("tab.Watch")
+    tip = user.controls["tab.watch"].tip
+    user.point("tab.watch")
     user.wait(1, 1.0)
     assert tip in written(user)
-    user.click("tab.Watch")
+    user.click("tab.watch")
     user.wait(1, 1.0)
     assert tip not in written(user)
 

@@ -1,0 +1,1 @@
+"""Panels, charts and controls that several views share. They know no view."""

@@ -1,1 +1,0 @@
-"""Where frames come from, where they are kept and which is on show. Draws nothing."""

@@ -1,0 +1,1 @@
+"""The scenario on show, its timeline and its recording. Draws nothing."""
