@@ -114,6 +114,7 @@ class CurrentRun:
     def restart(self, seed: int) -> None:
         """Play from the start, with the choices and the threat weights that are now in force."""
         before = self.session
+        before.studied.end()
         if self.commanded:
             self.rerun(seed, policy=Orders())
             return

@@ -10,6 +10,7 @@ from sim.engine.frame import Frame
 from sim.engine.problem import frame_problem
 from sim.scenario.model import ThreatConstants
 from sim.threat.model import BUILT_IN, KONG, ThreatModel
+from skyalloc.viewer.run.moment import StudiedMoment
 from skyalloc.viewer.run.sources import LiveSource, RecordedSource, StillSource
 
 SPEEDS = (1, 2, 5, 10, 20, 50)
@@ -35,6 +36,7 @@ class Session:
         self.speed = 2
         self.stalled = False
         self.changes: dict[int, dict[str, Any]] = {0: opening}
+        self.studied = StudiedMoment(self)
         self._goal: int | None = 0
         self._problem: tuple[object, AllocationProblem] | None = None
         if self.live:
@@ -99,6 +101,7 @@ class Session:
                 self._goal = None
         elif self.playing:
             self.position = max(0, min(self.position + seconds * self.speed / self.scenario.tick_s, newest))
+        self.studied.follow()
         if self.at_end:
             self.playing = False
 

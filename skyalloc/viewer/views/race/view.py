@@ -18,8 +18,9 @@ from skyalloc.viewer.jobs.computations import SearchStep
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.panels.convergence import Curve, draw_convergence
-from skyalloc.viewer.panels.figures import PENDING, optimum_figure, salvo_scope, scope
+from skyalloc.viewer.panels.figures import PENDING, optimum_figure, salvo_scope
 from skyalloc.viewer.panels.menus import Menus
+from skyalloc.viewer.panels.moment import draw_moment
 from skyalloc.viewer.panels.settings import SettingsDialog, budget_field, settings_text
 from skyalloc.viewer.run.current import CurrentRun
 from skyalloc.viewer.run.optima import Optima
@@ -101,7 +102,11 @@ class RaceView(View):
         return self._seeds_done == self.seed_count
 
     def enter(self) -> None:
+        self.session.studied.begin()
         self._question = None
+
+    def leave(self) -> None:
+        self.session.studied.end()
 
     def update(self, seconds: float) -> None:
         computation = self.jobs.search
@@ -183,7 +188,7 @@ class RaceView(View):
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         best = self.optima.optimum()
-        scope(ui, column, salvo_scope(self.session))
+        draw_moment(ui, column, self.session, self.dialogs)
         titles = cells(column.take(16, 4), *_COLUMNS, gap=4)
         ui.text("Allocator", titles[1], theme.MUTED, SMALL)
         for (title, tip), cell in zip(_TITLES.items(), (titles[3].union(titles[4]), titles[5]), strict=True):

@@ -16,8 +16,9 @@ from skyalloc.viewer.jobs.computations import SearchStep, search_steps
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.panels.convergence import Curve, draw_convergence
-from skyalloc.viewer.panels.figures import draw_score, salvo_scope
+from skyalloc.viewer.panels.figures import draw_score
 from skyalloc.viewer.panels.menus import Menus, draw_weights
+from skyalloc.viewer.panels.moment import draw_moment
 from skyalloc.viewer.panels.settings import SettingsDialog, budget_field
 from skyalloc.viewer.routes import StepThrough
 from skyalloc.viewer.run.optima import Optima
@@ -82,8 +83,12 @@ class SearchView(View):
         self._by_operator = True
 
     def enter(self) -> None:
+        self.session.studied.begin()
         self._question = None
         self.stepper.resume()
+
+    def leave(self) -> None:
+        self.session.studied.end()
 
     def play(self) -> bool:
         if self.stepping:
@@ -154,8 +159,9 @@ class SearchView(View):
         done = progress is not None and progress.done
         best = progress.best if progress else None
         self._draw_modes(ui, column.take(24))
+        draw_moment(ui, column, self.session, self.dialogs)
         if not self.stepping:
-            draw_score(ui, column, salvo_scope(self.session), best, self.optima.optimum())
+            draw_score(ui, column, "One salvo", best, self.optima.optimum())
         self.menus.draw_allocator(ui, column.take(28), self.chosen, self._choose)
         budget, settings = cells(column.take(28), 1, 1)
         if self.chosen.name != "greedy":

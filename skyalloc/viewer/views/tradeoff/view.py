@@ -11,7 +11,8 @@ from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.export.offers import Offer, picture_offer, table_offer
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, shots_of
-from skyalloc.viewer.panels.figures import PENDING, draw_score, salvo_scope
+from skyalloc.viewer.panels.figures import PENDING, draw_score
+from skyalloc.viewer.panels.moment import draw_moment
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.chart import Chart
 from skyalloc.viewer.ui.layout import Column, cells
@@ -36,7 +37,11 @@ class TradeOffView(View):
         self._asked: object = None
 
     def enter(self) -> None:
+        self.session.studied.begin()
         self._asked = None
+
+    def leave(self) -> None:
+        self.session.studied.end()
 
     def update(self, seconds: float) -> None:
         computation, session = self.jobs.search, self.session
@@ -69,13 +74,14 @@ class TradeOffView(View):
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         fronts, cap = self.fronts, self.session.salvo
+        draw_moment(ui, column, self.session, self.dialogs)
         if fronts is None:
-            draw_score(ui, column, salvo_scope(self.session), None, None)
+            draw_score(ui, column, "One salvo", None, None)
             failed = self.jobs.search.failed
             paragraph(ui, column, "There is no trade-off to show." if failed else "Preparing QICCA…")
             return
         salvo, change = self._salvo(fronts), partial(self.session.change, "salvo")
-        about = f"{salvo_scope(self.session)}, of {counted(salvo, 'missile')}"
+        about = f"One salvo of {counted(salvo, 'missile')}"
         draw_score(ui, column, about, self._picked(fronts), fronts.exact.get(salvo))
         heading(ui, column, "Missiles to spend")
         fewer, count, more, lift = cells(column.take(28), 1, 3, 1, 3)
