@@ -67,6 +67,7 @@ def frame_rates(blue, red, target, seconds, policy):
                 window.navigation.show(view)
                 if view == "tradeoff":
                     frame_times(window, lambda: window.view.fronts is None, rest=0.05)
+                    window.run.session.play()
                 frame_times(window, lambda: not len(window.run.session.timeline), rest=0.05)
                 work, end = workers_seconds(), time.perf_counter() + seconds
                 times = frame_times(window, lambda end=end: time.perf_counter() < end)

@@ -51,10 +51,11 @@ def tour(window):
     yield from film(window, 3)
     window.navigation.show("search", StepThrough())
     window.frame((), 0)
-    for number in range(4, 9):
+    for number in range(6):
         window.view.stepper.go_to(number)
         yield from film(window, 1.2)
     window.navigation.show("tradeoff")
+    window.frame((), 0)
     for cap in (4, 7, 10):
         window.run.session.change("salvo", cap)
         yield from film(window, 1.0)
@@ -78,6 +79,10 @@ def stills(window):
     window.frame((), 0)
     window.view.stepper.go_to(0, generation=1)
     still(window, "stepping")
+    window.navigation.show("race")
+    while not window.view.done:
+        window.frame((), 1)
+    still(window, "race")
 
     go_to(window, "command", 0)
     window.view.take_command()

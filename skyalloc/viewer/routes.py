@@ -12,9 +12,13 @@ FOR_MATRICES = "race"
 
 
 class StepThrough(NamedTuple):
-    """Asks ``search`` to go one operator at a time, with this allocator or else with its own."""
+    """Asks ``search`` to go one operator at a time, with this allocator or else with its own.
+
+    It steps through the tiny example, which takes only the allocator's name, unless ``full`` is set.
+    """
 
     allocator: Allocator | None = None
+    full: bool = False
 
 
 class FlyPlan(NamedTuple):

@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from skyalloc.batch.judge.selection import Selection, select_runs
 from skyalloc.batch.judge.statistics import quantiles
 from skyalloc.batch.store.folder import Folder
-from skyalloc.batch.store.run_records import CHECKPOINTS_PER_DECADE, RunRecord
+from skyalloc.batch.store.run_records import CHECKPOINTS_PER_DECADE, Reference, RunRecord
 from solvers.core.problem import Array
 
 OUTCOMES = ("win", "undecided", "draw", "loss", "infeasible", "failed")
@@ -23,6 +24,13 @@ _POINTS_PER_INDIVIDUAL = 4  # the most of any method: a pair of individuals with
 _USUAL_POPULATION = 100
 
 
+class HeldRuns(NamedTuple):
+    """Stands for a folder, with its runs and references in memory, by number."""
+
+    runs: Sequence[RunRecord]
+    references: Sequence[Reference]
+
+
 class Results:
     """Each array is (contenders, instances, seeds).
 
@@ -33,8 +41,10 @@ class Results:
     Of an unfinished study, the arrays and ``design`` cover the runs in ``selection``.
     """
 
-    def __init__(self, folder: Folder, selection: Selection | None = None) -> None:
-        selection = selection or select_runs(folder)
+    def __init__(self, folder: Folder | HeldRuns, selection: Selection | None = None) -> None:
+        if selection is None:
+            assert not isinstance(folder, HeldRuns), "runs in memory come with their selection"
+            selection = select_runs(folder)
         self._numbers = selection.numbers
         self._runs = folder.runs
         self.design = design = selection.design

@@ -11,7 +11,7 @@ import numpy as np
 from allocation.allocator import Allocator
 from allocation.exact import solve_exact
 from allocation.problem import AllocationProblem
-from allocation.result import PROOF_TOLERANCE, relative_gap
+from allocation.result import PROOF_TOLERANCE, Allocation, relative_gap
 from sim.engine.problem import opening_problem
 from sim.scenario.model import Scenario
 from skyalloc.batch.kinds import KINDS, KindName
@@ -126,7 +126,12 @@ def _allocate(spec: RunSpec, problem: AllocationProblem, allocator: Allocator, p
     while not run.done:
         run.step()
         progress()
-    found = replace(run.result(), lower_bound=spec.reference)
+    return score_allocation(run.result(), spec.reference, spec.target_gap)
+
+
+def score_allocation(found: Allocation, reference: float, target_gap: float) -> Fields:
+    """Return the fields of a finished search's ``RunRecord``, against the lower bound ``reference``."""
+    found = replace(found, lower_bound=reference)
     last = Improvement(max(1, found.evaluations), found.objective, not found.feasible, found.seconds)
     return {
         "objective": found.objective,
@@ -139,10 +144,8 @@ def _allocate(spec: RunSpec, problem: AllocationProblem, allocator: Allocator, p
         "solution": found.plan.tolist(),
         **_trace(
             found.history or [last],
-            gap=lambda objective: relative_gap(objective, spec.reference),
-            arrived=lambda objective: (
-                relative_gap(objective, spec.reference) <= max(spec.target_gap, PROOF_TOLERANCE)
-            ),
+            gap=lambda objective: relative_gap(objective, reference),
+            arrived=lambda objective: relative_gap(objective, reference) <= max(target_gap, PROOF_TOLERANCE),
         ),
     }
 

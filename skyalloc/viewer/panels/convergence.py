@@ -51,7 +51,7 @@ def draw_convergence(
         return
     bound = None if best is None else best.lower_bound
     levels = np.append(levels[np.isfinite(levels)], [] if bound is None else bound)
-    end = max(1.3 * max(curve.evaluations.max(initial=0) for curve in curves), 5000)
+    end = max(1.3 * max(curve.evaluations.max(initial=0) for curve in curves), 1000)
     chart = Chart(painter, column.rest, (1, end), padded(levels.min(), levels.max()), log_x=True)
     for curve in curves:
         if curve.band:

@@ -22,7 +22,12 @@ _TIP = (
 
 
 def draw_dial(
-    ui: Ui, area: Rect, dial: Dial, notes: Sequence[str] = (), turn: Callable[[float], object] | None = None
+    ui: Ui,
+    area: Rect,
+    dial: Dial,
+    notes: Sequence[str] = (),
+    turn: Callable[[float], object] | None = None,
+    style: theme.Style = _TINY,
 ) -> None:
     """Draw the dial as large as ``area`` allows, with its key at the right.
 
@@ -30,14 +35,14 @@ def draw_dial(
     hand to an angle. That dial is for a first lesson, so it has only the cosine's ruler, drawn as strips.
     """
     key_width, chains = 112 if notes else 70, 1 if turn else 2
-    side = min(area.height - 26, area.width - _NAMES_WIDTH * (chains - 1) - key_width - 12)
+    side = min(area.height - 16 - style.size, area.width - _NAMES_WIDTH * (chains - 1) - key_width - 12)
     if side < 40:
         return
     square = Rect(area.topleft, (side, side))
     centre, radius = np.array(square.center, float), side / 2
     drag = None if turn is None else partial(_turn_to_pointer, turn, centre)
     ui.area("dial", square.inflate(12, 8) if turn else area, "" if turn else _TIP, press=drag, drag=drag)
-    _draw_rulers(ui, square, dial, chains)
+    _draw_rulers(ui, square, dial, chains, style)
     ui.circle(theme.FAINT, centre, radius, 1)
     for place in centre + on_circle(np.array(dial.others)) * radius:
         ui.circle(theme.BLUE, place, 2.5)
@@ -56,16 +61,15 @@ def draw_dial(
         ui.dashes(theme.GOLD, after, shadow)
     ui.line(theme.GOLD, centre, after, 2)
     ui.circle(theme.GOLD, after, 4.5)
-    key = Column(
-        Rect(square.right + 16 if turn else area.right - key_width, area.top, key_width, area.height)
-    )
+    left = square.right + 16 if turn else area.right - key_width
+    key = Column(Rect(left, area.top, key_width, min(area.height, max(side + 26, 130))))
     for name, colour in keys + [("the rest", theme.BLUE)] * bool(dial.others):
-        row = key.take(14, 1)
+        row = key.take(style.size + 4, 1)
         ui.circle(colour, (row.left + 4, row.centery), 3.5)
-        ui.text(name, Rect(row.left + 12, row.top, row.width - 12, row.height), theme.MUTED, _TINY)
+        ui.text(name, Rect(row.left + 12, row.top, row.width - 12, row.height), theme.MUTED, style)
     cosine, sine = (dial.slots[slot] for slot in dial.picked)
     for note in reversed(notes or (f"cos: {cosine}", f"sin: {sine}")):
-        ui.text(note, key.take_last(14, 1), theme.GOLD, theme.SMALL)
+        ui.text(note, key.take_last(style.size + 4, 1), theme.GOLD, max(style, theme.SMALL))
 
 
 def _turn_to_pointer(turn: Callable[[float], object], centre: Array, pointer: Position) -> None:
@@ -82,7 +86,7 @@ def _draw_turn(ui: Ui, centre: Array, radius: float, dial: Dial) -> None:
         ui.polygon(theme.GOLD, np.vstack((track[-1], centre + barbs)))
 
 
-def _draw_rulers(ui: Ui, square: Rect, dial: Dial, chains: int) -> None:
+def _draw_rulers(ui: Ui, square: Rect, dial: Dial, chains: int, style: theme.Style) -> None:
     """Cut each axis into the targets' parts, and name as many as fit, the picked one first."""
     count = len(dial.slots)
     edges = np.linspace(0, square.width, count + 1).round().astype(int).tolist()
@@ -90,7 +94,7 @@ def _draw_rulers(ui: Ui, square: Rect, dial: Dial, chains: int) -> None:
         taken: list[Rect] = []
         for slot in (picked, *(each for each in range(0, count, 1 + count // 64) if each != picked)):
             low, length = edges[slot], max(edges[slot + 1] - edges[slot], 1)
-            label = Rect(0, 0, min(ui.measure(dial.slots[slot], _TINY)[0], _NAMES_WIDTH), 11)
+            label = Rect(0, 0, min(ui.measure(dial.slots[slot], style)[0], _NAMES_WIDTH), style.size + 1)
             if upright:
                 part = Rect(square.right + 4, square.bottom - low - length, _RULER, length)
                 band = Rect(square.left, part.top, square.width, length)
@@ -106,7 +110,7 @@ def _draw_rulers(ui: Ui, square: Rect, dial: Dial, chains: int) -> None:
             ui.box(part, theme.GOLD if slot == picked else theme.FAINT if slot % 2 else theme.BORDER)
             if label.inflate(4, 0).collidelist(taken) < 0:
                 taken.append(label)
-                ui.text(dial.slots[slot], label, theme.GOLD if slot == picked else theme.NAMES["red"], _TINY)
+                ui.text(dial.slots[slot], label, theme.GOLD if slot == picked else theme.NAMES["red"], style)
 
 
 def on_circle(angles: Array) -> Array:

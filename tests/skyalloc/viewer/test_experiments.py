@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +14,10 @@ import skyalloc
 from allocation.allocator import Allocator
 from allocation.exact import exact_front
 from allocation.problem import AllocationProblem
+from skyalloc.batch.store.run_records import RunRecord
 from skyalloc.viewer.export.study import matrix_text
 from skyalloc.viewer.ui import theme
-from skyalloc.viewer.views.race.racing import Finish, Spread
+from skyalloc.viewer.views.race.racing import Spread
 
 METHOD = """
 import enum
@@ -177,9 +179,39 @@ def test_a_saved_matrix_reads_back_equal(tmp_path, more):
         assert np.array_equal(getattr(loaded, name), getattr(problem, name)), name
 
 
+def test_the_opening_race_gives_the_verdict_of_a_batch(launch, tmp_path, prose):
+    user = launch("default", Allocator(evaluations=300), policy="instant")
+    user.key("4")
+    names = ["adcqga", "dcqga", "ga", "random"]
+    assert [(each.name, each.preset) for each in user.view.entrants] == [(name, "search") for name in names]
+    user.until(lambda: user.view.done)
+    assert user.view.verdict in prose(user) and "significantly" in user.view.verdict
+    batch = skyalloc.run_batch(
+        "default",
+        allocators=names,
+        presets=["search"],
+        evaluations=300,
+        seeds=10,
+        out=tmp_path / "out",
+        jobs=1,
+    )
+    theirs = batch.verdict.headline.replace(" (search)", "").replace("on default", "on this problem")
+    assert user.view.verdict == re.sub(r" In seconds, [^.]*\.", "", theirs)
+    user.click("race.paper")
+    assert {each.preset for each in user.view.entrants} == {"paper"} and not user.view.verdict
+
+
+def test_a_problem_with_nothing_to_assign_has_no_race(user, tmp_path, written):
+    user.opening.load_matrix(AllocationProblem.build([[0.5]], [1], salvo=0), tmp_path / "m.csv")
+    user.wait(20, 1.0)
+    assert "nothing to assign" in user.view.verdict and "10/10" not in written(user)
+
+
 def test_a_band_holds_the_middle_half_and_counts_an_infeasible_run_as_worst():
     curves = [[(1, 9), (10, 1)], [(1, 8), (100, 2)], [(10, 3)], [(100, 4)], []]
-    spread = Spread.of([Finish(0, 0, 0, True, 100, 0, 0, np.reshape(each, (-1, 2))) for each in curves])
+    spread = Spread.of(
+        [RunRecord(number=0, evaluations=100, trace=each, objectives=[y for _, y in each]) for each in curves]
+    )
     at = {mark: levels for mark, *levels in zip(*spread, strict=True)}
     assert (at[1], at[10], at[100]) == ([9, math.inf, math.inf], [3, 8, math.inf], [2, 3, 4])
 
@@ -188,8 +220,7 @@ def test_a_race_fills_in_and_exports_its_curves_and_chart(launch, tmp_path, monk
     monkeypatch.setattr("skyalloc.viewer.views.race.racing._REPORT_SECONDS", -1)
     user = launch("paper-5v16", Allocator("greedy", evaluations=200))
     user.key("4")
-    user.click("remove.2")
-    user.view.allocators[1:] = [Allocator("ga", "paper", {"repair": True})]
+    user.view.allocators = [Allocator("greedy"), Allocator("ga", "paper", {"repair": True})]
     user.choose("race.seeds", "5 seeds")
     user.until(lambda: len(user.view.finishes.get(1, ())) == 2)
     assert not user.view.done and 1 in user.view.spreads

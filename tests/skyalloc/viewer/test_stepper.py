@@ -5,7 +5,10 @@ from collections import Counter
 import pytest
 
 from allocation.allocator import Allocator
+from allocation.steps.example import SEED, example_allocator
 from allocation.steps.step import STEPPED
+from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario
 from skyalloc.viewer.routes import StepThrough
 
 
@@ -16,6 +19,7 @@ def open_steps(launch, name, preset="tuned", **window):
     user.click(preset)
     user.view.budget = 1000
     user.click("search.operators")
+    user.click("example.full")
     user.wait()
     return user
 
@@ -63,9 +67,42 @@ def test_mouse_and_keys_go_forward_and_back_to_the_same_picture(launch, written)
     assert user.navigation.current == "search"
 
 
+@pytest.mark.parametrize("name", STEPPED)
+def test_stepping_opens_on_the_tiny_example_and_leaves_the_run_alone(user, writing, name):
+    user.go_to(5)
+    session, frames = user.session, len(user.session.timeline)
+    user.navigation.show("search", StepThrough(Allocator(name)))
+    user.wait(2)
+    assert user.view.scene().ids == ("B1", "B2", "B3", "R1", "R2", "R3")
+    while (step := user.view.stepper.step).plan is None:
+        lines = writing(user)
+        words = " ".join(text for text, _, _ in lines)
+        assert all(fits for _, _, fits in lines) and step.short in words and "An illustration" in words
+        assert ("dial" in user.controls, "steps.genes" in user.controls) == (
+            step.panel == "dial",
+            step.panel == "genes",
+        )
+        assert "matrix" not in user.controls
+        user.key("right")
+    assert step.plan == tuple(
+        example_allocator(name).solve(opening_problem(load_scenario("tiny")), SEED).plan
+    )
+    user.click("example.full")
+    assert user.view.chosen.name == name and user.view.stepping and "matrix" in user.controls
+    user.key("1")
+    assert (user.session, session.tick, len(session.timeline)) == (session, 5, frames)
+
+
+def test_a_test_does_not_open_the_example(launch):
+    user = launch(load_scenario("tiny").model_copy(update={"test_mode": True}))
+    user.navigation.show("search", StepThrough(Allocator("adcqga")))
+    user.wait(2)
+    assert user.view.id != "search" and "not open in a test" in user.dialogs.toast
+
+
 def test_the_place_is_kept_when_the_first_tick_comes(user):
     user.run.rerun(0)
-    user.navigation.show("search", StepThrough())
+    user.navigation.show("search", StepThrough(full=True))
     stand_in = user.session.problem()
     user.view.update(0.0)
     user.view.stepper.move(4)
@@ -86,7 +123,8 @@ def test_no_step_is_clipped_in_the_smallest_layout(launch, writing, name):
     user = launch("default", "greedy", policy="instant")
     user.key("3")
     user.navigation.show(
-        "search", StepThrough(Allocator(name, settings={"max_rotations": 1} if name == "adcqga" else {}))
+        "search",
+        StepThrough(Allocator(name, settings={"max_rotations": 1} if name == "adcqga" else {}), full=True),
     )
     for _ in range(18):
         lines = writing(user)

@@ -89,11 +89,11 @@ def test_search_steps_a_generation_at_a_time_to_the_allocators_own_answer(launch
 def test_a_race_scores_each_allocator_and_marks_where_plans_differ(launch):
     user = launch("lesson-5-greedy-fails", "greedy")
     user.key("4")
-    user.click("remove.1")
-    user.click("remove.1")
+    for _ in range(4):
+        user.click("remove.0")
     user.click("race.add")
     user.choose("allocator.1", "exact")
-    user.choose("compare.0", "1 greedy tuned")
+    user.choose("compare.0", "1 greedy search")
     user.until(lambda: all(each.done for each in user.view.progress))
     problem = opening_problem(user.session.scenario)
     greedy, best = Allocator("greedy").solve(problem), solve_exact(problem)
@@ -101,7 +101,7 @@ def test_a_race_scores_each_allocator_and_marks_where_plans_differ(launch):
     assert user.view.difference()[1] == shots_of(greedy) - shots_of(best) != {}
     area = user.camera.rect
     assert user.sees(theme.GOOD, area) > 50
-    user.choose("compare.0", "2 exact tuned")
+    user.choose("compare.0", "2 exact search")
     assert user.sees(theme.GOOD, area) == 0
 
 

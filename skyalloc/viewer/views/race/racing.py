@@ -1,15 +1,17 @@
 """Race allocators over many seeds in a worker, and sum up their runs. Nothing here imports pygame."""
 
-import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from allocation.allocator import ALLOCATORS, Allocator
+from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem
-from allocation.result import PROOF_TOLERANCE, Allocation, relative_gap
+from allocation.result import Allocation
+from skyalloc.batch.read.study_model import Study
+from skyalloc.batch.store.records import Contender
+from skyalloc.batch.store.run_records import Reference, RunRecord
 from skyalloc.viewer.jobs.computations import SearchStep
 from skyalloc.viewer.jobs.worker import Steps
 from solvers.core.problem import Array
@@ -18,38 +20,15 @@ _REPORT_SECONDS = 0.25
 _RACE_STRIDE = 1.15
 
 
-class Finish(NamedTuple):
-    """One finished run. ``curve`` has the evaluations and the objective of each better feasible plan."""
-
-    entrant: int
-    seed: int
-    objective: float
-    feasible: bool
-    evaluations: int
-    moves: int
-    seconds: float
-    curve: Array
-
-    @classmethod
-    def of(cls, entrant: int, seed: int, found: Allocation) -> "Finish":
-        """Keep the figures of a result, without its problem and its plan."""
-        steps = [(step.evaluations, step.objective) for step in found.history if not step.violation]
-        if found.feasible and not steps:
-            steps = [(found.evaluations, found.objective)]
-        work = found.evaluations, found.moves, found.seconds
-        return cls(entrant, seed, found.objective, found.feasible, *work, np.reshape(steps, (-1, 2)))
-
-    def gap(self, bound: float) -> float:
-        """Return the gap as a batch counts it: 0 within rounding of the bound, and infinite if infeasible."""
-        gap = relative_gap(self.objective, bound) if self.feasible else math.inf
-        return 0.0 if gap <= PROOF_TOLERANCE else gap
-
-
 class RaceReport(NamedTuple):
-    """Where the first seed's searches stand, if that has changed, and the runs that have just finished."""
+    """Where the first seed's searches stand, or the runs that have just finished, or at last the verdict.
 
-    first_seed: list[SearchStep] | None
-    finishes: list[Finish]
+    Runs are numbered as in a batch: each entrant's in turn, for one seed after another.
+    """
+
+    first_seed: Sequence[SearchStep] = ()
+    finishes: Sequence[RunRecord] = ()
+    verdict: str = ""
 
 
 class Spread(NamedTuple):
@@ -61,12 +40,14 @@ class Spread(NamedTuple):
     high: Array
 
     @classmethod
-    def of(cls, finishes: Sequence[Finish]) -> "Spread":
+    def of(cls, finishes: Sequence[RunRecord]) -> "Spread":
         """Sum up runs at 120 counts of evaluations, which are evenly spaced on a log scale."""
-        most = max(1, *(finish.evaluations for finish in finishes))
+        most = max(1, *(finish.evaluations or 0 for finish in finishes))
         marks = np.unique(np.geomspace(1, most, 120).round())
         best = [
-            np.append(np.inf, finish.curve[:, 1])[np.searchsorted(finish.curve[:, 0], marks, "right")]
+            np.append(np.inf, finish.objectives)[
+                np.searchsorted([n for n, _ in finish.trace], marks, "right")
+            ]
             for finish in finishes
         ]
         low, high = np.quantile(best, 0.25, 0, method="lower"), np.quantile(best, 0.75, 0, method="higher")
@@ -87,38 +68,56 @@ def race_steps(
 
 
 def race_seeds(
-    problem: AllocationProblem, allocators: Sequence[Allocator], seeds: range
+    problem: AllocationProblem, entrants: Mapping[str, Allocator], seeds: range
 ) -> Steps[RaceReport]:
-    """Run the first seed's searches side by side, to be watched, and then the rest one after another."""
+    """Run the first seed's searches side by side, to be watched. Then make a batch's runs, and judge them.
+
+    The message that follows the first seed's last report must be the exact solver's answer.
+    """
+    allocators = list(entrants.values())
     for steps in race_steps(problem, allocators, seeds[0]):
-        yield RaceReport(steps, [])
+        best = yield RaceReport(steps)
         if all(step.done for step in steps):
             break
-    finishes, reported = [], time.perf_counter()
-    for finish in _runs(problem, allocators, seeds, [step.best for step in steps]):
-        finishes += [] if finish is None else [finish]
+    from skyalloc.batch.run.runs import score_allocation  # here, so that only a worker loads the batch
+
+    reference = Reference(number=0, value=best.lower_bound or 0.0, proven=best.proven_optimal)
+    target = Study.model_fields["target_gap"].default
+    runs: list[RunRecord] = []
+    sent, reported = 0, time.perf_counter()
+    for found in _runs(problem, allocators, seeds, [step.best for step in steps]):
+        if found is not None:
+            runs.append(RunRecord(number=len(runs), **score_allocation(found, reference.value, target)))
         if time.perf_counter() - reported > _REPORT_SECONDS:
-            yield RaceReport(None, finishes)
-            finishes, reported = [], time.perf_counter()
-    yield RaceReport(None, finishes)
+            yield RaceReport(finishes=runs[sent:])
+            sent, reported = len(runs), time.perf_counter()
+    yield RaceReport(finishes=runs[sent:])
+    from skyalloc.batch.judge.in_memory import judge_runs
+
+    contenders = [_contender(*each) for each in entrants.items()]
+    yield RaceReport(verdict=judge_runs(contenders, runs, reference, target).headline)
+
+
+def _contender(label: str, allocator: Allocator) -> Contender:
+    parameters = allocator.parameters()
+    preset, settings = allocator.preset if parameters else "", dict(allocator.settings)
+    return Contender(
+        label=label, name=allocator.label, preset=preset, settings=settings, parameters=parameters
+    )
 
 
 def _runs(
     problem: AllocationProblem, allocators: Sequence[Allocator], seeds: range, first: list[Allocation]
-) -> Iterator[Finish | None]:
+) -> Iterator[Allocation | None]:
     """Yield None after each generation, so that a long run can be left, and each run as it finishes."""
-    for seed in seeds:
-        for entrant, allocator in enumerate(allocators):
-            if allocator.label not in ALLOCATORS:
-                # It may draw from the global generators, so it runs alone and as in a batch, on every seed.
-                from skyalloc.batch.run.runs import seed_globals
+    from skyalloc.batch.run.runs import seed_globals
 
+    for seed in seeds:
+        for allocator, found in zip(allocators, first, strict=True):
+            if allocator.seeded:
                 seed_globals(seed)
-            elif seed == seeds[0] or not allocator.seeded:
-                yield Finish.of(entrant, seed, first[entrant])
-                continue
-            run = allocator.start(problem, seed)
-            while not run.done:
-                run.step()
-                yield None
-            yield Finish.of(entrant, seed, run.result())
+                run = allocator.start(problem, seed)
+                while not run.done:
+                    run.step()
+                    yield None
+            yield run.result() if allocator.seeded else found

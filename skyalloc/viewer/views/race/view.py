@@ -11,6 +11,7 @@ from pygame import Rect
 
 from allocation.allocator import PRESETS, Allocator
 from allocation.result import Allocation
+from skyalloc.batch.store.run_records import RunRecord
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.export.offers import Offer, picture_offer, table_offer
 from skyalloc.viewer.export.study import STUDY, write_study
@@ -18,28 +19,28 @@ from skyalloc.viewer.jobs.computations import SearchStep
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.panels.convergence import Curve, draw_convergence
-from skyalloc.viewer.panels.figures import PENDING, optimum_figure, salvo_scope
+from skyalloc.viewer.panels.figures import PENDING, optimum_figure
 from skyalloc.viewer.panels.menus import Menus
-from skyalloc.viewer.panels.moment import draw_moment
-from skyalloc.viewer.panels.settings import SettingsDialog, budget_field, settings_text
+from skyalloc.viewer.panels.moment import draw_moment, problem_name
+from skyalloc.viewer.panels.settings import OPENING_BUDGET, SettingsDialog, budget_field, settings_text
 from skyalloc.viewer.run.current import CurrentRun
 from skyalloc.viewer.run.optima import Optima
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
-from skyalloc.viewer.ui.parts import heading, paragraph, table_row
+from skyalloc.viewer.ui.parts import heading, paragraph, passage, table_row
 from skyalloc.viewer.ui.theme import SERIES, SMALL
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import amount, bare_name, objective_name, percent
 from skyalloc.viewer.view import View
-from skyalloc.viewer.views.race.racing import Finish, RaceReport, Spread, race_seeds
+from skyalloc.viewer.views.race.racing import RaceReport, Spread, race_seeds
 from userfiles.wording import counted
 
 _STEP_SECONDS = 0.07
-_OTHERS = (("adcqga", "paper"), ("ga", "paper"), ("greedy", "tuned"))
+_OPENING = ("adcqga", "dcqga", "ga", "random")
 _OPTIMUM = -1
 _COLUMNS = (8, 94, 48, 24, 64, 56, 20)
 _SEED_COUNTS = {counted(count, "seed"): count for count in (1, 5, 10, 20, 50, 100)}
-_OPENING_BUDGET = 2000
+_VERDICT_ROOM = 280  # points of the side panel that the controls and the verdict need under the entrants
 _EXACT_SECONDS = 60.0
 """What a batch gives ``exact``, which counts no evaluations."""
 _TITLES = {
@@ -63,21 +64,20 @@ class RaceView(View):
     menus: Menus
 
     id, caption, key = "race", "Race", "4"
-    tip = "Race allocators on this moment, and compare their plans"
+    tip = "Race allocators on one problem, and compare their plans"
     freezes = True
 
     def __post_init__(self) -> None:
-        others = [self.run.allocator(*choice) for choice in _OTHERS]
-        self.allocators = [
-            self.session.allocator,
-            *(each for each in others if each != self.session.allocator),
-        ]
-        self.budget = self.session.allocator.evaluations or _OPENING_BUDGET
+        self.allocators = [self.run.allocator(name, "search") for name in _OPENING]
+        if (own := self.session.allocator).label not in _OPENING:
+            self.allocators.append(self.run.allocator(own.label, "search"))
+        self.budget = self.session.allocator.evaluations or OPENING_BUDGET
         self.seed_count = 10
         self.progress: list[SearchStep] = []
-        self.finishes: dict[int, list[Finish]] = {}
+        self.finishes: dict[int, list[RunRecord]] = {}
         self.spreads: dict[int, Spread] = {}
-        self.compared = [len(self.allocators) - 1, _OPTIMUM]
+        self.compared = [0, _OPTIMUM]
+        self.verdict = ""
         self._question: object = None
         self._since_step = 0.0
 
@@ -98,8 +98,8 @@ class RaceView(View):
 
     @property
     def done(self) -> bool:
-        """Whether every entrant has run every seed."""
-        return self._seeds_done == self.seed_count
+        """Whether every entrant has run every seed, and been judged."""
+        return bool(self.verdict)
 
     def enter(self) -> None:
         self.session.studied.begin()
@@ -114,12 +114,19 @@ class RaceView(View):
         self._since_step += seconds
         if question != self._question:
             self._question, self.progress, self.finishes, self.spreads = question, [], {}, {}
-            computation.start(race_seeds, *question)
+            self.verdict = "" if question[0].shots else "There is nothing to assign, so there is no race."
+            if not self.done:
+                entrants = {self._short_name(index): each for index, each in enumerate(self.entrants)}
+                computation.start(race_seeds, question[0], entrants, self.seeds)
         elif computation.failed:
             return
-        elif not computation.busy and not self.done and (self.finishes or self._since_step >= _STEP_SECONDS):
-            self._since_step = 0.0
-            computation.advance()
+        elif not computation.busy and not self.done:
+            best, watched = self.optima.optimum(), all(step.done for step in self.progress)
+            if best is not None if watched else self._since_step >= _STEP_SECONDS:
+                self._since_step = 0.0
+                computation.advance(None if self.finishes or not watched else best)
+        if self.done:
+            return
         with self.dialogs.reporting("The race has stopped"):
             if report := computation.collect():
                 self._take(report)
@@ -138,9 +145,9 @@ class RaceView(View):
             each = self.allocators[index]
             who = self.name(index), each.label, each.preset, settings_text(each.settings)
             for run in finishes:
-                gap = None if bound is None or not run.feasible else run.gap(bound)
-                scores = run.objective, run.feasible, gap, bound, None if bound is None else gap == 0
-                yield *who, run.seed, *scores, run.evaluations, run.moves, run.seconds
+                seed = self.seeds[run.number // len(self.allocators)]
+                scores = run.objective, run.feasible, run.gap, bound, run.hit
+                yield *who, seed, *scores, run.evaluations, run.moves, run.seconds
 
     def difference(self) -> tuple[Shots, Shots, Shots] | None:
         """Return the shots that both compared plans have, and those that only each has."""
@@ -160,7 +167,7 @@ class RaceView(View):
         return scene
 
     def offers(self) -> Iterator[Offer]:
-        if not self.session.problem().kill_probability.size:
+        if not self.session.problem().shots:
             return
 
         def curves() -> Iterator[Iterable[object]]:
@@ -189,19 +196,34 @@ class RaceView(View):
     def draw_side(self, ui: Ui, column: Column) -> None:
         best = self.optima.optimum()
         draw_moment(ui, column, self.session, self.dialogs)
+        presets = {each.preset for each in self.allocators}
+        words, *buttons = cells(column.take(24), 1.4, 1, 1, 1, gap=3)
+        ui.text("Preset of all", words, theme.MUTED)
+        for each, rect in zip(PRESETS, buttons, strict=True):
+            switch = partial(self._set_presets, each)
+            ui.button(f"race.{each}", rect, each, switch, selected=presets == {each}, tip=PRESETS[each])
         titles = cells(column.take(16, 4), *_COLUMNS, gap=4)
         ui.text("Allocator", titles[1], theme.MUTED, SMALL)
         for (title, tip), cell in zip(_TITLES.items(), (titles[3].union(titles[4]), titles[5]), strict=True):
             ui.area(f"race.{title}", cell, tip)
             ui.text(title, cell, theme.MUTED, SMALL, "right")
+        roomy = column.rest.height >= 43 * len(self.allocators) + _VERDICT_ROOM
         for index in range(len(self.allocators)):
-            self._draw_allocator(ui, Column(column.take(39, 4)), index, best)
+            self._draw_allocator(ui, Column(column.take(39 if roomy else 24, 4)), index, best)
         swatch, name, preset, *_ = cells(row := column.take(20), *_COLUMNS, gap=4)
         words, value, _ = optimum_figure(best)
         ui.circle(theme.GOOD, swatch.center, 5)
         ui.text(f"{words} {value}", name.union(preset).union(name.move(110, 0)), theme.GOOD)
         status = f"{self._seeds_done} of {counted(self.seed_count, 'seed')}"
         ui.text(status + ", stopped" * self.jobs.search.failed, row, theme.MUTED, SMALL, "right")
+        heading(ui, column, "Verdict")
+        waiting = (
+            "None: the race has stopped." if self.jobs.search.failed else "It comes when every seed has run."
+        )
+        colour = theme.TEXT if self.done else theme.MUTED
+        # Its room does not depend on its length, so that the controls below stay where they are.
+        room = column.take(min(column.rest.height - 132, 114), 4)
+        passage(ui, "race.verdict", Column(room), self.verdict or waiting, room.height, colour)
         seeds, budget = cells(column.take(28), 1, 1)
         self.dialogs.dropdown(
             ui,
@@ -228,6 +250,8 @@ class RaceView(View):
         self._draw_difference(ui, column)
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
+        if self.done and not self.progress:
+            return
         if self.spreads and self.seed_count > 1:
             curves = [
                 Curve(SERIES[index], each.evaluations, each.median, band=(each.low, each.high))
@@ -243,7 +267,9 @@ class RaceView(View):
         for index, each in reversed(list(enumerate(self.allocators))):
             words = f"{self.name(index)}  {settings_text(each.settings)}", *self._standing(index, best)
             table_row(ui, column.take_last(18, 0), words, shares, SERIES[index])
-        table_row(ui, column.take_last(18), (salvo_scope(self.session), *_TITLES), shares, theme.MUTED, SMALL)
+        table_row(
+            ui, column.take_last(18), (problem_name(self.session), *_TITLES), shares, theme.MUTED, SMALL
+        )
         self.draw_drawer(ui, column)
 
     @property
@@ -251,18 +277,26 @@ class RaceView(View):
         return len(self.finishes.get(len(self.allocators) - 1, ()))
 
     def _take(self, report: RaceReport) -> None:
-        self.progress = report.first_seed or self.progress
+        self.progress, self.verdict = list(report.first_seed) or self.progress, report.verdict
+        count = len(self.allocators)
         for finish in report.finishes:
-            self.finishes.setdefault(finish.entrant, []).append(finish)
-        for index in sorted({finish.entrant for finish in report.finishes}):
+            self.finishes.setdefault(finish.number % count, []).append(finish)
+        for index in sorted({finish.number % count for finish in report.finishes}):
             self.spreads[index] = Spread.of(self.finishes[index])
+
+    def _short_name(self, index: int) -> str:
+        names = [bare_name(each.label) for each in self.allocators]
+        return names[index] if names.count(names[index]) == 1 else self.name(index)
+
+    def _set_presets(self, preset: str) -> None:
+        self.allocators = [replace(each, preset=preset) for each in self.allocators]
 
     def _standing(self, index: int, best: Allocation | None) -> tuple[str, str]:
         """Word an entrant's median gap and its count of optimal runs. Over a mere bound, both are limits."""
         finishes = self.finishes.get(index)
         if not finishes or best is None:
             return PENDING, PENDING
-        gaps = [finish.gap(best.lower_bound or 0.0) for finish in finishes]
+        gaps = [inf if finish.gap is None else finish.gap for finish in finishes]
         at_most, at_least = ("", "") if best.proven_optimal else ("≤ ", "≥ ")
         infeasible = 2 * sum(finish.feasible for finish in finishes) <= len(finishes)
         gap = "infeasible" if infeasible else at_most + percent(median(gaps)) if median(gaps) else "0%"
@@ -275,9 +309,8 @@ class RaceView(View):
 
     def _add(self) -> None:
         taken = {allocator.label for allocator in self.allocators}
-        self.allocators.append(
-            self.run.allocator(next(n for n in self.run.choices.allocators() if n not in taken), "tuned")
-        )
+        name = next(each for each in self.run.choices.allocators() if each not in taken)
+        self.allocators.append(self.run.allocator(name, self.allocators[0].preset))
 
     def _remove(self, index: int) -> None:
         del self.allocators[index]
@@ -302,19 +335,20 @@ class RaceView(View):
         for words, cell in zip(self._standing(index, best), (gap, hits), strict=True):
             ui.text(words, cell, theme.RED if words == "infeasible" else theme.TEXT, align="right")
         notes = [settings_text(allocator.settings)] if allocator.settings else []
-        left = [run.objective if run.feasible else inf for run in self.finishes.get(index, ())]
+        left = [run.objective or 0.0 if run.feasible else inf for run in self.finishes.get(index, ())]
         if left and median(left) < inf:
             notes.append(f"median {objective_name(self.session.problem()).lower()} {amount(median(left))}")
         line = Rect(name.left, column.rest.top, column.rest.right - name.left, column.rest.height)
-        ui.area(f"notes.{index}", line, "\n".join([allocator.label, *notes]))
-        ui.text("  ·  ".join(notes), line, theme.MUTED, SMALL)
+        ui.area(f"notes.{index}", line if line.height > 0 else gap, "\n".join([allocator.label, *notes]))
+        if line.height > 0:
+            ui.text("  ·  ".join(notes), line, theme.MUTED, SMALL)
         if len(self.allocators) > 1:
             ui.button(
                 f"remove.{index}", remove, "✕", partial(self._remove, index), kind="tab", tip="Leave the race"
             )
 
     def _draw_difference(self, ui: Ui, column: Column) -> None:
-        if (found := self.difference()) is None:
+        if column.rest.height < 18 or (found := self.difference()) is None:
             return
         shared, *own = found
         shooters = [

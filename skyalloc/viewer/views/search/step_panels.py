@@ -11,7 +11,6 @@ from skyalloc.viewer.ui.parts import heading
 from skyalloc.viewer.ui.theme import SMALL
 from skyalloc.viewer.ui.widgets import Position, Ui
 
-_LABEL_WIDTH = 68
 _TINY = theme.Style(10)
 _CODE_TIP = "Equations and figures are those of Kong, Li and Shen 2015. What is marked added is not in it."
 _GENES_TIP = "A column for each missile. Green has just changed. Click one to follow it (↑ ↓)."
@@ -39,25 +38,25 @@ def draw_code(ui: Ui, column: Column, step: Step, height: int) -> None:
         ui.text(line.source, row, theme.TEXT if current else theme.FAINT, _TINY, "right")
 
 
-def draw_genes(ui: Ui, area: Rect, step: Step, pick: Callable[[int], object]) -> None:
+def draw_genes(
+    ui: Ui, area: Rect, step: Step, pick: Callable[[int], object], style: theme.Style = _TINY
+) -> None:
     """List the step's rows for as many missiles as fit, around the followed one."""
-    missiles, room = len(step.rows[0].words), area.width - _LABEL_WIDTH
-    widest = max(ui.measure(word, _TINY)[0] for word in {word for row in step.rows for word in row.words})
+    labels, height = 7 * style.size - 2, 15 if style == _TINY else 32
+    missiles, room = len(step.rows[0].words), area.width - labels
+    widest = max(ui.measure(word, style)[0] for word in {word for row in step.rows for word in row.words})
     count = max(1, min(missiles, room // (max(widest, 26) + 3)))
     first, width = min(step.missile // count * count, missiles - count), min(room // count, 90)
-    grid = Rect(area.left + _LABEL_WIDTH, area.top, width * count, 15 * len(step.rows))
+    grid = Rect(area.left + labels, area.top, width * count, height * len(step.rows))
     ui.area("steps.genes", grid, _GENES_TIP, press=lambda at: pick(first + int(at[0] - grid.left) // width))
     for line, row in enumerate(step.rows):
-        top = area.top + 15 * line
-        ui.text(row.label, Rect(area.left, top, _LABEL_WIDTH - 5, 15), theme.MUTED, _TINY, "right")
+        top = area.top + height * line
+        ui.text(row.label, Rect(area.left, top, labels - 5, height), theme.MUTED, style, "right")
         for missile in range(first, first + count):
-            cell, changed = (
-                Rect(grid.left + width * (missile - first), top, width - 1, 14),
-                missile in row.changed,
-            )
+            cell = Rect(grid.left + width * (missile - first), top, width - 1, height - 1)
             if line:
-                ui.box(cell, theme.mix(theme.GOOD, 0.4) if changed else theme.CARD)
-            ui.text(row.words[missile], cell, theme.TEXT if line else theme.BLUE, _TINY, "centre")
+                ui.box(cell, theme.mix(theme.GOOD, 0.4) if missile in row.changed else theme.CARD)
+            ui.text(row.words[missile], cell, theme.TEXT if line else theme.BLUE, style, "centre")
     followed = Rect(grid.left + width * (step.missile - first) - 1, grid.top - 1, width + 1, grid.height + 1)
     ui.box(followed, None, theme.GOLD)
 
@@ -87,14 +86,28 @@ def draw_ranking(ui: Ui, area: Rect, step: Step, pick: Callable[[int], object]) 
         ui.box(Rect(left, bars.bottom - height, max(1, right - left - 1), height), colour)
 
 
-def draw_offers(ui: Ui, column: Column, step: Step) -> None:
+def draw_offers(ui: Ui, column: Column, step: Step, style: theme.Style = SMALL) -> None:
     """Draw the gains of the best shots, with the one that greedy takes in gold."""
     heading(ui, column, "What the best shots gain")
-    most = max(gain for _, gain in step.offers)
-    for name, gain in step.offers[: column.rest.height // 22]:
-        label, track, figure = cells(column.take(18, 4), 2, 3, 1)
-        colour = theme.GOLD if name == " at ".join(step.pair) else theme.BLUE
-        track.width = max(1, round(track.width * gain / most)) if most > 0 else 1
-        ui.text(name, label, colour, SMALL)
+    _draw_bars(
+        ui, column, [(name, gain, name == " at ".join(step.pair)) for name, gain in step.offers], style
+    )
+
+
+def draw_scores(ui: Ui, column: Column, step: Step) -> None:
+    """Name each individual of a small population whose plans keep the limits, with those at work in gold."""
+    heading(ui, column, "Threat left: lower is better")
+    noun = "Individual" if step.dial else "Plan"
+    bars = [(f"{noun} {number + 1}", f, number in step.marked) for number, (f, _) in step.ranking]
+    _draw_bars(ui, column, bars, theme.BODY)
+
+
+def _draw_bars(ui: Ui, column: Column, bars: list[tuple[str, float, bool]], style: theme.Style) -> None:
+    most, height = max((size for _, size, _ in bars), default=0), 2 * style.size - 4
+    for name, size, marked in bars[: column.rest.height // (height + 4)]:
+        label, track, figure = cells(column.take(height, 4), 2, 3, 1)
+        colour = theme.GOLD if marked else theme.BLUE
+        track.width = max(1, round(track.width * size / most)) if most > 0 else 1
+        ui.text(name, label, colour, style)
         ui.box(track.inflate(0, -6), colour, radius=2)
-        ui.text(f"{gain:.3f}", figure, theme.TEXT, SMALL, "right")
+        ui.text(f"{size:.3f}", figure, theme.TEXT, style, "right")

@@ -137,15 +137,13 @@ class Stepper:
     def draw_side(self, ui: Ui, column: Column) -> None:
         """Draw the buttons, the pseudo-code, the sentence and a picture of the step."""
         step, roomy = self.step, column.rest.height >= _ROOMY
-        self._draw_buttons(ui, column.take(28, 4))
+        self.draw_buttons(ui, column.take(28, 4))
         row = column.take(16, 4)
         if step is None:
             ui.text("Preparing…", row, theme.MUTED, theme.SMALL)
             return
-        unit = "generation" if step.best or step.population else "shot"
-        place = f"Step {step.number + 1:,}" + f"  ·  {unit} {step.generation:,}" * bool(step.generation)
         working = self.wanted.number == LAST and self.jobs.search.busy
-        ui.text("Running to the end…" if working else place, row, theme.MUTED, theme.SMALL)
+        ui.text("Running to the end…" if working else self.place(step), row, theme.MUTED, theme.SMALL)
         if step.best is not None:
             used = ui.text(f"best so far: {worded(step.best)}", row, theme.GOOD, theme.SMALL, "right")
             ui.area("steps.best", used, _SCORES)
@@ -184,7 +182,13 @@ class Stepper:
         totals = {"Left": step.left} if column.rest.height >= 80 + 15 * len(self._matrix.blue) else None
         self._matrix.draw(ui, column.rest, Shots(step.shots), step.pair, _ignore, _ignore, totals)
 
-    def _draw_buttons(self, ui: Ui, row: Rect) -> None:
+    def place(self, step: Step) -> str:
+        """Say how far into the search a step is."""
+        unit = "generation" if step.best or step.population else "shot"
+        return f"Step {step.number + 1:,}" + f"  ·  {unit} {step.generation:,}" * bool(step.generation)
+
+    def draw_buttons(self, ui: Ui, row: Rect) -> None:
+        """Draw the buttons that go back and on."""
         keys, step = self.keys(), self.step
         begun, going = step is not None and step.number > 0, step is not None and step.plan is None
         buttons = (

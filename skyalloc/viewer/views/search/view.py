@@ -10,6 +10,7 @@ from pygame import Rect
 from allocation.allocator import Allocator
 from allocation.problem import HELD
 from allocation.steps.step import STEPPED
+from sim.threat.model import KONG, ThreatModel
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.export.offers import Offer, picture_offer, table_offer
 from skyalloc.viewer.jobs.computations import SearchStep, search_steps
@@ -19,7 +20,7 @@ from skyalloc.viewer.panels.convergence import Curve, draw_convergence
 from skyalloc.viewer.panels.figures import draw_score
 from skyalloc.viewer.panels.menus import Menus, draw_weights
 from skyalloc.viewer.panels.moment import draw_moment
-from skyalloc.viewer.panels.settings import SettingsDialog, budget_field
+from skyalloc.viewer.panels.settings import OPENING_BUDGET, SettingsDialog, budget_field
 from skyalloc.viewer.routes import StepThrough
 from skyalloc.viewer.run.optima import Optima
 from skyalloc.viewer.ui import theme
@@ -28,6 +29,7 @@ from skyalloc.viewer.ui.parts import heading, paragraph
 from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import objective_name
 from skyalloc.viewer.view import View
+from skyalloc.viewer.views.search.example import Example
 from skyalloc.viewer.views.search.qbits import QbitCircle
 from skyalloc.viewer.views.search.stepper import Stepper
 from solvers.core.registry import SOLVERS
@@ -35,7 +37,6 @@ from userfiles.wording import counted
 
 _STEP_SECONDS = 0.1
 _PLAN = "shooter", "target"
-_OPENING_BUDGET = 24_000
 
 
 @dataclass(eq=False)
@@ -56,11 +57,12 @@ class SearchView(View):
         own = self.session.allocator
         own = Allocator() if own.label in ("greedy", "exact") else own
         self.chosen = replace(own, preset="search") if own.preset == "tuned" else own
-        self.budget = self.session.allocator.evaluations or _OPENING_BUDGET
+        self.budget = self.session.allocator.evaluations or OPENING_BUDGET
         self.progress: SearchStep | None = None
         self.running = True
         self.circle = QbitCircle()
-        self.stepper = Stepper(self.session, self.dialogs, self.jobs)
+        self.example: Example | None = None
+        self._full = Stepper(self.session, self.dialogs, self.jobs)
         self._by_operator = False
         self._question: object = None
         self._generations_due = 0
@@ -72,15 +74,36 @@ class SearchView(View):
         return replace(self.chosen, evaluations=self.budget, time_limit=None)
 
     @property
+    def stepper(self) -> Stepper:
+        """The steps on show: the ``example`` while it is open, and else the full problem."""
+        return self.example or self._full
+
+    @property
     def stepping(self) -> bool:
         """Whether it goes one operator at a time. ``greedy`` always does, as it has no generations."""
-        return self.chosen.name == "greedy" or (self._by_operator and self.chosen.name in STEPPED)
+        by_operator = self._by_operator and self.chosen.name in STEPPED
+        return self.example is not None or by_operator or self.chosen.name == "greedy"
+
+    @property
+    def has_drawer(self) -> bool:
+        return self.example is None
+
+    @property
+    def has_timeline(self) -> bool:  # type: ignore[override]
+        return self.example is None
+
+    @property
+    def threat_model(self) -> ThreatModel | None:
+        return KONG if self.example else self.session.threat_model
 
     def take(self, request: StepThrough) -> None:
-        if (allocator := request.allocator) is not None:
+        allocator = request.allocator or self.chosen
+        if request.full:
             self._choose(allocator)
             self.budget = allocator.evaluations or self.budget
-        self._by_operator = True
+        self._show(None if request.full else Example.load(self.dialogs, self.jobs), by_operator=request.full)
+        if self.example and allocator.label in STEPPED:
+            self.example.method = allocator.label
 
     def enter(self) -> None:
         self.session.studied.begin()
@@ -89,6 +112,7 @@ class SearchView(View):
 
     def leave(self) -> None:
         self.session.studied.end()
+        self.camera.following |= self.example is not None
 
     def play(self) -> bool:
         if self.stepping:
@@ -100,7 +124,10 @@ class SearchView(View):
         question = self.session.problem(), self.allocator, self.session.seed
         if self.stepping:
             self._question = self.progress = None
-            self.stepper.update(seconds, *question)
+            if self.example:
+                self.example.advance(seconds)
+            else:
+                self._full.update(seconds, *question)
             return
         self.stepper.resume()
         self._since_step += seconds
@@ -121,6 +148,8 @@ class SearchView(View):
         self.circle.follow(self.progress)
 
     def scene(self) -> Scene:
+        if self.example:
+            return self.example.scene()
         scene = super().scene()
         if self.stepping:
             scene.links = self.stepper.links()
@@ -159,6 +188,9 @@ class SearchView(View):
         done = progress is not None and progress.done
         best = progress.best if progress else None
         self._draw_modes(ui, column.take(24))
+        if self.example:
+            self.example.draw_example(ui, column, partial(self._show_full, self.example.method))
+            return
         draw_moment(ui, column, self.session, self.dialogs)
         if not self.stepping:
             draw_score(ui, column, "One salvo", best, self.optima.optimum())
@@ -201,6 +233,8 @@ class SearchView(View):
         heading(ui, column, "Q-bits")
         if progress is not None and progress.angles is not None:
             self.circle.draw(ui, column)
+        elif progress is not None and not progress.best.problem.shots:
+            paragraph(ui, column, "There is nothing to assign, so there is no search.")
         elif progress is not None:
             paragraph(ui, column, "This search has no Q-bits to show. Those of adcqga and dcqga do.")
 
@@ -211,16 +245,37 @@ class SearchView(View):
         curves = [Curve.of_search(self.progress.best, theme.BLUE)] if self.progress else []
         draw_convergence(ui, column, objective_name(self.session.problem()), curves, self.optima.optimum())
 
+    def draw_footer(self, ui: Ui, rect: Rect) -> None:
+        if self.example:
+            self.example.draw_footer(ui, rect)
+
     def _draw_modes(self, ui: Ui, row: Rect) -> None:
-        tip = f"{', '.join(STEPPED)} can be stepped one operator at a time, forward and back (S)"
-        free = self.chosen.name in STEPPED and self.chosen.name != "greedy"
-        modes = ("generations", "By generation", False), ("operators", "Step by step", True)
-        for (key, text, stepping), rect in zip(modes, cells(row, 1, 1), strict=True):
-            choose, on = partial(setattr, self, "_by_operator", stepping), stepping == self.stepping
-            ui.button(f"search.{key}", rect, text, choose, selected=on, enabled=free or on, tip=tip)
+        whole, single = cells(row, 1, 1)
+        tip = "One operator at a time, forward and back, first on a tiny example (S)"
+        ui.button(
+            "search.generations", whole, "By generation", self._show_generations, selected=not self.stepping
+        )
+        step_through = partial(self.take, StepThrough())
+        ui.button("search.operators", single, "Step by step", step_through, selected=self.stepping, tip=tip)
+
+    def _show(self, example: Example | None, *, by_operator: bool) -> None:
+        if example or self.example:
+            self.camera.following = True
+        self.example, self._by_operator = example, by_operator
+        self._full.resume()
+
+    def _show_generations(self) -> None:
+        if self.chosen.name == "greedy":
+            self._choose(self.menus.run.allocator("adcqga", self.chosen.preset))
+        self._show(None, by_operator=False)
+
+    def _show_full(self, name: str) -> None:
+        if name != self.chosen.name:
+            self._choose(self.menus.run.allocator(name, self.chosen.preset))
+        self._show(None, by_operator=True)
 
     def _switch(self) -> None:
-        self._by_operator = not self.stepping
+        self._show_generations() if self.stepping else self.take(StepThrough())
 
     def _choose(self, allocator: Allocator) -> None:
         self._set("chosen", allocator)
