@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from itertools import filterfalse, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 import pygame
@@ -12,7 +12,6 @@ from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.jobs.worker import Worker
 from skyalloc.viewer.routes import HOME
 from skyalloc.viewer.screen import DEFAULT_SIZE, UNSEEN_DRIVERS, Screen, video
-from skyalloc.viewer.shortcuts import is_unwanted_repeat
 from skyalloc.viewer.window import Window
 from userfiles.atomic import replacing
 
@@ -87,5 +86,5 @@ def present(window: Window, seconds: float) -> None:
     kept = [a for a, b in pairwise(events) if not a.type == b.type == pygame.MOUSEMOTION] + events[-1:]
     if pygame.key.get_repeat() != _KEY_REPEAT:  # a text field turns this off when it is left
         pygame.key.set_repeat(*_KEY_REPEAT)
-    window.frame(filterfalse(is_unwanted_repeat, kept), seconds)
+    window.frame(kept, seconds)
     window.screen.native.flip()

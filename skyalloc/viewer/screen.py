@@ -9,6 +9,8 @@ import pygame
 from skyalloc.viewer.map.symbols import symbol
 
 DEFAULT_SIZE = (1280, 720)
+_MINIMUM_SIZE = (800, 500)
+"""The UI scale is 78% at this size. Any smaller, and the small type cannot be read."""
 UNSEEN_DRIVERS = ("dummy", "offscreen")
 _SDL_SETTINGS = {
     # Without this SDL turns SIGTERM into a request to close, which unsaved work could hold up.
@@ -60,6 +62,7 @@ class Screen:
             os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
         # display.set_mode cannot ask for high DPI, so macOS and Wayland would enlarge a coarse picture.
         self.native = pygame.Window("Skyalloc", size, resizable=True, allow_high_dpi=True)
+        self.native.minimum_size = min(size[0], _MINIMUM_SIZE[0]), min(size[1], _MINIMUM_SIZE[1])
         self.native.set_icon(symbol("blue", 45, 26))
 
     @property

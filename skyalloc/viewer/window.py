@@ -24,7 +24,7 @@ from skyalloc.viewer.run.current import CurrentRun
 from skyalloc.viewer.run.optima import Optima
 from skyalloc.viewer.saving import Saving
 from skyalloc.viewer.screen import Screen
-from skyalloc.viewer.shortcuts import shortcut
+from skyalloc.viewer.shortcuts import KeyPress, shortcut
 from skyalloc.viewer.student import Student
 from skyalloc.viewer.transport import draw_transport, transport_keys
 from skyalloc.viewer.ui import theme
@@ -71,6 +71,7 @@ class Window:
         self._still = self._waited = 0.0
         self._reached = 0
         self._tips = True
+        self._press = KeyPress()
 
     @property
     def view(self) -> View:
@@ -107,8 +108,10 @@ class Window:
                 session.pause()
             view.enter()
         self.dialogs.update(seconds)
-        self.run.update(seconds)
-        view.update(seconds)
+        # The run waits for any dialog. A view's own work goes on if it is still in full sight.
+        dialog = self.dialogs.top
+        self.run.update(0.0 if dialog else seconds)
+        view.update(0.0 if dialog and dialog.dims else seconds)
         if view is not self.view:  # it has opened another file
             self._advance(0.0)
             return
@@ -154,10 +157,14 @@ class Window:
 
     def _handle(self, event: Event) -> None:
         dialog = self.dialogs.top
+        layer = self.overlay if dialog else self.ui
+        in_field = layer.typing() is not None
+        if not self._press.admits(event, (id(dialog), self.view, in_field)):
+            return
         if event.type in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.KEYDOWN):
             self._still = 0.0
             self._tips = event.type == pygame.MOUSEMOTION  # a tip would cover what a click or a key brings up
-        typing = (self.overlay if dialog else self.ui).handle(event)
+        taken = layer.handle(event)
         if dialog is not None and event.type == pygame.DROPFILE:
             self.overlay.commit_typing()
             dialog.keep_typing()
@@ -165,13 +172,16 @@ class Window:
             self._quit()
         elif event.type == pygame.DROPFILE:
             self.opening.open_file(Path(event.file))
-        elif event.type == pygame.KEYDOWN and not typing:
+        elif event.type == pygame.KEYDOWN and taken:
+            self._press.acted = not in_field
+        elif event.type == pygame.KEYDOWN:
             if dialog is not None:
                 keys = dialog.keys() | {"ctrl+q": self._quit}
             else:
                 keys = transport_keys(self.run, self.navigation) if self.view.has_timeline else {}
                 keys |= self._actions() | self.map.keys() | self.view.keys()
             if action := keys.get(shortcut(event)):
+                self._press.acted = True
                 action()
 
     def _quit(self) -> None:

@@ -66,13 +66,14 @@ def button_row(ui: Ui, row: Rect, actions: Mapping[str, Action]) -> None:
 class Message(Dialog):
     """A text, with the choices it offers if it is a question.
 
-    ``safe_choice`` names a main button that only closes the message, in place of Cancel.
+    Enter must never lose anything. A lone choice asks the user to confirm a risk, so Enter declines it.
+    Of several choices Enter takes the first, so put a harmless one there. ``decline`` names the way out.
     """
 
     title: str
     text: str
     choices: Mapping[str, Action] = field(default_factory=dict)
-    safe_choice: str = ""
+    decline: str = "Cancel"
 
     def draw(self, ui: Ui) -> None:
         lines = len(ui.wrap(self.text, 560 - 48 - 12))
@@ -85,9 +86,8 @@ class Message(Dialog):
 
     def _buttons(self) -> dict[str, Action]:
         actions = {text: self._choosing(action) for text, action in self.choices.items()}
-        if self.safe_choice:
-            return {self.safe_choice: self.close, **actions}
-        return actions | {"Cancel" if actions else "Close": self.close}
+        way_out: dict[str, Action] = {self.decline if actions else "Close": self.close}
+        return actions | way_out if len(actions) > 1 else way_out | actions
 
     def _choosing(self, action: Action) -> Action:
         def choose() -> None:

@@ -15,7 +15,7 @@ Section = tuple[str, Mapping[str, str]]
 _TIME = {
     "Space": "Play or pause",
     "←  →  or  ,  .": "One tick back or on",
-    "Home  End": "The start, or the newest tick",
+    "Home  End": "The start, or as far as it has run",
     "[  ]": "Slower or faster",
     "R": "Run again from the start",
 }
@@ -27,7 +27,7 @@ _MAP = {
     "C  D": "Radar coverage, threat field",
 }
 _WINDOW = {
-    "Tab  Enter": "Reach any control, and work it",
+    "Tab  Enter": "Go to the next control, press it",
     "Ctrl+O  Ctrl+E": "Open, export",
     "Ctrl +  −  0": "UI scale: up, down, automatic",
     "F1  ?": "This help",

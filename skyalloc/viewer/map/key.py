@@ -40,15 +40,15 @@ def _picture(size: tuple[int, int], scale: float, rows: int) -> Surface:
     marks: dict[str, Callable[[float, float], None]] = {
         "blue fighter": lambda x, y: draw_fighter(pen, "blue", (x, y), 0, 8),
         "red fighter": lambda x, y: draw_fighter(pen, "red", (x, y - 1), 180, 8),
-        "planned: goes next": lambda x, y: pen.line(PLANNED, (x - 10, y), (x + 10, y)),
-        "held: goes later": lambda x, y: pen.dashes(HELD, (x - 10, y), (x + 10, y)),
-        "reserve, for a miss": lambda x, y: draw_reserve(pen, (x, y)),
+        "planned shot": lambda x, y: pen.line(PLANNED, (x - 10, y), (x + 10, y)),
+        "shot held for later": lambda x, y: pen.dashes(HELD, (x - 10, y), (x + 10, y)),
+        "reserve missile": lambda x, y: draw_reserve(pen, (x, y)),
         "missile in flight": lambda x, y: draw_missile(pen, theme.BLUE, (x - 7, y), (x + 6, y)),
         "missile range": lambda x, y: pen.path(faint, np.add(_ARC, (x, y))),
         "path flown": trail,
         "a hit": lambda x, y: pen.circle(theme.GOLD, (x, y), 7, 2),
         "shot down": lambda x, y: draw_cross(pen, theme.mix(theme.RED, 0.6), (x, y), 4),
-        "bars fighters": lambda x, y: pen.polygon(theme.BORDER, np.add(_ZONE, (x, y))),
+        "no-fly zone": lambda x, y: pen.polygon(theme.BORDER, np.add(_ZONE, (x, y))),
         "arena edge": lambda x, y: pen.path(theme.FAINT, np.add(_CORNER, (x, y)), 2),
     }
     columns = [list(marks)[first : first + rows] for first in range(0, len(marks), rows)]

@@ -252,9 +252,9 @@ class Ui(Painter):
         """Act on an event. Tell whether a control took it, so that it is no shortcut."""
         if hasattr(event, "pos"):
             self.pointer = event.pos[0] * self.density / self.scale, event.pos[1] * self.density / self.scale
-        if event.type == pygame.TEXTINPUT and self._typing() is None and self.default_field in self.controls:
+        if event.type == pygame.TEXTINPUT and self.typing() is None and self.default_field in self.controls:
             self._move_focus(self.default_field)
-        name, key = self._typing(), shortcut(event) if event.type == pygame.KEYDOWN else ""
+        name, key = self.typing(), shortcut(event) if event.type == pygame.KEYDOWN else ""
         typing = None if name is None else self.controls[name]
         if key == "tab":
             self.commit_typing()
@@ -283,13 +283,14 @@ class Ui(Painter):
 
     def commit_typing(self) -> None:
         """Leave the text field that has the cursor, if any, and keep what was typed in it."""
-        if (name := self._typing()) is not None:
+        if (name := self.typing()) is not None:
             control = self.controls[name]
             self._move_focus(None)
             if control.commit and control.element.get_text() != control.text:
                 control.commit(control.element.get_text())
 
-    def _typing(self) -> str | None:
+    def typing(self) -> str | None:
+        """Return the key of the text field that has the cursor, if any."""
         return next((name for name, c in self.controls.items() if c.commit and c.element.is_focused), None)
 
     def _tab(self, current: str | None, step: int) -> None:

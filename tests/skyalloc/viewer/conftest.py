@@ -76,6 +76,15 @@ class User:
             self.post(kind, key=pygame.key.key_code(name), mod=mod, unicode="")
         self.wait()
 
+    def strike(self, letter, repeats=0, *, late=False):
+        """Press a letter as SDL reports it: a key and then its text, which may come a frame ``late``."""
+        for _ in range(1 + repeats):
+            self.post(pygame.KEYDOWN, key=ord(letter), mod=0, unicode=letter)
+            self.wait(late)
+            self.post(pygame.TEXTINPUT, text=letter)
+        self.post(pygame.KEYUP, key=ord(letter), mod=0, unicode=letter)
+        self.wait()
+
     def type(self, text):
         self.post(pygame.TEXTINPUT, text=text)
         self.key("return")

@@ -202,3 +202,21 @@ def test_save_asks_before_it_replaces_a_file_that_is_no_longer_a_scenario(editor
     assert "does not hold a scenario" in editor.dialog.text
     editor.key("return")
     assert skirmish_file.read_text(encoding="utf-8") == "marks: [7, 9]"
+
+
+def test_any_edit_that_leaves_a_fighter_where_it_may_not_fly_is_warned_of(editor):
+    def outline(tool, *corners):
+        editor.click(f"tool.{tool}")
+        for corner in corners:
+            editor.click(editor.ground(*corner))
+        editor.key("return")
+
+    outline("Zone", (-10, 20), (10, 20), (0, 45))
+    assert not editor.dialogs.toast
+    editor.drag("B1", editor.ground(0, 30))
+    assert editor.dialogs.toast.startswith("B1 starts in a no-fly zone")
+    assert editor.view.scene().notes["B1"].strip() == "in a no-fly zone"
+    editor.key("ctrl z")
+    assert not editor.dialogs.toast and "B1" not in editor.view.scene().notes
+    outline("Arena", (-30, -4), (30, -4), (52, 73), (-30, 73))
+    assert editor.dialogs.toast.startswith("R1 starts outside the arena")

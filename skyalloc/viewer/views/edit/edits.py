@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import shapely
+
 from sim.scenario.model import Scenario, SideName
 from sim.scenario.rules import REQUIRED_TRAITS
 from skyalloc.viewer.run.draft import Data
@@ -84,6 +86,18 @@ def remove(address: Address, data: Data) -> None:
     if is_fighter(address) and len(part(data, address[:-1])) == 1:
         raise InputError("A side needs at least one fighter.")
     del part(data, address[:-1])[address[-1]]
+
+
+def misplaced(scenario: Scenario) -> dict[str, str]:
+    """Return the fighters that start where they may not fly, by id, with where that is."""
+    fighters = [fighter for side in scenario.sides.values() for fighter in side.fighters]
+    points = shapely.points([(fighter.x_km, fighter.y_km) for fighter in fighters])
+    faults = [
+        (shapely.Polygon(zone.points_km).contains(points), "in a no-fly zone") for zone in scenario.zones
+    ]
+    if scenario.arena_km:
+        faults.append((shapely.Polygon(scenario.arena_km).disjoint(points), "outside the arena"))
+    return {each.id: where for wrong, where in faults for each in itertools.compress(fighters, wrong)}
 
 
 def corners(scenario: Scenario) -> Iterator[Corner]:

@@ -21,11 +21,11 @@ from solvers.core.problem import Array
 from userfiles.errors import InputError
 
 TOOLS = {
-    "Select": "Drag a fighter or a point to move it, and the knob to turn. Right click deletes.",
+    "Select": "Drag a fighter or a point to move it, or the gold dot to turn. Right click deletes.",
     "Add blue": "Click the map to add a blue fighter.",
     "Add red": "Click the map to add a red fighter.",
     "Route": "Click a fighter, then the places it should fly through. Enter finishes.",
-    "Zone": "Click the corners of a keep-out zone, then the first one again.",
+    "Zone": "Click the corners of a no-fly zone, then the first one again.",
     "Arena": "Click the corners of the arena, then the first one again.",
 }
 _KNOB_DISTANCE = 42

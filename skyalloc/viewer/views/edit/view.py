@@ -25,9 +25,11 @@ from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import heading
 from skyalloc.viewer.ui.widgets import Action, Position, Ui
 from skyalloc.viewer.view import Need, View
-from skyalloc.viewer.views.edit.edits import Address, is_fighter, part
+from skyalloc.viewer.views.edit.edits import Address, is_fighter, misplaced, part
 from skyalloc.viewer.views.edit.forms import Forms
 from skyalloc.viewer.views.edit.tools import TOOLS, Tools
+
+_MISPLACED = "It will first head for the nearest open airspace."
 
 
 @dataclass(eq=False)
@@ -43,7 +45,7 @@ class EditView(View):
     needs = Need.SCENARIO | Need.LIVE_RUN | Need.NO_TEST
     help: ClassVar = {
         "editing": {
-            "Drag, or the knob": "Move or turn",
+            "Drag": "Move, or turn by the gold dot",
             "Delete": "Delete what is selected",
             "Enter": "Finish a route or an outline",
             "Ctrl+Z  Ctrl+Y": "Undo, redo",
@@ -60,6 +62,7 @@ class EditView(View):
         self._forms = Forms(self.run, self.dialogs, self.tools)
         self._scenario: Scenario = self.session.scenario
         self._frame = self.session.timeline.opening
+        self._misplaced = misplaced(self._scenario)
 
     @property
     def has_drawer(self) -> bool:
@@ -80,6 +83,7 @@ class EditView(View):
             self._scenario = self.run.draft.scenario
             self._frame = opening_frame(self._scenario, model.label)
             self.tools.forget_missing()
+            self._warn_of_misplaced()
         allocator = self.run.draft_choices()["allocator"]
         question = self._scenario, model, allocator, self.session.seed
         answers = self.optima.comparisons(allocator, model)
@@ -90,6 +94,7 @@ class EditView(View):
     def scene(self) -> Scene:
         scene = Scene(self._scenario, self._frame, self._frame, self._scenario.threat)
         scene.links = [Links(shots_of(self.comparison.plan))] if self.comparison else []
+        scene.notes.update({name: f"  {where}" for name, where in self._misplaced.items()})
         if self.tools.selected is not None and is_fighter(self.tools.selected):
             scene.marked = (part(self.run.draft.scenario, self.tools.selected).id,)
         return scene
@@ -126,7 +131,7 @@ class EditView(View):
         draw_score(
             ui,
             column,
-            "One salvo on the opening matrix, whatever the policy",
+            "If blue fired one salvo at the start",
             *(self.comparison or (None, None)),
         )
         heading(ui, column, "Tools")
@@ -179,6 +184,15 @@ class EditView(View):
         ui.button("save", save, "Save", self.saving.save, tip="Ctrl+S")
         ui.button("save.as", save_as, "Save as…", self.saving.save_as, tip="Ctrl+Shift+S")
         ui.button("play.draft", run, "▶  Play it", self.navigation.toggle_play, kind="primary", tip="Space")
+
+    def _warn_of_misplaced(self) -> None:
+        """Warn when an edit of any kind leaves a fighter where it may not fly, until that is put right."""
+        before, self._misplaced = self._misplaced, misplaced(self._scenario)
+        if new := [f"{name} starts {where}" for name, where in self._misplaced.items() if name not in before]:
+            more = f", with {len(new) - 1} more out of bounds" * (len(new) > 1)
+            self.dialogs.notify(f"{new[0]}{more}. {_MISPLACED}")
+        elif before and not self._misplaced and self.dialogs.toast.endswith(_MISPLACED):
+            self.dialogs.notify("")
 
     def _select(self, address: Address | None) -> None:
         self.tools.take("Select")
