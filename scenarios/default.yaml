@@ -1,8 +1,8 @@
 version: 2
 name: Four against ten
 lesson: >-
-  The computer plays both sides. Blue starts out of range, and plans again after each
-  miss. Only R9 and R10 can shoot back. Blue aims to destroy red and lose nobody. Point at anything to have it explained.
+  Blue starts out of range. Only R9 and R10 can shoot back.
+  Blue aims to destroy red and lose nobody. Point at anything to have it explained.
 duration_s: 300
 arena_km: [[-95, -22], [95, -22], [95, 104], [-95, 104]]
 zones:

@@ -10,6 +10,8 @@ from skyalloc.wording import closing_lines, ending_line, side_rows
 
 def print_summary(scenario: Scenario, summary: Summary, *, events: bool) -> None:
     """Print what was read, the events if asked, and the end, with luck set apart from decisions."""
+    if not summary.ticks and summary.outcome is None:  # the window was closed before anything was played
+        return
     # Only the model's name is used, since a recording must never run the code that it names.
     under = "" if summary.threat_model == BUILT_IN else f", under the threat model '{summary.threat_model}'"
     print(f"{describe(scenario)}{under}\n")

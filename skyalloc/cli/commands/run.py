@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,6 +68,10 @@ def command(
             else:
                 note("No display was found, so this runs headless.")
     windowed = summary is not None
+    if summary is not None and not summary.ticks:  # closed before any frame had named the policies
+        summary = replace(
+            summary, policy=policy or scenario.blue.policy, red_policy=red_policy or scenario.red.policy
+        )
     if summary is None:
         with progress_line("Starting") as line, chatter_to_stderr(), ExitStack() as stack:
             frames = _shown_on(line, Engagement(scenario, **play), scenario)
@@ -89,7 +94,7 @@ def _print_standing(scenario: Scenario) -> None:
     shots = ", ".join(f"{shooter} at {target}" for shooter, target in progress.plan(scenario))
     print(scenario.name)
     print(f"Your plan is kept for next time: {shots}." if shots else "No plan is kept yet.")
-    if (best := progress.best(scenario)) is not None:
+    if (best := progress.mark(scenario)) is not None:
         print(f"Your best mark is {best}%.")
 
 

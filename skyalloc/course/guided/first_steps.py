@@ -52,7 +52,7 @@ def first_steps(
         free = problem.shooters[problem.missile_shooter[attempt.missiles(None, HELD)[0]]]
         return Prompt(
             f"Your shot has a {1 - row.survival:.0%} chance of hitting {row.target}. Each target also has a "
-            f"value, which is how dangerous it is: {row.target}'s is {row.value:.2f}.",
+            f"value, which is how dangerous it is: {row.target}'s is {row.value:.3f}.",
             f"Now aim {free}'s missile: click {free}, then a red fighter.",
             IDEAS[:2],
         )

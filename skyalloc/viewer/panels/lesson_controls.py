@@ -8,6 +8,7 @@ from pygame import Rect
 
 from sim.scenario.model import Scenario
 from skyalloc.course.lessons import TOPICS, named_topic, topic_of
+from skyalloc.course.practice import HELP_RULE
 from skyalloc.course.progress import LessonRow
 from skyalloc.viewer.dialogs.basic import Dialogs, Menu
 from skyalloc.viewer.jobs.computations import exercise, once
@@ -17,7 +18,9 @@ from skyalloc.viewer.opening import Opening
 from skyalloc.viewer.run.current import CurrentRun
 from skyalloc.viewer.saving import Saving
 from skyalloc.viewer.student import Student
-from skyalloc.viewer.ui.layout import cells
+from skyalloc.viewer.ui import theme
+from skyalloc.viewer.ui.layout import Column, cells
+from skyalloc.viewer.ui.parts import paragraph
 from skyalloc.viewer.ui.widgets import Ui
 from userfiles.wording import counted
 
@@ -60,8 +63,14 @@ class LessonControls:
             ui, "lessons", self._anchor, shown, notes, lambda name: self.opening.open_file(paths[name])
         )
         text = "First lesson" if current is None and self._next() == course[0].path else "Next lesson"
-        kind, enabled = "primary" if solved else "plain", self._next() is not None
+        enabled = not self.at_last
+        kind = "primary" if solved and enabled else "plain"
         ui.button("lesson.next", onward, text, self.open_next, enabled=enabled, kind=kind, tip=tip)
+
+    @property
+    def at_last(self) -> bool:
+        """Whether no lesson follows this one."""
+        return self._next() is None
 
     def open_next(self) -> None:
         """Open the lesson after this one's topic, or else the first that is not solved."""
@@ -90,8 +99,13 @@ class LessonControls:
         return next((lesson.path for lesson in course[course.index(current) + 1 :]), None)
 
 
+def draw_help_rule(ui: Ui, column: Column) -> None:
+    """Say what help costs, at the foot of a column, above the buttons that give it."""
+    paragraph(ui, Column(column.take_last(30, 2)), HELP_RULE, style=theme.SMALL)
+
+
 def _standing(lesson: LessonRow) -> str:
-    best = (
-        "not tried" if lesson.best is None else "✓ solved" if lesson.best == 100 else f"best {lesson.best}%"
-    )
+    best = "not tried" if lesson.mark is None else f"best {lesson.mark}%"
+    if lesson.best == 100:
+        best = "✓ solved" if lesson.mark == 100 else f"✓ with help, {lesson.mark}%"
     return best + (f", and {counted(lesson.exercises_solved, 'exercise')}" if lesson.exercises_solved else "")

@@ -81,6 +81,7 @@ class Matrix:
     cost: Array | None = None
     spent: frozenset[str] = frozenset()
     under_fire: frozenset[str] = frozenset()
+    shows_value: bool = True
 
     _drawn: tuple[object, Surface] | None = None
 
@@ -106,7 +107,8 @@ class Matrix:
 
         ``totals`` are further rows under the values, by their labels. ``held`` shots are framed in gold.
         """
-        self._totals = {"Value": tuple(self.target_value.tolist()), **(totals or {})}
+        value = {"Value": tuple(self.target_value.tolist())} if self.shows_value else {}
+        self._totals = {**value, **(totals or {})}
         self._held = held or Shots()
         if not self.values.size:
             ui.text("One side has no fighters left.", rect, theme.MUTED, align="centre")

@@ -3,6 +3,7 @@
 The sentences of Command's debrief are made in ``skyalloc.course``.
 """
 
+from collections import Counter
 from functools import lru_cache
 
 from allocation.allocator import ALLOCATORS
@@ -30,10 +31,11 @@ def headline(frame: Frame, *, fired: bool) -> str:
     if not fired:
         stock = counted(int(blue.missiles.sum()), "missile")
         return f"Blue must share {stock} among {enemies} to shoot down all it can; nobody has fired yet."
-    flying = sum(missile.side == "blue" for missile in frame.missiles)
+    counts = Counter(missile.side for missile in frame.missiles)
+    flying = " and ".join(counted(counts[side], f"{side} missile") for side in sorted(counts))
     return (
         f"Blue has shot down {kills or 'none'} of {enemies} and lost {lost or 'none'} of its {len(blue)}, "
-        f"with {counted(flying, 'missile') if flying else 'no missile'} in flight."
+        f"with {flying or 'no missile'} in flight."
     )
 
 

@@ -43,7 +43,7 @@ def test_a_newcomer_is_pointed_to_the_lessons_and_their_work_is_kept(launch, wri
     assert "welcome.start" not in second.controls
     second.key("6")
     second.click("lessons")
-    assert {"✓ solved", "not tried"} <= written(second)
+    assert {"✓ with help, 70%", "not tried"} <= written(second)
     second.click("option.Lesson 1: distance")
     assert second.view.attempt.pairs == first.view.attempt.pairs != []
 

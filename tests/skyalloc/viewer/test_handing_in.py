@@ -73,3 +73,19 @@ def test_a_plan_is_asked_about_only_if_it_has_changed_since_it_was_saved(student
     student.key("n")
     student.click("dialog.Go on without saving")
     assert student.run.draft.path.name == "Ada-10.yaml" and saved(tmp_path) == sorted(PLAN)
+
+
+def test_the_answer_to_another_exercise_is_never_offered_for_replacing(student, tmp_path):
+    aim(student, PLAN)
+    student.key("p")
+    student.type("Ada-10.plan.json")
+    first = (tmp_path / "Ada-10.plan.json").read_bytes()
+    student.key("n")
+    aim(student, PLAN)
+    student.key("p")
+    student.key("return")
+    assert student.dialog is None and (tmp_path / "Ada-10.plan.json").read_bytes() == first
+    assert json.loads((tmp_path / "Ada-10-2.plan.json").read_bytes())["exercise"] == f"{10:016x}"
+    student.key("p")
+    student.type("Ada-10.plan.json")
+    assert "another exercise" in student.dialog.text

@@ -84,7 +84,7 @@ def test_the_answer_is_hidden_after_a_line_with_no_full_stop_and_in_watch(launch
         for view in "16":
             user.key(view)
             shown = written(user)
-            assert "Which is best" in shown and not any("SECRET" in text for text in shown)
+            assert "Which is best" in " ".join(shown) and not any("SECRET" in text for text in shown)
         user.key("o")
         assert "Answer: SECRET" in written(user)
 
@@ -94,11 +94,13 @@ def test_a_scenario_opens_in_the_view_that_it_names(launch, skirmish):
         assert launch(skirmish.model_copy(update={"view": name})).navigation.current == title
 
 
-def test_doing_nothing_scores_nothing_late_on_the_timeline(user, written):
+def test_after_the_run_practise_poses_the_opening_problem_and_gives_the_run_back(user, written):
     user.go_to(1000)
     user.key("6")
-    assert user.view.best is not None and user.view.attempt.problem.shots == 0
-    assert not any(text.endswith("%") for text in written(user))
+    assert "The opening problem: 4 missiles, 3 targets" in " ".join(written(user))
+    assert user.view.best is not None and user.view.mark is None
+    user.key("1")
+    assert user.session.at_end
 
 
 def test_stepping_the_timeline_keeps_the_plan(user):
@@ -108,7 +110,7 @@ def test_stepping_the_timeline_keeps_the_plan(user):
     user.wait(2)
     assert (user.session.tick, user.view.attempt.pairs) == (1, plan)
     user.go_to(1000)
-    assert user.view.attempt.pairs == []
+    assert 0 < len(user.view.attempt.pairs) < len(plan)
     user.key("home")
     assert user.view.attempt.pairs == plan
 

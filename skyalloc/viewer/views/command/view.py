@@ -16,6 +16,7 @@ from skyalloc.viewer.navigation import Navigation
 from skyalloc.viewer.panels import missiles
 from skyalloc.viewer.panels.aiming import AimingView
 from skyalloc.viewer.panels.matrix import Matrix, draw_ramp
+from skyalloc.viewer.panels.next_steps import draw_next_steps
 from skyalloc.viewer.panels.scores import draw_outlook
 from skyalloc.viewer.panels.summary import draw_summary
 from skyalloc.viewer.run.current import CurrentRun
@@ -137,7 +138,10 @@ class CommandView(AimingView):
                 "command.start", column.take(32), "Take command", self.take_command, kind="primary", tip=tip
             )
             return
-        draw_outlook(ui, column, self.session)
+        if self.session.at_end:  # the drawer then has the score
+            draw_next_steps(ui, column, self.navigation.show)
+        else:
+            draw_outlook(ui, column, self.session)
         if self.debrief.available:
             for showing, cell in zip((True, False), cells(column.take(26), 1, 1), strict=True):
                 name, show = (

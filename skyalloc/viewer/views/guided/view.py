@@ -7,6 +7,7 @@ from functools import partial
 from pygame import Rect
 
 from sim.engine.problem import opening_problem
+from sim.scenario.file import load_scenario, scenario_path
 from skyalloc.course.guided import GUIDED
 from skyalloc.course.guided.lesson import GuidedLesson, Question
 from skyalloc.course.guided.rotation import RotationLesson
@@ -14,10 +15,12 @@ from skyalloc.course.lessons import named_topic
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, Shots
+from skyalloc.viewer.navigation import Navigation
 from skyalloc.viewer.opening import Opening
 from skyalloc.viewer.panels.aiming import AimingView
-from skyalloc.viewer.panels.lesson_controls import LessonControls
+from skyalloc.viewer.panels.lesson_controls import LessonControls, draw_help_rule
 from skyalloc.viewer.panels.matrix import Matrix
+from skyalloc.viewer.panels.next_steps import draw_next_steps
 from skyalloc.viewer.run.current import CurrentRun
 from skyalloc.viewer.saving import Saving
 from skyalloc.viewer.student import Student
@@ -46,6 +49,7 @@ class GuidedView(AimingView):
     run: CurrentRun
     dialogs: Dialogs
     jobs: Jobs
+    navigation: Navigation
     opening: Opening
     saving: Saving
     student: Student
@@ -104,7 +108,7 @@ class GuidedView(AimingView):
             return {"n": self._next}
         # Between questions the letters do nothing, or a late press would switch a layer of the map.
         keys = super().keys() | dict.fromkeys(_LETTERS, lambda: None)
-        keys |= {"n": self._next, "h": lesson.show, "c": lesson.check, "r": self._begin}
+        keys |= {"n": self._next, "h": self._show, "c": lesson.check, "r": self._begin}
         if isinstance(lesson.step, Question):
             answers = zip(_LETTERS, lesson.step.answers, strict=False)
             keys |= {letter: partial(lesson.answer, answer) for letter, answer in answers}
@@ -134,8 +138,13 @@ class GuidedView(AimingView):
             passage(ui, "refusal", column, self._refusal, column.rest.height, theme.RED)
             return
         self._draw_buttons(ui, column.take_last(28), lesson)
+        if lesson.working:
+            draw_help_rule(ui, column)
+        if lesson.finished and self.course.at_last:
+            draw_next_steps(ui, Column(column.take_last(82)), self._go_on)
         if lesson.step is None:
-            heading(ui, column, "Lesson complete" if lesson.finished else "The idea")
+            mark = max(lesson.mark, self.student.progress.mark(scenario) or 0)
+            heading(ui, column, f"Lesson complete. Mark {mark}%" if lesson.finished else "The idea")
             text = (
                 reflowed(scenario.solution)
                 if lesson.finished
@@ -183,7 +192,7 @@ class GuidedView(AimingView):
         if lesson.finished:
             ui.button("step.again", second, "Start again (R)", self._begin)
         elif lesson.working:
-            ui.button("step.show", second, "Show me (H)", lesson.show)
+            ui.button("step.show", second, "Show me (H)", self._show)
             ui.button("step.on", main, "Check (C)", lesson.check, kind="primary")
         else:
             text = (
@@ -198,6 +207,21 @@ class GuidedView(AimingView):
     def _begin(self) -> None:
         scenario = self.session.scenario
         self.lesson = GUIDED[named_topic(scenario)](opening_problem(scenario))
+        self.lesson.helped = self.student.progress.helped(scenario)
+
+    def _show(self) -> None:
+        if self.lesson is not None and self.lesson.working:
+            self.student.progress.note_help(self.session.scenario)
+            self.lesson.show()
+
+    def _go_on(self, view_id: str, request: object) -> None:
+        """Show a view on the default scenario, since a lesson's problem is too small to search or race."""
+
+        def go() -> None:
+            self.opening.load(load_scenario("default"), scenario_path("default"))
+            self.navigation.show(view_id, request)
+
+        self.saving.unless_unsaved(go)
 
     def _next(self) -> None:
         if self.lesson is None or self.lesson.finished:

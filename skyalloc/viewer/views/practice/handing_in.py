@@ -9,7 +9,7 @@ from pathlib import Path
 from allocation.formats.plan_file import load_plan
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
-from skyalloc.course.plans import PLAN, plan_file_name, save_plan
+from skyalloc.course.plans import PLAN, answers_another, save_plan, suggested_path
 from skyalloc.course.practice import Attempt
 from skyalloc.viewer.dialogs.basic import Dialogs, Message
 from skyalloc.viewer.dialogs.files import SaveDialog
@@ -30,7 +30,7 @@ class HandingIn:
 
     def __post_init__(self) -> None:
         stem = self.run.draft.path.stem if self.run.draft.path else ""
-        self._file = self.run.folder / plan_file_name(self.run.session.scenario, stem)
+        self._file = suggested_path(self.run.folder, self.run.session.scenario, stem)
 
     @cached_property
     def next_test(self) -> Path | None:
@@ -88,6 +88,8 @@ class HandingIn:
             then()
 
         def loss(path: Path) -> str:
+            if answers_another(path, scenario):
+                return "It holds the answer to another exercise, which would be lost."
             return f"It is not {PLAN.name}." if holds_other_kind(path, PLAN) else ""
 
         formats = {

@@ -7,6 +7,7 @@ from typing import ClassVar
 from allocation.problem import HELD
 from allocation.result import Allocation
 from sim.scenario.model import Scenario
+from skyalloc.course.guided.first_steps import IDEAS, Idea, Prompt, first_steps
 from skyalloc.course.hints import next_hint
 from skyalloc.course.practice import MAX_HINTED_MISSILES, Attempt, Hint
 from skyalloc.viewer.dialogs.basic import Dialogs
@@ -15,9 +16,10 @@ from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of
 from skyalloc.viewer.navigation import Navigation
 from skyalloc.viewer.opening import Opening
 from skyalloc.viewer.panels.aiming import AimingView
-from skyalloc.viewer.panels.figures import NONE, PENDING, optimum_figure, salvo_scope, scope
-from skyalloc.viewer.panels.lesson_controls import LessonControls
+from skyalloc.viewer.panels.figures import NONE, PENDING, optimum_figure, scope
+from skyalloc.viewer.panels.lesson_controls import LessonControls, draw_help_rule
 from skyalloc.viewer.panels.matrix import Matrix, draw_ramp
+from skyalloc.viewer.panels.moment import draw_moment
 from skyalloc.viewer.routes import FlyPlan
 from skyalloc.viewer.run.current import CurrentRun
 from skyalloc.viewer.run.optima import Optima
@@ -25,7 +27,7 @@ from skyalloc.viewer.saving import Saving
 from skyalloc.viewer.student import Student
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
-from skyalloc.viewer.ui.parts import drawer_title, figures, heading, line_height, passage
+from skyalloc.viewer.ui.parts import drawer_title, figures, heading, line_height, paragraph, passage
 from skyalloc.viewer.ui.widgets import Action, Ui
 from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, amount, cause, objective_name, reflowed
 from skyalloc.viewer.view import Need
@@ -37,6 +39,7 @@ _INSTRUCTIONS = (
     "plan gets a mark of 100%."
 )
 _COSTS = " Each shot's cost is added to that, so fire only those that are worth it."
+_INSTRUCTION = theme.Style(16, bold=True)
 _STATUS_COLOURS = {"idle": theme.MUTED, "broken": theme.RED, "kept": theme.TEXT, "best": theme.GOOD}
 _OTHER_MODEL = (
     "Under this threat model no mark is kept, and a lesson's text, written for Kong's, may not hold."
@@ -91,6 +94,7 @@ class PracticeView(AimingView):
         if self._kept and not self.session.built_in_threats:  # no progress holds such a plan
             self._pairs = self.memory.flown.get(self.session.scenario, self._pairs)
         self._stored: object = None
+        self._ideas: set[Idea] = set()
         self._begin()
 
     @property
@@ -100,13 +104,32 @@ class PracticeView(AimingView):
 
     @property
     def score(self) -> int | None:
-        """The plan's mark, as a percentage, if it has one."""
+        """How near the plan comes to the optimum, as a percentage, if that can be said."""
         best = self.best
         return None if best is None else self.attempt.score(best.lower_bound or 0.0)
 
+    @property
+    def mark(self) -> int | None:
+        """What the score earns. Help lowers it, but never under what had been earned before."""
+        best, scenario, progress = self.best, self.session.scenario, self.student.progress
+        if best is None or (score := self.score) is None:
+            return None
+        helped = scenario in self.memory.helped or progress.helped(scenario)
+        earned = (progress.mark(scenario) or 0) if self._recording else 0
+        return max(self.attempt.mark(best.lower_bound or 0.0, helped) or 0, min(score, earned))
+
+    @property
+    def _recording(self) -> bool:
+        return self._kept and self.session.at_opening and self.session.built_in_threats
+
+    def leave(self) -> None:
+        self.session.studied.end()
+
     def enter(self) -> None:
         self.student.welcoming = False
-        if self.run.in_lesson and self.session.position:
+        if not self.run.in_lesson:
+            self.session.studied.begin()
+        elif self.session.position:
             self.session.seek(0)
 
     def play(self) -> bool:
@@ -123,7 +146,7 @@ class PracticeView(AimingView):
         if self.attempt.problem is not self.session.problem():
             self._begin()
         now = self.attempt.pairs, self.score
-        if self._kept and self.session.at_opening and self.session.built_in_threats and now != self._stored:
+        if self._recording and now != self._stored:
             self._stored, scenario = now, self.session.scenario
             self.student.progress.record(scenario, *now, helped=scenario in self.memory.helped)
             self.student.warn_of_progress()
@@ -175,10 +198,19 @@ class PracticeView(AimingView):
 
     def draw_side(self, ui: Ui, column: Column) -> None:
         score, testing = self.score, self.run.testing
-        self._draw_figures(ui, column, score)
+        prompt = self._prompt()
+        if "threat left" in self._ideas:
+            self._draw_figures(ui, column)
         if not testing:
             self.course.draw(ui, column.take(28, 8), solved=score == 100)
         self._draw_buttons(ui, column)
+        if prompt is not None:
+            if prompt.news:
+                paragraph(ui, column, prompt.news, theme.TEXT)
+            paragraph(ui, column, prompt.instruction, theme.GOLD, _INSTRUCTION)
+            if score == 100:
+                passage(ui, "answer", column, reflowed(self.session.scenario.solution), column.rest.height)
+            return
         best = self.best
         status = self.attempt.status(None if best is None else best.objective)
         notes = [(status.text, _STATUS_COLOURS[status.kind])]
@@ -200,10 +232,13 @@ class PracticeView(AimingView):
             )
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
+        if not self._ideas:
+            return
         rows, row = self.attempt.working(), drawer_title(ui, column, "Chance to kill")
         problem = self.attempt.problem
         row.width = draw_ramp(ui, row, forbidden=not problem.allowed.all()) - row.left
-        if pointed := next((each for each in rows if each.target == self.target), None):
+        summed, self.matrix.shows_value = "threat left" in self._ideas, "value" in self._ideas
+        if summed and (pointed := next((each for each in rows if each.target == self.target), None)):
             ui.text(f"{pointed.target}: {pointed}", row, theme.PINK)
         left = "= Threat left" if self.attempt.stages == 1 else "= After salvo 1"
         totals = {
@@ -212,9 +247,19 @@ class PracticeView(AimingView):
         }
         if problem.charges:
             totals["+ Cost"] = tuple(each.cost for each in rows)
+        shots = shots_of(self.attempt.allocation)
         self.matrix.draw(
-            ui, column.rest, shots_of(self.attempt.allocation), self.cursor, self.pick, self.withdraw, totals
+            ui, column.rest, shots, self.cursor, self.pick, self.withdraw, totals if summed else {}
         )
+
+    def _prompt(self) -> Prompt | None:
+        """Return lesson 1's next instruction, unless help is on show. Its ideas then stay in sight."""
+        prompt, best = None, self.best
+        if self.session.built_in_threats and not self.revealed and self.hint is None:
+            optimum = None if best is None else best.lower_bound
+            prompt = first_steps(self.session.scenario, self.attempt, self.shooter, optimum)
+        self._ideas.update(IDEAS if prompt is None else prompt.ideas)
+        return prompt
 
     def _begin(self) -> None:
         """Take up the moment on show, with as much of the student's plan as is possible there."""
@@ -243,8 +288,9 @@ class PracticeView(AimingView):
             return f"Answer: {reflowed(scenario.solution)}\n\n{question}"
         return f"{question}\n\n{_INSTRUCTIONS}" + _COSTS * self.attempt.problem.charges
 
-    def _draw_figures(self, ui: Ui, column: Column, score: int | None) -> None:
-        attempt = self.attempt
+    def _draw_figures(self, ui: Ui, column: Column) -> None:
+        attempt, mark = self.attempt, self.mark
+        draw_moment(ui, column, self.session, self.dialogs, fixed=self.run.in_lesson)
         if attempt.stages > 1:
             scope(
                 ui,
@@ -252,20 +298,18 @@ class PracticeView(AimingView):
                 "Two salvos: yours, then the best second one",
                 "The second is chosen once the results are seen.",
             )
-        else:
-            scope(ui, column, salvo_scope(self.session))
         name = objective_name(attempt.problem) if attempt.problem.charges else "Your threat left"
         own = name, amount(attempt.threat_left), theme.TEXT
         if self.run.testing:
             figures(ui, column, [own, ("Missiles aimed", str(len(attempt.pairs)), theme.TEXT)])
-        elif score is None:
+        elif mark is None:
             figures(
                 ui,
                 column,
                 [own, optimum_figure(self.best), ("Mark", NONE if self.best else PENDING, theme.FAINT)],
             )
         else:
-            grade = "Mark", f"{score}%", theme.GOOD if score == 100 else theme.GOLD
+            grade = "Mark", f"{mark}%", theme.GOOD if mark == 100 else theme.GOLD
             figures(ui, column, [own, optimum_figure(self.best), grade])
 
     def _draw_buttons(self, ui: Ui, column: Column) -> None:
@@ -279,6 +323,7 @@ class PracticeView(AimingView):
             ui.button("test.next", lower, text, self._next_test, enabled=more, tip="N" * more)
             return
         hint, reveal, clear = cells(column.take_last(28), 1, 1.15, 0.95)
+        draw_help_rule(ui, column)
         text = "Apply hint" if self.hint is not None and self.hint.plan is not None else "Hint"
         ui.button("hint", hint, text, self._ask_hint, tip="The best single change, and why (H)")
         ui.button("reveal", reveal, "Show optimum", self._reveal, selected=self.revealed, tip="O")
@@ -329,11 +374,16 @@ class PracticeView(AimingView):
 
     def _reveal(self) -> None:
         self.revealed = not self.revealed
+        self._note_help()
+
+    def _note_help(self) -> None:
         self.memory.helped.add(self.session.scenario)
+        if self._kept and self.session.built_in_threats:
+            self.student.progress.note_help(self.session.scenario)
 
     def _ask_hint(self) -> None:
         session, best = self.session, self.best
-        self.memory.helped.add(session.scenario)
+        self._note_help()
         if self.hint is not None and self.hint.plan is not None:
             self.attempt.adopt(self.hint.plan)
             self._changed()

@@ -14,6 +14,7 @@ from skyalloc.viewer.navigation import Navigation
 from skyalloc.viewer.opening import Opening
 from skyalloc.viewer.panels.engagement import EngagementView
 from skyalloc.viewer.panels.menus import Menus
+from skyalloc.viewer.panels.next_steps import draw_next_steps
 from skyalloc.viewer.panels.scores import draw_outlook
 from skyalloc.viewer.panels.summary import draw_summary
 from skyalloc.viewer.run.current import CurrentRun
@@ -117,6 +118,8 @@ class WatchView(EngagementView):
         fits = len(ui.wrap(lead, room.rest.width, _LEAD)) <= 3
         paragraph(ui, room, lead, theme.TEXT, _LEAD if fits else theme.BODY)
         self.draw_forces(ui, column)
+        if session.at_end and not detailed:
+            draw_next_steps(ui, column, self.navigation.show)
         column.take(0, 4)
         pages = {"Overview": False, "Figures and settings": True}
         for (name, page), cell in zip(pages.items(), cells(column.take(24), 1, 1), strict=True):
@@ -128,13 +131,14 @@ class WatchView(EngagementView):
             draw_comparison(ui, column, self.session, self.optima)
             draw_outlook(ui, column, self.session)
         else:
-            heading(ui, column, "The allocator picks each missile's target")
+            chooser = "Your orders pick" if self.run.commanded else "The allocator picks"
+            heading(ui, column, f"{chooser} each missile's target")
         if session.live:
             self._draw_choices(ui, column)
         else:
             names = f"{short_name(frame.policy)} with {short_name(frame.allocator)} ({frame.preset})"
             ui.text(f"{names}, as recorded", column.take(20))
-        if not detailed:
+        if not detailed and not session.at_end:
             report = allocator_report(frame, *self.optima.comparison(), planned=len(session.timeline) > 0)
             if roomy := column.rest.height > 260:
                 named = frame.allocator, frame.preset
@@ -151,7 +155,9 @@ class WatchView(EngagementView):
             passage(ui, "refused", column, refusals, 36, theme.RED)
         if session.scenario.question and not detailed and column.rest.height > 110:
             heading(ui, column, "About this scenario")
-            passage(ui, "lesson", column, reflowed(session.scenario.question), column.rest.height // 2)
+            players = "You command blue." if self.run.commanded else "The computer plays both sides."
+            about = f"{players} {reflowed(session.scenario.question)}"
+            passage(ui, "lesson", column, about, column.rest.height // 2)
         self.draw_log(ui, column)
 
     def draw_drawer(self, ui: Ui, column: Column) -> None:
