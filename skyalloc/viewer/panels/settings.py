@@ -19,7 +19,7 @@ from skyalloc.viewer.ui.wording import EXPECTED_ERRORS, bare_name, cause
 
 Change = Callable[[dict[str, object]], object]
 
-OPENING_BUDGET = 2000
+OPENING_BUDGET = 1000
 """The evaluations that Search and Race open on, which take seconds to watch."""
 
 _BUDGETS = (500, 1000, 2000, 5000, 10_000, 24_000, 50_000, 100_000)

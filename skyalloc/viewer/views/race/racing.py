@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from allocation.allocator import Allocator
+from allocation.allocator import ALLOCATORS, Allocator
 from allocation.problem import AllocationProblem
 from allocation.result import Allocation
 from skyalloc.batch.read.study_model import Study
@@ -114,10 +114,13 @@ def _runs(
 
     for seed in seeds:
         for allocator, found in zip(allocators, first, strict=True):
-            if allocator.seeded:
-                seed_globals(seed)
-                run = allocator.start(problem, seed)
-                while not run.done:
-                    run.step()
-                    yield None
-            yield run.result() if allocator.seeded else found
+            # A plug-in may draw from the global generators, so it runs alone even on the first seed.
+            if allocator.label in ALLOCATORS and (seed == seeds[0] or not allocator.seeded):
+                yield found
+                continue
+            seed_globals(seed)
+            run = allocator.start(problem, seed)
+            while not run.done:
+                run.step()
+                yield None
+            yield run.result()
