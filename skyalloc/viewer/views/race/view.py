@@ -197,8 +197,8 @@ class RaceView(View):
         best = self.optima.optimum()
         draw_moment(ui, column, self.session, self.dialogs)
         presets = {each.preset for each in self.allocators}
-        words, *buttons = cells(column.take(24), 1.4, 1, 1, 1, gap=3)
-        ui.text("Preset of all", words, theme.MUTED)
+        label, *buttons = cells(column.take(24), 1.4, 1, 1, 1, gap=3)
+        ui.text("Preset of all", label, theme.MUTED)
         for each, rect in zip(PRESETS, buttons, strict=True):
             switch = partial(self._set_presets, each)
             ui.button(f"race.{each}", rect, each, switch, selected=presets == {each}, tip=PRESETS[each])

@@ -104,6 +104,7 @@ class SearchView(View):
         self._show(None if request.full else Example.load(self.dialogs, self.jobs), by_operator=request.full)
         if self.example and allocator.label in STEPPED:
             self.example.method = allocator.label
+            self._choose_named(allocator.label)
 
     def enter(self) -> None:
         self.session.studied.begin()
@@ -266,13 +267,16 @@ class SearchView(View):
 
     def _show_generations(self) -> None:
         if self.chosen.name == "greedy":
-            self._choose(self.menus.run.allocator("adcqga", self.chosen.preset))
+            self._choose_named("adcqga")
         self._show(None, by_operator=False)
 
     def _show_full(self, name: str) -> None:
+        self._choose_named(name)
+        self._show(None, by_operator=True)
+
+    def _choose_named(self, name: str) -> None:
         if name != self.chosen.name:
             self._choose(self.menus.run.allocator(name, self.chosen.preset))
-        self._show(None, by_operator=True)
 
     def _switch(self) -> None:
         self._show_generations() if self.stepping else self.take(StepThrough())
