@@ -16,7 +16,7 @@ answer: >-
   floors, it is how the exact solver deals with far more plans than could ever be tried.
 
 
-  That was the last lesson. Next, aim the missiles yourself in Command, watch ADCQGA
+  That was the last lesson. Next, aim the missiles yourself in Practise, watch ADCQGA
   search in Search, or race the methods in Race.
 blue:
   heading_deg: 0

@@ -117,3 +117,14 @@ def test_a_run_that_never_began_prints_no_result(compiling, launch, prose, monke
     quit_from(user, monkeypatch, "default", as_json=True)
     report = json.loads(capsys.readouterr().out)
     assert (report["ticks"], report["outcome"], report["policy"]) == (0, None, "lookahead")
+
+
+def test_a_hint_outlasts_the_arrival_of_the_first_frame(launch, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Computation, "collect", lambda _: None)
+        user = launch(FIRST)
+        user.key("h")
+        assert not len(user.session.timeline)
+    user.until(lambda: len(user.session.timeline))
+    user.wait()
+    assert user.view.hint is not None

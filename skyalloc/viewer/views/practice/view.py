@@ -94,6 +94,7 @@ class PracticeView(AimingView):
         if self._kept and not self.session.built_in_threats:  # no progress holds such a plan
             self._pairs = self.memory.flown.get(self.session.scenario, self._pairs)
         self._stored: object = None
+        self._moment: object = None
         self._ideas: set[Idea] = set()
         self._begin()
 
@@ -274,7 +275,10 @@ class PracticeView(AimingView):
         self.matrix = Matrix(
             problem.shooters, problem.targets, problem.kill_probability, problem.value, problem.cost
         )
-        self.hint, self.revealed = None, False
+        # The run's first frame poses the opening problem afresh, and must not take away help that was given.
+        moment = session.tick, session.threat, session.salvo, session.frame.threat_model
+        if moment != self._moment:
+            self._moment, self.hint, self.revealed = moment, None, False
 
     def _changed(self) -> None:
         self.hint, self._pairs = None, self.attempt.pairs

@@ -156,7 +156,7 @@ class WatchView(EngagementView):
         if session.scenario.question and not detailed and column.rest.height > 110:
             heading(ui, column, "About this scenario")
             players = "You command blue." if self.run.commanded else "The computer plays both sides."
-            about = f"{players} {reflowed(session.scenario.question)}"
+            about = f"{players} " * session.live + reflowed(session.scenario.question)
             passage(ui, "lesson", column, about, column.rest.height // 2)
         self.draw_log(ui, column)
 
