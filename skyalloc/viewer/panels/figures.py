@@ -1,14 +1,12 @@
 """A plan's figures: its threat left, the optimum and the gap."""
 
 from allocation.result import Allocation
-from skyalloc.viewer.run.session import Session
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column
 from skyalloc.viewer.ui.parts import figures
 from skyalloc.viewer.ui.theme import Colour
 from skyalloc.viewer.ui.widgets import Ui
 from skyalloc.viewer.ui.wording import amount, gap_words, objective_name
-from userfiles.wording import clock
 
 PENDING = "· · ·"
 NONE = "—"
@@ -36,13 +34,6 @@ def optimum_figure(best: Allocation | None) -> tuple[str, str, Colour]:
         amount(best.lower_bound or 0.0),
         theme.GOOD,
     )
-
-
-def salvo_scope(session: Session) -> str:
-    """Name the problem that the views of one moment solve."""
-    if session.matrix is not None:
-        return "One salvo on this matrix"
-    return f"One salvo on the matrix at {clock(session.frame.time_s)}"
 
 
 def scope(ui: Ui, column: Column, text: str, tip: str = _SALVO_TIP, note: str = "") -> None:

@@ -39,3 +39,13 @@ def test_the_papers_problem_keeps_its_missiles_until_another_moment_is_chosen(la
     assert user.session.tick == 2 and user.view.progress[0].best.problem.missiles < 20
     user.choose("moment", "The opening problem")
     assert "The opening problem: 20 missiles, 16 targets" in written(user)
+
+
+def test_the_dial_forgets_the_larger_problem_that_it_showed_before(launch):
+    user = launch("paper-5v16", Allocator("greedy", evaluations=100))
+    user.go_to(2)
+    user.click("tab.search")
+    user.key("up")
+    before = user.view.circle._now
+    user.choose("moment", "The problem at 0:02")
+    assert user.view.circle._now.angles.shape != before.angles.shape and user.view.circle._before is None

@@ -25,7 +25,7 @@ class QbitCircle:
         return HELD if self._now is None else self._decoded(self._now, 0)
 
     def follow(self, step: SearchStep | None) -> None:
-        """Take the search's newest step."""
+        """Take the search's newest step, or None when another search begins."""
         if step is not self._now:
             self._before, self._now = self._now if step and step.angles is not None else None, step
         self.shift(0)

@@ -134,6 +134,7 @@ class SearchView(View):
         self._since_step += seconds
         if question != self._question:
             self._question, self.progress, self._generations_due = question, None, 0
+            self.circle.follow(None)
             computation.start(search_steps, *question)
         elif self.progress is not None and not self.progress.done and not computation.busy:
             if self.running and self._since_step >= _STEP_SECONDS:
