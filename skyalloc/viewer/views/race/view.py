@@ -213,7 +213,8 @@ class RaceView(View):
         swatch, name, preset, *_ = cells(row := column.take(20), *_COLUMNS, gap=4)
         words, value, _ = optimum_figure(best)
         ui.circle(theme.GOOD, swatch.center, 5)
-        ui.text(f"{words} {value}", name.union(preset).union(name.move(110, 0)), theme.GOOD)
+        used = ui.text(words, name.union(preset), theme.GOOD)
+        ui.text(value, Rect(used.right + 6, row.top, 90, row.height), theme.GOOD, theme.STRONG)
         status = f"{self._seeds_done} of {counted(self.seed_count, 'seed')}"
         ui.text(status + ", stopped" * self.jobs.search.failed, row, theme.MUTED, SMALL, "right")
         heading(ui, column, "Verdict")
