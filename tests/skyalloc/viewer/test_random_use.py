@@ -51,12 +51,15 @@ class RandomUser:
         place, other = ((self.random.randrange(size[0]), self.random.randrange(size[1])) for _ in range(2))
         control = pick(list(user.controls) or [place])
         fighter = pick(user.view.scene().ids)
+        shortcut = pick([key for key in user.view.keys() if key in LETTERS] or [" "])  # noqa: SIM118
         choices = [
-            (20, "letter", pick(LETTERS + "pppn  "), pick([0, 0, 3]), pick([False, True])),
+            (22, "letter", pick([pick(LETTERS), shortcut]), pick([0, 0, 3]), pick([False, True])),
+            (10 * bool(user.dialog), "key", "escape"),
             (22, "key", pick(KEYS)),
             (28, "click", control),
             (5, "click", place, pick([1, 1, 3])),
             (7, "click", fighter, pick([1, 1, 1, 3])),
+            (5, "aim", pick(user.view.scene().ids), fighter),
             (4, "drag", pick([fighter, control, place]), other),
             (2, "wheel", place, pick([-3, 3])),
             (6, "letter", pick(user.navigation.tabs).key, 0, False),
@@ -84,6 +87,12 @@ class RandomUser:
         self.user.strike(letter, repeats, late=late)
         acted, typed = self.effects() != effects, bool(self.fields() - fields)
         assert not (acted and typed), "a key both acted and typed"
+
+    def aim(self, shooter, target):
+        if not self.user.dialog:
+            self.user.click(shooter)
+        if not self.user.dialog and target in self.user.view.scene().index:
+            self.user.click(target)
 
     def wheel(self, place, notches):
         self.user.point(place)
