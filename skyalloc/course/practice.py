@@ -247,7 +247,8 @@ class Attempt:
         steps = ", and ".join(f"{change(old[t], new[t], digits)} at {problem.targets[t]}" for t in touched)
         was, now = problem.spent(plan), problem.spent(after)
         cost = f" The cost {change(was, now)}." * (was != now)
-        return f"The threat left {steps}.{cost} In all, it {change(*total)}."
+        whole = "the threat left plus the cost" if problem.charges else "it"
+        return f"The threat left {steps}.{cost} In all, {whole} {change(*total)}."
 
     def _best_change(self) -> Plan | None:
         plan, targets = self.allocation.plan, len(self.problem.value)

@@ -46,7 +46,9 @@ def test_the_working_adds_each_targets_cost_and_a_forbidden_pair_cannot_be_aimed
     attempt = Attempt(problem)
     assert [attempt.assign(0, 1), attempt.assign(0, 0), attempt.assign(1, 0)] == [False, True, True]
     assert list(map(str, attempt.working())) == ["10.000 × 0.050 + 4.000 = 4.500", "5.000 × 1.000 = 5.000"]
-    assert attempt.hint().reason.endswith("The cost goes from 4.000 to 1.000.")
+    assert attempt.hint().reason.endswith(
+        "The cost goes from 4.000 to 1.000. In all, the threat left plus the cost goes from 9.500 to 7.000."
+    )
 
 
 @pytest.mark.parametrize(("minimum", "optimum", "scores"), [(0, 10, [100, 83, 71]), (1, 12, [None, 100, 85])])
