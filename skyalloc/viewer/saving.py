@@ -15,6 +15,10 @@ _FORMATS = dict.fromkeys((".yaml", ".yml"), "A scenario file, which any text edi
 _ANNOTATED = "It holds comments, anchors or notes, and a saved file keeps only the values."
 
 
+class _UnsavedQuestion(Message):
+    """Asks about unsaved edits. A second one is never opened over it."""
+
+
 @dataclass
 class Saving:
     """Saves the scenario on show, and guards its unsaved edits."""
@@ -63,10 +67,10 @@ class Saving:
         """Do something that would discard the draft, after asking if it has unsaved edits."""
         if not self.run.draft.unsaved:
             action()
-        elif getattr(self.dialogs.top, "title", "") != "Save your changes?":
+        elif not isinstance(self.dialogs.top, _UnsavedQuestion):
             choices = {"Save": lambda: self.save(action), "Discard": action}
             question = f"{self.run.draft.scenario.name} has changes that are not saved."
-            self.dialogs.open(Message("Save your changes?", question, choices))
+            self.dialogs.open(_UnsavedQuestion("Save your changes?", question, choices))
 
     def _write(self, path: Path, then: Action) -> None:
         self.run.draft.save(path)
