@@ -16,8 +16,7 @@ answer: >-
   floors, it is how the exact solver deals with far more plans than could ever be tried.
 
 
-  That was the last lesson. Next, aim the missiles yourself in Practise, watch ADCQGA
-  search in Search, or race the methods in Race.
+  That was the last lesson. Each button under "What next?" opens a larger problem.
 blue:
   heading_deg: 0
   speed_mps: 300

@@ -81,7 +81,6 @@ def test_the_guided_lessons_count_plans_as_a_student_does():
     assert f"= 27 plans, but 3 break a limit on missiles per target, which leaves {len(allowed)}." in text
     assert f"its {near} neighbours" in text and f"the other {len(allowed) - near - 1}." in text
     assert re.search(rf"= 256 plans, .* leaves {len(list(permutations(range(4))))}\.", played(9)[1])
-    assert all(view in LESSONS[max(LESSONS)].answer for view in ("Practise", "Search", "Race"))
 
 
 def test_show_me_earns_less_than_doing_it():
