@@ -58,7 +58,7 @@ def _genetic(step: Step) -> tuple[Panel, str]:
             return "genes", f"Mutation sends {_shooter(step)}'s missile in child {who} to {_place(target)}."
         case "redraw":
             return "genes", f"Mutation changes a few targets at random, but not {_shooter(step)}'s this time."
-    fate = f"takes place {step.marked[0] + 1}" if step.marked else "is dropped"
+    fate = f"is number {step.marked[0] + 1}" if step.marked else "is dropped"
     return "ranking", f"The plans are ranked, best first, and {name} {fate}."
 
 
@@ -81,13 +81,13 @@ def _double_chain(step: Step, dial: Dial) -> tuple[Panel, str]:
             chain = "cosine" if won.startswith("cos") else "sine"
             return (
                 "genes",
-                f"Individual {who}'s arrows spell two plans, and the {chain} plan is the one kept.",
+                f"Individual {who}'s arrows spell two plans, and it keeps the better: the {chain} plan.",
             )
         case "rank":
             place = f"Individual {who} is ranked among the others"
             if len(step.ranking) == step.population:
                 rank = [each for each, _ in step.ranking].index(step.individual) + 1
-                place = f"Individual {who} takes place {rank}"
+                place = f"Individual {who} ranks number {rank}"
             return "ranking", place + (
                 f", and the best plan so far {_leaves(step.best)}." if step.best else "."
             )
@@ -121,7 +121,7 @@ def _effect(step: Step) -> str:
 
 
 def _leaves(score: Score) -> str:
-    return "still breaks a limit" if score[1] else f"scores {score[0]:.2f} (lower is better)"
+    return "still breaks a limit" if score[1] else f"scores {score[0]:.3f} (lower is better)"
 
 
 def _shooter(step: Step) -> str:

@@ -114,6 +114,8 @@ class OpenDialog(FileDialog):
         self._bundled = [_Row(name, path) for name, path in bundled.items()]
         self._load = load
         self._wanted = ""
+        self._in_bundled = False
+        self._bundled_row = next(iter(self._bundled), None)
 
     @property
     def path(self) -> Path:
@@ -128,6 +130,15 @@ class OpenDialog(FileDialog):
 
     def highlight(self, row: _Row) -> None:
         self.name = row.name
+        if row in self._bundled:
+            self._bundled_row = row
+
+    def accept(self) -> None:
+        """Open what is named or, with no name, the bundled row that is highlighted."""
+        if self._in_bundled and self._bundled_row and not self.name.strip():
+            self.choose(self._bundled_row.path)
+        else:
+            super().accept()
 
     def show(self, ui: Ui) -> None:
         ui.default_field = "name"
@@ -145,6 +156,8 @@ class OpenDialog(FileDialog):
         if self._wanted:
             ui.focus(self._wanted)
             self._wanted = ""
+        if ui.focused in ("bundled", "files", "name"):  # pressing Open takes the focus away
+            self._in_bundled = ui.focused == "bundled"
         footer = column.take_last(32, 14)
         advice = "Arrows choose, Enter opens, Backspace goes up. Or type a name."
         ui.text(advice, Rect(footer.topleft, (footer.width - 200, footer.height)), theme.MUTED, theme.SMALL)

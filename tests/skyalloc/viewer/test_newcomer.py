@@ -128,3 +128,16 @@ def test_a_hint_outlasts_the_arrival_of_the_first_frame(launch, monkeypatch):
     user.until(lambda: len(user.session.timeline))
     user.wait()
     assert user.view.hint is not None
+
+
+def test_the_open_button_opens_the_row_that_is_highlighted_at_first(user):
+    user.key("ctrl o")
+    user.click(next(key for key in user.controls if key.endswith("Open")))
+    assert user.dialog is None and user.run.draft.path.name == "default.yaml"
+
+
+@pytest.mark.parametrize(("scenario", "small"), [(FIRST, True), ("default", False)])
+def test_a_race_says_when_its_problem_is_too_small(launch, prose, scenario, small):
+    user = launch(scenario, "greedy")
+    user.key("4")
+    assert user.view.id == "race" and ("open a larger scenario" in prose(user)) == small

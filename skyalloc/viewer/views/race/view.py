@@ -193,6 +193,13 @@ class RaceView(View):
             "Study", "This race for 'skyalloc batch', with its matrix beside it", ".yaml", STUDY, save
         )
 
+    def _too_small(self) -> str:
+        """Say so if the budget would be enough to try every plan."""
+        problem = self.session.problem()
+        if problem.shots and (len(problem.targets) + 1) ** int(problem.missiles) <= self.budget:
+            return "The budget could try every plan here: open a larger scenario for a real race. "
+        return ""
+
     def draw_side(self, ui: Ui, column: Column) -> None:
         best = self.optima.optimum()
         draw_moment(ui, column, self.session, self.dialogs)
@@ -224,7 +231,8 @@ class RaceView(View):
         colour = theme.TEXT if self.done else theme.MUTED
         # Its room does not depend on its length, so that the controls below stay where they are.
         room = column.take(min(column.rest.height - 132, 114), 4)
-        passage(ui, "race.verdict", Column(room), self.verdict or waiting, room.height, colour)
+        words = self._too_small() + (self.verdict or waiting)
+        passage(ui, "race.verdict", Column(room), words, room.height, colour)
         seeds, budget = cells(column.take(28), 1, 1)
         self.dialogs.dropdown(
             ui,
