@@ -39,7 +39,7 @@ def first_steps(
     aimed = [row for row in attempt.working() if row.chances]
     if not aimed:
         if selected not in problem.shooters:
-            return Prompt("", "Click a blue fighter.", ())
+            return Prompt("You aim blue's missiles at the red fighters.", "Click a blue fighter.", ())
         chances = problem.kill_probability[problem.shooters.index(selected)]
         return Prompt(
             f"Each shot has a chance of hitting. {selected}'s best is {chances.max():.0%}, at "

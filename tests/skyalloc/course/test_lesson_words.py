@@ -113,7 +113,7 @@ def test_lesson_1_brings_in_one_idea_with_each_action():
     scenario = LESSONS[1]
     problem, plans = ranked(1)
     attempt, optimum = Attempt(problem), problem.objective(plans[0])
-    assert first_steps(scenario, attempt) == ("", "Click a blue fighter.", ())
+    assert first_steps(scenario, attempt)[1:] == ("Click a blue fighter.", ())
     prompts = [first_steps(scenario, attempt, "B1")]
     for shooter, target in ((0, 0), (1, 1)):
         attempt.assign(shooter, target)
