@@ -42,7 +42,7 @@ def load_source(source: Source, **table: Unpack[TableOptions]) -> Scenario | All
     options, file = checked(table), None
     if isinstance(source, str | Path):
         file = str(scenario_path(source))
-        data = read_data(file, str(options.get("sheet")))
+        data = read_data(file, str(options.get("sheet")), with_hidden=True)
         if not isinstance(data, str) or not _is_scenario(data, file):
             from allocation.formats.instance_file import parse_instance  # a scenario need not wait for it
 

@@ -10,6 +10,7 @@ from allocation.formats.lists.costs import ShotTable
 from allocation.formats.lists.vectors import Vector, block_vectors
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import PER_SHOT, FaultList, Quantity, Role
+from allocation.formats.spare_tables import Spare
 from allocation.formats.vocabulary import DEFAULT_NAME, RESULT_NAME, SIZE
 from userfiles.errors import suggestion
 from userfiles.tables.table import (
@@ -26,7 +27,10 @@ from userfiles.tables.table import (
 
 @dataclass
 class Contents:
-    """What a file holds. ``unlabelled`` lists have no name, and ``unknown`` ones a name that says nothing."""
+    """What a file holds. ``unlabelled`` lists have no name, and ``unknown`` ones a name that says nothing.
+
+    ``spare`` holds the blocks that the user did not settle, and that may be tables which nothing reads.
+    """
 
     matrix: Block
     labelled: list[tuple[Quantity, Vector]] = field(default_factory=list)
@@ -36,6 +40,7 @@ class Contents:
     sizes: dict[Role, Vector] = field(default_factory=dict)
     skipped: list[str] = field(default_factory=list)
     per_shot: dict[Quantity, ShotTable] = field(default_factory=dict)
+    spare: list[Spare] = field(default_factory=list)
 
 
 def sort_blocks(
@@ -43,25 +48,39 @@ def sort_blocks(
 ) -> Contents:
     """Pick the matrix, and say what each other block is. ``chosen`` holds the labels that the user named."""
     skip = options.get("skip") or ()
+    blocks = [_as_chosen(block, chosen) for block in blocks]
     kept = [block for block in blocks if not labels.is_among(_title(block), skip)]
+    hidden, kept = [each for each in kept if each.hidden], [each for each in kept if not each.hidden]
     kept = [block for block in kept if _is_real(block, len(kept) == 1, options, chosen, faults)]
     candidates = [block for block in kept if not _per_shot(block, chosen)]
     contents = Contents(_matrix(kept if "sheet" in options else candidates or kept, options, chosen, faults))
-    contents.skipped = [_title(block) for block in blocks if not any(block is each for each in kept)]
+    contents.skipped = [_title(block) for block in blocks if not any(block is each for each in kept + hidden)]
     others = [block for block in kept if block is not contents.matrix]
     # A sheet or a structure with a matrix of its own is another problem.
     elsewhere = [block for block in candidates if block.group not in (contents.matrix.group, "")]
     foreign = {block.group for block in elsewhere if _is_matrix(block, faults)}
-    for block in others:
+    for block in others + hidden:
         is_result = (
             RESULT_NAME.search(keyword(block.group or block.name)) and block.group != contents.matrix.name
         )
-        if labels.is_among(block.name, chosen.values()) or not (is_result or block.group in foreign):
+        is_chosen = labels.is_among(block.name, chosen.values()) and not block.hidden
+        lists = len(contents.labelled)
+        if is_chosen or not (is_result or block.group in foreign or block.hidden):
             if quantity := _per_shot(block, chosen):
                 _sort_per_shot(block, quantity, contents, chosen, faults)
-            else:
-                _sort(block, contents, options, chosen, faults)
+                continue
+            _sort(block, contents, options, chosen, faults)
+        is_passed_over = "sheet" in options and (block.group in foreign or _is_matrix(block, faults))
+        if not (is_chosen or is_passed_over):
+            contents.spare.append(Spare(block, _title(block), len(contents.labelled) > lists))
     return contents
+
+
+def _as_chosen(block: Block, chosen: dict[Quantity, str]) -> Block:
+    """Give the block that ``--cost`` or ``--allowed`` names a name if it has none, and unhide it."""
+    if labels.is_among(_title(block), [chosen[quantity] for quantity in PER_SHOT if quantity in chosen]):
+        return replace(block, name=block.name or _title(block), hidden=False)
+    return block
 
 
 def _is_real(

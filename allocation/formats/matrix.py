@@ -9,7 +9,6 @@ import numpy as np
 from allocation.formats import labels
 from allocation.formats.contents import Contents, sort_blocks
 from allocation.formats.grids.grid import COLUMNS, ROWS, Grid, array_grid, table_grid
-from allocation.formats.grids.grid_lines import Line
 from allocation.formats.grids.long_table import long_grid
 from allocation.formats.grids.margins import Margins, find_margins
 from allocation.formats.grids.orientation import ASK_ROWS, Evidence, target_axis
@@ -19,7 +18,16 @@ from allocation.formats.lists.given_lists import Given
 from allocation.formats.lists.roles import Vectors, by_label, check_sides, place_the_rest, unlabelled_values
 from allocation.formats.lists.vectors import Vector
 from allocation.formats.options import FORBIDDEN, TableOptions
-from allocation.formats.rules import MAX_SHOTS, PER_SHOT, FaultList, Quantity, Role, role_of
+from allocation.formats.rules import (
+    MAX_SHOTS,
+    PER_SHOT,
+    FaultList,
+    Quantity,
+    Role,
+    check_one_currency,
+    role_of,
+)
+from allocation.formats.spare_tables import left_out_tables
 from allocation.problem import AllocationProblem
 from solvers.core.problem import Array
 from userfiles.errors import Fault, InputError, suggestion
@@ -43,7 +51,8 @@ def build_problem(
     percent = in_percent(grid, options)
     margins = find_margins(grid, options, chosen, outside, 100 if percent else 1, faults)
     faults.check_size(*margins.shape)
-    grid.notes += [_odd_note(line) for line in margins.odd[:3]]
+    warnings = _odd_lines(margins, faults.file)
+    grid.notes += [warning.cause for warning in warnings]
     layers = {q: ShotTable(each, f"the column '{each.title}'", faults) for q, each in grid.layers.items()}
     tables = contents.per_shot | layers | stated.per_shot
     # Such tables may forbid the pairs that are blank here, which shows only once both are lined up.
@@ -82,17 +91,19 @@ def build_problem(
     if tables and blank.any() and not blank_forbids and not faults.by_line:
         excused = blank & ((numbers.get("cost", 0) == np.inf) | (numbers.get("allowed", 1) == 0))
         kill_probabilities(margins.body, percent, options, faults, excused.T if axis == ROWS else excused)
+    left_out = left_out_tables(contents.spare, contents.matrix, sides, vectors.values(), faults)
+    grid.notes += [warning.cause for warning in left_out]
     lists = dict.fromkeys(
         [faults, *(each.faults for each in given.values()), *(each.faults for each in tables.values())]
     )
+    check_one_currency(lists)
     if found := [fault for each in lists for fault in each.by_line]:
         raise InputError(*found, *(Fault(note, faults.file) for note in grid.notes if "--" in note))
     problem = _problem(np.ma.masked_array(probability, blank), numbers, sides, faults)
     if min(problem.stock.sum(), problem.max_shots.sum(), numbers.get("salvo", [np.inf])[0]) > MAX_SHOTS:
         raise faults.refusal(f"a plan would fire more than the limit of {MAX_SHOTS:,} missiles")
     skipped = contents.skipped + grid.left_out + margins.skipped + unused
-    for line in margins.odd[:3]:
-        warning = Fault(_odd_note(line), faults.file, grid.line(line.axis, line.place) or None)
+    for warning in warnings + left_out:
         logging.getLogger(__name__).warning("warning: %s", warning)
     origins = {quantity: each.origin for quantity, each in vectors.items()}
     origins |= {quantity: each.origin for quantity, each in tables.items()}
@@ -119,11 +130,17 @@ def _problem(
         raise faults.refusal(str(error)) from None
 
 
-def _odd_note(line: Line) -> str:
-    return (
-        f"the label of the {line.kind} '{line.label}' does not fit the others: give --skip '{line.label}' "
-        f"if it is no shooter or target, or --keep '{line.label}' if it is one"
-    )
+def _odd_lines(margins: Margins, file: str) -> list[Fault]:
+    """Return a warning for each of the first few rows and columns that may be no shooter or target."""
+    return [
+        Fault(
+            f"{why}: give --skip '{line.label}' if it is no shooter or target, "
+            f"or --keep '{line.label}' if it is one",
+            file,
+            margins.body.grid.line(line.axis, line.place) or None,
+        )
+        for line, why in list(margins.odd.items())[:3]
+    ]
 
 
 def _evidence(

@@ -23,6 +23,8 @@ NO_LIMIT: dict[Quantity, float] = {"min_shots": 0, "max_shots": MAX_MISSILES}
 """What a blank limit stands for."""
 PER_SHOT: tuple[Quantity, ...] = ("cost", "allowed")
 """The quantities that may have a number for each pair."""
+MONEY: tuple[Quantity, ...] = ("value", "cost")
+"""The quantities that may be written with a currency sign."""
 OPTIONS: dict[str, Quantity] = {"values": "value", "stock": "missiles", "cost": "cost", "allowed": "allowed"}
 """The quantity that each option gives."""
 NO_NUMBER = ("", "-", "--", "–", "—", "na", "n/a", "nan", "none", "null")
@@ -62,12 +64,16 @@ def normal_name(name: str) -> str:
 
 
 class FaultList:
-    """The faults of one file, gathered so that all are reported at once."""
+    """The faults of one file, gathered so that all are reported at once.
+
+    ``currencies`` holds each sign that its values and costs have, and the first line that has it.
+    """
 
     def __init__(self, file: str, faults: Iterable[Fault] = ()) -> None:
         self.file = file
         self.sheet: str | None = None
         self.advice = ""
+        self.currencies: dict[str, int | None] = {}
         self._faults = list(faults)[:MOST_FAULTS]
 
     @property
@@ -139,6 +145,16 @@ class FaultList:
             elif normal_name(name) in seen:
                 self.add(f"the {kind} name '{name}' is used twice", line)
             seen.add(normal_name(name))
+
+
+def check_one_currency(sources: Iterable[FaultList]) -> None:
+    """Note a fault if the values and costs from these sources have different currency signs."""
+    signs = [(sign, line, faults) for faults in sources for sign, line in faults.currencies.items()]
+    for sign, line, faults in signs:
+        if sign != signs[0][0]:
+            cause = f"the currencies {signs[0][0]} and {sign} are mixed"
+            faults.add(f"{cause}; costs are added to values, so write them all in one", line)
+            return
 
 
 class NameIndex:

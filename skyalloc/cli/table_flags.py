@@ -26,7 +26,8 @@ _FLAGS = {
         str | None, _option(help="The kill probability of a pair that has none, or 'forbidden'.")
     ],
     "skip": Annotated[
-        list[str] | None, _option(metavar="LABEL", help="Leave out this row or column. May be repeated.")
+        list[str] | None,
+        _option(metavar="LABEL", help="Leave out this row, column or table. May be repeated."),
     ],
     "keep": Annotated[
         list[str] | None, _option(metavar="LABEL", help="This label is a shooter or target. May be repeated.")

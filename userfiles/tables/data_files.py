@@ -28,8 +28,8 @@ _UNREAD = {
 }
 
 
-def read_data(path: str | Path, sheet: str | None = None) -> str | list[Block]:
-    """Return a text file's text, or the sheets or arrays of a binary one. ``sheet`` may be hidden."""
+def read_data(path: str | Path, sheet: str | None = None, *, with_hidden: bool = False) -> str | list[Block]:
+    """Return a text file's text, or the sheets or arrays of a binary one. See ``workbook_blocks``."""
     raw, file = read_bytes(path, MAX_UNPACKED_BYTES), str(path)
     if raw.startswith(b"\x1f\x8b"):
         with damage_reported(file, "gzip file"):
@@ -39,7 +39,7 @@ def read_data(path: str | Path, sheet: str | None = None) -> str | list[Block]:
     if raw.startswith(b"PK\x03\x04") and (b".npy" in raw[30:300] or file.lower().endswith(".npz")):
         return npz_blocks(raw, file)
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return workbook_blocks(raw, file, sheet)
+        return workbook_blocks(raw, file, sheet, with_hidden)
     if b"\0" in raw[:200] and (raw.startswith(b"MATLAB ") or file.lower().endswith(".mat")):
         return mat_blocks(raw, file)
     for marks, what in _UNREAD.items():

@@ -42,7 +42,7 @@ def sections(block: Block, is_label: Callable[[str], bool], is_note: Callable[[s
         part, above = replace(table, rows=rows, comments=comments), rows[-1].line
         name = caption or ("" if blocks or block.name else _title(rows))
         if name:
-            blocks.append(Block(name, part, "table", group=block.name))
+            blocks.append(Block(name, part, "table", group=block.name, hidden=block.hidden))
         else:
             blocks.append(replace(block, content=part, group=block.name))
     return blocks

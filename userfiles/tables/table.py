@@ -159,7 +159,7 @@ class Table:
         marks = set()
         cells = (cell for row in self.rows for cell in row.cells if "." in cell or "," in cell)
         for cell in filter(is_number, islice(cells, _SAMPLE_CELLS)):
-            text = _bare(cell)[0]
+            text = _bare(split_currency(cell)[1])[0]
             last = max(text.rfind("."), text.rfind(","))
             if last >= 0 and text.count(text[last]) == 1 and not _EITHER.fullmatch(text):
                 marks.add(text[last])
@@ -175,7 +175,8 @@ class Block:
     An array holds floats or names, and ``lines`` the line of each of its rows, if it came from text.
     Its ``labels`` are those of the rows and of the columns, each after a title. A table ``by_columns``
     was stored in a way that may have swapped its rows and columns. ``group`` is the sheet or the structure
-    that it is a part of. ``masked`` marks the cells that a masked array hid, which are NaN.
+    that it is a part of. ``masked`` marks the cells that a masked array hid, which are NaN. A ``hidden``
+    sheet is one that a spreadsheet program does not show.
     """
 
     name: str
@@ -186,6 +187,7 @@ class Block:
     by_columns: bool = False
     group: str = ""
     masked: NDArray[np.bool_] | None = None
+    hidden: bool = False
 
     @property
     def line(self) -> int | None:
@@ -196,8 +198,23 @@ class Block:
 
 
 def is_number(cell: str) -> bool:
-    """Return whether a cell is written as a number."""
-    text = _bare(cell)[0]
+    """Return whether a cell is written as a number, which may be an amount of money."""
+    return _is_numeral(_bare(cell)[0]) or bool(split_currency(cell)[0])
+
+
+def split_currency(cell: str) -> tuple[str, str]:
+    """Return the currency sign and the number of ``$1.50`` or ``1,50 €``. Any other cell has no sign."""
+    start = int(cell.startswith(("-", "+", "−")))
+    for at in (start, len(cell) - 1) if len(cell) > 1 else ():
+        if unicodedata.category(cell[at]) == "Sc":
+            number = cell[:at].strip() + cell[at + 1 :].strip()
+            text, percent = _bare(number)
+            if _is_numeral(text) and not percent:
+                return unicodedata.normalize("NFKC", cell[at]), number
+    return "", cell
+
+
+def _is_numeral(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
@@ -262,6 +279,8 @@ def _is_title(row: Row, following: Row, size: int, usual: int) -> bool:
 def _why_no_number(cell: str) -> str:
     if cell == UNCALCULATED:
         return "the formula has no stored value; open the workbook in a spreadsheet program, and save it"
+    if split_currency(cell)[0]:
+        return f"'{cell[:40]}' is money, which only a cost or a value may be"
     return f"'{cell[:40]}' is not a number" if cell else "the cell is empty"
 
 

@@ -15,8 +15,13 @@ from userfiles.tables.unread_cells import Cells, column_number, ods_cell, xls_ce
 _CELL_PLACE = re.compile(rb"<(?:\w+:)?c\s(?:[^>]*?\s)?r=[\"']([A-Za-z]+)(\d+)[\"'][^>]*+(?<!/)>")
 
 
-def workbook_blocks(raw: bytes, file: str, wanted: str | None = None) -> list[Block]:
-    """Return a block for each sheet that holds something. A hidden sheet counts only if it is ``wanted``."""
+def workbook_blocks(
+    raw: bytes, file: str, wanted: str | None = None, with_hidden: bool = False
+) -> list[Block]:
+    """Return a block for each sheet that holds something. A hidden sheet counts only if it is ``wanted``.
+
+    ``with_hidden`` adds the other hidden sheets, marked as such, while they fit within the limit.
+    """
     import python_calamine as calamine
 
     with damage_reported(file, "workbook"):
@@ -27,13 +32,16 @@ def workbook_blocks(raw: bytes, file: str, wanted: str | None = None) -> list[Bl
             raise InputError(Fault("the workbook has a password; save a copy without one", file)) from None
         if not raw.startswith(b"PK"):
             unreadable = dict(zip(book.sheet_names, xls_cells(raw), strict=False))
-        blocks, size = [], 0
+        blocks, size, hidden_size = [], 0, 0
         for sheet in book.sheets_metadata:
-            hidden = sheet.visible != calamine.SheetVisibleEnum.Visible
-            if sheet.typ != calamine.SheetTypeEnum.WorkSheet or (hidden and sheet.name != wanted):
+            hidden = sheet.visible != calamine.SheetVisibleEnum.Visible and sheet.name != wanted
+            if sheet.typ != calamine.SheetTypeEnum.WorkSheet or (hidden and not with_hidden):
                 continue
             cells = book.get_sheet_by_name(sheet.name)
-            size += cells.height * cells.width
+            if not hidden:
+                size += cells.height * cells.width
+            elif (hidden_size := hidden_size + cells.height * cells.width) > MAX_CELLS:
+                continue
             _check_area(size, file)
             top, left = cells.start or (0, 0)
             rows = {
@@ -43,7 +51,7 @@ def workbook_blocks(raw: bytes, file: str, wanted: str | None = None) -> list[Bl
                 rows.setdefault(row, []).extend([""] * (column + 1 - len(rows.get(row, []))))
                 rows[row][column] = text
             if filled := [Row(at + 1, row) for at, row in sorted(rows.items()) if any(row)]:
-                blocks.append(Block(sheet.name, Table(filled, decimal="."), "sheet"))
+                blocks.append(Block(sheet.name, Table(filled, decimal="."), "sheet", hidden=hidden))
         return blocks
 
 

@@ -17,12 +17,12 @@ from allocation.formats.blocks.tree_tables import (
     table_of,
 )
 from allocation.formats.options import TableOptions
-from allocation.formats.rules import INFINITE, OPTIONS, PER_SHOT, FaultList, Quantity, as_digit
+from allocation.formats.rules import INFINITE, MONEY, OPTIONS, PER_SHOT, FaultList, Quantity, as_digit
 from allocation.formats.vocabulary import QUANTITY_WORDS, REMARK_KEYS
 from userfiles.documents.yaml_tree import LinedDict, LinedList, fold_key
 from userfiles.errors import suggestion
 from userfiles.tables.array_files import array_block
-from userfiles.tables.table import Block, Table, is_name, is_numbering
+from userfiles.tables.table import Block, Table, is_name, is_numbering, split_currency
 
 _KEYS = (
     "kill_probability",
@@ -199,10 +199,14 @@ def _rows_block(key: str, rows: LinedList, faults: FaultList) -> Block:
 
 def _number(given: Any, line: int, key: str, faults: FaultList) -> float:
     """Read a number. Null is NaN, and a bad one, once noted, is 0."""
-    if isinstance(given, str) and not given[-1:].isdigit():
+    if isinstance(given, str) and not (given[:1].isdigit() and given[-1].isdigit()):
         quantity = labels.quantity_of(re.split(r"[.\[]", key)[0])
         if quantity == "cost" and given.lower() in INFINITE:
             return np.inf
+        sign, amount = split_currency(given)
+        if sign and quantity in MONEY:
+            faults.currencies.setdefault(sign, line)
+            given = amount
         given = as_digit(given) if quantity == "allowed" else given
     try:
         return np.nan if given is None else read_number(given)

@@ -3,6 +3,7 @@
 import re
 import statistics
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +13,7 @@ from allocation.formats.grids import headers
 from allocation.formats.options import TableOptions
 from allocation.formats.rules import FaultList, Quantity, Role
 from solvers.core.problem import Array
-from userfiles.tables.table import MAX_CELLS, Block, Row, Table, is_fraction, too_large
+from userfiles.tables.table import MAX_CELLS, Block, Row, Table, is_fraction, split_currency, too_large
 
 ROWS, COLUMNS = 0, 1
 
@@ -78,10 +79,20 @@ class Grid:
             return key
         return f"row {self.label(ROWS, row).removeprefix('row ')}, {key}"
 
+    def money(self, row: int, column: int) -> tuple[str, float]:
+        """Return a cell's currency sign and its amount. A cell that is no money has no sign."""
+        sign, number = split_currency(self.cell(row, column) or "")
+        with suppress(ValueError):
+            if sign:
+                return sign, self.read(number)
+        return "", float(self.numbers[row, column])
+
     def cause(self, row: int, column: int) -> str | None:
         """Say why a cell is NaN: nothing if it is blank, and None if that is already listed."""
         text = self.cell(row, column)
         try:
+            if text:
+                self.read(split_currency(text)[1])  # an amount such as $1,200 may have a fault of its own
             return text and ("" if np.isnan(self.read(text)) else None)
         except ValueError as error:
             return str(error)

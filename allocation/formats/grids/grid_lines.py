@@ -1,7 +1,7 @@
 """A grid's rows and columns, as they are taken out of its body one by one."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,15 @@ class Line(NamedTuple):
     def kind(self) -> str:
         """The word for it: row or column."""
         return "row" if self.axis == ROWS else "column"
+
+    @property
+    def title(self) -> str:
+        """What a message calls it: ``the row 'value'``, or ``row 3``."""
+        return f"the {self.kind} '{self.label}'" if self.is_named else self.label
+
+
+def _yes_or_no(numbers: Array) -> np.ndarray:
+    return (numbers == 0) | (numbers == 1) | np.isnan(numbers)
 
 
 class Body:
@@ -74,7 +83,7 @@ class Body:
     def crossing(self, line: Line, other: Line) -> float:
         """Return the number where a row and a column meet. Two rows, or two columns, give NaN."""
         row, column = sorted((line, other))
-        return float(self.grid.numbers[row.place, column.place]) if line.axis != other.axis else np.nan
+        return self.grid.money(row.place, column.place)[1] if line.axis != other.axis else np.nan
 
     def is_between_others(self, line: Line) -> bool:
         """Return whether the body has lines on both sides of this one, or none at all."""
@@ -105,6 +114,22 @@ class Body:
                     found.append(line)
         return found
 
+    def yes_or_no_lines(self, axis: int) -> Iterator[Line]:
+        """Yield the lines that hold only 0 and 1, if other lines hold other numbers.
+
+        One that is named in a series with others, as W3 is, or has no name and no 1, is passed over.
+        """
+        places, across = self.places(axis), self.places(1 - axis)
+        numbers = self.grid.numbers if axis == ROWS else self.grid.numbers.T
+        starts = _yes_or_no(numbers[np.ix_(places, across[:_NEAR_EDGE])]).all(axis=1)
+        lines = [self._line(axis, places[at]) for at in np.flatnonzero(starts)]
+        lines = [line for line in lines if _yes_or_no(self.numbers(line)).all()]
+        for line in lines if len(across) > 1 and len(lines) < len(places) else ():
+            stem = labels.stem(line.label) if line.is_named else None
+            in_series = stem is not None and stem in map(labels.stem, self.siblings(line))
+            if not in_series and (self.numbers(line) >= (0 if line.is_named else 1)).any():
+                yield line
+
     def summarizes(self, line: Line, *summaries: Callable[..., Array]) -> bool:
         """Return whether a line holds one of the ``summaries``, such as the sums, of the other lines."""
         masks = [inside.copy() for inside in self._inside]
@@ -123,15 +148,19 @@ class Body:
         """Return a line as a list of numbers."""
         grid, numbers, cells = self.grid, self.numbers(line), self._crossings(line)
         causes = {at: grid.cause(*cells[at]) for at in np.flatnonzero(np.isnan(numbers)).tolist()}
+        signs = {}
+        for at in causes:
+            signs[at], numbers[at] = grid.money(*cells[at])
         return Vector(
             numbers,
             line.label,
-            f"the {line.kind} '{line.label}'" if line.is_named else line.label,
+            line.title,
             faults,
             [grid.line_at(*cell) for cell in cells],
             [grid.key(*cell) for cell in cells],
             axis=1 - line.axis,
             causes={at: cause for at, cause in causes.items() if cause != ""},
+            currencies={at: sign for at, sign in signs.items() if sign},
         )
 
     def _line(self, axis: int, place: int) -> Line:

@@ -6,7 +6,16 @@ from collections.abc import Collection
 from allocation.formats import labels
 from allocation.formats.rules import FaultList
 from allocation.formats.vocabulary import CORNER
-from userfiles.tables.table import Row, Table, is_fraction, is_name, is_number, is_numbering, keyword
+from userfiles.tables.table import (
+    Row,
+    Table,
+    is_fraction,
+    is_name,
+    is_number,
+    is_numbering,
+    keyword,
+    split_currency,
+)
 
 
 def has_header(body: list[Row], notes: list[str], faults: FaultList) -> bool:
@@ -23,6 +32,8 @@ def has_header(body: list[Row], notes: list[str], faults: FaultList) -> bool:
         return _counts_the_columns(body, notes, faults)
     if not rest or labels.is_certain(first):
         return is_name(first) and not numbers
+    if _is_sure_corner(first) and all(split_currency(cell)[0] for cell in numbers):
+        return True
     if is_fraction(first) or not all(map(str.isdecimal, numbers)):
         return False
     if _is_sure_corner(first):

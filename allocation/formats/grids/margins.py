@@ -21,14 +21,14 @@ _MOST_UNLABELLED = 6
 class Margins:
     """The rows and columns that stood round the kill probabilities, which are left in ``body``.
 
-    The ``odd`` lines stay in the body, though their labels suggest that they are no shooter or target.
+    The ``odd`` lines stay in the body, though they may be no shooter or target. Each has the reason in words.
     """
 
     body: Body
     labelled: list[tuple[Quantity, Vector]]
     unlabelled: list[Vector]
     skipped: list[str]
-    odd: list[Line]
+    odd: dict[Line, str]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -175,7 +175,14 @@ class _Sorter:
             (quantity, body.vector(line, faults)) for line, quantity in sorted(self._quantities.items())
         ]
         unlabelled = [body.vector(line, faults) for line in self._unlabelled]
-        return Margins(body, labelled, unlabelled, self._skipped, self._odd(ROWS) + self._odd(COLUMNS))
+        odd = {
+            line: f"the label of the {line.kind} '{line.label}' does not fit the others"
+            for line in self._odd(ROWS) + self._odd(COLUMNS)
+        }
+        for line in (*body.yes_or_no_lines(ROWS), *body.yes_or_no_lines(COLUMNS)):
+            if line not in self._named_by_user:
+                odd[line] = f"{line.title} holds only 0 and 1, but is read as kill probabilities"
+        return Margins(body, labelled, unlabelled, self._skipped, odd)
 
     def _odd(self, axis: int) -> list[Line]:
         """Return the lines whose labels do not fit the others, except those with a value or a stock."""

@@ -101,7 +101,11 @@ def pair_numbers(table: ShotTable, quantity: Quantity, sides: Sides) -> PairNumb
     places = _places(found, quantity, sides, table)
     numbers = found.numbers[tuple(places)]
     for at in np.argwhere(np.isnan(numbers)).tolist() if quantity == "cost" and found.has_text else ():
-        if (found.cell(*(int(each[*at]) for each in places)) or "").lower() in INFINITE:
+        row, column = (int(each[*at]) for each in places)
+        sign, numbers[*at] = found.money(row, column)
+        if sign:
+            table.faults.currencies.setdefault(sign, found.line_at(row, column))
+        elif (found.cell(row, column) or "").lower() in INFINITE:
             numbers[*at] = np.inf
     return PairNumbers(numbers, found, places)
 

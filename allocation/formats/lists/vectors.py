@@ -10,6 +10,7 @@ from allocation.formats import labels
 from allocation.formats.grids.headers import is_heading, lacks_corner
 from allocation.formats.rules import (
     MAX_SIDE,
+    MONEY,
     NO_LIMIT,
     FaultList,
     NameIndex,
@@ -19,7 +20,16 @@ from allocation.formats.rules import (
     role_of,
 )
 from solvers.core.problem import Array
-from userfiles.tables.table import Block, Row, Table, is_fraction, is_name, is_number, is_numbering
+from userfiles.tables.table import (
+    Block,
+    Row,
+    Table,
+    is_fraction,
+    is_name,
+    is_number,
+    is_numbering,
+    split_currency,
+)
 from userfiles.wording import counted
 
 _Cells = list[tuple[int, str]]
@@ -33,6 +43,7 @@ class Vector:
     ``axis`` is that of the matrix which they run along, if they stood in it. A blank is NaN, and so is a
     bad cell, whose entry in ``causes`` says why (None if that is already listed). Numbers ``for_all`` are
     one that stands for each, and ``names`` that count from 0 or 1 are positions unless ``names_must_match``.
+    ``currencies`` holds the sign of each number that was written as money.
     """
 
     numbers: Array
@@ -47,6 +58,7 @@ class Vector:
     for_all: bool = False
     may_have_header: bool = False
     names_must_match: bool = False
+    currencies: dict[int, str] = field(default_factory=dict)
 
     @property
     def line(self) -> int | None:
@@ -102,7 +114,12 @@ class Vector:
 
     def _checked(self, quantity: Quantity, at: int) -> float:
         number = float(self.numbers[at])
-        if not np.isnan(number):
+        line, sign = self.lines[at] if self.lines else None, self.currencies.get(at)
+        if sign and quantity in MONEY:
+            self.faults.currencies.setdefault(sign, line)
+        if sign and quantity not in MONEY:
+            cause: str | None = f"{quantity} takes no currency sign; only a cost or a value may have '{sign}'"
+        elif not np.isnan(number):
             cause = range_fault(quantity, number)
         elif at not in self.causes and quantity in NO_LIMIT:
             return NO_LIMIT[quantity]
@@ -113,9 +130,7 @@ class Vector:
         if quantity in ("max_shots", "salvo") and number == np.inf:
             return NO_LIMIT["max_shots"]
         if cause:
-            self.faults.add(
-                cause, self.lines[at] if self.lines else None, self.keys[at] if self.keys else None
-            )
+            self.faults.add(cause, line, self.keys[at] if self.keys else None)
         return np.nan if cause else number
 
     def _by_name(self, quantity: Quantity, numbers: Array, given: list[str], names: tuple[str, ...]) -> Array:
@@ -238,14 +253,19 @@ def _labelled(table: Table, whole: Vector, lists: list[_Cells]) -> list[Vector]:
 
 
 def _vector(table: Table, whole: Vector, cells: _Cells, names: _Cells | None) -> Vector:
-    numbers, causes = np.full(len(cells), np.nan), {}
-    for at, (_, cell) in enumerate(cells):
+    numbers, causes, signs = np.full(len(cells), np.nan), {}, {}
+    for at, (_, text) in enumerate(cells):
+        sign, cell = split_currency(text)
+        if sign:
+            signs[at] = sign
         try:
             numbers[at] = np.inf if cell.lower() == "inf" else table.number(cell) if cell else np.nan
         except ValueError as error:
             causes[at] = str(error)
     lines, named = [line for line, _ in cells], [name for _, name in names or ()]
-    return replace(whole, numbers=numbers, lines=lines, causes=dict(causes), names=named or None)
+    return replace(
+        whole, numbers=numbers, lines=lines, causes=dict(causes), names=named or None, currencies=signs
+    )
 
 
 def _is_text(cells: _Cells) -> bool:
