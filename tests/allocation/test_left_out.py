@@ -98,7 +98,7 @@ def test_another_array(tmp_path, caplog):
 
 def test_other_shapes_and_a_matrix_that_was_not_chosen_give_no_warning(tmp_path, caplog):
     load_problem(workbook(tmp_path, "Author,Ann\nTerm,Spring\nCourse,OR"))
-    load_problem(workbook(tmp_path, "target,x,y,max_shots\nA,1,2,1\nB,3,4,1\nC,5,6,2"))
+    load_problem(workbook(tmp_path, "target,east,north,max_shots\nA,1,2,1\nB,3,4,1\nC,5,6,2"))
     load_problem(workbook(tmp_path, MATRIX), sheet="Gesperrt")
     assert not caplog.text
 
