@@ -8,7 +8,7 @@ import time
 from itertools import product
 
 import numpy as np
-from earlier import LAST_RELEASE, ROOT, checked_out, run_in
+from earlier import LAST_RELEASE, ROOT, answering_in, checked_out, run_in
 from instances import CASES
 from tables import met, row, run_parts, table
 
@@ -46,6 +46,39 @@ print(time.perf_counter() - began)
 list(engagement)
 print(time.perf_counter() - began)
 """
+
+UNDER_A_MODEL = """
+import math, sys, time, gymnasium, skyalloc
+SCALE = 40.0
+def model(pair):
+    return math.exp(-pair.distance_km / SCALE) * (0.5 + pair.aspect_deg / 360)
+def engagements():
+    for seed in range(5):
+        skyalloc.summarise(skyalloc.simulate("default", "greedy", seed=seed, threat_model=model))
+def episodes(steps, games=None, **given):
+    given |= {"id": "skyalloc.env:Skyalloc-v0", "threat_model": model, "ticks_per_step": 20}
+    env = gymnasium.make_vec(num_envs=games, **given) if games else gymnasium.make(**given)
+    env.action_space.seed(0)
+    actions = [env.action_space.sample() for _ in range(steps)]
+    def play():
+        env.reset(seed=0)
+        for action in actions:
+            ended = env.step(action)[2]
+            if not games and ended:
+                env.reset()
+    return play
+works = {
+    "Engagements": engagements,
+    "One environment": episodes(500),
+    "One environment, a new line-up each episode": episodes(200, family="line"),
+    "64 environments": episodes(15, 64),
+}
+for line in sys.stdin:
+    began = time.process_time()
+    works[line.strip()]()
+    print(time.process_time() - began, flush=True)
+"""
+UNCHECKED = "77fb478"  # it never compared a compiled model with Python
 
 
 def tick(arguments):
@@ -94,6 +127,20 @@ def threat_models(arguments):
         scenario = load_scenario(CASES / f"{name}.yaml")
         own, built_in = np.min([[seconds(scenario, policy, it) for it in (eq_20, None)] for _ in range(5)], 0)
         row(name, policy, own / built_in, 2, met(own <= 2 * built_in))
+
+
+def checked_models(arguments):
+    """Processor time under a compiled model, over that with no comparison. The median of 25 paired rounds."""
+    table("Work", f"Times {UNCHECKED}", "Target", "Met")
+    one = "One environment"
+    with (
+        checked_out(UNCHECKED) as earlier,
+        answering_in(ROOT, UNDER_A_MODEL) as now,
+        answering_in(earlier, UNDER_A_MODEL) as then,
+    ):
+        for work in ("Engagements", one, f"{one}, a new line-up each episode", "64 environments"):
+            ratio = statistics.median([float(now(work)) / float(then(work)) for _ in range(26)][1:])
+            row(work, ratio, 1.1, met(ratio <= 1.1))
 
 
 def times_real_time(scenario: Scenario, policy: str, seed: int) -> float:
@@ -147,4 +194,4 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--against", default=LAST_RELEASE, help="a git revision")
-    run_parts(parser, tick, first_start, threat_models, real_time)
+    run_parts(parser, tick, first_start, threat_models, checked_models, real_time)

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from sim.threat.model import ThreatChoice, ThreatModel, find_threat_model
 from solvers.core.errors import SettingError, call_guarded
 from solvers.core.jit import as_kernel
 from solvers.core.problem import Array
+
+if TYPE_CHECKING:
+    from sim.threat.rule import ThreatRule
 
 Answer = Decision | Iterable[Pair]
 
@@ -110,7 +113,8 @@ class Engagement(Iterator[Frame]):
         self._red_allocator, self._luck_seed = scenario.red.make_allocator(), seed
         self._readout, self._airspaces = Readout(scenario), Airspaces(scenario)
         self._game = new_game(scenario, self._airspaces.waypoints())
-        self._threat_rule = ThreatRule(self.threat_model, self.threat, self._readout.ids)
+        opening = self._game.fighters, self._readout.blues
+        self._threat_rule = ThreatRule(self.threat_model, self.threat, self._readout.ids, opening)
         self._players = [
             _Player(FireControl(scenario, side), policy_stream(seed, side), able)
             for side, able in zip(SIDES, _can_decide(*self._readout.opening), strict=True)
@@ -160,6 +164,9 @@ class Engagement(Iterator[Frame]):
             firing = blue.control.read(self._see(BLUE, now), decision, label)
         reply = self._ask(RED, self.red_policy, now)
         refused = (firing.carry_out(game) if firing else []) + (reply.carry_out(game) if reply else [])
+        model = self._threat_rule.model
+        if not model.built_in and (logged := game.clock["events"].item()) > self._events_told:
+            self._threat_rule.check_launches(game.fighters, game.events[self._events_told : logged])
         draw_arrivals(game, self._luck_seed)
         as_kernel(rules.resolve, brief=game.small_opening)(game)
         outcome, happened = (
@@ -167,7 +174,6 @@ class Engagement(Iterator[Frame]):
             game.clock["events"].item() > self._events_told,
         )
         blue_fleet, red_fleet = self._readout.with_losses(game, now.fleets) if happened else now.fleets
-        model = self._threat_rule.model
         frame = Frame(
             tick=self._tick,
             time_s=now.time_s,
@@ -224,9 +230,11 @@ class Engagement(Iterator[Frame]):
                 raise SettingError(f"the salvo must be 0 or more, not {salvo}")
             self._players[BLUE].layout, self._laid_out_salvo = None, salvo
             game.clock["salvo"] = NEVER if salvo is None else min(salvo, NEVER)
-        if constants is not rule.constants or model is not rule.model:
-            self.threat_model = find_threat_model(model)
-            rule = self._threat_rule = type(rule)(self.threat_model, constants, self._readout.ids)
+        if model is not rule.model:
+            self.threat_model, opening = find_threat_model(model), (game.fighters, self._readout.blues)
+            rule = self._threat_rule = type(rule)(self.threat_model, constants, self._readout.ids, opening)
+        elif constants is not rule.constants:
+            rule = self._threat_rule = rule.with_constants(constants)
         if not self._tick:
             allocator.parameters()  # a bad name is refused now, even if blue never has a missile to plan
         elif game.clock["tick"].item() < self._tick:
@@ -308,6 +316,14 @@ class Engagement(Iterator[Frame]):
             f"policy '{player.label}'", _whole_answer, player.decide, seen, player.rng, plugin=player.decide
         )
         return player.control.read(seen, answer, player.label)
+
+
+def engagement_under(rule: "ThreatRule", scenario: Scenario, seed: int, red: Policy | None) -> Engagement:
+    """Return an engagement under a threat model as it was when ``rule`` was made, to play a game again."""
+    rule.check_unchanged(thorough=True)
+    engagement = Engagement(scenario, None, seed, None, red)
+    engagement.threat_model, engagement._threat_rule = rule.model, copy.copy(rule)
+    return engagement
 
 
 def _can_decide(blue: Fleet, red: Fleet) -> tuple[bool, bool]:

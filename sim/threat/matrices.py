@@ -11,7 +11,7 @@ from sim.engine.frame import Frame
 from sim.engine.state import fighters_of, unit_vector
 from sim.scenario.model import ThreatConstants
 from sim.threat.kong import angle_factor, distance_factor, kong_threat, speed_factor
-from sim.threat.model import KONG, ThreatModel
+from sim.threat.model import KONG, CopyDiffersError, ThreatModel
 from sim.threat.pair import ThreatPair, angle_off_nose, pair_of
 from solvers.core.problem import Array
 
@@ -76,7 +76,11 @@ def compiled_matrices(
     """Return ``threat_matrices`` by the compiled rule, whatever the fleets' size."""
     from sim.threat.rule import ThreatRule
 
-    return ThreatRule(model, constants, blue.ids + red.ids).matrices(fighters_of(blue, red), len(blue))[:2]
+    opening = fighters_of(blue, red), len(blue)
+    try:
+        return ThreatRule(model, constants, blue.ids + red.ids, opening).matrices(*opening)[:2]
+    except CopyDiffersError:
+        return _in_python(blue, red, constants, model)
 
 
 def frame_threats(frame: Frame, constants: ThreatConstants | None = None) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from sim.scenario.model import ThreatConstants
 from sim.threat.kong import kong_threat
-from sim.threat.pair import ThreatPair
+from sim.threat.pair import ThreatPair, listed
 from solvers.core.errors import SettingError, SolverError, call_guarded
 from solvers.core.plugins import installed, is_plugin, load_plugin, takes_arguments
 
@@ -18,6 +18,10 @@ ENTRY_POINT_GROUP = "skyalloc.threat_models"
 BUILT_IN = "kong"
 
 ThreatFunction = Callable[[ThreatPair], float]
+
+
+class CopyDiffersError(SolverError):
+    """A model's compiled copy gave another answer than Python. The next run calls the model in Python."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,12 @@ class ThreatModel:
         named = self.source.func if isinstance(self.source, partial) else self.source
         name = getattr(named, "__name__", type(named).__name__)
         return f"own {name}" if name == BUILT_IN else name
+
+    @property
+    def short_name(self) -> str:
+        """What the user's own code most likely calls the function."""
+        name = self.label.rpartition(":")[2]
+        return name if name.isidentifier() else "model"
 
     @cached_property
     def function(self) -> ThreatFunction:
@@ -82,8 +92,7 @@ class ThreatModel:
     def fault(self, cause: str, pair: ThreatPair, attacker: str, target: str) -> SolverError:
         """Return the error for a pair on which the model failed."""
         who = f"{attacker} against {target}" if attacker else "the pair"
-        given = ", ".join(f"{name}={number:.6g}" for name, number in pair._asdict().items())
-        return SolverError(f"threat model '{self.label}' {cause} for {who} ({given})")
+        return SolverError(f"threat model '{self.label}' {cause} for {who} ({listed(pair)})")
 
 
 KONG = ThreatModel()

@@ -25,6 +25,11 @@ class ThreatPair(NamedTuple):
     """The attacker's radar range."""
 
 
+def listed(pair: ThreatPair) -> str:
+    """Return a pair's numbers with their names, for a message."""
+    return ", ".join(f"{name}={number:.6g}" for name, number in pair._asdict().items())
+
+
 @kernel_part
 def distance_between(one: Record, other: Record) -> float:
     """Return the kilometres between two fighters."""

@@ -1,52 +1,146 @@
 """Hand a user's threat model to the compiled rules as a function pointer, so they are not compiled again."""
 
+import copy
 import ctypes
-import inspect
 import logging
 import math
-import warnings
-from collections.abc import Callable, Generator
-from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
-from types import CellType, FunctionType
-from typing import Any
-from weakref import WeakSet
+from collections.abc import Callable, Generator, Sequence
+from functools import cache, partial
+from types import FunctionType
+from typing import Any, Self
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic, overload
 
 from sim.scenario.model import ThreatConstants
-from sim.threat.model import ThreatFunction, ThreatModel
+from sim.threat.compiled_copy import SPREAD, CompiledCopy, copies_of, python_answer, same
+from sim.threat.model import CopyDiffersError, ThreatModel
 from sim.threat.pair import ThreatPair
-from solvers.core.fingerprint import fingerprint
+from sim.threat.snapshot import Snapshot
+from solvers.core.errors import SolverError
 from solvers.core.private_numba import NO_ALLOCATION, known_options
+from solvers.core.problem import Array
 from userfiles.plugin_imports import modules_of
 
 _FIELDS = len(ThreatPair._fields)
 _C_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_double))
 """It takes the address of a pair's numbers."""
 
-_NOT_COMPILABLE: WeakSet[ThreatFunction] = WeakSet()
+_PROBES = 16
+"""This many of the opening pairs, and of the spread, are asked again to see whether a model has changed."""
 
 
 class Pointer:
-    """The ``address`` of a model as a C function, which returns NaN where the model fails.
+    """One run's model as a C function at ``address``, which returns NaN where the model fails.
 
-    It is the model compiled if numba can do that, and otherwise calls back into Python. An exception cannot
+    It is a compiled copy, if that gives Python's answers on the ``opening`` pairs and on the spread. Such a
+    copy keeps the constants that the run began with. Otherwise it calls back into Python. An exception cannot
     pass through compiled code, so a callback keeps it in ``interruption`` if it is one such as Ctrl-C.
     """
 
-    def __init__(self, model: ThreatModel) -> None:
+    def __init__(self, model: ThreatModel, opening: Array = SPREAD[:0]) -> None:
+        self._model, self._turn, self._changed = model, 0, False
+        self._opening = opening[:: len(opening) // _PROBES + 1].copy()
+        probes = np.concatenate([self._opening, SPREAD[:_PROBES]])
+        self._probes = list(map(ThreatPair._make, probes.tolist()))
+        self._expected = self._ask(self._probes)
+        self._snapshot: Snapshot | None = None
+        self._copy = None if getattr(model.function, "in_python", False) else self._true_copy(opening, probes)
+        self.compiled = self._copy is not None
+        if not (self.compiled or self._as_expected(self._ask(self._probes))):
+            self._probes, self._expected = [], []  # it draws random numbers, so no change can be told
+        self._connect()
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        twin._connect()
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = copy.copy(self)
+        twin._model = copy.deepcopy(self._model, memo)
+        twin._connect()
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # An address means nothing in another process, where the model's constants may be different too.
+        return Pointer, (self._model, self._opening), self._expected
+
+    def __setstate__(self, expected: list[float]) -> None:
+        self._changed = not self._as_expected(expected)
+
+    def outdated(self, opening: Array | None = None) -> bool:
+        """Tell whether a new run, which may have other ``opening`` pairs, needs a new pointer."""
+        if self._copy is None or self._snapshot is None:
+            return self._changed or not self._as_expected(self._ask(self._probes))
+        if opening is not None:
+            self._copy.compare(opening)
+        if self._changed or self._copy.difference or self._snapshot.outdated():
+            return True
+        # One probe, for what no snapshot sees. A compiled model imports nothing, so it can be called bare.
+        return not same(python_answer(self._model.function, self._probes[0]), self._expected[0])
+
+    def check_unchanged(self, *, thorough: bool = False) -> None:
+        """Raise if the model is no longer that of the run's start. Unless ``thorough``, ask one probe."""
+        if not self.compiled and self._probes:
+            self._turn = (self._turn + 1) % len(self._probes)
+            asked = slice(None) if thorough else slice(self._turn, self._turn + 1)
+            self._changed |= not all(map(same, self._ask(self._probes[asked]), self._expected[asked]))
+        if self._changed:
+            raise SolverError(
+                f"threat model '{self._model.label}' no longer gives the answers that it gave when this run "
+                "began, and a run cannot mix two models. Change its constants only between runs."
+            )
+
+    def check_answer(self, numbers: Sequence[float], answer: float) -> None:
+        """Raise unless the model, as it was at the run's start, gives this answer to a pair's numbers."""
+        if self._copy is None:
+            self.check_unchanged(thorough=True)
+        elif not self._copy.agrees(numbers, answer):
+            raise CopyDiffersError(
+                f"threat model '{self._model.label}' {self._copy.difference}. A run cannot mix the two, "
+                "so it has stopped. To have the model run in Python, put "
+                f"`{self._model.short_name}.in_python = True` after its definition."
+            )
+
+    def _true_copy(self, opening: Array, probes: Array) -> CompiledCopy | None:
+        """Return a compiled copy that gives Python's answers, or else say why there is none."""
+        try:
+            if isinstance(self._model.function, FunctionType | partial):
+                self._snapshot = Snapshot(self._model.function)
+        except (TypeError, ValueError):  # such as a partial with keyword-only arguments
+            pass
+        with modules_of(self._model.function):
+            if self._snapshot is None or not (copies := copies_of(self._snapshot)):
+                _note(self._model.label, _HOW_TO_COMPILE)
+                return None
+            if not (copies[0].difference or self._as_expected(copies[0].answers(probes))):
+                copies[0] = CompiledCopy(self._snapshot)  # it may read something that no snapshot sees
+        found = copies[0]
+        if not found.difference:
+            found.compare(opening)
+        if not found.difference and self._as_expected(found.answers(probes)):
+            return found
+        _note(self._model.label, f"It {found.difference or 'gives other answers when compiled'}.")
+        return None
+
+    def _ask(self, pairs: list[ThreatPair]) -> list[float]:
+        function = self._model.function
+        with modules_of(function), np.errstate(all="ignore"):
+            return [python_answer(function, pair) for pair in pairs]
+
+    def _as_expected(self, answers: list[float]) -> bool:
+        return answers == self._expected or all(map(same, answers, self._expected))
+
+    def _connect(self) -> None:
         self.interruption: BaseException | None = None
-        with modules_of(model.function):
-            self._compiled = _compiled(model.function)
-        self.compiled = self._compiled is not None
-        if self.compiled:
-            self.address = self._compiled.address
+        if self._copy is not None:
+            self.address: int | None = self._copy.address
             return
-        _note_slowness(model.label)
-        answers = self._answers(model)
+        answers = self._answers(self._model)
         next(answers)
         self._callback = _C_FUNCTION(answers.send)
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value
@@ -69,74 +163,16 @@ class Pointer:
                 self.interruption = None if isinstance(error, Exception) else error
 
 
+_HOW_TO_COMPILE = (
+    "It can be compiled if it is a function that uses only numbers, math, NumPy and other such functions."
+)
+
+
 @cache
-def _note_slowness(label: str) -> None:
+def _note(label: str, cause: str) -> None:
     logging.getLogger(__name__).warning(
-        "Note: threat model '%s' runs in Python, which is many times slower. It can be compiled if it is a "
-        "function that uses only numbers, math, NumPy and other such functions.",
-        label,
+        "Note: threat model '%s' runs in Python, which is many times slower. %s", label, cause
     )
-
-
-@dataclass(frozen=True)
-class _Version:
-    """A function as a key. numba freezes the globals that it reads, so a change to one makes another key."""
-
-    function: ThreatFunction = field(compare=False)
-    fingerprint: str
-
-
-def _compiled(model: ThreatFunction) -> Any:
-    """Return the model as a compiled C function, or None if it cannot be one."""
-    if not isinstance(model, FunctionType | partial) or model in _NOT_COMPILABLE:
-        return None
-    try:
-        function = _without_keywords(model) if isinstance(model, partial) else model
-        return _compile(_Version(function, fingerprint(function)))
-    except Exception:
-        _NOT_COMPILABLE.add(model)
-        return None
-
-
-def _without_keywords(model: "partial[float]") -> ThreatFunction:
-    """Return a function that does what ``model`` does, since numba does not know ``partial``."""
-    function, before = model.func, model.args
-    bound = inspect.signature(function).bind(*before, None, **model.keywords)
-    bound.apply_defaults()
-    if bound.kwargs:
-        raise TypeError("numba takes no keyword-only arguments")
-    after = bound.args[len(before) + 1 :]
-    return lambda pair: function(*(*before, pair, *after))
-
-
-@lru_cache(maxsize=64)
-def _compile(model: _Version) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        function = _jitted(model.function, {})
-
-        @numba.cfunc(numba.float64(numba.types.CPointer(numba.float64)))
-        def guarded(at: Any) -> float:
-            try:
-                return function(ThreatPair(at[0], at[1], at[2], at[3], at[4], at[5], at[6])) + 0.0
-            except Exception:
-                return math.nan
-
-    return guarded
-
-
-def _jitted(value: Any, done: dict[FunctionType, Any]) -> Any:
-    """Return a compiled copy of a plain function, which calls such copies in turn. Leave all else alone."""
-    if not isinstance(value, FunctionType) or (value.__module__ or "").startswith(("numpy", "numba")):
-        return value
-    if value not in done:
-        names, cells = dict(value.__globals__), tuple(CellType() for _ in value.__closure__ or ())
-        copy = FunctionType(value.__code__, names, value.__name__, value.__defaults__, cells)
-        done[value] = numba.njit(boundscheck=True)(copy)
-        names |= {name: _jitted(names[name], done) for name in value.__code__.co_names if name in names}
-        for cell, original in zip(cells, value.__closure__ or (), strict=True):
-            cell.cell_contents = _jitted(original.cell_contents, done)
-    return done[value]
 
 
 def call_at(address: int, pair: ThreatPair) -> float:

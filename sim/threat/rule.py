@@ -1,10 +1,13 @@
 """The threat as a compiled rule: the one place where kernels ask a threat model. It imports numba."""
 
+import copy
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from sim.engine.state import LAUNCH
 from sim.scenario.model import ThreatConstants
 from sim.threat.kong import kong_threat
 from sim.threat.model import ThreatModel
@@ -16,30 +19,73 @@ from solvers.core.problem import Array
 _RULE = record_type("w1 w2 lambda1 lambda2 " + " ".join(ThreatPair._fields), "address attacker target failed")
 """Kong's constants, or the ``address`` of a user's model. The rest is the first pair on which that failed."""
 
+_NUMBERS = len(ThreatPair._fields)
+LAUNCH_COLUMNS = _NUMBERS + 1
+"""A row that describes a launch has the numbers of its pair, and then its kill probability."""
+
+_OPENING_PAIRS, _FURTHER_PAIRS = 256, 16
+"""The most pairs that are compared with Python at a rule's first opening, and at each later one."""
+
 
 class ThreatRule:
-    """A model in the form that kernels take, which is ``records``. Call ``check`` after each such kernel.
+    """One run's model in the form that kernels take, which is ``records``. Call ``check`` after each kernel.
 
-    ``ids`` names the fighters by their ``index``. ``fast`` is false if the model runs in Python.
+    ``ids`` names the fighters by their ``index``. The ``opening`` is the fighters, and how many are blue.
+    ``fast`` is false if the model runs in Python.
     """
 
-    def __init__(self, model: ThreatModel, constants: ThreatConstants, ids: Sequence[str]) -> None:
+    def __init__(
+        self,
+        model: ThreatModel,
+        constants: ThreatConstants,
+        ids: Sequence[str],
+        opening: tuple[Records, int] | None = None,
+        pointer: Pointer | None = None,
+    ) -> None:
         self.model, self.constants, self._ids = model, constants, ids
-        self._pointer = None if model.built_in else Pointer(model)
-        self.fast = self._pointer is None or self._pointer.compiled
+        if pointer is None and not model.built_in:
+            pointer = Pointer(model, _sample(*opening, _OPENING_PAIRS)) if opening else Pointer(model)
+        self._pointer = pointer
+        self.fast = pointer is None or pointer.compiled
         self.records = np.zeros(1, _RULE)
         for name, number in constants:
             self.records[name] = number
-        self.records["address"] = self._pointer.address if self._pointer else 0
+        self.records["address"] = pointer.address if pointer else 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # An address means nothing in another process.
-        return ThreatRule, (self.model, self.constants, self._ids)
+        return ThreatRule, (self.model, self.constants, self._ids, None, copy.copy(self._pointer))
+
+    def with_constants(self, constants: ThreatConstants) -> "ThreatRule":
+        """Return the rule with other constants for Kong's model. A user's model stays as it is."""
+        return ThreatRule(self.model, constants, self._ids, None, copy.copy(self._pointer))
+
+    def outdated(self, opening: tuple[Records, int] | None = None) -> bool:
+        """Tell whether a new run, which may have another ``opening``, needs a new rule."""
+        if self._pointer is None:
+            return False
+        return self._pointer.outdated(_sample(*opening, _FURTHER_PAIRS) if opening else None)
+
+    def check_unchanged(self, *, thorough: bool = False) -> None:
+        """Raise if a model that runs in Python is seen to have changed since the run began."""
+        if self._pointer:
+            self._pointer.check_unchanged(thorough=thorough)
+
+    def check_launches(self, fighters: Records, events: Records) -> None:
+        """Raise unless each launch among this tick's ``events`` has Python's own kill probability."""
+        launches = np.empty((len(events), LAUNCH_COLUMNS))
+        for launch in launches[: as_kernel(describe_launches)(fighters, events, launches)].tolist():
+            self.check_launch(launch)
+
+    def check_launch(self, launch: list[float]) -> None:
+        """Do the same for one row that ``describe_launches`` wrote."""
+        if self._pointer:
+            self._pointer.check_answer(launch[:_NUMBERS], launch[_NUMBERS])
 
     def matrices(self, fighters: Records, blues: int, *, brief: bool = False) -> tuple[Array, Array, Array]:
         """Return what ``fill_threats`` writes, for fighters of whom the first ``blues`` are blue."""
         shape = blues, len(fighters) - blues
         found = np.empty(shape), np.empty(shape[::-1]), np.empty(shape)
+        self.check_unchanged()
         as_kernel(fill_threats, brief=brief)(self.records, fighters, *found)
         self.check()
         return found
@@ -54,8 +100,47 @@ class ThreatRule:
             raise self._pointer.interruption
         pair = ThreatPair(*(float(rule[name]) for name in ThreatPair._fields))
         names = self._ids[rule["attacker"]], self._ids[rule["target"]]
+        self._pointer.check_answer(pair, math.nan)
         self.model.threat(pair, self.constants, *names)  # In Python it fails with its own cause.
         raise self.model.fault("gave no number from 0 to 1", pair, *names)
+
+
+def _sample(fighters: Records, blues: int, most: int) -> Array:
+    """Return a row for each pair of enemies, either way round, or for ``most`` that are spread among them."""
+    pairs = np.empty((min(2 * blues * (len(fighters) - blues), most), _NUMBERS))
+    as_kernel(_fill_sample)(fighters, blues, pairs)
+    return pairs
+
+
+@entry_part()
+def _fill_sample(fighters: Records, blues: int, pairs: Array) -> None:
+    reds = len(fighters) - blues
+    for row in range(len(pairs)):
+        # Steps of a prime that is larger than any fleet visit each pair once, in a scattered order.
+        place = row // 2 * 1_000_003 % (blues * reds)
+        blue, red = place // reds, blues + place % reds
+        attacker, target = (red, blue) if row % 2 else (blue, red)
+        _describe(fighters[attacker], fighters[target], pairs, row)
+
+
+@entry_part()
+def describe_launches(fighters: Records, events: Records, launches: Array) -> int:
+    """Write a row for each launch among ``events``, before the fighters move on. Return how many."""
+    count = 0
+    for place in range(len(events)):
+        event = events[place]
+        if event.kind == LAUNCH:
+            _describe(fighters[event.shooter], fighters[event.target], launches, count)
+            launches[count, _NUMBERS] = event.kill_probability
+            count += 1
+    return count
+
+
+@kernel_part
+def _describe(attacker: Record, target: Record, rows: Array, row: int) -> None:
+    pair = pair_of(attacker, target, angle_off_nose(attacker, target), angle_off_nose(target, attacker))
+    for column in range(_NUMBERS):
+        rows[row, column] = pair[column]
 
 
 @kernel_part

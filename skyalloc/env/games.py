@@ -13,7 +13,7 @@ from gymnasium.error import ResetNeeded
 from numpy.typing import NDArray
 
 from sim.engine.airspace import Airspaces
-from sim.engine.engagement import Engagement
+from sim.engine.engagement import Engagement, engagement_under
 from sim.engine.frame import Event, Frame
 from sim.engine.luck import combat_key
 from sim.engine.readout import Readout
@@ -27,7 +27,7 @@ from sim.scenario.file import load_scenario
 from sim.scenario.generate import generate_scenario
 from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice, find_threat_model
-from sim.threat.rule import ThreatRule
+from sim.threat.rule import LAUNCH_COLUMNS, ThreatRule
 from skyalloc.env import loop
 from skyalloc.env.encoding import Actions, Masks, Observation, check_count, look, observation_space
 from solvers.core.errors import SettingError
@@ -73,10 +73,14 @@ class Setup:
 
 @dataclass
 class Episode:
-    """One game, with its ``engagement`` and last ``frame`` if it is played outside the loop."""
+    """One game, with its ``engagement`` and last ``frame`` if it is played outside the loop.
+
+    Its ``rule`` has the threat model as it was when the game began.
+    """
 
     scenario: Scenario
     seed: int
+    rule: ThreatRule
     engagement: Engagement | None = None
     frame: Frame | None = None
 
@@ -101,7 +105,9 @@ class Games:
         self.compiled = setup.render_mode is None and (two_sided or _red_compiles(scenario, setup.red_policy))
         self.episodes: dict[int, Episode] = {}
         self._readout, self._airspaces = Readout(scenario), Airspaces(scenario)
-        self._rule = ThreatRule(find_threat_model(setup.threat_model), scenario.threat, self._readout.ids)
+        opening = new_game(scenario, self._airspaces.waypoints()).fighters, blues
+        model = find_threat_model(setup.threat_model)
+        self._rule = ThreatRule(model, scenario.threat, self._readout.ids, opening)
         self._opening = game, to_red, to_blue = self._open(scenario)
         stacked: list[Any] = [
             np.zeros((count, *part.shape), part.dtype) for part in (*game[:-1], to_red, to_blue)
@@ -115,7 +121,10 @@ class Games:
         # A game that holds nothing but the last step's events, for the readout.
         self._news = game.copy()._replace(events=np.zeros(count * len(game.events), EVENT))
         wishes, planner = np.zeros((2, 2, len(game.missiles)), WISH), new_planner(game, RED, scenario.limits)
-        self._work = loop.Workspace(wishes, np.zeros((blues, reds)), planner, self._news.events)
+        launches = np.zeros((count * len(game.missiles), LAUNCH_COLUMNS + 1))
+        self._work = loop.Workspace(wishes, np.zeros((blues, reds)), planner, self._news.events, launches)
+        self._rules = np.zeros(count, self._rule.records.dtype)
+        self._in_python: set[int] = set()
         self._no_actions = np.zeros((0, 0), np.int64)
         self._outside: set[int] = set()
         self._history: list[tuple[Indices, Indices]] = []
@@ -124,10 +133,15 @@ class Games:
         """Start a game at tick 0. Without a seed, it draws one from ``rng``."""
         seed = int(rng.integers(2**31)) if seed is None else seed
         scenario = self.scenario if self.setup.family is None else self.setup.scenario_for(seed)
-        loop.put(self._batch, member, *(self._opening if scenario is self.scenario else self._open(scenario)))
+        if scenario is not self.scenario or not self._rule.fast or self._rule.outdated():
+            self._opening = self._open(scenario)
+        loop.put(self._batch, member, *self._opening)
+        if member not in self.episodes or self.episodes[member].rule is not self._rule:
+            self._rules[member] = self._rule.records[0]
+            (self._in_python.discard if self._rule.fast else self._in_python.add)(member)
         self._batch.keys[member] = combat_key(seed)
         self.tallies[member] = len(scenario.red.fighters), 0, 0, 0, 0, False, False
-        self.episodes[member], self._history = Episode(scenario, seed), []
+        self.episodes[member], self._history = Episode(scenario, seed, self._rule), []
         self._outside.discard(member)
         if not self.compiled:
             self.engagement(member)
@@ -147,6 +161,7 @@ class Games:
         except BaseException:
             self.tallies["ended"] = True
             self.episodes.clear()
+            self._in_python.clear()
             raise
         return events
 
@@ -164,8 +179,8 @@ class Games:
         """
         episode = self.episodes[member]
         if episode.engagement is None:
-            model, red_policy = self._rule.model, self.setup.red_policy
-            episode.engagement = Engagement(episode.scenario, None, episode.seed, None, red_policy, model)
+            red_policy = self.setup.red_policy
+            episode.engagement = engagement_under(episode.rule, episode.scenario, episode.seed, red_policy)
             for blue, red in self._history:
                 self._frames(member, blue, red)
             self._outside.add(member)
@@ -183,12 +198,22 @@ class Games:
 
     def _open(self, scenario: Scenario) -> tuple[Game, Array, Array]:
         game = new_game(scenario, self._airspaces.waypoints())  # a family has no waypoints, and no zones
-        return game, *self._rule.matrices(game.fighters, self._readout.blues)[:2]
+        opening = game.fighters, self._readout.blues
+        if self._rule.outdated(opening):
+            self._rule = ThreatRule(self._rule.model, scenario.threat, self._readout.ids, opening)
+        return game, *self._rule.matrices(*opening)[:2]
 
     def _play_in_loop(self, blue: Indices, red: Indices) -> dict[int, tuple[Event, ...]]:
         ticks, airspaces = int(self.setup.ticks_per_step), self._airspaces.arrays
-        told = loop.play(self._batch, blue, red, ticks, airspaces, self._rule.records, self._work)
-        self._rule.check()
+        for member in self._in_python:
+            if not self.tallies[member]["ended"]:
+                self.episodes[member].rule.check_unchanged()
+        told, launched, failed = loop.play(self._batch, blue, red, ticks, airspaces, self._rules, self._work)
+        if failed >= 0:
+            self.episodes[failed].rule.records[0] = self._rules[failed]
+            self.episodes[failed].rule.check()
+        for launch in self._work.launches[:launched].tolist() if launched else ():
+            self.episodes[int(launch[-1])].rule.check_launch(launch)
         if len(self.tallies) == 1:
             self._history.append((blue, red))
         if not told:

@@ -8,7 +8,7 @@ from sim.engine.routing import Airspace
 from sim.engine.state import BLUE, RED, Game
 from sim.engine.wishes import carry_out
 from sim.policies.compiled_instant import Planner, play_instant
-from sim.threat.rule import fill_threats
+from sim.threat.rule import describe_launches, fill_threats
 from skyalloc.env.encoding import game_at, read_action
 from solvers.core.jit import Record, Records, compiled_in_place, kernel_part, record_type
 from solvers.core.problem import Array, Indices
@@ -30,13 +30,15 @@ class Batch(NamedTuple):
 class Workspace(NamedTuple):
     """What the loop writes on. ``wishes`` is by side, for an action's first tick and for its later ones.
 
-    ``events`` gets those of the last step, game after game.
+    ``events`` gets those of the last step, game after game. Under a user's threat model, ``launches`` gets
+    a row from ``describe_launches`` for each, with the number of its game in one more column.
     """
 
     wishes: Records
     distance_km: Array
     planner: Planner
     events: Records
+    launches: Array
 
 
 @compiled_in_place
@@ -64,12 +66,13 @@ def play(
     airspaces: tuple[Airspace, Airspace] | None,
     threat_rules: Records,
     work: Workspace,
-) -> int:
-    """Play one step of each game that has not ended, and return the number of events.
+) -> tuple[int, int, int]:
+    """Play one step of each game that has not ended, under its own row of ``threat_rules``.
 
+    Return the numbers of events and of ``launches``, and a game whose threat model failed, or else -1.
     If ``red_actions`` has no rows, red plays ``instant`` with ``greedy``.
     """
-    told, wishes = 0, work.wishes
+    told, launched, wishes = 0, 0, work.wishes
     for member in range(len(batch.tallies)):
         tally = batch.tallies[member]
         tally.reward = tally.blue_refused = tally.red_refused = tally.events = 0
@@ -77,30 +80,37 @@ def play(
             continue
         game, key = game_at(batch.games, member), batch.keys[member]
         clock, to_red, to_blue = game.clock[0], batch.to_red[member], batch.to_blue[member]
-        first_event = clock.events
+        first_event, rule = clock.events, threat_rules[member : member + 1]
         blues = read_action(game, BLUE, blue_actions[member], wishes[BLUE, 0], wishes[BLUE, 1])
         reds = (0, 0)
         if len(red_actions):
             reds = read_action(game, RED, red_actions[member], wishes[RED, 0], wishes[RED, 1])
         for tick in range(ticks):
-            later = 1 if tick else 0
+            later, logged = 1 if tick else 0, clock.events
             tally.blue_refused += _act(game, BLUE, wishes[BLUE, later, : blues[later]], to_red, to_blue)
             if len(red_actions):
                 tally.red_refused += _act(game, RED, wishes[RED, later, : reds[later]], to_blue, to_red)
             elif _red_is_armed(game):
                 play_instant(game, RED, to_blue, to_red, work.planner)
+            if rule[0].address and clock.events > logged:
+                news = game.events[logged : clock.events]
+                for _ in range(describe_launches(game.fighters, news, work.launches[launched:])):
+                    work.launches[launched, -1] = member
+                    launched += 1
             draw_arrivals_by_key(game, (key[0], key[1], key[2], key[3], key[4]))
             rules.resolve(game)
             if clock.outcome:
                 break
             motion.advance(game, airspaces, 1)
-            fill_threats(threat_rules, game.fighters, to_red, to_blue, work.distance_km)
+            fill_threats(rule, game.fighters, to_red, to_blue, work.distance_km)
+        if rule[0].failed:
+            return told, launched, member
         tally.events = clock.events - first_event
         for place in range(tally.events):
             work.events[told + place] = game.events[first_event + place]
         told += tally.events
         _count(game, tally)
-    return told
+    return told, launched, -1
 
 
 @kernel_part

@@ -7,7 +7,7 @@ import numpy as np
 from sim.engine.fleet import Fleet
 from sim.engine.state import fighters_of
 from sim.scenario.model import ThreatConstants
-from sim.threat.model import ThreatModel
+from sim.threat.model import CopyDiffersError, ThreatModel
 from sim.threat.rule import ThreatRule, threat_of
 from solvers.core.jit import Records, compiled_in_place
 from solvers.core.problem import Array
@@ -22,12 +22,12 @@ def total_threats(
 
     The corners are left, top, right and bottom, in kilometres. The result has a row for each step east.
     """
-    rule = ThreatRule(model, constants, (*red.ids, "a blue fighter in the threat field"))
+    fighters, ids = fighters_of(red, blue), (*red.ids, "a blue fighter in the threat field")
+    rule = ThreatRule(model, constants, ids, (fighters, len(red)))
     left, top, right, bottom = corners
     places = min(max((_PAIRS if rule.fast else _PAIRS_IN_PYTHON) // len(red), 200), 7000)
     across = max(2, round(math.sqrt(places * (right - left) / max(top - bottom, 1e-9))))
     east, north = np.linspace(left, right, across), np.linspace(top, bottom, max(2, places // across))
-    fighters = fighters_of(red, blue)
     counted = fighters[len(red) :][blue.alive if blue.survivors else slice(None)]
     heading = math.atan2(counted["east"].sum(), counted["north"].sum())
     visitor = fighters[len(red)]
@@ -35,7 +35,10 @@ def total_threats(
     visitor["speed_mps"] = counted["speed_mps"].mean()
     totals = np.zeros((len(east), len(north)))
     _add_threats(rule.records, fighters[: len(red) + 1], east, north, totals)
-    rule.check()
+    try:
+        rule.check()
+    except CopyDiffersError:  # the copy is now known to be false, so Python takes over
+        return total_threats(blue, red, constants, model, corners)
     return totals
 
 
