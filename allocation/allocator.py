@@ -151,7 +151,7 @@ class Allocator:
         Raises:
             SettingError: The name, a setting, the seed, the budget or ``warm`` is wrong.
         """
-        method = self._resolve()
+        method, warm = self._resolve(), _checked_warm(problem, warm)
         if is_sampler(method):
             return self._start_sampler(self._sampler(method), problem, seed, warm, progress)
         if not isinstance(method, Method):
@@ -202,7 +202,7 @@ class Allocator:
             SolverError: Your allocator raised, or returned something that is not a plan.
         """
         if self._plain_greedy and seed >= 0 and progress is None:
-            return greedy_allocation(problem, warm)
+            return greedy_allocation(problem, _checked_warm(problem, warm))
         run = self.start(problem, seed, warm, progress=progress)
         while not run.done:
             run.step()
@@ -295,12 +295,24 @@ class Allocator:
             lambda: np.asarray(function(copy.deepcopy(problem), rng)),
             plugin=function,
         )
-        if plan.dtype.kind not in "iuf" or not problem.is_plan(plan) or (plan % 1).any():
+        if not problem.is_plan(plan):
             raise SolverError(
                 f"allocator '{self.label}' must return {problem.missiles} target indices, one per missile, "
                 f"each from 0 to {len(problem.value) - 1}, or {HELD} to hold the missile"
             )
         return plan.astype(np.int64)
+
+
+def _checked_warm(problem: AllocationProblem, warm: Plan | None) -> Plan | None:
+    """Return an earlier plan as an array of integers, or raise ``SettingError`` if it is not a plan."""
+    if warm is None:
+        return None
+    if not problem.is_plan(warm):
+        raise SettingError(
+            f"warm needs a target index from 0 to {len(problem.value) - 1}, or {HELD} to hold the missile, "
+            f"for each of {problem.missiles} missiles"
+        )
+    return np.asarray(warm, np.int64)
 
 
 class _SingleStep:

@@ -170,8 +170,13 @@ class AllocationProblem:
         Args:
             plan: The array to check.
         """
-        plan = np.asarray(plan)
-        return plan.shape == (self.missiles,) and bool(((plan >= HELD) & (plan < len(self.value))).all())
+        try:
+            plan = np.asarray(plan)
+        except ValueError:  # rows of unequal length
+            return False
+        if plan.shape != (self.missiles,) or plan.dtype.kind not in "iuf":
+            return False
+        return set(plan.tolist()).issubset(range(HELD, len(self.value)))
 
     def survival(self, plan: Plan) -> Array:
         """Return the chance that each target survives a plan.

@@ -16,10 +16,9 @@ from allocation.heuristics.greedy import greedy_plan, load_greedy
 from allocation.heuristics.improver import Improver
 from allocation.heuristics.repair import repair_all
 from allocation.heuristics.trimming import Trimmed
-from allocation.problem import HELD, AllocationProblem, Plan
+from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from solvers.core.driver import Improvement, Search, generator, settle_budget
-from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices
 from solvers.core.protocol import Method, Observer, Parameters
 
@@ -67,10 +66,6 @@ class HeuristicRun:
         warm: Plan | None,
         progress: Callable[[Allocation], None] | None = None,
     ) -> None:
-        if warm is not None and not problem.is_plan(warm):
-            raise SettingError(
-                f"warm needs a target index, or {HELD}, for each of {problem.missiles} missiles"
-            )
         default = DEFAULT_EVALUATIONS // (1 if warm is None else _WARM_SHARE)
         evaluations = settle_budget(evaluations, time_limit, parameters, default)
         moves = min(evaluations * additions.polish_effort, (time_limit or math.inf) / _SECONDS_PER_MOVE)

@@ -46,10 +46,20 @@ def test_a_poor_warm_plan_does_not_hide_the_greedy_one():
     assert found.plan.tolist() == greedy_plan(problem).tolist()
 
 
-@pytest.mark.parametrize("warm", [[0, 1], [0, 1, 2], [0, 1, -2]])
-def test_a_warm_plan_of_another_problem_is_refused(warm):
-    with pytest.raises(SettingError, match="each of 3 missiles"):
-        Allocator().solve(generate_matrix(3, 2), warm=np.array(warm))
+@pytest.mark.parametrize("warm", [[0, 1], [0, 1, 2], [0, 1, -2], [0, 1, 0.5], ["0", "1", "1"], [0, [1], 1]])
+@pytest.mark.parametrize("name", ["adcqga", "greedy", "exact", lambda problem, rng: [0, 1, 1]])
+def test_a_warm_plan_of_another_problem_is_refused(name, warm):
+    for begin in (Allocator(name).solve, Allocator(name).start):
+        with pytest.raises(SettingError, match="each of 3 missiles"):
+            begin(generate_matrix(3, 2), warm=warm)
+
+
+@pytest.mark.parametrize("name", ["adcqga", "greedy", "exact"])
+def test_a_warm_plan_may_be_a_list_of_whole_numbers(name):
+    problem = generate_matrix(3, 2)
+    best = Allocator("exact").solve(problem).plan
+    found = Allocator(name).solve(problem, warm=best.astype(float).tolist()).plan
+    assert found.dtype == np.int64 and found.tolist() == best.tolist()
 
 
 def test_without_polish_the_start_is_cold():
