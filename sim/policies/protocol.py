@@ -24,6 +24,7 @@ from sim.engine.frame import Matrix
 from sim.engine.problem import ProblemLayout
 from sim.engine.state import BLUE, Game, most_in_flight
 from sim.scenario.model import Limits, Scenario, SideName, ThreatConstants
+from solvers.core.errors import SettingError
 from solvers.core.jit import as_kernel
 from solvers.core.problem import Array, Indices
 
@@ -33,6 +34,18 @@ if TYPE_CHECKING:
 
 Pair = tuple[int | str, int | str]
 """A shooter and a target, each as a row of its fleet or as its id."""
+
+
+def row_of(given: object, ids: Sequence[str], role: str) -> int:
+    """Return the row of a fighter that is given as a row or an id, or raise ``SettingError``."""
+    if (type(given) is int or isinstance(given, np.integer)) and 0 <= given < len(ids):
+        return int(given)
+    if isinstance(given, str) and given in ids:
+        return ids.index(given)
+    raise SettingError(
+        f"there is no {role} {repr(given)[:80]}: a {role} is a row from 0 to {len(ids) - 1}, "
+        f"or an id such as {ids[0]!r}"
+    )
 
 
 class Hold(NamedTuple):
@@ -201,21 +214,27 @@ class Situation:
         as_kernel(wishes.fill_allowed, brief=game.small_opening)(game, self._board.side, allowed)
         return read_only(allowed)
 
-    def launchable(self, pairs: Sequence[tuple[int, int]]) -> list[int]:
+    def launchable(self, pairs: Sequence[Pair]) -> list[int]:
         """Find which of several launches the rules allow together. The most valuable is tried first.
 
         Args:
-            pairs: The rows of a shooter and a target, for each launch that you want.
+            pairs: A shooter and a target, each as a row or an id, for each launch that you want.
 
         Returns:
             The indices in ``pairs`` of those that are allowed, in the order in which they would go.
+
+        Raises:
+            SettingError: A shooter or a target is not a fighter of its side.
         """
-        allowed = self.allowed.item
-        due = [place for place, pair in enumerate(pairs) if allowed(pair)]
+        allowed, own, enemy = self.allowed.item, self.own.ids, self.enemy.ids
+        rows = [
+            (row_of(shooter, own, "shooter"), row_of(target, enemy, "target")) for shooter, target in pairs
+        ]
+        due = [place for place, pair in enumerate(rows) if allowed(pair)]
         if len(due) < 2:
             return due
         game, side, outgoing, incoming, *_ = self._board
-        trial = wishes.as_wishes([(*pairs[place], wishes.TO_LAUNCH) for place in due])
+        trial = wishes.as_wishes([(*rows[place], wishes.TO_LAUNCH) for place in due])
         as_kernel(wishes.carry_out)(game.copy(), side, trial, outgoing, incoming)
         refusal = trial["refusal"].tolist()
         return [due[place] for place in trial["turn"].tolist() if not refusal[place]]

@@ -12,10 +12,10 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from sim.engine import rules
-from sim.engine.fleet import Fleet, Mask
+from sim.engine.fleet import Mask
 from sim.engine.state import Game, rows_of
 from sim.engine.wishes import TO_HOLD, TO_LAUNCH, WISH
-from sim.policies.protocol import Decision, Hold, Situation
+from sim.policies.protocol import Decision, Hold, Situation, row_of
 from sim.scenario.model import Side
 from sim.threat.pair import distance_between
 from solvers.core.errors import SettingError
@@ -259,7 +259,8 @@ class Actions:
         pursued = [each for each in decision.hold if not (isinstance(each, Hold) and each.queued)]
         for offset, chosen in ((1 + self._enemies, decision.launch), (1, pursued)):
             for each in chosen:
-                shooter, target = _row(each[0], situation.own), _row(each[1], situation.enemy)
+                shooter = row_of(each[0], situation.own.ids, "shooter")
+                target = row_of(each[1], situation.enemy.ids, "target")
                 if used[shooter] < situation.own.missiles[shooter]:
                     action[_entries_in_use(game, own, own + shooter)[0] + used[shooter]] = offset + target
                     used[shooter] += 1
@@ -270,7 +271,3 @@ def _decision(wishes: Records) -> Decision:
     listed = list(zip(*(wishes[name].tolist() for name in ("shooter", "target", "kind")), strict=True))
     launch, hold = ([wish[:2] for wish in listed if wish[2] == kind] for kind in (TO_LAUNCH, TO_HOLD))
     return Decision(launch, hold)
-
-
-def _row(fighter: int | str, fleet: Fleet) -> int:
-    return fleet.ids.index(fighter) if isinstance(fighter, str) else int(fighter)

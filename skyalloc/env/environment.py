@@ -18,6 +18,7 @@ from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice
 from skyalloc.env.encoding import Observation, member_of
 from skyalloc.env.games import Games, Setup
+from skyalloc.env.options import games_for
 from solvers.core.problem import Indices
 
 
@@ -96,11 +97,18 @@ class SkyallocEnv(gymnasium.Env[dict[str, Any], Indices]):
 
         Args:
             seed: Gives the same luck as ``simulate`` with that seed.
-            options: Not used.
+            options: Its ``scenario`` is played from now on. It must fit the spaces.
 
         Returns:
             The first observation, and an info with the ``action_mask``.
+
+        Raises:
+            SettingError: An option is unknown, or the scenario does not fit the spaces.
+            InputError: The scenario cannot be read.
         """
+        self._games = games_for(options, self._games)
+        if options:
+            self.scenario = self._games.scenario
         super().reset(seed=seed)
         if self._games.setup.family is None and self.scenario is not self._games.scenario:
             self._games = Games(replace(self._games.setup, scenario=self.scenario))

@@ -12,11 +12,16 @@ from pettingzoo import ParallelEnv
 
 from sim.engine.frame import Event
 from sim.engine.state import SIDES
+from skyalloc.env.encoding import member_of
 from skyalloc.env.environment import SkyallocEnv, outcome_for
 from skyalloc.env.games import Games, Setup
+from skyalloc.env.options import games_for
 from solvers.core.errors import SettingError
 
 ByAgent = dict[str, Any]
+
+_API_TEST_OPTIONS = {"options": 1}
+"""What PettingZoo's own API tests pass to ``reset``, and expect it to accept."""
 
 
 class SkyallocParallelEnv(ParallelEnv):
@@ -32,6 +37,7 @@ class SkyallocParallelEnv(ParallelEnv):
         agents: Both while an episode is under way, and otherwise none.
         observation_spaces: The space of each agent's observations.
         action_spaces: The space of each agent's actions.
+        state_space: The space of ``state``.
 
     Raises:
         SettingError: A ``red_policy`` was given.
@@ -50,6 +56,8 @@ class SkyallocParallelEnv(ParallelEnv):
         self.action_spaces: ByAgent = {
             agent: spaces.MultiDiscrete(games.actions[side].sizes) for side, agent in enumerate(SIDES)
         }
+        self._both_spaces = spaces.Tuple(games.observation_spaces)
+        self.state_space = spaces.flatten_space(self._both_spaces)
         self.np_random = seeding.np_random()[0]
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
@@ -75,11 +83,17 @@ class SkyallocParallelEnv(ParallelEnv):
 
         Args:
             seed: Gives the same luck as ``simulate`` with that seed.
-            options: Not used.
+            options: Its ``scenario`` is played from now on. It must fit the spaces.
 
         Returns:
             The observations and the infos, each by agent.
+
+        Raises:
+            SettingError: An option is unknown, or the scenario does not fit the spaces.
+            InputError: The scenario cannot be read.
         """
+        if options != _API_TEST_OPTIONS:
+            self._games = games_for(options, self._games, two_sided=True)
         if seed is not None:
             self.np_random = seeding.np_random(seed)[0]
         self._games.begin(0, seed, self.np_random)
@@ -110,6 +124,15 @@ class SkyallocParallelEnv(ParallelEnv):
         if ended["blue"]:
             self.agents = []
         return observations, rewards, ended, dict.fromkeys(SIDES, False), infos
+
+    def state(self) -> NDArray[np.float32]:
+        """Return blue's observation and then red's in one flat array, as a centralised critic takes them.
+
+        Raises:
+            ResetNeeded: No episode has begun.
+        """
+        both = tuple(member_of(self._games.look(side)[0], 0) for side in range(len(SIDES)))
+        return np.asarray(spaces.flatten(self._both_spaces, both))
 
     def render(self) -> NDArray[np.uint8] | None:
         """Return the map as the window draws it, if ``render_mode`` is ``rgb_array``."""

@@ -17,6 +17,7 @@ from sim.engine.state import BLUE
 from skyalloc.env.encoding import Observation, check_count, member_of
 from skyalloc.env.environment import SkyallocEnv
 from skyalloc.env.games import Games, Setup
+from skyalloc.env.options import games_for
 from solvers.core.errors import SettingError
 from solvers.core.problem import Array
 
@@ -27,6 +28,7 @@ class SkyallocVectorEnv(VectorEnv):
     Args:
         num_envs: The number of games.
         autoreset_mode: One of Gymnasium's ``AutoresetMode``, or its value.
+        max_episode_steps: The steps after which an episode is truncated. None or -1 sets no limit.
         **arguments: Those of ``SkyallocEnv``.
 
     Raises:
@@ -46,9 +48,13 @@ class SkyallocVectorEnv(VectorEnv):
         self,
         num_envs: int = 1,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
         **arguments: Any,
     ) -> None:
         check_count("num_envs", num_envs)
+        self._most_steps = None if max_episode_steps == -1 else max_episode_steps
+        if self._most_steps is not None:
+            check_count("max_episode_steps", self._most_steps)
         modes = [mode.value for mode in AutoresetMode]
         if not isinstance(autoreset_mode, AutoresetMode) and autoreset_mode not in modes:
             raise SettingError.unknown("autoreset mode", str(autoreset_mode), modes)
@@ -61,6 +67,7 @@ class SkyallocVectorEnv(VectorEnv):
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self._generators: dict[int, np.random.Generator] = {}
+        self._steps = np.zeros(num_envs, np.int64)
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
@@ -69,14 +76,18 @@ class SkyallocVectorEnv(VectorEnv):
 
         Args:
             seed: A seed for each game, or one number n, which gives them n, n + 1 and so on.
-            options: Its ``reset_mask``, an array of booleans, chooses the games to start.
+            options: Its ``reset_mask``, an array of booleans, chooses the games to start. Its ``scenario``
+                is played by all the games from now on, and must fit the spaces.
 
         Returns:
             The observations and the infos, with a row for each game.
 
         Raises:
-            SettingError: The seeds or the mask do not match the number of games.
+            SettingError: The seeds or the mask do not match the number of games, an option is unknown, or
+                the scenario does not fit the spaces or is given to only some of the games.
+            InputError: The scenario cannot be read.
         """
+        games = games_for(options, self._games, also=("reset_mask",))
         if isinstance(seed, int | np.integer):
             super().reset(seed=int(seed))
             seed = range(seed, seed + self.num_envs)
@@ -86,6 +97,12 @@ class SkyallocVectorEnv(VectorEnv):
             raise SettingError(f"give one seed, or one for each of {self.num_envs} environments")
         if chosen.shape != (self.num_envs,) or chosen.dtype != bool:
             raise SettingError(f"reset_mask must be an array of {self.num_envs} booleans")
+        if games is not self._games and not chosen.all():
+            raise SettingError(
+                "these games share one scenario, so a new one must reset them all: "
+                "to give each its own, pass vectorization_mode='sync' to make_vec"
+            )
+        self._games, self._steps[chosen] = games, 0
         for member in chosen.nonzero()[0].tolist():
             if seeds[member] is not None or member not in self._generators:
                 self._generators[member] = seeding.np_random(seeds[member])[0]
@@ -111,18 +128,21 @@ class SkyallocVectorEnv(VectorEnv):
         ):
             raise ResetNeeded("call reset to start the engagements that are not under way")
         events = games.step(games.actions[BLUE].checked(actions, (self.num_envs,)))
+        self._steps += 1
         self._begin_again(over)
         rewards, ended = tallies["reward"].astype(float), tallies["ended"].copy()
+        truncated = self._steps >= (self._most_steps or np.inf)
+        tallies["ended"] = over = ended | truncated
         final: dict[str, Any] = {}
-        if self.autoreset_mode is AutoresetMode.SAME_STEP and ended.any():
-            last, info = self._look(events, ended)
+        if self.autoreset_mode is AutoresetMode.SAME_STEP and over.any():
+            last, info = self._look(events, over)
             final = {"final_obs": np.full(self.num_envs, None), "final_info": info}
-            final |= {"_final_obs": ended.copy(), "_final_info": ended.copy()}
-            for member in self._begin_again(ended):
+            final |= {"_final_obs": over.copy(), "_final_info": over.copy()}
+            for member in self._begin_again(over):
                 final["final_obs"][member] = member_of(last, member)
                 events.pop(member, None)
         observations, info = self._look(events, np.ones(self.num_envs, bool))
-        return observations, rewards, ended, np.zeros(self.num_envs, bool), info | final
+        return observations, rewards, ended, truncated, info | final
 
     def action_masks(self) -> Mask:
         """Return a row for each game, with the masks of all its missiles' choices."""
@@ -149,6 +169,7 @@ class SkyallocVectorEnv(VectorEnv):
         members = chosen.nonzero()[0].tolist()
         for member in members:
             self._games.begin(member, None, self._generators[member])
+            self._steps[member] = 0
         return members
 
     def _look(self, events: dict[int, tuple[Event, ...]], given: Mask) -> tuple[Observation, dict[str, Any]]:
