@@ -71,6 +71,12 @@ def test_another_table_in_the_text(tmp_path, caplog, table, label):
     check_warning(caplog, text_file(tmp_path, f"{MATRIX}\n{table}"), label)
 
 
+def test_two_columns_of_0s_and_1s_are_not_names_and_missiles(tmp_path, caplog):
+    problem = load_problem(text_file(tmp_path, "T1,T2\n0.9,0.6\n0.5,0.7\n10,5\n\nT1,T2\n1,0\n0,0\n"))
+    assert problem.stock.tolist() == [1, 1]
+    assert "--skip 'line 6'" in caplog.text
+
+
 def test_a_table_with_no_caption_is_chosen_by_its_line(tmp_path):
     assert (
         load_problem(text_file(tmp_path, f"{MATRIX}\n{NAMED_MASK}"), allowed="line 6").allowed.tolist()

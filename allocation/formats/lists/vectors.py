@@ -216,6 +216,10 @@ def _named(table: Table, whole: Vector, names: _Cells, cells: _Cells) -> list[Ve
     headed = len(cells) > 1 and (
         not is_number(top) or (top == "0" and labels.is_corner(corner) and not is_number(corner))
     )
+    given = [name for _, name in names[headed:]]
+    in_series = headed and labels.stem(corner) and labels.stem(corner) == labels.stem(top)
+    if all(map(is_number, given)) and (in_series or (set(given) <= {"0", "1"} and not is_numbering(given))):
+        return []  # two columns of a table of pairs, and not names beside numbers
     vector = _vector(table, whole, cells[headed:], names[headed:])
     # 1,5 above 2,5 may be decimal commas, so such names must be the matrix's own.
     doubtful = table.separator == "," and not headed and names[0][0] != names[-1][0] and corner == "1"
