@@ -133,6 +133,22 @@ def test_the_chains_on_show_are_the_plans_that_the_solver_scores():
     assert seen["decode"] and seen["swap"] and seen["rank"]
 
 
+def test_the_marked_plans_win_their_tournaments_and_are_the_parents():
+    steps = walk(LIMITS, Allocator("ga", "paper", {"population": 8, "generations": 2}), 0)
+    number = next(step.number for step in every_step(steps) if step.operator == "select")
+    plans, contested = steps.record.moment(number).plans, 0
+    for child in range(8):
+        step = steps.step(Wanted(number, individual=child))
+        a, b, c, d = (int(rank) - 1 for rank in re.findall(r"rank (\d+)", step.sentence))
+        badness = {who: (violation, objective) for who, (objective, violation) in step.ranking}
+        assert step.marked == (a, c)
+        assert badness[a] <= badness[b] and badness[c] <= badness[d]
+        for row, winner in zip(step.rows[1:], step.marked, strict=True):
+            assert row.words == tuple(LIMITS.targets[target] for target in plans[winner].astype(int))
+        contested += badness[a] < badness[b]
+    assert contested
+
+
 def test_greedy_takes_the_shot_that_gains_most_and_says_how_much():
     problem = AllocationProblem.build(CHANCES, VALUES, 2)
     left, stock = VALUES.copy(), np.full(4, 2)

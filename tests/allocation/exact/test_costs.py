@@ -14,6 +14,7 @@ from allocation.exact.incumbent import Incumbent
 from allocation.exact.model import SCALE, Model
 from allocation.exact.quick_bound import quick_bound
 from allocation.exact.region import Branch, Region
+from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.result import nothing_assigned
 from userfiles.errors import InputError
@@ -179,3 +180,10 @@ def test_the_front_starts_where_the_minimums_can_be_met():
     assert [point.problem.salvo for point in front] == [2, 3, 4, 5, 6]
     for point in front:
         assert_proves(point, brute_force(replace(problem, salvo=point.problem.salvo)))
+
+
+def test_one_shot_may_cost_most_of_the_optimum(either_search):
+    """Greedy spends W1 on T1, and leaves T2 whole. The optimum pays 8 of its 8.1 for W2's shot at T1."""
+    problem = AllocationProblem.build([[1, 1], [1, 0]], [10, 9], cost=[[0, 0.1], [8, 0]])
+    assert problem.objective(greedy_plan(problem)) == 9
+    assert_proves(solve_exact(problem), 8.1)

@@ -76,3 +76,14 @@ def test_a_search_cut_short_still_gives_a_bound():
     assert (short.complete, full.complete) == (False, True)
     assert 0.99 * full.cheapest[0] < short.cheapest[0] <= full.cheapest[0]
     assert full.columns.priced_cost(prices)[0] <= short.columns.priced_cost(prices)[0]
+
+
+@pytest.mark.parametrize(
+    ("chance", "least", "left"), [([0.0, 0.5], 1, 1.0), ([1.0, 0.5], 2, 0.0)], ids=["useless", "sure kill"]
+)
+def test_an_idle_shot_is_taken_where_it_meets_the_minimum_most_cheaply(chance, least, left):
+    """The first shooter's missiles cost 0.1 each, and the second's 0.9."""
+    problem = AllocationProblem.build(np.transpose([chance]), [1.0], 2, min_shots=least)
+    priced = Region(Model(problem, 1.0)).priced(np.array([0.1, 0.9, 0]) * SCALE, 9 * SCALE, 1000, Budget())
+    assert priced.cheapest[0] == pytest.approx((left + 0.1 * least) * SCALE)
+    assert table(priced.columns, 2) == [[least, 0]]

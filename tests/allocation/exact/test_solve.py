@@ -127,6 +127,20 @@ def test_each_way_of_closing_the_gap(monkeypatch, as_if_large, core_sizes):
     assert closed.called, "every relaxation was whole, so no gap was closed"
 
 
+def test_no_proof_is_claimed_over_a_region_that_was_given_up(monkeypatch, as_if_large):
+    """The search may neither split the root nor better greedy's plan."""
+    monkeypatch.setattr(tree.Model, "completed_plan", lambda model, shots: None)
+    monkeypatch.setattr(tree, "_ROOT_CORES", ())
+    monkeypatch.setattr(tree, "split", lambda *arguments: None)
+    missed = 0
+    for seed in range(3):
+        problem = random_problem(seed, 6, 7, 3, max_shots=3)
+        result, optimum = solve_exact(problem), every_set_milp(problem)
+        assert result.lower_bound <= optimum * (1 + 2e-12)
+        missed += result.objective > optimum * (1 + 1e-9)
+    assert missed, "every plan was optimal, so a false proof could not show"
+
+
 @pytest.mark.parametrize("small", [True, False])
 def test_an_optimum_far_under_the_first_plan(monkeypatch, as_if_large, small):
     monkeypatch.setattr(solve, "is_small", lambda problem: small)
