@@ -3,19 +3,32 @@
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
+
+_DEFAULT_RNG = np.random.default_rng
 
 
 @contextmanager
 def seeded_globals(rng: np.random.Generator) -> Iterator[int]:
-    """Draw a seed from ``rng``, and give it to the block, to ``random`` and to ``numpy.random``."""
+    """Draw a seed from ``rng``, and give it to the block, to ``random`` and to ``numpy.random``.
+
+    It also seeds each generator that the block makes with no seed, as pymoo's SRES and PatternSearch do.
+    """
     python_state, numpy_state = random.getstate(), np.random.get_state()
     seed = int(rng.integers(1, 2**31))  # cma takes 0 to mean the clock, and dwave-samplers stops at 2**31
     random.seed(seed)
     np.random.seed(seed)
+    seeds: np.random.SeedSequence | None = np.random.SeedSequence(seed)
+
+    def default_rng(seed: Any = None) -> np.random.Generator:
+        return _DEFAULT_RNG(seeds.spawn(1)[0] if seed is None and seeds else seed)
+
+    np.random.default_rng = default_rng
     try:
         yield seed
     finally:
+        np.random.default_rng, seeds = _DEFAULT_RNG, None  # a module imported in the block may keep ours
         random.setstate(python_state)
         np.random.set_state(numpy_state)

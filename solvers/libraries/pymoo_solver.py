@@ -23,6 +23,7 @@ from solvers.libraries.packages import class_of
 from userfiles.plugin_imports import modules_of
 
 _UNFIT = {
+    "pymoo.algorithms.soo.nonconvex.optuna": "is for mixed variables, and this problem has only numbers",
     "pymoo.algorithms.moo.": "is for several objectives, and this problem has one",
     "pymoo.algorithms.soo.univariate.": "is a line search, which scores its own points",
 }

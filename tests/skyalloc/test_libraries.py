@@ -175,3 +175,21 @@ def test_a_batch_takes_them_and_its_report_says_who_had_additions(tmp_path):
     page = " ".join((tmp_path / "out" / "report.html").read_text(encoding="utf-8").split())
     assert "Repair on, polish on: PSO." in page
     assert "Repair on, polish off: SteepestDescentSolver" in page
+
+
+@pytest.mark.parametrize("name", ["sres:SRES", "isres:ISRES", "pattern:PatternSearch"])
+def test_an_algorithm_that_makes_unseeded_generators_repeats(name):
+    def points_tried():
+        tried = []
+        skyalloc.minimize(
+            lambda x: tried.extend(x.tolist()) or (x**2).sum(axis=1),
+            [(-2, 2)] * 3,
+            inequalities=lambda x: 1 - x[:, 0] - x[:, 1],
+            solver=f"pymoo.algorithms.soo.nonconvex.{name}",
+            preset="paper",
+            evaluations=450,
+        )
+        return tried
+
+    assert points_tried() == points_tried()
+    assert np.random.default_rng.__module__.startswith("numpy")
