@@ -110,7 +110,7 @@ class LoadedPlugin:
         self._hidden = self._take_modules()
         sys.modules.update(self._modules)
         self._path = [*self._ahead, self.folder]
-        sys.path[:0] = self._path
+        sys.path = self._path + sys.path  # a new list, as another thread's import may be going through it
         if self._uses_joblib and LoadedPlugin._last_to_use_joblib is not self:
             LoadedPlugin._last_to_use_joblib = self
             if loky := sys.modules.get("joblib.externals.loky"):
@@ -121,9 +121,11 @@ class LoadedPlugin:
         """Undo ``enter``."""
         self._modules = self._take_modules()
         sys.modules.update(self._hidden)
+        path = sys.path.copy()
         for entry in self._path:
             with suppress(ValueError):
-                sys.path.remove(entry)
+                path.remove(entry)
+        sys.path = path
 
     def _take_modules(self) -> dict[str, ModuleType]:
         names = list(sys.modules.keys() & self.names)

@@ -6,6 +6,7 @@ of names, and tries again almost for ever (numba issue 8755). Here each folder g
 
 import hashlib
 import os
+import re
 import sys
 import uuid
 from collections.abc import Iterator
@@ -26,10 +27,22 @@ def cache_folders(source: Path) -> tuple[Path, ...]:
     """
     home = source.absolute().parent
     own = f"{home.name}_{hashlib.sha1(os.fsencode(home), usedforsecurity=False).hexdigest()}"
+    named, users = _roots()
+    return (*([Path(named, own)] if named else []), home / "__pycache__", users / own)
+
+
+def in_shared_cache(file: Path) -> bool:
+    """Tell whether a file is in one of the ``cache_folders`` that do not lie beside their sources."""
+    folder = file.absolute().parent
+    return bool(re.fullmatch(r".*_[0-9a-f]{40}", folder.name)) and any(
+        folder.parent == Path(root).absolute() for root in _roots() if root
+    )
+
+
+def _roots() -> tuple[str | None, Path]:
     config = getattr(sys.modules.get("numba"), "config", None)  # importing it would slow a prepared start
     named = getattr(config, "CACHE_DIR", os.getenv("NUMBA_CACHE_DIR"))
-    users = platformdirs.user_cache_path("numba", appauthor=False)
-    return (*([Path(named, own)] if named else []), home / "__pycache__", users / own)
+    return named, platformdirs.user_cache_path("numba", appauthor=False)
 
 
 def searched_folders(source: Path) -> Iterator[Path]:

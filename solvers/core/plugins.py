@@ -7,6 +7,7 @@ from typing import Any
 
 from solvers.core.errors import SettingError
 from solvers.libraries.packages import missing_library, refuse_remote
+from userfiles.plugin_edits import reload_edited
 from userfiles.plugin_files import PluginFiles, find_files, is_importable
 from userfiles.plugin_imports import PACKAGE, loaded_plugin, outside_plugins
 
@@ -49,9 +50,12 @@ def load_plugin(name: str, files: PluginFiles | None = None, *, group: str = ENT
         if not source:
             return installed(group=group)[name].load()
         with outside_plugins():
-            if files is not None:
+            sent = files is not None
+            if files := files or find_files(name):
+                reload_edited(files)
+            if files and sent:
                 loaded_plugin(files).copy_if_not_on_disk()
-            elif (files := find_files(name)) and not source.endswith(".py"):
+            elif files and not source.endswith(".py"):
                 files = None if is_importable(source, files.folder) else files
             plugin = loaded_plugin(files) if files else None
             module = plugin.module() if plugin else importlib.import_module(source)

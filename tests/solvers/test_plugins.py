@@ -253,3 +253,28 @@ def test_a_plugin_can_send_its_own_functions_and_classes_to_a_pool(tmp_path, poo
     for who in ("ann", "bob"):
         folder = write(project(tmp_path / who, ""), {file: f"{main}def f():\n {POOLS[pool]}"})
         assert call(load_plugin(f"{folder / file}:f")) == [who]
+
+
+@pytest.mark.parametrize("source", ["cell_plugin.py", "cell_plugin"])
+def test_an_edit_is_loaded_where_the_folder_is_on_the_path(tmp_path, monkeypatch, source):
+    files = {
+        "cell_plugin.py": "from cell_middle import WHO\ndef f(): return WHO",
+        "cell_middle.py": "from cell_helpers import WHO",
+    }
+    monkeypatch.syspath_prepend(write(tmp_path, files))
+    monkeypatch.chdir(tmp_path)
+    try:
+        for who in (1, 2, 1):
+            write(tmp_path, {"cell_helpers.py": f"WHO = {who}"})
+            assert call(load_plugin(f"{source}:f")) == who
+    finally:
+        for name in ("cell_plugin", "cell_middle", "cell_helpers"):
+            sys.modules.pop(name, None)
+
+
+def test_the_path_that_another_threads_import_is_going_through_is_never_edited(tmp_path):
+    write(tmp_path, {"mine.py": "import sys\ndef f(held): return list(held), sys.path, list(sys.path)"})
+    function = load_plugin(f"{tmp_path / 'mine.py'}:f")
+    before = list(sys.path)
+    outer, held, inner = call(function, sys.path)
+    assert outer == before == sys.path and held == inner != before

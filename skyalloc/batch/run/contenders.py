@@ -6,19 +6,26 @@ Its threat models are loaded in the same way, but are not contenders.
 import itertools
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
-import joblib
-
+from allocation.allocator import ALLOCATORS
+from sim.policies.names import ENTRY_POINT_GROUP as POLICY_GROUP
+from sim.scenario.model import POLICIES
+from sim.threat import model as threat_models
 from skyalloc.batch.kinds import KindName
 from skyalloc.batch.read.study import Study, plugin_file
 from skyalloc.batch.read.study_model import OBJECT_PREFIX, AllocatorEntry
+from skyalloc.batch.run.changed_variables import pickled, with_changed_variables
 from skyalloc.batch.run.runs import describe, describe_policy, describe_threat_model
 from skyalloc.batch.run.specs import ContenderSpec, Plugin
 from skyalloc.batch.store.records import Contender, PolicyRecord, ThreatModelRecord
 from skyalloc.batch.workers.sandbox import Request, Sandboxes
+from solvers.core.plugins import ENTRY_POINT_GROUP, is_plugin
 from userfiles.errors import Fault, InputError, suggestion
+from userfiles.plugin_edits import reload_edited
 from userfiles.plugin_files import find_files
 
 _DEFAULTS: dict[KindName, tuple[str, ...]] = {
@@ -26,6 +33,11 @@ _DEFAULTS: dict[KindName, tuple[str, ...]] = {
     "engagement": ("adcqga", "greedy"),
     "optimization": ("adcqga", "dcqga", "ga", "random"),
     "tracking": ("qicca",),
+}
+_GROUPS: dict[str, tuple[str, Collection[str]]] = {  # a key's entry points, and its bundled names
+    "allocators": (ENTRY_POINT_GROUP, (*ALLOCATORS, "qicca")),
+    "policies": (POLICY_GROUP, POLICIES),
+    "threat_models": (threat_models.ENTRY_POINT_GROUP, (threat_models.BUILT_IN,)),
 }
 
 
@@ -121,7 +133,7 @@ def _labelled(
     short = [_without_folder(entry.name) for entry in entries]
     for index, (entry, name) in enumerate(zip(entries, short, strict=True)):
         try:
-            plugin = _plugin(study, entry.name)
+            plugin = _plugin(study, key, entry.name, sandboxes)
             label = entry.label or (name if short.count(name) == 1 else entry.name)
             found.append(_Labelled(label, plugin, _ask(study, sandboxes, check, plugin)))
         except InputError as error:
@@ -145,7 +157,7 @@ def _variants(
     def described(spec: ContenderSpec) -> dict[str, Any]:
         return _ask(study, sandboxes, describe, kind, spec)
 
-    plugin = _plugin(study, entry.name)
+    plugin = _plugin(study, "allocators", entry.name, sandboxes)
     for preset in [entry.preset] if entry.preset else study.presets:
         plain = ContenderSpec(plugin, preset, {})
         known = described(plain)["parameters"]
@@ -161,19 +173,25 @@ def _variants(
             return
 
 
-def _plugin(study: Study, name: str) -> Plugin:
-    """Collect the code that a worker needs for a name."""
+def _plugin(study: Study, key: str, name: str, sandboxes: Sandboxes) -> Plugin:
+    """Collect the code that a worker needs for a name under one of the study's keys."""
+    group, bundled = _GROUPS[key]
     if name in study.objects:
-        # This pickles a notebook's function by value. The list keeps joblib from subclassing a class.
-        wrapped = joblib.wrap_non_picklable_objects([study.objects[name]], keep_wrapper=False)
         try:
-            return Plugin(name, pickle.dumps(wrapped))
+            plugin = Plugin(name, pickled(study.objects[name]))
         except (pickle.PicklingError, TypeError, AttributeError) as error:
             raise InputError(f"cannot send it to a worker ({error}); name it as file.py:name") from None
-    try:
-        return Plugin(name, find_files(name))
-    except OSError as error:
-        raise InputError(f"cannot read the plug-in: {error.strerror}") from None
+    elif name in bundled or not is_plugin(name, group=group):
+        return Plugin(name)
+    else:
+        try:
+            plugin = Plugin(name, files := find_files(name))
+        except OSError as error:
+            raise InputError(f"cannot read the plug-in: {error.strerror}") from None
+        if files:
+            with suppress(Exception, SystemExit):  # the sandbox will say what is wrong with the edit
+                reload_edited(files)
+    return with_changed_variables(plugin, group, partial(_ask, study, sandboxes))
 
 
 def _labels(variants: list[_Variant]) -> list[str]:

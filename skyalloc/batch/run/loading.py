@@ -6,6 +6,7 @@ import pickle
 import sys
 from functools import lru_cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from allocation.allocator import ALLOCATORS, Allocator, check_allocator
@@ -14,12 +15,17 @@ from sim.policies.protocol import Policy
 from sim.scenario.model import POLICIES
 from sim.threat import model as threat_models
 from skyalloc.batch.run.specs import ContenderSpec, Plugin
+from skyalloc.batch.workers.variables import Survey, assign, digest
 from skyalloc.batch.workers.watchdog import Watchdog
 from solvers.core.errors import SettingError
 from solvers.core.plugins import ENTRY_POINT_GROUP, installed, is_plugin, load_plugin
 from solvers.core.protocol import Method
 from solvers.core.registry import as_method, find_method
 from userfiles.plugin_files import PluginFiles
+from userfiles.plugin_imports import loaded_plugin, modules_of
+
+_LIBRARIES = ("pymoo", "dimod", "dwave", "functools", "numba")
+"""Their classes serve as plug-ins or wrap them, but their variables are not the user's."""
 
 
 def load_allocator(watchdog: Watchdog, contender: ContenderSpec, **budget: Any) -> Allocator:
@@ -59,11 +65,7 @@ def load_threat_model(plugin: Plugin | None) -> threat_models.ThreatModel:
     """Return Kong's model, or a user's function as a model."""
     if plugin is None or plugin.name == threat_models.BUILT_IN:
         return threat_models.KONG
-    found = (
-        _unpickled_once(plugin.code)
-        if isinstance(plugin.code, bytes)
-        else _load(plugin, threat_models.ENTRY_POINT_GROUP)
-    )
+    found = _load(plugin, threat_models.ENTRY_POINT_GROUP)
     if not callable(found):
         raise SettingError("a threat model must be a function of one pair")
     return threat_models.find_threat_model(found)
@@ -94,13 +96,63 @@ def _is_users_allocator(plugin: Plugin) -> bool:
     return plugin.name not in (*ALLOCATORS, "qicca") and is_plugin(plugin.name)
 
 
+def survey_variables(_: Watchdog, plugin: Plugin, group: str, importable: list[str]) -> tuple[Any, ...]:
+    """Return the names that a plug-in uses, the globals that it assigns, and its variables' hashes.
+
+    The hashes are listed by owner, each with its module's name, that module's file and its path there.
+    """
+    found = _load(plugin, group)
+    package = (getattr(found, "__module__", None) or "").partition(".")[0]
+    survey = Survey(importable, "" if package in _LIBRARIES else package)
+    source, _colon, attribute = plugin.name.rpartition(":")
+    with modules_of(found):
+        digest(found, survey.meet)
+        if source and not isinstance(plugin.code, bytes):
+            survey.names.add(attribute)
+            survey.meet(_module(plugin, "" if plugin.code else source))
+        owners = []
+        for module, path, digests in survey.digests():
+            file = getattr(module, "__file__", None) or ""
+            if file and isinstance(plugin.code, PluginFiles):
+                file = loaded_plugin(plugin.code).original_path(file)
+            owners.append((module.__name__, file and str(Path(file).resolve()), path, digests))
+    return sorted(survey.names), sorted(survey.assigned), owners
+
+
+def _module(plugin: Plugin, name: str) -> ModuleType:
+    """Import a module. With no name it is the one in the plug-in's own file."""
+    if not name and isinstance(plugin.code, PluginFiles):
+        return loaded_plugin(plugin.code).module()
+    return importlib.import_module(name)
+
+
 def _load(plugin: Plugin, group: str = ENTRY_POINT_GROUP) -> Any:
     if isinstance(plugin.code, bytes):
-        return pickle.loads(plugin.code)[0]
-    return load_plugin(plugin.name, plugin.code, group=group)
+        is_model = group == threat_models.ENTRY_POINT_GROUP
+        found = _unpickled_once(plugin.code) if is_model else pickle.loads(plugin.code)[0]
+    else:
+        found = load_plugin(plugin.name, plugin.code, group=group)
+    if not plugin.changes:
+        return found
+    with modules_of(found):
+        for change in plugin.changes:
+            assign(importlib.import_module(change.module), change)
+        # The variable that was changed may be the plug-in itself.
+        source, _, attribute = plugin.name.rpartition(":")
+        if source and not isinstance(plugin.code, bytes):
+            found = getattr(_module(plugin, "" if plugin.code else source), attribute)
+    if isinstance(plugin.code, PluginFiles):
+        loaded_plugin(plugin.code).owns(found)
+    return found
 
 
 def _hash(plugin: Plugin, group: str = ENTRY_POINT_GROUP) -> str | None:
+    code = _code_hash(plugin, group)
+    changes = [(each.module, each.owner, each.name, each.digest) for each in plugin.changes]
+    return digest([code, changes]) if changes else code
+
+
+def _code_hash(plugin: Plugin, group: str) -> str | None:
     if isinstance(plugin.code, PluginFiles):
         return plugin.code.sha256()
     if plugin.code:  # what a module defines is pickled by name, so its file counts too

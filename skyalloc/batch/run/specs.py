@@ -3,14 +3,19 @@
 from typing import NamedTuple
 
 from skyalloc.batch.kinds import KindName
+from skyalloc.batch.workers.variables import Change
 from userfiles.plugin_files import PluginFiles
 
 
 class Plugin(NamedTuple):
-    """A name, with its code unless the worker has that installed. Bytes are a pickled list of one object."""
+    """A name, with its code unless the worker has that installed. Bytes are a pickled list of one object.
+
+    ``changes`` are the variables to which the calling process has given other values than their files do.
+    """
 
     name: str
     code: PluginFiles | bytes | None = None
+    changes: tuple[Change, ...] = ()
 
 
 class ContenderSpec(NamedTuple):

@@ -25,6 +25,7 @@ _LATER_SETTINGS = {"auctions": False, "auction_rounds": 150, "broaden": 1}
 """Settings that earlier releases lacked, each at the value that changes nothing."""
 
 _FORMAT_OF_TODAYS_LOOKAHEAD = 3
+_FORMAT_OF_LOOKAHEAD_UNDER_USERS_MODELS = 4
 
 
 class _Stored(BaseModel):
@@ -210,7 +211,9 @@ class Design(_Stored):
         """
         if stored.version >= self.version:
             return (stored.skyalloc, stored.version) == (self.skyalloc, self.version)
-        return stored.version >= _FORMAT_OF_TODAYS_LOOKAHEAD or "lookahead" not in stored._policies()
+        users_model = any(each.sha256 for each in stored.threat_models)
+        since = _FORMAT_OF_LOOKAHEAD_UNDER_USERS_MODELS if users_model else _FORMAT_OF_TODAYS_LOOKAHEAD
+        return stored.version >= since or "lookahead" not in stored._policies()
 
     def differences(self, other: Self) -> list[str]:
         """Name the parts in which a stored study differs. Titles and the places of files do not count."""

@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from skyalloc.processes import NOTE
+from solvers.core.cache_folders import in_shared_cache
 from userfiles.plugin_files import OUR_PACKAGES, origin_of
 from userfiles.plugin_imports import running_plugin
 
@@ -58,8 +59,8 @@ class FileWatch:
         self._thread = threading.local()
         ours = (str(Path(origin).parent) for origin in map(origin_of, OUR_PACKAGES) if origin)
         python = (sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
-        caches = map(os.path.expanduser, ("~/.cache", "~/Library/Caches", os.getenv("NUMBA_CACHE_DIR", "")))
-        folders = filter(None, (*ours, *python, *caches, "/proc", "/sys", "/dev"))
+        caches = map(os.path.expanduser, ("~/.cache", "~/Library/Caches"))
+        folders = *ours, *python, *caches, "/proc", "/sys", "/dev"
         self._ignored = tuple(_normal(folder) + os.sep for folder in folders)
         sys.addaudithook(self._hear)
 
@@ -99,7 +100,8 @@ class FileWatch:
             path = importlib.util.source_from_cache(path)
         if (plugin := running_plugin()) and (path := plugin.original_path(path)) == "":
             return
-        if self._is_ignored(path) or (Path(path).exists() and not Path(path).is_file()):
+        file = Path(path)
+        if self._is_ignored(path) or in_shared_cache(file) or (file.exists() and not file.is_file()):
             return
         reader = self._reader()
         if (reader, path) not in self._seen:

@@ -7,9 +7,11 @@ import json
 import threading
 from collections.abc import Callable
 from concurrent.futures import wait
+from functools import partial
 from typing import Any, NamedTuple
 
 from skyalloc.batch.workers.file_reads import Reads
+from skyalloc.batch.workers.variables import call_and_restore
 from skyalloc.processes import REPLY, Process
 from solvers.core.errors import SolverError
 
@@ -67,6 +69,7 @@ class Sandboxes:
 
     def call(self, request: Request) -> Reply:
         """Run a request. A process that dies may have been killed from outside, so a new one tries again."""
+        request = request._replace(function=partial(call_and_restore, request.function))
         for fresh in (False, True):
             process = self._take(fresh)
             try:

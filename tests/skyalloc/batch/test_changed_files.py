@@ -100,3 +100,16 @@ def test_fresh_runs_everything_again_and_loses_nothing():
     assert Path("out/notes.txt").read_bytes() == b"mine"
     with pytest.raises(InputError, match="not empty"):
         run(allocators="greedy", fresh=True, out=".")
+
+
+@pytest.mark.parametrize("variable", ["XDG_CACHE_HOME", "NUMBA_CACHE_DIR"])
+def test_our_compile_cache_is_not_a_plugins_data_but_a_file_next_to_it_is(tmp_path, monkeypatch, variable):
+    monkeypatch.setenv(variable, str(tmp_path))
+    Path("cached.py").write_bytes(
+        b"from pathlib import Path\nfrom solvers.core.cache_folders import cache_folders\n"
+        b"for folder in cache_folders(Path(__file__)):\n"
+        b"    try: (folder / 'kernel').read_bytes()\n    except OSError: pass\n"
+        b"Path('steady.txt').read_text()\ndef plan(problem, rng): return [0]"
+    )
+    read = run("cached", seeds=1)[0].design.files_read["allocator cached"].sha256
+    assert [Path(path).name for path in read] == ["steady.txt"]
