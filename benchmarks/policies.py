@@ -36,6 +36,10 @@ def best_at_mid_range(pair):
     return 0.1 + 0.8 * math.exp(-(((pair.distance_km / pair.missile_range_km - 0.5) / 0.2) ** 2))
 
 
+def best_off_the_nose(pair):
+    return 0.05 + 0.85 * math.exp(-(((pair.angle_deg - 40) / 15) ** 2))
+
+
 def flat(pair):
     return 0.6
 
@@ -83,6 +87,13 @@ def models(arguments):
         compare(model.__name__, "escorts", model, arguments)
 
 
+def off_nose(arguments):
+    """Under this model, turning to a target spoils the shot at it."""
+    table("Family", "Runs", "instant", "No rollouts", "lookahead", "Its forecast")
+    for family in ("ring", "mixed"):
+        compare(family, family, best_off_the_nose, arguments)
+
+
 def generated(arguments):
     """A new line-up and new luck on every run."""
     table("Formation", "Runs", *HEADINGS, "Its forecast")
@@ -108,7 +119,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--engagements", type=Path, nargs="+", default=FOLDERS, help="of FAMILY-N.yaml files")
     parser.add_argument("--families", nargs="+", default=FILES)
-    parser.add_argument("--allocator", default="greedy", help="for the parts families and models")
+    parser.add_argument("--allocator", default="greedy", help="for the parts families, models and off_nose")
     parser.add_argument("--seeds", type=int, default=25)
     parser.add_argument("--jobs", type=int, default=-1)
-    run_parts(parser, families, models, generated, bundled)
+    run_parts(parser, families, models, off_nose, generated, bundled)

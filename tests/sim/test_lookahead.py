@@ -166,6 +166,24 @@ def test_a_users_threat_model_sets_the_forecast_and_the_moment_of_launch(make):
     assert first_forecast(play(scenario)) == pytest.approx(0, abs=0.01)
 
 
+def best_off_the_nose(pair):
+    return 0.05 + 0.85 * math.exp(-(((pair.angle_deg - 40) / 15) ** 2))
+
+
+def test_the_forecast_holds_where_turning_to_a_target_spoils_the_shot(cases, monkeypatch):
+    monkeypatch.setattr(
+        Contest, "offer", lambda self, schedule: None
+    )  # no search hides a poor first schedule
+    scenario = load_scenario(cases / "mixed-1.yaml")
+    runs = [
+        list(Engagement(scenario, GREEDY, seed, "lookahead", None, best_off_the_nose)) for seed in range(6)
+    ]
+    assert np.mean([frames[-1].score - frames[1].expected_score for frames in runs]) == pytest.approx(
+        0, abs=1.5
+    )
+    assert np.mean([shot.kill_probability for frames in runs for shot in launches(frames)]) > 0.75
+
+
 def test_a_model_that_runs_in_python_plays_the_same(make):
     def in_python(pair):
         return float(repr(near_and_behind(pair)))  # numba cannot compile this

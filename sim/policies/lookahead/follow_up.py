@@ -6,13 +6,17 @@ missiles are kept while there is time to see results. These are guesses to choos
 
 import math
 
+from sim.engine.routing import Airspace
 from sim.engine.state import Game
+from sim.policies.lookahead.forecast import find_moment
 from sim.threat.pair import distance_between
 from solvers.core.jit import Record, Records, kernel_part
 from solvers.core.problem import Array, Indices
 
 _SURE_SHOT_S = 100.0
 """The wait that is worth as much as the whole of a kill probability."""
+_POOR = 0.5
+"""A shot is poor beside another if it has less than this share of the other's kill probability."""
 
 
 @kernel_part
@@ -78,6 +82,54 @@ def give_orders(
             cover[target.index] += 1
             spare -= 1
         uncovered -= 1
+
+
+@kernel_part
+def seek_better_shot(
+    game: Game,
+    airspaces: tuple[Airspace, Airspace] | None,
+    threat_rule: Record,
+    pair: Game,
+    shot: Record,
+    row: int,
+    enemy: int,
+    queues: Records,
+    orders: Indices,
+    best: Array,
+) -> bool:
+    """If ``shot`` is poor, change the fighter's first order for a far better one, and answer for that.
+
+    Whoever had an order for the new target takes the old one. Return whether anything was changed.
+    """
+    clock, fighters, old, hoped = game.clock[0], game.fighters, shot.target, 0.0
+    for column in range(best.shape[1]):
+        hoped = best[row, column] if best[row, column] > hoped else hoped
+    if shot.chance >= _POOR * hoped:
+        return False
+    new, chance, tick, arrives_tick, most = old, shot.chance, shot.tick, shot.arrives_tick, -math.inf
+    least, shot.enough = chance / _POOR, hoped
+    for index in range(enemy, enemy + best.shape[1]):
+        if index != old and fighters[index].alive and not fighters[index].inbound:
+            shot.target = index
+            find_moment(clock, fighters, airspaces, threat_rule, pair, shot)
+            worth = _SURE_SHOT_S * shot.chance - (shot.tick - clock.tick) * clock.tick_s
+            if shot.chance > least and worth > most:
+                new, chance, tick, arrives_tick, most = (
+                    index,
+                    shot.chance,
+                    shot.tick,
+                    shot.arrives_tick,
+                    worth,
+                )
+    shot.target, shot.chance, shot.tick, shot.arrives_tick = new, chance, tick, arrives_tick
+    for other in range(len(queues) if new != old else 0):
+        for slot in range(queues[other].orders):
+            if orders[other, slot] == new:
+                orders[other, slot] = old
+                if not slot:
+                    queues[other].best, queues[other].look_tick = 0.0, 0
+    orders[row, 0] = new
+    return new != old
 
 
 @kernel_part

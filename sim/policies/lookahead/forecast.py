@@ -16,11 +16,14 @@ from solvers.core.problem import Array
 PATIENT = 0.001
 """The least haste: a shot waits a second longer only to gain this share of its kill probability."""
 
-SHOT = record_type("haste enough survival chance", "shooter target fine struck_tick tick arrives_tick steps")
+SHOT = record_type(
+    "haste enough survival chance", "shooter target fine struck_tick tick arrives_tick steps seeks"
+)
 """A question for ``find_moment``, and its answer: the ``chance``, ``tick`` and ``arrives_tick`` of the shot.
 
 The search ends early at a chance that is ``enough``. Its shortest stride is ``fine`` ticks. An enemy missile
-may strike at ``struck_tick``, which the shooter outlives with the chance ``survival``.
+may strike at ``struck_tick``, which the shooter outlives with the chance ``survival``. While ``seeks`` is
+set, a poor answer leads to ``seek_better_shot``.
 """
 
 _PAIRS_A_TICK = 20_000

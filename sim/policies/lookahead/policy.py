@@ -60,6 +60,7 @@ class Lookahead:
             self._plan(Scheduler(situation, self._ahead), rollouts, pressed, rng)
         else:
             rollouts.start_from(board, self._ahead.best)
+        self._avoid_poor_shots(situation, rollouts)
         launch, orders = rollouts.launches(self._schedule), self._schedule.orders
         left = rollouts.queues["orders"].tolist()
         if sum(left) < sum(map(len, orders.values())):
@@ -94,6 +95,15 @@ class Lookahead:
             schedule = scheduler.spend_all(schedule, pressed)
         self._allocation = scheduler.allocation(schedule, fresh=schedule.solved is not self._schedule.solved)
         self._schedule, self._counts, self._uncovered = schedule, counts, scheduler.left_out(schedule)
+
+    def _avoid_poor_shots(self, situation: Situation, rollouts: Rollouts) -> None:
+        """Make the changes of target that the rollouts count on, through the allocator."""
+        for _ in range(len(situation.own)):
+            if (wish := rollouts.better_shot(self._schedule)) is None:
+                return
+            scheduler = Scheduler(situation, self._forecaster.renew(situation.board))
+            self._schedule, self._planned_for = scheduler.favour(wish), None
+            self._allocation = scheduler.allocation(self._schedule, fresh=True)
 
     def _tries(self, situation: Situation, *, setback: bool) -> int:
         """Return how many other schedules to try on this tick."""

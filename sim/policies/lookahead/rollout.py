@@ -4,6 +4,7 @@ Runs share one game for as long as their missiles hit and miss alike. Where they
 stack for those that differ. Time goes in strides, from one launch or result to the next.
 """
 
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -13,7 +14,7 @@ from sim.engine.airspace import Airspaces
 from sim.engine.routing import Airspace
 from sim.engine.state import BLUE, LAUNCH, Game, new_game
 from sim.policies.compiled_instant import Planner, new_planner, play_instant
-from sim.policies.lookahead.follow_up import give_orders
+from sim.policies.lookahead.follow_up import give_orders, seek_better_shot
 from sim.policies.lookahead.forecast import PATIENT, find_moment, seconds_to_launch, sides_of, work_space
 from sim.policies.lookahead.launching import (
     QUEUE,
@@ -91,8 +92,28 @@ class Rollouts:
         ``draws`` has, for each run and each fighter, the luck of ``DRAWS`` shots at it.
         """
         found = np.empty((2, len(draws)))
-        self._run(schedule, draws, np.arange(len(draws)), found)
+        self._run(schedule, draws, np.arange(len(draws)), found, seeks=self._may_seek)
         return found
+
+    def better_shot(self, schedule: Schedule) -> Schedule | None:
+        """Return the schedule as a rollout would change it now to avoid a poor shot, if it would."""
+        if not self._may_seek:
+            return None
+        self._run(schedule, _NO_LUCK, _NO_RUNS, _NO_RESULTS, seeks=True)
+        seeking, shooter, target = self._shots[["seeks", "shooter", "target"]].item()
+        if seeking:  # the search stops at its first change
+            return None
+        row, new = shooter - self._own.start, target - self._enemy.start
+        slot = len(schedule.orders[row]) - self.queues["orders"].item(row)
+        old = schedule.orders[row][slot]
+        orders = {each: [old if it == new else it for it in due] for each, due in schedule.orders.items()}
+        orders[row][slot] = new
+        return replace(schedule, orders={each: tuple(due) for each, due in orders.items()})
+
+    @property
+    def _may_seek(self) -> bool:
+        """Whether turning to a target can spoil the shot at it. In Kong's model, nose on is best."""
+        return not self._board.threat_rule.model.built_in
 
     def launches(self, schedule: Schedule) -> list[tuple[int, int]]:
         """Play only this tick's launches, and return their rows. ``queues`` then tells of what is left."""
@@ -105,8 +126,11 @@ class Rollouts:
             if kind == LAUNCH
         ]
 
-    def _run(self, schedule: Schedule, draws: Array, runs: Indices, found: Array) -> None:
+    def _run(
+        self, schedule: Schedule, draws: Array, runs: Indices, found: Array, *, seeks: bool = False
+    ) -> None:
         board, enemy, state = self._board, self._enemy.start, self._state
+        self._shots["seeks"] = seeks
         state[: len(self._start) // 8], state[len(self._start) // 8 :] = (
             np.frombuffer(self._start, np.int64),
             0,
@@ -179,6 +203,13 @@ def _play(
                 game, shot, queue, orders[row, 0], best[row, orders[row, 0] - enemy], len(runs) > 0
             ):
                 find_moment(clock, fighters, airspaces, rule, pair, shot)
+                if shot.seeks:
+                    changed = seek_better_shot(
+                        game, airspaces, rule, pair, shot, row, enemy, queues, orders, best
+                    )
+                    if changed and not len(runs):
+                        shot.seeks = 0
+                        return
                 if not launch_if_due(game, shot, queue, orders[row]):
                     break
                 if shot.chance:

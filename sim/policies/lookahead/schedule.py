@@ -159,6 +159,14 @@ class Scheduler:
                 plan[first[shooter] + slot] = column[target]
         return plan
 
+    def favour(self, wish: Schedule) -> Schedule:
+        """Have the allocator assign on a matrix that strongly favours the pairs of ``wish``."""
+        wish = wish.still_possible(self.situation, self.forecast.best)
+        bias = np.full(self.forecast.best.shape, 0.05)
+        for pair in wish.pairs:
+            bias[pair] = 1.0
+        return self.assign(wish, len(wish.pairs), bias=bias, least=self.load(wish))
+
     def spend_all(self, base: Schedule, shooters: Iterable[int]) -> Schedule:
         """Have the allocator add a shot for each spare missile of ``shooters``."""
         stock, best = self._stock, self.forecast.best

@@ -79,12 +79,7 @@ class Variations:
             first[here:], second[here:] = second[here:], first[here:]
         else:
             first[here], second[there] = second[there], first[here]
-        wish = base.with_orders(one, first).with_orders(other, second)
-        wish = wish.still_possible(self._situation, self._best)
-        bias = np.full(self._best.shape, 0.05)
-        for pair in wish.pairs:
-            bias[pair] = 1.0
-        return self._scheduler.assign(wish, len(wish.pairs), bias=bias, least=self._scheduler.load(wish))
+        return self._scheduler.favour(base.with_orders(one, first).with_orders(other, second))
 
     def _add(self, base: Schedule) -> Schedule:
         planned = self._scheduler.load(base)
