@@ -54,7 +54,8 @@ def model(pair):
     return math.exp(-pair.distance_km / SCALE) * (0.5 + pair.aspect_deg / 360)
 def engagements():
     for seed in range(5):
-        skyalloc.summarise(skyalloc.simulate("default", "greedy", seed=seed, threat_model=model))
+        frames = skyalloc.simulate("default", "greedy", seed=seed, policy="instant", threat_model=model)
+        skyalloc.summarise(frames)
 def episodes(steps, games=None, **given):
     given |= {"id": "skyalloc.env:Skyalloc-v0", "threat_model": model, "ticks_per_step": 20}
     env = gymnasium.make_vec(num_envs=games, **given) if games else gymnasium.make(**given)

@@ -1,7 +1,7 @@
 """Copy a user's function with the constants that it reads, so that later changes do not reach the copy."""
 
 import inspect
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import partial
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -21,7 +21,7 @@ class Snapshot:
     def __init__(self, model: ThreatFunction) -> None:
         self._readings: list[tuple[Callable[[], object], object]] = []
         self._arrays: list[tuple[Any, bytes]] = []
-        self._contents: list[Hashable] = []
+        self._contents: list[object] = []
         self._copies: dict[object, Any] = {}
         if isinstance(model, partial):
             for name in model.keywords:
