@@ -1,6 +1,6 @@
 """One side at one moment, as arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import compress
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.scenario.model import Side
+from solvers.core.errors import SettingError
 from solvers.core.problem import Array, Indices
 
 Mask = NDArray[np.bool_]
@@ -19,6 +20,18 @@ def read_only(array: Any) -> Any:
     """Lock an array against change, and return it."""
     array.setflags(False)
     return array
+
+
+def row_of(given: object, ids: Sequence[str], role: str) -> int:
+    """Return the row of a fighter that is given as a row or an id, or raise ``SettingError``."""
+    if (type(given) is int or isinstance(given, np.integer)) and 0 <= given < len(ids):
+        return int(given)
+    if isinstance(given, str) and given in ids:
+        return ids.index(given)
+    raise SettingError(
+        f"there is no {role} {repr(given)[:80]}: a {role} is a row from 0 to {len(ids) - 1}, "
+        f"or an id such as {ids[0]!r}"
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,12 +123,15 @@ class Fleet:
         Args:
             missiles: The shooter's row, for each missile that has gone.
             fighters: The rows of the fighters that are destroyed.
+
+        Raises:
+            SettingError: A row is not one of the fleet's. A plan's -1 is no fighter.
         """
         stock, alive = self.missiles.copy(), self.alive.copy()
         for row in missiles:
-            stock[row] -= 1
+            stock[row_of(row, self.ids, "shooter")] -= 1
         for row in fighters:
-            alive[row] = False
+            alive[row_of(row, self.ids, "fighter")] = False
         return self.left(stock, alive)
 
     def __len__(self) -> int:

@@ -19,12 +19,11 @@ from allocation.allocator import Allocator
 from allocation.problem import AllocationProblem, Plan
 from allocation.result import Allocation
 from sim.engine import wishes
-from sim.engine.fleet import Fleet, Mask, read_only
+from sim.engine.fleet import Fleet, Mask, read_only, row_of
 from sim.engine.frame import Matrix
 from sim.engine.problem import ProblemLayout
 from sim.engine.state import BLUE, Game, most_in_flight
 from sim.scenario.model import Limits, Scenario, SideName, ThreatConstants
-from solvers.core.errors import SettingError
 from solvers.core.jit import as_kernel
 from solvers.core.problem import Array, Indices
 
@@ -34,18 +33,6 @@ if TYPE_CHECKING:
 
 Pair = tuple[int | str, int | str]
 """A shooter and a target, each as a row of its fleet or as its id."""
-
-
-def row_of(given: object, ids: Sequence[str], role: str) -> int:
-    """Return the row of a fighter that is given as a row or an id, or raise ``SettingError``."""
-    if (type(given) is int or isinstance(given, np.integer)) and 0 <= given < len(ids):
-        return int(given)
-    if isinstance(given, str) and given in ids:
-        return ids.index(given)
-    raise SettingError(
-        f"there is no {role} {repr(given)[:80]}: a {role} is a row from 0 to {len(ids) - 1}, "
-        f"or an id such as {ids[0]!r}"
-    )
 
 
 class Hold(NamedTuple):

@@ -12,10 +12,10 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from sim.engine import rules
-from sim.engine.fleet import Mask
+from sim.engine.fleet import Mask, row_of
 from sim.engine.state import Game, rows_of
 from sim.engine.wishes import TO_HOLD, TO_LAUNCH, WISH
-from sim.policies.protocol import Decision, Hold, Situation, row_of
+from sim.policies.protocol import Decision, Hold, Situation
 from sim.scenario.model import Side
 from sim.threat.pair import distance_between
 from solvers.core.errors import SettingError

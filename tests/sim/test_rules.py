@@ -8,6 +8,7 @@ import pytest
 from sim.engine.engagement import Engagement
 from sim.engine.summary import summarise
 from sim.policies.protocol import Decision, Hold
+from solvers.core.errors import SettingError
 
 STILL = {"speed_mps": 0, "behaviour": "straight"}
 
@@ -51,3 +52,14 @@ def test_a_launch_refused_to_red_is_not_counted_against_blue(make):
     assert [refusal.side for frame in frames for refusal in frame.refused] == ["red"] * 3
     summary = summarise(frames)
     assert (summary.infeasible_plans, summary.first_refusal) == (0, None)
+
+
+@pytest.mark.parametrize("row", [-1, 2])
+@pytest.mark.parametrize("lost", ["missiles", "fighters"])
+def test_a_fleet_loses_nothing_from_a_row_that_it_does_not_have(make, lost, row):
+    scenario = make([(0, 0), (5, 0)], [(0, 40)], blue=STILL | {"missiles": 1}, red=STILL)
+    fleet = next(Engagement(scenario, policy=hold_fire)).blue
+    left = fleet.without(missiles=[0], fighters=np.array([1]))
+    assert (left.missiles[0], left.alive.tolist()) == (0, [True, False])
+    with pytest.raises(SettingError, match=f"there is no .* {row}"):
+        fleet.without(**{lost: [row]})
