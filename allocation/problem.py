@@ -42,6 +42,7 @@ class AllocationProblem:
         origin: Where the numbers were read from, in words.
         cost: None in the paper's problem. Otherwise the cost of a shot for each pair, which is infinite if
             the pair is forbidden. A missile may then stay on the rail, and every minimum must be met.
+        warnings: The parts of ``origin`` that say where its file may have been misread.
     """
 
     kill_probability: Array
@@ -54,6 +55,7 @@ class AllocationProblem:
     salvo: int | None = None
     origin: str = ""
     cost: Array | None = None
+    warnings: tuple[str, ...] = ()
     missiles: int = field(init=False, repr=False)
     """The number of missiles (Z), which is the length of a plan."""
     shots: int = field(init=False, repr=False)

@@ -107,7 +107,8 @@ def build_problem(
         logging.getLogger(__name__).warning("warning: %s", warning)
     origins = {quantity: each.origin for quantity, each in vectors.items()}
     origins |= {quantity: each.origin for quantity, each in tables.items()}
-    return replace(problem, origin=_origin(faults.file, contents.matrix, grid, axis, origins, skipped))
+    origin = _origin(faults.file, contents.matrix, grid, axis, origins, skipped)
+    return replace(problem, origin=origin, warnings=tuple(each.cause for each in warnings + left_out))
 
 
 def _problem(

@@ -45,10 +45,13 @@ def draw_transport(ui: Ui, rect: Rect, dialogs: Dialogs, run: CurrentRun, naviga
         read = "" if session.matrix is None else describe(session.matrix)
         note = read or "This is a test, so the clock stands still. Save your plan, and hand in that file."
         ui.area("note", row, note)
+        colour = theme.MUTED
+        if session.matrix is not None and session.matrix.warnings:  # first, as only two rows are shown
+            note, colour = f"Warning: {'. Also, '.join(session.matrix.warnings)}.", theme.GOLD
         lines = ui.wrap(note, row.width, theme.Style(12))
         rows = Column(row.inflate(0, 16 * min(len(lines), 2) - row.height))
         for line in (lines[0], " ".join(lines[1:])):
-            ui.text(line, rows.take(16, 0), theme.MUTED, theme.Style(12))
+            ui.text(line, rows.take(16, 0), colour, theme.Style(12))
         return
     again, back, play, on, time, track, end, speed = cells(row, 34, 34, 48, 34, 66, row.width - 374, 48, 68)
     ui.button("restart", again, "↺", keys["r"], tip="Run again from the start (R)", kind="icon")
