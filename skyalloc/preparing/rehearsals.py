@@ -118,6 +118,12 @@ def other_allocators() -> None:
     skyalloc.allocate(_problem(4, 3, cost=1, min_shots=1), evaluations=_EVALUATIONS, bound=False)
 
 
+def own_threat_model() -> None:
+    """The comparison of a user's compiled threat model with its Python function."""
+    large = skyalloc.generate_scenario(30, 30)
+    _play(large, allocator="greedy", policy="instant", threat_model=lambda pair: 0.5)
+
+
 def threat_field() -> None:
     """The window's map of threat."""
     from sim.threat.model import KONG
@@ -141,6 +147,7 @@ def in_order(*, lookahead_first: bool) -> list[Callable[[], None]]:
         auctions,
         other_allocators,
         stages,
+        own_threat_model,
         threat_field,
     ]
 

@@ -34,7 +34,7 @@ def test_a_race_keeps_them_apart(plugins):
     finishes, deadline = [], time.monotonic() + 120
     with closing(ProcessWorker()) as worker:
         race = Computation(worker)
-        race.start(race_seeds, PROBLEM, [Allocator(name) for name in plugins], range(1))
+        race.start(race_seeds, PROBLEM, {name: Allocator(name) for name in plugins}, range(1))
         while len(finishes) < 2 and time.monotonic() < deadline:
             time.sleep(0.02)
             if report := race.collect():

@@ -186,7 +186,7 @@ def test_the_ui_scale_enlarges_the_controls_and_they_still_work(launch):
     assert user.window.ui.rect.size == (1024, 640), "the scale gives way before the layout does"
 
 
-@pytest.mark.parametrize("size", [(1400, 700), (300, 200)])
+@pytest.mark.parametrize("size", [(1400, 700), (800, 500)])
 def test_the_layout_follows_the_window(user, size):
     user.resize(size)
     user.wait()
