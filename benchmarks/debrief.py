@@ -15,8 +15,8 @@ from allocation.allocator import Allocator
 from sim.engine.engagement import Engagement
 from sim.engine.summary import summarise
 from sim.scenario.generate import generate_scenario
-from skyalloc.course.debrief import debrief
-from skyalloc.course.decisions import Choice, choices
+from skyalloc.course.command.debrief import debrief
+from skyalloc.course.command.decisions import Choice, choices
 
 GREEDY = Allocator("greedy")
 

@@ -14,11 +14,11 @@ import numpy as np
 from allocation.problem import HELD, AllocationProblem
 from allocation.staged import salvo_value
 from sim.engine.problem import opening_problem
-from skyalloc.course.exercises import LEVELS, TOPICS, make_exercise
-from skyalloc.course.flight import compare_plans
-from skyalloc.course.marks import scale_for
-from skyalloc.course.practice import best_plan, percent_score
-from skyalloc.course.tempting import tempting_plans
+from skyalloc.course.practice.attempt import best_plan, percent_score
+from skyalloc.course.practice.exercises import LEVELS, TOPICS, make_exercise
+from skyalloc.course.practice.flight import compare_plans
+from skyalloc.course.practice.marks import scale_for
+from skyalloc.course.practice.tempting import tempting_plans
 
 
 def measure(topic: str, seeds: int, flights: int, level: int | None) -> str:

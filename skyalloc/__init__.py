@@ -28,10 +28,10 @@ if TYPE_CHECKING:  # for editors, type checkers and the manual
     from skyalloc.batch.session import report_batch, run_batch
     from skyalloc.batch.tuning.result import TuningResult
     from skyalloc.batch.tuning.session import tune
-    from skyalloc.course.code_grading import CodeTask
-    from skyalloc.course.exercises import make_exercise
-    from skyalloc.course.grading import grade
-    from skyalloc.course.handout import hand_out
+    from skyalloc.course.classroom.code_grading import CodeTask
+    from skyalloc.course.classroom.grading import grade
+    from skyalloc.course.classroom.handout import hand_out
+    from skyalloc.course.practice.exercises import make_exercise
     from skyalloc.dataframes import to_pandas
     from skyalloc.exports import export
     from skyalloc.listing import catalogue
@@ -71,10 +71,10 @@ _NAMES_BY_MODULE = {
     "skyalloc.batch.session": "report_batch run_batch",
     "skyalloc.batch.tuning.result": "TuningResult",
     "skyalloc.batch.tuning.session": "tune",
-    "skyalloc.course.code_grading": "CodeTask",
-    "skyalloc.course.exercises": "make_exercise",
-    "skyalloc.course.grading": "grade",
-    "skyalloc.course.handout": "hand_out",
+    "skyalloc.course.classroom.code_grading": "CodeTask",
+    "skyalloc.course.practice.exercises": "make_exercise",
+    "skyalloc.course.classroom.grading": "grade",
+    "skyalloc.course.classroom.handout": "hand_out",
     "skyalloc.dataframes": "to_pandas",
     "skyalloc.exports": "export",
     "skyalloc.listing": "catalogue",

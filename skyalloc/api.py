@@ -126,7 +126,7 @@ def score(
         SettingError: The threat model cannot be loaded.
         SolverError: The threat model failed on a pair.
     """
-    from skyalloc.course.practice import score_plan
+    from skyalloc.course.practice.attempt import score_plan
 
     loaded = load_source(source, **table)
     problem = load_problem(loaded, threat_model=threat_model)

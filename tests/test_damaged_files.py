@@ -25,11 +25,11 @@ from allocation.formats.plan_file import load_plan
 from skyalloc.batch.read.study import load_study
 from skyalloc.batch.report.runs_csv import write_runs_csv
 from skyalloc.batch.store.folder import open_folder, read_design
-from skyalloc.course.class_record import load_class
-from skyalloc.course.progress import Progress
-from skyalloc.course.returned import sort_returned
-from skyalloc.course.roster import read_roster
-from skyalloc.course.settlement import load_rulings
+from skyalloc.course.classroom.class_record import load_class
+from skyalloc.course.classroom.returned import sort_returned
+from skyalloc.course.classroom.roster import read_roster
+from skyalloc.course.classroom.settlement import load_rulings
+from skyalloc.course.practice.progress import Progress
 from userfiles.errors import InputError
 
 TESTS = Path(__file__).parent

@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 from sim.scenario.file import load_scenario, scenario_path
-from skyalloc.course.progress import FOLDER_VARIABLE
+from skyalloc.course.practice.progress import FOLDER_VARIABLE
 from skyalloc.viewer.export.clip import picture_of
 from skyalloc.viewer.export.gif import palette, write_gif
 from skyalloc.viewer.jobs.worker import Worker

@@ -15,7 +15,7 @@ from sim.engine.summary import Summary
 from sim.recording import Recording
 from sim.scenario.model import Scenario
 from sim.threat.model import ThreatChoice, ThreatModel
-from skyalloc.course.lessons import opening_view
+from skyalloc.course.practice.lessons import opening_view
 from skyalloc.viewer.jobs import computations
 from skyalloc.viewer.jobs.preparation import Preparation, rehearse_beside_rollouts
 from skyalloc.viewer.jobs.worker import Computation, ProcessWorker, Worker

@@ -11,7 +11,7 @@ from allocation.problem import AllocationProblem
 from sim.recording import Recording, open_recording
 from sim.scenario.file import bundled_scenarios, parse_scenario
 from sim.scenario.model import Scenario
-from skyalloc.course.lessons import lessons, opening_view
+from skyalloc.course.practice.lessons import lessons, opening_view
 from skyalloc.sources import MATRIX_ENDINGS, load_source
 from skyalloc.viewer.dialogs.basic import Dialogs, Message
 from skyalloc.viewer.dialogs.files import OpenDialog

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from skyalloc.course.progress import Progress
+from skyalloc.course.practice.progress import Progress
 from skyalloc.viewer.dialogs.basic import Dialogs
 
 

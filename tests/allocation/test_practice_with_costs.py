@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from allocation.problem import HELD, AllocationProblem
-from skyalloc.course.practice import Attempt
+from skyalloc.course.practice.attempt import Attempt
 
 
 def one_change_away(plan, targets):

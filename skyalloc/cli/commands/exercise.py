@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Make a fresh exercise on a topic, with its lesson and its answer."""
     from sim.scenario.file import dump_scenario
-    from skyalloc.course.exercises import make_exercise
+    from skyalloc.course.practice.exercises import make_exercise
 
     with progress_line("making the exercise"):
         text = dump_scenario(make_exercise(topic, seed, level), out)

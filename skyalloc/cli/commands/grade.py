@@ -11,9 +11,9 @@ from skyalloc.cli.progress import progress_line
 from userfiles.errors import InputError
 
 if TYPE_CHECKING:
-    from skyalloc.course.attempts import Attempt
-    from skyalloc.course.code_grading import CodeTask
-    from skyalloc.course.grades import Grades
+    from skyalloc.course.classroom.attempts import Attempt
+    from skyalloc.course.classroom.code_grading import CodeTask
+    from skyalloc.course.classroom.grades import Grades
 
 _RUNS_CODE = "This runs their code, with your rights."
 
@@ -65,8 +65,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Grade a class's returned plans into a table and a page. Every mark is worked out again."""
-    from skyalloc.course.grade_report import OUTPUTS, PAGES_FOLDER
-    from skyalloc.course.grading import grade
+    from skyalloc.course.classroom.grade_report import OUTPUTS, PAGES_FOLDER
+    from skyalloc.course.classroom.grading import grade
 
     task = _code_task(allocator, policy, sources=on, thresholds=threshold, seeds=seeds, timeout=timeout)
     with progress_line("grading") as line:
@@ -97,7 +97,7 @@ def command(
 
 
 def _code_task(allocator: str | None, policy: str | None, **settings: Any) -> "CodeTask | None":
-    from skyalloc.course.code_grading import CodeTask
+    from skyalloc.course.classroom.code_grading import CodeTask
 
     given = {key: value for key, value in settings.items() if value not in (None, [])}
     if allocator is not None and policy is not None:

@@ -14,8 +14,8 @@ from skyalloc.cli.progress import progress_line
 from solvers.core.errors import SettingError
 
 if TYPE_CHECKING:
-    from skyalloc.course.handout import Change, ClassRecord
-    from skyalloc.course.roster import Roster
+    from skyalloc.course.classroom.handout import Change, ClassRecord
+    from skyalloc.course.classroom.roster import Roster
 
 
 def command(
@@ -51,7 +51,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Make a different set of exercises for each name on a roster, in test mode and without answers."""
-    from skyalloc.course.handout import hand_out
+    from skyalloc.course.classroom.handout import hand_out
 
     reports: list[tuple[Roster, dict[str, Change]]] = []
     with progress_line("making exercises") as line:
@@ -123,7 +123,7 @@ def _print_roster(read: "Roster") -> None:
 
 
 def _print_class(record: "ClassRecord", changes: "dict[str, Change]", out: Path) -> None:
-    from skyalloc.course.handout import CLASS_FILE
+    from skyalloc.course.classroom.handout import CLASS_FILE
 
     said = {folder: f"{status}, was {was}" if was else status for folder, (status, was) in changes.items()}
     rows = ((each.name, each.id, each.folder, said[each.folder]) for each in record.students)

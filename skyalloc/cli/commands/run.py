@@ -19,7 +19,7 @@ from skyalloc.cli import options
 from skyalloc.cli.output import chatter_to_stderr, note, print_json
 from skyalloc.cli.progress import ProgressLine, progress_line
 from skyalloc.cli.run_report import print_summary
-from skyalloc.course.lessons import opening_view
+from skyalloc.course.practice.lessons import opening_view
 from userfiles.errors import InputError
 from userfiles.overwrite import RECORDING, refuse_other_kind
 
@@ -88,7 +88,7 @@ def command(
 
 def _print_standing(scenario: Scenario) -> None:
     """Print the plan and the mark kept for a lesson, in place of a run that was not the student's."""
-    from skyalloc.course.progress import Progress
+    from skyalloc.course.practice.progress import Progress
 
     progress = Progress()
     shots = ", ".join(f"{shooter} at {target}" for shooter, target in progress.plan(scenario))

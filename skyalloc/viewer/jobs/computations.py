@@ -16,7 +16,7 @@ from sim.engine.frame import Frame
 from sim.engine.problem import opening_problem
 from sim.scenario.model import Scenario, ThreatConstants
 from sim.threat.model import KONG, ThreatModel
-from skyalloc.course.practice import best_plan
+from skyalloc.course.practice.attempt import best_plan
 from skyalloc.viewer.jobs.worker import Steps
 from solvers.core.problem import Array
 
@@ -71,7 +71,7 @@ def _step(engagement: Engagement, changed: Mapping[str, Any]) -> Frame:
 
 def debrief_steps(scenario: Scenario, seed: int, changes: Changes) -> Steps[Any]:
     """Debrief a commanded engagement. Playing it again here is quicker than sending its frames."""
-    from skyalloc.course.debrief import debrief
+    from skyalloc.course.command.debrief import debrief
 
     engagement, frames = Engagement(scenario, seed=seed), list[Frame]()
     while not engagement.finished:
@@ -97,7 +97,7 @@ def load_engine() -> None:
 
 def exercise(topic: str, seed: int) -> Scenario:
     """Make an exercise. The generator is imported here, so that only a worker loads its solvers."""
-    from skyalloc.course.exercises import make_exercise
+    from skyalloc.course.practice.exercises import make_exercise
 
     return make_exercise(topic, seed)
 

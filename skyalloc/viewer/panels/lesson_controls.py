@@ -7,9 +7,9 @@ from pathlib import Path
 from pygame import Rect
 
 from sim.scenario.model import Scenario
-from skyalloc.course.lessons import TOPICS, named_topic, topic_of
-from skyalloc.course.practice import HELP_RULE
-from skyalloc.course.progress import LessonRow
+from skyalloc.course.practice.attempt import HELP_RULE
+from skyalloc.course.practice.lessons import TOPICS, named_topic, topic_of
+from skyalloc.course.practice.progress import LessonRow
 from skyalloc.viewer.dialogs.basic import Dialogs, Menu
 from skyalloc.viewer.jobs.computations import exercise, once
 from skyalloc.viewer.jobs.pool import Jobs

@@ -10,8 +10,8 @@ from sim.engine.summary import Summary
 from sim.recording import Recording
 from sim.scenario.model import Scenario
 from sim.threat.model import KONG, ThreatModel
-from skyalloc.course.command import Orders
-from skyalloc.course.lessons import opening_view
+from skyalloc.course.command.orders import Orders
+from skyalloc.course.practice.lessons import opening_view
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.jobs.computations import Batch
 from skyalloc.viewer.jobs.pool import Jobs

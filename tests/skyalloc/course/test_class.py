@@ -10,12 +10,12 @@ import pytest
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
 from skyalloc import simulate, summarise
-from skyalloc.course.code_grading import CodeTask
-from skyalloc.course.grading import grade
-from skyalloc.course.handout import hand_out, load_class
-from skyalloc.course.plans import plan_file_name, save_plan
-from skyalloc.course.practice import best_plan
-from skyalloc.course.tempting import tempting_plans
+from skyalloc.course.classroom.code_grading import CodeTask
+from skyalloc.course.classroom.grading import grade
+from skyalloc.course.classroom.handout import hand_out, load_class
+from skyalloc.course.practice.attempt import best_plan
+from skyalloc.course.practice.plans import plan_file_name, save_plan
+from skyalloc.course.practice.tempting import tempting_plans
 
 ODD = [
     *("=SUM(A1:A9)", "+1 Smith", "@home", "-dash", "<b>Bold</b> & <script>x</script>", '"Q" Jones'),

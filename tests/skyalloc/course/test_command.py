@@ -10,7 +10,7 @@ from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
 from sim.scenario.file import load_scenario
 from sim.scenario.generate import generate_scenario
-from skyalloc.course.command import OrderError, Orders, pause_reason
+from skyalloc.course.command.orders import OrderError, Orders, pause_reason
 
 GREEDY = Allocator("greedy")
 DISTANCE = load_scenario("lesson-1-distance").model_copy(update={"duration_s": 200.0})

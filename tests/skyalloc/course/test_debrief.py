@@ -5,8 +5,8 @@ from sim.engine.engagement import Engagement
 from sim.engine.problem import opening_problem
 from sim.engine.summary import summarise
 from sim.scenario.file import parse_scenario
-from skyalloc.course.command import Orders
-from skyalloc.course.debrief import debrief
+from skyalloc.course.command.debrief import debrief
+from skyalloc.course.command.orders import Orders
 
 GREEDY = Allocator("greedy")
 # B1 needs 10 s to turn to R1, and a missile then flies for 10 s. Nose on, it has a chance of 0.9.

@@ -9,9 +9,9 @@ from allocation.allocator import Allocator
 from sim.engine.engagement import Engagement
 from sim.scenario.file import load_scenario
 from sim.scenario.generate import generate_scenario
-from skyalloc.course.command import Orders
-from skyalloc.course.debrief import debrief
-from skyalloc.course.decisions import _describe, _Forecasts, choices
+from skyalloc.course.command.debrief import debrief
+from skyalloc.course.command.decisions import _describe, _Forecasts, choices
+from skyalloc.course.command.orders import Orders
 from userfiles.wording import clock
 
 GREEDY = Allocator("greedy")

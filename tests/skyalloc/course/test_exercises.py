@@ -12,9 +12,9 @@ from allocation.allocator import Allocator
 from allocation.problem import HELD
 from sim.engine.problem import opening_problem
 from sim.scenario.file import dump_scenario, load_scenario
-from skyalloc.course.exercises import TOPICS, make_exercise
-from skyalloc.course.lessons import lessons, topic_of
-from skyalloc.course.practice import Attempt, best_plan
+from skyalloc.course.practice.attempt import Attempt, best_plan
+from skyalloc.course.practice.exercises import TOPICS, make_exercise
+from skyalloc.course.practice.lessons import lessons, topic_of
 
 SEEDS = range(10)
 

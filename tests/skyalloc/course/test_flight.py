@@ -5,9 +5,9 @@ from sim.engine.luck import luck
 from sim.engine.problem import opening_problem
 from sim.engine.summary import summarise
 from sim.scenario.file import load_scenario
-from skyalloc.course.exercises import make_exercise
-from skyalloc.course.flight import compare_plans, fly
-from skyalloc.course.tempting import tempting_plans
+from skyalloc.course.practice.exercises import make_exercise
+from skyalloc.course.practice.flight import compare_plans, fly
+from skyalloc.course.practice.tempting import tempting_plans
 
 WAIT = load_scenario("lesson-6-wait-and-see").model_copy(update={"tick_s": 10.0, "duration_s": 120.0})
 ONE_EACH = [("B1", "R1"), ("B1", "R2"), ("B2", "R3"), ("B2", "R4")]

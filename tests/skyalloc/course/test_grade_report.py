@@ -12,17 +12,17 @@ import pytest
 from allocation.problem import HELD
 from sim.engine.problem import opening_problem
 from sim.scenario.file import parse_scenario
-from skyalloc.course.class_record import Sheet
-from skyalloc.course.feedback import feedback_on
-from skyalloc.course.grade_report import write_grades
-from skyalloc.course.grades import Grades, Mark, StudentGrades
-from skyalloc.course.grading import grade
-from skyalloc.course.handout import hand_out
-from skyalloc.course.lessons import TOPICS
-from skyalloc.course.marks import scale_for
-from skyalloc.course.plans import save_plan
-from skyalloc.course.practice import best_plan, score_plan
-from skyalloc.course.tempting import tempting_plans
+from skyalloc.course.classroom.class_record import Sheet
+from skyalloc.course.classroom.feedback import feedback_on
+from skyalloc.course.classroom.grade_report import write_grades
+from skyalloc.course.classroom.grades import Grades, Mark, StudentGrades
+from skyalloc.course.classroom.grading import grade
+from skyalloc.course.classroom.handout import hand_out
+from skyalloc.course.practice.attempt import best_plan, score_plan
+from skyalloc.course.practice.lessons import TOPICS
+from skyalloc.course.practice.marks import scale_for
+from skyalloc.course.practice.plans import save_plan
+from skyalloc.course.practice.tempting import tempting_plans
 from userfiles.errors import InputError
 
 ROSTER = [

@@ -11,12 +11,12 @@ from allocation.heuristics.encoding import angle_targets
 from allocation.problem import AllocationProblem
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
-from skyalloc.course.guided import GUIDED
-from skyalloc.course.guided.bounds import BoundLesson
-from skyalloc.course.guided.lesson import Task
-from skyalloc.course.guided.rotation import PRINTED_STEP, RotationLesson
-from skyalloc.course.guided.stuck import StuckLesson
-from skyalloc.course.lessons import TOPICS, lessons, named_topic
+from skyalloc.course.practice.guided import GUIDED
+from skyalloc.course.practice.guided.bounds import BoundLesson
+from skyalloc.course.practice.guided.lesson import Task
+from skyalloc.course.practice.guided.rotation import PRINTED_STEP, RotationLesson
+from skyalloc.course.practice.guided.stuck import StuckLesson
+from skyalloc.course.practice.lessons import TOPICS, lessons, named_topic
 from userfiles.errors import InputError
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from sim.scenario.file import load_scenario, save_scenario
-from skyalloc.course.exercises import DEFAULT_LEVEL, make_exercise
+from skyalloc.course.classroom.handout import hand_out, load_class
 from skyalloc.course.file_names import name_words
-from skyalloc.course.handout import hand_out, load_class
-from skyalloc.course.lessons import fingerprint
+from skyalloc.course.practice.exercises import DEFAULT_LEVEL, make_exercise
+from skyalloc.course.practice.lessons import fingerprint
 from userfiles.errors import InputError
 
 TESTS = Path(__file__).parents[2]

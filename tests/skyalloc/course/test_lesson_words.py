@@ -11,13 +11,13 @@ import pytest
 from allocation.problem import AllocationProblem
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
-from skyalloc.course.guided import GUIDED
-from skyalloc.course.guided.first_steps import first_steps
-from skyalloc.course.guided.lesson import Question
-from skyalloc.course.hints import next_hint
-from skyalloc.course.lessons import lessons
-from skyalloc.course.practice import HELP_RULE, Attempt, best_plan
-from skyalloc.course.progress import Progress
+from skyalloc.course.practice.attempt import HELP_RULE, Attempt, best_plan
+from skyalloc.course.practice.guided import GUIDED
+from skyalloc.course.practice.guided.first_steps import first_steps
+from skyalloc.course.practice.guided.lesson import Question
+from skyalloc.course.practice.hints import next_hint
+from skyalloc.course.practice.lessons import lessons
+from skyalloc.course.practice.progress import Progress
 
 LESSONS = dict(enumerate(map(load_scenario, lessons().values()), 1))
 SAME_TWICE = re.compile(r"from ([\d.]+) to \1(?!\d)|has (\d+%) to \w+'s \2")

@@ -4,10 +4,10 @@ import pytest
 
 from sim.engine.problem import opening_problem
 from sim.scenario.file import dump_scenario, load_scenario, parse_scenario
-from skyalloc.course.hints import next_hint
-from skyalloc.course.lessons import lessons, opening_view
-from skyalloc.course.practice import Attempt, best_plan
-from skyalloc.course.tempting import tempting_plans
+from skyalloc.course.practice.attempt import Attempt, best_plan
+from skyalloc.course.practice.hints import next_hint
+from skyalloc.course.practice.lessons import lessons, opening_view
+from skyalloc.course.practice.tempting import tempting_plans
 from userfiles.errors import InputError
 
 STORED = Path(__file__).parents[2] / "stored"

@@ -12,10 +12,10 @@ from allocation.heuristics.greedy import greedy_plan
 from allocation.problem import HELD, AllocationProblem
 from allocation.staged import salvo_value
 from sim.scenario.file import load_scenario
-from skyalloc.course.exercises import LEVELS, TOPICS, make_exercise
-from skyalloc.course.marks import guessed_threat, scale_for
-from skyalloc.course.practice import percent_score, score_plan
-from skyalloc.course.tempting import tempting_plans
+from skyalloc.course.practice.attempt import percent_score, score_plan
+from skyalloc.course.practice.exercises import LEVELS, TOPICS, make_exercise
+from skyalloc.course.practice.marks import guessed_threat, scale_for
+from skyalloc.course.practice.tempting import tempting_plans
 from solvers.core.errors import SettingError
 
 CLASS = {1: 24, 2: 6, 3: 3}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from allocation.problem import HELD, AllocationProblem
-from skyalloc.course.practice import Attempt, best_plan, percent_score
+from skyalloc.course.practice.attempt import Attempt, best_plan, percent_score
 
 PAIR = AllocationProblem.build([[0.9, 0.8], [0.85, 0.1]], [2.0, 1.0], min_shots=1, max_shots=2)
 

@@ -5,9 +5,9 @@ import pytest
 
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Exercise
-from skyalloc.course.lessons import lessons
-from skyalloc.course.plans import save_plan
-from skyalloc.course.progress import Progress
+from skyalloc.course.practice.lessons import lessons
+from skyalloc.course.practice.plans import save_plan
+from skyalloc.course.practice.progress import Progress
 
 LESSON = load_scenario("lesson-1-distance")
 PLAN = [("B1", "R2"), ("B2", "R1")]
@@ -48,7 +48,7 @@ def test_a_test_keeps_its_plan_but_no_score(tmp_path):
 
 
 def test_windows_that_are_open_together_keep_each_others_work(tmp_path, monkeypatch):
-    monkeypatch.setattr("skyalloc.course.progress._LOCK_SECONDS", 60)
+    monkeypatch.setattr("skyalloc.course.practice.progress._LOCK_SECONDS", 60)
     windows = [Progress(tmp_path) for _ in range(3)]
 
     def work(index):

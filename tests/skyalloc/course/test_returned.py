@@ -16,15 +16,15 @@ from pathlib import Path
 import pytest
 
 from sim.engine.problem import opening_problem
-from skyalloc.course import downloads, grading
-from skyalloc.course.class_record import ClassRecord, Sheet, Student
-from skyalloc.course.code_grading import CodeTask
-from skyalloc.course.exercises import make_exercise
+from skyalloc.course.classroom import downloads, grading
+from skyalloc.course.classroom.class_record import ClassRecord, Sheet, Student
+from skyalloc.course.classroom.code_grading import CodeTask
+from skyalloc.course.classroom.grading import grade
+from skyalloc.course.classroom.handout import hand_out
+from skyalloc.course.classroom.returned import CODE, sort_returned
 from skyalloc.course.file_names import safe_file_name
-from skyalloc.course.grading import grade
-from skyalloc.course.handout import hand_out
-from skyalloc.course.marks import scale_for
-from skyalloc.course.returned import CODE, sort_returned
+from skyalloc.course.practice.exercises import make_exercise
+from skyalloc.course.practice.marks import scale_for
 from solvers.core.errors import SettingError
 from userfiles.errors import InputError
 

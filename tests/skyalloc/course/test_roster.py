@@ -3,7 +3,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from skyalloc.course.roster import read_roster
+from skyalloc.course.classroom.roster import read_roster
 from userfiles.errors import InputError
 
 NAMES = [("Ann Lee", ""), ("Zoë O'Neil", "")]

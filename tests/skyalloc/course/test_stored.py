@@ -5,10 +5,10 @@ from pathlib import Path
 
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
-from skyalloc.course.grading import grade
-from skyalloc.course.hints import next_hint
-from skyalloc.course.practice import Attempt
-from skyalloc.course.progress import Progress
+from skyalloc.course.classroom.grading import grade
+from skyalloc.course.practice.attempt import Attempt
+from skyalloc.course.practice.hints import next_hint
+from skyalloc.course.practice.progress import Progress
 
 STORED = Path(__file__).parents[2] / "stored" / "v2"
 

@@ -8,9 +8,9 @@ import shapely
 
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
-from skyalloc.course.marks import scale_for
-from skyalloc.course.practice import Attempt
-from skyalloc.course.variation import vary
+from skyalloc.course.practice.attempt import Attempt
+from skyalloc.course.practice.marks import scale_for
+from skyalloc.course.practice.variation import vary
 from userfiles.documents.model import build_model
 
 

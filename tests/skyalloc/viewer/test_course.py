@@ -13,9 +13,9 @@ from sim.engine.problem import opening_problem
 from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
 from sim.scenario.file import save_scenario
-from skyalloc.course.command import Orders
-from skyalloc.course.flight import fly
-from skyalloc.course.progress import Progress
+from skyalloc.course.command.orders import Orders
+from skyalloc.course.practice.flight import fly
+from skyalloc.course.practice.progress import Progress
 from skyalloc.viewer.jobs import computations
 from skyalloc.viewer.ui import theme
 

@@ -3,9 +3,9 @@
 import pytest
 
 from sim.scenario.file import load_scenario
-from skyalloc.course.guided.lesson import Task
-from skyalloc.course.lessons import lessons
-from skyalloc.course.progress import Progress
+from skyalloc.course.practice.guided.lesson import Task
+from skyalloc.course.practice.lessons import lessons
+from skyalloc.course.practice.progress import Progress
 
 PATHS = list(lessons().values())[6:]
 

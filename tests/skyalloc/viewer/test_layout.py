@@ -4,7 +4,7 @@ import pygame
 import pytest
 
 from sim.scenario.file import parse_scenario
-from skyalloc.course.lessons import lessons
+from skyalloc.course.practice.lessons import lessons
 from skyalloc.viewer.dialogs.plugins import ask_plugin
 from skyalloc.viewer.view_list import VIEWS
 from skyalloc.viewer.views.tradeoff import fronts

@@ -7,7 +7,7 @@ import pytest
 
 from sim.scenario.file import load_scenario
 from skyalloc.cli.commands import run
-from skyalloc.course.progress import Progress
+from skyalloc.course.practice.progress import Progress
 from skyalloc.viewer import launch as launching
 from skyalloc.viewer.ui import theme
 

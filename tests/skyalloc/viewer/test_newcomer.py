@@ -5,9 +5,9 @@ import json
 import pytest
 
 from skyalloc.cli.commands import run
-from skyalloc.course.lessons import lessons
-from skyalloc.course.practice import HELP_RULE
-from skyalloc.course.progress import Progress
+from skyalloc.course.practice.attempt import HELP_RULE
+from skyalloc.course.practice.lessons import lessons
+from skyalloc.course.practice.progress import Progress
 from skyalloc.viewer import launch as launching
 from skyalloc.viewer.jobs.worker import Computation
 

@@ -4,7 +4,7 @@ import pytest
 
 from allocation.exact import solve_exact
 from allocation.problem import HELD
-from skyalloc.course.lessons import TOPICS, lessons
+from skyalloc.course.practice.lessons import TOPICS, lessons
 from skyalloc.viewer.ui import theme
 
 

@@ -16,7 +16,7 @@ from sim.engine.engagement import Engagement
 from sim.recording import Recorder
 from sim.scenario.file import bundled_scenarios, save_scenario
 from sim.scenario.model import Exercise
-from skyalloc.course.lessons import lessons
+from skyalloc.course.practice.lessons import lessons
 from skyalloc.viewer.dialogs.basic import Message
 from skyalloc.viewer.dialogs.files import FileDialog
 from skyalloc.viewer.run.current import CurrentRun

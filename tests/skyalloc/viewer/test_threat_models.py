@@ -17,7 +17,7 @@ from sim.threat import matrices
 from sim.threat.curves import threat_curves
 from sim.threat.model import KONG, ThreatModel
 from sim.threat.pair import ThreatPair
-from skyalloc.course.debrief import debrief
+from skyalloc.course.command.debrief import debrief
 from skyalloc.viewer.jobs import worker
 from skyalloc.viewer.jobs.computations import threat_field
 from solvers.core.errors import SettingError

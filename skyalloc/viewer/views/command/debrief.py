@@ -18,7 +18,7 @@ from skyalloc.viewer.ui.widgets import Ui
 from userfiles.wording import clock
 
 if TYPE_CHECKING:
-    from skyalloc.course.debrief import Debrief
+    from skyalloc.course.command.debrief import Debrief
 
 _SHARES = (5.2, 1.3, 2.3, 1.7)
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 from pygame import Rect
 
 from sim.engine.frame import Frame, Intent
-from skyalloc.course.command import OrderError, Orders, pause_reason
+from skyalloc.course.command.orders import OrderError, Orders, pause_reason
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Scene, intended, intent_links

@@ -5,7 +5,7 @@ from functools import partial
 
 from pygame import Rect
 
-from skyalloc.course.flight import SEEDS, Comparison, PlanPolicy, compare_plans
+from skyalloc.course.practice.flight import SEEDS, Comparison, PlanPolicy, compare_plans
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.navigation import Navigation

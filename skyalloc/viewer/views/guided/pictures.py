@@ -7,8 +7,8 @@ from pygame import Rect
 
 from allocation.problem import HELD
 from allocation.steps.step import Dial
-from skyalloc.course.guided.lesson import Bar
-from skyalloc.course.guided.rotation import RotationLesson
+from skyalloc.course.practice.guided.lesson import Bar
+from skyalloc.course.practice.guided.rotation import RotationLesson
 from skyalloc.viewer.panels.dial import draw_dial
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells

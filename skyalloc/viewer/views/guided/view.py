@@ -8,10 +8,10 @@ from pygame import Rect
 
 from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario, scenario_path
-from skyalloc.course.guided import GUIDED
-from skyalloc.course.guided.lesson import GuidedLesson, Question
-from skyalloc.course.guided.rotation import RotationLesson
-from skyalloc.course.lessons import named_topic
+from skyalloc.course.practice.guided import GUIDED
+from skyalloc.course.practice.guided.lesson import GuidedLesson, Question
+from skyalloc.course.practice.guided.rotation import RotationLesson
+from skyalloc.course.practice.lessons import named_topic
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, Shots

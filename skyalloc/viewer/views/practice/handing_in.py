@@ -9,8 +9,8 @@ from pathlib import Path
 from allocation.formats.plan_file import load_plan
 from sim.scenario.file import load_scenario
 from sim.scenario.model import Scenario
-from skyalloc.course.plans import PLAN, answers_another, save_plan, suggested_path
-from skyalloc.course.practice import Attempt
+from skyalloc.course.practice.attempt import Attempt
+from skyalloc.course.practice.plans import PLAN, answers_another, save_plan, suggested_path
 from skyalloc.viewer.dialogs.basic import Dialogs, Message
 from skyalloc.viewer.dialogs.files import SaveDialog
 from skyalloc.viewer.opening import Opening

@@ -7,9 +7,9 @@ from typing import ClassVar
 from allocation.problem import HELD
 from allocation.result import Allocation
 from sim.scenario.model import Scenario
-from skyalloc.course.guided.first_steps import IDEAS, Idea, Prompt, first_steps
-from skyalloc.course.hints import next_hint
-from skyalloc.course.practice import MAX_HINTED_MISSILES, Attempt, Hint
+from skyalloc.course.practice.attempt import MAX_HINTED_MISSILES, Attempt, Hint
+from skyalloc.course.practice.guided.first_steps import IDEAS, Idea, Prompt, first_steps
+from skyalloc.course.practice.hints import next_hint
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, Shots, shots_of

@@ -6,7 +6,7 @@ from functools import partial
 from pygame import Rect
 
 from sim.policies.names import policy_label
-from skyalloc.course.lessons import lessons
+from skyalloc.course.practice.lessons import lessons
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.jobs.pool import Jobs
 from skyalloc.viewer.map.scene import Links, Scene, shots_of

@@ -1,0 +1,1 @@
+"""A class, from its roster and handout to collecting, grading and the pages that go back."""

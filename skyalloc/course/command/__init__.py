@@ -1,0 +1,1 @@
+"""A student's orders in an engagement, and the debrief that follows."""

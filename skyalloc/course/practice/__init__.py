@@ -1,0 +1,1 @@
+"""Lessons, exercises, hints, marks, flown plans and a student's progress."""
