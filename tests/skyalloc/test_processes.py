@@ -39,7 +39,7 @@ def test_a_race_keeps_them_apart(plugins):
             time.sleep(0.02)
             if report := race.collect():
                 finishes += report.finishes
-                race.advance()
+                race.advance(skyalloc.allocate(PROBLEM, "exact"))
     assert [finish.objective for finish in finishes] == LEFT
 
 
