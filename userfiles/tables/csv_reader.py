@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from userfiles.errors import Fault, InputError
 from userfiles.tables.table import (
@@ -17,7 +17,7 @@ from userfiles.tables.table import (
     too_large,
 )
 
-_SEPARATORS = ("\t", ";", "|", ",")
+SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 400
 _SAMPLE_WIDTH = 2_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
@@ -38,7 +38,7 @@ def parse_table(text: str, file: str) -> Table:
 
 def split_lines(lines: list[str], file: str, first: int = 1, separator: str | None = None) -> Table:
     """Split lines, counted from ``first``, at ``separator`` or else at the mark that most of them hold."""
-    if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in _SEPARATORS:
+    if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in SEPARATORS:
         separator, lines = declared[1], ["", *lines[1:]]
     separator = separator or _detect_separator(lines)
     comment = _SPACED_COMMENT if separator == " " else _COMMENT
@@ -71,13 +71,27 @@ def split_again(table: Table, file: str) -> Table:
     return found if (found := split_lines(lines, file)).rows else table
 
 
-def _rows(lines: list[str], separator: str, file: str, first: int) -> Iterator[Row]:
+def split_line(line: str, separator: str) -> list[str]:
+    """Split one line by itself, so that a lone quote in it cannot swallow the lines after it."""
+    return _cells([line[: csv.field_size_limit()]], separator)
+
+
+def split_rows(lines: list[str], separator: str, file: str, first: int = 1) -> Iterator[Row]:
+    """Yield the rows of lines counted from ``first``, where a quoted cell may hold free text of any lines."""
+    return _rows(lines, separator, file, first, free_text=True)
+
+
+def _cells(lines: Iterable[str], separator: str) -> list[str]:
+    return next(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+
+
+def _rows(lines: list[str], separator: str, file: str, first: int, free_text: bool = False) -> Iterator[Row]:
     if any(line.count(separator) >= MAX_COLUMNS * (20 if separator == " " else 1) for line in lines):
         raise too_large(file)
     numbered = iter(enumerate(lines, first))
     for at, line in numbered:
         if '"' in line:
-            cells = _quoted_cells(at, line, numbered, separator, file)
+            cells = _quoted_cells(at, line, numbered, separator, file, free_text)
         elif separator == " ":
             cells = line.split()
         else:
@@ -89,7 +103,7 @@ def _rows(lines: list[str], separator: str, file: str, first: int) -> Iterator[R
 
 
 def _quoted_cells(
-    at: int, line: str, rest: Iterator[tuple[int, str]], separator: str, file: str
+    at: int, line: str, rest: Iterator[tuple[int, str]], separator: str, file: str, free_text: bool
 ) -> list[str]:
     """Read a row with quotes, which may take more lines from ``rest``."""
 
@@ -97,12 +111,14 @@ def _quoted_cells(
         yield f"{line}\n"
         for _, following in rest:
             yield f"{following}\n"
+        if free_text:
+            raise InputError(Fault("a quote opens here and does not close", file, at))
 
     try:
-        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
+        cells = _cells(lines(), separator)
     except csv.Error as error:
         raise InputError(Fault(f"not readable as CSV: {error}", file, at)) from None
-    if any("\n" in cell and separator in cell for cell in cells):
+    if not free_text and any("\n" in cell and separator in cell for cell in cells):
         raise InputError(Fault("a quote opens here and does not close on this line", file, at))
     return [" ".join(cell.split()) for cell in cells]
 
@@ -115,12 +131,12 @@ def _detect_separator(text: list[str]) -> str:
     is_column = len(with_comma) < len(lines) or (len(lines) > 1 and all(map(_DECIMAL_COMMA.fullmatch, lines)))
     if with_comma and is_column and all(map(is_number, with_comma)):
         return ";"  # a single column with decimal commas
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         if separator == "," and any(map(_SPACED_DECIMAL_COMMAS.search, with_comma)):
             return " "
         if 2 * sum(separator in line for line in lines) > len(lines):
             return separator
-    rare = max(_SEPARATORS, key=lambda separator: sum(separator in line for line in lines))
+    rare = max(SEPARATORS, key=lambda separator: sum(separator in line for line in lines))
     if lines and rare in lines[-1]:
         return rare
     spaced = [line for line in lines if len(line.split()) > 1]

@@ -39,7 +39,9 @@ def command(
         list[str] | None,
         typer.Option(help="The names' heading, number or letter. Repeat it to join columns."),
     ] = None,
-    id_column: Annotated[str | None, typer.Option(help="The ids' heading, number or letter.")] = None,
+    id_column: Annotated[
+        str | None, typer.Option(help="The ids' heading, number or letter, or 0 for none.")
+    ] = None,
     header_row: Annotated[int | None, typer.Option(min=0, help="The row of headings, or 0 for none.")] = None,
     skip_row: Annotated[list[int] | None, typer.Option(help="A row to leave out. Repeatable.")] = None,
     keep_row: Annotated[list[int] | None, typer.Option(help="A row that is a student. Repeatable.")] = None,

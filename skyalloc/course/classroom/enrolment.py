@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from skyalloc.course.classroom.class_record import Student
-from skyalloc.course.classroom.roster import Listed
+from skyalloc.course.classroom.roster import LABEL_ROW, Listed, Roster
 from skyalloc.course.file_names import bare_words, name_words
 from userfiles.errors import Fault, InputError
 
@@ -18,6 +18,25 @@ class _Person(NamedTuple):
     id: str
     names: frozenset[tuple[str, ...]]
     ids: frozenset[str]
+
+
+def without_marks(students: Sequence[Student], roster: Roster) -> list[Student]:
+    """Correct a class in which a column of marks was taken for ids, as 0.3.0 could do.
+
+    Each student loses the ids that came from what ``roster`` shows to be marks. A row of points or dates
+    that became a student through such an id is left out.
+    """
+    labels = [f"{text} " for _, text, reason in roster.left_out if reason == LABEL_ROW]
+    corrected = []
+    for student in students:
+        columns = {key: text for key, text in student.columns.items() if key not in roster.mark_columns}
+        marks = set(student.columns.values()) - set(columns.values())
+        ids = [each for each in (student.id, *student.other_ids) if each and each not in marks]
+        if marks and not ids and any(label.startswith(f"{student.name} ") for label in labels):
+            continue
+        update = {"id": ids[0] if ids else "", "other_ids": tuple(ids[1:]), "columns": columns}
+        corrected.append(student.model_copy(update=update))
+    return corrected
 
 
 def match_students(

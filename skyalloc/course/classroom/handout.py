@@ -20,7 +20,7 @@ from skyalloc.course.classroom.class_record import (
     Student,
     load_class,
 )
-from skyalloc.course.classroom.enrolment import match_students
+from skyalloc.course.classroom.enrolment import match_students, without_marks
 from skyalloc.course.classroom.roster import MAX_NAME_LENGTH, Listed, Roster, read_roster
 from skyalloc.course.classroom.roster_columns import Column
 from skyalloc.course.classroom.roster_table import tidy
@@ -78,7 +78,7 @@ def hand_out(
         as_is: Hand out ``scenarios`` without varying them.
         sheet: The workbook's sheet that holds the students.
         name_column: The column of names, or several to join, by heading, number or letter.
-        id_column: The column of ids.
+        id_column: The column of ids, or 0 if there is none.
         header_row: The row of headings, or 0 if there is none.
         skip_rows: Rows to leave out.
         keep_rows: Rows that are students, whatever they look like.
@@ -110,8 +110,9 @@ def hand_out(
         raise InputError(f"a roster needs at least one name, each of 1 to {MAX_NAME_LENGTH} characters")
     out = Path(out)
     record = _class_in(out, topics or (), level, scenarios, as_is)
-    matched = match_students(read.students, record.students, same or {}, new, file)
-    students = {student.folder: student for student in record.students}
+    earlier = without_marks(record.students, read)
+    matched = match_students(read.students, earlier, same or {}, new, file)
+    students = {student.folder: student for student in earlier}
     changes = dict.fromkeys(students, Change("no longer listed"))
     for each in read.students:
         if old := matched.get(each.row):

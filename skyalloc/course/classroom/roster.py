@@ -14,6 +14,7 @@ from userfiles.tables.table import Row
 
 MAX_STUDENTS = 2_000
 MAX_NAME_LENGTH = 150
+LABEL_ROW = "describes the columns, and has no id"
 
 _STUDENT_ROLE = re.compile(r"^(?!.*assist).*(stud|etudiant|learner|pupil)")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
@@ -49,6 +50,7 @@ class Roster:
     id_columns: Sequence[str] = ()
     other_columns: Sequence[str] = ()
     left_out: Sequence[tuple[int, str, str]] = ()
+    mark_columns: Sequence[str] = ()
 
 
 def read_roster(
@@ -105,6 +107,7 @@ def read_roster(
             if cell and at not in columns.names + columns.ids
         ],
         left_out,
+        [headings[place] for place in columns.marks],
     )
 
 
@@ -176,7 +179,7 @@ def _not_students(
             doubt = f"'{student.name}' may be a total; add --keep-row {row.line} if it is a student"
         elif not student.ids:
             if words == "points possible" or (with_id and _is_label(row, with_id, columns)):
-                reasons[row.line] = "describes the columns, and has no id"
+                reasons[row.line] = LABEL_ROW
             elif with_id and (_above_with_values(row, with_id, columns) or _unlike_a_name(student, with_id)):
                 doubt = f"'{student.name}' has no id; add --keep-row {row.line} if it is a student"
         elif (owner := owners.setdefault(student.id, student)) is not student:
@@ -196,7 +199,7 @@ def _not_students(
 def _is_label(row: Row, with_id: list[Listed], columns: Columns) -> bool:
     """Tell whether a row without an id is the dates or points that gradebooks put under the header."""
     names = list(map(row.cell, columns.names))
-    lacks_much = len(columns.ids) > 2 or not all(names)
+    lacks_much = len(columns.kept) - len(columns.names) > 2 or not all(names)
     return not any(names) or (lacks_much and _above_with_values(row, with_id, columns))
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from skyalloc.course.file_names import bare_words
 from userfiles.errors import Fault, InputError
@@ -22,10 +22,18 @@ _HEADINGS = {
 }
 _KINDS = {word: kind for kind, words in _HEADINGS.items() for word in words.split()}
 _ID_WORD = re.compile(r"id|identif.*|matri[ck].*")
+_ID_KINDS = ("id", "other id", "login")
+_ABOUT_A_STUDENT = ("name", "first", "last", "section")
+_Content = Literal["blank", "addresses", "codes", "numbers", "marks", "words"]
+"""Codes are too long for marks, or start as none does. Numbers are whole and short, and may be either."""
+_MAY_BE_MARKS = ("marks", "numbers")
 _PHONE = re.compile(r"phone|^tel|mobil", re.IGNORECASE)
 _YEAR = re.compile(r"(19|20)\d\d")
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 _CODE = re.compile(r"#?[A-Za-z]{0,4}\d{4,}[A-Za-z]?")
+_ID_NUMBER = re.compile(r"#\S+|0\d+|\d{5,}(\.0)?|\d[.,]\d+E\+\d+|[A-Za-z]{1,4}\d{4,}[A-Za-z]?|\d{4,}[A-Za-z]")
+_MARK = re.compile(r"[+-]?\d{0,4}([.,]\d+)? ?(%|/ ?[\d.,]+)?|[A-F][+-]?")
+_NO_VALUE = re.compile(r"\W*|n/?a", re.IGNORECASE)
 
 
 class Columns(NamedTuple):
@@ -35,6 +43,7 @@ class Columns(NamedTuple):
     ids: list[int]
     kept: list[int]
     role: int | None
+    marks: Sequence[int] = ()
 
 
 def heading_kind(heading: str) -> str:
@@ -60,10 +69,13 @@ def find_columns(
 ) -> Columns:
     """Choose the columns to read. ``names`` and ``id_column`` are the teacher's choice, and come first.
 
+    An ``id_column`` of 0 says that there are no ids.
+
     Raises:
-        InputError: A column that was asked for is not there, or it is unclear which hold the names.
+        InputError: A column that was asked for is not there, or it is unclear which hold the names or ids.
     """
-    kinds = [heading_kind(heading) for heading in header.cells]
+    contents = [_content([row.cell(place) for row in rows]) for place in range(len(header.cells))]
+    kinds = _kinds(header, contents)
     named = [_place(column, header, "--name-column", file) for column in names] or _name_places(kinds, rows)
     if not named or (not names and _half_a_name(named, kinds, rows)):
         raise InputError(
@@ -71,25 +83,56 @@ def find_columns(
                 f"say which hold the names, with --name-column: {_listing(header)}", file, header.line or None
             )
         )
-    ranked = sorted(
-        (rank, place)
-        for place, kind in enumerate(kinds)
-        if place not in named
-        and not _PHONE.search(header.cells[place])
-        and (rank := _id_rank(kind, place, named, rows))
-    )
-    # A column of long numbers under an unknown heading is taken only if no heading names an id.
-    ids = [place for rank, place in ranked if rank != 2 or ranked[0][0] == 2]
-    if id_column is not None:
+    ids, doubtful = _id_places(header, kinds, contents, named, rows)
+    if str(id_column) == "0":
+        ids = []
+    elif id_column is not None:
         chosen = _place(id_column, header, "--id-column", file)
         ids = [chosen, *(place for place in ids if place != chosen and kinds[place] != "id")]
-    kept = {*named, *ids, *(place for place, kind in enumerate(kinds) if kind not in ("", "role"))}
+    elif doubtful and not ids:
+        cause = (
+            f"'{header.cells[doubtful[0]][:40]}' may hold ids or marks; "
+            f"add --id-column {doubtful[0] + 1} if ids, or --id-column 0 if the roster has none"
+        )
+        raise InputError(Fault(cause, file, header.line or None))
+    kept = {*named, *ids}
+    kept |= {at for at, kind in enumerate(kinds) if kind in _ABOUT_A_STUDENT and contents[at] != "blank"}
+    # A course system wants its blank columns of ids back. They stand among the others, before any marks.
+    kept |= {at for at in range(max(kept)) if kinds[at] not in ("", "role") and contents[at] == "blank"}
+    marks = [at for at, content in enumerate(contents) if at not in kept and content in _MAY_BE_MARKS]
     roles = [place for place, kind in enumerate(kinds) if kind == "role"] or [
         place
         for place in range(len(kinds))
         if place not in kept and 2 * sum(row.cell(place).lower() == "student" for row in rows) >= len(rows)
     ]
-    return Columns(named, ids, sorted(kept), roles[0] if roles else None)
+    return Columns(named, ids, sorted(kept), roles[0] if roles else None, marks)
+
+
+def _content(column: list[str]) -> _Content:
+    """Tell what a column holds. A row of points or dates may stand above its values."""
+    cells = [cell for cell in column if not _NO_VALUE.fullmatch(cell)]
+    if not cells:
+        return "marks" if any(column) else "blank"
+    short = [cell for cell in cells if len(cell) < 200]
+    if 2 * sum(bool(_ADDRESS.fullmatch(cell)) for cell in short) > len(cells):
+        return "addresses"
+    if 2 * sum(bool(_ID_NUMBER.fullmatch(cell)) for cell in short) > len(cells):
+        return "codes"
+    marks = [cell for cell in short if _MARK.fullmatch(cell)]
+    if 2 * len(marks) < len(cells):
+        return "words"
+    return "numbers" if all(map(str.isdecimal, marks)) else "marks"
+
+
+def _kinds(header: Row, contents: list[_Content]) -> list[str]:
+    """Return each heading's kind, except for an assignment that has a title such as Name or Role."""
+    kinds = list(map(heading_kind, header.cells))
+    first_id = next((at for at, kind in enumerate(kinds) if kind in _ID_KINDS), len(kinds))
+    for at in range(first_id + 1, len(kinds)):
+        numbered_section = (kinds[at], contents[at]) == ("section", "numbers")
+        if kinds[at] not in _ID_KINDS and contents[at] in _MAY_BE_MARKS and not numbered_section:
+            kinds[at] = ""
+    return kinds
 
 
 def _half_a_name(named: list[int], kinds: list[str], rows: list[Row]) -> bool:
@@ -109,26 +152,74 @@ def _name_places(kinds: list[str], rows: list[Row]) -> list[int]:
     if "name" in found and all(looks_like_id(row.cell(found["name"])) for row in rows) and rows:
         del found["name"]  # a column headed Student may hold their numbers
     # Beside a column of first names, one headed "name" may hold surnames, and the other way round.
+    if "name" in found:  # beside whole names, a blank column is an assignment that has no marks yet
+        found = {kind: at for kind, at in found.items() if kind == "name" or any(r.cell(at) for r in rows)}
     if found.keys() >= {"first", "last"} and any(row.cell(found["last"]) for row in rows):
         found.pop("name", None)
     return [] if found.keys() == {"first"} else list(found.values())
 
 
-def _id_rank(kind: str, place: int, named: list[int], rows: list[Row]) -> int:
-    """Return 1 for a column headed as an id, 2 for other long numbers, 3 for logins and addresses, or 0."""
-    owners = {(row.cell(place), *map(row.cell, named)) for row in rows if row.cell(place)}
-    cells = {cell for cell, *_ in owners}
-    if kind == "id":
-        return 1
-    if owners and 2 * len(cells) <= len(owners):  # shared by many, as the id of a course is
-        return 0
-    if kind == "other id":
-        return 1
-    alike = 2 * sum(map(looks_like_id, cells)) > len(cells)
-    if kind == "login" or (alike and any("@" in cell for cell in cells)):
-        return 3
-    years = all(map(_YEAR.fullmatch, cells))
-    return 2 if alike and len(cells) == len(owners) and kind != "section" and not years else 0
+def _id_places(
+    header: Row, kinds: list[str], contents: list[_Content], named: list[int], rows: list[Row]
+) -> tuple[list[int], list[int]]:
+    """Return the columns of ids, the best first, and the columns that may hold either ids or marks.
+
+    Addresses and codes speak for themselves. Short numbers and words could be marks, so they also need a
+    heading for ids, and a place before the assignments.
+    """
+    headed: list[int] = []
+    unheaded: list[int] = []
+    logins: list[int] = []
+    doubtful: list[int] = []
+    after_marks = False
+    texts = (at for at, content in enumerate(contents) if content in ("addresses", "codes", "words"))
+    last_id = max((at for at in texts if kinds[at] in _ID_KINDS), default=0)
+    for place, (kind, content) in enumerate(zip(kinds, contents, strict=True)):
+        if place in named or content == "blank" or _PHONE.search(header.cells[place]):
+            continue
+        owners = {
+            (row.cell(place), *map(row.cell, named))
+            for row in rows
+            if not _NO_VALUE.fullmatch(row.cell(place))
+        }
+        cells = {cell for cell, *_ in owners}
+        distinct = bool(cells) and len(cells) == len(owners)
+        first = not (headed or unheaded or logins)
+        by_heading = logins if kind == "login" else headed
+        if content in _MAY_BE_MARKS:
+            long = all(map(looks_like_id, cells)) and not all(map(_YEAR.fullmatch, cells))
+            # An assignment may have its points in a row that is nobody's.
+            own = all(any(map(row.cell, (*headed, *logins))) for row in rows if row.cell(place))
+            chief = (
+                kind == "id" and "id" not in kinds[:place] and (first or (long and own and not after_marks))
+            )
+            among_ids = kind in _ID_KINDS and place < last_id and distinct and (long or bool(headed))
+            if content == "numbers" and (chief or among_ids):
+                by_heading.append(place)
+                continue
+            if distinct and (kind == "id" or (content == "numbers" and (kind in _ID_KINDS or long))):
+                doubtful.append(place)
+            after_marks |= place > min(named)
+        elif kind != "id" and 2 * len(cells) <= len(owners):  # shared by many, as the id of a course is
+            continue
+        elif content == "addresses":
+            (by_heading if kind in _ID_KINDS else logins).append(place)
+        elif kind not in _ID_KINDS:
+            if content == "codes" and distinct and kind != "section":
+                (doubtful if after_marks else unheaded).append(place)
+        elif content == "codes" or _are_logins(cells, kind, first):
+            by_heading.append(place)
+        elif distinct:
+            doubtful.append(place)
+    return [*(headed or unheaded), *logins], doubtful
+
+
+def _are_logins(cells: set[str], kind: str, first: bool) -> bool:
+    """Tell whether words under a heading for ids are ids, and not marks such as Pass or Not yet."""
+    if first and kind != "other id":
+        return True
+    like_logins = sum(bool(re.fullmatch(r"\D*\d{3}.*|[^\sA-Z]+|[A-Z]\S*\d", cell)) for cell in cells)
+    return 2 * like_logins > len(cells)
 
 
 def _place(column: Column, header: Row, flag: str, file: str) -> int:

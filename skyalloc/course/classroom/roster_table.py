@@ -1,6 +1,5 @@
 """Split a roster's text or sheet into a header and the rows under it."""
 
-import csv
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -10,10 +9,11 @@ from typing import NamedTuple
 
 from skyalloc.course.classroom.roster_columns import Column, heading_kind, is_heading, looks_like_id
 from userfiles.errors import Fault, InputError
+from userfiles.tables.csv_reader import SEPARATORS, split_line, split_rows
 from userfiles.tables.data_files import first_table, read_data
 from userfiles.tables.table import Row
 
-_SEPARATORS = "\t;,|"
+_PADDING = "".join(SEPARATORS) + " "
 _HEADER_SEARCH_ROWS = 30
 _DIRECTION_MARKS = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 _NO_ROW = re.compile(r'\s*"?(#(\s|$)|sep=.|```)')
@@ -63,7 +63,7 @@ def split_table(lines: list[str], names: Sequence[Column], header_row: int | Non
     """Find the separator and the header. ``names`` are the columns asked for; ``header_row`` 0 means none."""
     headers = {
         mark: _named(lines, mark, names) if header_row is None else _row_at(header_row, lines, mark)
-        for mark in _SEPARATORS
+        for mark in SEPARATORS
     }
     # The right separator finds the most headings, and then the most cells in the header.
     separator = max(headers, key=lambda mark: (_known(headers[mark], names), len(headers[mark].cells)))
@@ -74,7 +74,7 @@ def split_table(lines: list[str], names: Sequence[Column], header_row: int | Non
         if not names:
             cause = "has several columns and no header that is known; choose the names with --name-column"
             raise InputError(Fault(cause, file, wide))
-        separator = max(_SEPARATORS, key=lambda mark: sum(row.filled for row in _first_rows(lines, mark)))
+        separator = max(SEPARATORS, key=lambda mark: sum(row.filled for row in _first_rows(lines, mark)))
         header = _unknown_header(list(_first_rows(lines, separator)), header_row, file)
     titles = [
         Row(at, [text]) for at, text in enumerate(map(_whole_line, lines[: max(header.line - 1, 0)]), 1)
@@ -97,9 +97,7 @@ def _as_lines(rows: list[Row]) -> list[str]:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    """Split a line by itself, since a lone quote in a name or a title must not swallow those after it."""
-    cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True))
-    return list(map(tidy, cells))
+    return list(map(tidy, split_line(line, separator)))
 
 
 def _row_at(line: int, lines: list[str], separator: str) -> Row:
@@ -151,25 +149,16 @@ def _unknown_header(rows: list[Row], header_row: int | None, file: str) -> Row:
 
 def _rows_after(header: Row, lines: list[str], separator: str, file: str) -> Iterator[Row]:
     """Split the lines under the header. A quoted cell may run over several."""
-    start = header.line
-    reader = csv.reader((f"{line}\n" for line in lines[start:]), delimiter=separator, skipinitialspace=True)
-    number = start + 1
-    try:
-        for cells in reader:
-            if any(cell.count("\n") > 1 and cell.endswith("\n") for cell in cells):
-                raise InputError(Fault("a quote opens here and does not close", file, number))
-            if (row := Row(number, list(map(tidy, cells)))).width > len(header.cells):
-                cause = "has more cells than the header; put a name with a comma in quotes"
-                raise InputError(Fault(cause, file, number))
-            yield row
-            number = start + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(Fault(f"not readable as CSV: {error}", file, number)) from None
+    for line, cells in split_rows(lines[header.line :], separator, file, header.line + 1):
+        if (row := Row(line, list(map(tidy, cells)))).width > len(header.cells):
+            cause = "has more cells than the header; put a name with a comma in quotes"
+            raise InputError(Fault(cause, file, line))
+        yield row
 
 
 def _whole_line(line: str) -> str:
     """Return a line as one name, without the quotes and empty cells that a spreadsheet adds."""
-    name = tidy(line).strip(f"{_SEPARATORS} ")
+    name = tidy(line).strip(_PADDING)
     quoted = re.fullmatch(r'"((?:[^"]|"")*)"', name)
     return quoted[1].replace('""', '"').strip() if quoted else name
 
@@ -185,5 +174,5 @@ def _first_wide_line(lines: list[str]) -> int:
 
 def _has_columns(line: str) -> bool:
     """Tell a row of cells from a name such as ``Lee, Ann``."""
-    bare = re.sub(r'"[^"]*"', "x", line).strip(f"{_SEPARATORS} ")
+    bare = re.sub(r'"[^"]*"', "x", line).strip(_PADDING)
     return bool(re.search(r"[\t;|]|,\S|,.*[\d@]|[\d@].*,", bare[:300]))

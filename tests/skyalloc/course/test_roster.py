@@ -53,6 +53,9 @@ def read(path, **choices):
             WITH_IDS,
         ),
         ("Name,ID,Type\nDi Fenn,1,Trainer\nAnn Lee,007,Student\nZoë O'Neil,008,Student", WITH_IDS),
+        ("Name,Email,Student ID\nAnn Lee,a@example.edu,7001", [("Ann Lee", "7001")]),
+        ("Name,Matrikelnummer,Email\nAnn Lee,7001,a@example.edu", [("Ann Lee", "7001")]),
+        ("Name,Matrices,Email\nAnn Lee,55,a@example.edu", [("Ann Lee", "a@example.edu")]),
         ("Name,OR 101\n\nName,ID\nAnn Lee,007\nZoë O'Neil,008", WITH_IDS),
         (
             "name,id,email\nBo Marsh,,\nAnn Lee,007,\nZoë O'Neil,008,z@example.edu",
