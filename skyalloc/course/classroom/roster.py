@@ -199,7 +199,7 @@ def _not_students(
 def _is_label(row: Row, with_id: list[Listed], columns: Columns) -> bool:
     """Tell whether a row without an id is the dates or points that gradebooks put under the header."""
     names = list(map(row.cell, columns.names))
-    lacks_much = len(columns.kept) - len(columns.names) > 2 or not all(names)
+    lacks_much = sum(not row.cell(place) for place in columns.kept) > 2 or not all(names)
     return not any(names) or (lacks_much and _above_with_values(row, with_id, columns))
 
 

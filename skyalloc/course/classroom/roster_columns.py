@@ -175,6 +175,8 @@ def _id_places(
     texts = (at for at, content in enumerate(contents) if content in ("addresses", "codes", "words"))
     last_id = max((at for at in texts if kinds[at] in _ID_KINDS), default=0)
     for place, (kind, content) in enumerate(zip(kinds, contents, strict=True)):
+        # A blank column after the addresses is an assignment that has no marks yet.
+        after_marks |= content == "blank" and "addresses" in contents[:place]
         if place in named or content == "blank" or _PHONE.search(header.cells[place]):
             continue
         owners = {
