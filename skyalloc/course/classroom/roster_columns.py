@@ -75,7 +75,7 @@ def find_columns(
         InputError: A column that was asked for is not there, or it is unclear which hold the names or ids.
     """
     contents = [_content([row.cell(place) for row in rows]) for place in range(len(header.cells))]
-    kinds = _kinds(header, contents)
+    kinds = _kinds(header, contents, rows)
     named = [_place(column, header, "--name-column", file) for column in names] or _name_places(kinds, rows)
     if not named or (not names and _half_a_name(named, kinds, rows)):
         raise InputError(
@@ -124,12 +124,13 @@ def _content(column: list[str]) -> _Content:
     return "numbers" if all(map(str.isdecimal, marks)) else "marks"
 
 
-def _kinds(header: Row, contents: list[_Content]) -> list[str]:
+def _kinds(header: Row, contents: list[_Content], rows: list[Row]) -> list[str]:
     """Return each heading's kind, except for an assignment that has a title such as Name or Role."""
     kinds = list(map(heading_kind, header.cells))
     first_id = next((at for at, kind in enumerate(kinds) if kind in _ID_KINDS), len(kinds))
     for at in range(first_id + 1, len(kinds)):
-        numbered_section = (kinds[at], contents[at]) == ("section", "numbers")
+        has_points = any(row.cell(at) and not row.cell(first_id) for row in rows[:1])
+        numbered_section = (kinds[at], contents[at]) == ("section", "numbers") and not has_points
         if kinds[at] not in _ID_KINDS and contents[at] in _MAY_BE_MARKS and not numbered_section:
             kinds[at] = ""
     return kinds

@@ -15,7 +15,7 @@ ROSTERS = Path(__file__).parents[2] / "inputs" / "rosters"
 @pytest.mark.parametrize("system", LAYOUTS)
 def test_no_column_of_marks_is_ever_an_id(tmp_path, system):
     rng, path = random.Random(28), tmp_path / "export.csv"
-    for _ in range(60):
+    for _ in range(100):
         export = make_export(rng, system)
         path.write_text(text := export.text(rng.choice(",;\t")), encoding="utf-8")
         students = read_roster(path).students
