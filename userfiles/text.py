@@ -47,6 +47,18 @@ def decode(raw: bytes, file: str, encoding: str | None = None) -> str:
     return text
 
 
+def decode_exactly(raw: bytes, file: str) -> tuple[str, str]:
+    """Return the text with its own line ends and byte-order mark, and the encoding that restores ``raw``."""
+    encoding = _marked(raw) or _unmarked(raw, file)
+    decode(raw, file, encoding)
+    if encoding in ("utf-16", "utf-32"):
+        encoding += "-le" if raw.startswith(codecs.BOM_UTF16_LE) else "-be"
+    text = raw.decode(encoding)
+    if text.encode(encoding, "replace") != raw:
+        raise InputError(Fault(f"cannot be written back unchanged in {encoding}; save it as UTF-8", file))
+    return text, encoding
+
+
 def read_bytes(path: str | Path, limit: int) -> bytes:
     """Return the whole of a file or a pipe, or refuse one of more than ``limit`` bytes."""
     try:

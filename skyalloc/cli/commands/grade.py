@@ -13,7 +13,7 @@ from userfiles.errors import InputError
 if TYPE_CHECKING:
     from skyalloc.course.classroom.attempts import Attempt
     from skyalloc.course.classroom.code_grading import CodeTask
-    from skyalloc.course.classroom.grades import Grades
+    from skyalloc.course.classroom.grades import FilledGradebook, Grades
 
 _RUNS_CODE = "This runs their code, with your rights."
 
@@ -24,6 +24,17 @@ def command(
         Path, typer.Argument(help="The returned files: a folder or a zip, as it was downloaded.")
     ],
     out: Annotated[Path, typer.Option(help="The folder for the tables and pages.")],
+    gradebook: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Your course system's export, as CSV. A copy of it gets the marks."
+        ),
+    ] = None,
+    column: Annotated[
+        str | None,
+        typer.Option(metavar="HEADING", help="The gradebook's column to fill. Without it, they are listed."),
+    ] = None,
+    out_of: Annotated[float, typer.Option(help="The mark in the gradebook for a perfect set.")] = 100,
     attempt: Annotated[
         str,
         typer.Option(
@@ -78,6 +89,9 @@ def command(
             force=force,
             attempt=cast("Attempt", attempt),
             settle=settle,
+            gradebook=gradebook,
+            column=column,
+            out_of=out_of,
             progress=lambda done, total: line.update("grading", share=done / total),
         )
     for problem in grades.problems:
@@ -94,6 +108,23 @@ def command(
     numbers = [str(number) for number in range(1, len(grades.topics) + 1)]
     print_table("", ("Student", "Mean", *numbers, *["Code"] * (task is not None)), rows)
     print(f"\nWrote {', '.join(OUTPUTS)} and {PAGES_FOLDER} in {out}. To look at: {len(grades.problems)}.")
+    if grades.gradebook:
+        _print_gradebook(grades.gradebook)
+
+
+def _print_gradebook(filled: "FilledGradebook") -> None:
+    replaced = sum(any(map(str.isalnum, cell.old)) for cell in filled.changed)
+    print(f"\nWrote {filled.path}, with marks out of {filled.out_of:g} under '{filled.column}'.")
+    print(f"Cells changed: {len(filled.changed)}. Earlier marks replaced: {replaced}.")
+    if filled.changed:
+        rows = ((cell.student, cell.row, cell.old, cell.new) for cell in filled.changed)
+        print_table("", ("Student", "Row", "Was", "Now"), rows)
+    for row, text in filled.unmatched_rows.items():
+        note(f"Row {row} matches no one student, and was left alone: {text}")
+    for student in filled.without_row:
+        note(f"{student}: no row is clearly theirs, so enter their mark by hand")
+    for student in filled.unsettled:
+        note(f"{student}: a mark is unsettled, so their cell was left alone")
 
 
 def _code_task(allocator: str | None, policy: str | None, **settings: Any) -> "CodeTask | None":
@@ -123,9 +154,12 @@ def _report(grades: "Grades") -> dict[str, object]:
         }
         for each in grades.students
     ]
+    filled = grades.gradebook
     return {
         "topics": grades.topics,
         "students": students,
         "settle": grades.settle and str(grades.settle),
         "problems": [it._asdict() for it in grades.problems],
+        "gradebook": filled
+        and filled._asdict() | {"path": str(filled.path), "changed": [it._asdict() for it in filled.changed]},
     }

@@ -75,6 +75,42 @@ class StudentGrades:
         """The mean score over all the exercises."""
         return fmean(mark.score for mark in self.marks)
 
+    @property
+    def settled(self) -> bool:
+        """Whether the mean is final, with no mark that waits on the teacher."""
+        return all(mark.status != "unsettled" for mark in self.marks)
+
+
+class ChangedCell(NamedTuple):
+    """A cell of the gradebook that got a mark. Rows count from 1, as in a spreadsheet."""
+
+    row: int
+    student: str
+    old: str
+    new: str
+
+
+class FilledGradebook(NamedTuple):
+    """What was done with the teacher's gradebook.
+
+    Attributes:
+        path: The filled copy.
+        column: The heading of the column that was filled.
+        out_of: The mark of a perfect set.
+        changed: Each cell that differs from the teacher's file.
+        unmatched_rows: The first cells of each row that matched nobody, by its number.
+        without_row: The students for whom no row was found.
+        unsettled: The students whose cells were left alone, since a mark of theirs is unsettled.
+    """
+
+    path: Path
+    column: str
+    out_of: float
+    changed: list[ChangedCell]
+    unmatched_rows: dict[int, str]
+    without_row: list[str]
+    unsettled: list[str]
+
 
 @dataclass(frozen=True)
 class Grades:
@@ -95,3 +131,7 @@ class Grades:
     level: int | None = None
     settle: Path | None = None
     """The file in which to settle what was unclear, if anything was."""
+    gradebook: FilledGradebook | None = None
+    """What was done with the teacher's gradebook, if one was given."""
+    title: str = ""
+    """What tells this class's columns of marks from another's: its folder's name, and a short code."""

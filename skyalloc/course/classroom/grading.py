@@ -13,13 +13,19 @@ from skyalloc.course.classroom.class_record import ClassRecord, Sheet, Student, 
 from skyalloc.course.classroom.code_grading import CodeTask, grade_code
 from skyalloc.course.classroom.downloads import MAX_PLAN_BYTES, File
 from skyalloc.course.classroom.grade_report import OUTPUTS, student_pages, write_grades
+from skyalloc.course.classroom.gradebook import (
+    GRADEBOOK_FILE,
+    fill_gradebook,
+    open_gradebook,
+    refuse_to_replace,
+)
 from skyalloc.course.classroom.grades import Grades, Mark, MarkStatus, Problem, StudentGrades
 from skyalloc.course.classroom.returned import CODE, Returned, Work, sort_returned
 from skyalloc.course.classroom.settlement import SETTLEMENT_FILE, add_questions, load_rulings
 from skyalloc.course.practice.attempt import score_plan
 from skyalloc.course.practice.marks import Scale, scale_for
 from solvers.core.errors import SettingError
-from userfiles.errors import InputError
+from userfiles.errors import Fault, InputError
 from userfiles.overwrite import refuse_other_kind
 
 
@@ -33,6 +39,9 @@ def grade(
     progress: Callable[[int, int], None] = lambda done, total: None,
     attempt: Attempt = "lowest",
     settle: str | Path | None = None,
+    gradebook: str | Path | None = None,
+    column: str | None = None,
+    out_of: float = 100,
 ) -> Grades:
     """Grade what a class returned. Nobody is marked from a file unless it is clear whose work it is.
 
@@ -46,27 +55,36 @@ def grade(
         attempt: Which of several attempts counts: "lowest", "latest", "first" or "highest".
         settle: The file in which the teacher settles unclear files, by default ``settle.yaml`` in ``out``.
             It is read if it exists, and gains an entry to fill in for each file that is unclear.
+        gradebook: A course system's export, as CSV. A copy with the means is written to ``gradebook.csv``.
+        column: The heading of the column of ``gradebook`` to fill. Without it, the error lists the headings.
+        out_of: The mark in ``gradebook`` for a perfect set.
 
     Returns:
         The marks, and everything that the teacher should look at.
 
     Raises:
-        InputError: The class, ``returned`` or ``settle`` cannot be read, or a file in ``out`` is in the way.
-        SettingError: ``attempt`` is unknown.
+        InputError: The class, ``returned``, ``settle`` or ``gradebook`` cannot be read, ``column`` is
+            unclear, or a file in ``out`` is in the way.
+        SettingError: ``attempt`` is unknown, or a setting lacks another that it needs.
     """
     if attempt not in get_args(Attempt):
         raise SettingError.unknown("attempt", attempt, get_args(Attempt))
     record = handed_out if isinstance(handed_out, ClassRecord) else load_class(handed_out)
+    if gradebook is None and (column is not None or out_of != 100):
+        raise SettingError("--column and --out-of need --gradebook")
+    book = None if gradebook is None else open_gradebook(gradebook, column, out_of, record.students)
+    if gradebook is not None:
+        _check_room_for_copy(Path(gradebook), out, force)
     ours: list[Path] = []
     if out is not None:
         out = Path(out)
         for name, kind in OUTPUTS.items():
             refuse_other_kind(out / name, kind, force=force)
-        ours = [out, *(out / name for name in OUTPUTS), *student_pages(out)]
+        ours = [out, out / GRADEBOOK_FILE, *(out / name for name in OUTPUTS), *student_pages(out)]
         settle = settle or _settlement_in(out, Path(returned), record)
     rulings = load_rulings(Path(settle), record) if settle and Path(settle).exists() else {}
     with TemporaryDirectory(prefix="skyalloc-") as scratch:
-        ours += [Path(settle)] if settle else []
+        ours += [Path(each) for each in (settle, gradebook) if each]
         files = sort_returned(record, Path(returned), Path(scratch), rulings, ours)
         results = None if code is None else grade_code(code, record.students, files, attempt, progress)
         students = tuple(
@@ -85,13 +103,39 @@ def grade(
         if name not in named
     ]
     problems += [Problem("", *stray) for stray in files.strays]
-    grades = Grades(record.topics, students, tuple(problems), results, record.level)
+    grades = Grades(
+        record.topics, students, tuple(problems), results, record.level, title=_title(handed_out, record)
+    )
     if out is not None:
         write_grades(grades, out, force=force)
+        if book is not None:
+            grades = replace(grades, gradebook=fill_gradebook(book, students, out / GRADEBOOK_FILE))
     if settle and files.questions:
         add_questions(Path(settle), files.questions)
         grades = replace(grades, settle=Path(settle))
     return grades
+
+
+def _check_room_for_copy(gradebook: Path, out: str | Path | None, force: bool) -> None:
+    """A filled copy bears no sign of ours, so it is told from an export by the grades that lie beside it."""
+    if out is None:
+        raise SettingError("a gradebook needs 'out', the folder for its filled copy")
+    copy = Path(out, GRADEBOOK_FILE)
+    refuse_to_replace(gradebook, [copy, *(Path(out, name) for name in OUTPUTS)])
+    if copy.exists() and not force and not Path(out, "grades.html").exists():
+        raise InputError(
+            Fault("was not written by 'grade'; move it, or add --force to replace it", str(copy))
+        )
+
+
+def _title(handed_out: str | Path | ClassRecord, record: ClassRecord) -> str:
+    """The code tells apart classes whose folders have one name, and stays when late students join."""
+    ids = " ".join(sheet.id for student in record.students[:1] for sheet in student.sheets)
+    code = hashlib.sha256(f"title {ids}".encode()).hexdigest()[:4]
+    if isinstance(handed_out, ClassRecord):
+        return code
+    path = Path(handed_out).resolve()
+    return f"{(path if path.is_dir() else path.parent).name[:40]}-{code}"
 
 
 def _settlement_in(out: Path, returned: Path, record: ClassRecord) -> Path:

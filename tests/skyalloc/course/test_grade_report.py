@@ -100,7 +100,8 @@ def test_the_marks_to_upload_keep_the_rosters_own_columns(record, tmp_path):
     grades = grade(record, tmp_path / "back", tmp_path / "out")
     with (tmp_path / "out" / "marks-to-upload.csv").open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
-    assert header == ["Full Name", "Student ID", "Skyalloc mean", "Skyalloc 1 angle"]
+    assert re.fullmatch(r"[0-9a-f]{4}", title := grades.title)
+    assert header == ["Full Name", "Student ID", f"Skyalloc mean {title}", f"Skyalloc 1 angle {title}"]
     assert [tuple(row[:2]) for row in rows] == ROSTER
     assert [float(row[3]) for row in rows] == [100, grades.students[1].marks[0].score, 0, 0]
 
