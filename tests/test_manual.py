@@ -28,9 +28,10 @@ SAVED = {name: text for blocks in PAGES.values() for name, _, _, text in blocks 
 STUDIES = {path.stem for path in (ROOT / "skyalloc" / "batch" / "studies").glob("*.yaml")}
 QUICKLY = {  # flags to add to a command that matches, so that it needs no window and little time
     r"run|replay": "--headless",
+    r"run": "--evaluations 10",
     r"optimize": "--evaluations 3000",
     r"tradeoff": "--evaluations 500",
-    r"batch": "--seeds 1 --evaluations 100 --jobs 1",
+    r"batch": "--seeds 1 --evaluations 10 --jobs 1",
     r"tune": "--trials 1 --seeds 1 --evaluations 50 --jobs 1",
     r"grade .*--on": "--seeds 1",
     r"export .*\.gif": "--until 1",
