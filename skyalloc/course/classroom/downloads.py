@@ -49,6 +49,9 @@ class File:
 class Download:
     """The ``files`` that were found, and the name of each that is ``unread``, with the cause.
 
+    An archive or a zip's member that cannot be unpacked is still among ``files``, since someone handed it in.
+    It has no content, and ``unopened`` gives the cause.
+
     Zips are unpacked into the folder ``scratch``, under numbers, so no name in one is used as a path.
     ``fit`` rates a reading of a name whose encoding is not known.
     """
@@ -57,6 +60,7 @@ class Download:
     fit: Callable[[str], int]
     files: list[File] = field(default_factory=list)
     unread: list[tuple[str, str]] = field(default_factory=list)
+    unopened: dict[File, str] = field(default_factory=dict)
     _unpacked: int = 0
 
     def read(self, source: Path, skip: Collection[Path] = ()) -> None:
@@ -98,14 +102,19 @@ class Download:
 
     def _add(self, file: File, size: int, count: int, depth: int) -> None:
         if file.suffix in _OTHER_ARCHIVES or (file.suffix == ".zip" and depth == _MAX_DEPTH):
-            self.unread.append((file.name, "is an archive; unpack it"))
+            self._add_unopened(file.name, "is an archive; unpack it")
         elif file.suffix != ".zip":
             self.files.append(file)
         else:
             try:
                 self._read_zip(file.path, f"{file.name}/", size, count, depth + 1)
             except InputError as error:
-                self.unread.append((file.name, f"is an archive that {error.faults[0].cause}"))
+                self._add_unopened(file.name, f"is an archive that {error.faults[0].cause}")
+
+    def _add_unopened(self, name: str, cause: str) -> None:
+        file = File(name, self.scratch / "unopened", 0)
+        self.files.append(file)
+        self.unopened[file] = cause
 
     def _read_zip(self, path: Path, prefix: str, size: int, count: int, depth: int) -> None:
         """Unpack at most ``size`` bytes and ``count`` files, those of the zips inside included."""
@@ -136,7 +145,7 @@ class Download:
                 try:
                     copy_member(archive, member, name, to)
                 except InputError as error:
-                    self.unread.append((shown, error.faults[0].cause))
+                    self._add_unopened(shown, error.faults[0].cause)
                     continue
                 file = File(shown, to, time.mktime((*member.date_time, 0, 0, -1)))
                 self._add(file, (size - total) // shares, (count - len(members)) // shares, depth)

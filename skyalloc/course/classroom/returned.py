@@ -1,5 +1,6 @@
 """Decide whose work each returned file is, and for which exercise. Where that is unclear, it is nobody's."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -26,6 +27,8 @@ Work = tuple[str, int]
 _EXERCISE_ID = re.compile(r"\b[0-9a-f]{16}\b")
 _SCENARIO_KEY = re.compile(r"\bfighters[\"']? *:")
 _SAVED_PLAN = re.compile(r'"exercise":\s*"[^"]+"')
+_NOTES = (".txt", ".md")
+_REMEDY = "put a readable plan in its place, or write 'student: nobody' to give 0"
 
 
 @dataclass
@@ -78,14 +81,18 @@ def sort_returned(
     download.read(source, skip)
     people, receipts = read_receipts(download.files)
     files = [file for file in download.files if file not in receipts]
-    sorter = _Sorter(record, files, Returned(strays=download.unread))
+    sorter = _Sorter(record, files, download.unopened, Returned(strays=download.unread))
     owners = {file: work[0] for file, work in sorter.inside.items() if file not in sorter.exercises}
     uploads = Senders(record.students, mentions, files, people).uploads(owners)
     return sorter.sort(uploads, rulings)
 
 
 class _Sorter:
-    def __init__(self, record: ClassRecord, files: list[File], found: Returned) -> None:
+    def __init__(
+        self, record: ClassRecord, files: list[File], unopened: Mapping[File, str], found: Returned
+    ) -> None:
+        self.unopened = unopened
+        self.may_hold_work: list[tuple[Upload, Who, str]] = []
         self.found, self.topics = found, record.topics
         self.students = {student.folder: student for student in record.students}
         works = {
@@ -116,6 +123,7 @@ class _Sorter:
         homes = {upload.sender for upload in uploads if upload.sender.fits}
         for work in list(self.found.attempts):
             self._keep_one_sender(work, [home for home in homes if home.student == work[0]])
+        self._ask_about_unreadable()
         self.found.strays += [(name, "is settled, but is not among the files") for name in sorted(unused)]
         guessed = {
             f"{sender.title} as {self._labels([sender.student])}": None
@@ -137,6 +145,9 @@ class _Sorter:
         if any(ruling.counts for ruling in rulings):
             found.chosen.add(upload)
         who, doubt = (frozenset([ruled]), "") if ruled else self._sender(upload)
+        if file in self.unopened:
+            self.may_hold_work.append((upload, who, self.unopened[file]))
+            return
         owner, number = self.inside.get(file, (None, None))
         if file.suffix == ".py":
             number = CODE
@@ -165,7 +176,10 @@ class _Sorter:
             else:
                 self._ask(upload, cause, [owner], number)
         elif number is None and not self._is_plan(file, who):
-            found.strays.append((file.name, "belongs to no exercise of this class"))
+            if who and file.suffix not in _NOTES:
+                self.may_hold_work.append((upload, who, "cannot be read as a plan"))
+            else:
+                found.strays.append((file.name, "belongs to no exercise of this class"))
         elif doubt:
             self._ask(upload, doubt, [owner] if owner else who, number)
         elif number is None and len(self.topics) > 1:
@@ -173,6 +187,37 @@ class _Sorter:
             self._ask(upload, f"{cause}; add 'exercise:' and its number", who, None)
         else:
             found.attempts[min(who), 1 if number is None else number].append(upload)
+
+    def _ask_about_unreadable(self) -> None:
+        """Leave a mark unsettled if it has no readable plan, but an unreadable file may hold one."""
+        found = self.found
+        for (folder, number), uploads in found.attempts.items():
+            if number != CODE and all(
+                each not in found.chosen and self._is_damaged(each.file, folder) for each in uploads
+            ):
+                for upload in uploads:
+                    self._ask(upload, f"is damaged, or is not a plan; {_REMEDY}", [folder], number)
+                uploads.clear()
+        for upload, who, cause in self.may_hold_work:
+            works = [(folder, number) for folder in who for number in range(1, len(self.topics) + 1)]
+            lacking = [work for work in works if not found.attempts[work]]
+            if upload.file in self.unopened and (lacking or upload.file.suffix == ".py"):
+                lacking += [(folder, CODE) for folder in who]
+            for folder, number in lacking:
+                self._ask(upload, f"{cause}; {_REMEDY}", [folder], number)
+            if not lacking:
+                found.strays.append((upload.file.name, cause))
+
+    def _is_damaged(self, file: File, folder: str) -> bool:
+        """Tell an unreadable file, such as a picture or JSON cut short, from a plan with a mistake."""
+        text = file.text().strip()
+        if text.startswith("{"):
+            with suppress(ValueError, RecursionError):
+                json.loads(text)
+                return False
+        elif text and not text.startswith("%PDF") and not {"\0", "\ufffd"} & set(text):
+            return False
+        return not self._is_plan(file, frozenset([folder]))
 
     def _sender(self, upload: Upload) -> tuple[Who, str]:
         """Return who may have handed a file in, and the cause of doubt unless it is one student."""

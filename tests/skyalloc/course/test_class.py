@@ -140,14 +140,15 @@ def test_missing_duplicate_and_broken_files_are_named_and_the_rest_is_graded(sma
         assert outcome.status == 0 and status == "duplicate" and lowest <= 91
         assert marks == {
             **dict.fromkeys(("Ada", "Hélène"), ("graded", 100)),
-            **dict.fromkeys(("Cy", "Di", "Flo", "Ivy"), ("broken", 0)),
+            **dict.fromkeys(("Di", "Flo"), ("broken", 0)),
+            **dict.fromkeys(("Cy", "Ivy"), ("unsettled", 0)),
             "Ed": ("breaks a limit", 0),
             "Gus": ("missing", 0),
         }
         assert len(outcome.json["problems"]) == 9 and not (tmp_path / "ran").exists()
     for words in (
         "Bo-1-angle.plan (1).json",
-        "Cy: Cy-1-angle",
+        "settle Cy-1-angle",
         "exercise of Ada",
         "Gus: missing",
         "all.zip: is an",

@@ -395,3 +395,30 @@ def test_grading_survives_an_ascii_locale(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert [each["scores"][0] for each in json.loads(done.stdout)["students"]] == [100, 100]
+
+
+@pytest.mark.parametrize("name", ["work.tar.gz", "work.xz", "work.zip", "angle.pdf", "photo.png", "cut.json"])
+def test_work_that_cannot_be_opened_has_no_mark_until_it_is_settled(tmp_path, name):
+    record = old_class(("Ann Lee", "Bo Smith", "Cy Dunn"))
+    ann, bo, _ = record.students
+    content = plan(ann.sheets[0])[:-9] if name == "cut.json" else bytes(range(256))
+    files = {f"Ann Lee/{name}": content, "Bo Smith/extra.rar": b"\xff", "Cy Dunn/.DS_Store": b"\xff"}
+    files |= {f"Bo Smith/{sheet.stem}.json": plan(sheet) for sheet in bo.sheets}
+    back, settle = write(tmp_path / "back", files), tmp_path / "settle.yaml"
+    grades = grade(record, back, settle=settle)
+    assert firsts(grades) == [("unsettled", 0), ("graded", 100), ("missing", 0)]
+    assert [each.settled for each in grades.students] == [False, True, True]
+    text = settle.read_text(encoding="utf-8")
+    settle.write_text(text.replace("  student:\n", "  student: nobody\n"), encoding="utf-8")
+    assert firsts(grade(record, back, settle=settle))[0] == ("missing", 0)
+
+
+@pytest.mark.parametrize("accounts", [("Ann Lee", "Ann Lee"), ("Xi Vo", "Yu Wu")])
+def test_two_accounts_are_never_taken_for_one_student(tmp_path, accounts):
+    record = old_class(("Ann Lee", "Ann Lee"))
+    files = {
+        f"{name}_{number}_assignsubmission_file/plan.json": plan(sheet)
+        for number, (name, sheet) in enumerate(zip(accounts, record.students[0].sheets, strict=True), 11)
+    }
+    marks = grade(record, write(tmp_path, files)).students[0].marks
+    assert [mark.status for mark in marks] == ["unsettled", "unsettled"]
