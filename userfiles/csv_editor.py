@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from userfiles.errors import Fault, InputError
+from userfiles.tables.csv_reader import SEPARATORS
 from userfiles.text import MAX_BYTES, decode_exactly, read_bytes
 
-_SEPARATORS = "\t;,|"
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE_LENGTH = 200_000
 
@@ -56,7 +56,7 @@ def open_csv(path: str | Path) -> EditableCsv:
     if raw.startswith(_WORKBOOK_STARTS):
         raise InputError(Fault("is a workbook; export it as CSV, and give that file", file))
     text, encoding = decode_exactly(raw, file)
-    separator = max(_SEPARATORS, key=lambda mark: _regularity(text[:_SAMPLE_LENGTH], mark))
+    separator = max(SEPARATORS, key=lambda mark: _regularity(text[:_SAMPLE_LENGTH], mark))
     rows = list(_rows(text, separator))
     for number, cells in enumerate(rows, 1):
         written = (text[cell.start : cell.end].strip() for cell in cells)

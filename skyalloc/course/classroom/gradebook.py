@@ -11,6 +11,7 @@ from skyalloc.course.classroom.class_record import Student
 from skyalloc.course.classroom.gradebook_rows import could_be_a_mark, match_rows
 from skyalloc.course.classroom.grades import ChangedCell, FilledGradebook, StudentGrades
 from skyalloc.course.classroom.roster_columns import heading_kind, looks_like_id
+from skyalloc.course.classroom.roster_table import HEADER_SEARCH_ROWS
 from solvers.core.errors import SettingError
 from userfiles.atomic import replacing
 from userfiles.csv_editor import EditableCsv, open_csv
@@ -18,9 +19,8 @@ from userfiles.errors import Fault, InputError
 
 GRADEBOOK_FILE = "gradebook.csv"
 IDENTIFYING = ("name", "first", "last", "id", "login", "section")
-"""The kinds of heading under which no mark can stand."""
+"""The kinds of heading by which a course system tells who a student is."""
 
-_HEADER_SEARCH_ROWS = 30
 _DECIMAL = re.compile(r"-?\d+([.,])(?!\d{3}\b)\d+ ?%?")
 
 
@@ -69,7 +69,7 @@ def _identifies(column: int, heading: str, cells: list[str], matched: set[int]) 
     if column in matched or 2 * sum(len(cell) > 4 and looks_like_id(cell) for cell in cells) > len(cells):
         return True
     holds_marks = column > max(matched) and all(map(could_be_a_mark, cells))
-    return heading_kind(heading) in IDENTIFYING and not holds_marks
+    return heading_kind(heading) in (*IDENTIFYING, "group") and not holds_marks
 
 
 def refuse_to_replace(source: Path, outputs: Iterable[Path]) -> None:
@@ -124,7 +124,7 @@ def _same_heading(one: str, other: str) -> bool:
 
 def _header(table: EditableCsv, heading: str | None) -> int:
     """Return the first well-filled row, so passing over titles. One that has ``heading`` comes first."""
-    filled = [[cell.text for cell in cells if cell.text] for cells in table.rows[:_HEADER_SEARCH_ROWS]]
+    filled = [[cell.text for cell in cells if cell.text] for cells in table.rows[:HEADER_SEARCH_ROWS]]
     most = max(map(len, filled))
     wide = [at for at, cells in enumerate(filled) if 2 * len(cells) > most] or [0]
     if not heading or heading.isdecimal():

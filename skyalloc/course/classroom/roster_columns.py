@@ -17,13 +17,14 @@ _HEADINGS = {
     "last": "last lastname familyname surname nachname nom nomdefamille",
     "id": "id sid idnumber studentnumber userid",
     "login": "email emailaddress username login",
-    "section": "section sections group groups",
+    "section": "section sections",
+    "group": "group groups",
     "role": "role roles rolle rollen rol",
 }
 _KINDS = {word: kind for kind, words in _HEADINGS.items() for word in words.split()}
 _ID_WORD = re.compile(r"id|identif.*|matri[ck].*")
 _ID_KINDS = ("id", "other id", "login")
-_ABOUT_A_STUDENT = ("name", "first", "last", "section")
+_ABOUT_A_STUDENT = ("name", "first", "last", "section", "group")
 _Content = Literal["blank", "addresses", "codes", "numbers", "marks", "words"]
 """Codes are too long for marks, or start as none does. Numbers are whole and short, and may be either."""
 _MAY_BE_MARKS = ("marks", "numbers")
@@ -125,7 +126,11 @@ def _content(column: list[str]) -> _Content:
 
 
 def _kinds(header: Row, contents: list[_Content], rows: list[Row]) -> list[str]:
-    """Return each heading's kind, except for an assignment that has a title such as Name or Role."""
+    """Return each heading's kind, except for an assignment that has a title such as Name or Role.
+
+    Numbers under Section stay a section unless they have points, since Canvas wants that column back.
+    Numbers under Group cannot be told from marks, and no course system needs them.
+    """
     kinds = list(map(heading_kind, header.cells))
     first_id = next((at for at, kind in enumerate(kinds) if kind in _ID_KINDS), len(kinds))
     for at in range(first_id + 1, len(kinds)):
@@ -208,7 +213,7 @@ def _id_places(
         elif content == "addresses":
             (by_heading if kind in _ID_KINDS else logins).append(place)
         elif kind not in _ID_KINDS:
-            if content == "codes" and distinct and kind != "section":
+            if content == "codes" and distinct and kind not in ("section", "group"):
                 (doubtful if after_marks else unheaded).append(place)
         elif content == "codes" or _are_logins(cells, kind, first):
             by_heading.append(place)

@@ -14,7 +14,7 @@ from userfiles.tables.data_files import first_table, read_data
 from userfiles.tables.table import Row
 
 _PADDING = "".join(SEPARATORS) + " "
-_HEADER_SEARCH_ROWS = 30
+HEADER_SEARCH_ROWS = 30
 _DIRECTION_MARKS = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 _NO_ROW = re.compile(r'\s*"?(#(\s|$)|sep=.|```)')
 _NO_HEADER = Row(0, [])
@@ -107,7 +107,7 @@ def _row_at(line: int, lines: list[str], separator: str) -> Row:
 
 def _first_rows(lines: list[str], separator: str) -> Iterator[Row]:
     rows = (Row(number, _split(line, separator)) for number, line in enumerate(lines, 1))
-    return islice((row for row in rows if row.filled), _HEADER_SEARCH_ROWS)
+    return islice((row for row in rows if row.filled), HEADER_SEARCH_ROWS)
 
 
 def _known(row: Row, names: Sequence[Column]) -> int:

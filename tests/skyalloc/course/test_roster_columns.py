@@ -23,6 +23,7 @@ def test_no_column_of_marks_is_ever_an_id(tmp_path, system):
         for student, name, row in zip(students, export.names, export.rows[-len(students) :], strict=True):
             assert set(student.name.replace(",", "").split()) == set(name), text
             assert set(student.ids) <= {cell.lstrip("#") for cell in row[: export.marks.start]}, text
+            assert set(student.columns.values()) <= set(row[: export.marks.start]), text
 
 
 @pytest.mark.parametrize(
@@ -48,6 +49,13 @@ def test_a_column_that_may_hold_ids_or_marks_needs_the_flag(tmp_path, heading, c
         read_roster(path)
     assert [each.id for each in read_roster(path, id_column=2).students] == cells
     assert [each.id for each in read_roster(path, id_column="0").students] == ["", ""]
+
+
+def test_a_numbered_section_is_kept_but_marks_titled_group_are_not(tmp_path):
+    path = tmp_path / "roster.csv"
+    path.write_text("Name,Email,Section,Group\nAnn Lee,a@example.edu,101,7", encoding="utf-8")
+    (student,) = read_roster(path).students
+    assert student.columns == {"Name": "Ann Lee", "Email": "a@example.edu", "Section": "101"}
 
 
 def test_a_second_handout_corrects_a_class_whose_ids_were_marks(tmp_path):
