@@ -32,6 +32,7 @@ QUICKLY = {  # flags to add to a command that matches, so that it needs no windo
     r"optimize": "--evaluations 3000",
     r"tradeoff": "--evaluations 500",
     r"batch": "--seeds 1 --evaluations 10 --jobs 1",
+    r"batch .*--solvers": "--evaluations 100",  # enough for a feasible point
     r"tune": "--trials 1 --seeds 1 --evaluations 50 --jobs 1",
     r"grade .*--on": "--seeds 1",
     r"export .*\.gif": "--until 1",
