@@ -145,7 +145,7 @@ def test_missing_duplicate_and_broken_files_are_named_and_the_rest_is_graded(sma
             "Ed": ("breaks a limit", 0),
             "Gus": ("missing", 0),
         }
-        assert len(outcome.json["problems"]) == 9 and not (tmp_path / "ran").exists()
+        assert len(outcome.json["problems"]) == 11 and not (tmp_path / "ran").exists()
     for words in (
         "Bo-1-angle.plan (1).json",
         "settle Cy-1-angle",

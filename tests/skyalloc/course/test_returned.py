@@ -21,6 +21,8 @@ from skyalloc.course.classroom.class_record import ClassRecord, Sheet, Student
 from skyalloc.course.classroom.code_grading import CodeTask
 from skyalloc.course.classroom.grading import grade
 from skyalloc.course.classroom.handout import hand_out
+from skyalloc.course.classroom.labels import read_label, read_receipts
+from skyalloc.course.classroom.mentions import Mentions
 from skyalloc.course.classroom.returned import CODE, sort_returned
 from skyalloc.course.file_names import safe_file_name
 from skyalloc.course.practice.exercises import make_exercise
@@ -422,3 +424,41 @@ def test_two_accounts_are_never_taken_for_one_student(tmp_path, accounts):
     }
     marks = grade(record, write(tmp_path, files)).students[0].marks
     assert [mark.status for mark in marks] == ["unsettled", "unsettled"]
+
+
+def test_evidence_from_an_imitated_label_or_receipt_is_ignored(tmp_path):
+    assert read_label("leeann_5_901_Bo Smith_12_assignsubmission_file_a.json").who == "leeann"
+    receipt = write(tmp_path, {"a.txt": "Name: Bo Smith"}) / "a.txt"
+    name = "Ann Lee_12_assignsubmission_file/Q_alee_attempt_2026-01-05-10-30-00.txt"
+    assert read_receipts([downloads.File(name, receipt, 0)]) == ({}, set())
+
+
+def test_evidence_from_a_short_or_shared_id_is_ignored():
+    students = old_class(("Ann Lee", "Bo Smith", "Cy Dunn")).students
+    ids = ("2", "5555", "5555")
+    mentions = Mentions(
+        [each.model_copy(update={"id": id_}) for each, id_ in zip(students, ids, strict=True)]
+    )
+    assert not mentions.identified("exercise 2") and not mentions.identified("5555")
+
+
+def test_evidence_is_needed_to_give_a_folder_to_the_remaining_namesake(tmp_path):
+    record = old_class(("Ann Lee", "Ann Lee"))
+    first, second = (student.sheets[0] for student in record.students)
+    files = {"Lee, Ann/angle.csv": plan(first, typed=True), "07101/a.json": plan(second)}
+    assert firsts(grade(record, write(tmp_path, files))) == [("unsettled", 0), ("graded", 100)]
+
+
+def test_evidence_for_an_unknown_account_is_undone_by_rival_accounts(tmp_path):
+    record = old_class(("Ann Lee", "Bo Smith"))
+    ann, bo = (plan(student.sheets[0]) for student in record.students)
+    files = {"xi_5_901_a.json": ann, "yu_6_902_a.json": ann, "yu_6_903_b.json": bo}
+    files |= {"zed_7_904_a.json": ann, "zed_7_905_b.json": bo}
+    assert firsts(grade(record, write(tmp_path, files))) == [("unsettled", 0)] * 2
+
+
+def test_evidence_of_a_readable_plan_outweighs_a_damaged_copy(tmp_path):
+    record = old_class(("Ann Lee",))
+    good = plan(record.students[0].sheets[0])
+    files = {"Ann Lee/a.json": good[:-9], "Ann Lee/b.json": good}
+    assert firsts(grade(record, write(tmp_path, files))) == [("duplicate", 100)]
