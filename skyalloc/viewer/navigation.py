@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import MISSING, fields
+from functools import partial
 from typing import Any
 
 from skyalloc.viewer.dialogs.basic import Dialogs
 from skyalloc.viewer.map.camera import Camera
 from skyalloc.viewer.routes import FOR_ORDERS, HOME
 from skyalloc.viewer.run.current import CurrentRun
+from skyalloc.viewer.student import Student
 from skyalloc.viewer.ui.wording import needs_code
 from skyalloc.viewer.view import Need, View
 
@@ -16,13 +18,13 @@ class Navigation:
     """``current`` is the id of the view that was asked for. ``parts`` are what views may have, by name."""
 
     def __init__(
-        self, views: Iterable[type[View]], run: CurrentRun, dialogs: Dialogs, camera: Camera
+        self, views: Iterable[type[View]], run: CurrentRun, dialogs: Dialogs, camera: Camera, student: Student
     ) -> None:
         self.views = {view.id: view for view in views}
         self.tabs = [view for view in self.views.values() if view.key]
         self.current = HOME
         self.parts: dict[str, object] = {"navigation": self, "run": run, "dialogs": dialogs, "camera": camera}
-        self._run, self._dialogs, self._camera = run, dialogs, camera
+        self._run, self._dialogs, self._camera, self._student = run, dialogs, camera, student
         self._made: dict[str, View] = {}
         self._memories: dict[tuple[str, str], object] = {}
 
@@ -53,6 +55,14 @@ class Navigation:
         """Switch to a view and hand it a request from ``routes``, or tell the user why it is not open."""
         if refusal := self.refusal(view_id):
             self._dialogs.notify(refusal)
+            return
+        view = self.views[view_id]
+        if (
+            _shows_answer(view)
+            and not _shows_answer(self.chosen)
+            and self._student.has_mark_at_stake(self._run)
+        ):
+            self._student.ask_before_answer(self._run, view.caption, partial(self.show, view_id, request))
             return
         if view_id != self.current and self.current in self._made:
             self._made[self.current].leave()
@@ -95,3 +105,8 @@ class Navigation:
                     )
             self._made[kind.id] = kind(**{each.name: offered[each.name] for each in fields(kind)})
         return self._made[kind.id]
+
+
+def _shows_answer(view: type[View]) -> bool:
+    """A tab that is closed in a test counts as help in a lesson."""
+    return bool(view.key) and Need.NO_TEST in view.needs

@@ -49,12 +49,9 @@ class Window:
     ) -> None:
         self.dialogs, self.jobs, self.camera = dialogs, jobs, camera = Dialogs(), Jobs(make_worker), Camera()
         self.run = run = CurrentRun(jobs, dialogs)
-        self.navigation = Navigation(views, run, dialogs, camera)
-        self.optima, self.saving, self.student = (
-            Optima(run, jobs, dialogs),
-            Saving(run, dialogs),
-            Student(dialogs),
-        )
+        self.student = Student(dialogs)
+        self.navigation = Navigation(views, run, dialogs, camera, self.student)
+        self.optima, self.saving = Optima(run, jobs, dialogs), Saving(run, dialogs)
         self.opening = Opening(run, dialogs, self.navigation, self.saving)
         self.navigation.parts.update(jobs=jobs, optima=self.optima, menus=Menus(run, dialogs))
         self.navigation.parts.update(opening=self.opening, saving=self.saving, student=self.student)

@@ -1,5 +1,7 @@
 """No text overlaps other text or a button, and none is cut short, in any view at any size."""
 
+from itertools import product
+
 import pygame
 import pytest
 
@@ -32,14 +34,17 @@ def test_every_view_is_legible(launch, writing, name, monkeypatch):
     # A large front would take far longer than the rest, and any part of it fills the same places.
     monkeypatch.setattr(fronts, "_FRONT_SECONDS", 0.01)
     user = launch(name, "greedy")
+    user.student.progress.note_help(user.session.scenario)  # so that a lesson's tabs open unasked
     user.go_to(8)
-    for tab in TABS:
-        user.click(f"tab.{tab}")
-        for size in ((1920, 1080), (840, 900), (800, 600), (1024, 640)):
+    screens = product(((1024, 640), (1920, 1080), (840, 900), (800, 600)), TABS)
+    # Resizing is slow, and so is entering Trade-off, which therefore comes last and is entered once.
+    for size, tab in sorted(screens, key=lambda screen: screen[1] == "tradeoff"):
+        if user.window.screen.native.size != size:
             user.resize(size)
-            lines = writing(user)
-            assert len(lines) > 15
-            assert faults(user, lines) == [], (tab, size)
+        user.click(f"tab.{tab}")
+        lines = writing(user)
+        assert len(lines) > 15 and user.view.id == tab
+        assert faults(user, lines) == [], (tab, size)
 
 
 @pytest.mark.parametrize("size", [(1024, 640), (800, 600)])
@@ -58,7 +63,8 @@ def test_forms_dialogs_and_the_summary_are_legible(launch, writing, size):
 
 
 @pytest.mark.parametrize("size", [(1024, 640), (840, 900), (800, 600)])
-def test_a_students_screens_are_legible(launch, skirmish, writing, size):
+def test_a_students_screens_are_legible(launch, skirmish, writing, size, monkeypatch):
+    monkeypatch.setattr("skyalloc.viewer.views.fly.view.SEEDS", 10)
     user = launch(skirmish.model_copy(update={"duration_s": 12.0}), size=size)
     for keys in ("6 h h h h h", "h h h v", "8", "return down return h right return"):
         for key in keys.split():

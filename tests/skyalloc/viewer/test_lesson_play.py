@@ -55,7 +55,9 @@ def test_the_problem_is_whole_again_after_watching_the_lesson_played(launch):
     user = launch(LESSON)
     aim(user)
     user.key("1")
+    user.click("dialog.Open Watch")
     user.go_to(1000)
+    assert user.session.tick
     user.key("6")
     assert (user.session.tick, user.view.attempt.pairs) == (0, TEMPTING)
 
@@ -103,6 +105,7 @@ def test_the_cursor_is_fainter_than_the_plan_and_is_in_the_legend(launch, writte
 def test_command_marks_a_target_under_fire_and_dims_an_empty_shooter(launch):
     user = launch(LESSON)
     user.key("8")
+    user.click("dialog.Open Command")
     user.key("return")
     aim(user, [("B1", "R1")])
     assert user.sees(theme.BLUE, "B1", 5) > 10 and "R1" not in user.view.scene().notes

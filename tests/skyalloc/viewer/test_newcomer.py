@@ -60,6 +60,30 @@ def test_help_caps_the_mark_even_after_a_restart(launch, written, prose, key, mo
     assert "best mark is 70%" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("tab", ["watch", "search", "race", "tradeoff", "edit", "command"])
+def test_a_view_that_shows_the_answer_asks_first_and_counts_as_help(launch, prose, tab):
+    user = launch(FIRST)
+    user.click(f"tab.{tab}")
+    assert HELP_RULE in prose(user)
+    user.key("return")
+    assert user.view.id == "practice" and not Progress().helped(user.session.scenario)
+    user.click(f"tab.{tab}")
+    user.click(f"dialog.Open {user.navigation.views[tab].caption}")
+    assert user.view.id == tab and Progress().helped(user.session.scenario)
+
+
+def test_explain_cannot_step_on_to_the_answer_and_a_solved_lesson_opens_every_view(launch):
+    user = launch(FIRST)
+    for key in ("2", "right", "right"):
+        user.key(key)
+    user.wait(3)
+    assert (user.view.id, user.session.tick) == ("explain", 0)
+    user.key("6")
+    solve(user)
+    user.key("4")
+    assert user.view.id == "race" and not Progress().helped(user.session.scenario)
+
+
 def test_a_mark_earned_before_help_is_kept(launch, written):
     user = launch(FIRST)
     solve(user)
@@ -140,4 +164,6 @@ def test_the_open_button_opens_the_row_that_is_highlighted_at_first(user):
 def test_a_race_says_when_its_problem_is_too_small(launch, prose, scenario, small):
     user = launch(scenario, "greedy")
     user.key("4")
+    if scenario == FIRST:
+        user.click("dialog.Open Race")
     assert user.view.id == "race" and ("open a larger scenario" in prose(user)) == small

@@ -89,6 +89,7 @@ def test_search_steps_a_generation_at_a_time_to_the_allocators_own_answer(launch
 def test_a_race_scores_each_allocator_and_marks_where_plans_differ(launch):
     user = launch("lesson-5-greedy-fails", "greedy")
     user.key("4")
+    user.click("dialog.Open Race")
     for _ in range(4):
         user.click("remove.0")
     user.click("race.add")

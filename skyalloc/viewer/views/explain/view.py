@@ -29,6 +29,7 @@ from skyalloc.viewer.panels.matrix import Matrix, draw_ramp
 from skyalloc.viewer.panels.menus import Menus, draw_weights
 from skyalloc.viewer.run.current import CurrentRun
 from skyalloc.viewer.run.optima import Optima
+from skyalloc.viewer.student import Student
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.layout import Column, cells
 from skyalloc.viewer.ui.parts import drawer_title, paragraph, passage
@@ -67,6 +68,7 @@ class ExplainView(View):
     optima: Optima
     navigation: Navigation
     menus: Menus
+    student: Student
 
     id, caption, key = "explain", "Explain", "2"
     needs = Need.PROBLEM | Need.SCENARIO
@@ -82,6 +84,9 @@ class ExplainView(View):
 
     def update(self, seconds: float) -> None:
         """Keep a living pair chosen: the user's, or else one that the plan joins."""
+        if self.session.position and self.student.has_mark_at_stake(self.run):
+            self.session.seek(0)  # the run's own policy would show the answer
+            self.dialogs.notify("A lesson stays at 0:00. Press Space to fly your plan.")
         plan, frame = self.optima.comparison()[0], self.session.frame
         previewed = plan is not frame.allocation
         self._shots = shots_of(plan) if previewed else intended(frame, "planned") + intended(frame, "held")

@@ -81,6 +81,8 @@ class GuidedView(AimingView):
 
     def enter(self) -> None:
         self.student.welcoming = False
+        if self.lesson is not None:  # another view may have shown the answer
+            self.lesson.helped = self.student.progress.helped(self.session.scenario)
         if not self.session.built_in_threats:
             self.dialogs.notify("This lesson's numbers are those of Kong's threat model.")
 
