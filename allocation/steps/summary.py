@@ -83,6 +83,9 @@ def _double_chain(step: Step, dial: Dial) -> tuple[Panel, str]:
                 "genes",
                 f"Individual {who}'s arrows spell two plans, and it keeps the better: the {chain} plan.",
             )
+        case "rank" if step.best and step.ranking and step.ranking[0][1][::-1] > step.best[::-1]:
+            kept = f"so the best plan so far is remembered: it {_leaves(step.best)}"
+            return "ranking", f"Changes can make even the best individual worse, {kept}."
         case "rank":
             place = f"Individual {who} is ranked among the others"
             if len(step.ranking) == step.population:
@@ -106,10 +109,8 @@ def _double_chain(step: Step, dial: Dial) -> tuple[Panel, str]:
             )
     if step.rows[1].changed:
         return "genes", f"Individual {who} breaks a limit, so a copy of the best replaces it."
-    return (
-        "ranking",
-        f"A copy of the best may replace an individual that breaks a limit, but individual {who} stays.",
-    )
+    limit = "breaks a limit, such as too many missiles on one target"
+    return "ranking", f"An individual that {limit}, may be replaced, but individual {who} stays."
 
 
 def _effect(step: Step) -> str:

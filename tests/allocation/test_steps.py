@@ -206,6 +206,12 @@ def test_the_tiny_examples_first_rotation_nears_the_best_and_changes_a_target(na
     assert old != new and "toward the best" in step.short and step.short.endswith(f"picks R{new}.")
 
 
+def test_a_population_that_has_lost_the_best_plan_says_so():
+    steps = [step for name in ("dcqga", "adcqga") for step in tiny_steps(name)[1] if step.operator == "rank"]
+    lost = [min(score[0] for _, score in step.ranking) > step.best[0] + 1e-9 for step in steps]
+    assert any(lost) and ["is remembered" in step.short for step in steps] == lost
+
+
 @pytest.mark.parametrize("name", STEPPED)
 def test_every_step_has_a_short_sentence_and_a_panel_with_something_in_it(name):
     steps = tiny_steps(name)[1]

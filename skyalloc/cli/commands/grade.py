@@ -115,6 +115,8 @@ def command(
 def _print_gradebook(filled: "FilledGradebook") -> None:
     replaced = sum(any(map(str.isalnum, cell.old)) for cell in filled.changed)
     print(f"\nWrote {filled.path}, with marks out of {filled.out_of:g} under '{filled.column}'.")
+    if filled.out_of == 100:
+        print("If that assignment is not worth 100 points, grade again with --out-of before you upload.")
     print(f"Cells changed: {len(filled.changed)}. Earlier marks replaced: {replaced}.")
     if filled.changed:
         rows = ((cell.student, cell.row, cell.old, cell.new) for cell in filled.changed)

@@ -83,10 +83,12 @@ def draw_missiles(ui: Ui, column: Column, frame: Frame) -> None:
     counts, row = Counter(state for _, state, _ in missiles), column.take(16, 2)
     spare = "in reserve" if counts["in reserve"] else "no target"
     counts[spare] = counts["in reserve"] + counts["no target"]
+    red_flies = any(missile.side == "red" for missile in frame.missiles)
     for state in ("planned", "held", "in flight", spare):
-        used = ui.text(f"{MARKS[state]} {counts[state]} {state}", row, COLOURS[state], theme.SMALL)
+        words = "blue in flight" if state == "in flight" and red_flies else state
+        used = ui.text(f"{MARKS[state]} {counts[state]} {words}", row, COLOURS[state], theme.SMALL)
         ui.explain(f"missiles.{state}", used, _MEANINGS[state])
-        row = Rect(used.right + 12, row.top, row.right - used.right - 12, row.height)
+        row = Rect(used.right + 8, row.top, row.right - used.right - 8, row.height)
     groups: dict[str, list[tuple[str, Missile | Intent | None]]] = {}
     for shooter, state, missile in missiles:
         groups.setdefault(shooter, []).append((state, missile))

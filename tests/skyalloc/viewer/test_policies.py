@@ -102,6 +102,15 @@ def test_missiles_are_counted_as_planned_and_in_flight(user, written):
     assert flying and {f"■ {4 - flying} planned", f"● {flying} in flight"} <= written(user)
 
 
+def test_the_count_in_flight_is_named_as_blues_while_a_red_missile_flies(launch, writing):
+    user = launch("default", "greedy", policy="instant", size=(800, 600))
+    user.go_to(1000)
+    user.go_to(next(f.tick for f in user.session.timeline if any(m.side == "red" for m in f.missiles)))
+    blue = sum(missile.side == "blue" for missile in user.session.frame.missiles)
+    fitted = {text: fits for text, _, fits in writing(user) if text[0] in "■◆●□"}
+    assert f"● {blue} blue in flight" in fitted and all(fitted.values())
+
+
 def test_the_summary_sets_luck_apart_and_covers_no_fighter(launch, writing):
     user = launch(size=(960, 1080))
     user.go_to(1000)
