@@ -73,8 +73,22 @@ def export(user, what, name):
 
 def searched(user):
     user.wait(2)
-    user.until(lambda: user.view.progress and user.view.progress.done)
+    work_until(user, lambda: user.view.progress and user.view.progress.done)
     return user.view.progress.best
+
+
+def raced(user):
+    work_until(user, lambda: user.view.done)
+
+
+def work_until(user, holds):
+    """Let the view work without drawing each step."""
+    for _ in range(600):
+        if holds():
+            break
+        user.view.update(0.1)
+    user.until(holds, most=1)
+    user.wait()
 
 
 def test_a_search_with_changed_settings_equals_allocate_and_reset_undoes_them(launch, cli):
@@ -136,7 +150,7 @@ def test_a_saved_study_gives_the_numbers_of_its_race(launch, plugin, tmp_path, w
     user.click("settings.1")
     user.fill("setting.population", "6")
     user.click("dialog.Done")
-    user.until(lambda: view.done)
+    raced(user)
     export(user, "Results", "results")
     export(user, "Study", "elsewhere/race")
     batch = skyalloc.run_batch(tmp_path / "elsewhere/race.yaml", out=tmp_path / "out", jobs=1)
@@ -184,7 +198,7 @@ def test_the_opening_race_gives_the_verdict_of_a_batch(launch, tmp_path, prose):
     user.key("4")
     names = ["adcqga", "dcqga", "ga", "random"]
     assert [(each.name, each.preset) for each in user.view.entrants] == [(name, "search") for name in names]
-    user.until(lambda: user.view.done)
+    raced(user)
     assert user.view.verdict in prose(user) and "significantly" in user.view.verdict
     batch = skyalloc.run_batch(
         "default",
@@ -224,7 +238,7 @@ def test_a_race_fills_in_and_exports_its_curves_and_chart(launch, tmp_path, monk
     user.choose("race.seeds", "5 seeds")
     user.until(lambda: len(user.view.finishes.get(1, ())) == 2)
     assert not user.view.done and 1 in user.view.spreads
-    user.until(lambda: user.view.done)
+    raced(user)
     export(user, "Curves", "curves")
     export(user, "Chart", "chart")
     ends = sorted(user.view.entrants[1].solve(user.session.problem(), seed).objective for seed in range(5))

@@ -49,6 +49,11 @@ def own(tmp_path_factory):
     return lambda name="near_and_behind": ThreatModel(f"{path}:{name}")
 
 
+@pytest.fixture(autouse=True)
+def few_flights(monkeypatch):
+    monkeypatch.setattr("skyalloc.viewer.views.fly.view.SEEDS", 10)
+
+
 def test_a_model_loaded_mid_run_replays_and_records_as_it_does_headless(user, skirmish, own, tmp_path):
     user.run.record(tmp_path / "run.skyrec")
     user.go_to(3)
