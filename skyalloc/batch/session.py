@@ -196,8 +196,12 @@ def _run_study(
 
 def _reported(folder: Folder, resumed: int) -> "BatchResult":
     # Imported last, so that bad input is refused without waiting for the plotting libraries.
+    from skyalloc.batch.replays import find_replays
     from skyalloc.batch.report.outputs import write_report
     from skyalloc.batch.report.result import BatchResult
 
-    report = write_report(folder)
-    return BatchResult(folder.path, folder.design, len(folder.runs), resumed, not folder.complete, report)
+    replays = find_replays(folder)
+    report = write_report(folder, replays)
+    return BatchResult(
+        folder.path, folder.design, len(folder.runs), resumed, not folder.complete, report, replays
+    )

@@ -60,6 +60,8 @@ def _print_summary(result: "BatchResult") -> None:
         print_table("", header, rows)
         if "ERT" in header:
             screen.print("ERT is the expected running time, in evaluations to the target.")
+    if result.replays:
+        screen.print(f"\nThe report names each {result.design.wording.contender}'s median and worst run.")
     screen.print(f"\nReport: {result.path / 'report.html'}", soft_wrap=True)
 
 
@@ -88,6 +90,7 @@ def _print_json(result: "BatchResult", extra: Mapping[str, object]) -> None:
             "comparisons": result.rows("comparisons"),
             "sooner": result.rows("sooner"),
             "sooner_in_seconds": result.rows("sooner_in_seconds"),
+            "replays": [replay._asdict() for replay in result.replays],
             **by_model,
             **extra,
         }

@@ -7,7 +7,11 @@ from typing import Any
 
 import numpy as np
 
-_DEFAULT_RNG = np.random.default_rng
+
+def seed_globals(seed: int) -> None:
+    """Seed the global generators, so that a plug-in that ignores the one it is given still repeats."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
 
 
 @contextmanager
@@ -18,17 +22,17 @@ def seeded_globals(rng: np.random.Generator) -> Iterator[int]:
     """
     python_state, numpy_state = random.getstate(), np.random.get_state()
     seed = int(rng.integers(1, 2**31))  # cma takes 0 to mean the clock, and dwave-samplers stops at 2**31
-    random.seed(seed)
-    np.random.seed(seed)
+    seed_globals(seed)
+    outer = np.random.default_rng  # an enclosing block's, or numpy's own
     seeds: np.random.SeedSequence | None = np.random.SeedSequence(seed)
 
     def default_rng(seed: Any = None) -> np.random.Generator:
-        return _DEFAULT_RNG(seeds.spawn(1)[0] if seed is None and seeds else seed)
+        return outer(seeds.spawn(1)[0] if seed is None and seeds else seed)
 
     np.random.default_rng = default_rng
     try:
         yield seed
     finally:
-        np.random.default_rng, seeds = _DEFAULT_RNG, None  # a module imported in the block may keep ours
+        np.random.default_rng, seeds = outer, None  # a module imported in the block may keep ours
         random.setstate(python_state)
         np.random.set_state(numpy_state)

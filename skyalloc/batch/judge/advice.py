@@ -1,12 +1,9 @@
 """Turn the user's own command into one that would tell the methods apart."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Collection, Mapping, Sequence
 
 from allocation.heuristics.additions import BY_PRESET
-from skyalloc.batch.judge.wording import listed
+from skyalloc.batch.judge.wording import command_line, listed
 from skyalloc.batch.store.records import Contender, Design
 
 _ALIASES = {"--preset": "--presets", "--solvers": "--allocators"}
@@ -57,19 +54,22 @@ def _suggest(
     if not design.command:
         keywords = {**keys, "settings": dict(settings)} if settings else keys
         call = ", ".join(f"{key}={value!r}" for key, value in keywords.items())
-        return f"{opening} run it again in a new folder with {_quoted(added)} (in Python, {call})."
+        return f"{opening} run it again in a new folder with {command_line(added)} (in Python, {call})."
     # Without --out, the new batch gets a folder of its own.
-    replaced = {"--out", *_FOLDER_SWITCHES, *(f"--{key}" for key in keys)}
+    replaced = {"--out", *_FOLDER_SWITCHES, *(f"--{key}" for key in keys if key != "generate")}
+    # --generate adds to those typed. One of the same size goes, as a scenario may not be given twice.
+    added_size = str(keys.get("generate", "")).partition(":")[0]
     end = design.command.index("--") if "--" in design.command else len(design.command)
     kept = [
         word
         for flag, value in _options(design.command[:end])
         if flag not in replaced
+        and not (flag == "--generate" and (value or "").partition(":")[0] == added_size)
         and not (flag in _SETTING_FLAGS and _setting_name(value) in {*unset, *settings})
         for word in (flag, value)
         if word is not None
     ]
-    return f"{opening} run:\n{_quoted(['skyalloc', 'batch', *kept, *added, *design.command[end:]])}"
+    return f"{opening} run:\n{command_line(['skyalloc', 'batch', *kept, *added, *design.command[end:]])}"
 
 
 def _options(command: Sequence[str]) -> list[tuple[str, str | None]]:
@@ -93,7 +93,3 @@ def _is_study_name(word: str) -> bool:
 
 def _setting_name(pair: str | None) -> str:
     return (pair or "").partition("=")[0].strip().lower().replace("-", "_")
-
-
-def _quoted(words: list[str]) -> str:
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -44,7 +44,7 @@ def solved_at_start(results: Results, ranking: Ranking) -> Obstacle | None:
         cause = f"{listed(helps)} {reach} {target} at the start of {runs}, before the search does any work"
         return Obstacle(labels, cause, suggest_search(design, searches, "To compare the searches alone"))
     cause = f"the problem is so easy that {runs} reached {target} at the start, with the first points tried"
-    harder = suggest(design, "To add harder instances", generate=_HARDER_SCENARIOS)
+    harder = suggest(design, "To try harder instances", generate=_HARDER_SCENARIOS)
     return Obstacle(labels, cause, harder if design.kind == "allocation" else "Choose harder problems.")
 
 

@@ -39,8 +39,9 @@ def _scores(results: Results, within: Ranking, preset: str) -> str:
     kind, by_mean = results.kind, results.design.kind == "engagement"
     standings = sorted(within.standings, key=lambda each: each.mean if by_mean else each.median)
     scores = {each.label: kind.show(each.mean if by_mean else each.median) for each in standings}
-    note = " (no feasible result)"
-    figures = figures_for({label: text + note * (text == "∞") for label, text in scores.items()})
+    figures = figures_for(
+        {label: text.replace("∞", "∞ (no feasible result)") for label, text in scores.items()}
+    )
     return f"Under {preset}, the {'mean' if by_mean else 'median'} {kind.score} is {figures}."
 
 
@@ -70,8 +71,10 @@ def _what_it_adds(
         (ranking.sooner, "sooner", "later"),
     ):
         won = {(pair.better, pair.worse) for pair in tests if pair.significant}
-        for word, step in ((gain, -1), (loss, 1)):
-            if methods := [x for x, both in pairs.items() if tuple(c.label for c in both[::step]) in won]:
+        gained = [name for name, (old, new) in pairs.items() if (new.label, old.label) in won]
+        lost = [name for name, (old, new) in pairs.items() if (old.label, new.label) in won]
+        for word, methods in ((gain, gained), (loss, lost)):
+            if methods:
                 effects.setdefault(listed(methods), []).append(word)
     changes = (f"{methods} significantly {listed(words)}" for methods, words in effects.items())
     outcome = f"makes {', and '.join(changes)}" if effects else "makes no significant difference"

@@ -1,6 +1,9 @@
 """How the sentences of a verdict write names, targets and p-values."""
 
 import math
+import os
+import shlex
+import subprocess
 from collections.abc import Iterable, Mapping
 
 from skyalloc.batch.kinds import percent
@@ -37,3 +40,8 @@ def show_target(design: Design) -> str:
 def show_p(p_value: float) -> str:
     """Format a p-value, with enough digits to show which side of the level it is on."""
     return "< 0.001" if p_value < 0.001 else f"{math.floor(p_value * 1000 + 1e-6) / 1000:.3f}"
+
+
+def command_line(words: list[str]) -> str:
+    """Join a command's words, quoted for this system's shell."""
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -29,6 +29,7 @@ VERSION = 4
 MAX_RUNS = 1_000_000
 MAX_INSTANCES = 10_000
 MAX_CONTENDERS = 100
+MAX_DESCRIPTION = 5000
 MAX_GENERATED_CELLS = 100_000_000
 
 OBJECT_PREFIX = "<python>:"
@@ -284,7 +285,7 @@ class Study(_WithSettings):
 
     version: Annotated[int, format_version(VERSION)] = VERSION
     name: Title = ""
-    description: Annotated[str, StringConstraints(max_length=5000)] = ""
+    description: Annotated[str, StringConstraints(max_length=MAX_DESCRIPTION)] = ""
     claim: ClaimEntry | None = None
     kind: Literal["allocation", "engagement"] | None = None
     instances: Annotated[

@@ -64,9 +64,9 @@ def draw_convergence(results: Results, standings: list[Standing]) -> drawing.Svg
     caption = (
         "The best gap so far: the line is the median run, and a band holds the middle half of the runs. "
         "A line starts once most runs have a feasible result, and a run that has ended keeps its last gap."
-        + " Below is the share of runs that have a feasible result."
-        * lagging
     )
+    if lagging:
+        caption += " Below is the share of runs that have a feasible result."
     return drawing.SvgFigure("convergence", caption + methods.left_out, drawing.svg_of(figure))
 
 

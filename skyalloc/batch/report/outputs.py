@@ -1,6 +1,6 @@
 """Turn a batch folder into ``runs.csv``, one self-contained page, SVG figures and LaTeX tables."""
 
-import base64
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from skyalloc.batch.judge.ranking import Ranking, rank_contenders
@@ -14,6 +14,7 @@ from skyalloc.batch.report.figures import draw_figures
 from skyalloc.batch.report.latex import latex_table
 from skyalloc.batch.report.output_kinds import OUTPUTS
 from skyalloc.batch.report.pages import page_templates
+from skyalloc.batch.report.replay import Replay
 from skyalloc.batch.report.runs_csv import write_convergence_csv, write_runs_csv
 from skyalloc.batch.report.tables import build_tables, stored_table
 from skyalloc.batch.report.threat_model_tables import tables_by_model
@@ -29,7 +30,7 @@ class Report(NamedTuple):
     tables: dict[str, ReportTable]
 
 
-def write_report(folder: Folder) -> Report:
+def write_report(folder: Folder, replays: Sequence[Replay] = ()) -> Report:
     """Write every output afresh from the stored runs. That of an unfinished study is marked as partial."""
     write_runs_csv(folder)
     if folder.design.wording.hit:
@@ -54,17 +55,20 @@ def write_report(folder: Folder) -> Report:
         write_text(folder.path / "figures" / f"{figure.name}.svg", figure.svg)
     for table in report.tables.values():
         write_text(folder.path / "tables" / f"{table.name}.tex", latex_table(table))
-    templates = page_templates()
-    templates.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
-    page = templates.get_template("report.html.j2").render(
-        design=folder.design,
-        compared=selection.design,
-        stored=len(folder.runs),
-        partial=not folder.complete,
-        kind=folder.design.wording,
-        figures=figures,
-        resamples=RESAMPLES,
-        **report._asdict(),
+    page = (
+        page_templates()
+        .get_template("report.html.j2")
+        .render(
+            design=folder.design,
+            compared=selection.design,
+            stored=len(folder.runs),
+            partial=not folder.complete,
+            kind=folder.design.wording,
+            figures=figures,
+            replays=replays,
+            resamples=RESAMPLES,
+            **report._asdict(),
+        )
     )
     write_text(folder.path / "report.html", page)
     return report

@@ -9,6 +9,7 @@ from skyalloc.batch.judge.selection import select_runs
 from skyalloc.batch.judge.threat_models import judge_each_model
 from skyalloc.batch.judge.verdict import Verdict
 from skyalloc.batch.report.outputs import Report
+from skyalloc.batch.report.replay import Replay
 from skyalloc.batch.report.runs_csv import run_columns, run_rows
 from skyalloc.batch.store.folder import open_folder
 from skyalloc.batch.store.records import Design
@@ -28,6 +29,8 @@ class BatchResult:
         resumed: How many of those were there before this call.
         partial: Whether any run is still missing.
         report: Everything that the report's page is made from.
+        replays: Each contender's median and worst engagement, with the ``commands`` that play it again, or
+            the ``obstacle`` to that.
     """
 
     path: Path
@@ -36,6 +39,7 @@ class BatchResult:
     resumed: int
     partial: bool
     report: Report
+    replays: tuple[Replay, ...] = ()
 
     @property
     def verdict(self) -> Verdict:

@@ -1,6 +1,6 @@
 """Resolve a study into its design, and into the requests that carry the design out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from skyalloc.batch.kinds import KINDS
 from skyalloc.batch.read.instances import load_instances
@@ -122,4 +122,6 @@ def prepare_study(study: Study, sandboxes: Sandboxes) -> PreparedStudy:
         claim=Claim(**study.claim.model_dump()) if study.claim else None,
     )
     contents = [each.content for each in loaded for _ in labels]
-    return PreparedStudy(design, contents, list(specs), {model.label: plugin for model, plugin in models})
+    prepared = PreparedStudy(design, contents, list(specs), {model.label: plugin for model, plugin in models})
+    changed = tuple(role for role, plugin in prepared.plugins().items() if plugin.changes)
+    return replace(prepared, design=design.model_copy(update={"changed_variables": changed}))

@@ -1,12 +1,9 @@
 """What a worker does: describe a contender, bound an instance, or make and score one run."""
 
 import pickle
-import random
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from allocation.allocator import Allocator
 from allocation.exact import solve_exact
@@ -33,6 +30,7 @@ from solvers.core.errors import SettingError
 from solvers.core.problem import Array
 from solvers.core.protocol import Method
 from solvers.core.solve import solve
+from solvers.libraries.global_generators import seed_globals
 from solvers.presets import qicca_parameters
 from solvers.problems import find_problem
 from solvers.tracking import track
@@ -74,12 +72,6 @@ def _problem_under(watchdog: Watchdog, scenario: Scenario, plugin: Plugin) -> Al
         return opening_problem(scenario, model)
 
     return without_compilation(plugin.name, watchdog, attempt)
-
-
-def seed_globals(seed: int) -> None:
-    """Seed the global generators, so that a plug-in that ignores the one it is given still repeats."""
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
 
 
 def find_reference(

@@ -117,6 +117,7 @@ class Design(_Stored):
 
     ``command`` holds the arguments that were typed after ``skyalloc batch``, and is empty for a Python call.
     Neither it nor ``claim`` decides any result, so a folder takes the latest of each.
+    ``changed_variables`` holds the roles of the plug-ins whose variables the calling program had changed.
     """
 
     format: Literal["skyalloc-batch"] = FORMAT
@@ -137,6 +138,7 @@ class Design(_Stored):
     threat_models: tuple[ThreatModelRecord, ...] = ()
     environments: tuple[dict[str, str], ...] = ()
     files_read: dict[str, FilesRead] = {}
+    changed_variables: tuple[str, ...] = ()
     command: tuple[str, ...] = ()
     claim: Claim | None = None
 

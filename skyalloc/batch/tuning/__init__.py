@@ -3,3 +3,5 @@
 ``split`` holds instances back, ``trials`` has the batch's workers score what Optuna proposes, ``score`` says
 how, and ``session`` joins these and runs the study that results.
 """
+
+DEFAULT_TRIALS = 30

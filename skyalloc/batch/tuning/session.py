@@ -13,12 +13,13 @@ from skyalloc.batch.kinds import KINDS, KindName
 from skyalloc.batch.read.arguments import build_study
 from skyalloc.batch.read.instances import load_instances
 from skyalloc.batch.read.study import oversize_faults
-from skyalloc.batch.read.study_model import OBJECT_PREFIX, AllocatorEntry, Study
+from skyalloc.batch.read.study_model import MAX_DESCRIPTION, OBJECT_PREFIX, AllocatorEntry, Study
 from skyalloc.batch.run.preparation import PreparedStudy, prepare_study
 from skyalloc.batch.run.runner import Advance
 from skyalloc.batch.session import run_batch
 from skyalloc.batch.store.records import Design
 from skyalloc.batch.store.rewriting import DESIGN
+from skyalloc.batch.tuning import DEFAULT_TRIALS
 from skyalloc.batch.tuning.ranges import tunable_ranges
 from skyalloc.batch.tuning.result import TuningResult
 from skyalloc.batch.tuning.split import split_instances
@@ -29,8 +30,6 @@ from skyalloc.batch.workers.sandbox import Request, Sandboxes
 from solvers.core.tunable import Range
 from userfiles.errors import Fault, InputError
 from userfiles.wording import counted
-
-DEFAULT_TRIALS = 30
 
 _DEFAULT_ALLOCATORS = ("adcqga", "dcqga", "ga")
 _DEFAULT_STUDY = {
@@ -253,8 +252,7 @@ def _comparison(
     )
     changes = {
         "name": held_out.name or "Before and after tuning",
-        "description": " ".join([method, *cautions]),
+        "description": " ".join([method, *cautions])[:MAX_DESCRIPTION],
     }
     kept = held_out.model_dump(exclude_defaults=True, exclude={"claim", "set", "presets"})
-    changes["description"] = changes["description"][:5000]
     return Study.model_validate({**kept, **changes, "allocators": entries}).with_objects(held_out.objects)

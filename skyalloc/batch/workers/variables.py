@@ -11,7 +11,7 @@ import pickle
 import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, suppress
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -45,9 +45,15 @@ def is_users(module: object, package: str = "") -> bool:
     top, file = module.__name__.partition(".")[0], vars(module).get("__file__")
     if top in sys.stdlib_module_names or not file:
         return top not in sys.stdlib_module_names and "__path__" in vars(module)
-    if any(map(Path(file).is_relative_to, _OUR_FOLDERS)):
+    return _is_users_file(file, in_package=top == package)
+
+
+@cache  # each batch asks this of the thousands of modules that are loaded
+def _is_users_file(file: str, *, in_package: bool) -> bool:
+    path = Path(file)
+    if any(map(path.is_relative_to, _OUR_FOLDERS)):
         return False
-    return top == package or {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
+    return in_package or {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def owner_in(module: ModuleType | None, path: str) -> Any:
@@ -148,7 +154,8 @@ class Survey:
     def digests(self) -> list[tuple[ModuleType, str, dict[str, str]]]:
         """Return each owner's module and path, with the hash that each variable had when first seen."""
         size = None
-        while size != (size := (len(self._owners), len(self.names))):
+        while size != (len(self._owners), len(self.names)):  # until a pass finds nothing new
+            size = len(self._owners), len(self.names)
             for owner, known in list(self._owners.items()):
                 for name, value in variables_of(owner).items():
                     method = isinstance(owner, type) and isinstance(value, FunctionType)

@@ -14,12 +14,14 @@ from sim.engine.summary import summarise
 from sim.recording import Recorder
 from sim.scenario.file import load_scenario, scenario_path
 from sim.scenario.model import Scenario
+from sim.threat.model import find_threat_model
 from skyalloc.api import check_policies, choose_allocator
 from skyalloc.cli import options
 from skyalloc.cli.output import chatter_to_stderr, note, print_json
 from skyalloc.cli.progress import ProgressLine, progress_line
 from skyalloc.cli.run_report import print_summary
 from skyalloc.course.practice.lessons import opening_view
+from solvers.libraries.global_generators import seed_globals
 from userfiles.errors import InputError
 from userfiles.overwrite import RECORDING, refuse_other_kind
 
@@ -74,6 +76,9 @@ def command(
         )
     if summary is None:
         with progress_line("Starting") as line, chatter_to_stderr(), ExitStack() as stack:
+            if threat_model:
+                find_threat_model(threat_model)  # whatever its import draws comes before the seeding
+            seed_globals(seed)  # as a batch does, so that a run of one can be played again here
             frames = _shown_on(line, Engagement(scenario, **play), scenario)
             if record is not None:
                 frames = stack.enter_context(Recorder(record, scenario, seed)).tee(frames)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from allocation.formats.options import TableOptions
+from skyalloc.batch.tuning import DEFAULT_TRIALS
 from skyalloc.cli import options
 from skyalloc.cli.batch_report import print_result
 from skyalloc.cli.output import console, note
@@ -35,7 +36,7 @@ def command(
             help="Names from 'skyalloc list', or file.py:name. Default: adcqga,dcqga,ga.",
         ),
     ] = None,
-    trials: Annotated[int, typer.Option(min=1, help="Settings to try for each allocator.")] = 30,
+    trials: Annotated[int, typer.Option(min=1, help="Settings to try for each allocator.")] = DEFAULT_TRIALS,
     preset: Annotated[
         str | None,
         typer.Option(help="The preset to start from. Default 'search', or 'tuned' for test problems."),

@@ -72,3 +72,9 @@ def test_a_lead_within_a_preset_is_given_with_its_unequal_budgets(one_worker):
     assert "significantly better" in line and "budgets unequal" in line
     spent = {row["label"]: row["evaluations"] for row in result.rows()}
     assert f"{spent['ga (search)']:,} for ga, {spent['random (search)']:,} for random" in line
+
+
+def test_harder_scenarios_are_added_to_the_users_own(make_design):
+    design = make_design(command=("--generate", "2v3", "--generate=10v32:2"))
+    command = suggest(design, "So", generate="10v32:5").splitlines()[1]
+    assert command == "skyalloc batch --generate 2v3 --generate 10v32:5"

@@ -119,6 +119,8 @@ def test_threat_models_and_policies_are_treated_alike(mine):
     mine.HOLD = True
     result = skyalloc.run_batch(scenario, policies=f"{name}:policy", allocators="greedy", seeds=1, jobs=1)
     assert "hold is True" in str(result.rows()[0])
+    keys["kind"] = "engagement"
+    assert "variables" in skyalloc.run_batch(scenario, seeds=1, jobs=1, **keys).replays[0].obstacle
 
 
 def test_a_value_that_cannot_be_sent_or_whose_file_was_edited_is_named(mine):

@@ -11,6 +11,8 @@ import threading
 import psutil
 import pytest
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 # The third seed waits for as long as a gate file exists, so that a kill always lands in mid-run.
 PLUGIN = """
 import os, time
