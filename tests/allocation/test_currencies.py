@@ -37,6 +37,8 @@ def test_a_cost_in_dollars():
         (COSTED.format("1,50 €", "1.200 €", "10 €"), {}),
         (COSTED.format("₹ 1,5", "₹1 200,00", "10"), {}),
         (COSTED.format("1,5\u00a0₽", "1200₽", "10"), {}),
+        (COSTED.format("R$ 1,50", "1200 R$", "R$10"), {}),
+        (tree(cost=["US$1.50", "US$1200"]), {}),
         (COSTED.format("￥1,5", "¥1200", "10"), {}),
         (MATRIX + '\ncost\nshooter,T1,T2\nW1,£1.50,£1.50\nW2,"£1,200","£1,200.00"\n', {}),
         (MATRIX + "\nshooter,cost\nW2,$1200\nW1,$1.50\n", {}),
@@ -60,6 +62,7 @@ def test_any_sign_on_either_side(load, text, options):
     ("text", "options", "cause"),
     [
         (COSTED.format("$1", "€4", "10"), {}, "are mixed"),
+        (COSTED.format("US$1", "HK$4", "10"), {}, "are mixed"),
         (COSTED.format("$1", "$4", "£10"), {}, "are mixed"),
         (COSTED.format("$1", "$4", "10"), {"values": "€10,€5"}, "are mixed"),
         (MATRIX + "\ncost\nshooter,T1,T2\nW1,$1,$2\nW2,$3,4€\n", {}, "are mixed"),

@@ -27,6 +27,7 @@ _PLAIN = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+))(?:[eE]([+-]?\d{1,4}))?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _BELOW_ONE = re.compile(r"0?[.,]0*[1-9]\d*|.*%|\d(?:[.,]\d+)?[eE]-\d+")
+_SIGN_FIRST, _SIGN_LAST = re.compile(r"[-+−]?+([A-Z]{0,3}\W).+"), re.compile(r".+?([A-Z]{0,3}\W)")
 _LONGEST_NUMBER = 400
 _SAMPLE_CELLS = 50_000
 
@@ -203,14 +204,13 @@ def is_number(cell: str) -> bool:
 
 
 def split_currency(cell: str) -> tuple[str, str]:
-    """Return the currency sign and the number of ``$1.50`` or ``1,50 €``. Any other cell has no sign."""
-    start = int(cell.startswith(("-", "+", "−")))
-    for at in (start, len(cell) - 1) if len(cell) > 1 else ():
-        if unicodedata.category(cell[at]) == "Sc":
-            number = cell[:at].strip() + cell[at + 1 :].strip()
+    """Return the currency sign and the number of ``US$1.50`` or ``1,50 €``. Other cells have no sign."""
+    for pattern in _SIGN_FIRST, _SIGN_LAST:
+        if (found := pattern.fullmatch(cell)) and unicodedata.category(found[1][-1]) == "Sc":
+            number = cell[: found.start(1)].strip() + cell[found.end(1) :].strip()
             text, percent = _bare(number)
             if _is_numeral(text) and not percent:
-                return unicodedata.normalize("NFKC", cell[at]), number
+                return unicodedata.normalize("NFKC", found[1]), number
     return "", cell
 
 
