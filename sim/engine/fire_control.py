@@ -10,12 +10,13 @@ import numpy as np
 from allocation.problem import HELD
 from allocation.result import Allocation
 from sim.engine import rules
+from sim.engine.fleet import row_of
 from sim.engine.frame import Intent, Matrix, Refusal
 from sim.engine.state import Game
 from sim.engine.wishes import TO_HOLD, TO_LAUNCH, TO_QUEUE, as_wishes, carry_out
 from sim.policies.protocol import Decision, Hold, Situation
 from sim.scenario.model import OPPONENT, Scenario, SideName
-from solvers.core.errors import SolverError
+from solvers.core.errors import SettingError, SolverError
 from solvers.core.jit import Records, as_kernel
 
 _LONGEST_REASON = 200
@@ -93,7 +94,7 @@ class FireControl:
 
     def __init__(self, scenario: Scenario, name: SideName) -> None:
         sides = scenario.sides[name], scenario.sides[OPPONENT[name]]
-        self._rows = [{each.id: row for row, each in enumerate(side.fighters)} for side in sides]
+        self._ids = [[each.id for each in side.fighters] for side in sides]
         self._only_holding: object = None
         self._wished: list[_Wish] = []
         self._wishes = as_wishes([])
@@ -123,7 +124,7 @@ class FireControl:
 
     def _read(self, given: Iterable[Any], kind: int, who: str) -> list[_Wish]:
         """Return launches or holds as wishes, with rows for ids."""
-        ours, theirs = self._rows
+        ours, theirs = self._ids
         read, unexplained = [], (kind, "", None)
         try:
             for item in given.items() if isinstance(given, Mapping) else given:
@@ -139,24 +140,15 @@ class FireControl:
                     and 0 <= shooter < len(ours)
                     and 0 <= target < len(theirs)
                 ):
-                    shooter, target = _row(shooter, ours, "shooter", who), _row(target, theirs, "target", who)
+                    shooter, target = row_of(shooter, ours, "shooter"), row_of(target, theirs, "target")
                 read.append((shooter, target, *rest))
+        except SettingError as error:
+            raise SolverError(f"policy '{who}' gave a bad pair: {error}") from None
         except (TypeError, ValueError):
             raise SolverError(
                 f"policy '{who}' must return (shooter, target) pairs or a Decision, not {repr(given)[:80]}"
             ) from None
         return read
-
-
-def _row(given: object, rows: Mapping[str, int], role: str, who: str) -> int:
-    if isinstance(given, str) and given in rows:
-        return rows[given]
-    if isinstance(given, int | np.integer) and not isinstance(given, bool) and 0 <= given < len(rows):
-        return int(given)
-    raise SolverError(
-        f"policy '{who}' named the {role} {repr(given)[:80]}, but a {role} is a row from 0 to "
-        f"{len(rows) - 1}, or an id such as {next(iter(rows))!r}"
-    )
 
 
 def _number(given: object, what: str) -> float:

@@ -21,7 +21,7 @@ from sim.recording import Recorder, open_recording
 from sim.scenario.file import load_scenario
 from sim.scenario.generate import FAMILIES, generate_scenario
 from sim.scenario.model import ThreatConstants
-from sim.threat.matrices import threat_factors, threat_matrix
+from sim.threat.matrices import threat_factors, threat_matrices
 from solvers.core.conformance import ConformanceError
 from solvers.core.errors import SettingError, SolverError
 
@@ -56,7 +56,7 @@ def test_the_engines_threats_equal_the_plain_equations(seed, power):
     factors = threat_factors(seen.own, seen.enemy, seen.threat)
     assert np.array_equal(seen.kill_probability, factors.threat)
     assert np.array_equal(seen.distance_km, factors.distance_km)
-    assert np.array_equal(seen.danger, threat_matrix(seen.enemy, seen.own, seen.threat).T)
+    assert np.array_equal(seen.danger, threat_matrices(seen.enemy, seen.own, seen.threat)[0].T)
 
 
 @pytest.mark.parametrize(("rule", "most"), [("all", 2), ("wait", 1)])
@@ -116,9 +116,9 @@ def raises(situation, rng):
         (raises, r"policy 'raises' raised ZeroDivisionError.*test_policies.py"),
         (lambda situation, rng: 7, "must return .shooter, target. pairs"),
         (lambda situation, rng: (0, 0), "must return .shooter, target. pairs"),
-        (lambda situation, rng: [(0, -1)], "named the target -1"),
-        (lambda situation, rng: [("R1", "B1")], "named the shooter 'R1'"),
-        (lambda situation, rng: [(0.0, 0)], "named the shooter 0.0"),
+        (lambda situation, rng: [(0, -1)], "there is no target -1"),
+        (lambda situation, rng: [("R1", "B1")], "there is no shooter 'R1'"),
+        (lambda situation, rng: [(0.0, 0)], "there is no shooter 0.0"),
         (lambda situation, rng: Decision(hold=[Hold(0, 0, "x", np.nan)]), "not a finite number"),
         (lambda situation, rng: situation.own.missiles.fill(9), "read-only"),
         (lambda situation, rng: situation.kill_probability.fill(1), "read-only"),
