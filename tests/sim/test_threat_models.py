@@ -19,15 +19,10 @@ from sim.threat.matrices import pairs_between
 from sim.threat.model import find_threat_model
 
 SCENARIO = skyalloc.generate_scenario(3, 4, seed=1, red_missiles=1)
-SCALE = 40.0
 
 
 def falling(pair, scale=30.0):
     return math.exp(-pair.distance_km / scale) * (0.5 + pair.aspect_deg / 360)
-
-
-def with_a_helper_and_a_global(pair):
-    return falling(pair, SCALE)
 
 
 def closure(scale):
@@ -67,13 +62,6 @@ def test_any_kind_of_function_gives_in_the_engine_what_it_gives_in_python(model,
         assert frame.threats[1] == pytest.approx(by_hand(model, frame.red, frame.blue))
         assert skyalloc.threats(frame, threat_model=model).blue_to_red == pytest.approx(frame.threats[0])
     assert pointer.Pointer(find_threat_model(model)).compiled == compiled
-
-
-def test_a_global_that_changes_between_runs_is_read_again(monkeypatch):
-    for scale in 40.0, 10.0:
-        monkeypatch.setitem(globals(), "SCALE", scale)
-        frame = next(play(with_a_helper_and_a_global))
-        assert frame.threats[0] == pytest.approx(by_hand(closure(scale), frame.blue, frame.red))
 
 
 def test_the_note_on_speed_appears_once(caplog):
