@@ -20,7 +20,7 @@ from sim.engine.summary import summarise
 from sim.recording import Recorder, open_recording
 from sim.scenario.file import dump_scenario, load_scenario, save_scenario
 from sim.scenario.generate import generate_scenario
-from sim.threat.matrices import threat_matrix
+from sim.threat.matrices import threat_matrices
 
 CAPPED_PROGRAM = """
 import resource, sys
@@ -43,7 +43,7 @@ def costs(blue: int, red: int, folder: Path) -> dict[str, tuple[float, int]]:
     ours, theirs, constants = Fleet.from_side(scenario.blue), Fleet.from_side(scenario.red), scenario.threat
 
     def update() -> object:
-        return threat_matrix(ours, theirs, constants), threat_matrix(theirs, ours, constants)
+        return threat_matrices(ours, theirs, constants)
 
     return {
         "Loading, against the file's bytes": (fastest(partial(load_scenario, path)), path.stat().st_size),

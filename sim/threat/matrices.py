@@ -91,13 +91,6 @@ def frame_threats(frame: Frame, constants: ThreatConstants | None = None) -> tup
     return frame.threats or threat_matrices(frame.blue, frame.red, constants or frame.threat)
 
 
-def threat_matrix(
-    attackers: Fleet, targets: Fleet, constants: ThreatConstants, model: ThreatModel = KONG
-) -> Array:
-    """Return the threat (th) of each attacker, a row, to each target, a column."""
-    return threat_matrices(attackers, targets, constants, model)[0]
-
-
 def _in_python(
     blue: Fleet, red: Fleet, constants: ThreatConstants, model: ThreatModel
 ) -> tuple[Array, Array]:

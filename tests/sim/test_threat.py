@@ -9,7 +9,7 @@ from sim.engine.problem import opening_problem
 from sim.scenario.file import load_scenario
 from sim.scenario.model import ThreatConstants
 from sim.threat.kong import angle_factor, distance_factor, speed_factor
-from sim.threat.matrices import threat_factors, threat_matrix
+from sim.threat.matrices import threat_factors, threat_matrices
 from skyalloc.viewer.map.coverage import radar_coverage
 
 
@@ -20,8 +20,8 @@ def fleets(scenario):
 def test_both_matrices_match_an_independent_implementation(cases, expected):
     scenario, known = load_scenario(cases / "scattered-3v4.yaml"), expected["scattered-3v4"]
     blue, red = fleets(scenario)
-    assert np.abs(threat_matrix(blue, red, scenario.threat) - known["blue_to_red"]).max() < 1e-9
-    assert np.abs(threat_matrix(red, blue, scenario.threat) - known["red_to_blue"]).max() < 1e-9
+    assert np.abs(threat_matrices(blue, red, scenario.threat)[0] - known["blue_to_red"]).max() < 1e-9
+    assert np.abs(threat_matrices(red, blue, scenario.threat)[0] - known["red_to_blue"]).max() < 1e-9
 
 
 def test_a_target_is_worth_its_threat_to_all_of_blue(cases, expected):
@@ -57,7 +57,7 @@ def test_headings_run_clockwise_from_north(make, heading, angle):
 @pytest.mark.parametrize("heading", [0, 100, 200, 300])
 def test_a_target_at_the_same_point_is_dead_ahead(make, heading):
     scenario = make([(5, 5, {"heading_deg": heading})], [(5, 5)])
-    assert threat_matrix(*fleets(scenario), scenario.threat)[0, 0] == pytest.approx(0.9)
+    assert threat_matrices(*fleets(scenario), scenario.threat)[0][0, 0] == pytest.approx(0.9)
 
 
 def test_radar_coverage_is_the_union_of_the_sectors(make):
