@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-FIRST_RELEASE, LAST_RELEASE = "e88d73c", "0f3ca6a"
+FIRST_RELEASE, LAST_RELEASE = "e88d73c", "77fb478"
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Time the start of the ``skyalloc`` command, as a ratio to the last release's in the same run.
+"""Time the start of the ``skyalloc`` command, as a ratio to 0.2.0's in the same run.
 
 Each figure is the least processor time of several new processes, taken in turn with the release's. Both have
 Python's bytecode and their compiled kernels on disk, as an installed program does after its first run.
@@ -18,10 +18,10 @@ import time
 from contextlib import nullcontext
 from pathlib import Path
 
-from earlier import LAST_RELEASE, ROOT, checked_out
+from earlier import ROOT, checked_out
 
 TARGETS = {"--help": 0.5, "allocate paper-5v16": 0.5}
-BEFORE_PREPARE = "77fb478"
+BEFORE_LAZY_IMPORTS, BEFORE_PREPARE = "0f3ca6a", "77fb478"
 TWO_CORES_TARGET, WINDOW_TARGET, PREPARED_WINDOW_SECONDS = 0.65, 0.7, 3.0
 WINDOW = """
 import sys, time
@@ -94,7 +94,7 @@ def main() -> None:
     parser.add_argument("--release", type=Path, help="A folder that holds the earlier release already.")
     parser.add_argument("--cold", action="store_true", help="Time first starts instead.")
     asked = parser.parse_args()
-    commit = BEFORE_PREPARE if asked.cold else LAST_RELEASE
+    commit = BEFORE_PREPARE if asked.cold else BEFORE_LAZY_IMPORTS
     release = nullcontext(asked.release) if asked.release else checked_out(commit)
     with release as earlier, tempfile.TemporaryDirectory() as folder:
         trees = ROOT, earlier

@@ -95,7 +95,7 @@ _NAMES_BY_MODULE = {
 }
 """A module is imported when one of its names is first used, so that a start waits only for what it needs."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "HELD",

@@ -11,7 +11,7 @@ from allocation.allocator import Allocator
 from allocation.tradeoff import TradeOffTracker
 
 FOLDER = Path(__file__).parent / "released"
-INTERNAL = {"skyalloc.Frame: deferring", "_missiles", "_places", "_shots"}
+INTERNAL = {"skyalloc.Frame: deferring", "_board", "_missiles", "_places", "_shots"}
 """Only the engine ever used these: its way round Frame's constructor, and Situation's private arguments."""
 
 
@@ -58,7 +58,7 @@ def test_names_signatures_and_flags(released, today, part):
     changed = {
         name: breaks(
             [each for each in before if each not in INTERNAL],
-            [each for each in now[name] or [] if each != "_board"],
+            [each for each in now[name] or [] if each not in INTERNAL],
         )
         for name, before in released[part].items()
         if before and name not in INTERNAL
@@ -84,7 +84,7 @@ def test_every_setting_is_taken_with_its_value_as_set_would_give_it(released):
             taken = Allocator(name, preset, given).parameters()
         elif command == "tradeoff":
             taken = TradeOffTracker(preset=preset, settings=given).parameters.model_dump()
-        elif name == "ils":  # listed by describe.py, but only ever an allocator
+        elif name in ("ils", "sa"):  # listed by describe.py, but only ever allocators
             continue
         else:
             found = skyalloc.minimize(

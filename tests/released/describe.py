@@ -8,7 +8,9 @@ import inspect
 import io
 import json
 import pkgutil
+import runpy
 import typing
+from pathlib import Path
 
 import typer
 
@@ -24,8 +26,13 @@ DOCUMENTED = (
     "sim.scenario_file.load_scenario",
     "sim.scenario_file.scenario_path",
     "skyalloc.cli.app.main",
+    "skyalloc.env.SkyallocEnv",
+    "skyalloc.env.agent_policy",
+    "skyalloc.env.parallel_env",
+    "solvers.core.solve.solve",
     "solvers.jit.compiled",
     "solvers.problems.find_problem",
+    "solvers.tracking.track",
     "userfiles.atomic.replacing",
     "userfiles.atomic.write_text",
 )
@@ -64,11 +71,19 @@ def members(kind):
     return found
 
 
+def handed_out():
+    """Return the classes that the release's own reference lists as handed to a program, by name alone."""
+    reference = Path(skyalloc.__file__).parents[1] / "docs" / "reference" / "docstrings.py"
+    classes = map(pkgutil.resolve_name, runpy.run_path(str(reference))["HANDED_OUT"])
+    return {f"a handed {kind.__name__}": kind for kind in classes}
+
+
 def reachable():
     """Return the public functions and classes, and the classes of the objects that they hand out."""
     scenario = skyalloc.load_scenario("paper-5v16")
     found = {f"skyalloc.{name}": getattr(skyalloc, name) for name in skyalloc.__all__}
     found |= {name: pkgutil.resolve_name(name) for name in DOCUMENTED}
+    found |= handed_out()
     frame = typing.get_type_hints(skyalloc.Frame)
     return found | {
         "a side": type(scenario.blue),
