@@ -14,7 +14,7 @@ run: $(VENV)/.product
 # Once prepared, a test fails if it uses a kernel that `prepare` left out.
 test: $(VENV)/.dev
 	$(BIN)/python main.py prepare
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -q -rfEs -n 2 --dist worksteal $(ARGS)
 
 # The oldest versions that pyproject.toml allows. They have wheels for Python 3.11 and 3.12.
 test-floors: $(FLOORS)/.dev

@@ -31,6 +31,8 @@ markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 3}
 
+hooks: [docs/theme/default_run.py]
+
 plugins:
   - search
   - offline

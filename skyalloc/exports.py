@@ -1,4 +1,4 @@
-"""Turn a recording into a picture, a clip or a table."""
+"""Turn a recording into a page, a picture, a clip or a table."""
 
 import logging
 import math
@@ -28,12 +28,12 @@ def export(
     progress: Callable[[float], None] | None = None,
     notify: Callable[[str], None] | None = None,
 ) -> None:
-    """Write a recording as a picture, a clip or a table. No display is needed.
+    """Write a recording as a web page, a picture, a clip or a table. No display is needed.
 
     Args:
         recording: A file that ``Recorder`` or ``run --record`` wrote.
-        out: The file to write. Its ending chooses the format: ``.png``, ``.gif``, ``.mp4``, ``.csv``,
-            ``.acmi`` or ``.skyrec``. An MP4 needs ``ffmpeg`` on the PATH.
+        out: The file to write. Its ending chooses the format: ``.html``, ``.png``, ``.gif``, ``.mp4``,
+            ``.csv``, ``.acmi`` or ``.skyrec``. An MP4 needs ``ffmpeg`` on the PATH.
         at: The time of a picture, or the start of a clip, in simulated seconds.
         until: The time at which a clip ends. By default it runs to the end of the recording.
         speed: Simulated seconds to each second of a clip.
@@ -58,6 +58,11 @@ def export(
             (notify or logging.getLogger(__name__).warning)(frames.warning)
         if ending in _TABLE_WRITERS:
             _TABLE_WRITERS[ending](frames, out)
+            return
+        if ending == ".html":
+            from skyalloc.page.document import write_page
+
+            write_page(frames, out)
             return
 
         # Only pictures need pygame, which is slow to import.

@@ -42,6 +42,7 @@ PNG = FileKind("a PNG picture", rb"\x89PNG\r\n")
 GIF = FileKind("a GIF clip", rb"GIF8[79]a")
 MP4 = FileKind("an MP4 clip", rb"....ftyp")
 ACMI = FileKind("an ACMI file", rb"FileType=text/acmi")
+RUN_PAGE = FileKind("the page of a run", rb'<!doctype html>\s*<html [^>]*data-format="skyalloc-run-page"')
 EVENTS_CSV = csv_kind("an exported engagement", ("tick", "time_s", "kind", "side"))
 SCHEMA = FileKind("the scenario schema", rb'\s*\{\s*"\$schema".*"title":\s*"Skyalloc scenario"')
 
@@ -49,6 +50,7 @@ EXPORT_KINDS = {
     ".png": PNG,
     ".gif": GIF,
     ".mp4": MP4,
+    ".html": RUN_PAGE,
     ".csv": EVENTS_CSV,
     ".acmi": ACMI,
     ".skyrec": RECORDING,

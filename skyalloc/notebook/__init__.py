@@ -4,6 +4,7 @@ from allocation.problem import AllocationProblem
 from allocation.result import Allocation
 from sim.engine.frame import Frame
 from sim.engine.summary import Summary
+from sim.recording import Recording
 from sim.scenario.model import Scenario
 from skyalloc.threat_matrices import Threats
 from skyalloc.tradeoffs import TradeOff
@@ -17,5 +18,5 @@ def _repr_html_(self: object) -> str:
 
 def add_displays() -> None:
     """Give each class the method that Jupyter and other notebooks look for."""
-    for kind in (Scenario, AllocationProblem, Allocation, Frame, Summary, Threats, TradeOff):
+    for kind in (Scenario, AllocationProblem, Allocation, Frame, Recording, Summary, Threats, TradeOff):
         kind._repr_html_ = _repr_html_  # type: ignore[union-attr, attr-defined]

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Missile
+from skyalloc.map_style import SIDES_ON_WHITE, svg_path
 
 _MARGIN = 36
 _MOST_LABELS = 50
-_COLOURS = {"blue": "#0072b2", "red": "#d55e00"}
 _HALO = 'stroke="#f7f8fa" stroke-width="3" paint-order="stroke"'
 """Keeps a label readable where a line passes under it."""
 
@@ -61,13 +61,14 @@ def draw_map(
         style = (
             'stroke-width="2"' if (shooter, target) in stressed else 'stroke-dasharray="4 3" opacity="0.6"'
         )
-        shapes.append(f'<polyline points="{view(ends)}" stroke="{_COLOURS["blue"]}" {style}/>')
+        shapes.append(f'<polyline points="{view(ends)}" stroke="{SIDES_ON_WHITE["blue"]}" {style}/>')
         if count > 1 and labelled:
             middle = view(ends.mean(axis=0))
             shapes.append(f'<text transform="translate({middle})" x="5" fill="#445" {_HALO}>×{count}</text>')
     shapes += [*_fighters(blue, "blue", view, labelled), *_fighters(red, "red", view, labelled)]
     shapes += [
-        f'<circle transform="translate({view(each.position_km)})" r="2.5" fill="{_COLOURS[each.side]}"/>'
+        f'<circle transform="translate({view(each.position_km)})" r="2.5" '
+        f'fill="{SIDES_ON_WHITE[each.side]}"/>'
         for each in missiles
     ]
     return (
@@ -83,10 +84,10 @@ def _fighters(fleet: Fleet, side: str, view: _View, labelled: bool) -> Iterator[
     ):
         symbol = '<path d="M-4,-4L4,4M-4,4L4,-4" stroke="currentColor"/>'
         if alive:
-            symbol = f'<path d="M0,-7L5,6L0,3L-5,6Z" transform="rotate({heading:.0f})"/>'
+            symbol = f'<path d="{svg_path(side, 7)}" transform="rotate({heading:.0f})"/>'
         label = f'<text x="9" y="4" {_HALO}>{escape(name)}</text>' if labelled else ""
         yield (
-            f'<g transform="translate({view(position)})" color="{_COLOURS[side]}" fill="currentColor" '
+            f'<g transform="translate({view(position)})" color="{SIDES_ON_WHITE[side]}" fill="currentColor" '
             f'opacity="{1 if alive else 0.45}"><title>{escape(name)}</title>{symbol}{label}</g>'
         )
 

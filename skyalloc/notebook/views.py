@@ -10,6 +10,7 @@ from allocation.result import Allocation
 from sim.engine.fleet import Fleet
 from sim.engine.frame import Frame
 from sim.engine.summary import Summary
+from sim.recording import Recording
 from sim.scenario.model import Scenario
 from sim.threat.model import BUILT_IN
 from skyalloc.dataframes import columns
@@ -46,6 +47,13 @@ def _frame(frame: Frame) -> str:
     if len(frame.events) > _MOST_EVENTS:
         events.append(f"and {len(frame.events) - _MOST_EVENTS} more events")
     return page(f"At {frame.time_s:g} s: {alive}", picture, lines(*events))
+
+
+@view.register
+def _recording(recording: Recording) -> str:
+    from skyalloc.page.document import framed_page
+
+    return framed_page(recording)
 
 
 @view.register

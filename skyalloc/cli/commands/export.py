@@ -1,4 +1,4 @@
-"""``skyalloc export``: turn a recording into a picture, a clip or a table."""
+"""``skyalloc export``: turn a recording into a page, a picture, a clip or a table."""
 
 import re
 from pathlib import Path
@@ -13,7 +13,7 @@ from skyalloc.cli.output import note
 def command(
     recording: Annotated[Path, typer.Argument(help="A file made by 'run --record'.")],
     out: Annotated[
-        Path, typer.Argument(help="Its ending chooses the format: .png, .gif, .mp4, .csv or .acmi.")
+        Path, typer.Argument(help="Its ending chooses the format: .html, .png, .gif, .mp4, .csv or .acmi.")
     ],
     at: Annotated[float, typer.Option(metavar="SECONDS", help="The time of a PNG, or a clip's start.")] = 0.0,
     until: Annotated[
@@ -23,7 +23,7 @@ def command(
     size: Annotated[str, typer.Option(metavar="WxH", help="The pixels of a picture or a clip.")] = "960x540",
     force: Force = False,
 ) -> None:
-    """Export a recording as PNG, GIF, MP4, CSV or ACMI."""
+    """Export a recording as HTML, PNG, GIF, MP4, CSV or ACMI."""
     from skyalloc.cli.progress import progress_line
     from skyalloc.exports import export
 

@@ -96,6 +96,7 @@ class Exporting:
             ".png": "A picture of the window as it is now",
             ".gif": f"A looping clip of {run}, at {session.speed}× real time",
             ".mp4": f"A video of {run}, at {session.speed}× real time. It needs ffmpeg",
+            ".html": f"A web page that plays {run}, in any browser",
             ".csv": f"A table of the fighters, missiles and events of {run}",
             ".acmi": f"A flight-sim replay of {run}, for Tacview",
             RECORDING: f"A recording of {run}, to open here or with 'skyalloc replay'",

@@ -1,6 +1,7 @@
 """Write an engagement in the format that a file's ending names."""
 
 import time
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from sim.recording import Recorder, Recording
 from sim.recording.export_acmi import write_acmi
 from sim.recording.export_csv import write_csv
 from sim.scenario.model import Scenario
+from skyalloc.page.document import write_page
 from skyalloc.viewer.export.clip import Clip, ClipSettings
 from skyalloc.viewer.export.gif import write_gif
 from skyalloc.viewer.export.mp4 import find_ffmpeg, write_mp4
@@ -21,7 +23,8 @@ from userfiles.errors import Fault, InputError
 RECORDING = ".skyrec"
 _REPORT_SECONDS = 0.1
 _RATES = {".gif": 10, ".mp4": 30}
-_ENDINGS = (".png", ".gif", ".mp4", ".csv", ".acmi", RECORDING)
+_WRITERS: dict[str, Callable[..., None]] = {".html": write_page, ".csv": write_csv, ".acmi": write_acmi}
+_ENDINGS = (".png", ".gif", ".mp4", *_WRITERS, RECORDING)
 
 
 def export(
@@ -33,8 +36,8 @@ def export(
         raise InputError(
             Fault(f"the ending chooses the format, so it must be one of {', '.join(_ENDINGS)}", str(path))
         )
-    if kind in (".csv", ".acmi"):
-        (write_csv if kind == ".csv" else write_acmi)(frames, path)
+    if kind in _WRITERS:
+        _WRITERS[kind](frames, path)
         return
     if kind == ".mp4":
         find_ffmpeg()

@@ -8,15 +8,11 @@ import numpy as np
 import pygame
 from pygame import Rect, Surface
 
+from skyalloc.map_style import OUTLINES
 from skyalloc.viewer.ui import theme
 from skyalloc.viewer.ui.painter import Painter, Point
 from skyalloc.viewer.ui.theme import Colour
 
-# Outlines with the nose at (0, 1). The sides differ in shape as well as in colour.
-_OUTLINES = {
-    "blue": [(0, 1), (0.72, -0.8), (0, -0.38), (-0.72, -0.8)],
-    "red": [(0.09, 1.15), (0.09, 0.52), (0.68, -0.1), (0, -0.8), (-0.68, -0.1), (-0.09, 0.52), (-0.09, 1.15)],
-}
 _OVERSAMPLING = 4
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1))
 
@@ -57,7 +53,7 @@ def symbol(side: str, heading_deg: int, pixels: int) -> Surface:
     large = Surface((size * _OVERSAMPLING,) * 2, pygame.SRCALPHA)
     large.fill((*theme.SIDES[side], 0))
     cosine, sine = math.cos(math.radians(heading_deg)), math.sin(math.radians(heading_deg))
-    outline = np.array(_OUTLINES[side]) @ [[cosine, sine], [sine, -cosine]]
+    outline = np.array(OUTLINES[side]) @ [[cosine, sine], [sine, -cosine]]
     pygame.draw.polygon(large, theme.SIDES[side], ((outline * pixels + size / 2) * _OVERSAMPLING).tolist())
     return pygame.transform.smoothscale(large, (size, size))
 

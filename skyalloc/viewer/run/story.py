@@ -97,8 +97,11 @@ def summary_lines(summary: Summary, ahead: Outlook, tick_one: Frame) -> list[str
     ]
     # The first forecast comes with tick 1, but that frame's bound is already tied to the first shots.
     bound, first = ahead.bound, tick_one.expected_score
-    forecast = "" if first is None else f"the policy expected {max(first, bound):.2f}, and "
-    lines[0] += f" At the start, {forecast}no policy could expect under {rounded_down(bound)}."
+    claims = [] if first is None else [f"the policy expected {max(first, bound):.2f}"]
+    if (least := rounded_down(bound)) != "0.00":
+        claims.append(f"no policy could expect under {least}")
+    if claims:
+        lines[0] += f" At the start, {', and '.join(claims)}."
     if summary.infeasible_plans:
         ticks = counted(summary.infeasible_plans, "tick")
         lines.append(f"Blue asked to break a limit on {ticks}. No launch broke one.")

@@ -5,27 +5,28 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from skyalloc import map_style
 from skyalloc.viewer.ui.fonts import bundled
 from solvers.core.problem import Array
 
-Colour = tuple[int, int, int]
+Colour = map_style.Colour
 
-MAP = (14, 20, 30)
-PANEL = (22, 29, 41)
+MAP = map_style.MAP
+PANEL = map_style.PANEL
 CARD = (30, 39, 54)
-CONTROL = (41, 52, 70)
-BORDER = (48, 60, 80)
+CONTROL = map_style.CONTROL
+BORDER = map_style.BORDER
 GRID = (24, 33, 46)
-TEXT = (228, 234, 242)
-MUTED = (148, 162, 182)
+TEXT = map_style.TEXT
+MUTED = map_style.MUTED
 FAINT = (96, 110, 132)
 ACCENT = (38, 104, 164)
 
 # The sides and the series follow Okabe and Ito's palette, which stays distinct for colour-blind eyes.
-BLUE = (86, 180, 233)
-RED = (245, 121, 72)
+BLUE = map_style.BLUE
+RED = map_style.RED
 GOOD = (72, 207, 164)
-GOLD = (240, 214, 96)
+GOLD = map_style.GOLD
 PINK = (222, 140, 190)
 SIDES = {"blue": BLUE, "red": RED}
 SERIES = (BLUE, GOLD, PINK, (160, 150, 255), TEXT, (230, 159, 0))
