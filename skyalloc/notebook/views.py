@@ -20,6 +20,7 @@ from skyalloc.sources import describe
 from skyalloc.threat_matrices import Threats
 from skyalloc.tradeoffs import TradeOff
 from skyalloc.wording import closing_lines, ending_line, plan_facts, plan_title, side_rows, target_rows
+from userfiles.errors import InputError
 
 _MOST_EVENTS = 12
 
@@ -53,7 +54,10 @@ def _frame(frame: Frame) -> str:
 def _recording(recording: Recording) -> str:
     from skyalloc.page.document import framed_page
 
-    return framed_page(recording)
+    try:
+        return framed_page(recording)
+    except InputError as error:
+        return page(recording.scenario.name, lines(str(error)))
 
 
 @view.register

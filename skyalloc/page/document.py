@@ -8,6 +8,7 @@ from string import Template
 from skyalloc import map_style
 from skyalloc.page.content import Run, page_content, to_json
 from userfiles.atomic import write_text
+from userfiles.errors import InputError
 
 MOST_BYTES = 4_500_000
 """A page is thinned to this size. Only its events, or its first and last ticks, can take it further."""
@@ -17,7 +18,13 @@ _COLOURS = ("MAP", "PANEL", "CONTROL", "BORDER", "TEXT", "MUTED", "BLUE", "RED",
 
 
 def run_page(run: Run) -> str:
-    """Return the page that plays a recording, or a run that the window holds."""
+    """Return the page that plays a recording, or a run that the window holds.
+
+    Raises:
+        InputError: The scenario is in test mode.
+    """
+    if run.scenario.test_mode:
+        raise InputError("this run is of an exercise in test mode, and its page would give an answer away")
     # A recording's own warning names its path, which does not belong on a page that is shared.
     warning = "The recording is cut off or damaged here." if getattr(run, "warning", None) else ""
     content = page_content(run, MOST_BYTES - _MARKUP_BYTES, warning)

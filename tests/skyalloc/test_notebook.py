@@ -22,7 +22,7 @@ def test_the_example_notebook_runs_and_shows_each_result(tmp_path, monkeypatch):
         notebook, resources={"metadata": {"path": tmp_path}}, startup_timeout=300
     ).execute()
     shown = [cell.outputs[-1].data["text/html"] for cell in notebook.cells if cell.cell_type == "code"]
-    assert [html for html in shown if not re.search("<svg|<table", html)] == []
+    assert [html for html in shown if not re.search("<svg|<table|<iframe", html)] == []
     assert sum("<svg" in html for html in shown) == 2
 
 

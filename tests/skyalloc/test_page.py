@@ -3,6 +3,7 @@
 import math
 import os
 import shutil
+from functools import cache
 from html import escape
 
 import numpy as np
@@ -17,9 +18,14 @@ NAME = "</script><img src=x onerror=alert(1)>"
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-def record(path, **options):
+@cache
+def play(**options):
     scenario = skyalloc.load_scenario("pincer").model_copy(update={"name": NAME})
-    frames = list(skyalloc.simulate(scenario, "greedy", policy="instant", seed=1, **options))
+    return scenario, list(skyalloc.simulate(scenario, "greedy", policy="instant", seed=1, **options))
+
+
+def record(path, **options):
+    scenario, frames = play(**options)
     with skyalloc.Recorder(path, scenario, seed=1) as recorder:
         for frame in frames:
             recorder.write(frame)
@@ -64,6 +70,7 @@ READ = """() => {
     places: all('.fighter, .missile', place),
     alive: all('.fighter', each => !each.matches('.down')),
     events: all('#events li:not([hidden])', each => each.textContent).reverse(),
+    lines: all('.assignment', each => [...each.points].map(point => [point.x, -point.y])),
     factors: all('#factors td', each => Number(each.textContent)),
   };
 }"""
@@ -87,6 +94,15 @@ def check_tick(tab, frames, tick):
     np.testing.assert_allclose(
         (pixels - pixels[0]) * np.ptp(km[:, 0]) / np.ptp(pixels[:, 0]), km - km[0], atol=0.1
     )
+    ids = frame.blue.ids + frame.red.ids
+    place, alive = (dict(zip(ids, each, strict=True)) for each in (pixels[len(missiles) :], shown["alive"]))
+    aimed = {
+        each[:2] for each in frame.intents if not each.reserve and alive[each.shooter] and alive[each.target]
+    }
+    lines = [
+        [place[name] for name in pair] for pair in sorted(aimed, key=lambda pair: [*map(ids.index, pair)])
+    ]
+    np.testing.assert_allclose(shown["lines"], lines, atol=0.01)
     sides = (frame.blue, blue), (frame.red, red)
     wanted = [factors_by_hand(frame, *sides[0], *sides[1]), factors_by_hand(frame, *sides[1], *sides[0])]
     np.testing.assert_allclose(shown["factors"], np.transpose(wanted).ravel(), atol=0.00501)
@@ -102,7 +118,7 @@ def test_a_browser_shows_what_was_recorded(tab, tmp_path):
         opened.append(out.as_uri())
         tab.goto(opened[-1])
         ticks = [each.tick for each in frames if each.events and each.blue.survivors and each.red.survivors]
-        for tick in (0, ticks[len(ticks) // 2], ticks[-1]):
+        for tick in (1, ticks[len(ticks) // 2], ticks[-1]):
             check_tick(tab, frames, tick)
         assert ("did not make it" in tab.inner_text("#about")) == bool(options)
     assert NAME in tab.inner_text("h1") and not tab.locator("img").count()
@@ -134,6 +150,17 @@ def test_a_page_is_thinned_to_its_size_and_keeps_every_event(tmp_path):
             assert [thin["moments"][end]["time"] for end in (0, -1)] == [0, frames[-1].time_s]
             assert f"{len(thin['moments'])} of {len(frames)} ticks" in thin["note"]
     assert "left out" in thin["note"] and "pairs" not in thin["moments"][0]
+
+
+def test_a_run_in_test_mode_has_no_page(tmp_path):
+    scenario = skyalloc.load_scenario("tiny").model_copy(update={"test_mode": True})
+    with skyalloc.Recorder(tmp_path / "run.rec", scenario) as recorder:
+        recorder.write(next(iter(skyalloc.simulate("tiny", "greedy", policy="instant"))))
+    with pytest.raises(skyalloc.InputError, match="test mode"):
+        skyalloc.export(tmp_path / "run.rec", tmp_path / "run.html")
+    assert not (tmp_path / "run.html").exists()
+    with skyalloc.open_recording(tmp_path / "run.rec") as recording:
+        assert "iframe" not in recording._repr_html_()
 
 
 def test_a_page_replaces_only_another_page(tmp_path):
