@@ -154,6 +154,10 @@ def test_the_window_exports_its_own_picture_and_a_clip_at_its_speed(user, tmp_pa
     user.until(lambda: user.dialog is None)
     with Image.open(tmp_path / "clip.gif") as clip:
         assert sum(picture.info["duration"] for picture in ImageSequence.Iterator(clip)) == 500
+    user.choose("header.Export", "Window")
+    user.type("run.html")
+    user.until(lambda: user.dialog is None)
+    assert '"time":10.0,' in (tmp_path / "run.html").read_text(encoding="utf-8")
 
 
 def test_a_gif_decodes_to_the_pictures_that_went_in(tmp_path):
