@@ -19,7 +19,7 @@ test: $(VENV)/.dev
 # The oldest versions that pyproject.toml allows. They have wheels for Python 3.11 and 3.12.
 test-floors: $(FLOORS)/.dev
 	$(FLOORS)/bin/python main.py prepare
-	$(FLOORS)/bin/python -m pytest -q -n 2 --dist worksteal $(ARGS)
+	$(FLOORS)/bin/python -m pytest -q -rfEs -n 2 --dist worksteal $(ARGS)
 
 check: $(VENV)/.dev
 	$(BIN)/ruff check .

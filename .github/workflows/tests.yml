@@ -25,7 +25,7 @@ jobs:
       # These are the steps of `make test`, since Windows has no make.
       - run: python -m pip install -e ".[dev]"
       - run: python main.py prepare
-      - run: python -m pytest -q -n 2 --dist worksteal
+      - run: python -m pytest -q -rfEs -n 2 --dist worksteal
 
   linux:
     name: ${{ matrix.name }}

@@ -196,6 +196,11 @@ class Recording(Sequence[Frame]):
         """Let go of the file. This also happens when the recording is no longer referred to."""
         self._close()
 
+    @property
+    def closed(self) -> bool:
+        """Whether the file has been let go, so that no frame can be read."""
+        return self._stream.closed
+
     def _read_header(self) -> _Header:
         try:
             data = json.loads(_read_member(self._stream, MAX_RECORD_BYTES) or b"")

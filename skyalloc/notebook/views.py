@@ -54,6 +54,8 @@ def _frame(frame: Frame) -> str:
 def _recording(recording: Recording) -> str:
     from skyalloc.page.document import framed_page
 
+    if recording.closed:
+        return page(recording.scenario.name, lines("This recording is closed. Open it again to play it."))
     try:
         return framed_page(recording)
     except InputError as error:

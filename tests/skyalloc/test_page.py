@@ -163,6 +163,16 @@ def test_a_run_in_test_mode_has_no_page(tmp_path):
         assert "iframe" not in recording._repr_html_()
 
 
+def test_a_notebook_says_that_a_recording_is_cut_off_or_closed(tmp_path):
+    path = tmp_path / "run.rec"
+    record(path)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    with skyalloc.open_recording(path) as recording:
+        shown = recording._repr_html_()
+    assert "is cut off" in shown and tmp_path.name not in shown
+    assert "is closed" in recording._repr_html_()
+
+
 def test_a_page_replaces_only_another_page(tmp_path):
     record(tmp_path / "run.rec")
     out = tmp_path / "index.html"
