@@ -20,6 +20,16 @@ def test_every_allocator_searches_with_repair_and_nothing_else(name):
     assert allocator.solve(skyalloc.load_problem("paper-5v16"), seed=1).feasible
 
 
+@pytest.mark.parametrize("name", ["adcqga", "dcqga", "ga", "ils"])
+def test_its_settings_beat_the_untuned_ones_and_random_sampling(name):
+    problems = [skyalloc.load_problem(skyalloc.generate_scenario(10, 32, seed=seed)) for seed in range(4)]
+
+    def left(*allocator):
+        return sum(Allocator(*allocator, evaluations=500).solve(each).objective for each in problems)
+
+    assert left(name, "search") < left(name, "tuned", {"polish": False}) < left("random", "search")
+
+
 def test_a_plug_in_with_only_tuned_searches_with_those_parameters():
     class Own(Parameters):
         population: int = 9
