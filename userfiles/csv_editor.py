@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from userfiles.errors import Fault, InputError
 from userfiles.tables.csv_reader import SEPARATORS
+from userfiles.tables.workbooks import WORKBOOK_STARTS
 from userfiles.text import MAX_BYTES, decode_exactly, read_bytes
 
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE_LENGTH = 200_000
 
 
@@ -53,7 +53,7 @@ class EditableCsv:
 def open_csv(path: str | Path) -> EditableCsv:
     """Read a CSV file for editing, or refuse one that could not be written back as it is."""
     file, raw = str(path), read_bytes(path, MAX_BYTES)
-    if raw.startswith(_WORKBOOK_STARTS):
+    if raw.startswith(WORKBOOK_STARTS):
         raise InputError(Fault("is a workbook; export it as CSV, and give that file", file))
     text, encoding = decode_exactly(raw, file)
     separator = max(SEPARATORS, key=lambda mark: _regularity(text[:_SAMPLE_LENGTH], mark))

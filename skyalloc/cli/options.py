@@ -41,6 +41,19 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one parameter. May be repeated."),
 ]
+Generate = Annotated[
+    list[str] | None,
+    typer.Option(metavar="5v16[:line][:20]", help="Add generated scenarios: size, formation and count."),
+]
+Matrices = Annotated[
+    list[str] | None,
+    typer.Option(metavar="20x40[:FAMILY][:20]", help="Add generated matrices: size, family and count."),
+]
+BatchFolder = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder to write or resume. Default: one under results/."),
+]
+Jobs = Annotated[int | None, typer.Option(min=1, max=1024, help="Local workers. Default: one a core.")]
 Screenshot = Annotated[
     Path | None, typer.Option(metavar="PNG", help="Save a picture of the window, without opening one.")
 ]

@@ -7,7 +7,7 @@ from userfiles.errors import Fault, InputError
 from userfiles.tables.array_files import mat_blocks, npy_blocks, npz_blocks
 from userfiles.tables.csv_reader import parse_table
 from userfiles.tables.table import Block, Table
-from userfiles.tables.workbooks import workbook_blocks
+from userfiles.tables.workbooks import WORKBOOK_STARTS, workbook_blocks
 from userfiles.text import check_size, decode, read_bytes
 
 MAX_TEXT_BYTES = 256 * 2**20
@@ -38,7 +38,7 @@ def read_data(path: str | Path, sheet: str | None = None, *, with_hidden: bool =
         return npy_blocks(raw, file)
     if raw.startswith(b"PK\x03\x04") and (b".npy" in raw[30:300] or file.lower().endswith(".npz")):
         return npz_blocks(raw, file)
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if raw.startswith(WORKBOOK_STARTS):
         return workbook_blocks(raw, file, sheet, with_hidden)
     if b"\0" in raw[:200] and (raw.startswith(b"MATLAB ") or file.lower().endswith(".mat")):
         return mat_blocks(raw, file)

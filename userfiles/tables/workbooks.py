@@ -12,6 +12,9 @@ from userfiles.errors import Fault, InputError
 from userfiles.tables.table import MAX_CELLS, Block, Row, Table, cell_text
 from userfiles.tables.unread_cells import Cells, column_number, ods_cell, xls_cells, xlsx_cells
 
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""The first bytes of a zipped workbook, and of an .xls."""
+
 _CELL_PLACE = re.compile(rb"<(?:\w+:)?c\s(?:[^>]*?\s)?r=[\"']([A-Za-z]+)(\d+)[\"'][^>]*+(?<!/)>")
 
 

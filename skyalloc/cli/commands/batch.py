@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -55,13 +54,8 @@ def command(
     seeds: Annotated[
         int | None, typer.Option(min=1, help="Runs of each on each instance. Default 10.")
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The folder to write or resume. Default: one under results/."),
-    ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Local workers. Default: one a core.")
-    ] = None,
+    out: options.BatchFolder = None,
+    jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
     ] = None,
@@ -69,14 +63,8 @@ def command(
         str | None,
         typer.Option(help="'allocation' for one plan (the default), or 'engagement' for a whole one."),
     ] = None,
-    generate: Annotated[
-        list[str] | None,
-        typer.Option(metavar="5v16[:line][:20]", help="Add generated scenarios: size, formation and count."),
-    ] = None,
-    matrices: Annotated[
-        list[str] | None,
-        typer.Option(metavar="20x40[:FAMILY][:20]", help="Add generated matrices: size, family and count."),
-    ] = None,
+    generate: options.Generate = None,
+    matrices: options.Matrices = None,
     presets: Annotated[
         str | None,
         typer.Option(

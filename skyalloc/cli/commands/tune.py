@@ -1,6 +1,5 @@
 """``skyalloc tune``: find each allocator's best settings with equal effort, and compare them fairly."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -41,14 +40,8 @@ def command(
         str | None,
         typer.Option(help="The preset to start from. Default 'search', or 'tuned' for test problems."),
     ] = None,
-    generate: Annotated[
-        list[str] | None,
-        typer.Option(metavar="5v16[:line][:20]", help="Add generated scenarios: size, formation and count."),
-    ] = None,
-    matrices: Annotated[
-        list[str] | None,
-        typer.Option(metavar="20x40[:wide][:20]", help="Add generated matrices: size, family and count."),
-    ] = None,
+    generate: options.Generate = None,
+    matrices: options.Matrices = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Hold a setting at a value. May be repeated."),
@@ -58,13 +51,8 @@ def command(
         int | None, typer.Option(min=1, help="Runs of each on each held-out instance. Default 10.")
     ] = None,
     seed: options.Seed = 0,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The folder to write or resume. Default: one under results/."),
-    ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Local workers. Default: one a core.")
-    ] = None,
+    out: options.BatchFolder = None,
+    jobs: options.Jobs = None,
     as_json: options.Json = False,
     *,
     table: TableOptions,

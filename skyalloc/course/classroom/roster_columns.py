@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from skyalloc.course.file_names import bare_words
 from userfiles.errors import Fault, InputError
 from userfiles.tables.table import Row
+from userfiles.tables.unread_cells import column_number
 
 Column = str | int
 """A heading, a number from 1, or a spreadsheet's letter."""
@@ -236,7 +237,7 @@ def _place(column: Column, header: Row, flag: str, file: str) -> int:
     if not places and re.fullmatch(r"[0-9]{1,5}", text):
         places = [int(text) - 1]
     elif not places and re.fullmatch(r"[A-Za-z]{1,2}", text):
-        places = [sum((ord(letter) - 64) * 26**at for at, letter in enumerate(text.upper()[::-1])) - 1]
+        places = [column_number(text)]
     if len(places) != 1 or not 0 <= places[0] < len(header.cells):
         cause = f"{flag} '{text}' must name one column, by heading, number or letter: {_listing(header)}"
         raise InputError(Fault(cause, file, header.line or None))

@@ -110,7 +110,7 @@ def _runs(
     problem: AllocationProblem, allocators: Sequence[Allocator], seeds: range, first: list[Allocation]
 ) -> Iterator[Allocation | None]:
     """Yield None after each generation, so that a long run can be left, and each run as it finishes."""
-    from skyalloc.batch.run.runs import seed_globals
+    from solvers.libraries.global_generators import seed_globals
 
     for seed in seeds:
         for allocator, found in zip(allocators, first, strict=True):
